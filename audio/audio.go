@@ -1,0 +1,162 @@
+// Package audio reads recordings and writes WAV files.
+//
+// A [Recording] gives any part of its samples on demand and holds none of them
+// in memory. WAV files are read in place. FLAC, MP3 and pipes are first decoded
+// or copied to a temporary file that has no name, so nothing is left behind.
+// The format is known by content, never by the file's name.
+package audio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// Limits on what is accepted, well beyond what sound cards make.
+const (
+	minRate     tape.Hertz = 1000
+	maxRate     tape.Hertz = 768000
+	maxChannels            = 32
+)
+
+// ErrNotAudio is wrapped by the error for input in no known audio format. An
+// error for a known format that cannot be decoded wraps [errors.ErrUnsupported].
+var ErrNotAudio = errors.New("not a WAV, FLAC or MP3 recording")
+
+// A Recording is a source of samples. Its methods may be called from several goroutines.
+type Recording struct {
+	file     *os.File
+	offset   int64 // of the first frame in file
+	frames   int64
+	format   format
+	encoding string
+	warnings []string
+}
+
+// Open opens the named recording.
+func Open(name string) (*Recording, error) {
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := f.Stat(); err != nil || !info.Mode().IsRegular() {
+		defer f.Close()
+		return Read(f)
+	}
+	return openFile(f)
+}
+
+// Read takes a recording from r, up to its end.
+func Read(r io.Reader) (*Recording, error) {
+	head := make([]byte, sniffSize)
+	n, err := io.ReadFull(r, head)
+	if err != nil && err != io.EOF && err != io.ErrUnexpectedEOF {
+		return nil, err
+	}
+	if _, err := sniff(head[:n]); err != nil {
+		return nil, err
+	}
+	spool, err := newSpool()
+	if err != nil {
+		return nil, err
+	}
+	if _, err = spool.Write(head[:n]); err == nil {
+		_, err = io.Copy(spool, r)
+	}
+	if err != nil {
+		spool.Close()
+		return nil, err
+	}
+	return openFile(spool)
+}
+
+// openFile takes ownership of f.
+func openFile(f *os.File) (rec *Recording, err error) {
+	defer func() {
+		if err != nil || rec.file != f {
+			f.Close()
+		}
+	}()
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	head := make([]byte, sniffSize)
+	n, err := f.ReadAt(head, 0)
+	if err != nil && err != io.EOF {
+		return nil, err
+	}
+	open, err := sniff(head[:n])
+	if err != nil {
+		return nil, err
+	}
+	return open(f, info.Size())
+}
+
+// Rate returns the number of frames a second.
+func (r *Recording) Rate() tape.Hertz { return r.format.rate }
+
+// Channels returns the number of samples in a frame.
+func (r *Recording) Channels() int { return r.format.channels }
+
+// Frames returns the length of the recording.
+func (r *Recording) Frames() int64 { return r.frames }
+
+// Encoding describes the file's format for people, such as "16-bit WAV".
+func (r *Recording) Encoding() string { return r.encoding }
+
+// Warnings lists, in words, damage to the file that did not stop it from being read.
+func (r *Recording) Warnings() []string { return r.warnings }
+
+func (r *Recording) warn(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+}
+
+// Close releases the file.
+func (r *Recording) Close() error { return r.file.Close() }
+
+var rawBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// ReadAt fills dst, one slice of equal length for each channel, from the given
+// frame on. Full scale is ±1. Before the start and after the end the nearest
+// frame repeats, so that filters meet no step there.
+func (r *Recording) ReadAt(dst [][]float32, frame int64) error {
+	n := int64(len(dst[0]))
+	if r.frames == 0 || n == 0 {
+		for _, ch := range dst {
+			clear(ch)
+		}
+		return nil
+	}
+	first := min(max(frame, 0), r.frames-1)
+	count := max(min(frame+n, r.frames)-first, 1)
+	at := min(max(first-frame, 0), n-1)
+
+	const batchBytes = 128 << 10 // stays in the processor's cache between reading and converting
+	size := int64(r.format.frameSize())
+	raw := rawBuffers.Get().(*[]byte)
+	defer rawBuffers.Put(raw)
+	for done := int64(0); done < count; {
+		batch := min(count-done, batchBytes/size)
+		*raw = vec.Resize(*raw, int(batch*size))
+		if _, err := r.file.ReadAt(*raw, r.offset+(first+done)*size); err != nil {
+			return fmt.Errorf("reading samples: %w", err)
+		}
+		r.format.decode(dst, int(at+done), *raw)
+		done += batch
+	}
+	for _, ch := range dst {
+		for i := range at {
+			ch[i] = ch[at]
+		}
+		for i := at + count; i < n; i++ {
+			ch[i] = ch[i-1]
+		}
+	}
+	return nil
+}

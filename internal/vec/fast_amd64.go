@@ -1,0 +1,114 @@
+//go:build !purego
+
+package vec
+
+import "golang.org/x/sys/cpu"
+
+// Each function here does as much as suits the vector unit, and says how much that was.
+
+// whole returns how many of n items the assembly can take in steps of the given size.
+func whole(n, step int) int {
+	if !cpu.X86.HasAVX2 {
+		return 0
+	}
+	return n / step * step
+}
+
+func firFast(dst, src, taps []float32) int {
+	n := whole(len(dst), 4*Lanes)
+	if n > 0 {
+		firAVX2(&dst[0], &src[0], &taps[0], n, len(taps))
+	}
+	return n
+}
+
+func dotFast(sums *[dotStride]float32, a, b []float32) bool {
+	n := whole(len(a), dotStride)
+	if n > 0 {
+		dotAVX2(&sums[0], &a[0], &b[0], n)
+	}
+	return n > 0
+}
+
+func addScaledFast(dst, src []float32, gain float32) int {
+	n := whole(len(dst), Lanes)
+	if n > 0 {
+		addScaledAVX2(&dst[0], &src[0], n, gain)
+	}
+	return n
+}
+
+func sum8Fast(dst, src []float32) int {
+	n := whole(len(dst), 4)
+	if n > 0 {
+		sum8AVX2(&dst[0], &src[0], n)
+	}
+	return n
+}
+
+func subtractLineFast(x, knots []float32) bool {
+	n := whole(len(knots)-1, 1)
+	if n > 0 {
+		subtractLineAVX2(&x[0], &knots[0], &ramp[0], n)
+	}
+	return n > 0
+}
+
+func levelsFast(dst, src []float32) bool {
+	n := whole(len(dst), 1)
+	if n > 0 {
+		levelsAVX2(&dst[0], &src[0], n, 1./Cell)
+	}
+	return n > 0
+}
+
+func masksFast(above, below []uint64, src, limits []float32) bool {
+	n := whole(len(limits), 1)
+	if n > 0 {
+		masksAVX2(&above[0], &below[0], &src[0], &limits[0], n)
+	}
+	return n > 0
+}
+
+func mono16Fast(dst []float32, src []byte) int {
+	n := whole(len(dst), Lanes)
+	if n > 0 {
+		mono16AVX2(&dst[0], &src[0], n, scale16)
+	}
+	return n
+}
+
+func stereo16Fast(left, right []float32, src []byte) int {
+	n := whole(len(left), Lanes)
+	if n > 0 {
+		stereo16AVX2(&left[0], &right[0], &src[0], n, scale16)
+	}
+	return n
+}
+
+//go:noescape
+func firAVX2(dst, src, taps *float32, n, count int)
+
+//go:noescape
+func dotAVX2(sums, a, b *float32, n int)
+
+//go:noescape
+func addScaledAVX2(dst, src *float32, n int, gain float32)
+
+//go:noescape
+func sum8AVX2(dst, src *float32, n int)
+
+//go:noescape
+func subtractLineAVX2(x, knots, ramp *float32, n int)
+
+//go:noescape
+func levelsAVX2(dst, src *float32, n int, scale float32)
+
+//go:noescape
+func masksAVX2(above, below *uint64, src, limits *float32, n int)
+
+//go:noescape
+func mono16AVX2(dst *float32, src *byte, n int, scale float32)
+
+//go:noescape
+func stereo16AVX2(left, right *float32, src *byte, n int, scale float32)

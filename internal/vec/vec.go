@@ -1,0 +1,198 @@
+// Package vec holds the loops that touch every sample.
+//
+// On amd64 with AVX2 they run as vector instructions. The portable versions in
+// this file add in the same order and never fuse a multiply with an add, so
+// both give the same bits, and a TAP does not depend on the processor.
+package vec
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+// Lanes is the number of samples in one vector.
+const Lanes = 8
+
+// Cell is the number of samples that share one level and one word of a mask.
+const Cell = 64
+
+// Resize returns s with length n, reusing its storage if it can. The content is unspecified.
+func Resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
+
+// FIR sets dst[i] to the sum over k of taps[k]·src[i+k].
+func FIR(dst, src, taps []float32) {
+	src = src[:len(dst)+len(taps)-1]
+	done := firFast(dst, src, taps)
+	firGo(dst[done:], src[done:], taps)
+}
+
+func firGo(dst, src, taps []float32) {
+	i := 0
+	for ; i+4 <= len(dst); i += 4 {
+		var a, b, c, d float32
+		for k, t := range taps {
+			x := src[i+k : i+k+4]
+			a, b, c, d = a+float32(t*x[0]), b+float32(t*x[1]), c+float32(t*x[2]), d+float32(t*x[3])
+		}
+		dst[i], dst[i+1], dst[i+2], dst[i+3] = a, b, c, d
+	}
+	for ; i < len(dst); i++ {
+		var sum float32
+		for k, t := range taps {
+			sum += float32(t * src[i+k])
+		}
+		dst[i] = sum
+	}
+}
+
+// dotStride is the number of running sums in a dot product.
+const dotStride = 4 * Lanes
+
+// Dot returns the sum of a[i]·b[i] over the length of a.
+func Dot(a, b []float32) float64 {
+	const batch = 64 * dotStride // short enough for float32 sums to keep six digits
+	var total float64
+	for len(a) >= dotStride {
+		n := min(len(a), batch) / dotStride * dotStride
+		var sums [dotStride]float32
+		if !dotFast(&sums, a[:n], b[:n]) {
+			dotGo(&sums, a[:n], b[:n])
+		}
+		for i := range Lanes {
+			total += float64((sums[i] + sums[i+Lanes]) + (sums[i+2*Lanes] + sums[i+3*Lanes]))
+		}
+		a, b = a[n:], b[n:]
+	}
+	for i, v := range a {
+		total += float64(v * b[i])
+	}
+	return total
+}
+
+func dotGo(sums *[dotStride]float32, a, b []float32) {
+	for i, v := range a {
+		sums[i%dotStride] += float32(v * b[i])
+	}
+}
+
+// AddScaled adds gain·src[i] to dst[i].
+func AddScaled(dst, src []float32, gain float32) {
+	src = src[:len(dst)]
+	done := addScaledFast(dst, src, gain)
+	addScaledGo(dst[done:], src[done:], gain)
+}
+
+func addScaledGo(dst, src []float32, gain float32) {
+	for i, v := range src {
+		dst[i] += float32(gain * v)
+	}
+}
+
+// Sum8 sets dst[i] to the sum of the i-th group of eight samples.
+func Sum8(dst, src []float32) {
+	src = src[:len(dst)*Lanes]
+	done := sum8Fast(dst, src)
+	sum8Go(dst[done:], src[done*Lanes:])
+}
+
+func sum8Go(dst, src []float32) {
+	for i := range dst {
+		dst[i] = add8((*[Lanes]float32)(src[i*Lanes:]))
+	}
+}
+
+func add8(x *[Lanes]float32) float32 {
+	return ((x[0] + x[1]) + (x[2] + x[3])) + ((x[4] + x[5]) + (x[6] + x[7]))
+}
+
+// ramp is how far each of eight samples lies between two knots.
+var ramp = [Lanes]float32{1. / 16, 3. / 16, 5. / 16, 7. / 16, 9. / 16, 11. / 16, 13. / 16, 15. / 16}
+
+// SubtractLine takes from the i-th group of eight samples a straight line from knots[i] to knots[i+1].
+func SubtractLine(x, knots []float32) {
+	x = x[:(len(knots)-1)*Lanes]
+	if !subtractLineFast(x, knots) {
+		subtractLineGo(x, knots)
+	}
+}
+
+func subtractLineGo(x, knots []float32) {
+	for i := range len(knots) - 1 {
+		group, slope := (*[Lanes]float32)(x[i*Lanes:]), knots[i+1]-knots[i]
+		for k := range group {
+			group[k] -= knots[i] + float32(slope*ramp[k])
+		}
+	}
+}
+
+// Levels sets dst[i] to the mean magnitude of the i-th cell of samples.
+func Levels(dst, src []float32) {
+	src = src[:len(dst)*Cell]
+	if !levelsFast(dst, src) {
+		levelsGo(dst, src)
+	}
+}
+
+func levelsGo(dst, src []float32) {
+	for i := range dst {
+		var sums [Lanes]float32
+		for k, v := range (*[Cell]float32)(src[i*Cell:]) {
+			sums[k%Lanes] += math.Float32frombits(math.Float32bits(v) &^ (1 << 31))
+		}
+		dst[i] = add8(&sums) * (1. / Cell)
+	}
+}
+
+// Masks marks, one word a cell, the samples above limits[cell] and those below its negative.
+func Masks(above, below []uint64, src, limits []float32) {
+	above, below, src = above[:len(limits)], below[:len(limits)], src[:len(limits)*Cell]
+	if !masksFast(above, below, src, limits) {
+		masksGo(above, below, src, limits)
+	}
+}
+
+func masksGo(above, below []uint64, src, limits []float32) {
+	for i, limit := range limits {
+		var up, down uint64
+		for _, v := range (*[Cell]float32)(src[i*Cell:]) {
+			up = up>>1 | uint64(math.Float32bits(limit-v)>>31)<<63
+			down = down>>1 | uint64(math.Float32bits(limit+v)>>31)<<63
+		}
+		above[i], below[i] = up, down
+	}
+}
+
+// scale16 brings a 16-bit sample to the range ±1.
+const scale16 = 1. / (1 << 15)
+
+// Mono16 converts little-endian 16-bit samples.
+func Mono16(dst []float32, src []byte) {
+	src = src[:2*len(dst)]
+	done := mono16Fast(dst, src)
+	mono16Go(dst[done:], src[2*done:])
+}
+
+func mono16Go(dst []float32, src []byte) {
+	for i := range dst {
+		dst[i] = float32(int16(binary.LittleEndian.Uint16(src[2*i:]))) * scale16
+	}
+}
+
+// Stereo16 converts and separates interleaved little-endian 16-bit samples.
+func Stereo16(left, right []float32, src []byte) {
+	right, src = right[:len(left)], src[:4*len(left)]
+	done := stereo16Fast(left, right, src)
+	stereo16Go(left[done:], right[done:], src[4*done:])
+}
+
+func stereo16Go(left, right []float32, src []byte) {
+	for i := range left {
+		frame := binary.LittleEndian.Uint32(src[4*i:])
+		left[i], right[i] = float32(int16(frame))*scale16, float32(int32(frame)>>16)*scale16
+	}
+}
