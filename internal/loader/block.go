@@ -1,0 +1,181 @@
+package loader
+
+import (
+	"bytes"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// An Address is a place in the machine's memory.
+type Address uint16
+
+// memory is the number of addresses.
+const memory = 1 << 16
+
+// Kind says what a block holds.
+type Kind string
+
+// The kinds of block.
+const (
+	Header  Kind = "header"
+	Data    Kind = "data"
+	Unknown Kind = "unknown" // pulses in no known format
+)
+
+// Check is the outcome of a block's checksum.
+type Check uint8
+
+// The outcomes.
+const (
+	NoCheck Check = iota // the format has none
+	Passed
+	Failed
+)
+
+func checkOf(ok bool) Check {
+	if ok {
+		return Passed
+	}
+	return Failed
+}
+
+// A Range is the indexes from From up to To.
+type Range struct{ From, To int }
+
+// Len returns To − From.
+func (r Range) Len() int { return r.To - r.From }
+
+// AddTo appends r to a sorted list, joining it to the last range if they touch.
+func (r Range) AddTo(list []Range) []Range {
+	if n := len(list); n > 0 && r.From <= list[n-1].To {
+		list[n-1].To = max(list[n-1].To, r.To)
+		return list
+	}
+	return append(list, r)
+}
+
+// A Block is one record found among pulses.
+type Block struct {
+	Format *Format
+	Kind   Kind
+	Range               // the pulses from its sync to its checksum
+	Lead   int          // where its pilot starts
+	Widths []tape.Pulse // of its classes, as measured
+
+	Name    []byte // PETSCII, without padding
+	Load    Address
+	Size    int // of the data, in bytes, as the block or its header states
+	Payload []byte
+	Check   Check
+	Cut     bool    // the signal ends before the block does, or starts after it
+	Bad     []Range // of Payload: bytes that a finer check than the whole block's has failed
+
+	Tries   int   // look-alike formats whose checksum was tested, this one included
+	Guess   bool  // its lead is short and its length does not fit the signal, so it may be some unknown format
+	Chained bool  // one of a series that makes up a file
+	Orphan  bool  // data that needs a header and had none
+	Fixes   []Fix // wrong pulses in its sync
+
+	ROM *ROMDetail // nil in other formats
+
+	body      int     // the pulse at which Payload starts
+	checkCost int     // pulses that checksums add after each 256 bytes
+	backward  bool    // Payload is on the tape last byte first
+	teaches   *Format // the format whose lead it states
+}
+
+// A Fix gives the class that a pulse should have had.
+type Fix struct{ At, Class int }
+
+// Whole reports whether the block is complete and no checksum speaks against it.
+func (b *Block) Whole() bool { return !b.Cut && b.Check != Failed }
+
+// Guarded returns the pulses on which the block's meaning rests. That leaves out
+// a sync, whose bytes are known, and the padding of a Turbo Tape header.
+func (b *Block) Guarded() Range {
+	r := Range{min(b.From+8*len(b.Format.lead.sync), b.To), b.To}
+	if b.Format == TurboTape && b.Kind == Header {
+		r.To = b.body + 8*turboFields
+	}
+	if b.Chained {
+		r.From = b.From
+	}
+	return r
+}
+
+// Shift moves the block by a number of pulses.
+func (b *Block) Shift(n int) {
+	b.Lead, b.From, b.To, b.body = b.Lead+n, b.From+n, b.To+n, b.body+n
+}
+
+// CountsOnes reports whether the checksum only counts 1-bits, and so misses two bits that change places.
+func (b *Block) CountsOnes() bool { return b.Format.code == superCode }
+
+// ByteAt returns the index in Payload of the byte that a pulse belongs to, or of the nearest.
+func (b *Block) ByteAt(pulse int) int {
+	i := pulse - b.body
+	switch b.Format.code {
+	case highFirst, lowFirst:
+		i = (i - i/(256*8+b.checkCost)*b.checkCost) / 8
+	default:
+		i = i * len(b.Payload) / max(1, b.To-b.body)
+	}
+	i = max(0, min(i, len(b.Payload)-1))
+	if b.backward {
+		return len(b.Payload) - 1 - i
+	}
+	return i
+}
+
+// A File is what a format writes.
+type File struct {
+	Name []byte // PETSCII
+	Load Address
+	Data []byte
+	SEQ  bool // a data file; only the ROM format has them
+}
+
+func (f File) end() int { return int(f.Load) + len(f.Data) }
+
+const nameSize = 16
+
+func repeat(b byte, n int) []byte { return bytes.Repeat([]byte{b}, n) }
+
+// pad returns b cut or filled with spaces to n bytes.
+func pad(b []byte, n int) []byte {
+	b = b[:min(len(b), n)]
+	return append(bytes.Clone(b), repeat(' ', n-len(b))...)
+}
+
+func unpad(b []byte) []byte {
+	for len(b) > 0 && (b[len(b)-1]&0x7F == ' ' || b[len(b)-1] == 0) {
+		b = b[:len(b)-1]
+	}
+	return b
+}
+
+func word(v int) []byte { return []byte{byte(v), byte(v >> 8)} }
+
+func wordAt(b []byte, i int) int { return int(b[i]) | int(b[i+1])<<8 }
+
+// sizeBetween returns the bytes from start up to end, where an end of 0 is the top of memory.
+func sizeBetween(start, end int) int {
+	if end == 0 {
+		end = memory
+	}
+	return end - start
+}
+
+func xorOf(b []byte) (x byte) {
+	for _, v := range b {
+		x ^= v
+	}
+	return x
+}
+
+func sumOf(b []byte) (s byte) {
+	for _, v := range b {
+		s += v
+	}
+	return s
+}

@@ -1,0 +1,112 @@
+package loader
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A fit says how a reading's length agrees with the signal, from best to worst.
+type fit uint8
+
+const (
+	endsThere fit = iota // a pause, a trailer or a pilot follows
+	endsNear             // within what a slip or a hole explains
+	runsOut              // the signal ends first
+	endsEarly            // the data goes on
+)
+
+// A reading is what one format makes of the pulses after a lead.
+type reading struct {
+	blocks []Block
+	fit    fit
+	cost   float64 // how unlike the format's the widths are, and how much is left over
+}
+
+// choose reads with each of several formats that share a lead, and picks one.
+//
+// Every checksum tested is one more chance in 256 of a false pass. So the
+// formats are ranked by evidence that does not involve it, and only those that
+// fit the signal best have their checksum looked at.
+func (s *scan) choose(readers []*reader) []Block {
+	var readings []reading
+	for _, r := range readers {
+		start := r.at
+		blocks := r.format.layout.read(r)
+		if s.budget -= r.at - start; len(blocks) == 0 {
+			continue
+		}
+		blocks[0].Fixes = r.fixes
+		speed, ratio := s.mismatch(r.format, r.widths)
+		fit, leftOver := r.fit(blocks)
+		readings = append(readings, reading{blocks, fit, speed*speed/0.01 + ratio*ratio/0.001 + leftOver})
+	}
+	if len(readings) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(readings, func(a, b reading) int { return cmp.Or(cmp.Compare(a.fit, b.fit), cmp.Compare(a.cost, b.cost)) })
+	best, tries := readings[0], 0
+	for _, r := range readings {
+		if r.fit != readings[0].fit {
+			break
+		}
+		if tries++; r.blocks[0].Check == Passed {
+			best = r
+			break
+		}
+	}
+	const certainSync = 4 // bytes: so many do not arise by chance
+	first := best.blocks[0]
+	weak := len(first.Format.lead.sync) < certainSync && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
+	for i := range best.blocks {
+		b := &best.blocks[i]
+		b.Tries = tries
+		b.Guess = best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan)
+	}
+	return best.blocks
+}
+
+// fit judges the end of a reading. It also returns a small cost for bytes left over, which settles ties.
+func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
+	const (
+		window = 24 * 8 // pulses looked at after the block
+		loose  = 4 * 8  // pulses of anything that a trailer may start with
+	)
+	last := blocks[len(blocks)-1]
+	length := last.To - blocks[0].From
+	if last.Cut {
+		if last.Size-len(last.Payload) < last.Size/16 {
+			return endsNear, 0
+		}
+		return runsOut, 0
+	}
+	after := r.signalAfter(last.To, window)
+	breaks := func(period int) (n uint64) {
+		for i := loose + period; i < len(after); i++ {
+			n += differ(after[i], after[i-period])
+		}
+		return n
+	}
+	if last.Kind == Header || min(breaks(8), breaks(superPeriod)) <= window/12 {
+		return endsThere, 0.5 * float64(min(len(after)/8, 2))
+	}
+	if r.quietWithin(window + length/16) {
+		return endsNear, 0
+	}
+	return endsEarly, 0
+}
+
+// signalAfter returns up to n pulses from an index, as far as the next pause.
+func (r *reader) signalAfter(at, n int) []tape.Pulse {
+	at = min(at, len(r.pulses))
+	pulses := r.pulses[at:min(at+n, len(r.pulses))]
+	pause := 3 * r.widths[len(r.widths)-1]
+	if i := slices.IndexFunc(pulses, func(p tape.Pulse) bool { return p > pause }); i >= 0 {
+		return pulses[:i]
+	}
+	return pulses
+}
+
+// quietWithin reports whether a pause comes within n pulses.
+func (r *reader) quietWithin(n int) bool { return len(r.signalAfter(r.at, n)) < n }

@@ -1,0 +1,162 @@
+package loader
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// How far a block's widths may be from its format's, in natural logarithms.
+const (
+	maxSpeedError = 0.36 // a deck from 30% slow to 43% fast
+	maxRatioError = 0.17 // between its longest and shortest class
+)
+
+// A signature is how a lead looks where its pilot breaks off.
+type signature struct {
+	format  *Format
+	pattern byte // the classes of the last eight pulses, the latest lowest
+	offset  int  // pulses from the start of the sync to the break; −1 where a 1-bit ends the pilot
+}
+
+func signatureOf(f *Format) signature {
+	l := f.lead
+	if l.oneBit && f.code == pavCode {
+		return signature{f, 0xFF, -2}
+	} else if l.oneBit {
+		return signature{f, 0, -1}
+	}
+	pilot, sync := l.pilot, l.sync[0]
+	if f.code == lowFirst {
+		pilot, sync = bits.Reverse8(pilot), bits.Reverse8(sync)
+	}
+	offset := bits.LeadingZeros8(pilot ^ sync)
+	return signature{f, bits.RotateLeft8(pilot, offset), offset}
+}
+
+var (
+	byPattern    [256][]signature
+	superFormats []*Format
+)
+
+func init() {
+	for _, f := range Formats {
+		switch {
+		case f.code == superCode:
+			superFormats = append(superFormats, f)
+		case !f.IsROM() && f != burnerRow:
+			s := signatureOf(f)
+			byPattern[s.pattern] = append(byPattern[s.pattern], s)
+		}
+	}
+}
+
+// turboReaders returns a reader, placed after the sync, for each format whose pilot could break off at a pulse.
+func (s *scan) turboReaders(at int) []*reader {
+	pattern, widths := s.pilotPattern(at)
+	candidates := byPattern[pattern]
+	if f := s.context.taught; f != nil {
+		if taught := signatureOf(f); taught.pattern == pattern {
+			candidates = append([]signature{taught}, candidates...)
+		}
+	}
+	var readers []*reader
+	lead := -1
+	for _, c := range candidates {
+		w := widths
+		if ratio := tape.Pulse(c.format.Widths[1] / c.format.Widths[0]); pattern == 0 {
+			w = []tape.Pulse{w[0], (2*w[0]*ratio + w[1]) / 3} // one pulse says little about its class
+		} else if pattern == 0xFF {
+			w = []tape.Pulse{(2*w[1]/ratio + w[0]) / 3, w[1]}
+		}
+		r := s.newReader(c.format, w, at-c.offset)
+		if r == nil || !r.readSync() {
+			continue
+		}
+		if lead < 0 {
+			lead = s.pilotStart(at, 8)
+		}
+		if r.lead = min(lead, r.from); r.from-lead >= 8*c.format.lead.least {
+			readers = append(readers, r)
+		}
+	}
+	return readers
+}
+
+// pilotPattern returns the classes of the eight pulses before a break, and the widths of the two classes.
+func (s *scan) pilotPattern(at int) (pattern byte, widths []tape.Pulse) {
+	var period [8]tape.Pulse
+	for i := range period {
+		a, b, c := s.pulses[at-24+i], s.pulses[at-16+i], s.pulses[at-8+i]
+		period[i] = max(min(a, b), min(max(a, b), c))
+	}
+	lo, hi := slices.Min(period[:]), slices.Max(period[:])
+	if differ(lo, hi) == 0 {
+		if tone := mean(period[:]); s.pulses[at] < tone {
+			return 0xFF, []tape.Pulse{s.pulses[at], tone}
+		} else {
+			return 0, []tape.Pulse{tone, s.pulses[at]}
+		}
+	}
+	widths = make([]tape.Pulse, 2)
+	for _, p := range period {
+		if pattern <<= 1; p > (lo+hi)/2 {
+			pattern |= 1
+		}
+		widths[pattern&1] += p
+	}
+	longs := tape.Pulse(bits.OnesCount8(pattern))
+	widths[0], widths[1] = widths[0]/(8-longs), widths[1]/longs
+	return pattern, widths
+}
+
+// mismatch returns how far measured widths are from a format's, in speed and in their ratio.
+func (s *scan) mismatch(f *Format, widths []tape.Pulse) (speed, ratio float64) {
+	n := len(widths) - 1
+	lo := math.Log(float64(widths[0] / s.Unit / tape.Pulse(f.Widths[0])))
+	hi := math.Log(float64(widths[n] / s.Unit / tape.Pulse(f.Widths[n])))
+	return math.Abs(lo+hi) / 2, math.Abs(hi - lo)
+}
+
+// newReader returns a reader at a pulse, or nil if the widths are not the format's.
+func (s *scan) newReader(f *Format, widths []tape.Pulse, at int) *reader {
+	if speed, ratio := s.mismatch(f, widths); !(speed <= maxSpeedError && ratio <= maxRatioError) || at < s.floor {
+		return nil
+	}
+	r := &reader{scan: s, format: f, widths: widths, from: at, at: at, cuts: [2]tape.Pulse{1: math.MaxFloat32}}
+	if s.Fixed {
+		widths = f.Nominal(s.Unit)
+	}
+	for i := range widths[1:] {
+		r.cuts[i] = (widths[i] + widths[i+1]) / 2
+	}
+	if s.Fixed && f.threshold > 0 {
+		r.cuts[0] = tape.Pulse(f.threshold) / 8 * s.Unit
+	}
+	return r
+}
+
+// readSync consumes the sync. Unless the reading is fixed, a long one may have a few wrong pulses.
+func (r *reader) readSync() bool {
+	sync := r.format.lead.sync
+	want := &writer{format: r.format, unit: 1}
+	allowed := len(sync) / 4
+	if r.Fixed {
+		allowed = 0
+	}
+	for _, b := range sync {
+		want.pulses = want.pulses[:0]
+		want.bytes([]byte{b})
+		for _, p := range want.pulses {
+			if class := slices.Index(r.format.Widths, Units(p)); int(r.class()) != class {
+				r.fixes = append(r.fixes, Fix{r.at - 1, class})
+			}
+		}
+		if len(r.fixes) > allowed {
+			return false
+		}
+	}
+	return r.at <= len(r.pulses)
+}

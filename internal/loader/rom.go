@@ -1,0 +1,186 @@
+package loader
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// rom is the format of the machines' own routines.
+//
+// Pulses go in pairs: short-medium is 0, medium-short is 1, long-medium starts
+// a byte and long-short ends a block. A byte has eight bits, lowest first, and
+// odd parity. A block is a countdown, the payload and its XOR, written twice.
+type rom struct{}
+
+const (
+	romByte      = 20 // pulses
+	romCountdown = 9  // bytes
+	romFirstCopy = 0x80
+
+	// ROMHeaderSize is the payload of a header or of a block of a SEQ file.
+	ROMHeaderSize = 192
+
+	// Short pulses before a header, before data, and between and after the copies.
+	romHeaderLeader = 0x6A00
+	romDataLeader   = 0x1500
+	romGap          = 0x4F
+)
+
+// A ROMType is the first byte of a ROM header.
+type ROMType byte
+
+// The types.
+const (
+	romRelocatable ROMType = 1
+	SEQData        ROMType = 2
+	romProgram     ROMType = 3
+	SEQHeader      ROMType = 4
+	EndOfTape      ROMType = 5
+)
+
+// ROMDetail is what only a ROM block has.
+type ROMDetail struct {
+	Copy int     // 1 or 2; 0 for a fragment that has lost its countdown
+	Type ROMType // of a 192-byte block; 0 for others
+	Open bool    // no end marker or trailer shows that it ends where it seems to
+
+	cells []cell // the payload and the XOR
+	slips []int  // indexes of the cells whose place is known only by the time elapsed
+}
+
+// A cell is one byte's place in a block.
+type cell struct {
+	at    int32 // its first pulse; −1 if that is not known
+	value byte
+	valid bool // every pair is legal and the parity holds
+}
+
+func (rom) String() string {
+	return "a 192-byte header and then the data, each with an XOR and written twice"
+}
+
+func (rom) read(*reader) []Block { return nil } // it has no pilot byte; see scan.readROM
+
+func romOf(p tape.Platform) *Format {
+	switch p {
+	case tape.C64:
+		return ROM
+	case tape.C16:
+		return C16ROM
+	}
+	return OldROM
+}
+
+// ROMTiming says which machine's timing measured widths are. The leader's pitch
+// cannot tell an older machine from a fast deck, but the ratios of the widths
+// can, helped by the speed of a known turbo nearby (0 if there is none).
+func ROMTiming(widths []tape.Pulse, m tape.Machine, turboSpeed float64) *Format {
+	if widths[long] > 2.8*widths[short] {
+		return C16ROM
+	}
+	if m.Platform == tape.VIC20 || m.Platform == tape.PET {
+		return OldROM
+	}
+	expected, speedSpread := 1.0, 0.12
+	if turboSpeed > 0 {
+		expected, speedSpread = turboSpeed, 0.04
+	}
+	const ratioSpread = 0.02
+	best, least := ROM, math.Inf(1)
+	for _, timing := range []struct {
+		format  *Format
+		s, m, l float64
+	}{
+		{ROM, 0x30, 0x42, 0x56},
+		{ROM, 46.8, 66, 87.2}, // a PAL C64 as Marko Mäkelä measured it
+		{OldROM, 0x2B, 0x3F, 0x53},
+	} {
+		s, md, l := math.Log(timing.s/float64(widths[short])), math.Log(timing.m/float64(widths[medium])), math.Log(timing.l/float64(widths[long]))
+		speed := (s+md)/2 + math.Log(float64(m.Unit())/expected)
+		if cost := ((md-s)*(md-s)+(l-s)*(l-s))/(ratioSpread*ratioSpread) + speed*speed/(speedSpread*speedSpread); cost < least {
+			best, least = timing.format, cost
+		}
+	}
+	return best
+}
+
+// SetROMPayload gives a ROM block a payload, and takes its kind and fields from it.
+func (b *Block) SetROMPayload(payload []byte) {
+	b.Payload, b.Kind, b.Size, b.Name, b.Load, b.ROM.Type, b.teaches = payload, Data, len(payload), nil, 0, 0, nil
+	if len(payload) != ROMHeaderSize || payload[0] < byte(romRelocatable) || payload[0] > byte(EndOfTape) {
+		return
+	}
+	if b.ROM.Type = ROMType(payload[0]); b.ROM.Type == SEQData {
+		return
+	}
+	load := wordAt(payload, 1)
+	b.Kind, b.Name, b.Load = Header, unpad(payload[5:5+nameSize]), Address(load)
+	b.Size = max(0, sizeBetween(load, wordAt(payload, 3)))
+	b.teaches = burnerIn(payload)
+}
+
+func romHeader(t ROMType, f File) []byte {
+	return pad(slices.Concat([]byte{byte(t)}, word(int(f.Load)), word(f.end()), pad(f.Name, nameSize)), ROMHeaderSize)
+}
+
+func (rom) write(w *writer, f File) {
+	if !f.SEQ {
+		t := romProgram
+		if slices.Contains([]Address{0x0401, 0x0801, 0x1001, 0x1201, 0x1C01}, f.Load) { // where BASIC starts
+			t = romRelocatable
+		}
+		w.romRecord(romHeaderLeader, romHeader(t, f))
+		w.romRecord(romDataLeader, f.Data)
+		return
+	}
+	w.romRecord(romHeaderLeader, romHeader(SEQHeader, File{Name: f.Name, Load: 0x033C, Data: make([]byte, ROMHeaderSize)}))
+	for piece := range slices.Chunk(append(slices.Clone(f.Data), 0), ROMHeaderSize-1) { // a 0 ends the file
+		w.romRecord(romDataLeader, pad(append([]byte{byte(SEQData)}, piece...), ROMHeaderSize))
+	}
+}
+
+func (w *writer) romRecord(leader int, payload []byte) {
+	if len(w.pulses) > 0 {
+		w.pulses = append(w.pulses, shortPause)
+	}
+	w.class(short, leader)
+	for copy := 1; copy <= 2; copy++ {
+		w.pulses = w.format.AppendROM(w.pulses, copy, payload, w.unit)
+		w.class(long, 1)
+		w.class(short, romGap)
+	}
+}
+
+// AppendROM appends one copy of a ROM block, from its countdown to its XOR.
+func (f *Format) AppendROM(pulses []tape.Pulse, copy int, payload []byte, unit tape.Pulse) []tape.Pulse {
+	widths := f.Nominal(unit)
+	countdown := count(romCountdown, 1)
+	if copy == 1 {
+		countdown = count(romFirstCopy|romCountdown, romFirstCopy|1)
+	}
+	pulses = slices.Grow(pulses, ROMPulses(payload))
+	for _, part := range [][]byte{countdown, payload, {xorOf(payload)}} {
+		for _, b := range part {
+			pulses = append(pulses, widths[long], widths[medium])
+			for i, v := 0, withParity(b); i < 9; i, v = i+1, v>>1 {
+				pulses = append(pulses, widths[v&1], widths[1-v&1])
+			}
+		}
+	}
+	return pulses
+}
+
+func withParity(b byte) uint { return uint(b) | uint(1-bits.OnesCount8(b)&1)<<8 }
+
+// ROMPulses returns the number of pulses that AppendROM appends.
+func ROMPulses(payload []byte) int { return (romCountdown + len(payload) + 1) * romByte }
+
+// Boots reports whether a ROM header is that of a program that starts itself or
+// brings its own code. Only such a program can load blocks that have no header.
+func Boots(header *Block) bool {
+	const screen = 0x0400 // below it lie the vectors that start a program
+	return header.ROM.Type != 0 && (header.Load < screen || len(unpad(header.Payload[5+nameSize:])) > 0)
+}

@@ -1,0 +1,242 @@
+package loader
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+const (
+	romHorizon tape.Seconds = 3  // the longest hole across which a block is followed
+	romTrailer              = 12 // short pulses in a row, which no data has
+)
+
+// romMarker is a quick test of whether a ROM byte, and another after it, might start at p[0].
+func romMarker(p []tape.Pulse) bool {
+	return differ(p[0], p[1])&differ(p[0], p[2])&differ(p[0], p[3])&differ(p[2], p[3])&^differ(p[0], p[romByte]) == 1 && p[0] > p[1]
+}
+
+// A romReader reads bytes at one block's widths.
+type romReader struct {
+	*scan
+	widths           []tape.Pulse
+	low, high        tape.Pulse // between short and medium, and between medium and long
+	byteTime         tape.Seconds
+	shortest, widest tape.Pulse
+}
+
+// newROMReader takes the widths from the three bytes at a pulse, and returns nil if they are not ROM bytes.
+func (s *scan) newROMReader(at int) *romReader {
+	const sample = 3
+	if at+sample*romByte > len(s.pulses) {
+		return nil
+	}
+	var w [3]tape.Pulse
+	for p := range slices.Chunk(s.pulses[at:at+sample*romByte], romByte) {
+		w[long] += p[0] / sample
+		for i := 2; i < romByte; i += 2 {
+			w[short] += min(p[i], p[i+1]) / (9 * sample)
+			w[medium] += max(p[i], p[i+1]) / (9 * sample)
+		}
+	}
+	speed, ratio := s.mismatch(ROMTiming(w[:], tape.Machine{}, 0), w[:])
+	if !(speed < maxSpeedError && ratio < maxRatioError && w[medium] > 1.2*w[short] && w[long] > 1.15*w[medium]) {
+		return nil
+	}
+	r := &romReader{
+		scan: s, widths: w[:], low: (w[short] + w[medium]) / 2, high: (w[medium] + w[long]) / 2,
+		byteTime: (w[long] + w[medium] + 9*(w[short]+w[medium])).Seconds(), shortest: w[short] / 2, widest: 1.5 * w[long],
+	}
+	for i := range sample {
+		if !r.cell(at + i*romByte).valid {
+			return nil
+		}
+	}
+	return r
+}
+
+// cell reads the byte at a pulse. Unless the reading is fixed, a pair need not
+// straddle the threshold: it is enough that its pulses clearly differ.
+func (r *romReader) cell(at int) cell {
+	if at+romByte > len(r.pulses)+1 {
+		return cell{at: -1}
+	}
+	var p [romByte]tape.Pulse
+	if copy(p[:], r.pulses[at:]) < romByte { // the last pulse has merged into the pause
+		p[romByte-1] = r.widths[short] + r.widths[medium] - p[romByte-2]
+	}
+	step, top := 0.35*(r.widths[medium]-r.widths[short]), (r.high+r.widths[long])/2
+	legal := p[0] > r.high && p[0] < r.widest && p[1] > r.low && p[1] < r.high
+	if !r.Fixed {
+		legal = p[0] > p[1] && p[0] > (r.widths[medium]+r.high)/2 && p[0] < r.widest && p[1] > (r.widths[short]+r.low)/2
+	}
+	var value uint
+	for i := range 9 {
+		a, b := math.Float32bits(float32(p[2+2*i])), math.Float32bits(float32(p[3+2*i])) // ordered as the widths are, without branches
+		value |= uint((b-a)>>31) << i
+		lo, hi := tape.Pulse(math.Float32frombits(min(a, b))), tape.Pulse(math.Float32frombits(max(a, b)))
+		if r.Fixed {
+			legal = legal && lo > r.shortest && lo < r.low && hi > r.low && hi < r.high
+		} else {
+			legal = legal && lo > r.shortest && hi-lo > step && hi < top
+		}
+	}
+	return cell{int32(at), byte(value), legal && value == withParity(byte(value))}
+}
+
+// readROM reads the block that has a byte at the given pulse, keeping its place across damage.
+func (s *scan) readROM(first int) []Block {
+	r := s.newROMReader(first)
+	if r == nil {
+		return nil
+	}
+	d := &ROMDetail{}
+	at := first
+	for {
+		if c := r.cell(at); c.valid {
+			d.cells = append(d.cells, c)
+			at += romByte
+			continue
+		}
+		next := r.resume(at, d.cells)
+		if next < 0 {
+			break
+		}
+		r.bridge(d, at, next)
+		at = next
+	}
+	at = min(at, len(s.pulses))
+	end := r.trailerAfter(at)
+	if d.Open = end < 0; !d.Open && end-at > romByte/2 {
+		r.bridge(d, at, end)
+		at = end
+	}
+	b := Block{Format: ROMTiming(r.widths, tape.Machine{}, 0), Widths: r.widths, Range: Range{first, at}, ROM: d, Tries: 1}
+	r.takeCountdown(&b)
+	b.Lead = s.pilotStart(b.From, 1)
+	b.judgeROM()
+	return []Block{b}
+}
+
+// resume returns where the block goes on after a byte that does not read, or −1 if it ends.
+func (r *romReader) resume(at int, cells []cell) int {
+	if end := r.trailerAfter(at); end >= 0 && end-at < 3 {
+		sum := byte(0)
+		for _, c := range cells[min(len(cells), romCountdown):] {
+			sum ^= c.value
+		}
+		if len(cells) > romCountdown+1 && (sum == 0 || end+1 < len(r.pulses) && r.pulses[end] > r.high) {
+			return -1
+		}
+	}
+	var elapsed tape.Seconds
+	for next := max(at-romByte/2, 0); next+romByte < len(r.pulses) && elapsed < romHorizon; next++ {
+		if elapsed += r.pulses[next].Seconds(); next == at || r.pulses[next] < r.low || !r.cell(next).valid {
+			continue
+		}
+		far := next-at > 2*romByte
+		if far && r.startsCountdown(next) && len(cells) > romCountdown {
+			return -1
+		}
+		if !far || r.cell(next+romByte).valid || (next-at)%romByte == 0 {
+			return next
+		}
+	}
+	return -1
+}
+
+func (r *romReader) startsCountdown(at int) bool {
+	first := r.cell(at).value
+	left := int(first &^ romFirstCopy)
+	votes := 0
+	for i := 1; i < left && left <= romCountdown; i++ {
+		if c := r.cell(at + i*romByte); c.valid && c.value == first-byte(i) {
+			votes++
+		}
+	}
+	return votes >= 2
+}
+
+// bridge adds cells for the unreadable pulses from at up to next.
+func (r *romReader) bridge(d *ROMDetail, at, next int) {
+	bytes := float64(tape.Duration(r.pulses[min(at, next):next]) / r.byteTime)
+	if n := (next - at) / romByte; n*romByte == next-at && math.Abs(bytes-float64(n)) < 0.5 {
+		for ; at < next; at += romByte {
+			d.cells = append(d.cells, r.cell(at))
+		}
+		return
+	}
+	for range int(math.Round(bytes)) {
+		d.cells = append(d.cells, cell{at: -1})
+	}
+	d.slips = append(d.slips, len(d.cells))
+}
+
+// trailerAfter returns where the end marker or the trailer starts, or −1 if none comes soon.
+func (r *romReader) trailerAfter(at int) int {
+	run := 0
+	for i := at; i < min(at+50*romByte, len(r.pulses)); i++ {
+		if p := r.pulses[i]; p > r.low || p < r.shortest {
+			run = 0
+			continue
+		}
+		if run++; run == romTrailer || i == at+1 && i+1 == len(r.pulses) && r.pulses[at] > r.high {
+			if start := i + 1 - run; start == at || r.pulses[start-1] < r.high {
+				return start
+			}
+			return i - run
+		}
+	}
+	return -1
+}
+
+// takeCountdown finds the countdown among the first cells, and removes it. A
+// broken countdown may be followed at once by a whole one.
+func (r *romReader) takeCountdown(b *Block) {
+	d := b.ROM
+	type ending struct{ at, copy int }
+	votes := map[ending]int{}
+	var best ending
+	for i, c := range d.cells[:min(len(d.cells), 2*romCountdown)] {
+		if left := int(c.value &^ romFirstCopy); c.valid && left >= 1 && left <= romCountdown {
+			e := ending{i + left, 2 - int(c.value>>7)}
+			if votes[e]++; votes[e] > votes[best] {
+				best = e
+			}
+		}
+	}
+	b.body = b.From
+	if votes[best] < 2 || best.at >= len(d.cells) {
+		return
+	}
+	d.Copy, d.cells = best.copy, d.cells[best.at:]
+	d.slips = slices.DeleteFunc(d.slips, func(i int) bool { return i < best.at })
+	for i := range d.slips {
+		d.slips[i] -= best.at
+	}
+	b.body += best.at * romByte
+	// Take in the countdown's bytes that did not read, which lie before the first that did.
+	missing := tape.Seconds(romCountdown-best.at) * r.byteTime
+	for b.From > r.floor && missing > r.widths[short].Seconds()/2 && r.pulses[b.From-1] < r.widest {
+		b.From--
+		missing -= r.pulses[b.From].Seconds()
+	}
+}
+
+// judgeROM sets a block's payload and check from its cells.
+func (b *Block) judgeROM() {
+	d := b.ROM
+	values := make([]byte, len(d.cells))
+	whole := true
+	for i, c := range d.cells {
+		if values[i] = c.value; !c.valid {
+			if whole = false; i < len(values)-1 {
+				b.Bad = Range{i, i + 1}.AddTo(b.Bad)
+			}
+		}
+	}
+	b.SetROMPayload(values[:len(values)-1])
+	b.Check = checkOf(whole && len(d.slips) == 0 && len(values) > 1 && xorOf(values) == 0)
+	b.Cut = d.Copy == 0 || d.Open && b.Check == Failed
+}

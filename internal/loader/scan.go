@@ -1,0 +1,146 @@
+package loader
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Context is what earlier blocks tell about later ones. The zero value is the start of a tape.
+type Context struct {
+	header *Block  // a turbo header whose data has not come yet
+	taught *Format // a format whose lead an earlier block has stated
+}
+
+// Empty reports whether the context tells nothing.
+func (c Context) Empty() bool { return c == Context{} }
+
+// After returns the context that follows the blocks.
+func (c Context) After(blocks []Block) Context {
+	for _, b := range blocks {
+		switch {
+		case b.Kind == Header && b.ROM == nil:
+			c.header = &b
+		case b.Kind == Data:
+			c.header = nil
+		}
+		if b.teaches != nil || b.Kind == Header && b.Check == Passed {
+			c.taught = b.teaches
+		}
+	}
+	return c
+}
+
+// A Scanner finds blocks.
+type Scanner struct {
+	Unit tape.Pulse // the width of a TAP unit
+
+	// Fixed makes it read as the real loaders do, with their own thresholds.
+	// Otherwise it takes each block's widths from its pilot.
+	Fixed bool
+}
+
+// A scan is one pass over some pulses.
+type scan struct {
+	Scanner
+	context Context
+	pulses  []tape.Pulse
+	blocks  []Block
+	floor   int // no block starts before this pulse
+	budget  int // pulses that may still be read twice
+}
+
+// Scan returns the blocks among pulses of an even speed, in order.
+//
+// It passes over the pulses once, watching for a pilot to break off. Only then
+// does it look up, by the pilot's pattern, the few formats that could follow.
+func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
+	const (
+		history   = 1<<24 - 1 // three bytes of pilot
+		tolerated = 2
+		start     = 2 * superPeriod
+	)
+	s := &scan{Scanner: sc, context: context, pulses: pulses, budget: 8*len(pulses) + 1<<20}
+	breaks8, breaks13 := uint64(history), uint64(history) // a bit for each recent pulse that broke the period
+	for i := 0; i < len(pulses); i++ {
+		var found []Block
+		if i+romByte < len(pulses) && romMarker(pulses[i:]) {
+			found = s.readROM(i)
+		}
+		if i >= 8 {
+			broke := differ(pulses[i], pulses[i-8])
+			if found == nil && bits.OnesCount64(breaks8&history) <= tolerated && broke == 1 && i >= start {
+				found = s.choose(s.turboReaders(i))
+			}
+			breaks8 = breaks8<<1 | broke
+		}
+		if i >= superPeriod {
+			broke := differ(pulses[i], pulses[i-superPeriod])
+			if found == nil && bits.OnesCount64(breaks13&history) <= tolerated && broke == 1 && i > start {
+				found = s.choose(s.superReaders(i))
+			}
+			breaks13 = breaks13<<1 | broke
+		}
+		if found != nil {
+			i = max(i, s.add(found)-1)
+			breaks8, breaks13 = history, history
+		}
+	}
+	return s.blocks
+}
+
+// differ returns 1 if two pulses are of different classes, and otherwise 0.
+func differ(a, b tape.Pulse) uint64 {
+	const tolerance = 1 << 23 / 5 // a float's bits grow by 1<<23 an octave, so this is about 15%
+	return (2*tolerance - uint64(math.Float32bits(float32(a))-math.Float32bits(float32(b))+tolerance)) >> 63
+}
+
+// add records blocks, and returns the pulse at which to go on. A block that has
+// failed may have a wrong length, so the search goes on inside it.
+func (s *scan) add(found []Block) int {
+	for n := len(s.blocks); n > 0 && s.blocks[n-1].To > found[0].Lead; n-- {
+		if last := &s.blocks[n-1]; last.From < found[0].Lead {
+			last.To, last.Cut = found[0].Lead, true
+			break
+		}
+		s.blocks = s.blocks[:n-1]
+	}
+	s.blocks = append(s.blocks, found...)
+	s.context = s.context.After(found)
+	i := len(found) - 1
+	s.floor = found[i].To
+	for ; i >= 0 && (!found[i].Whole() || found[i].Guess) && found[i].ROM == nil && s.budget > 0; i-- {
+		s.floor = min(found[i].body, found[i].To)
+	}
+	return s.floor
+}
+
+// header returns the header that waits for its data, if it is in the same family of formats.
+func (s *scan) header(family layout) *Block {
+	h := s.context.header
+	if h == nil {
+		return nil
+	}
+	_, isSuper := h.Format.layout.(supertape)
+	if _, wantSuper := family.(supertape); isSuper != wantSuper {
+		return nil
+	}
+	return h
+}
+
+// pilotStart returns where the pilot that reaches a pulse begins. It looks past short flaws.
+func (s *scan) pilotStart(at, period int) int {
+	var breaks uint64
+	start := at
+	for i := at - 1; i >= s.floor && bits.OnesCount64(breaks) < 16; i-- {
+		if breaks = breaks<<1 | differ(s.pulses[i], s.pulses[min(i+period, len(s.pulses)-1)]); breaks&0xFF == 0 || i+period >= at {
+			start = i
+		}
+	}
+	return start
+}
+
+func mean(pulses []tape.Pulse) tape.Pulse {
+	return tape.Duration(pulses).Pulse() / tape.Pulse(len(pulses))
+}

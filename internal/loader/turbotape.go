@@ -1,0 +1,81 @@
+package loader
+
+import (
+	"bytes"
+	"slices"
+)
+
+// turboTape is a header block and then a data block, whose size only the header knows.
+type turboTape struct{}
+
+const (
+	turboFields  = 5 + nameSize // start, end+1, a spare byte and the name
+	turboPadding = 170          // spaces that the encoder adds
+)
+
+func (turboTape) String() string {
+	return "header: 1 or 2, start, end+1, a spare byte, name, spaces; data: 0, data, XOR"
+}
+
+func (turboTape) read(r *reader) []Block {
+	switch r.byte() {
+	case 0:
+		return []Block{r.finish(readTurboData(r))}
+	case 1, 2, 0x61:
+	default:
+		return nil
+	}
+	b := r.payload(Header, 0, turboFields)
+	if r.cut() {
+		return nil
+	}
+	load := wordAt(b.Payload, 0)
+	b.Load, b.Size, b.Name = Address(load), sizeBetween(load, wordAt(b.Payload, 2)), unpad(bytes.Clone(b.Payload[5:]))
+	if b.Size <= 0 {
+		return nil
+	}
+	// The padding has no fixed length. One damaged space does not end it.
+	for len(b.Payload) < 255 {
+		ahead := *r
+		next := ahead.bytes(3)
+		if len(next) == 0 || next[0] != ' ' && !bytes.HasSuffix(next, []byte("  ")) {
+			break
+		}
+		b.Payload = append(b.Payload, r.byte())
+	}
+	return []Block{r.finish(b)}
+}
+
+func readTurboData(r *reader) Block {
+	header := r.header(r.format.layout)
+	if header == nil {
+		b := r.payload(Data, 0, r.bytesToPilot())
+		b.Orphan, b.Check = true, Failed
+		return b
+	}
+	b := r.payload(Data, int(header.Load), header.Size)
+	b.Name, b.Check = header.Name, checkOf(r.byte() == xorOf(b.Payload))
+	return b
+}
+
+// bytesToPilot returns how many bytes come before the next pilot or the end of the signal.
+func (r *reader) bytesToPilot() int {
+	ahead := *r
+	pilot := repeat(r.format.lead.pilot, 16)
+	var seen []byte
+	for len(seen) < memory && !bytes.HasSuffix(seen, pilot) {
+		b := ahead.byte()
+		if ahead.cut() {
+			return len(seen)
+		}
+		seen = append(seen, b)
+	}
+	return len(seen) - len(pilot)
+}
+
+func (turboTape) write(w *writer, f File) {
+	w.lead(w.format.lead)
+	w.bytes([]byte{1}, word(int(f.Load)), word(f.end()), []byte{0}, pad(pad(f.Name, nameSize), nameSize+turboPadding))
+	w.lead(w.format.lead)
+	w.bytes(slices.Concat([]byte{0}, f.Data, []byte{xorOf(f.Data)}))
+}

@@ -1,0 +1,125 @@
+package reel
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/doubt"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/internal/par"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// Nature says what a part of a stretch is.
+type Nature uint8
+
+// The natures.
+const (
+	Known      Nature = iota // a block of a known format, with its pilot
+	Foreign                  // data in an unknown format
+	Filler                   // a tone, pilot or trailer, which holds no data
+	Unreadable               // signal whose pulses fall into no classes
+	Noise                    // a few stray pulses
+)
+
+// A Part is a range of a stretch that is one thing.
+type Part struct {
+	loader.Range
+	Nature  Nature
+	Block   *loader.Block // if it is Known
+	Classes []calib.Class // of the even pulses
+	Status  Status        // "" for Filler and Noise
+	Speed   float64       // of the deck; set when the tape is assembled
+
+	factor float64      // from even pulses to true ones
+	widths []tape.Pulse // true widths of the classes, where a format gives them
+	repair *repair
+}
+
+// A Setup is what is known of a tape before it is read.
+type Setup struct {
+	Machine tape.Machine
+	Stated  bool    // the machine is not to be guessed
+	Speed   float64 // of the deck; 0 to find it
+}
+
+// Scanner returns a scanner for even pulses.
+func (s Setup) Scanner() loader.Scanner {
+	return loader.Scanner{Unit: s.Machine.Unit() / tape.Pulse(cmp.Or(s.Speed, 1))}
+}
+
+// Identify finds the blocks in stretches, and returns the setup, with a C16 for
+// its machine if the widths say so.
+func Identify(stretches []*Stretch, setup Setup) Setup {
+	par.Each(len(stretches), func(i int) {
+		if stretches[i].Parts == nil {
+			stretches[i].Identify(setup, loader.Context{})
+		}
+	})
+	isC16 := func(p Part) bool { return p.Nature == Known && p.Block.Format == loader.C16ROM }
+	before := setup
+	if m := &setup.Machine; !setup.Stated && slices.ContainsFunc(stretches, func(s *Stretch) bool { return slices.ContainsFunc(s.Parts, isC16) }) {
+		if m.Platform = tape.C16; m.Clock() == 0 {
+			m.Video = tape.PAL
+		}
+	}
+	// Few blocks depend on an earlier stretch, so those are read again now, in order.
+	var context loader.Context
+	for _, s := range stretches {
+		if setup != before || !context.Empty() && slices.ContainsFunc(s.Parts, Part.wantsContext) {
+			s.Identify(setup, context)
+		}
+		context = s.Context(context)
+	}
+	return setup
+}
+
+func (p Part) wantsContext() bool {
+	return p.Nature != Known && p.Nature != Noise || p.Nature == Known && p.Block.Orphan
+}
+
+// Context returns what the stretch's blocks add to a context.
+func (s *Stretch) Context(before loader.Context) loader.Context {
+	for _, p := range s.Parts {
+		if p.Nature == Known {
+			before = before.After([]loader.Block{*p.Block})
+		}
+	}
+	return before
+}
+
+// Identify divides the stretch into parts, and judges each.
+func (s *Stretch) Identify(setup Setup, context loader.Context) {
+	if s.Confidence = slices.Clone(s.prior); s.prior == nil {
+		s.Confidence = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(s.Pulses))
+	}
+	s.Parts = []Part{}
+	at := 0
+	for _, b := range setup.Scanner().Scan(s.Pulses, context) {
+		if setup.Machine.Platform == tape.C16 && b.ROM == nil {
+			continue // the turbo formats that we know are the C64's
+		}
+		p := Part{Range: loader.Range{From: max(at, b.Lead), To: b.To}, Block: &b}
+		for _, w := range b.Widths {
+			p.Classes = append(p.Classes, calib.Class{Width: w})
+		}
+		const sample = 8192 // pulses
+		calib.Measure(p.Classes, s.Pulses[b.From:min(b.To, b.From+sample/8)])
+		calib.Measure(p.Classes, s.Pulses[b.From:min(b.To, b.From+sample)])
+		doubt.Grade(s.Confidence[p.From:p.To], s.Pulses[p.From:p.To], p.Classes)
+		if b.Guess && doubt.Errors(s.Confidence[b.From:b.To]) < 0.5 {
+			continue // read clearly, and still it does not fit: some format that we do not know
+		}
+		p.Status = s.judge(&b)
+		s.addLeftover(loader.Range{From: at, To: p.From}, true)
+		s.Parts = append(s.Parts, p)
+		at = p.To
+	}
+	s.addLeftover(loader.Range{From: at, To: len(s.Pulses)}, false)
+}
+
+// Settled reports whether nothing in the stretch is in doubt.
+func (s *Stretch) Settled() bool {
+	return !slices.ContainsFunc(s.Parts, func(p Part) bool { return p.Status == Bad || p.Status == Unsure })
+}

@@ -1,0 +1,132 @@
+package reel
+
+import (
+	"math"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/doubt"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+const (
+	// minData is the fewest pulses that can be a block: a short pilot and a few bytes.
+	minData = 400
+
+	// fillerBreaks is how often filler may break its pattern: enough for a sync or a few trigger bytes.
+	fillerBreaks = 96
+)
+
+// addLeftover divides pulses that no known block claims into parts.
+func (s *Stretch) addLeftover(r loader.Range, beforeBlock bool) {
+	// A new part starts at each long section. Short ones, and noise, go with the part before.
+	from, sectionEnd := r.From, r.From
+	for _, sec := range s.sections {
+		start, end := max(sec.From, r.From), min(sec.To, r.To)
+		if end-start < minData {
+			continue
+		}
+		if start-sectionEnd >= minData || sectionEnd == r.From {
+			s.addPart(loader.Range{From: from, To: sectionEnd}, false)
+			from = sectionEnd
+		}
+		s.addPart(loader.Range{From: from, To: start}, false)
+		from, sectionEnd = start, end
+	}
+	if sectionEnd > from && (r.To-sectionEnd >= minData || !beforeBlock && !s.holdsData(sectionEnd, r.To)) {
+		s.addPart(loader.Range{From: from, To: sectionEnd}, false)
+		from = sectionEnd
+	}
+	s.addPart(loader.Range{From: from, To: r.To}, beforeBlock)
+}
+
+// holdsData reports whether a section reaches into a range.
+func (s *Stretch) holdsData(from, to int) bool {
+	for _, sec := range s.sections {
+		if sec.To > from && sec.From < to {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
+	if r.Len() <= 0 {
+		return
+	}
+	pulses, confidence := s.Pulses[r.From:r.To], s.Confidence[r.From:r.To]
+	p := Part{Range: r, Classes: calib.Classes(pulses)}
+	fitting := 0
+	for _, c := range p.Classes {
+		fitting += c.Count
+	}
+	var previous *Part
+	if n := len(s.Parts); n > 0 {
+		previous = &s.Parts[n-1]
+	}
+	breaks := patternBreaks(pulses)
+	switch classed := fitting*10 >= r.Len()*8; {
+	case !classed && r.Len() < minData:
+		p.Nature, p.Classes = Noise, nil
+	case !classed:
+		p.Nature, p.Status, p.Classes = Unreadable, Bad, nil
+	case breaks <= fillerBreaks || beforeBlock && breaks*8 < r.Len() || len(p.Classes) == 1 && breaks*8 < r.Len():
+		p.Nature = Filler
+	default:
+		p.Nature = Foreign
+	}
+	p.grade(confidence, pulses)
+	if p.Nature == Foreign {
+		p.Status = judgeForeign(confidence)
+	}
+	switch {
+	case previous == nil:
+	case previous.Nature == Known && previous.Status == Bad && p.Nature == Foreign && r.Len() < previous.Len()/4:
+		previous.To = r.To // the rest of a block that has slipped
+		return
+	case previous.Nature == Unreadable && (p.Nature == Unreadable || p.Nature == Noise):
+		previous.To = r.To
+		return
+	}
+	s.Parts = append(s.Parts, p)
+}
+
+// grade rates the pulses of a part in no known format. A lone pulse far from
+// every class may be one of that format's markers, so it raises little doubt.
+func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
+	const alone = 32 // pulses
+	graded := make([]doubt.Confidence, len(pulses))
+	for i := range graded {
+		graded[i] = doubt.Certain
+	}
+	doubt.Grade(graded, pulses, p.Classes)
+	if n := len(p.Classes); n > 0 {
+		last := -alone
+		for i, c := range graded {
+			if c >= doubt.Shaky {
+				continue
+			}
+			if pulses[i] > p.Classes[n-1].Width && i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky) {
+				graded[i] = doubt.Shaky
+			}
+			last = i
+		}
+	}
+	for i, c := range graded {
+		confidence[i] = min(confidence[i], c)
+	}
+}
+
+// patternBreaks counts the pulses that differ from the one a pilot byte before.
+func patternBreaks(pulses []tape.Pulse) int {
+	const tolerance = 0.14
+	count := func(period int) (n int) {
+		for i := period; i < len(pulses) && n <= max(fillerBreaks, len(pulses)/8); i++ {
+			if a, b := pulses[i], pulses[i-period]; math.Abs(float64(a-b)) > float64(tolerance/2*(a+b)) {
+				n++
+			}
+		}
+		return n
+	}
+	return min(count(8), count(13))
+}

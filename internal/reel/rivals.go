@@ -1,0 +1,168 @@
+package reel
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/doubt"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Rival is another reading of a few pulses, which the detector thought nearly as likely.
+type Rival struct {
+	loader.Range
+	Pulses     []tape.Pulse     // even, on the scale that the stretch was made with
+	Confidence doubt.Confidence // that it is wrong
+}
+
+// checkBits names the source of pulses that a checksum settled.
+const checkBits = "the check bits"
+
+// TryRivals tests the likeliest rivals in each turbo block whose checksum fails,
+// alone and in twos, up to a number of tries. It returns the stretch with those
+// that pass put in. The odds against them count toward the block's risk, so
+// a block is only called repaired if chance could hardly have made it pass.
+func (s *Stretch) TryRivals(setup Setup, context loader.Context, tries int) *Stretch {
+	for i := 0; i < len(s.Parts); i++ {
+		p := s.Parts[i]
+		if p.Nature != Known || p.Block.ROM != nil || p.Block.Check != loader.Failed || p.Block.Orphan {
+			continue
+		}
+		first := i // a block of a chain can be read only from the chain's start
+		for p.Block.Chained && first > 0 && s.Parts[first].Block.Lead == s.Parts[first].Block.From && s.Parts[first-1].Nature == Known {
+			first--
+		}
+		before := (&Stretch{Parts: s.Parts[:first]}).Context(context)
+		scope := loader.Range{From: s.Parts[first].From, To: min(len(s.Pulses), p.To+512)}
+		for _, set := range s.rivalSets(p.Block.Range, tries) {
+			blocks := setup.Scanner().Scan(s.withRivals(scope, set), before)
+			if slices.ContainsFunc(blocks, func(b loader.Block) bool {
+				return b.From+scope.From == p.Block.From && b.Check == loader.Passed && !b.Cut
+			}) {
+				s = s.adopt(set)
+				s.Identify(setup, context)
+				break
+			}
+		}
+	}
+	return s
+}
+
+// rivalSets returns the likeliest sets of rivals within a range, each in order of place.
+func (s *Stretch) rivalSets(within loader.Range, most int) [][]Rival {
+	const hopeless = 6 // wrong pulses expected
+	if doubt.Errors(s.Confidence[within.From:within.To]) > hopeless*2 {
+		return nil
+	}
+	rivals := slices.DeleteFunc(slices.Clone(s.Rivals), func(r Rival) bool { return r.From < within.From || r.To > within.To })
+	slices.SortStableFunc(rivals, func(a, b Rival) int { return cmp.Compare(a.Confidence, b.Confidence) })
+	rivals = rivals[:min(len(rivals), most)]
+	var sets [][]Rival
+	for i, a := range rivals {
+		sets = append(sets, []Rival{a})
+		for _, b := range rivals[:i] {
+			if a.To < b.From {
+				sets = append(sets, []Rival{a, b})
+			} else if b.To < a.From {
+				sets = append(sets, []Rival{b, a})
+			}
+		}
+	}
+	slices.SortStableFunc(sets, func(a, b []Rival) int { return cmp.Compare(against(a), against(b)) })
+	return sets[:min(len(sets), most)]
+}
+
+// against returns the evidence against a set of rivals, in nats.
+func against(set []Rival) (nats float32) {
+	for _, r := range set {
+		nats += r.Confidence.Nats()
+	}
+	return nats
+}
+
+// withRivals returns a range of the even pulses, with a set of rivals put in.
+func (s *Stretch) withRivals(r loader.Range, set []Rival) []tape.Pulse {
+	pulses := slices.Clone(s.Pulses[r.From:r.To])
+	for _, rival := range slices.Backward(set) {
+		var even []tape.Pulse
+		for _, p := range rival.Pulses {
+			even = append(even, p*s.Pulses[rival.From]/s.even[rival.From])
+		}
+		pulses = slices.Replace(pulses, rival.From-r.From, rival.To-r.From, even...)
+	}
+	return pulses
+}
+
+// adopt returns a stretch with a set of rivals put in.
+func (s *Stretch) adopt(set []Rival) *Stretch {
+	raw, even, confidence := slices.Clone(s.Raw), slices.Clone(s.even), slices.Clone(s.prior)
+	marks, rivals := slices.Clone(s.Marks), slices.Clone(s.Rivals)
+	for _, r := range slices.Backward(set) {
+		pace := tape.Pulse(1)
+		if took := tape.Duration(raw[r.From:r.To]); took > 0 && len(r.Pulses) > 0 {
+			pace = tape.Pulse(took / tape.Duration(r.Pulses))
+		}
+		var measured []tape.Pulse
+		for _, p := range r.Pulses {
+			measured = append(measured, p*pace)
+		}
+		raw, even = slices.Replace(raw, r.From, r.To, measured...), slices.Replace(even, r.From, r.To, r.Pulses...)
+		confidence = slices.Replace(confidence, r.From, r.To, slices.Repeat([]doubt.Confidence{doubt.Shaky}, len(r.Pulses))...)
+		shift := len(r.Pulses) - r.Len()
+		move := func(other *loader.Range) {
+			if other.From >= r.To {
+				other.From, other.To = other.From+shift, other.To+shift
+			}
+		}
+		rivals = slices.DeleteFunc(rivals, func(other Rival) bool { return other.From <= r.To && other.To >= r.From })
+		for i := range rivals {
+			move(&rivals[i].Range)
+		}
+		for i := range marks {
+			move(&marks[i].Range)
+		}
+		marks = append(marks, Mark{loader.Range{From: r.From, To: r.From + max(1, len(r.Pulses))}, checkBits, 2 * math.Exp(float64(r.Confidence.Nats()/trustInRivals))})
+	}
+	next := NewEvenStretch(s.Start, raw, even, confidence)
+	next.Polarity, next.Rescued, next.Marks, next.Rivals = s.Polarity, s.Rescued, marks, rivals
+	return next
+}
+
+// trustInRivals shrinks the confidence that a rival is wrong, where overstating it would flatter the block.
+const trustInRivals = 0.8
+
+// Better reports whether one reading of some tape is better than another: it has
+// more bytes in sound blocks, or as many and less in doubt.
+func Better(a, b []*Stretch) bool {
+	type worth struct {
+		sound, whole int
+		errors       float64
+	}
+	measure := func(stretches []*Stretch) (w worth) {
+		for _, s := range stretches {
+			for _, p := range s.Parts {
+				if p.Nature == Known && p.Status.Sound() {
+					w.sound += len(p.Block.Payload)
+				}
+				if p.Nature == Known && p.Block.Whole() {
+					w.whole += len(p.Block.Payload)
+				}
+				if p.Status != "" && !p.Status.Sound() {
+					w.errors += doubt.Errors(s.Confidence[p.From:p.To])
+				}
+			}
+		}
+		return w
+	}
+	x, y := measure(a), measure(b)
+	if x.sound != y.sound {
+		return x.sound > y.sound
+	}
+	// A checksum that passes among many doubts is likely luck, and no reason to keep a worse reading.
+	if x.whole < y.whole && y.errors < 8 {
+		return false
+	}
+	return x.errors <= y.errors
+}

@@ -1,0 +1,136 @@
+// Package reel knows what is on a tape. It takes stretches of measured pulses,
+// finds their blocks, restores and mends them, reads the result back as the
+// machine would, and says what can be vouched for. It never sees samples.
+package reel
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/doubt"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// MinGap is the shortest silence between two stretches. A shorter one may be a
+// dropout, and stays inside its stretch as a long pulse.
+const MinGap tape.Seconds = 0.2
+
+// A Stretch is a run of pulses between two gaps.
+type Stretch struct {
+	tape.Span
+	Raw    []tape.Pulse // as measured
+	Firsts []tape.Pulse // the first half of each, where half-waves may matter; otherwise nil
+
+	// Pulses are at an even speed, one for each of Raw. Once the tape is
+	// assembled they are as written, and may be more or fewer.
+	Pulses     []tape.Pulse
+	Confidence []doubt.Confidence // in each of Pulses
+	Parts      []Part             // cover Pulses, in order
+	Marks      []Mark
+	Rivals     []Rival
+
+	Polarity edge.Polarity
+	Rescued  bool
+
+	sections []calib.Section
+	even     []tape.Pulse       // as the detector gave them
+	prior    []doubt.Confidence // what the detector knew; nil if nothing
+	halves   []tape.Pulse       // what is written, in version 2
+	times    []tape.Seconds     // of every timeStep-th of Pulses
+}
+
+// A Mark says that a range of pulses came from elsewhere.
+type Mark struct {
+	loader.Range
+	Source string
+	Odds   float64 // against them, before a checksum chose them; 0 if none did
+}
+
+// NewStretch returns a stretch of measured pulses. Confidence, if not nil, is what is already known of each.
+func NewStretch(start tape.Seconds, raw []tape.Pulse, confidence []doubt.Confidence) *Stretch {
+	return NewEvenStretch(start, raw, raw, confidence)
+}
+
+// NewEvenStretch is like NewStretch, for a detector that has followed the speed itself and gives the even pulses too.
+func NewEvenStretch(start tape.Seconds, raw, even []tape.Pulse, confidence []doubt.Confidence) *Stretch {
+	s := &Stretch{Raw: raw, Pulses: make([]tape.Pulse, len(raw)), even: even, prior: confidence}
+	s.sections = calib.Flatten(s.Pulses, even)
+	s.Span = tape.Span{Start: start, End: start}
+	for step := range slices.Chunk(raw, timeStep) {
+		s.times = append(s.times, s.End)
+		s.End += tape.Duration(step)
+	}
+	return s
+}
+
+// A Cut is the place of a stretch among the pulses of a whole tape.
+type Cut struct {
+	loader.Range
+	Start tape.Seconds
+}
+
+// Split finds the stretches among the pulses of a whole tape.
+func Split(pulses []tape.Pulse) []Cut {
+	var cuts []Cut
+	var at tape.Seconds
+	for from := 0; from < len(pulses); {
+		to := from
+		for to < len(pulses) && pulses[to] < MinGap.Pulse() {
+			to++
+		}
+		if to > from {
+			cuts = append(cuts, Cut{loader.Range{From: from, To: to}, at})
+		}
+		at += tape.Duration(pulses[from:min(to+1, len(pulses))])
+		from = to + 1
+	}
+	return cuts
+}
+
+const timeStep = 256 // pulses
+
+// TimeAt returns when the pulse at an index starts in the input.
+func (s *Stretch) TimeAt(i int) tape.Seconds {
+	k := i / timeStep
+	if i >= len(s.Pulses) || k >= len(s.times) {
+		return s.End
+	}
+	step, next := s.Pulses[k*timeStep:min((k+1)*timeStep, len(s.Pulses))], s.End
+	if k+1 < len(s.times) {
+		next = s.times[k+1]
+	}
+	if len(s.Raw) == len(s.Pulses) {
+		step = s.Raw[k*timeStep:][:len(step)]
+	}
+	return s.times[k] + (next-s.times[k])*tape.Duration(step[:i%timeStep])/max(tape.Duration(step), 1e-9)
+}
+
+// IndexAt returns the index of the first pulse that starts at or after a time.
+func (s *Stretch) IndexAt(t tape.Seconds) int {
+	return sort.Search(len(s.Pulses), func(i int) bool { return s.TimeAt(i) >= t })
+}
+
+// SpanOf returns when a range of pulses plays in the input.
+func (s *Stretch) SpanOf(r loader.Range) tape.Span {
+	return tape.Span{Start: s.TimeAt(r.From), End: s.TimeAt(r.To)}
+}
+
+// Doubts returns the places within a range where pulses are shaky, with near ones joined.
+func (s *Stretch) Doubts(within loader.Range) []loader.Range {
+	const near = 64 // pulses
+	var list []loader.Range
+	for i := within.From; i < within.To; i++ {
+		if s.Confidence[i] >= doubt.Shaky {
+			continue
+		}
+		if n := len(list); n > 0 && i-list[n-1].To < near {
+			list[n-1].To = i + 1
+		} else {
+			list = append(list, loader.Range{From: i, To: i + 1})
+		}
+	}
+	return list
+}
