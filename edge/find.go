@@ -36,7 +36,7 @@ const (
 
 	// chunkFrames is the unit of work. It fits a core's cache, and its fixed
 	// place in the recording makes the result independent of the number of cores.
-	chunkFrames = 1 << 15
+	chunkFrames = 1 << 16
 
 	// silence is the longest half-wave within a burst; the C16's longest pulse lasts 2 ms in all.
 	silence tape.Pulse = 2500
@@ -129,7 +129,7 @@ func join(parts []Burst) Burst {
 func (b Burst) isClick() bool {
 	const fewest = 8
 	n := len(b.Halves)
-	return n < fewest || n < gateBlock && float32(countRegular(b.Halves, 0, n)) < 0.85*float32(n)
+	return n < fewest || n < gateBlock && float32(countRegular(b.Halves)) < 0.85*float32(n)
 }
 
 func dropEchoes(bursts []Burst) []Burst {

@@ -14,17 +14,11 @@ const (
 	// levelReach, in cells, is how far the loudest level nearby sets the
 	// hysteresis. It keeps the hiss beside a burst quiet for longer than a silence.
 	levelReach = 4
-	margin     = 3 * levelReach * vec.Cell // frames read on each side of a chunk
-	minLimit   = 1e-5                      // of full scale: a third of a 16-bit step
+	margin     = 40 * vec.Cell // frames read on each side of a chunk: enough for the gate to judge its ends
+	minLimit   = 1e-5          // of full scale: a third of a 16-bit step
 
 	// lastShare keeps an edge from being rounded into the next frame, so two chunks agree on which of them owns it.
 	lastShare = 0.99
-
-	// A block of gateBlock half-waves is signal if minRegular of the half-waves
-	// around it match a neighbour. Hiss gives 0.35, and a healthy tape 1.
-	gateBlock  = 64
-	gateReach  = 2 // blocks
-	minRegular = 0.62
 )
 
 // A scanner finds the bursts in one chunk after another, reusing its buffers.
@@ -54,7 +48,7 @@ func (s *scanner) chunk(start int64, n int) ([]Burst, error) {
 		return nil, err
 	}
 	s.mark(cells)
-	s.cross(margin/vec.Cell-levelReach, cells-margin/vec.Cell+levelReach)
+	s.cross(1, cells)
 
 	var bursts []Burst
 	for i, r := range s.runs {
@@ -62,13 +56,45 @@ func (s *scanner) chunk(start int64, n int) ([]Burst, error) {
 		if i+1 < len(s.runs) {
 			edges = s.edges[r.first:s.runs[i+1].first]
 		}
-		from, _ := slices.BinarySearch(edges, margin)
-		to, _ := slices.BinarySearch(edges, float32(margin+n))
-		if from < to {
-			bursts = s.gate(bursts, edges[from:to], r.rising == (from%2 == 0), start-margin)
+		first, _ := slices.BinarySearch(edges, margin)
+		last, _ := slices.BinarySearch(edges, float32(margin+n))
+		if first == last {
+			continue
+		}
+		halves := make([]tape.Pulse, len(edges)-1)
+		perFrame := tape.Second / tape.Pulse(s.src.Rate())
+		for k := range halves {
+			halves[k] = tape.Pulse(edges[k+1]-edges[k]) * perFrame
+		}
+		for _, part := range s.gate(edges, halves) {
+			if from, to := max(part.from, first), min(part.to, last-1); from <= to {
+				b := s.burst(edges[from:to+1], start-margin)
+				if b.Rising, b.Halves = r.rising == (from%2 == 0), halves[from:to]; to-from < len(halves)/2 {
+					b.Halves = slices.Clone(b.Halves) // lets go of the noise around it
+				}
+				bursts = append(bursts, b)
+			}
 		}
 	}
 	return bursts, nil
+}
+
+// burst returns the span and level of some edges, which count from frame origin.
+func (s *scanner) burst(edges []float32, origin int64) Burst {
+	at := func(edge float32) tape.Seconds {
+		return tape.Seconds((float64(origin) + float64(edge)) / float64(s.src.Rate()))
+	}
+	first, last := edges[0], edges[len(edges)-1]
+	return Burst{Span: tape.Span{Start: at(first), End: at(last)}, Level: s.level(first, last)}
+}
+
+// level returns the mean level of the cells from one edge to another.
+func (s *scanner) level(from, to float32) (mean float32) {
+	levels := s.levels[int(from)/vec.Cell : int(to)/vec.Cell+1]
+	for _, level := range levels {
+		mean += level
+	}
+	return mean / float32(len(levels))
 }
 
 // mark sets the hysteresis for each cell, and marks the samples beyond it.
@@ -131,72 +157,4 @@ func (s *scanner) cross(from, to int) {
 		}
 	}
 	s.edges = edges[:count]
-}
-
-// gate appends the parts of a run that look like a tape signal. Edges count from frame origin.
-func (s *scanner) gate(bursts []Burst, edges []float32, rising bool, origin int64) []Burst {
-	rate := float64(s.src.Rate())
-	perFrame := tape.Second / tape.Pulse(rate)
-	halves := make([]tape.Pulse, len(edges)-1)
-	for i := range halves {
-		halves[i] = tape.Pulse(edges[i+1]-edges[i]) * perFrame
-	}
-	keep := func(from, to int) {
-		b := Burst{Rising: rising == (from%2 == 0), Halves: halves[from:to]}
-		if to-from < len(halves)/2 {
-			b.Halves = slices.Clone(b.Halves) // lets go of the noise around it
-		}
-		b.Start = tape.Seconds((float64(origin) + float64(edges[from])) / rate)
-		b.End = tape.Seconds((float64(origin) + float64(edges[to])) / rate)
-		levels := s.levels[int(edges[from])/vec.Cell : int(edges[to])/vec.Cell+1]
-		for _, level := range levels {
-			b.Level += level
-		}
-		b.Level /= float32(len(levels))
-		bursts = append(bursts, b)
-	}
-	if s.opts.KeepNoise || len(halves) < gateBlock {
-		keep(0, len(halves))
-		return bursts
-	}
-	blocks := (len(halves) + gateBlock - 1) / gateBlock
-	bound := func(block int) int { return min(max(block, 0)*gateBlock, len(halves)) }
-	s.regular = append(s.regular[:0], 0) // running totals
-	for b := range blocks {
-		s.regular = append(s.regular, s.regular[b]+countRegular(halves, bound(b), bound(b+1)))
-	}
-	opened := -1
-	for b := range blocks + 1 {
-		lo, hi := max(0, b-gateReach), min(blocks, b+gateReach+1)
-		signal := b < blocks && float32(s.regular[hi]-s.regular[lo]) > minRegular*float32(bound(hi)-bound(lo))
-		if signal && opened < 0 {
-			opened = b
-		} else if !signal && opened >= 0 {
-			keep(bound(opened), bound(b))
-			opened = -1
-		}
-	}
-	return bursts
-}
-
-// countRegular counts the half-waves in a range that nearly equal a neighbour.
-// On a tape each has its twin, whatever the format.
-func countRegular(halves []tape.Pulse, from, to int) int {
-	const tolerance = 1 << 23 / 5 // a float's bits grow by 1<<23 an octave, so this is about 15%
-	near := func(a, b tape.Pulse) uint64 {
-		return (uint64(math.Float32bits(float32(a))-math.Float32bits(float32(b))+tolerance) - 2*tolerance) >> 63
-	}
-	var count, before uint64
-	if from > 0 {
-		before = near(halves[from-1], halves[from])
-	}
-	for i := from; i < min(to, len(halves)-1); i++ {
-		after := near(halves[i], halves[i+1])
-		count += before | after
-		before = after
-	}
-	if to == len(halves) {
-		count += before
-	}
-	return int(count)
 }

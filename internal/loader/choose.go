@@ -34,7 +34,7 @@ func (s *scan) choose(readers []*reader) []Block {
 	for _, r := range readers {
 		start := r.at
 		blocks := r.format.layout.read(r)
-		if s.budget -= r.at - start; len(blocks) == 0 {
+		if s.budget -= r.at - start; len(blocks) == 0 || !r.plausible(blocks[0]) {
 			continue
 		}
 		blocks[0].Fixes = r.fixes
@@ -62,9 +62,40 @@ func (s *scan) choose(readers []*reader) []Block {
 	for i := range best.blocks {
 		b := &best.blocks[i]
 		b.Tries = tries
-		b.Guess = best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan)
+		b.Guess = best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
+			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
 	}
 	return best.blocks
+}
+
+// amidData reports whether pulses of a block's own widths lead up to its pilot, and belong to no block.
+// The pilot may then be only a run of like bytes in some other format's data.
+func (s *scan) amidData(b Block) bool {
+	const sample = 512 // pulses
+	if b.Lead-s.floor < sample {
+		return false
+	}
+	fitting := 0
+	for _, p := range s.pulses[b.Lead-sample : b.Lead] {
+		fitting += int(1 - differ(p, b.Widths[0])&differ(p, b.Widths[1]))
+	}
+	return fitting > sample*9/10
+}
+
+// plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.
+func (r *reader) plausible(b Block) bool {
+	const sample = 256 // pulses
+	if !r.format.lead.oneBit || b.Check == Passed && b.Size > 16 {
+		return true
+	}
+	var counts [2]int
+	pulses := r.pulses[b.From:min(b.To, b.From+sample)]
+	for _, p := range pulses {
+		for class, w := range r.widths {
+			counts[class] += int(1 - differ(p, w))
+		}
+	}
+	return min(counts[0], counts[1]) >= 3 && (counts[0]+counts[1])*10 >= len(pulses)*9
 }
 
 // fit judges the end of a reading. It also returns a small cost for bytes left over, which settles ties.

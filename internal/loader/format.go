@@ -110,7 +110,7 @@ var Formats = []*Format{
 	{"bleepload", "Bleepload", []Units{0x30, 0x5A}, 562, highFirst, bleepLead(0x0F), bleepload{}},
 	supertape3600,
 	{"supertape-7200", "Supertape, 7200 baud", []Units{0x11, 0x19, 0x22}, 0, superCode, superLead, supertape{fast: true}},
-	{"pavloda", "Pavloda", []Units{0x1F, 0x3F}, 0, pavCode, lead{written: 258, least: 64, oneBit: true}, fields{start, end, data, sumAndSize}},
+	{"pavloda", "Pavloda", []Units{0x1F, 0x3F}, 0, pavCode, lead{written: 258, least: 128, oneBit: true}, fields{start, end, data, sumAndSize}},
 }
 
 // ByID returns the format to write for an ID. For "rom" that depends on the machine.

@@ -72,15 +72,14 @@ func (s *scan) turboReaders(at int) []*reader {
 			w = []tape.Pulse{(2*w[1]/ratio + w[0]) / 3, w[1]}
 		}
 		r := s.newReader(c.format, w, at-c.offset)
-		if r == nil || !r.readSync() {
+		if r == nil || !r.followsPilot(at, pattern) || !r.readSync() {
 			continue
 		}
 		if lead < 0 {
 			lead = s.pilotStart(at, 8)
 		}
-		if r.lead = min(lead, r.from); r.from-lead >= 8*c.format.lead.least {
-			readers = append(readers, r)
-		}
+		r.lead = min(lead, r.from)
+		readers = append(readers, r)
 	}
 	return readers
 }
@@ -136,6 +135,21 @@ func (s *scan) newReader(f *Format, widths []tape.Pulse, at int) *reader {
 		r.cuts[0] = tape.Pulse(f.threshold) / 8 * s.Unit
 	}
 	return r
+}
+
+// followsPilot reports whether enough of the format's pilot comes before a break, with few flaws.
+func (r *reader) followsPilot(at int, pattern byte) bool {
+	n := 8 * r.format.lead.least
+	if at-n < r.floor {
+		return false
+	}
+	flaws := 0
+	for i, p := range r.pulses[at-n : at] {
+		if (p > r.cuts[0]) != (pattern<<(i%8)&0x80 != 0) {
+			flaws++
+		}
+	}
+	return flaws <= n/16
 }
 
 // readSync consumes the sync. Unless the reading is fixed, a long one may have a few wrong pulses.

@@ -76,8 +76,9 @@ func romOf(p tape.Platform) *Format {
 
 // ROMTiming says which machine's timing measured widths are. The leader's pitch
 // cannot tell an older machine from a fast deck, but the ratios of the widths
-// can, helped by the speed of a known turbo nearby (0 if there is none).
-func ROMTiming(widths []tape.Pulse, m tape.Machine, turboSpeed float64) *Format {
+// can, helped by the speed of a known turbo nearby (0 if there is none). Spread is
+// the classes' standard deviation as a share of their width.
+func ROMTiming(widths []tape.Pulse, spread float64, m tape.Machine, turboSpeed float64) *Format {
 	if widths[long] > 2.8*widths[short] {
 		return C16ROM
 	}
@@ -88,7 +89,7 @@ func ROMTiming(widths []tape.Pulse, m tape.Machine, turboSpeed float64) *Format 
 	if turboSpeed > 0 {
 		expected, speedSpread = turboSpeed, 0.04
 	}
-	const ratioSpread = 0.02
+	ratioSpread := max(0.02, 2*spread) // what smears the classes also shifts them
 	best, least := ROM, math.Inf(1)
 	for _, timing := range []struct {
 		format  *Format
@@ -99,7 +100,7 @@ func ROMTiming(widths []tape.Pulse, m tape.Machine, turboSpeed float64) *Format 
 		{OldROM, 0x2B, 0x3F, 0x53},
 	} {
 		s, md, l := math.Log(timing.s/float64(widths[short])), math.Log(timing.m/float64(widths[medium])), math.Log(timing.l/float64(widths[long]))
-		speed := (s+md)/2 + math.Log(float64(m.Unit())/expected)
+		speed := math.Log((timing.s + timing.m) * float64(m.Unit()/(widths[short]+widths[medium])) / expected)
 		if cost := ((md-s)*(md-s)+(l-s)*(l-s))/(ratioSpread*ratioSpread) + speed*speed/(speedSpread*speedSpread); cost < least {
 			best, least = timing.format, cost
 		}

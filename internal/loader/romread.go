@@ -40,7 +40,7 @@ func (s *scan) newROMReader(at int) *romReader {
 			w[medium] += max(p[i], p[i+1]) / (9 * sample)
 		}
 	}
-	speed, ratio := s.mismatch(ROMTiming(w[:], tape.Machine{}, 0), w[:])
+	speed, ratio := s.mismatch(ROMTiming(w[:], 0, tape.Machine{}, 0), w[:])
 	if !(speed < maxSpeedError && ratio < maxRatioError && w[medium] > 1.2*w[short] && w[long] > 1.15*w[medium]) {
 		return nil
 	}
@@ -112,7 +112,7 @@ func (s *scan) readROM(first int) []Block {
 		r.bridge(d, at, end)
 		at = end
 	}
-	b := Block{Format: ROMTiming(r.widths, tape.Machine{}, 0), Widths: r.widths, Range: Range{first, at}, ROM: d, Tries: 1}
+	b := Block{Format: ROMTiming(r.widths, 0, tape.Machine{}, 0), Widths: r.widths, Range: Range{first, at}, ROM: d, Tries: 1}
 	r.takeCountdown(&b)
 	b.Lead = s.pilotStart(b.From, 1)
 	b.judgeROM()

@@ -97,12 +97,11 @@ func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *Str
 
 // doubtLopsided takes away the confidence in pulses whose halves are unequal,
 // as they are when a crossing is missed and two short pulses pass for a long one.
-// Where so many are unequal that it must be the format's doing, it reports that instead.
+// It reports whether so many are a little unequal that it may be the format's doing.
 func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (inherent bool) {
 	const (
-		unequal  = 0.16 // the halves' difference, as a share of the pulse
-		lopsided = 0.35
-		sample   = 1024 // pulses
+		unequal = 0.16 // the halves' difference, as a share of the pulse
+		sample  = 1024 // pulses
 	)
 	if len(pulses) == 0 {
 		return false
@@ -121,13 +120,14 @@ func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (
 			uneven++
 		}
 	}
-	if uneven > n/20 {
-		return true
+	limit := tape.Pulse(0.33)
+	if inherent = uneven > n/10; inherent {
+		limit = 0.42
 	}
 	for i := range pulses {
-		if beyond(i, lopsided) {
+		if beyond(i, limit) {
 			confidence[i] = doubt.None
 		}
 	}
-	return false
+	return inherent
 }

@@ -2,6 +2,7 @@ package reel
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
@@ -101,6 +102,9 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 			continue // the turbo formats that we know are the C64's
 		}
 		p := Part{Range: loader.Range{From: max(at, b.Lead), To: b.To}, Block: &b}
+		if b.ROM != nil && b.To < len(s.Pulses) && math.Abs(float64(s.Pulses[b.To]/b.Widths[2])-1) < 0.2 {
+			p.To++ // the end marker
+		}
 		for _, w := range b.Widths {
 			p.Classes = append(p.Classes, calib.Class{Width: w})
 		}
@@ -121,5 +125,8 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 
 // Settled reports whether nothing in the stretch is in doubt.
 func (s *Stretch) Settled() bool {
-	return !slices.ContainsFunc(s.Parts, func(p Part) bool { return p.Status == Bad || p.Status == Unsure })
+	return !slices.ContainsFunc(s.Parts, Part.InDoubt)
 }
+
+// InDoubt reports whether a better reading of the part is worth looking for.
+func (p Part) InDoubt() bool { return p.Status == Bad || p.Status == Unsure || p.Nature == Unreadable }

@@ -13,6 +13,9 @@ const (
 	// minData is the fewest pulses that can be a block: a short pilot and a few bytes.
 	minData = 400
 
+	// longestThump is how long a deck may crackle as it starts or stops, without that counting as damage.
+	longestThump tape.Seconds = 0.5
+
 	// fillerBreaks is how often filler may break its pattern: enough for a sync or a few trigger bytes.
 	fillerBreaks = 96
 )
@@ -69,7 +72,7 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	case !classed && r.Len() < minData:
 		p.Nature, p.Classes = Noise, nil
 	case !classed:
-		p.Nature, p.Status, p.Classes = Unreadable, Bad, nil
+		p.Nature, p.Classes = Unreadable, nil
 	case breaks <= fillerBreaks || beforeBlock && breaks*8 < r.Len() || len(p.Classes) == 1 && breaks*8 < r.Len():
 		p.Nature = Filler
 	default:
@@ -85,8 +88,10 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 		previous.To = r.To // the rest of a block that has slipped
 		return
 	case previous.Nature == Unreadable && (p.Nature == Unreadable || p.Nature == Noise):
-		previous.To = r.To
-		return
+		p.From, p.Nature, s.Parts = previous.From, Unreadable, s.Parts[:len(s.Parts)-1]
+	}
+	if p.Nature == Unreadable && s.SpanOf(p.Range).Length() > longestThump {
+		p.Status = Bad
 	}
 	s.Parts = append(s.Parts, p)
 }

@@ -112,6 +112,8 @@ func (s *Stretch) rewrite(i int, m tape.Machine) {
 	length := len(pulses)
 	if b.ROM.Open && p.repair.source != "" {
 		pulses = append(append(pulses, p.widths[2]), slices.Repeat(p.widths[:1], trailer)...)
+	} else if p.To > b.To {
+		pulses = append(pulses, p.widths[2])
 	}
 	s.replace(i, loader.Range{From: b.From, To: p.To}, pulses)
 	b.To = b.From + length

@@ -149,7 +149,7 @@ func Better(a, b []*Stretch) bool {
 				if p.Nature == Known && p.Block.Whole() {
 					w.whole += len(p.Block.Payload)
 				}
-				if p.Status != "" && !p.Status.Sound() {
+				if p.InDoubt() {
 					w.errors += doubt.Errors(s.Confidence[p.From:p.To])
 				}
 			}
@@ -157,8 +157,8 @@ func Better(a, b []*Stretch) bool {
 		return w
 	}
 	x, y := measure(a), measure(b)
-	if x.sound != y.sound {
-		return x.sound > y.sound
+	if x.sound != y.sound || len(b) == 0 {
+		return x.sound > y.sound || len(b) == 0 && x.errors < 1
 	}
 	// A checksum that passes among many doubts is likely luck, and no reason to keep a worse reading.
 	if x.whole < y.whole && y.errors < 8 {

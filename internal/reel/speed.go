@@ -69,7 +69,7 @@ func (t *Tape) calibrate(opts Options) {
 			}
 			even := tape.Pulse(p.evenness())
 			widths := []tape.Pulse{p.Classes[0].Width / even, p.Classes[1].Width / even, p.Classes[2].Width / even}
-			p.setFormat(loader.ROMTiming(widths, t.Machine, hint), t.Machine)
+			p.setFormat(loader.ROMTiming(widths, float64(p.Classes[0].Spread/p.Classes[0].Width), t.Machine, hint), t.Machine)
 		}
 	}
 	following := nearest(places, isKnown, +1)
@@ -130,7 +130,7 @@ func (p place) borrowWidths(block place) {
 	var widths []tape.Pulse
 	for _, c := range p.Classes {
 		for k, other := range block.Classes {
-			if math.Abs(float64(c.Width/other.Width)-1) < 0.08 {
+			if math.Abs(float64(c.Width-other.Width)) < float64(0.08*other.Width+2*other.Spread) {
 				widths = append(widths, block.widths[k])
 				break
 			}

@@ -1,0 +1,94 @@
+package edge
+
+import (
+	"math"
+
+	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A block of gateBlock half-waves is signal if minRegular of the half-waves
+// around it match a neighbour. Hiss gives 0.4, and a healthy tape 1.
+const (
+	gateBlock  = 64
+	gateReach  = 2 // blocks
+	minRegular = 0.62
+)
+
+// A part is the edges of a run from one index to another, both included.
+type part struct{ from, to int }
+
+// gate returns the parts of a run that look like a tape signal.
+func (s *scanner) gate(edges []float32, halves []tape.Pulse) []part {
+	if s.opts.KeepNoise || len(halves) < gateBlock {
+		return []part{{0, len(halves)}}
+	}
+	blocks := (len(halves) + gateBlock - 1) / gateBlock
+	bound := func(block int) int { return min(max(block, 0)*gateBlock, len(halves)) }
+	s.regular = append(s.regular[:0], 0) // running totals
+	for b := range blocks {
+		s.regular = append(s.regular, s.regular[b]+countRegular(halves[bound(b):bound(b+1)]))
+	}
+	var parts []part
+	opened := -1
+	for b := range blocks + 1 {
+		lo, hi := max(0, b-gateReach), min(blocks, b+gateReach+1)
+		signal := b < blocks && float32(s.regular[hi]-s.regular[lo]) > minRegular*float32(bound(hi)-bound(lo))
+		if signal && opened < 0 {
+			opened = b
+		} else if !signal && opened >= 0 {
+			from, to := bound(opened), bound(b)
+			p := part{s.end(edges, from, to, -1), s.end(edges, to, from, +1)}
+			if n := len(parts) - 1; n >= 0 && p.from <= parts[n].to+1 {
+				parts[n].to = max(parts[n].to, p.to)
+			} else {
+				parts = append(parts, p)
+			}
+			opened = -1
+		}
+	}
+	return parts
+}
+
+// end returns the edge at which a part really ends, near the one that the gate
+// chose: regularity finds the signal, but only its level shows exactly where it stops.
+func (s *scanner) end(edges []float32, near, other, outward int) int {
+	const reach = (gateReach + 1) * gateBlock
+	clip := func(i, a, b int) int { return min(max(i, min(a, b)), max(a, b)) }
+	if near == 0 && outward < 0 || near == len(edges)-1 && outward > 0 {
+		return near
+	}
+	inner, deep := clip(near-outward*reach, near, (near+other)/2), clip(near-outward*(reach+gateBlock), near, other)
+	outer := clip(near+outward*reach, 0, len(edges)-1)
+	between := func(a, b int) float32 { return s.level(edges[min(a, b)], edges[max(a, b)]) }
+	inside, outside := between(inner, deep), between(near, outer)
+	threshold := min(0.55*inside, 2.5*outside)
+	best, sum, most := inner, float32(0), float32(0)
+	for i := inner; i != outer; i += outward {
+		if sum += min(s.levels[int(edges[i+outward])/vec.Cell], inside) - threshold; sum > most {
+			best, most = i+outward, sum
+		}
+	}
+	return best
+}
+
+// countRegular counts the half-waves that nearly equal a neighbour.
+// On a tape each has its twin, whatever the format.
+func countRegular(h []tape.Pulse) int {
+	const tolerance = 1 << 23 / 5 // a float's bits grow by 1<<23 an octave, so this is about 15%
+	near := func(a, b tape.Pulse) uint64 {
+		return (uint64(math.Float32bits(float32(a))-math.Float32bits(float32(b))+tolerance) - 2*tolerance) >> 63
+	}
+	var duty tape.Pulse // by how much the deck lengthens every other half-wave
+	for i := 1; i < len(h); i += 2 {
+		duty += h[i-1] - h[i]
+	}
+	duty /= tape.Pulse(len(h)/2 + 1)
+	var count, before uint64
+	for i := 1; i < len(h); i++ {
+		after := near(h[i-1], h[i]+duty)
+		count += before | after
+		before, duty = after, -duty
+	}
+	return int(count + before)
+}
