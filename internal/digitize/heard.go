@@ -1,0 +1,103 @@
+package digitize
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/tone"
+	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// ErrNoData is wrapped by the error for an input that holds nothing like a tape.
+var ErrNoData = errors.New("no tape data found")
+
+// requireData returns an error that says what was heard, unless that was a tape.
+func (r *Result) requireData(span tape.Span) error {
+	switch {
+	case r.Input.Image != nil && slices.ContainsFunc(r.Stretches, func(s *reel.Stretch) bool { return len(s.Pulses) > 0 }):
+		return nil
+	case r.Input.Image != nil:
+		return fmt.Errorf("%w: the image holds only pauses and stray pulses", ErrNoData)
+	case slices.ContainsFunc(r.Stretches, soundsLikeTape):
+		return nil
+	}
+	heard, err := r.describeSound(span)
+	if err != nil {
+		return err
+	}
+	return fmt.Errorf("%w: %s", ErrNoData, heard)
+}
+
+// soundsLikeTape reports whether a stretch has a known block, clear data in some
+// other format, or a leader that runs into a long signal which cannot be read.
+func soundsLikeTape(s *reel.Stretch) bool {
+	const longEnough tape.Seconds = 0.5
+	leader := false
+	for _, p := range s.Parts {
+		long := s.SpanOf(p.Range).Length() > longEnough
+		switch {
+		case p.Nature == reel.Known, p.Nature == reel.Foreign && isData(s.Pulses[p.From:p.To], p), leader && long && p.Status == reel.Bad:
+			return true
+		case p.Nature == reel.Filler && long:
+			leader = len(p.Classes) == 1 && p.Classes[0].Width > 270 && p.Classes[0].Width < 480
+		}
+	}
+	return false
+}
+
+// isData tells data from music. Data has a few sharp classes, which change every few pulses.
+func isData(pulses []tape.Pulse, p reel.Part) bool {
+	changes := 0
+	for i := 1; i < len(pulses); i++ {
+		if math.Abs(float64(pulses[i]/pulses[i-1])-1) > 0.1 {
+			changes++
+		}
+	}
+	n := len(p.Classes)
+	return n >= 2 && n <= 6 && p.Classes[0].Width < 800 && p.Status != reel.Bad && changes*20 > len(pulses)
+}
+
+func (r *Result) describeSound(span tape.Span) (string, error) {
+	const (
+		excerpts = 64
+		frames   = 4096
+		silent   = -80 // dBFS
+	)
+	if span.Length() == 0 {
+		return "the recording has no samples; record it again", nil
+	}
+	signal := dsp.Filter(r.Mix.Apply(dsp.Resample(r.Input.Sound)), dsp.Band{Low: 60})
+	var powers []float64
+	tonal := 0
+	for i := range excerpts {
+		at := span.Start + span.Length()*tape.Seconds(i)/excerpts
+		x, err := tone.Read(signal, int64(float64(at)*float64(signal.Rate())), frames)
+		if err != nil {
+			return "", err
+		}
+		power := vec.Dot(x[0], x[0])
+		powers = append(powers, power/frames)
+		for lag := 40; lag < frames/8; lag++ { // a note repeats, and hiss does not
+			if vec.Dot(x[0][lag:], x[0]) > 0.45*power {
+				tonal++
+				break
+			}
+		}
+	}
+	level := tone.InDecibels(math.Sqrt(slices.Max(powers)))
+	steady := len(r.Stretches) > 0 && len(r.Blocks) == 0 && r.Stretches[0].Length() > span.Length()/3
+	switch {
+	case level < silent:
+		return "heard only silence; check the cable, the volume and which input was recorded", nil
+	case steady:
+		return "heard only a steady tone, perhaps a leader; record more of the tape", nil
+	case tonal > excerpts/4:
+		return "heard what sounds like music, speech or hum; check that this is a computer tape", nil
+	}
+	return fmt.Sprintf("heard only hiss or noise, at %.0f dBFS; check that the tape was playing, and is not blank", level), nil
+}

@@ -1,0 +1,67 @@
+// Package rescue goes back to the samples of what the quick pass could not vouch for.
+//
+// For a few seconds at a time it guesses the pulse classes, detects a train of
+// whole pulses, learns the deck's response from that train, and detects again.
+// It chooses among its attempts by how well they explain the waveform, and never
+// by a checksum. docs/rescue.md explains the method.
+package rescue
+
+import (
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// Effort caps how hard rescue tries. Within the cap, it tries harder only while a span keeps failing.
+type Effort int
+
+// The levels of effort.
+const (
+	Off     Effort = 0
+	Default Effort = 2
+	Most    Effort = 3
+)
+
+// A plan is what one level of effort allows.
+type plan struct {
+	excerpts int // places in a window from which to guess its classes
+	guesses  int // that are polished at each
+	rounds   int // of learning the deck and detecting again
+	rivals   int // close calls that are tried against a checksum
+}
+
+var plans = [Most + 1]plan{
+	1:       {excerpts: 1, guesses: 1, rounds: 1},
+	Default: {excerpts: 2, guesses: 3, rounds: 3, rivals: 24},
+	Most:    {excerpts: 5, guesses: 8, rounds: 6, rivals: 64},
+}
+
+// Options say how to rescue.
+type Options struct {
+	Effort     Effort
+	OneChannel bool          // use only the mix's main channel
+	Polarity   edge.Polarity // Unknown to find it
+	Low        tape.Hertz    // as in dsp.Band
+}
+
+// A Deck is a recording as rescue sees it.
+type Deck struct {
+	Options
+	span      tape.Span
+	untouched dsp.Source // the main channel
+	channels  []dsp.Source
+	mix       dsp.Mix // of channels
+}
+
+// NewDeck returns a Deck for a span of src, which is at a working rate.
+func NewDeck(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Deck {
+	d := &Deck{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mix: mix}
+	band := dsp.Band{Low: opts.Low, High: -1}
+	d.channels = []dsp.Source{dsp.Filter(d.untouched, band)}
+	if src.Channels() > 1 && !opts.OneChannel {
+		d.channels = append(d.channels, dsp.Filter(dsp.Mix{Main: mix.Other}.Apply(src), band))
+	}
+	return d
+}
+
+func (d *Deck) rate() float64 { return float64(d.untouched.Rate()) }

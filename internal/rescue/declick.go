@@ -1,0 +1,123 @@
+package rescue
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/wav2tap/wav2tap/internal/lsq"
+	"github.com/wav2tap/wav2tap/internal/vec"
+)
+
+// declick replaces clicks with what the samples around them predict. An
+// equaliser that lifts the treble would otherwise smear each over several pulses.
+func declick(x []float32) {
+	const (
+		block   = 16384 // samples that share a predictor
+		order   = 20
+		longest = 24 // samples
+
+		// A click is this many times the surprise, and the level, of the samples on both sides of it.
+		// A sharp edge is a surprise too, but it is not loud.
+		surprising, loud = 7, 1.3
+	)
+	surprise := make([]float32, len(x))
+	var whiteners [][]float32
+	for from := 0; from < len(x); from += block {
+		whiten := whitener(make([]float32, order))
+		if fit, ok := lsq.Solve(x, []lsq.Input{{X: x, From: -order}}, calmRanges(x, max(from, order+1), min(from+block, len(x)-1))); ok {
+			whiten = whitener(fit.Taps[0])
+		}
+		whiteners = append(whiteners, whiten)
+		vec.FIR(surprise[max(from, order):min(from+block, len(x))], x[max(0, from-order):], whiten)
+	}
+	usualSurprise, usualLevel := usual(surprise), usual(x)
+	for i := 2 * order; i < len(x)-order-longest; i++ {
+		size, cell := float32(math.Abs(float64(surprise[i]))), i/vec.Cell
+		if size <= surprising*usualSurprise[cell] || size <= loud*usualLevel[cell] {
+			continue
+		}
+		// A click dies away in a few samples; the louder it is, the more are spoilt.
+		n := min(longest, 1+int(2*math.Log(float64(size/(usualSurprise[cell]+1e-12)))))
+		interpolate(x[i-1-order:i+n+order], whiteners[i/block])
+		i += n + order/4
+	}
+}
+
+// calmRanges returns a few ranges between two samples that have signal and no tall peaks.
+func calmRanges(x []float32, from, to int) []lsq.Range {
+	const size, most = 512, 8
+	type calm struct {
+		lsq.Range
+		merit float64
+	}
+	var list []calm
+	for ; from+size <= to; from += 2 * size {
+		part := x[from : from+size]
+		var peak uint32 // positive floats order as their bits do
+		for _, v := range part {
+			peak = max(peak, math.Float32bits(v)<<1>>1)
+		}
+		list = append(list, calm{lsq.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(math.Float32frombits(peak))+1e-12, 1.8)})
+	}
+	slices.SortStableFunc(list, func(a, b calm) int { return cmp.Compare(b.merit, a.merit) })
+	var ranges []lsq.Range
+	for _, c := range list[:min(len(list), most)] {
+		ranges = append(ranges, c.Range)
+	}
+	return ranges
+}
+
+// usual returns, for each cell, the level on its louder side, unmoved by a click or two.
+func usual(x []float32) []float32 {
+	const side = 5 // cells
+	levels := make([]float32, len(x)/vec.Cell)
+	vec.Levels(levels, x)
+	medians := make([]float32, len(levels))
+	for i := range levels {
+		var near [side]float32
+		n := copy(near[:], levels[max(0, i-side/2):])
+		slices.Sort(near[:n])
+		medians[i] = near[n/2]
+	}
+	for i := range levels {
+		levels[i] = max(medians[max(0, i-side/2-1)], medians[min(len(levels)-1, i+side/2+1)])
+	}
+	return levels
+}
+
+// whitener turns the taps that predict a sample from those before it into taps that give the surprise.
+func whitener(predictor []float32) []float32 {
+	taps := make([]float32, len(predictor)+1)
+	vec.AddScaled(taps[:len(predictor)], predictor, -1)
+	taps[len(predictor)] = 1
+	return taps
+}
+
+// interpolate sets all of x but a predictor's length at each end to what surprises least.
+func interpolate(x, whiten []float32) {
+	order := len(whiten) - 1
+	hole := x[order : len(x)-order]
+	lagged := make([]float64, len(x))
+	for lag := range whiten {
+		lagged[lag] = vec.Dot(whiten[lag:], whiten)
+	}
+	clear(hole)
+	gram, pull := mat.NewSymDense(len(hole), nil), mat.NewVecDense(len(hole), nil)
+	for i := range hole {
+		for j := i; j < len(hole); j++ {
+			gram.SetSym(i, j, lagged[j-i])
+		}
+		for k, v := range x {
+			pull.SetVec(i, pull.AtVec(i)-lagged[max(k-order-i, order+i-k)]*float64(v))
+		}
+	}
+	var factor mat.Cholesky
+	if factor.Factorize(gram) && factor.SolveVecTo(pull, pull) == nil {
+		for i := range hole {
+			hole[i] = float32(pull.AtVec(i))
+		}
+	}
+}

@@ -1,0 +1,199 @@
+package rescue
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/detect"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/internal/lsq"
+	"github.com/wav2tap/wav2tap/internal/tone"
+	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+const (
+	excerptSize = 8192 // samples: some 600 pulses
+	trialSize   = 3072 // of those, that every guess is tried on
+
+	minTonality = 0.2 // as tone.Tonality gives it; hiss stays below
+)
+
+// excerpts returns the places in a window that are best to learn from, the best
+// first: where there is a signal, and where it is data and not a pilot.
+func (w *window) excerpts() []lsq.Range {
+	const candidates, probe = 12, 2048
+	type candidate struct {
+		lsq.Range
+		tonality, repetition float64
+	}
+	all := w.all()
+	size := min(excerptSize, all.To-all.From)
+	smooth := tone.Taps(tape.Hertz(w.rate), 8, tone.Lift(0, 7000))
+	var list []candidate
+	count := min(candidates, 1+2*(all.To-all.From-size)/size)
+	for i := range count {
+		from := all.From + (all.To-all.From-size)*(2*i+1)/(2*count)
+		x := filter([][]float32{w.mixed[from : from+size]}, [][]float32{smooth})
+		c := candidate{Range: lsq.Range{From: from, To: from + size}}
+		c.tonality = min(tone.Tonality(x[:size/2], tape.Hertz(w.rate)), tone.Tonality(x[size/2:], tape.Hertz(w.rate)))
+		head := x[:min(probe, size/2)]
+		for lag := w.samples(0.0016); lag < min(w.samples(0.0052), size/2); lag++ {
+			c.repetition = max(c.repetition, vec.Dot(head, x[lag:]))
+		}
+		c.repetition /= vec.Dot(head, head) * max(c.tonality, minTonality)
+		if c.tonality > minTonality {
+			list = append(list, c)
+		}
+	}
+	slices.SortStableFunc(list, func(a, b candidate) int {
+		return cmp.Compare(a.repetition-a.tonality/2, b.repetition-b.tonality/2)
+	})
+	var ranges []lsq.Range
+	for _, c := range list {
+		ranges = append(ranges, c.Range)
+	}
+	return ranges
+}
+
+// shapes are the sets of classes tried, as multiples of the shortest: ratios for
+// any two-class format, and those of the three-class formats that we know.
+var shapes = func() [][]float32 {
+	list := [][]float32{{1, 1.32}, {1, 1.45}, {1, 1.6}, {1, 1.78}, {1, 2}, {1, 2.33}, {1, 2.8}}
+	for _, f := range loader.Formats {
+		if len(f.Widths) != 3 {
+			continue
+		}
+		shape := []float32{1, float32(f.Widths[1] / f.Widths[0]), float32(f.Widths[2] / f.Widths[0])}
+		if !slices.ContainsFunc(list, func(s []float32) bool { return len(s) == 3 && math.Abs(float64(s[2]/shape[2])-1) < 0.05 }) {
+			list = append(list, shape)
+		}
+	}
+	return list
+}()
+
+// A guess is a set of classes, with the train that it finds in an excerpt.
+type guess struct {
+	widths    []float32
+	train     detect.Train
+	equaliser [][]float32 // once polished
+	evidence  float64
+}
+
+// sweep tries sets of classes on the start of an excerpt, each through several
+// fixed filters: band limits to suit it, three degrees of treble lift and four
+// turns of phase. It returns the guesses that fit best, the best first.
+func (r *reader) sweep(w *window, sets [][]float32) []guess {
+	all := w.all()
+	w = w.slice(lsq.Range{From: all.From, To: min(all.To, all.From+trialSize)})
+	var guesses []guess
+	for len(sets) > 0 {
+		shortest := sets[0][0]
+		n := 1
+		for n < len(sets) && sets[n][0] == shortest {
+			n++
+		}
+		for _, lift := range []tone.Decibels{0, 12, 28} { // from 0 Hz to the shortest pulse
+			guesses = append(guesses, r.tryFilter(w, sets[:n], lift)...)
+		}
+		sets = sets[n:]
+	}
+	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.evidence, a.evidence) })
+	return guesses
+}
+
+// tryFilter returns the best guess for each number of classes, among sets that share their shortest width.
+func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels) []guess {
+	pitch := tape.Hertz(w.rate) / tape.Hertz(sets[0][0])
+	shape := tone.Lift(lift*1000/tone.Decibels(pitch), 1.3*pitch)
+	best := map[int]guess{}
+	for _, turn := range []tone.Degrees{0, 90} {
+		taps := tone.Taps(tape.Hertz(w.rate), 32, func(f tape.Hertz) complex128 {
+			return shape(f) * turn.Turn() * complex(min(1, float64(f/(0.25*pitch))), 0)
+		})
+		r.square.Set(filter([][]float32{w.mixed}, [][]float32{taps}))
+		for _, polarity := range []edge.Polarity{edge.Normal, edge.Inverted} {
+			for _, widths := range sets {
+				if r.Polarity != edge.Unknown && r.Polarity != polarity {
+					break
+				}
+				train := r.search(&r.square, detect.Model{Widths: widths, Loop: searchLoop}, w.all(), sweepBeam*widths[0])
+				if old, ok := best[len(widths)]; !ok || train.Score > old.train.Score {
+					best[len(widths)] = guess{widths: widths, train: train}
+				}
+			}
+			r.square.Invert()
+		}
+	}
+	var guesses []guess
+	for classes := range detect.MaxClasses + 1 {
+		if g, ok := best[classes]; ok {
+			g.evidence = r.evidence(w, &g.train, len(g.widths))
+			guesses = append(guesses, g)
+		}
+	}
+	return guesses
+}
+
+// grid returns every set of classes that could put an excerpt's energy where it is.
+func (w *window) grid() [][]float32 {
+	const (
+		shortest, longest = 118e-6, 620e-6 // seconds, for the shortest class
+		step              = 1.12           // the loop pulls in the rest
+	)
+	period := w.period()
+	var sets [][]float32
+	for width := float32(shortest * w.rate); width < float32(longest*w.rate); width *= step {
+		for _, shape := range shapes {
+			if period < 0.88*width || period > 1.12*width*shape[len(shape)-1] {
+				continue
+			}
+			set := make([]float32, len(shape))
+			vec.AddScaled(set, shape, width)
+			sets = append(sets, set)
+		}
+	}
+	return sets
+}
+
+// period returns the strongest period in the window, in samples, to a tenth or so.
+func (w *window) period() float32 {
+	all := w.all()
+	x := w.mixed[all.From:all.To]
+	lags := make([]float64, w.samples(0.0012))
+	for lag := range lags {
+		lags[lag] = vec.Dot(x, w.mixed[all.From+lag:]) * (1 + math.Cos(math.Pi*float64(lag)/float64(len(lags))))
+	}
+	best, most := 0.0, math.Inf(-1)
+	for period := 110e-6 * w.rate; period < 1800e-6*w.rate; period *= 1.03 {
+		power := lags[0] / 2
+		for lag, v := range lags[1:] {
+			power += v * math.Cos(2*math.Pi*float64(lag+1)/period)
+		}
+		if power /= period; power > most { // for each octave, so that rumble does not win
+			best, most = period, power
+		}
+	}
+	return float32(best)
+}
+
+// polish learns an equaliser and better widths from a guess, and detects again with them.
+func (r *reader) polish(w *window, g guess) (guess, bool) {
+	const rounds = 3
+	g.widths = slices.Clone(g.widths)
+	for round := range rounds {
+		var ok bool
+		if g.equaliser, ok = r.equaliser(w, &g.train, []lsq.Range{extent(&g.train)}); !ok {
+			return g, false
+		}
+		if round > 0 {
+			g.widths = prune(refit(g.widths, g.train.Pulses), g.train.Pulses)
+		}
+		r.square.Set(filter(w.x, g.equaliser))
+		g.train = r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop}, w.all(), squareBeam*g.widths[0])
+	}
+	g.evidence = r.evidence(w, &g.train, len(g.widths))
+	return g, true
+}

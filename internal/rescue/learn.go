@@ -1,0 +1,162 @@
+package rescue
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/detect"
+	"github.com/wav2tap/wav2tap/internal/lsq"
+	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+const (
+	deckReach  tape.Seconds = 550e-6 // how far a deck spreads an edge, each way
+	noiseOrder              = 12     // samples from which hiss is predicted
+)
+
+// extent returns the samples that a train covers, less a filter's reach at each end.
+func extent(t *detect.Train) lsq.Range {
+	const inset = 48
+	from := int(t.Start) + inset
+	return lsq.Range{From: from, To: max(from, int(t.Begin(len(t.Pulses)))-inset)}
+}
+
+func (r *reader) render(w *window, t *detect.Train) []float32 {
+	r.ideal = vec.Resize(r.ideal, len(w.mixed))
+	t.Render(r.ideal)
+	return r.ideal
+}
+
+// equaliser returns, for each channel, the filter that best turns the recording
+// into the train's square wave. It undoes treble loss, phase shift and skew together.
+func (r *reader) equaliser(w *window, t *detect.Train, ranges []lsq.Range) ([][]float32, bool) {
+	half := w.samples(deckReach)
+	var inputs []lsq.Input
+	for _, x := range w.x {
+		inputs = append(inputs, lsq.Input{X: x, From: -half, To: half + 1})
+	}
+	fit, ok := lsq.Solve(r.render(w, t), inputs, ranges)
+	return fit.Taps, ok
+}
+
+// explain fits x as hiss that its own past predicts, plus the square wave through the deck.
+func explain(x, ideal []float32, half int, ranges []lsq.Range) (lsq.Fit, bool) {
+	return lsq.Solve(x, []lsq.Input{{X: x, From: -noiseOrder}, {X: ideal, From: -half, To: half + 1}}, ranges)
+}
+
+// evidence returns how much of the recording a train explains, in nats a
+// sample, less the cost of stating the train. It does not depend on the filter
+// that the train was found through, so any two trains compare by it.
+func (r *reader) evidence(w *window, t *detect.Train, classes int) float64 {
+	within := extent(t)
+	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []lsq.Range{within})
+	if !ok {
+		return math.Inf(-1)
+	}
+	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - float64(len(t.Pulses))*math.Log(float64(classes))/float64(within.To-within.From)
+}
+
+// A channel is a recording seen through a whitened matched filter: the square
+// wave through a short causal response, plus white noise.
+type channel struct {
+	y        []float32
+	response []float32 // latest sample first
+	polarity edge.Polarity
+}
+
+// learnChannel learns the deck's response and the hiss's colour from a train, and
+// adds up the window's channels as each deserves at each frequency.
+func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (channel, bool) {
+	const size = 512
+	half, ideal := w.samples(deckReach), r.render(w, t)
+	fft := fourier.NewFFT(size)
+	// spectrum returns the response of taps whose first weighs the sample at lag from.
+	spectrum := func(taps []float32, from int) []complex128 {
+		impulse := make([]float64, size)
+		for k, tap := range taps {
+			impulse[(size-from-k)%size] = float64(tap)
+		}
+		return fft.Coefficients(nil, impulse)
+	}
+	var c channel
+	power := make([]float64, size/2+1) // of the signal over the noise
+	fronts := make([][]complex128, len(w.x))
+	for i, x := range w.x {
+		fronts[i] = make([]complex128, len(power))
+		fit, ok := explain(x, ideal, half, ranges)
+		if !ok {
+			continue
+		}
+		whiten, deck := spectrum(whitener(fit.Taps[0]), -noiseOrder), spectrum(fit.Taps[1], -half)
+		for k, b := range deck {
+			power[k] += real(b*cmplx.Conj(b)) / fit.Residual[2]
+			fronts[i][k] = whiten[k] * cmplx.Conj(b) / complex(fit.Residual[2], 0)
+		}
+		if c.polarity == edge.Unknown {
+			within := ranges[0]
+			if c.polarity = edge.Normal; vec.Dot(x[within.From:within.To], ideal[within.From:]) < 0 {
+				c.polarity = edge.Inverted
+			}
+		}
+	}
+	if !(slices.Max(power) > 0) {
+		return c, false
+	}
+	causal := minimumPhase(fft, power)
+	taps := make([][]float32, len(w.x))
+	for i, front := range fronts {
+		for k := range front {
+			front[k] /= cmplx.Conj(causal[k])
+		}
+		impulse := fft.Sequence(nil, front)
+		taps[i] = make([]float32, 6*half+1)
+		for k := range taps[i] {
+			taps[i][k] = float32(impulse[(size+3*half-k)%size] / size)
+		}
+	}
+	c.y = filter(w.x, taps)
+	fit, ok := lsq.Solve(c.y, []lsq.Input{{X: ideal, From: -2 * half, To: 1}}, ranges)
+	if ok {
+		c.response = fit.Taps[0]
+		slices.Reverse(c.response)
+	}
+	return c, ok
+}
+
+// minimumPhase returns the causal response with a given power spectrum whose energy comes earliest.
+func minimumPhase(fft *fourier.FFT, power []float64) []complex128 {
+	floor := slices.Max(power) / 1000 // deep nulls would only make it ring
+	logs := make([]complex128, len(power))
+	for k, p := range power {
+		logs[k] = complex(math.Log(p+floor)/2, 0)
+	}
+	cepstrum := fft.Sequence(nil, logs)
+	n := len(cepstrum)
+	for i := range cepstrum {
+		switch cepstrum[i] /= float64(n); {
+		case i > n/2:
+			cepstrum[i] = 0
+		case i > 0 && i < n/2:
+			cepstrum[i] *= 2
+		}
+	}
+	response := fft.Coefficients(logs, cepstrum)
+	for k, v := range response {
+		response[k] = cmplx.Exp(v)
+	}
+	return response
+}
+
+// predict returns the clean waveform that the channel makes of a square wave.
+func (c channel) predict(ideal []float32) []float32 {
+	taps := slices.Clone(c.response)
+	slices.Reverse(taps)
+	clean := make([]float32, len(ideal))
+	vec.FIR(clean[len(taps)-1:], ideal, taps)
+	return clean
+}
