@@ -1,0 +1,229 @@
+// Package output writes files so that they appear whole or not at all, and never over anything by accident.
+package output
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+)
+
+// Stdout is the name that stands for standard output, or for standard input.
+const Stdout = "-"
+
+// A Guard writes the files of one command.
+type Guard struct {
+	force  bool
+	inputs []fs.FileInfo
+
+	mu      sync.Mutex
+	claimed map[string]bool
+	partial map[string]*os.File
+}
+
+// NewGuard returns a Guard that never writes over an input, and over other files only if force is set.
+func NewGuard(inputs []string, force bool) *Guard {
+	g := &Guard{force: force, claimed: map[string]bool{}, partial: map[string]*os.File{}}
+	for _, name := range inputs {
+		info, err := os.Stat(name)
+		if name == Stdout {
+			info, err = os.Stdin.Stat()
+		}
+		if err == nil && info.Mode().IsRegular() {
+			g.inputs = append(g.inputs, info)
+		}
+	}
+	return g
+}
+
+// Claim reserves a name, and returns now any error that writing to it would
+// meet, as far as that can be known. Call it before doing the work.
+func (g *Guard) Claim(name string) error {
+	if err := g.check(name); err != nil {
+		return err
+	}
+	path := resolve(name)
+	g.mu.Lock()
+	twice := g.claimed[path]
+	g.claimed[path] = true
+	g.mu.Unlock()
+	if twice {
+		return fmt.Errorf("%s is also the name of another output; choose another with -o", name)
+	}
+	if isStream(name) {
+		return nil
+	}
+	f, err := g.createBeside(path)
+	if err != nil {
+		return Describe(name, err)
+	}
+	g.discard(f)
+	return nil
+}
+
+// ClaimInPlace is Claim for a name that the user did not choose. It refuses a
+// link or a device there, which would lead the writing out of the folder.
+func (g *Guard) ClaimInPlace(name string) error {
+	if info, err := os.Lstat(name); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is in the way, and is not a plain file; move it, or name another folder", name)
+	}
+	return g.Claim(name)
+}
+
+func (g *Guard) check(name string) error {
+	info, err := os.Stat(name)
+	if name == Stdout {
+		info, err = os.Stdout.Stat()
+	}
+	if err != nil {
+		return nil
+	}
+	for _, input := range g.inputs {
+		if os.SameFile(info, input) {
+			return fmt.Errorf("%s is an input, and inputs are never overwritten; name another output with -o", name)
+		}
+	}
+	switch {
+	case name == Stdout:
+	case info.IsDir():
+		return fmt.Errorf("%s is a folder; name a file", name)
+	case info.Mode().IsRegular() && !g.force:
+		return errExists(name)
+	}
+	return nil
+}
+
+func errExists(name string) error {
+	return fmt.Errorf("%s exists already; use --force to replace it, or name another output", name)
+}
+
+// Describe returns an error for a failure to write the named file, without the names of temporary files.
+func Describe(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	} else if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		err = linkErr.Err
+	}
+	if name == Stdout {
+		name = "standard output"
+	}
+	return fmt.Errorf("cannot write %s: %w; check the folder and the free space, or name another output", name, err)
+}
+
+// isStream reports whether the name is a pipe or a device, which is written in place.
+func isStream(name string) bool {
+	info, err := os.Stat(name)
+	return name == Stdout || err == nil && !info.Mode().IsRegular()
+}
+
+// resolve returns the absolute path of the file that a name leads to.
+func resolve(name string) string {
+	if name == Stdout {
+		return name
+	}
+	if path, err := filepath.EvalSymlinks(name); err == nil {
+		name = path
+	} else if dir, err := filepath.EvalSymlinks(filepath.Dir(name)); err == nil {
+		name = filepath.Join(dir, filepath.Base(name))
+	}
+	if path, err := filepath.Abs(name); err == nil {
+		return path
+	}
+	return name
+}
+
+// Write makes the named file from what content writes.
+func (g *Guard) Write(name string, content func(io.Writer) error) error {
+	if err := g.check(name); err != nil {
+		return err
+	}
+	var err error
+	if isStream(name) {
+		err = writeStream(name, content)
+	} else {
+		err = g.writeFile(resolve(name), content)
+	}
+	switch {
+	case errors.Is(err, fs.ErrExist):
+		return errExists(name)
+	case err != nil:
+		return Describe(name, err)
+	}
+	return nil
+}
+
+func buffered(f *os.File, content func(io.Writer) error) error {
+	w := bufio.NewWriterSize(f, 64<<10)
+	if err := content(w); err != nil {
+		return err
+	}
+	return w.Flush()
+}
+
+func writeStream(name string, content func(io.Writer) error) error {
+	if name == Stdout {
+		return buffered(os.Stdout, content)
+	}
+	f, err := os.OpenFile(name, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	return buffered(f, content)
+}
+
+func (g *Guard) writeFile(path string, content func(io.Writer) error) error {
+	f, err := g.createBeside(path)
+	if err != nil {
+		return err
+	}
+	defer g.discard(f)
+	if err := buffered(f, content); err != nil {
+		return err
+	}
+	if g.force { // the old file must not give way to one that a power cut could still empty
+		_ = f.Sync() // some file systems cannot
+	}
+	if err := f.Close(); err != nil {
+		return err
+	}
+	if !g.force {
+		// A link fails if the name has been taken meanwhile. Some file systems have no links.
+		if err := os.Link(f.Name(), path); err == nil || errors.Is(err, fs.ErrExist) {
+			return err
+		}
+	}
+	return os.Rename(f.Name(), path)
+}
+
+func (g *Guard) createBeside(path string) (*os.File, error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".wav2tap-"+rand.Text()[:10]), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		g.partial[f.Name()] = f
+	}
+	return f, err
+}
+
+func (g *Guard) discard(f *os.File) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	f.Close()
+	os.Remove(f.Name())
+	delete(g.partial, f.Name())
+}
+
+// Abandon removes the files being written, and blocks all further writing. It is for a process about to exit.
+func (g *Guard) Abandon() {
+	g.mu.Lock()
+	for name, f := range g.partial {
+		f.Close()
+		os.Remove(name)
+	}
+}
