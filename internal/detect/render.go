@@ -1,6 +1,9 @@
 package detect
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Smooth moves each edge toward where the edges after it say it should be. The
 // loop that placed it knew only the past.
@@ -12,17 +15,31 @@ func (t *Train) Smooth(m Model) {
 	}
 }
 
-// Temper shrinks the margins wherever the train fits worse than noise explains.
-// A path can win by a mile and still be wrong, if the model is.
+// Temper shrinks the margins wherever the train fits the waveform, or keeps its
+// timing, worse than noise explains. A path can win by a mile and still be wrong, if the model is.
 func (t *Train) Temper() {
-	const usual = 1.5 // misfit that chance gives over a few pulses
+	const (
+		misfitChance = 1.5 // what chance gives over four pulses
+		driftChance  = 3.5 // standard deviations, for the mean error over driftPulses
+		driftPulses  = 24
+	)
+	n := len(t.Pulses)
+	misfits, errors := make([]float32, n+1), make([]float32, n+1) // running totals
+	for i, p := range t.Pulses {
+		misfits[i+1], errors[i+1] = misfits[i]+p.Misfit-1, errors[i]+p.Error
+	}
+	drifts := make([]float32, n)
+	for i := range drifts {
+		drifts[i] = abs(errors[min(n, i+driftPulses/2)] - errors[max(0, i-driftPulses/2)])
+	}
+	if n == 0 {
+		return
+	}
+	usualDrift := 1.5*slices.Sorted(slices.Values(drifts))[n/2] + 1e-6
 	excess := func(i int) float32 {
-		near := t.Pulses[max(0, i-1):min(len(t.Pulses), i+3)]
-		var misfit float32
-		for _, p := range near {
-			misfit += p.Misfit / float32(len(near)) / usual
-		}
-		return max(1, misfit*misfit)
+		from, to := max(0, i-1), min(n, i+3)
+		worst := max(1, (1+(misfits[to]-misfits[from])/float32(to-from))/misfitChance, drifts[i]/usualDrift/driftChance)
+		return worst * worst
 	}
 	for i := range t.Pulses {
 		t.Pulses[i].Margin /= excess(i)

@@ -6,6 +6,7 @@
 package detect
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -23,8 +24,26 @@ type Model struct {
 	Widths []float32 // of the classes, from the shortest
 	Loop   Loop
 
+	// Sway is how far a path's pace may stray from that of the last third of a
+	// second. In a pilot, a path at quite the wrong pace can fit nearly as well.
+	Sway float32
+
 	// Guide, if any, is an earlier train. A path that has lost the signal jumps to its timing.
 	Guide []Pulse
+}
+
+// paceAt returns the pace to start with: the guide's, over as long as the loop takes to change it.
+func (m Model) paceAt(at float64) float32 {
+	i, _ := slices.BinarySearchFunc(m.Guide, at, func(p Pulse, at float64) int { return cmp.Compare(p.End, at) })
+	var paces []float32
+	for _, p := range m.Guide[i:min(len(m.Guide), i+32+int(4/m.Loop.Pace))] {
+		paces = append(paces, p.Pace)
+	}
+	if len(paces) == 0 {
+		return 1
+	}
+	slices.Sort(paces)
+	return paces[len(paces)/2]
 }
 
 // A Pulse is one pulse of a train.
@@ -90,11 +109,11 @@ type node struct {
 func (n *node) class() uint8 { return uint8(n.history & (MaxClasses - 1)) }
 
 const (
-	maxStates = 16
-	maxPace   = 0.2   // how far a path's pace may stray from 1
-	paceLeak  = 0.002 // each pulse: draws a path that has lost the signal back to the mean
-	lost      = 3     // the misfit at which a path has lost the signal
-	ringSize  = 256   // buckets; the longest pulse must fit
+	maxStates  = 16
+	maxPace    = 0.2   // how far a path's pace may stray from 1
+	paceMemory = 16384 // samples
+	lost       = 3     // the misfit at which a path has lost the signal
+	ringSize   = 256   // buckets; the longest pulse must fit
 )
 
 // A Searcher holds the storage for searches, to be used one after another.
@@ -120,11 +139,13 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 	}
 	best := slices.Repeat([]float64{math.Inf(-1)}, int((to-from)*perBlock)+4) // the top score in each block of time
 
+	pace := m.paceAt(from)
 	s.nodes, s.occupied, s.waiting = s.nodes[:0], [ringSize]uint16{}, 0
 	for b := range int(longest * perBucket) {
-		s.offer(b, node{at: from + (float64(b)+0.5)/perBucket, pace: 1, prev: -1, rival: -1, margin: beam})
+		s.offer(b, node{at: from + (float64(b)+0.5)/perBucket, pace: pace, prev: -1, rival: -1, margin: beam})
 	}
 	guide := m.Guide
+	recent, updated := pace, from
 	var arcs [MaxClasses]arc
 	var widths [MaxClasses]float32
 	last := node{score: math.Inf(-1), prev: -1}
@@ -142,6 +163,10 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 			if n.score < best[int((n.at-from)*perBlock)]-float64(beam) && s.waiting > 0 {
 				continue
 			}
+			if n.score >= best[int((n.at-from)*perBlock)] {
+				recent += (n.pace - recent + (1-recent)/4) * float32((n.at-updated)/paceMemory)
+				updated = n.at
+			}
 			s.nodes = append(s.nodes, *n)
 			for c, w := range m.Widths {
 				widths[c] = w * n.pace
@@ -155,7 +180,7 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 					history: n.history<<3 | uint32(c), state: uint8((int(n.state)*classes + c) % states),
 					prev: int32(len(s.nodes) - 1), rival: -1, margin: beam, error: a.error, misfit: a.misfit,
 				}
-				next.pace = 1 + clamp((n.pace-1)*(1-paceLeak)+m.Loop.Pace*miss/widths[c], maxPace)
+				next.pace = 1 + clamp(recent+clamp(n.pace-recent+m.Loop.Pace*miss/widths[c], m.Sway)-1, maxPace)
 				if a.misfit > lost && n.misfit > lost && n.score >= best[int((n.at-from)*perBlock)] {
 					for len(guide) > 0 && guide[0].End < n.at+shortest*0.6 {
 						guide = guide[1:]

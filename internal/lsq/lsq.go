@@ -13,6 +13,7 @@ import (
 type Input struct {
 	X        []float32
 	From, To int
+	Ridge    float64 // a share of X's power: bands with less than this get little gain
 }
 
 // A Range is the samples from From up to To. The inputs must reach one sample beyond all their taps there.
@@ -24,7 +25,7 @@ type Fit struct {
 	Residual []float64   // the mean squared error with no inputs, with the first, with the first two, and so on
 }
 
-// ridge, as a share of each input's power, keeps bands that hold nothing from being amplified without end.
+// ridge is the least Ridge. Sums of float32 are no more exact than this.
 const ridge = 2e-6
 
 // Solve returns the filters that best turn the inputs into the target over the ranges, or false if the inputs are empty.
@@ -51,8 +52,10 @@ func Solve(target []float32, inputs []Input, ranges []Range) (Fit, bool) {
 			products(gram.Data[starts[i]*n+starts[j]:], n, a, inputs[j], ranges, i == j)
 		}
 	}
-	for i := range n {
-		gram.Data[i*n+i] *= 1 + ridge
+	for k, in := range inputs {
+		for i := starts[k]; i < starts[k+1]; i++ {
+			gram.Data[i*n+i] *= 1 + ridge + in.Ridge
+		}
 	}
 	factor, ok := lapack64.Potrf(gram)
 	if !ok || !(energy > 0) {

@@ -129,4 +129,13 @@ func (s *Stretch) Settled() bool {
 }
 
 // InDoubt reports whether a better reading of the part is worth looking for.
-func (p Part) InDoubt() bool { return p.Status == Bad || p.Status == Unsure || p.Nature == Unreadable }
+func (p Part) InDoubt() bool {
+	return p.Status == Bad || p.Status == Unsure || p.Nature == Unreadable || p.smeared()
+}
+
+// smeared reports whether a part has no checksum and broad classes. Treble loss
+// can swallow the same crossings every time, and so make a false class that looks clear.
+func (p Part) smeared() bool {
+	const broad = 0.033 // of the width
+	return p.Status == Unchecked && slices.ContainsFunc(p.Classes, func(c calib.Class) bool { return c.Spread > broad*c.Width })
+}

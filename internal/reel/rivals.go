@@ -136,6 +136,7 @@ const trustInRivals = 0.8
 // Better reports whether one reading of some tape is better than another: it has
 // more bytes in sound blocks, or as many and less in doubt.
 func Better(a, b []*Stretch) bool {
+	const smearedErrors = 3
 	type worth struct {
 		sound, whole int
 		errors       float64
@@ -143,14 +144,17 @@ func Better(a, b []*Stretch) bool {
 	measure := func(stretches []*Stretch) (w worth) {
 		for _, s := range stretches {
 			for _, p := range s.Parts {
-				if p.Nature == Known && p.Status.Sound() {
+				if p.Nature == Known && !p.InDoubt() {
 					w.sound += len(p.Block.Payload)
 				}
-				if p.Nature == Known && p.Block.Whole() {
+				if p.Nature == Known && p.Block.Whole() && p.Block.Check == loader.Passed {
 					w.whole += len(p.Block.Payload)
 				}
 				if p.InDoubt() {
 					w.errors += doubt.Errors(s.Confidence[p.From:p.To])
+				}
+				if p.smeared() {
+					w.errors += smearedErrors
 				}
 			}
 		}

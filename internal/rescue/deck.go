@@ -49,13 +49,14 @@ type Deck struct {
 	Options
 	span      tape.Span
 	untouched dsp.Source // the main channel
+	mixed     dsp.Source
 	channels  []dsp.Source
 	mix       dsp.Mix // of channels
 }
 
 // NewDeck returns a Deck for a span of src, which is at a working rate.
 func NewDeck(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Deck {
-	d := &Deck{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mix: mix}
+	d := &Deck{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mixed: mix.Apply(src), mix: mix}
 	band := dsp.Band{Low: opts.Low, High: -1}
 	d.channels = []dsp.Source{dsp.Filter(d.untouched, band)}
 	if src.Channels() > 1 && !opts.OneChannel {

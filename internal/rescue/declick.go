@@ -21,7 +21,7 @@ func declick(x []float32) {
 
 		// A click is this many times the surprise, and the level, of the samples on both sides of it.
 		// A sharp edge is a surprise too, but it is not loud.
-		surprising, loud = 7, 1.3
+		surprising, loud, deafening = 4.5, 1.3, 5
 	)
 	surprise := make([]float32, len(x))
 	var whiteners [][]float32
@@ -39,11 +39,41 @@ func declick(x []float32) {
 		if size <= surprising*usualSurprise[cell] || size <= loud*usualLevel[cell] {
 			continue
 		}
-		// A click dies away in a few samples; the louder it is, the more are spoilt.
+		whiten := whiteners[i/block]
+		if subtractClick(x[i:i+longest], surprise[i:i+longest], whiten) || size <= deafening*usualLevel[cell] {
+			continue
+		}
+		// The louder it is, the more samples are spoilt.
 		n := min(longest, 1+int(2*math.Log(float64(size/(usualSurprise[cell]+1e-12)))))
-		interpolate(x[i-1-order:i+n+order], whiteners[i/block])
+		interpolate(x[i-1-order:i+n+order], whiten)
 		i += n + order/4
 	}
+}
+
+// subtractClick tries the simplest click, a jump that dies away, at the start of x.
+// If that explains most of the surprise there, it takes it out of both and reports true.
+func subtractClick(x, surprise, whiten []float32) bool {
+	const judged = 6 // samples
+	order := len(whiten) - 1
+	var best, bestHeard []float32
+	var size, most float64
+	for _, decay := range []float32{0, 0.3, 0.45, 0.55, 0.65, 0.75, 0.85} {
+		shape, heard := make([]float32, order+len(x)), make([]float32, len(x))
+		shape[order] = 1
+		for i := order + 1; i < len(shape); i++ {
+			shape[i] = decay * shape[i-1]
+		}
+		vec.FIR(heard, shape, whiten)
+		if match, power := vec.Dot(heard, surprise), vec.Dot(heard, heard); match*match/power > most {
+			best, bestHeard, size, most = shape[order:], heard, match/power, match*match/power
+		}
+	}
+	if most < 0.6*vec.Dot(surprise[:judged], surprise) {
+		return false
+	}
+	vec.AddScaled(x, best, float32(-size))
+	vec.AddScaled(surprise, bestHeard, float32(-size))
+	return true
 }
 
 // calmRanges returns a few ranges between two samples that have signal and no tall peaks.

@@ -119,7 +119,7 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels) []gu
 				if r.Polarity != edge.Unknown && r.Polarity != polarity {
 					break
 				}
-				train := r.search(&r.square, detect.Model{Widths: widths, Loop: searchLoop}, w.all(), sweepBeam*widths[0])
+				train := r.search(&r.square, detect.Model{Widths: widths, Loop: searchLoop, Sway: anySway}, w.all(), sweepBeam*widths[0])
 				if old, ok := best[len(widths)]; !ok || train.Score > old.train.Score {
 					best[len(widths)] = guess{widths: widths, train: train}
 				}
@@ -192,7 +192,7 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 			g.widths = prune(refit(g.widths, g.train.Pulses), g.train.Pulses)
 		}
 		r.square.Set(filter(w.x, g.equaliser))
-		g.train = r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop}, w.all(), squareBeam*g.widths[0])
+		g.train = r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop, Sway: anySway}, w.all(), squareBeam*g.widths[0])
 	}
 	g.evidence = r.evidence(w, &g.train, len(g.widths))
 	return g, true

@@ -16,6 +16,7 @@ import (
 
 const (
 	deckReach  tape.Seconds = 550e-6 // how far a deck spreads an edge, each way
+	idealRidge              = 1e-3   // the deck's response cannot be learned where the square wave has no energy
 	noiseOrder              = 12     // samples from which hiss is predicted
 )
 
@@ -46,7 +47,7 @@ func (r *reader) equaliser(w *window, t *detect.Train, ranges []lsq.Range) ([][]
 
 // explain fits x as hiss that its own past predicts, plus the square wave through the deck.
 func explain(x, ideal []float32, half int, ranges []lsq.Range) (lsq.Fit, bool) {
-	return lsq.Solve(x, []lsq.Input{{X: x, From: -noiseOrder}, {X: ideal, From: -half, To: half + 1}}, ranges)
+	return lsq.Solve(x, []lsq.Input{{X: x, From: -noiseOrder}, {X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, ranges)
 }
 
 // evidence returns how much of the recording a train explains, in nats a
@@ -120,7 +121,7 @@ func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (c
 		}
 	}
 	c.y = filter(w.x, taps)
-	fit, ok := lsq.Solve(c.y, []lsq.Input{{X: ideal, From: -2 * half, To: 1}}, ranges)
+	fit, ok := lsq.Solve(c.y, []lsq.Input{{X: ideal, From: -2 * half, To: 1, Ridge: idealRidge}}, ranges)
 	if ok {
 		c.response = fit.Taps[0]
 		slices.Reverse(c.response)
@@ -130,7 +131,7 @@ func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (c
 
 // minimumPhase returns the causal response with a given power spectrum whose energy comes earliest.
 func minimumPhase(fft *fourier.FFT, power []float64) []complex128 {
-	floor := slices.Max(power) / 1000 // deep nulls would only make it ring
+	floor := slices.Max(power) / 400 // deep nulls would only make it ring
 	logs := make([]complex128, len(power))
 	for k, p := range power {
 		logs[k] = complex(math.Log(p+floor)/2, 0)

@@ -19,6 +19,7 @@ type read struct {
 	confidence []doubt.Confidence
 	rivals     []reel.Rival
 	polarity   edge.Polarity
+	quick      bool // it ends, at least, with pulses from the quick pass
 }
 
 func (a attempt) read(w *window) read {
@@ -52,7 +53,7 @@ func (a attempt) read(w *window) read {
 // quickRead returns some of the pulses that the quick pass found.
 func quickRead(s *reel.Stretch, r loader.Range) read {
 	return read{
-		start: s.TimeAt(r.From), end: s.TimeAt(r.To), polarity: s.Polarity,
+		start: s.TimeAt(r.From), end: s.TimeAt(r.To), polarity: s.Polarity, quick: true,
 		raw: s.Raw[r.From:r.To], even: s.Pulses[r.From:r.To], confidence: s.Confidence[r.From:r.To],
 	}
 }
@@ -112,7 +113,7 @@ func (r *read) append(next read) {
 		}
 	}
 	r.raw, r.confidence = append(r.raw, next.raw[from:]...), append(r.confidence, next.confidence[from:]...)
-	r.even, r.end = scaled(r.even, next.even[from:], scale), next.end
+	r.even, r.end, r.quick = scaled(r.even, next.even[from:], scale), next.end, next.quick
 }
 
 func scaled(dst, pulses []tape.Pulse, scale tape.Pulse) []tape.Pulse {
@@ -144,7 +145,7 @@ func (r *read) seam(next read) (keep, skip int, agreed bool) {
 	least, doubts := math.Inf(1), 0.0
 	for ; i <= len(r.raw); i++ {
 		for j+1 < len(next.raw) && other+next.raw[j].Seconds()/2 < at {
-			other, doubts = other+next.raw[j].Seconds(), doubts-doubt.Errors(next.confidence[j:j+1])
+			other, doubts = other+next.raw[j].Seconds(), doubts-next.doubt(j)
 			j++
 		}
 		apart := math.Abs(float64((at - other).Pulse() / next.raw[j]))
@@ -157,10 +158,18 @@ func (r *read) seam(next read) (keep, skip int, agreed bool) {
 			least, keep, skip, agreed = cost, i, j, same
 		}
 		if i < len(r.raw) {
-			at, doubts = at+r.raw[i].Seconds(), doubts+doubt.Errors(r.confidence[i:i+1])
+			at, doubts = at+r.raw[i].Seconds(), doubts+r.doubt(i)
 		}
 	}
 	return keep, skip, agreed
+}
+
+// doubt returns the chance that a pulse is wrong. Next to a rescued read, the quick pass is trusted less.
+func (r *read) doubt(i int) float64 {
+	if r.quick {
+		return 0.005 + doubt.Errors(r.confidence[i:i+1])
+	}
+	return doubt.Errors(r.confidence[i : i+1])
 }
 
 func alike(a, b []tape.Pulse) bool {

@@ -170,7 +170,8 @@ func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 // grow reads the region around an excerpt with a polished guess, learning the deck better each round.
 func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 	r.square.Set(filter(w.x, g.equaliser))
-	g.train = r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop}, w.all(), squareBeam*g.widths[0])
+	sway := swayOf(g.train.Pulses)
+	g.train = r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop, Sway: sway}, w.all(), squareBeam*g.widths[0])
 	a := attempt{guess: g, errors: math.Inf(1)}
 	lessons := []lsq.Range{excerpt}
 	loop := len(loops) / 2
@@ -182,28 +183,34 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 		}
 		clean := a.channel.predict(r.ideal)
 		track := newTrack(a.channel.y, clean)
-		if round <= 0 {
-			a.region = track.region(w, excerpt)
-		}
+		a.region = track.region(w, excerpt)
+		if os.Getenv("CL") != "" {
+			for i := 16; i < track.steps()-16; i += 32 {
+				fmt.Fprintf(os.Stderr, "%.2f:%.1f ", w.time(float64(i*step)), track.clarity(i, 16, lsq.Range{To: track.steps()}))
+			}
+			dbg("")
 		if lessons = track.lessons(a.region, &a.train); round < 0 {
 			continue // learn again, from the whole region
 		}
 		track.normalise(&r.matched, a.channel, clean, a.region)
 		a.widths = refit(a.widths, within(&a.train, a.region))
-		model := detect.Model{Widths: a.widths, Guide: a.train.Pulses}
+		model := detect.Model{Widths: a.widths, Sway: sway, Guide: within(&a.train, a.region)}
 		if round < 2 {
 			loop = r.chooseLoop(model, excerpt, a.region, loop)
 		}
 		model.Loop = loops[loop]
-		margin := 2 * int(a.widths[len(a.widths)-1])
-		a.train = r.search(&r.matched, model, lsq.Range{From: a.region.From - margin, To: min(a.region.To+margin/2, w.all().To+pad/4)}, matchedBeam)
+		margin := w.samples(0.04) // in case the signal reaches further than the last train showed
+		a.train = r.search(&r.matched, model, lsq.Range{From: max(a.region.From-margin, w.all().From), To: min(a.region.To+margin, w.all().To)}, matchedBeam)
 		a.train.Temper()
 		before := a.errors
-		a.errors = expectedErrors(within(&a.train, lsq.Range{From: a.region.From + 8*margin, To: a.region.To - margin}))
+		found := a.region
+		a.region = newTrack(a.channel.y, a.channel.predict(r.render(w, &a.train))).region(w, excerpt)
+		a.errors = expectedErrors(within(&a.train, lsq.Range{From: a.region.From + margin/8, To: a.region.To - margin/16}))
+		grew := a.region.From < found.From-margin/2 || a.region.To > found.To+margin/2
 		if !best.ok() || a.errors < 2*best.errors {
 			best = a
 		}
-		if a.errors < settledErrors || a.errors > 0.9*before {
+		if !grew && (a.errors < settledErrors || a.errors > 0.9*before) {
 			break
 		}
 	}

@@ -1,6 +1,7 @@
 package rescue
 
 import (
+	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
@@ -50,27 +51,37 @@ func (t *track) clarity(i, reach int, bounds lsq.Range) float64 {
 // holding. It bridges a dropout, and ends at a gap or where another format begins.
 func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 	const (
-		reach = 16  // steps
-		share = 0.3 // of the excerpt's clarity
-		clear = 8   // a clarity at which the model holds, whatever the excerpt's was
+		reach = 16   // steps
+		share = 0.3  // of the excerpt's clarity
+		faint = 0.35 // a clarity that a search cannot make of hiss alone
+		clear = 8    // a clarity at which the model holds, whatever the excerpt's was
 	)
 	bridge := w.samples(0.11) / step
 	all := lsq.Range{From: w.all().From / step, To: w.all().To / step}
 	middle := (excerpt.From + excerpt.To) / 2 / step
 	least := min(clear, share*t.clarity(middle, (excerpt.To-excerpt.From)/2/step, all))
+	// hiss is what the model leaves unexplained, at the recording's own level.
+	hiss := func(i, reach int) float64 {
+		gain, noise, _ := t.around(i, reach, all)
+		gain /= float64(w.gain[i*step/vec.Cell])
+		return noise * gain * gain
+	}
+	usualHiss := hiss(middle, (excerpt.To-excerpt.From)/2/step)
 	edge := func(direction int) int {
 		last := middle
 		for i := middle; i >= all.From && i < all.To && (i-last)*direction < bridge; i += direction {
-			if t.clarity(i, reach, all) > least {
+			// Treble loss makes a pilot faint, but then it leaves no more unexplained than the data did.
+			if c := t.clarity(i, reach, all); c > least || c > faint && hiss(i, reach) < 1.3*usualHiss {
 				last = i
 			}
 		}
 		// The average above blurs the end. It is where the model, at the gain just inside, stops beating silence.
 		inner := min(max(last-2*reach*direction, min(middle, last)), max(middle, last))
-		gain, _, _ := t.around(inner, reach, all)
+		gain, noise, power := t.around(inner, reach, all)
+		heard := max(0.12, 0.55/math.Sqrt(1+power/noise/4)) * gain // the clearer the signal, the further it may fade
 		best, sum, most := inner, 0.0, 0.0
 		for i := inner; i >= all.From && i < all.To && (i-last)*direction < 3*reach; i += direction {
-			if sum += min(t.yc[i+1]-t.yc[i], gain*(t.cc[i+1]-t.cc[i])) - 0.55*gain*(t.cc[i+1]-t.cc[i]); sum > most {
+			if sum += min(t.yc[i+1]-t.yc[i], gain*(t.cc[i+1]-t.cc[i])) - heard*(t.cc[i+1]-t.cc[i]); sum > most {
 				best, most = i, sum
 			}
 		}
@@ -120,6 +131,7 @@ func (t *track) lessons(region lsq.Range, train *detect.Train) []lsq.Range {
 // normalise divides the waveform by its gain within a region, and sets the metric to it.
 func (t *track) normalise(m *detect.Matched, c channel, clean []float32, region lsq.Range) {
 	const gainReach, noiseReach = 5, 7 // steps: a dropout comes on in 5 ms
+	const outside = 0.7                // a clarity low enough to keep paths at every phase alive, until the signal starts
 	const maxClarity = 12              // more would only punish small errors of timing
 	bounds := lsq.Range{From: region.From / step, To: region.To / step}
 	y, weights := make([]float32, len(c.y)), make([]float32, t.steps())
@@ -127,7 +139,7 @@ func (t *track) normalise(m *detect.Matched, c channel, clean []float32, region 
 		gain, _, _ := t.around(i, gainReach, bounds)
 		_, noise, power := t.around(i, noiseReach, bounds)
 		if weights[i] = float32(1 / (noise + power/maxClarity)); i < bounds.From || i >= bounds.To {
-			weights[i] = float32(0.01 / power)
+			weights[i] = min(weights[i], float32(outside/power))
 		}
 		vec.AddScaled(y[i*step:][:step], c.y[i*step:], float32(1/gain))
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
 )
@@ -76,4 +77,24 @@ func prune(widths []float32, pulses []detect.Pulse) []float32 {
 		}
 	}
 	return kept
+}
+
+// anySway lets a search follow the worst wow, before anything is known of it.
+const anySway = 0.2
+
+// swayOf returns how far the pace may be expected to swing, from how it does in an excerpt.
+func swayOf(pulses []detect.Pulse) float32 {
+	const group, least = 24, 0.045
+	var paces []float64
+	for part := range slices.Chunk(pulses[min(len(pulses), group):], group) {
+		var sum float64
+		for _, p := range part {
+			sum += float64(p.Pace)
+		}
+		paces = append(paces, sum/float64(len(part)))
+	}
+	if len(paces) < 2 {
+		return anySway
+	}
+	return min(anySway, least+5*float32(stat.StdDev(paces, nil)))
 }

@@ -17,6 +17,7 @@ type window struct {
 	rate  float64
 	first int64       // the frame of sample 0
 	x     [][]float32 // for each channel
+	gain  []float32   // by which each cell has been levelled
 	mixed []float32   // the channels as one, before anything is known of them
 }
 
@@ -65,9 +66,14 @@ func (w *window) level() {
 	for i := range gains {
 		gains[i] = 1 / max(floor, slices.Max(powers[max(0, i-reach):min(len(powers), i+reach)]))
 	}
+	w.gain = make([]float32, len(w.mixed)/vec.Cell)
+	for cell := range w.gain {
+		i := cell * vec.Cell
+		w.gain[cell] = gains[i/step] + (gains[i/step+1]-gains[i/step])*float32(i%step)/step
+	}
 	for _, x := range append(w.x[:len(w.x):len(w.x)], w.mixed) {
 		for i := range x {
-			x[i] *= gains[i/step] + (gains[i/step+1]-gains[i/step])*float32(i%step)/step
+			x[i] *= w.gain[i/vec.Cell]
 		}
 	}
 }
@@ -78,7 +84,7 @@ func (w *window) all() lsq.Range { return lsq.Range{From: pad, To: len(w.mixed) 
 func (w *window) slice(r lsq.Range) *window {
 	from := r.From - pad
 	to := from + min((r.To-from+pad+vec.Cell-1)/vec.Cell, (len(w.mixed)-from)/vec.Cell)*vec.Cell
-	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to]}
+	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to], gain: w.gain[from/vec.Cell:]}
 	for _, x := range w.x {
 		part.x = append(part.x, x[from:to])
 	}
