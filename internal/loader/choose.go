@@ -84,8 +84,8 @@ func (s *scan) amidData(b Block) bool {
 
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.
 func (r *reader) plausible(b Block) bool {
-	const sample = 256 // pulses
-	if !r.format.lead.oneBit || b.Check == Passed && b.Size > 16 {
+	const sample = 2048 // pulses
+	if !r.format.lead.oneBit || b.Check != Failed && b.Size > 16 && !b.Cut {
 		return true
 	}
 	var counts [2]int
@@ -95,7 +95,7 @@ func (r *reader) plausible(b Block) bool {
 			counts[class] += int(1 - differ(p, w))
 		}
 	}
-	return min(counts[0], counts[1]) >= 3 && (counts[0]+counts[1])*10 >= len(pulses)*9
+	return min(counts[0], counts[1])*50 >= len(pulses) && (counts[0]+counts[1])*10 >= len(pulses)*9
 }
 
 // fit judges the end of a reading. It also returns a small cost for bytes left over, which settles ties.

@@ -35,6 +35,7 @@ type Block struct {
 	Spots        []tape.Span    // where its pulses are shaky
 	Cause        Cause          // of the damage, where the samples were there to show it
 
+	Risk    float64 // the chance that it is wrong although its checksum holds
 	Speed   float64
 	Classes []calib.Class // at their true widths
 
@@ -104,7 +105,7 @@ func (t *Tape) readBack(records []record) [][]*Block {
 
 func (t *Tape) describe(p place, reading []loader.Block) *Block {
 	s := p.stretch
-	b := &Block{Kind: loader.Unknown, Status: p.Status, Speed: p.Speed, Stretch: s, Pulses: p.Range, leadIn: s.TimeAt(p.From)}
+	b := &Block{Kind: loader.Unknown, Status: p.Status, Risk: p.risk, Speed: p.Speed, Stretch: s, Pulses: p.Range, leadIn: s.TimeAt(p.From)}
 	for _, c := range p.Classes {
 		b.Classes = append(b.Classes, calib.Class{Width: c.Width * tape.Pulse(p.factor), Spread: c.Spread * tape.Pulse(p.factor), Count: c.Count})
 	}

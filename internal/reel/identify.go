@@ -33,6 +33,7 @@ type Part struct {
 	Status  Status        // "" for Filler and Noise
 	Speed   float64       // of the deck; set when the tape is assembled
 
+	risk   float64      // that its checksum passed by chance
 	factor float64      // from even pulses to true ones
 	widths []tape.Pulse // true widths of the classes, where a format gives them
 	repair *repair
@@ -115,7 +116,7 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 		if b.Guess && doubt.Errors(s.Confidence[b.From:b.To]) < 0.5 {
 			continue // read clearly, and still it does not fit: some format that we do not know
 		}
-		p.Status = s.judge(&b)
+		p.Status, p.risk = s.judge(&b)
 		s.addLeftover(loader.Range{From: at, To: p.From}, true)
 		s.Parts = append(s.Parts, p)
 		at = p.To

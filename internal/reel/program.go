@@ -34,6 +34,8 @@ type Program struct {
 	Bad       []loader.Range // bytes of Data that are wrong, in doubt or missing
 	Note      string
 	Blocks    []*Block
+
+	records [][]*Block // Blocks, with the copies of each together
 }
 
 // A cataloguer gathers records into programs.
@@ -57,6 +59,7 @@ func (t *Tape) catalogue(records [][]*Block) {
 				p.Data = p.Data[:lastBlock+i]
 			}
 		}
+		p.Judge()
 		t.Blocks = append(t.Blocks, p.Blocks...)
 	}
 	slices.SortStableFunc(t.Blocks, func(a, b *Block) int { return cmp.Compare(a.Start, b.Start) })
@@ -121,7 +124,7 @@ func (c *cataloguer) settleKind(copies []*Block, b *Block, awaited bool) {
 }
 
 func (c *cataloguer) start(t FileType, b *Block) *Program {
-	p := &Program{Span: tape.Span{Start: b.leadIn}, Type: t, Format: b.Format, Name: b.Name, Load: b.Load, Placed: b.Placed, Status: Good}
+	p := &Program{Span: tape.Span{Start: b.leadIn}, Type: t, Format: b.Format, Name: b.Name, Load: b.Load, Placed: b.Placed}
 	c.Programs = append(c.Programs, p)
 	if t != NotKnown {
 		c.open = p
@@ -139,9 +142,6 @@ func (c *cataloguer) addHeader(copies []*Block, b *Block) {
 	}
 	p := c.start(t, b)
 	p.include(copies)
-	if b.Status == Unchecked {
-		p.Status = Good // the data's checksum speaks for the program
-	}
 	if t != EndMarker {
 		c.awaiting = b
 	}
@@ -179,12 +179,22 @@ func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, note string) {
 }
 
 func (p *Program) include(copies []*Block) {
-	best := bestCopy(copies)
 	p.Start, p.End = min(p.Start, copies[0].leadIn), copies[len(copies)-1].End
-	if p.Status = worse(p.Status, best.Status); p.Note == "" && !best.Status.Sound() {
-		p.Note = best.Note
+	p.Blocks, p.records = append(p.Blocks, copies...), append(p.records, copies)
+}
+
+// Judge sets the program's status to that of the worst of its blocks, taking the best copy of each.
+func (p *Program) Judge() {
+	p.Status = Good
+	for _, copies := range p.records {
+		best := bestCopy(copies)
+		if best.Kind == loader.Header && best.Status == Unchecked {
+			continue // the data's checksum speaks for the program
+		}
+		if p.Status = worse(p.Status, best.Status); p.Note == "" && !best.Status.Sound() {
+			p.Note = best.Note
+		}
 	}
-	p.Blocks = append(p.Blocks, copies...)
 }
 
 // addData appends the payload of the best copy, less its first skip bytes.

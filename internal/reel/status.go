@@ -23,7 +23,7 @@ const (
 func (s Status) Rank() int { return slices.Index([]Status{Good, Repaired, Unchecked, Unsure, Bad}, s) }
 
 // Sound reports whether no damage is known.
-func (s Status) Sound() bool { return s.Rank() < Unsure.Rank() }
+func (s Status) Sound() bool { return s == Good || s == Repaired || s == Unchecked }
 
 func worse(a, b Status) Status {
 	if b.Rank() > a.Rank() {
@@ -46,30 +46,34 @@ const (
 // with no checksum still counts as read clearly.
 const maxUncheckedErrors = 0.05
 
-func (s *Stretch) judge(b *loader.Block) Status {
-	if !b.Whole() {
-		return Bad
-	}
+// judge returns a block's status, and the chance that it is wrong although its checksum holds.
+func (s *Stretch) judge(b *loader.Block) (status Status, risk float64) {
 	confidence := s.Confidence[b.Guarded().From:b.Guarded().To]
-	odds := float64(b.Tries)
+	switch {
+	case !b.Whole():
+		return Bad, 0
+	case b.ROM != nil:
+		return Good, 0 // its pairs, its parity bits and its XOR all hold
+	case b.Guess:
+		return Unsure, 0
+	case b.Check == loader.NoCheck && doubt.Errors(confidence) < maxUncheckedErrors:
+		return Unchecked, 0
+	case b.Check == loader.NoCheck:
+		return Unsure, 0
+	}
+	if risk = doubt.Risk(confidence); b.CountsOnes() {
+		risk += doubt.Errors(confidence) / 10
+	}
+	risk *= float64(b.Tries)
 	for _, m := range s.Marks {
 		if m.From < b.To && m.To > b.From {
-			odds *= max(1, m.Odds)
+			risk *= max(1, m.Odds)
 		}
 	}
-	switch {
-	case b.ROM != nil:
-		return Good // its pairs, its parity bits and its XOR all hold
-	case b.Check == loader.NoCheck && doubt.Errors(confidence) < maxUncheckedErrors:
-		return Unchecked
-	case b.Check == loader.NoCheck || b.Guess:
-		return Unsure
-	case b.CountsOnes() && odds*doubt.Errors(confidence) > 10*doubt.MaxRisk:
-		return Unsure
-	case odds*doubt.Risk(confidence) > doubt.MaxRisk:
-		return Unsure
+	if risk > doubt.MaxRisk {
+		return Unsure, risk
 	}
-	return Good
+	return Good, risk
 }
 
 // judgeForeign judges data in an unknown format by its pulses alone. Those at

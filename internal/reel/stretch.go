@@ -21,8 +21,9 @@ const MinGap tape.Seconds = 0.2
 // A Stretch is a run of pulses between two gaps.
 type Stretch struct {
 	tape.Span
-	Raw    []tape.Pulse // as measured
-	Firsts []tape.Pulse // the first half of each, where half-waves may matter; otherwise nil
+	Raw      []tape.Pulse // as measured
+	RawStart tape.Seconds // when the first of them starts; Start moves on if noise is dropped
+	Firsts   []tape.Pulse // the first half of each, where half-waves may matter; otherwise nil
 
 	// Pulses are at an even speed, one for each of Raw. Once the tape is
 	// assembled they are as written, and may be more or fewer.
@@ -56,7 +57,7 @@ func NewStretch(start tape.Seconds, raw []tape.Pulse, confidence []doubt.Confide
 
 // NewEvenStretch is like NewStretch, for a detector that has followed the speed itself and gives the even pulses too.
 func NewEvenStretch(start tape.Seconds, raw, even []tape.Pulse, confidence []doubt.Confidence) *Stretch {
-	s := &Stretch{Raw: raw, Pulses: make([]tape.Pulse, len(raw)), even: even, prior: confidence}
+	s := &Stretch{Raw: raw, RawStart: start, Pulses: make([]tape.Pulse, len(raw)), even: even, prior: confidence}
 	s.sections = calib.Flatten(s.Pulses, even)
 	s.Span = tape.Span{Start: start, End: start}
 	for step := range slices.Chunk(raw, timeStep) {
@@ -107,6 +108,9 @@ func (s *Stretch) TimeAt(i int) tape.Seconds {
 	}
 	return s.times[k] + (next-s.times[k])*tape.Duration(step[:i%timeStep])/max(tape.Duration(step), 1e-9)
 }
+
+// Halves returns the half-waves of an assembled stretch, two for each pulse, or nil unless the TAP is of version 2.
+func (s *Stretch) Halves() []tape.Pulse { return s.halves }
 
 // IndexAt returns the index of the first pulse that starts at or after a time.
 func (s *Stretch) IndexAt(t tape.Seconds) int {

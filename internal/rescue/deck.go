@@ -65,4 +65,7 @@ func NewDeck(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Deck {
 	return d
 }
 
+// filteredMix returns the channels as one, with no hum.
+func (d *Deck) filteredMix() dsp.Source { return dsp.Filter(d.mixed, dsp.Band{Low: d.Low, High: -1}) }
+
 func (d *Deck) rate() float64 { return float64(d.untouched.Rate()) }

@@ -24,6 +24,15 @@ func Count(n int, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
+// Letter returns the label of the i-th of several copies.
+func Letter(i int) string {
+	const letters = 26
+	if i < letters {
+		return string(rune('A' + i))
+	}
+	return Letter(i/letters-1) + Letter(i%letters)
+}
+
 // Percent returns a share as a percentage, which is 100% only if nothing is left out.
 func Percent(share float64) string {
 	return strings.TrimSuffix(fmt.Sprintf("%.1f", math.Floor(1000*share)/10), ".0") + "%"
@@ -79,6 +88,28 @@ func BlockName(b *reel.Block) string {
 	return string(b.Kind)
 }
 
+// A Run is a line in the list of a program's blocks.
+type Run struct {
+	tape.Span
+	Name   string
+	Size   int
+	Status reel.Status
+}
+
+// Runs lists a program's blocks. In a long chain, those of one status share a line.
+func Runs(p *reel.Program) (runs []Run) {
+	const few = 6
+	for blocks := p.Blocks; len(blocks) > 0; {
+		b, n := blocks[0], 1
+		run := Run{b.Span, BlockName(b), len(b.Payload), b.Status}
+		for ; len(p.Blocks) > few && n < len(blocks) && blocks[n].Status == b.Status && blocks[n].Kind == b.Kind; n++ {
+			run.End, run.Size, run.Name = blocks[n].End, run.Size+len(blocks[n].Payload), fmt.Sprintf("%d %s blocks", n+1, b.Kind)
+		}
+		runs, blocks = append(runs, run), blocks[n:]
+	}
+	return runs
+}
+
 // Remarks returns a sentence or two for each thing about a program that its owner should know.
 func Remarks(p *reel.Program, m tape.Machine) []string {
 	const most = 6
@@ -127,6 +158,9 @@ func Remark(b *reel.Block, m tape.Machine) string {
 	case b.Status == reel.Repaired:
 		parts = append(parts, "mended from "+List(b.Sources))
 	case b.Status.Sound():
+		if b.Note != "" {
+			parts = append(parts, b.Note)
+		}
 	default:
 		if b.Format != nil {
 			parts = append(parts, b.Note)
