@@ -14,14 +14,8 @@ import (
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/internal/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
-)
-
-// Limits on what is accepted, well beyond what sound cards make.
-const (
-	minRate     tape.Hertz = 1000
-	maxRate     tape.Hertz = 768000
-	maxChannels            = 32
 )
 
 // ErrNotAudio is wrapped by the error for input in no known audio format. An
@@ -33,7 +27,7 @@ type Recording struct {
 	file     *os.File
 	offset   int64 // of the first frame in file
 	frames   int64
-	format   format
+	format   wavfile.Format
 	encoding string
 	warnings []string
 }
@@ -99,10 +93,10 @@ func openFile(f *os.File) (rec *Recording, err error) {
 }
 
 // Rate returns the number of frames a second.
-func (r *Recording) Rate() tape.Hertz { return r.format.rate }
+func (r *Recording) Rate() tape.Hertz { return r.format.Rate }
 
 // Channels returns the number of samples in a frame.
-func (r *Recording) Channels() int { return r.format.channels }
+func (r *Recording) Channels() int { return r.format.Channels }
 
 // Frames returns the length of the recording.
 func (r *Recording) Frames() int64 { return r.frames }
@@ -138,7 +132,7 @@ func (r *Recording) ReadAt(dst [][]float32, frame int64) error {
 	at := min(max(first-frame, 0), n-1)
 
 	const batchBytes = 128 << 10 // stays in the processor's cache between reading and converting
-	size := int64(r.format.frameSize())
+	size := int64(r.format.FrameSize())
 	raw := rawBuffers.Get().(*[]byte)
 	defer rawBuffers.Put(raw)
 	for done := int64(0); done < count; {
@@ -147,7 +141,7 @@ func (r *Recording) ReadAt(dst [][]float32, frame int64) error {
 		if _, err := r.file.ReadAt(*raw, r.offset+(first+done)*size); err != nil {
 			return fmt.Errorf("reading samples: %w", err)
 		}
-		r.format.decode(dst, int(at+done), *raw)
+		r.format.Decode(dst, int(at+done), *raw)
 		done += batch
 	}
 	for _, ch := range dst {

@@ -11,6 +11,7 @@ import (
 	"github.com/mewkiz/flac/frame"
 
 	"github.com/wav2tap/wav2tap/internal/par"
+	"github.com/wav2tap/wav2tap/internal/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -47,17 +48,17 @@ func openFLAC(src *io.SectionReader) (*Recording, error) {
 		blockSize: int64(binary.BigEndian.Uint16(head[10:])),
 		stated:    int64(packed & (1<<36 - 1)),
 	}
-	f := format{rate: tape.Hertz(packed >> 44), channels: int(packed>>41&7) + 1, coding: integer, width: max(2, (d.bits+7)/8)}
-	if err := f.checkLimits(); err != nil {
+	f := wavfile.Format{Rate: tape.Hertz(packed >> 44), Channels: int(packed>>41&7) + 1, Coding: wavfile.Integer, Width: max(2, (d.bits+7)/8)}
+	if err := f.CheckLimits(); err != nil {
 		return nil, err
 	}
 	if d.bits > 24 {
-		return nil, unsupportedError(fmt.Sprintf("%d-bit FLAC", d.bits))
+		return nil, wavfile.Unsupported(fmt.Sprintf("%d-bit FLAC", d.bits))
 	}
-	if d.stated > f.maxFrames() {
-		return nil, errTooLong
+	if d.stated > f.MaxFrames() {
+		return nil, wavfile.ErrTooLong
 	}
-	d.maxFrame = min(flacMaxFrame, int(d.blockSize)*f.channels*4+1<<10)
+	d.maxFrame = min(flacMaxFrame, int(d.blockSize)*f.Channels*4+1<<10)
 	spool, err := newSpool()
 	if err != nil {
 		return nil, err
@@ -72,7 +73,7 @@ func openFLAC(src *io.SectionReader) (*Recording, error) {
 		return nil, err
 	}
 	if lost := max(d.stated, d.rec.frames) - d.decoded; lost > 0 {
-		d.rec.warn("the FLAC file is damaged or cut short: %.2f s could not be decoded", float64(lost)/float64(f.rate))
+		d.rec.warn("the FLAC file is damaged or cut short: %.2f s could not be decoded", float64(lost)/float64(f.Rate))
 	}
 	return d.rec, nil
 }
@@ -99,14 +100,14 @@ func (d *flacDecoder) segment(i int) error {
 			place *= d.blockSize
 		}
 		end := place + int64(fr.BlockSize)
-		if end > d.rec.format.maxFrames() {
-			return errTooLong
+		if end > d.rec.format.MaxFrames() {
+			return wavfile.ErrTooLong
 		}
 		if place > (start+int64(at))/flacMinFrame*d.blockSize {
 			continue // more audio than the bytes before it could hold
 		}
 		pcm = d.interleave(pcm[:0], fr)
-		if _, err := d.rec.file.WriteAt(pcm, place*int64(d.rec.format.frameSize())); err != nil {
+		if _, err := d.rec.file.WriteAt(pcm, place*int64(d.rec.format.FrameSize())); err != nil {
 			return err
 		}
 		d.mu.Lock()
@@ -126,7 +127,7 @@ func (d *flacDecoder) parse(r io.Reader) (fr *frame.Frame) {
 		}
 	}()
 	fr, err := frame.New(r)
-	if err != nil || fr.Channels.Count() != d.rec.format.channels {
+	if err != nil || fr.Channels.Count() != d.rec.format.Channels {
 		return nil
 	}
 	fr.BitsPerSample = uint8(d.bits) // a frame may leave it unstated
@@ -142,7 +143,7 @@ func (d *flacDecoder) parse(r io.Reader) (fr *frame.Frame) {
 }
 
 func (d *flacDecoder) interleave(pcm []byte, fr *frame.Frame) []byte {
-	width := d.rec.format.width
+	width := d.rec.format.Width
 	for i := range int(fr.BlockSize) {
 		for _, sub := range fr.Subframes {
 			pcm = binary.LittleEndian.AppendUint32(pcm, uint32(sub.Samples[i]<<(8*width-d.bits)))

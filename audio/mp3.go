@@ -9,6 +9,7 @@ import (
 	"github.com/hajimehoshi/go-mp3"
 
 	"github.com/wav2tap/wav2tap/internal/par"
+	"github.com/wav2tap/wav2tap/internal/wavfile"
 )
 
 // An MP3 is cut into segments of whole frames that are decoded at once. Each
@@ -32,20 +33,20 @@ func openMP3(src *io.SectionReader) (*Recording, error) {
 	case err != nil:
 		return nil, err
 	case len(index.offsets) == 0:
-		return nil, unsupportedError("audio with an ID3 tag but no MP3 frames")
+		return nil, wavfile.Unsupported("audio with an ID3 tag but no MP3 frames")
 	case index.first.version() == mpeg25:
-		return nil, unsupportedError("MP3 below 16 kHz (MPEG 2.5)")
+		return nil, wavfile.Unsupported("MP3 below 16 kHz (MPEG 2.5)")
 	}
 	rec := &Recording{
-		format:   format{rate: index.first.rate(), channels: 2, coding: integer, width: 2},
+		format:   wavfile.PCM16(index.first.rate(), 2),
 		frames:   int64(len(index.offsets)) * int64(index.first.samples()),
 		encoding: "MP3",
 	}
 	if index.first.mono() {
-		rec.format.channels = 1
+		rec.format.Channels = 1
 	}
-	if rec.frames > rec.format.maxFrames() {
-		return nil, errTooLong
+	if rec.frames > rec.format.MaxFrames() {
+		return nil, wavfile.ErrTooLong
 	}
 	if rec.file, err = newSpool(); err != nil {
 		return nil, err
@@ -95,7 +96,7 @@ func (d *mp3Decoder) segment(i int) error {
 		}
 		pcm = pcm[:len(pcm)/2]
 	}
-	_, err = d.rec.file.WriteAt(pcm, int64(from)*int64(d.first.samples()*d.rec.format.frameSize()))
+	_, err = d.rec.file.WriteAt(pcm, int64(from)*int64(d.first.samples()*d.rec.format.FrameSize()))
 	return err
 }
 

@@ -2,11 +2,12 @@ package audio
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"unicode/utf8"
+
+	"github.com/wav2tap/wav2tap/internal/wavfile"
 )
 
 // sniffSize, in bytes, holds several MP3 frames after some padding.
@@ -27,12 +28,6 @@ var foreign = []struct {
 	{0, "\xff\xfd", "MP2"}, {0, "\xff\xfc", "MP2"}, {0, "\x0b\x77", "AC-3"},
 }
 
-// An unsupportedError names an encoding that ffmpeg can turn into one of ours.
-type unsupportedError string
-
-func (e unsupportedError) Error() string { return string(e) + " is not supported" }
-func (e unsupportedError) Unwrap() error { return errors.ErrUnsupported }
-
 // sniff recognises a format by the first bytes of a file.
 func sniff(head []byte) (opener, error) {
 	has := func(offset int, magic string) bool {
@@ -48,7 +43,7 @@ func sniff(head []byte) (opener, error) {
 	}
 	for _, f := range foreign {
 		if has(f.offset, f.magic) {
-			return nil, unsupportedError(f.name + " audio")
+			return nil, wavfile.Unsupported(f.name + " audio")
 		}
 	}
 	if startsMP3(head) {

@@ -157,6 +157,23 @@ func (g *Guard) Write(name string, content func(io.Writer) error) error {
 	return nil
 }
 
+// CreateInPlace opens the named file itself for writing. It is for a recording,
+// of which a part is worth more than none.
+func (g *Guard) CreateInPlace(name string) (*os.File, error) {
+	if err := g.check(name); err != nil {
+		return nil, err
+	}
+	mode := os.O_EXCL
+	if g.force {
+		mode = os.O_TRUNC
+	}
+	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|mode, 0o666)
+	if err != nil {
+		return nil, Describe(name, err)
+	}
+	return f, nil
+}
+
 func buffered(f *os.File, content func(io.Writer) error) error {
 	w := bufio.NewWriterSize(f, 64<<10)
 	if err := content(w); err != nil {

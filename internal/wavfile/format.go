@@ -1,4 +1,9 @@
-package audio
+// Package wavfile holds the layout of a WAV file and of its samples.
+//
+// A WAV file is a list of chunks: a four-letter name, a 32-bit size, and a body
+// padded to an even length. "fmt " describes the samples and "data" holds them.
+// RIFX is the big-endian form. RF64 keeps 64-bit sizes in a "ds64" chunk.
+package wavfile
 
 import (
 	"encoding/binary"
@@ -9,73 +14,89 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A coding says what a sample's bits mean. The values are WAV format tags.
-type coding uint16
+// A Coding says what a sample's bits mean. The values are WAV format tags.
+type Coding uint16
 
 const (
-	integer  coding = 1
-	floating coding = 3
-	aLaw     coding = 6
-	muLaw    coding = 7
+	Integer  Coding = 1
+	floating Coding = 3
+	aLaw     Coding = 6
+	muLaw    Coding = 7
 )
 
-// A format describes interleaved, uncompressed samples.
-type format struct {
-	rate      tape.Hertz
-	channels  int
-	coding    coding
-	width     int // bytes in a sample
-	bigEndian bool
+// A Format describes interleaved, uncompressed samples.
+type Format struct {
+	Rate      tape.Hertz
+	Channels  int
+	Coding    Coding
+	Width     int // bytes in a sample
+	BigEndian bool
 }
 
-func (f format) frameSize() int { return f.channels * f.width }
+// PCM16 returns the format that we record and write.
+func PCM16(rate tape.Hertz, channels int) Format {
+	return Format{Rate: rate, Channels: channels, Coding: Integer, Width: 2}
+}
 
-func (f format) maxFrames() int64 { return int64(float64(f.rate) * float64(tape.MaxLength)) }
+// FrameSize returns the bytes in a frame.
+func (f Format) FrameSize() int { return f.Channels * f.Width }
 
-var errTooLong = fmt.Errorf("the recording is over the limit of %.0f hours; split it", float64(tape.MaxLength)/3600)
+// MaxFrames returns the most frames that a recording may have.
+func (f Format) MaxFrames() int64 { return int64(float64(f.Rate) * float64(tape.MaxLength)) }
 
-func (f format) checkLimits() error {
-	if f.rate < minRate || f.rate > maxRate {
-		return fmt.Errorf("a sample rate of %.0f Hz is outside the limits of %.0f to %.0f", f.rate, minRate, maxRate)
+// ErrTooLong is the error for more than MaxFrames.
+var ErrTooLong = fmt.Errorf("the recording is over the limit of %.0f hours; split it", float64(tape.MaxLength)/3600)
+
+// Limits on what is accepted, well beyond what sound cards make.
+const (
+	minRate     tape.Hertz = 1000
+	maxRate     tape.Hertz = 768000
+	maxChannels            = 32
+)
+
+// CheckLimits returns an error for a rate or a number of channels that is out of bounds.
+func (f Format) CheckLimits() error {
+	if f.Rate < minRate || f.Rate > maxRate {
+		return fmt.Errorf("a sample rate of %.0f Hz is outside the limits of %.0f to %.0f", f.Rate, minRate, maxRate)
 	}
-	if f.channels < 1 || f.channels > maxChannels {
-		return fmt.Errorf("%d channels are outside the limits of 1 to %d", f.channels, maxChannels)
+	if f.Channels < 1 || f.Channels > maxChannels {
+		return fmt.Errorf("%d channels are outside the limits of 1 to %d", f.Channels, maxChannels)
 	}
 	return nil
 }
 
-func (f format) String() string {
-	switch f.coding {
+func (f Format) String() string {
+	switch f.Coding {
 	case floating:
-		return fmt.Sprintf("%d-bit float", 8*f.width)
+		return fmt.Sprintf("%d-bit float", 8*f.Width)
 	case aLaw:
 		return "A-law"
 	case muLaw:
 		return "µ-law"
 	}
-	return fmt.Sprintf("%d-bit", 8*f.width)
+	return fmt.Sprintf("%d-bit", 8*f.Width)
 }
 
-// decode converts the whole frames in raw into dst, from index at.
-func (f format) decode(dst [][]float32, at int, raw []byte) {
-	size := f.frameSize()
+// Decode converts the whole frames in raw into dst, from index at.
+func (f Format) Decode(dst [][]float32, at int, raw []byte) {
+	size := f.FrameSize()
 	end := at + len(raw)/size
-	if common := f.coding == integer && f.width == 2 && !f.bigEndian; common && f.channels == 1 {
+	if common := f.Coding == Integer && f.Width == 2 && !f.BigEndian; common && f.Channels == 1 {
 		vec.Mono16(dst[0][at:end], raw)
 		return
-	} else if common && f.channels == 2 {
+	} else if common && f.Channels == 2 {
 		vec.Stereo16(dst[0][at:end], dst[1][at:end], raw)
 		return
 	}
 	sample := f.sampleDecoder()
 	for c, ch := range dst {
 		for i := range ch[at:end] {
-			ch[at+i] = sample(raw[i*size+c*f.width:][:f.width])
+			ch[at+i] = sample(raw[i*size+c*f.Width:][:f.Width])
 		}
 	}
 }
 
-func (f format) sampleDecoder() func(b []byte) float32 {
+func (f Format) sampleDecoder() func(b []byte) float32 {
 	// top gathers a sample's bytes at the top of a word.
 	top := func(b []byte) (v uint64) {
 		for _, x := range b {
@@ -83,7 +104,7 @@ func (f format) sampleDecoder() func(b []byte) float32 {
 		}
 		return v
 	}
-	if f.bigEndian {
+	if f.BigEndian {
 		top = func(b []byte) uint64 {
 			var word [8]byte
 			copy(word[:], b)
@@ -91,15 +112,15 @@ func (f format) sampleDecoder() func(b []byte) float32 {
 		}
 	}
 	switch {
-	case f.coding == aLaw:
+	case f.Coding == aLaw:
 		return func(b []byte) float32 { return expandALaw(b[0]) }
-	case f.coding == muLaw:
+	case f.Coding == muLaw:
 		return func(b []byte) float32 { return expandMuLaw(b[0]) }
-	case f.coding == floating && f.width == 4:
+	case f.Coding == floating && f.Width == 4:
 		return func(b []byte) float32 { return finite(float64(math.Float32frombits(uint32(top(b) >> 32)))) }
-	case f.coding == floating:
+	case f.Coding == floating:
 		return func(b []byte) float32 { return finite(math.Float64frombits(top(b))) }
-	case f.width == 1:
+	case f.Width == 1:
 		return func(b []byte) float32 { return float32(int(b[0])-128) / 128 }
 	}
 	return func(b []byte) float32 { return float32(int64(top(b))) / (1 << 63) }

@@ -1,24 +1,19 @@
-// Package wavfile makes the header of the 16-bit WAV files that we write.
 package wavfile
 
 import (
 	"encoding/binary"
 	"math"
-
-	"github.com/wav2tap/wav2tap/tape"
 )
 
-// Header returns everything before the samples. Past 4 GB it is an RF64 header
+// Header returns everything before little-endian samples. Past 4 GB it is an RF64 header
 // of the same size, so a growing file can have its header rewritten in place.
-func Header(rate tape.Hertz, channels int, frames int64) []byte {
+func (f Format) Header(frames int64) []byte {
 	const (
-		size       = 80
-		sampleSize = 2
-		ds64Size   = 28
-		pcm        = 1
+		size     = 80
+		ds64Size = 28
 	)
 	le := binary.LittleEndian
-	data := uint64(frames) * uint64(channels) * sampleSize
+	data := uint64(frames) * uint64(f.FrameSize())
 	riff := size - 8 + data
 	var h []byte
 	if riff >= math.MaxUint32 {
@@ -30,8 +25,19 @@ func Header(rate tape.Hertz, channels int, frames int64) []byte {
 		h = append(le.AppendUint32(h, ds64Size), make([]byte, ds64Size)...)
 	}
 	h = le.AppendUint32(append(h, "fmt "...), 16)
-	h = le.AppendUint16(le.AppendUint16(h, pcm), uint16(channels))
-	h = le.AppendUint32(le.AppendUint32(h, uint32(rate)), uint32(rate)*uint32(channels)*sampleSize)
-	h = le.AppendUint16(le.AppendUint16(h, uint16(channels)*sampleSize), 8*sampleSize)
+	h = le.AppendUint16(le.AppendUint16(h, uint16(f.Coding)), uint16(f.Channels))
+	h = le.AppendUint32(le.AppendUint32(h, uint32(f.Rate)), uint32(f.Rate)*uint32(f.FrameSize()))
+	h = le.AppendUint16(le.AppendUint16(h, uint16(f.FrameSize())), uint16(8*f.Width))
 	return le.AppendUint32(append(h, "data"...), uint32(data))
+}
+
+// AppendPCM16 appends frames, given as one slice for each channel, clipped to 16 bits.
+func AppendPCM16(raw []byte, samples [][]float32) []byte {
+	for i := range samples[0] {
+		for _, ch := range samples {
+			v := min(max(int32(math.Floor(float64(ch[i])*(1<<15)+0.5)), math.MinInt16), math.MaxInt16)
+			raw = binary.LittleEndian.AppendUint16(raw, uint16(v))
+		}
+	}
+	return raw
 }

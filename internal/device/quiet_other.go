@@ -1,0 +1,5 @@
+//go:build portaudio && !unix
+
+package device
+
+func quietly(f func()) { f() }
