@@ -1,0 +1,84 @@
+package main
+
+import (
+	"sync"
+
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/par"
+	"github.com/wav2tap/wav2tap/internal/reel"
+)
+
+// batch does a job for each input, several at once, and prints their messages
+// in the order of the inputs. One that fails does not stop the rest.
+func (c *console) batch(inputs []string, job func(i int, m *message) (exitStatus, error)) error {
+	const atOnce = 4 // each uses every core for most of its time, and more would only cost memory
+	type outcome struct {
+		message
+		status exitStatus
+		err    error
+	}
+	var (
+		mu       sync.Mutex
+		outcomes = make([]*outcome, len(inputs))
+		next     int
+		status   exitStatus
+		slots    = make(chan struct{}, atOnce)
+	)
+	par.Each(len(inputs), func(i int) {
+		o := &outcome{}
+		slots <- struct{}{}
+		o.status, o.err = job(i, &o.message)
+		<-slots
+		mu.Lock()
+		defer mu.Unlock()
+		for outcomes[i] = o; next < len(inputs) && outcomes[next] != nil; next++ {
+			if o := outcomes[next]; o.err != nil {
+				c.say(&message{warnings: o.warnings})
+				c.fail(inputs[next], o.err)
+				status = exitFailed
+			} else {
+				c.say(&o.message)
+				status = status.and(o.status)
+			}
+		}
+	})
+	return c.finish(status)
+}
+
+// read runs the pipeline on the named input. The caller closes the result's Input.
+func (c *console) read(name string, s digitize.Settings, m *message) (*digitize.Result, error) {
+	in, err := open(name, m)
+	if err != nil {
+		return nil, err
+	}
+	return c.digitize(in, s)
+}
+
+func open(name string, m *message) (*digitize.Input, error) {
+	in, err := digitize.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	for _, w := range in.Warnings {
+		if in.Image == nil { // an image's faults are part of its listing
+			m.warnings = append(m.warnings, inputName(name)+": "+w)
+		}
+	}
+	return in, nil
+}
+
+func (c *console) digitize(in *digitize.Input, s digitize.Settings) (*digitize.Result, error) {
+	s.Progress = c.progress(in.Name)
+	r, err := digitize.Run(in, s)
+	if err != nil {
+		in.Close()
+	}
+	return r, err
+}
+
+func statusOf(t *reel.Tape) exitStatus {
+	if t.Verdict() == reel.Damaged {
+		return exitDamaged
+	}
+	return exitDone
+}

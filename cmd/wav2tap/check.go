@@ -1,0 +1,55 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func (a *app) checkCommand() *cobra.Command {
+	var o options
+	cmd := &cobra.Command{
+		Use:   "check FILE...",
+		Short: "Verify TAPs or recordings, and list what is on them",
+		Long: `List the programs and blocks on a tape, and say whether they are whole.
+A TAP is judged as it is, the way the real loaders would read it. A recording is
+judged as it would convert. Several files give one line each.`,
+		Example: `  wav2tap check game.tap
+  wav2tap check taps/*.tap
+  wav2tap check side-a.wav --report side-a.html`,
+		Args: needFiles(1, "the TAPs or recordings to check"),
+		RunE: func(_ *cobra.Command, args []string) error { return a.check(args, &o) },
+	}
+	flags := cmd.Flags()
+	o.addJSON(flags)
+	o.addPictures(flags)
+	o.addForce(flags)
+	o.addReading(flags)
+	return cmd
+}
+
+func (a *app) check(inputs []string, o *options) error {
+	if err := o.validateOutputs(inputs); err != nil {
+		return err
+	}
+	guard, c := a.newGuard(inputs, o.force), o.console()
+	return c.batch(inputs, func(i int, m *message) (exitStatus, error) {
+		if err := o.claim(guard); err != nil {
+			return exitFailed, err
+		}
+		in, err := open(inputs[i], m)
+		if err != nil {
+			return exitFailed, err
+		}
+		settings := o.Settings
+		settings.Raw = in.Image != nil
+		r, err := c.digitize(in, settings)
+		if err != nil {
+			return exitFailed, err
+		}
+		defer in.Close()
+		if m.object = jsonOf(resultJSON(r, "")); len(inputs) > 1 {
+			m.summarise(in.Name, r.Tape, "")
+		} else {
+			m.describeInput(r)
+			m.listTape(r.Tape, true)
+		}
+		return statusOf(r.Tape), o.writePictures(guard, resultSubject(r), m)
+	})
+}

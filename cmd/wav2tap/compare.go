@@ -1,0 +1,126 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wav2tap/wav2tap/internal/merge"
+	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/words"
+)
+
+func (a *app) compareCommand() *cobra.Command {
+	var o options
+	cmd := &cobra.Command{
+		Use:   "compare FILE...",
+		Short: "Show which copies of a tape agree, block by block",
+		Long: `Show a grid of blocks against copies: which copies are identical, which blocks a
+second copy confirms, which rest on one checksum, and which a copy lacks. Files
+from different tapes are grouped. The exit status is 3 unless every copy has
+every block of its tape, sound and alike.`,
+		Example: `  wav2tap compare dumps/*.tap side-a.wav`,
+		Args:    needFiles(2, "two or more TAPs or recordings to compare"),
+		RunE:    func(_ *cobra.Command, args []string) error { return a.compare(args, &o) },
+	}
+	o.addJSON(cmd.Flags())
+	o.addReading(cmd.Flags())
+	return cmd
+}
+
+type compareJSON struct {
+	tapeJSON
+	Group     int         `json:"group"`
+	Identical []string    `json:"identical_to"`
+	Lacks     []blockJSON `json:"lacks"`
+}
+
+func (a *app) compare(inputs []string, o *options) error {
+	if err := o.validate(inputs); err != nil {
+		return err
+	}
+	c := o.console()
+	s, err := c.readCopies(inputs, o, false)
+	defer s.close()
+	if err != nil {
+		return err
+	}
+	status := exitDone
+	if s.failed {
+		status = exitFailed
+	}
+	for i, g := range s.groups {
+		var m message
+		if i > 0 {
+			m.printf("")
+		}
+		if len(s.groups) > 1 {
+			m.printf("Tape %d of %d", i+1, len(s.groups))
+		}
+		m.listCopies(g)
+		m.listGrid(g, false)
+		m.printf("\n%s", wrap(concludeGroup(g), 0))
+		c.say(&m)
+		if g.Verdict() == reel.Damaged || !agreed(g) {
+			status = status.and(exitDamaged)
+		}
+	}
+	for _, copy := range s.copies {
+		c.say(&message{object: jsonOf(s.compared(copy))})
+	}
+	return c.finish(status)
+}
+
+// agreed reports whether every copy is whole, and none contradicts another.
+func agreed(g *merge.Group) bool {
+	for k, c := range g.Copies {
+		if c.Verdict() == reel.Damaged || len(lacking(g, k)) > 0 {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(g.Rows, func(r merge.Row) bool { return r.Support() == merge.Conflict })
+}
+
+func concludeGroup(g *merge.Group) string {
+	counts := map[merge.Support]int{}
+	for _, r := range g.Rows {
+		counts[r.Support()]++
+	}
+	var parts []string
+	for _, kind := range []struct {
+		support merge.Support
+		words   string
+	}{
+		{merge.Confirmed, "confirmed by a second copy"}, {merge.Single, "sound in one copy only"},
+		{merge.Mended, "sound only when merged"}, {merge.Conflict, "in conflict"}, {merge.Lost, "damaged in every copy"},
+	} {
+		if n := counts[kind.support]; n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, kind.words))
+		}
+	}
+	text := fmt.Sprintf("%s: %s.", words.Count(len(g.Rows), "block"), words.List(parts))
+	if !agreed(g) && len(g.Copies) > 1 {
+		text += fmt.Sprintf(" Merged, the tape would be %s, with Magic CRC32 %s.", g.Verdict(), hex32(g.Magic()))
+	}
+	return text
+}
+
+func (s *shelf) compared(c *merge.Copy) compareJSON {
+	i := slices.IndexFunc(s.groups, func(g *merge.Group) bool { return slices.Contains(g.Copies, c) })
+	g := s.groups[i]
+	k := slices.Index(g.Copies, c)
+	j := compareJSON{tapeJSON: resultJSON(s.results[c], ""), Group: i + 1, Identical: []string{}, Lacks: []blockJSON{}}
+	for _, twin := range identicalTo(g, k) {
+		j.Identical = append(j.Identical, g.Copies[twin].Name)
+	}
+	for _, r := range lacking(g, k) {
+		j.Lacks = append(j.Lacks, describeBlock(r.Block, g.Machine))
+	}
+	for _, r := range g.Rows {
+		if at := slices.Index(c.Blocks, r.Cells[k].Block); at >= 0 {
+			j.Blocks[at].Support = r.Support()
+		}
+	}
+	return j
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+
+	"golang.org/x/term"
+
+	"github.com/wav2tap/wav2tap/internal/output"
+)
+
+// A console is the one way in which the verbs print: words or JSON on standard
+// output, and warnings, errors and a progress bar on standard error.
+type console struct {
+	words io.Writer
+	json  bool
+
+	mu      sync.Mutex
+	bar     bool      // standard error is a terminal
+	shown   bool      // a bar is on the screen
+	updated time.Time // when
+	err     error     // the first failure to print
+}
+
+func (o *options) console() *console {
+	c := &console{words: os.Stdout, json: o.json, bar: isTerminal(os.Stderr)}
+	if o.usesStdout() {
+		c.words = os.Stderr
+	}
+	return c
+}
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
+
+// printable replaces the characters that could drive a terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r != '\n' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+			return '?'
+		}
+		return r
+	}, text)
+}
+
+// A message is what one job has to say.
+type message struct {
+	text     bytes.Buffer
+	object   json.Marshaler
+	warnings []string
+}
+
+func (m *message) printf(format string, args ...any) { fmt.Fprintf(&m.text, format+"\n", args...) }
+
+// asJSON makes any value a json.Marshaler.
+type asJSON[T any] struct{ value T }
+
+func (j asJSON[T]) MarshalJSON() ([]byte, error) { return json.Marshal(j.value) }
+
+func jsonOf[T any](value T) json.Marshaler { return asJSON[T]{value} }
+
+func (c *console) say(m *message) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.clearBar()
+	for _, w := range m.warnings {
+		fmt.Fprintln(os.Stderr, "wav2tap: warning:", printable(w))
+	}
+	var err error
+	if !c.json {
+		_, err = io.WriteString(c.words, printable(m.text.String()))
+	} else if m.object != nil {
+		err = json.NewEncoder(c.words).Encode(m.object)
+	}
+	if err != nil && c.err == nil {
+		c.err = output.Describe(output.Stdout, err)
+	}
+}
+
+// fail reports that an input could not be dealt with.
+func (c *console) fail(input string, err error) {
+	c.say(&message{object: jsonOf(failureJSON{input, err.Error()})})
+	complain(fmt.Errorf("%s: %w", inputName(input), err))
+}
+
+func inputName(name string) string {
+	if name == output.Stdout {
+		return "standard input"
+	}
+	return name
+}
+
+// finish returns what a verb should return.
+func (c *console) finish(status exitStatus) error {
+	c.say(&message{})
+	if c.err != nil {
+		return c.err
+	}
+	return status
+}
+
+// progress returns a function that shows a bar for the named work, on a terminal.
+func (c *console) progress(name string) func(stage string, share float64) {
+	const width, nameWidth, interval = 30, 30, 80 * time.Millisecond
+	label := []rune(printable(inputName(name)))
+	label = label[max(0, len(label)-nameWidth):]
+	return func(stage string, share float64) {
+		if !c.bar || !c.mu.TryLock() { // the work never waits for the screen
+			return
+		}
+		defer c.mu.Unlock()
+		if time.Since(c.updated) < interval {
+			return
+		}
+		share = min(max(share, 0), 1)
+		done := int(share * width)
+		fmt.Fprintf(os.Stderr, "\r%-79s", fmt.Sprintf("%s %s [%s%s] %3.0f%%", string(label), stage, strings.Repeat("=", done), strings.Repeat(" ", width-done), 100*share))
+		c.shown, c.updated = true, time.Now()
+	}
+}
+
+func (c *console) clearBar() {
+	if c.shown {
+		fmt.Fprintf(os.Stderr, "\r%79s\r", "")
+		c.shown = false
+	}
+}

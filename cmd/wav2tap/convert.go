@@ -1,0 +1,155 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/output"
+)
+
+func (a *app) convertCommand() *cobra.Command {
+	var o options
+	cmd := &cobra.Command{
+		Use:   "convert FILE... [OUTPUT.tap]",
+		Short: "Turn recordings into verified TAP images, or repair a TAP",
+		Long: `Turn recordings of Commodore cassettes (WAV, FLAC or MP3) into verified TAP
+images, rescuing what is worn. A TAP as input is cleaned and repaired. No flags
+are needed: every guess is printed, and each has a flag that overrides it.
+
+Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains.`,
+		Example: `  wav2tap side-a.wav                  write side-a.tap and list what is on it
+  wav2tap side-a.wav game.tap         the same as -o game.tap
+  wav2tap *.flac -o taps/             many at once
+  wav2tap dump.tap -o fixed.tap       repair a dump from a real Datasette
+  wav2tap side-a.wav --report a.html  also write a page that shows the tape`,
+		Args: needFiles(1, "a recording to convert, as in: wav2tap side-a.wav"),
+		RunE: func(_ *cobra.Command, args []string) error { return a.convert(args, &o) },
+	}
+	flags := cmd.Flags()
+	o.addOutput(flags, "the TAP `file`, a folder for several, or - for standard output")
+	o.addJSON(flags)
+	o.addPictures(flags)
+	o.addWriting(flags, true)
+	o.addReading(flags)
+	return cmd
+}
+
+func (a *app) convert(inputs []string, o *options) error {
+	if len(inputs) == 2 && o.output == "" && (hasSuffix(inputs[1], ".tap") || inputs[1] == output.Stdout) {
+		if _, err := os.Stat(inputs[1]); err == nil && hasSuffix(inputs[0], ".tap") {
+			return usagef("is %s an input or the output? Name the output with -o", inputs[1])
+		}
+		inputs, o.output = inputs[:1], inputs[1]
+	}
+	if o.output == "" && len(inputs) == 1 && inputs[0] == digitize.Stdin {
+		o.output = output.Stdout
+	}
+	if err := o.validateOutputs(inputs); err != nil {
+		return err
+	}
+	toFolder := len(inputs) > 1 && o.output != "" || isFolder(o.output)
+	if toFolder && !isFolder(o.output) && (hasSuffix(o.output, ".tap") || o.output == output.Stdout) {
+		return usagef("several inputs need a folder after -o; to join copies of one tape, use merge")
+	}
+	guard, c := a.newGuard(inputs, o.force), o.console()
+	if toFolder {
+		if err := makeFolder(o.output); err != nil {
+			return err
+		}
+	}
+	targets, refusals := make([]string, len(inputs)), make([]error, len(inputs))
+	for i, name := range inputs {
+		switch targets[i] = withSuffix(name, ".tap"); {
+		case toFolder:
+			targets[i] = filepath.Join(o.output, filepath.Base(targets[i]))
+		case o.output != "":
+			targets[i] = o.output
+		}
+		if _, err := os.Stat(name); err == nil || name == digitize.Stdin {
+			refusals[i] = o.claim(guard, targets[i])
+		}
+	}
+	return c.batch(inputs, func(i int, m *message) (exitStatus, error) {
+		if refusals[i] != nil {
+			return exitFailed, refusals[i]
+		}
+		r, err := c.read(inputs[i], o.Settings, m)
+		if err != nil {
+			return exitFailed, err
+		}
+		defer r.Input.Close()
+		return o.deliver(guard, r, targets[i], len(inputs) == 1, m)
+	})
+}
+
+// deliver writes a result's TAP and pictures, and says what is on it.
+func (o *options) deliver(guard *output.Guard, r *digitize.Result, target string, inFull bool, m *message) (exitStatus, error) {
+	if err := guard.Write(target, r.WriteTAP); err != nil {
+		return exitFailed, err
+	}
+	m.object = jsonOf(resultJSON(r, target))
+	if inFull {
+		m.describeInput(r)
+		m.listTape(r.Tape, false)
+		m.wrote(target)
+	} else {
+		m.summarise(r.Input.Name, r.Tape, target)
+	}
+	return statusOf(r.Tape), o.writePictures(guard, resultSubject(r), m)
+}
+
+func (m *message) wrote(name string) {
+	if name != output.Stdout {
+		m.printf("Wrote %s", name)
+	}
+}
+
+// validateOutputs is validate for a verb that treats each input on its own.
+func (o *options) validateOutputs(inputs []string) error {
+	if len(inputs) > 1 && (o.report != "" || o.plot != "") {
+		return usagef("--report and --plot show one tape; give one input")
+	}
+	if o.usesStdout() && isTerminal(os.Stdout) {
+		return usagef("standard output is a terminal; name a file with -o")
+	}
+	return o.validate(inputs)
+}
+
+// claim reserves the names of the given outputs and of the pictures.
+func (o *options) claim(guard *output.Guard, names ...string) error {
+	for _, name := range append(names, o.report, o.plot) {
+		if name == "" {
+			continue
+		}
+		if err := guard.Claim(name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func hasSuffix(name, suffix string) bool { return strings.EqualFold(filepath.Ext(name), suffix) }
+
+func withSuffix(name, suffix string) string {
+	if name == digitize.Stdin {
+		name = "stdin"
+	}
+	return strings.TrimSuffix(name, filepath.Ext(name)) + suffix
+}
+
+// isFolder reports whether a name is that of a folder, or is written like one.
+func isFolder(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.IsDir() || name != "" && os.IsPathSeparator(name[len(name)-1])
+}
+
+func makeFolder(name string) error {
+	if err := os.MkdirAll(name, 0o777); err != nil {
+		return output.Describe(name, err)
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"github.com/spf13/pflag"
+
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/output"
+	"github.com/wav2tap/wav2tap/internal/rescue"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// options are the flags that several verbs share.
+type options struct {
+	digitize.Settings
+	output       string
+	force        bool
+	json         bool
+	report, plot string
+}
+
+func (o *options) addOutput(flags *pflag.FlagSet, usage string) {
+	flags.StringVarP(&o.output, "output", "o", "", usage)
+	o.addForce(flags)
+}
+
+func (o *options) addForce(flags *pflag.FlagSet) {
+	flags.BoolVarP(&o.force, "force", "f", false, "replace files that exist (never an input)")
+}
+
+func (o *options) addJSON(flags *pflag.FlagSet) {
+	flags.BoolVar(&o.json, "json", false, "print JSON, one object a line")
+}
+
+func (o *options) addPictures(flags *pflag.FlagSet) {
+	flags.StringVar(&o.report, "report", "", "write a page that shows the tape, to this `file`.html")
+	flags.StringVar(&o.plot, "plot", "", "write the pulse map, to this `file`.png")
+}
+
+// addMachine adds the flags that say what the tape is for, and which part of the input to read.
+func (o *options) addMachine(flags *pflag.FlagSet) {
+	flag(flags, &o.Machine, "machine", "name", optional(tape.ParseMachine), "c64, vic20, c16 or pet, with -pal or -ntsc and so on (default c64-pal, or c16-pal by its widths)")
+	flag(flags, &o.Span.Start, "start", "time", parseTime, "skip what comes before this time, in seconds or as 12:30")
+	flag(flags, &o.Span.End, "end", "time", parseTime, "skip what comes after this time")
+}
+
+// addReading adds the flags that override the pipeline's guesses.
+func (o *options) addReading(flags *pflag.FlagSet) {
+	o.Effort = rescue.Default
+	o.addMachine(flags)
+	flag(flags, &o.Effort, "effort", "level", parseEffort, "how hard to rescue: 0 not at all, up to 3 (default 2)")
+	flag(flags, &o.Channel, "channel", "name", parseChannel, "left, right, both or a number (default auto)")
+	flag(flags, &o.Polarity, "polarity", "name", parsePolarity, "normal or inverted (default auto, for each program)")
+	flag(flags, &o.Speed, "speed", "ratio", parseSpeed, "of the deck: 1.04 is 4% fast (default found from the tape)")
+	flag(flags, &o.Threshold, "threshold", "share", parseThreshold, "hysteresis, as a share of the signal's level (default 0.25)")
+	flag(flags, &o.Band.Low, "highpass", "Hz", parseCorner, "remove what is below this, or off (default 330)")
+	flag(flags, &o.Band.High, "lowpass", "Hz", parseCorner, "remove what is above this, or off (default 9000)")
+	flag(flags, &o.Phase, "phase", "degrees", parsePhase, "turn the phase of every frequency by this much")
+	flag(flags, &o.Treble, "treble", "dB", parseTreble, "lift the treble by this much for each kHz")
+}
+
+// addWriting adds the flags that say what goes into a TAP.
+func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
+	if raw {
+		flags.BoolVar(&o.Raw, "raw", false, "write the pulses as measured: no speed correction, cleaning or repair")
+	}
+	flag(flags, &o.Version, "tap-version", "n", optional(whole(0, 2)), "0, 1 or 2 (default 1, or 2 for a C16)")
+}
+
+// validate finds the flags that contradict each other, or the number of inputs.
+func (o *options) validate(inputs []string) error {
+	piped, toStdout := 0, 0
+	for _, name := range inputs {
+		if name == digitize.Stdin {
+			piped++
+		}
+	}
+	for _, name := range []string{o.output, o.report, o.plot} {
+		if name == output.Stdout {
+			toStdout++
+		}
+	}
+	switch {
+	case o.Span.End > 0 && o.Span.End <= o.Span.Start:
+		return usagef("--end must come after --start")
+	case o.Band.Low > 0 && o.Band.High > 0 && o.Band.Low >= o.Band.High:
+		return usagef("--highpass must be below --lowpass")
+	case piped > 1:
+		return usagef("standard input can be read only once")
+	case toStdout > 1 || toStdout == 1 && o.json:
+		return usagef("only one thing can go to standard output; name a file for the other")
+	}
+	return nil
+}
+
+// usesStdout reports whether a file goes to standard output, so that words must not.
+func (o *options) usesStdout() bool {
+	return o.output == output.Stdout || o.report == output.Stdout || o.plot == output.Stdout
+}

@@ -1,0 +1,138 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/internal/merge"
+	"github.com/wav2tap/wav2tap/internal/petscii"
+	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// The keys here are a promise to other programs: add to them, and never change one.
+
+type failureJSON struct {
+	Input string `json:"input"`
+	Error string `json:"error"`
+}
+
+type tapeJSON struct {
+	Input      string        `json:"input"`
+	Output     string        `json:"output"`
+	Verdict    reel.Verdict  `json:"verdict"`
+	Machine    string        `json:"machine"`
+	Channel    string        `json:"channel"`
+	Polarity   string        `json:"polarity"`
+	Speed      float64       `json:"speed"`
+	Magic      string        `json:"magic_crc32"`
+	Seconds    float64       `json:"seconds"`
+	Recognised float64       `json:"recognised"`
+	Warnings   []string      `json:"warnings,omitempty"`
+	Programs   []programJSON `json:"programs"`
+	Blocks     []blockJSON   `json:"blocks"`
+}
+
+type programJSON struct {
+	Name     string         `json:"name"`
+	Type     reel.FileType  `json:"type"`
+	Loader   string         `json:"loader"`
+	Load     loader.Address `json:"load"`
+	Size     int            `json:"size"`
+	Start    float64        `json:"start"`
+	End      float64        `json:"end"`
+	Status   reel.Status    `json:"status"`
+	CRC32    string         `json:"crc32"`
+	Note     string         `json:"note,omitempty"`
+	BadBytes [][2]int       `json:"bad_bytes,omitempty"`
+	File     string         `json:"file,omitempty"`
+}
+
+type blockJSON struct {
+	Loader     string         `json:"loader"`
+	Kind       loader.Kind    `json:"kind"`
+	Name       string         `json:"name"`
+	Load       loader.Address `json:"load"`
+	Size       int            `json:"size"`
+	Start      float64        `json:"start"`
+	End        float64        `json:"end"`
+	Status     reel.Status    `json:"status"`
+	CRC32      string         `json:"crc32"`
+	Copy       int            `json:"copy,omitempty"`
+	Missing    bool           `json:"missing,omitempty"`
+	Rescued    bool           `json:"rescued,omitempty"`
+	From       []string       `json:"from,omitempty"`
+	Support    merge.Support  `json:"support,omitempty"`
+	Note       string         `json:"note,omitempty"`
+	BadBytes   [][2]int       `json:"bad_bytes,omitempty"`
+	BadSeconds [][2]float64   `json:"bad_seconds,omitempty"`
+	Cause      string         `json:"cause,omitempty"`
+	Advice     string         `json:"advice,omitempty"`
+	Widths     []float64      `json:"widths,omitempty"`
+	Separation float64        `json:"separation,omitempty"`
+}
+
+func rounded[T ~float32 | ~float64](v T, places int) float64 {
+	scale := math.Pow10(places)
+	return math.Round(float64(v)*scale) / scale
+}
+
+func hex32(v uint32) string { return fmt.Sprintf("%08x", v) }
+
+func resultJSON(r *digitize.Result, output string) tapeJSON {
+	j := describeTape(r.Tape, r.Input.Name, output)
+	j.Channel, j.Polarity, j.Warnings = r.Channel(), r.Polarity(), r.Input.Warnings
+	return j
+}
+
+func describeTape(t *reel.Tape, input, output string) tapeJSON {
+	j := tapeJSON{
+		Input: input, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3),
+		Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
+		Programs: []programJSON{}, Blocks: []blockJSON{},
+	}
+	for _, p := range t.Programs {
+		entry := programJSON{
+			Name: petscii.Text(p.Name), Type: p.Type, Loader: p.Blocks[0].Loader(), Load: p.Load, Size: len(p.Data),
+			Start: rounded(p.Start, 3), End: rounded(p.End, 3), Status: p.Status, Note: p.Note, BadBytes: byteRanges(p.Bad),
+		}
+		if len(p.Data) > 0 {
+			entry.CRC32 = hex32(p.CRC())
+		}
+		j.Programs = append(j.Programs, entry)
+	}
+	for _, b := range t.Blocks {
+		j.Blocks = append(j.Blocks, describeBlock(b, t.Machine))
+	}
+	return j
+}
+
+func describeBlock(b *reel.Block, m tape.Machine) blockJSON {
+	j := blockJSON{
+		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
+		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status, Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued(),
+		From: b.Sources, Note: b.Note, BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
+		Separation: rounded(reel.Separation(b.Classes), 1),
+	}
+	if b.Format != nil && !b.Missing {
+		j.CRC32 = hex32(b.CRC())
+	}
+	for _, s := range b.Spots {
+		j.BadSeconds = append(j.BadSeconds, [2]float64{rounded(s.Start, 3), rounded(s.End, 3)})
+	}
+	for _, c := range b.Classes {
+		j.Widths = append(j.Widths, rounded(c.Width/m.Unit(), 1))
+	}
+	return j
+}
+
+// byteRanges gives each range as its first and last byte.
+func byteRanges(ranges []loader.Range) (list [][2]int) {
+	for _, r := range ranges {
+		list = append(list, [2]int{r.From, r.To - 1})
+	}
+	return list
+}

@@ -1,0 +1,115 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/words"
+)
+
+// describeInput prints what an input is, and what was guessed about it.
+func (m *message) describeInput(r *digitize.Result) {
+	m.printf("%s: %s", inputName(r.Input.Name), strings.Join(inputFacts(r), "\n"))
+}
+
+func inputFacts(r *digitize.Result) []string {
+	in := r.Input
+	speed := "speed not known"
+	if s := r.MeanSpeed(); s > 0 {
+		speed = fmt.Sprintf("speed %.2f", s)
+	}
+	if in.Image == nil {
+		return []string{
+			fmt.Sprintf("%v, %.0f Hz %s", in.Length(), in.Sound.Rate(), in.Encoding),
+			fmt.Sprintf("Read as: channel %s, polarity %s, %s, machine %v", r.Channel(), r.Polarity(), speed, r.Machine),
+		}
+	}
+	facts := []string{fmt.Sprintf("%v, %s, machine %v, %s", in.Length(), in.Encoding, r.Machine, speed)}
+	for _, fault := range in.Warnings {
+		facts = append(facts, "Header fault: "+fault)
+	}
+	return facts
+}
+
+// listTape prints the programs, with their blocks if wanted, and then the verdict.
+func (m *message) listTape(t *reel.Tape, blocks bool) {
+	rows := table{{"TIME", "LOADER", "NAME", "ADDRESSES", "BYTES", "STATUS"}}
+	for _, p := range t.Programs {
+		size := ""
+		if len(p.Data) > 0 {
+			size = fmt.Sprint(len(p.Data))
+		}
+		rows = append(rows, []string{p.Start.String(), p.Blocks[0].Loader(), words.Title(p), words.Addresses(p), size, words.Status(p)})
+		if blocks && len(p.Blocks) > 1 {
+			for _, run := range words.Runs(p) {
+				rows = append(rows, []string{run.Start.String(), "", "  " + run.Name, "", fmt.Sprint(run.Size), string(run.Status)})
+			}
+		}
+		for _, remark := range words.Remarks(p, t.Machine) {
+			rows = append(rows, []string{remark})
+		}
+	}
+	if len(t.Programs) > 0 {
+		m.printf("\n%s", rows.format(0, 4))
+	}
+	for _, hint := range words.Hints(t) {
+		m.printf("%s", wrap(hint, 0))
+	}
+	m.printf("%s", wrap(words.Verdict(t), 0))
+	m.printf("Magic CRC32 %s, %s of the pulses recognised.", hex32(t.Magic()), words.Percent(t.Recognised()))
+}
+
+// summarise prints one line about a tape.
+func (m *message) summarise(name string, t *reel.Tape, output string) {
+	if output != "" {
+		name += " -> " + output
+	}
+	m.printf("%-9s  %s  %s: %s", t.Verdict(), hex32(t.Magic()), name, words.Tally(t))
+}
+
+// A table is rows of cells. A row of one cell is a remark on the row before.
+type table [][]string
+
+// format aligns the columns, to the right for those listed.
+func (t table) format(right ...int) string {
+	var widths []int
+	for _, row := range t {
+		for i, cell := range row {
+			if len(row) > 1 {
+				widths = append(widths, make([]int, max(0, i+1-len(widths)))...)
+				widths[i] = max(widths[i], len([]rune(cell)))
+			}
+		}
+	}
+	var text strings.Builder
+	for _, row := range t {
+		if len(row) == 1 {
+			text.WriteString(wrap(row[0], widths[0]+2) + "\n")
+			continue
+		}
+		line := ""
+		for i, cell := range row {
+			line += fmt.Sprintf("%*s  ", widths[i]*cmp.Or(min(slices.Index(right, i), 0), 1), cell)
+		}
+		text.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	return text.String()
+}
+
+// wrap folds text to the width of a small terminal.
+func wrap(text string, indent int) string {
+	const width = 79
+	var lines []string
+	for word := range strings.FieldsSeq(text) {
+		if n := len(lines) - 1; n >= 0 && len([]rune(lines[n]+word)) < width {
+			lines[n] += " " + word
+		} else {
+			lines = append(lines, strings.Repeat(" ", indent)+word)
+		}
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,140 @@
+// Wav2tap turns recordings of Commodore cassettes into TAP images, verifies
+// them, and rescues worn ones. Run it with --help, or see docs/reference.md.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wav2tap/wav2tap/internal/output"
+)
+
+// version is the release. The release script may set it with the linker.
+var version = "1.0.0"
+
+// An exitStatus ends a command that has already said what there is to say.
+type exitStatus int
+
+const (
+	exitDone        exitStatus = 0
+	exitFailed      exitStatus = 1
+	exitUsage       exitStatus = 2
+	exitDamaged     exitStatus = 3
+	exitInterrupted exitStatus = 130
+)
+
+func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+// and returns the status of two jobs together. A failure outranks damage.
+func (s exitStatus) and(other exitStatus) exitStatus {
+	if s == exitFailed || other == exitFailed {
+		return exitFailed
+	}
+	return max(s, other)
+}
+
+// A usageError is a command line that makes no sense.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// An app is the state that the verbs share.
+type app struct {
+	guard     atomic.Pointer[output.Guard]
+	interrupt atomic.Pointer[func()] // what the next Ctrl-C does, if not to quit
+	started   bool                   // the command line has been accepted
+}
+
+func main() { os.Exit(int(run(os.Args[1:]))) }
+
+func run(args []string) exitStatus {
+	log.SetOutput(io.Discard) // the FLAC library logs remarks that are not for users
+	debug.SetGCPercent(50)    // the heap is a few large arrays of pulses, which cost little to scan
+	a := &app{}
+	a.handleSignals()
+	root := a.rootCommand()
+	root.SetArgs(args)
+	cmd, err := root.ExecuteC()
+	if status, ok := errors.AsType[exitStatus](err); ok || err == nil {
+		return status
+	}
+	complain(err)
+	if _, ok := errors.AsType[usageError](err); ok || !a.started {
+		fmt.Fprintf(os.Stderr, "Try '%s --help'.\n", cmd.CommandPath())
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func complain(err error) { fmt.Fprintln(os.Stderr, "wav2tap:", printable(err.Error())) }
+
+func (a *app) rootCommand() *cobra.Command {
+	root := a.convertCommand()
+	root.Use = "wav2tap FILE... [OUTPUT.tap]"
+	root.Version = version + deviceSupport()
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.PersistentPreRun = func(*cobra.Command, []string) { a.started = true }
+	root.SetVersionTemplate("wav2tap {{.Version}}\n")
+	cobra.EnableCommandSorting = false
+	root.AddCommand(a.convertCommand(), a.checkCommand(), a.extractCommand(), a.sweepCommand(),
+		a.compareCommand(), a.mergeCommand(), a.recordCommand(), a.playCommand(), manCommand())
+	for _, cmd := range append(root.Commands(), root) {
+		cmd.Flags().SortFlags = false
+	}
+	return root
+}
+
+// newGuard returns the guard for a command's outputs.
+func (a *app) newGuard(inputs []string, force bool) *output.Guard {
+	g := output.NewGuard(inputs, force)
+	a.guard.Store(g)
+	return g
+}
+
+// handleSignals makes sure that an interrupted command leaves no partial files.
+func (a *app) handleSignals() {
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe becomes an error from a write
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	go func() {
+		for range signals {
+			if stop := a.interrupt.Swap(nil); stop != nil {
+				(*stop)()
+				continue
+			}
+			if g := a.guard.Load(); g != nil {
+				g.Abandon()
+			}
+			os.Exit(int(exitInterrupted))
+		}
+	}()
+}
+
+// needFiles accepts n or more arguments.
+func needFiles(n int, what string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < n {
+			return usagef("name %s", what)
+		}
+		return nil
+	}
+}
+
+// needOneFile accepts exactly one argument.
+func needOneFile(what string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return usagef("name one %s", what)
+		}
+		return nil
+	}
+}

@@ -1,0 +1,204 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/wav2tap/wav2tap/internal/device"
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/live"
+	"github.com/wav2tap/wav2tap/internal/output"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+type recordOptions struct {
+	options
+	limits      live.Limits
+	device      string
+	rate        int
+	list, align bool
+}
+
+func (a *app) recordCommand() *cobra.Command {
+	o := recordOptions{limits: live.Limits{Silence: 30}}
+	cmd := &cobra.Command{
+		Use:   "record [-] -o OUTPUT.tap",
+		Short: "Record from a sound device, and see programs verify as the tape plays",
+		Long: `Record from a sound device, or with - from a live WAV stream. The untouched audio
+is kept beside the TAP, as a WAV of the same name. Recording stops on Ctrl-C,
+after --duration, or after a long silence; then what needs it is rescued.`,
+		Example: `  wav2tap record --list
+  wav2tap record --device usb -o side-a.tap
+  wav2tap record --device usb --align
+  arecord -f cd | wav2tap record - -o side-a.tap`,
+		RunE: func(_ *cobra.Command, args []string) error {
+			switch piped := len(args) == 1 && args[0] == digitize.Stdin; {
+			case len(args) > 0 && !piped:
+				return usagef("record takes no file; name the TAP with -o, or give - to read a stream")
+			case piped && (o.device != "" || o.rate != 0):
+				return usagef("--device and --rate are for a device, not for a stream")
+			case o.list:
+				return listDevices(device.Input, o.console())
+			case o.align && (o.output != "" || o.report != "" || o.plot != "" || o.json):
+				return usagef("--align writes nothing; leave out the outputs")
+			case o.align:
+				return a.align(args, &o)
+			case o.output == "" || o.output == output.Stdout || isFolder(o.output) || hasSuffix(o.output, ".wav"):
+				return usagef("name the TAP with -o, as in -o side-a.tap; the audio is kept beside it")
+			}
+			return a.record(args, &o)
+		},
+	}
+	flags := cmd.Flags()
+	o.addOutput(flags, "the TAP `file`")
+	flags.BoolVar(&o.list, "list", false, "list the sound inputs")
+	flags.StringVar(&o.device, "device", "", "the input: a `number` or part of its name (default the system's)")
+	flag(flags, &o.rate, "rate", "Hz", whole(8000, 384000), "samples a second (default the device's own)")
+	flag(flags, &o.limits.Duration, "duration", "time", parseTime, "stop after this long, in seconds or as 45:00")
+	flag(flags, &o.limits.Silence, "silence", "time", parseTime, "stop after this much silence, once a signal has been heard; 0 never (default 30)")
+	flags.BoolVar(&o.align, "align", false, "show how cleanly pulses separate, for setting the head's azimuth")
+	o.addJSON(flags)
+	o.addPictures(flags)
+	o.addWriting(flags, true)
+	o.addReading(flags)
+	return cmd
+}
+
+func deviceSupport() string {
+	if device.Supported {
+		return " (with sound devices)"
+	}
+	return " (without sound devices)"
+}
+
+func listDevices(d device.Direction, c *console) error {
+	devices, err := device.List(d)
+	if err == nil && len(devices) == 0 {
+		err = fmt.Errorf("there is no sound %s; plug the device in", d)
+	}
+	if err != nil {
+		return err
+	}
+	rows := table{{"NUMBER", "NAME", "CHANNELS", "RATE", ""}}
+	for _, info := range devices {
+		c.say(&message{object: jsonOf(info)})
+		rows = append(rows, []string{fmt.Sprint(info.Number), info.Name, fmt.Sprint(info.Channels), fmt.Sprint(info.Rate), map[bool]string{true: "the default"}[info.Default]})
+	}
+	var m message
+	m.text.WriteString(rows.format(0, 2, 3))
+	c.say(&m)
+	return c.finish(exitDone)
+}
+
+func (o *recordOptions) source(args []string) (live.Source, error) {
+	if len(args) == 0 {
+		return device.Record(o.device, tape.Hertz(o.rate))
+	}
+	src, err := live.NewStream(os.Stdin)
+	if err != nil {
+		return nil, fmt.Errorf("standard input: %w", err)
+	}
+	return src, nil
+}
+
+// capture starts a capture that the first Ctrl-C stops.
+func (a *app) capture(src live.Source, sink func([]byte) error, limits live.Limits) *live.Capture {
+	c := live.Start(src, sink, limits)
+	a.interrupt.Store(&c.Stop)
+	return c
+}
+
+func (a *app) align(args []string, o *recordOptions) error {
+	src, err := o.source(args)
+	if err != nil {
+		return err
+	}
+	fmt.Println("Play a program, and turn the azimuth screw slowly: for the highest separation,\nand in stereo for no delay. Above 12 is clean. Ctrl-C stops.")
+	capture := a.capture(src, func([]byte) error { return nil }, live.Limits{Duration: o.limits.Duration})
+	best := live.Align(os.Stdout, capture)
+	m, c := message{warnings: capture.Faults()}, o.console()
+	m.printf("The best separation was %.1f.", best)
+	c.say(&m)
+	return c.finish(exitDone)
+}
+
+type recordJSON struct {
+	tapeJSON
+	Stopped string `json:"stopped"`
+}
+
+func (a *app) record(args []string, o *recordOptions) error {
+	if err := o.validateOutputs(args); err != nil {
+		return err
+	}
+	guard, c, kept := a.newGuard(args, o.force), o.console(), withSuffix(o.output, ".wav")
+	if err := o.claim(guard, o.output, kept); err != nil {
+		return err
+	}
+	src, err := o.source(args)
+	if err != nil {
+		return err
+	}
+	file, err := guard.CreateInPlace(kept)
+	if err != nil {
+		return err
+	}
+	keeper, err := live.NewKeeper(file, src.Format())
+	if err != nil {
+		return err
+	}
+	capture := a.capture(src, keeper.Write, o.limits)
+	c.mu.Lock() // the view has the screen; if that is blocked, only printing waits
+	go func() {
+		defer c.mu.Unlock()
+		view(c, src, capture, &live.Follower{Path: kept, Settings: digitize.Settings{Knobs: o.Knobs, Machine: o.Machine}})
+	}()
+	<-capture.Done
+	a.interrupt.Store(nil)
+	if err := keeper.Close(); err != nil {
+		return output.Describe(kept, err)
+	}
+	if capture.Length() == 0 {
+		c.say(&message{warnings: capture.Faults()})
+		return fmt.Errorf("%s gave no samples; check that it is on, and try again", src.Name())
+	}
+	return c.batch([]string{kept}, func(_ int, m *message) (exitStatus, error) {
+		m.warnings = capture.Faults()
+		m.printf("Stopped at %v, as %s.", capture.Length(), capture.Reason())
+		r, err := c.read(kept, o.Settings, m)
+		if err != nil {
+			return exitFailed, fmt.Errorf("%w (the recording itself is kept)", err)
+		}
+		defer r.Input.Close()
+		r.Input.Warnings = append(r.Input.Warnings, capture.Faults()...)
+		status, err := o.deliver(guard, r, o.output, true, m)
+		if m.object = jsonOf(recordJSON{resultJSON(r, o.output), capture.Reason()}); len(capture.Faults()) > 0 {
+			status = status.and(exitDamaged)
+		}
+		return status, err
+	})
+}
+
+// view shows a capture until it is done: as a picture on a terminal, and otherwise as lines.
+func view(c *console, src live.Source, capture *live.Capture, f *live.Follower) {
+	screen := os.Stdout
+	if c.json || c.words != io.Writer(os.Stdout) {
+		screen = os.Stderr
+	}
+	format := src.Format()
+	fmt.Fprintln(screen, printable(fmt.Sprintf("Recording %s (%.0f Hz, %v) to %s", src.Name(), format.Rate, format, f.Path)))
+	if !isTerminal(screen) || os.Getenv("TERM") == "dumb" || !enableEscapes(screen) {
+		live.Log(screen, capture, f)
+		return
+	}
+	live.Watch(screen, capture, f, func() (columns, rows int) {
+		if columns, rows, err := term.GetSize(int(screen.Fd())); err == nil && columns > 0 {
+			return columns, rows
+		}
+		return live.Width + 1, 24
+	})
+}
