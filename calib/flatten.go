@@ -28,6 +28,11 @@ const (
 	batch = 4
 	gain  = 0.3
 
+	// The speed may stray by sway from where it has been lately. Beyond that it is
+	// no wow but a motor starting, and to follow it would turn one class into another.
+	sway       = 1.22
+	homePulses = 8192
+
 	lostStrays = 7 // among the last 64 pulses: the classes no longer describe the tape
 )
 
@@ -35,7 +40,7 @@ const (
 // would be had the speed at the start held throughout. It returns the sections
 // that have classes; pulses between them, such as noise, have none.
 func Flatten(dst, pulses []tape.Pulse) []Section {
-	t := tracker{dst: dst, src: pulses, scale: 1}
+	t := tracker{dst: dst, src: pulses, scale: 1, home: 1}
 	for at := 0; at < len(pulses); {
 		if !t.seed(at) {
 			next := min(at+seedPulses/4, len(pulses))
@@ -51,6 +56,7 @@ func Flatten(dst, pulses []tape.Pulse) []Section {
 type tracker struct {
 	dst, src []tape.Pulse
 	scale    tape.Pulse // dst = src · scale
+	home     tape.Pulse // the scale over the last few seconds
 	sections []Section
 	sorter   sorter
 }
@@ -65,6 +71,10 @@ func (t *tracker) copy(from, to int) {
 // current section or opens a new one. It reports false if they have none.
 func (t *tracker) seed(at int) bool {
 	const minShare = 0.85
+	if n := len(t.sections) - 1; n > 0 && t.sections[n].To-t.sections[n].From < seedPulses {
+		t.sections = t.sections[:n] // it came to nothing
+	}
+	t.scale = t.home
 	end := min(at+seedPulses, len(t.src))
 	t.copy(at, end)
 	seen := cluster(t.dst[at:end], coarse)
@@ -84,7 +94,7 @@ func (t *tracker) extend(s *Section, seen []Class, afterNoise bool) bool {
 	if len(seen) == len(s.Classes) && len(seen) > 1 {
 		// The same ratios are the same format, and the speed has been lost in a dropout.
 		shift := s.Classes[0].Width / seen[0].Width
-		same := ratio(shift, 1) < 0.12 || afterNoise && ratio(shift, 1) < 0.3
+		same := ratio(shift, 1) < 0.12 || afterNoise && ratio(shift, 1) < math.Log(sway)
 		for i, c := range seen {
 			same = same && ratio(c.Width*shift, s.Classes[i].Width) < sameClass
 		}
@@ -123,12 +133,13 @@ func (t *tracker) follow(at int) int {
 	s := &t.sections[len(t.sections)-1]
 	var strays uint64 // a bit for each recent pulse
 	start, lost := at, false
-	for stride := 256; at < len(t.src) && !lost; stride = min(2*stride, 1<<15) {
+	for stride := 256; at < len(t.src) && !lost; stride = min(2*stride, homePulses/2) {
 		t.sorter.set(s.Classes)
 		from, to := at, min(at+stride, len(t.src))
 		at, strays = t.track(from, to, strays)
 		if lost = bits.OnesCount64(strays) >= lostStrays; !lost {
-			Measure(s.Classes, t.dst[max(from, at-1024):at])
+			Measure(s.Classes, t.dst[max(from, at-512):at])
+			t.home += (t.scale - t.home) * min(0.5, tape.Pulse(at-from)/homePulses)
 		}
 	}
 	if lost {
@@ -139,7 +150,7 @@ func (t *tracker) follow(at int) int {
 }
 
 func (t *tracker) track(at, to int, strays uint64) (int, uint64) {
-	scale := t.scale
+	scale, low, high := t.scale, t.home/sway, t.home*sway
 	for ; at+batch <= to && bits.OnesCount64(strays) < lostStrays; at += batch {
 		src, dst := (*[batch]tape.Pulse)(t.src[at:]), (*[batch]tape.Pulse)(t.dst[at:])
 		var excess, total tape.Pulse
@@ -154,8 +165,8 @@ func (t *tracker) track(at, to int, strays uint64) (int, uint64) {
 				strays |= 1
 			}
 		}
-		if total > 0 {
-			scale += excess * (gain * scale / total)
+		if next := scale + excess*(gain*scale/total); next > low && next < high {
+			scale = next
 		}
 	}
 	t.scale = scale

@@ -98,19 +98,19 @@ func (m *Matched) extend(arcs []arc, widths []float32, nodes []node) {
 		}
 		weight := m.weight[min((first+end)/2/WeightStep, len(m.weight)-1)]
 		limit := outlier / weight
-		var squares, pull float32
+		var squares, pull, steep float32
 		y := m.y[min(first, end):end]
 		e := expected[:len(y)+2]
 		for i, v := range y {
-			r := v - e[i+1]
-			if r*r < limit {
+			r, slope := v-e[i+1], e[i]-e[i+2]
+			if steep += slope * slope; r*r < limit {
 				squares += r * r
-				pull += r * (e[i] - e[i+2])
+				pull += r * slope
 			} else {
 				squares += limit
 			}
 		}
 		samples := float32(len(y))
-		arcs[c] = arc{gain: (samples-weight*squares)/2 - prior, misfit: weight * squares / max(samples, 1), error: pull / 2 / (m.slopes * w) * min(1, 2*weight/m.usual)}
+		arcs[c] = arc{gain: (samples-weight*squares)/2 - prior, misfit: weight * squares / max(samples, 1), error: pull / 2 / max(m.slopes*w, steep/5) * min(1, 2*weight/m.usual)}
 	}
 }

@@ -36,15 +36,17 @@ func (r *Result) requireData(span tape.Span) error {
 // soundsLikeTape reports whether a stretch has a known block, clear data in some
 // other format, or a leader that runs into a long signal which cannot be read.
 func soundsLikeTape(s *reel.Stretch) bool {
-	const longEnough tape.Seconds = 0.5
+	const longEnough tape.Seconds = 1
 	leader := false
 	for _, p := range s.Parts {
 		long := s.SpanOf(p.Range).Length() > longEnough
 		switch {
-		case p.Nature == reel.Known, p.Nature == reel.Foreign && isData(s.Pulses[p.From:p.To], p), leader && long && p.Status == reel.Bad:
+		case p.Nature == reel.Known && (p.Status.Sound() || p.Block.Unmistakable()), p.Nature == reel.Foreign && isData(s.Pulses[p.From:p.To], p), leader && long && p.Status == reel.Bad:
 			return true
 		case p.Nature == reel.Filler && long:
 			leader = len(p.Classes) == 1 && p.Classes[0].Width > 270 && p.Classes[0].Width < 480
+		case long:
+			leader = false
 		}
 	}
 	return false

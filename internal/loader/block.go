@@ -103,6 +103,9 @@ func (b *Block) Guarded() Range {
 	return r
 }
 
+// Unmistakable reports whether the block's lead is too elaborate to arise by chance, even in music.
+func (b *Block) Unmistakable() bool { return !b.Format.lead.oneBit }
+
 // Shift moves the block by a number of pulses.
 func (b *Block) Shift(n int) {
 	b.Lead, b.From, b.To, b.body = b.Lead+n, b.From+n, b.To+n, b.body+n

@@ -85,6 +85,9 @@ func (s *scan) amidData(b Block) bool {
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.
 func (r *reader) plausible(b Block) bool {
 	const sample = 2048 // pulses
+	if r.format.lead.oneBit && b.Check == NoCheck && r.amidData(b) {
+		return false
+	}
 	if !r.format.lead.oneBit || b.Check != Failed && b.Size > 16 && !b.Cut {
 		return true
 	}

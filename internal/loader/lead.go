@@ -88,8 +88,7 @@ func (s *scan) turboReaders(at int) []*reader {
 func (s *scan) pilotPattern(at int) (pattern byte, widths []tape.Pulse) {
 	var period [8]tape.Pulse
 	for i := range period {
-		a, b, c := s.pulses[at-24+i], s.pulses[at-16+i], s.pulses[at-8+i]
-		period[i] = max(min(a, b), min(max(a, b), c))
+		period[i] = median(s.pulses[at-24+i], s.pulses[at-16+i], s.pulses[at-8+i])
 	}
 	lo, hi := slices.Min(period[:]), slices.Max(period[:])
 	if differ(lo, hi) == 0 {

@@ -131,15 +131,27 @@ func (s *scan) header(family layout) *Block {
 
 // pilotStart returns where the pilot that reaches a pulse begins. It looks past short flaws.
 func (s *scan) pilotStart(at, period int) int {
-	var breaks uint64
+	if at-3*period < s.floor {
+		return at
+	}
+	pattern := make([]tape.Pulse, period)
+	for i := at - period; i < at; i++ {
+		pattern[i%period] = median(s.pulses[i], s.pulses[i-period], s.pulses[i-2*period])
+	}
+	var flaws uint64
 	start := at
-	for i := at - 1; i >= s.floor && bits.OnesCount64(breaks) < 16; i-- {
-		if breaks = breaks<<1 | differ(s.pulses[i], s.pulses[min(i+period, len(s.pulses)-1)]); breaks&0xFF == 0 || i+period >= at {
+	for i, k := at-1, (at-1)%period; i >= s.floor && bits.OnesCount64(flaws) < 16; i, k = i-1, k-1 {
+		if k < 0 {
+			k += period
+		}
+		if flaws = flaws<<1 | differ(s.pulses[i], pattern[k]); flaws&0xFF == 0 {
 			start = i
 		}
 	}
 	return start
 }
+
+func median(a, b, c tape.Pulse) tape.Pulse { return max(min(a, b), min(max(a, b), c)) }
 
 func mean(pulses []tape.Pulse) tape.Pulse {
 	return tape.Duration(pulses).Pulse() / tape.Pulse(len(pulses))

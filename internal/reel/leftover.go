@@ -2,6 +2,7 @@ package reel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/doubt"
@@ -12,6 +13,9 @@ import (
 const (
 	// minData is the fewest pulses that can be a block: a short pilot and a few bytes.
 	minData = 400
+
+	// longestPilot, in pulses, is the most that a pattern repeats without being the content itself.
+	longestPilot = 16384
 
 	// longestThump is how long a deck may crackle as it starts or stops, without that counting as damage.
 	longestThump tape.Seconds = 0.5
@@ -73,6 +77,8 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 		p.Nature, p.Classes = Noise, nil
 	case !classed:
 		p.Nature, p.Classes = Unreadable, nil
+	case len(p.Classes) > 1 && r.Len() > longestPilot && !beforeBlock:
+		p.Nature = Foreign
 	case breaks <= fillerBreaks || beforeBlock && breaks*8 < r.Len() || len(p.Classes) == 1 && breaks*8 < r.Len():
 		p.Nature = Filler
 	default:
@@ -80,6 +86,7 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	}
 	p.grade(confidence, pulses)
 	if p.Nature == Foreign {
+		s.excuseStarts(p)
 		p.Status = judgeForeign(confidence)
 	}
 	switch {
@@ -119,6 +126,22 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	}
 	for i, c := range graded {
 		confidence[i] = min(confidence[i], c)
+	}
+}
+
+// excuseStarts takes away the doubt from odd pulses between a pause and a pilot.
+// They are where the recorder stopped and started between blocks, and no dropout.
+func (s *Stretch) excuseStarts(p Part) {
+	const longest, pilot = 200, 64 // pulses
+	pause := 3 * p.Classes[len(p.Classes)-1].Width
+	for _, r := range s.Doubts(p.Range) {
+		after := s.Pulses[min(r.To+pilot, len(s.Pulses)):min(r.To+2*pilot, len(s.Pulses))] // once the motor has settled
+		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-1:r.To], func(w tape.Pulse) bool { return w > pause })
+		if r.Len() < longest && afterPause && len(after) == pilot && patternBreaks(after) == 0 && slices.Max(after) > 1.2*slices.Min(after) {
+			for i := r.From; i < r.To; i++ {
+				s.Confidence[i] = max(s.Confidence[i], 2*doubt.Shaky)
+			}
+		}
 	}
 }
 

@@ -70,7 +70,7 @@ func (s *Stretch) restorePart(p *Part, m tape.Machine) {
 		s.Pulses[fix.At] = p.widths[fix.Class]
 	}
 	for i, period := b.From-1, b.Format.PilotPeriod(); i >= p.From; i-- { // a pilot repeats, so its shaky pulses are known
-		if s.Confidence[i] < doubt.Shaky && i+2*period < b.From && s.Pulses[i] < 2*p.widths[len(p.widths)-1] {
+		if s.Confidence[i] < doubt.Shaky && i+2*period < b.From && max(s.Pulses[i], s.Pulses[i+period]) < 2*p.widths[len(p.widths)-1] {
 			s.Pulses[i] = s.Pulses[i+period]
 		}
 	}

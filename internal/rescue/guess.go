@@ -48,6 +48,11 @@ func (w *window) excerpts() []lsq.Range {
 			list = append(list, c)
 		}
 	}
+	var clearest float64
+	for _, c := range list {
+		clearest = max(clearest, c.tonality)
+	}
+	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < 0.55*clearest })
 	slices.SortStableFunc(list, func(a, b candidate) int {
 		return cmp.Compare(a.repetition-a.tonality/2, b.repetition-b.tonality/2)
 	})
@@ -58,10 +63,10 @@ func (w *window) excerpts() []lsq.Range {
 	return ranges
 }
 
-// shapes are the sets of classes tried, as multiples of the shortest: ratios for
+// shapes are the sets of classes tried, as multiples of the shortest: a tone, ratios for
 // any two-class format, and those of the three-class formats that we know.
 var shapes = func() [][]float32 {
-	list := [][]float32{{1, 1.32}, {1, 1.45}, {1, 1.6}, {1, 1.78}, {1, 2}, {1, 2.33}, {1, 2.8}}
+	list := [][]float32{{1}, {1, 1.32}, {1, 1.45}, {1, 1.6}, {1, 1.78}, {1, 2}, {1, 2.33}, {1, 2.8}}
 	for _, f := range loader.Formats {
 		if len(f.Widths) != 3 {
 			continue

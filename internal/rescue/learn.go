@@ -108,7 +108,7 @@ func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (c
 	if !(slices.Max(power) > 0) {
 		return c, false
 	}
-	causal := minimumPhase(fft, power)
+	causal := minimumPhase(fft, power, w.rate)
 	taps := make([][]float32, len(w.x))
 	for i, front := range fronts {
 		for k := range front {
@@ -130,11 +130,17 @@ func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (c
 }
 
 // minimumPhase returns the causal response with a given power spectrum whose energy comes earliest.
-func minimumPhase(fft *fourier.FFT, power []float64) []complex128 {
-	floor := slices.Max(power) / 400 // deep nulls would only make it ring
+func minimumPhase(fft *fourier.FFT, power []float64, rate float64) []complex128 {
+	// Deep nulls would only make it ring. The floor under them rises as a square wave's spectrum falls.
+	const corner = 3000 // Hz
+	rise := func(k int) float64 { return 1 + math.Pow(float64(k)*rate/float64(fft.Len())/corner, 2) }
+	var floor float64
+	for k, p := range power {
+		floor = max(floor, p/rise(k)/400)
+	}
 	logs := make([]complex128, len(power))
 	for k, p := range power {
-		logs[k] = complex(math.Log(p+floor)/2, 0)
+		logs[k] = complex(math.Log(p+floor*rise(k))/2, 0)
 	}
 	cepstrum := fft.Sequence(nil, logs)
 	n := len(cepstrum)

@@ -63,7 +63,7 @@ func (r *reader) readWindow(w *window, depth int) []read {
 	var best attempt
 	excerpts := w.excerpts()
 	for i, excerpt := range excerpts[:min(len(excerpts), r.excerpts)] {
-		if i > 0 && best.ok() && (best.errors < 0.5 || excerpt.From < best.region.From || excerpt.To > best.region.To) {
+		if best.ok() && (best.errors < 0.5 || excerpt.From < best.region.From || excerpt.To > best.region.To) {
 			continue
 		}
 		if a := r.attempt(w, excerpt, i > 0); a.ok() && (!best.ok() || a.beats(best)) {
@@ -189,7 +189,7 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 				fmt.Fprintf(os.Stderr, "%.2f:%.1f ", w.time(float64(i*step)), track.clarity(i, 16, lsq.Range{To: track.steps()}))
 			}
 			dbg("")
-		if lessons = track.lessons(a.region, &a.train); round < 0 {
+		if lessons = track.lessons(excerpt, a.region, &a.train); round < 0 {
 			continue // learn again, from the whole region
 		}
 		track.normalise(&r.matched, a.channel, clean, a.region)

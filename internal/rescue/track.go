@@ -60,18 +60,19 @@ func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 	all := lsq.Range{From: w.all().From / step, To: w.all().To / step}
 	middle := (excerpt.From + excerpt.To) / 2 / step
 	least := min(clear, share*t.clarity(middle, (excerpt.To-excerpt.From)/2/step, all))
-	// hiss is what the model leaves unexplained, at the recording's own level.
-	hiss := func(i, reach int) float64 {
+	// unlevelled returns the signal's gain, and what the model leaves unexplained, at the recording's own level.
+	unlevelled := func(i, reach int) (gain, hiss float64) {
 		gain, noise, _ := t.around(i, reach, all)
 		gain /= float64(w.gain[i*step/vec.Cell])
-		return noise * gain * gain
+		return gain, noise * gain * gain
 	}
-	usualHiss := hiss(middle, (excerpt.To-excerpt.From)/2/step)
+	usualGain, usualHiss := unlevelled(middle, (excerpt.To-excerpt.From)/2/step)
 	edge := func(direction int) int {
 		last := middle
 		for i := middle; i >= all.From && i < all.To && (i-last)*direction < bridge; i += direction {
 			// Treble loss makes a pilot faint, but then it leaves no more unexplained than the data did.
-			if c := t.clarity(i, reach, all); c > least || c > faint && hiss(i, reach) < 1.3*usualHiss {
+			gain, hiss := unlevelled(i, reach)
+			if c := t.clarity(i, reach, all); c > least && gain > usualGain/30 || c > faint && gain > 0.6*usualGain && hiss < 1.3*usualHiss {
 				last = i
 			}
 		}
@@ -90,40 +91,31 @@ func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 	return lsq.Range{From: edge(-1) * step, To: (edge(+1) + 1) * step}
 }
 
-// lessons returns ranges within a region that are fit to learn the deck from: clear ones, and data before pilots.
-func (t *track) lessons(region lsq.Range, train *detect.Train) []lsq.Range {
-	const size, most = 2048, 20
-	type lesson struct {
-		lsq.Range
-		clarity float64
-		varied  bool
-	}
-	var list []lesson
-	var clarities []float64
+// lessons returns ranges within a region that are fit to learn the deck from: the excerpt, and other clear
+// data. A pilot has too few frequencies to teach much, so it serves only where there is nothing else.
+func (t *track) lessons(excerpt, region lsq.Range, train *detect.Train) []lsq.Range {
+	const size, most = 2048, 16
 	bounds := lsq.Range{From: region.From / step, To: region.To / step}
-	i := 0
-	for from := region.From + 2*step; from+size <= region.To-2*step; from += size {
-		l := lesson{Range: lsq.Range{From: from, To: from + size}, clarity: t.clarity((from+size/2)/step, size/2/step, bounds)}
-		changes, pulses := 0, 0
-		for ; i < len(train.Pulses) && train.Pulses[i].End < float64(l.To); i++ {
-			if pulses++; i >= 8 && train.Pulses[i].Class != train.Pulses[i-8].Class {
+	clarity := func(r lsq.Range) float64 { return t.clarity((r.From+r.To)/2/step, (r.To-r.From)/2/step, bounds) }
+	varied := func(r lsq.Range) bool {
+		pulses, changes := within(train, r), 0
+		for i := 8; i < len(pulses); i++ {
+			if pulses[i].Class != pulses[i-8].Class {
 				changes++
 			}
 		}
-		l.varied = changes*6 > pulses
-		list, clarities = append(list, l), append(clarities, l.clarity)
+		return changes*6 > len(pulses)
 	}
-	if len(list) < 4 {
-		return []lsq.Range{region}
+	var list []lsq.Range
+	for from := region.From + 2*step; from+size <= region.To-2*step; from += size {
+		r := lsq.Range{From: from, To: from + size}
+		if (r.To <= excerpt.From || r.From >= excerpt.To) && clarity(r) > 0.6*clarity(excerpt) && (varied(r) || !varied(excerpt)) {
+			list = append(list, r)
+		}
 	}
-	slices.Sort(clarities)
-	list = slices.DeleteFunc(list, func(l lesson) bool { return l.clarity < 0.6*clarities[len(clarities)/2] })
-	if varied := slices.DeleteFunc(slices.Clone(list), func(l lesson) bool { return !l.varied }); len(varied) >= 4 {
-		list = varied
-	}
-	ranges := make([]lsq.Range, min(most, len(list)))
-	for k := range ranges {
-		ranges[k] = list[k*len(list)/len(ranges)].Range
+	ranges := []lsq.Range{{From: max(excerpt.From, region.From), To: min(excerpt.To, region.To)}}
+	for k := range min(most, len(list)) {
+		ranges = append(ranges, list[k*len(list)/min(most, len(list))])
 	}
 	return ranges
 }
