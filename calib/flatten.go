@@ -7,6 +7,7 @@
 package calib
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -91,24 +92,21 @@ func (t *tracker) seed(at int) bool {
 // extend reports whether the classes seen continue section s, and adds those that are new to it.
 func (t *tracker) extend(s *Section, seen []Class, afterNoise bool) bool {
 	const sameClass = 0.08
-	if len(seen) == len(s.Classes) && len(seen) > 1 {
-		// The same ratios are the same format, and the speed has been lost in a dropout.
-		shift := s.Classes[0].Width / seen[0].Width
-		same := ratio(shift, 1) < 0.12 || afterNoise && ratio(shift, 1) < math.Log(sway)
-		for i, c := range seen {
-			same = same && ratio(c.Width*shift, s.Classes[i].Width) < sameClass
-		}
-		if same {
+	// The same ratios are the same format, and the speed has been lost in a dropout.
+	reach := 1.5 * sameClass
+	if afterNoise {
+		reach = math.Log(sway)
+	}
+	for _, first := range s.Classes {
+		shift := first.Width / seen[0].Width
+		if len(seen) > 1 && ratio(shift, 1) < reach && !slices.ContainsFunc(seen, func(c Class) bool { return ratio(c.Width*shift, nearest(s.Classes, c.Width*shift)) > sameClass }) {
 			t.scale *= shift
 			return true
 		}
 	}
 	classes, known := slices.Clone(s.Classes), 0
 	for _, c := range seen {
-		nearest := slices.MinFunc(s.Classes, func(a, b Class) int {
-			return int(1000 * (ratio(a.Width, c.Width) - ratio(b.Width, c.Width)))
-		})
-		switch r := ratio(nearest.Width, c.Width); {
+		switch r := ratio(nearest(s.Classes, c.Width), c.Width); {
 		case r < sameClass*1.5:
 			known++
 		case r < maxStray*0.85:
@@ -125,6 +123,10 @@ func (t *tracker) extend(s *Section, seen []Class, afterNoise bool) bool {
 	return true
 }
 
+func nearest(classes []Class, width tape.Pulse) tape.Pulse {
+	return slices.MinFunc(classes, func(a, b Class) int { return cmp.Compare(ratio(a.Width, width), ratio(b.Width, width)) }).Width
+}
+
 // ratio returns how far apart two widths are, on a scale of natural logarithms.
 func ratio(a, b tape.Pulse) float64 { return math.Abs(math.Log(float64(a / b))) }
 
@@ -138,7 +140,7 @@ func (t *tracker) follow(at int) int {
 		from, to := at, min(at+stride, len(t.src))
 		at, strays = t.track(from, to, strays)
 		if lost = bits.OnesCount64(strays) >= lostStrays; !lost {
-			Measure(s.Classes, t.dst[max(from, at-512):at])
+			relearn(s.Classes, t.dst[max(from, at-512):at])
 			t.home += (t.scale - t.home) * min(0.5, tape.Pulse(at-from)/homePulses)
 		}
 	}
@@ -147,6 +149,21 @@ func (t *tracker) follow(at int) int {
 	}
 	s.To = at
 	return at
+}
+
+// relearn updates the ratios between classes. Their scale stays, or it and the speed would chase each other.
+func relearn(classes []Class, pulses []tape.Pulse) {
+	old := slices.Clone(classes)
+	Measure(classes, pulses)
+	var before, after tape.Pulse
+	for i, c := range classes {
+		before, after = before+tape.Pulse(c.Count)*old[i].Width, after+tape.Pulse(c.Count)*c.Width
+	}
+	for i, c := range classes {
+		if c.Count > 0 {
+			classes[i].Width *= before / after
+		}
+	}
 }
 
 func (t *tracker) track(at, to int, strays uint64) (int, uint64) {

@@ -115,7 +115,7 @@ func describeBlock(b *reel.Block, m tape.Machine) blockJSON {
 		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
 		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status, Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued(),
 		From: b.Sources, Note: b.Note, BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
-		Separation: rounded(reel.Separation(b.Classes), 1),
+		Separation: rounded(b.Separation(), 1),
 	}
 	if b.Format != nil && !b.Missing {
 		j.CRC32 = hex32(b.CRC())

@@ -85,6 +85,8 @@ func explain(name string, err error) error {
 		return pathErr.Err
 	case isPath:
 		return fmt.Errorf("%w; a pipe, FLAC or MP3 needs room in the temporary folder", err)
+	case errors.Is(err, audio.ErrNotAudio) && err != audio.ErrNotAudio: // it is empty, or text
+		return fmt.Errorf("%w or a TAP image; check that it is the right file", err)
 	case errors.Is(err, audio.ErrNotAudio):
 		return fmt.Errorf("%w or a TAP image; if it is audio, convert it first: %s", err, ffmpegLine(name))
 	case errors.Is(err, errors.ErrUnsupported):

@@ -68,18 +68,20 @@ func (s *scan) choose(readers []*reader) []Block {
 	return best.blocks
 }
 
-// amidData reports whether pulses of a block's own widths lead up to its pilot, and belong to no block.
+// amidData reports whether pulses like a block's own lead up to its pilot, with no pause, and belong to no block.
 // The pilot may then be only a run of like bytes in some other format's data.
 func (s *scan) amidData(b Block) bool {
 	const sample = 512 // pulses
 	if b.Lead-s.floor < sample {
 		return false
 	}
-	fitting := 0
+	pilot, alike := s.pulses[(b.Lead+b.From)/2], 0
 	for _, p := range s.pulses[b.Lead-sample : b.Lead] {
-		fitting += int(1 - differ(p, b.Widths[0])&differ(p, b.Widths[1]))
+		if alike += int(1 - differ(p, pilot)); p > 3*b.Widths[1] {
+			return false
+		}
 	}
-	return fitting > sample*9/10
+	return alike > sample/8
 }
 
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.

@@ -171,7 +171,7 @@ func (e *beliefs) decide() (value byte, rival float64) {
 }
 
 // Mend decodes copies of one block together, bit by bit, and lets the XOR settle
-// the one byte most in doubt. Size is the payload's stated size, or 0.
+// the one byte most in doubt. Size is what the payload should have.
 func Mend(copies []Copy, size int) Mended {
 	placed := align(copies)
 	n, sure := mendLength(copies, placed, size)
@@ -201,8 +201,8 @@ func Mend(copies []Copy, size int) Mended {
 			values[suspect] ^= syndrome
 		}
 	}
-	if !sure && (sum > 0.01 || size == 0) || n < 2 {
-		m.Risk = 1 // the XOR cannot both settle a byte and prove the length
+	if !sure || n < 2 {
+		m.Risk = 1
 	}
 	for i, odds := range rivals[:n-1] {
 		if odds > 1e-3 {
@@ -212,24 +212,29 @@ func Mend(copies []Copy, size int) Mended {
 	return m
 }
 
-// mendLength returns the number of cells in the block, and whether that is certain.
+// mendLength returns the number of cells in the block, and whether that is
+// certain. It must be, as a zero after the true end would pass the XOR too.
 func mendLength(copies []Copy, placed [][]cell, size int) (n int, sure bool) {
-	ends := 0
+	longest, lastRead, closed := 1, 0, false
 	for k, c := range copies {
-		switch length := len(placed[k]); {
-		case length == size+1 || c.Check == Passed && !c.Cut && !c.ROM.Open:
-			return length, true
-		case length > n:
-			n, ends = length, 0
-			fallthrough
-		case length == n:
-			if !c.ROM.Open {
-				ends++
-			}
+		cells := placed[k]
+		if c.Check == Passed && !c.Cut && !c.ROM.Open {
+			return len(cells), true
 		}
+		longest = max(longest, len(cells))
+		for len(cells) > 0 && !cells[len(cells)-1].valid {
+			cells = cells[:len(cells)-1]
+		}
+		if len(cells) > lastRead {
+			lastRead, closed = len(cells), false
+		}
+		closed = closed || len(cells) == lastRead && len(cells) == len(placed[k]) && !c.ROM.Open
 	}
-	if ends < 2 && size > 0 && max(n-size-1, size+1-n) < 3+size/16 {
-		return size + 1, false
+	switch stated := size + 1; {
+	case lastRead == stated || closed && lastRead == longest:
+		return lastRead, true
+	case lastRead < stated && stated <= longest+2+size/16:
+		return stated, stated <= longest
 	}
-	return max(n, 1), ends >= 2
+	return longest, false
 }

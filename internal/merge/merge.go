@@ -37,7 +37,7 @@ func NewCopy(name string, t *reel.Tape, deck *rescue.Deck) *Copy {
 	c.strand, c.starts = newStrand(t, c)
 	c.fingerprint, c.errors = c.strand.fingerprint(), doubt.Errors(c.strand.confidence)
 	for _, s := range t.Stretches {
-		if deck == nil || s.Settled() {
+		if s.Crossings = nil; deck == nil || s.Settled() {
 			s.Raw = nil
 		}
 	}

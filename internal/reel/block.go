@@ -60,6 +60,14 @@ func (b *Block) Loader() string {
 // CRC returns the ordinary CRC-32 of the payload.
 func (b *Block) CRC() uint32 { return crc32.ChecksumIEEE(b.Payload) }
 
+// Separation returns how cleanly the block's measured pulses separate, or 0 if it was rescued and they did not.
+func (b *Block) Separation() float64 {
+	if b.Rescued() {
+		return 0
+	}
+	return Separation(b.Classes)
+}
+
 // Separation returns how cleanly classes separate: the least distance between
 // two of them, in standard deviations. Above 12 errors are out of the question,
 // and below 6 they are common. It is 0 for fewer than two classes.

@@ -79,7 +79,7 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 		p.Nature, p.Classes = Unreadable, nil
 	case len(p.Classes) > 1 && r.Len() > longestPilot && !beforeBlock:
 		p.Nature = Foreign
-	case breaks <= fillerBreaks || beforeBlock && breaks*8 < r.Len() || len(p.Classes) == 1 && breaks*8 < r.Len():
+	case breaks <= fillerBreaks || beforeBlock && breaks*8 < r.Len() || len(p.Classes) == 1 && (beforeBlock || breaks*8 < r.Len()):
 		p.Nature = Filler
 	default:
 		p.Nature = Foreign
@@ -136,7 +136,7 @@ func (s *Stretch) excuseStarts(p Part) {
 	pause := 3 * p.Classes[len(p.Classes)-1].Width
 	for _, r := range s.Doubts(p.Range) {
 		after := s.Pulses[min(r.To+pilot, len(s.Pulses)):min(r.To+2*pilot, len(s.Pulses))] // once the motor has settled
-		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-1:r.To], func(w tape.Pulse) bool { return w > pause })
+		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
 		if r.Len() < longest && afterPause && len(after) == pilot && patternBreaks(after) == 0 && slices.Max(after) > 1.2*slices.Min(after) {
 			for i := r.From; i < r.To; i++ {
 				s.Confidence[i] = max(s.Confidence[i], 2*doubt.Shaky)
@@ -145,16 +145,27 @@ func (s *Stretch) excuseStarts(p Part) {
 	}
 }
 
-// patternBreaks counts the pulses that differ from the one a pilot byte before.
+// patternBreaks counts the pulses that differ from the one a period before, for the period that fits best in the middle.
 func patternBreaks(pulses []tape.Pulse) int {
-	const tolerance = 0.14
-	count := func(period int) (n int) {
-		for i := period; i < len(pulses) && n <= max(fillerBreaks, len(pulses)/8); i++ {
+	const (
+		tolerance         = 0.14
+		shortest, longest = 8, 16 // a period divides one of these
+		sample            = 96
+	)
+	count := func(pulses []tape.Pulse, period, enough int) (n int) {
+		for i := period; i < len(pulses) && n <= enough; i++ {
 			if a, b := pulses[i], pulses[i-period]; math.Abs(float64(a-b)) > float64(tolerance/2*(a+b)) {
 				n++
 			}
 		}
 		return n
 	}
-	return min(count(8), count(13))
+	middle := pulses[max(0, len(pulses)/2-sample/2):min(len(pulses), len(pulses)/2+sample/2)]
+	best, fewest := shortest, count(middle, shortest, sample)-sample/8
+	for period := shortest + 1; period <= longest; period++ {
+		if n := count(middle, period, sample); n < fewest {
+			best, fewest = period, n
+		}
+	}
+	return count(pulses, best, max(fillerBreaks, len(pulses)/8))
 }

@@ -33,14 +33,29 @@ type Stretch struct {
 	Marks      []Mark
 	Rivals     []Rival
 
-	Polarity edge.Polarity
-	Rescued  bool
+	Polarity  edge.Polarity
+	Rescued   bool
+	Crossings []Trace // what the quick pass had measured, if it is rescued
 
 	sections []calib.Section
 	even     []tape.Pulse       // as the detector gave them
 	prior    []doubt.Confidence // what the detector knew; nil if nothing
 	halves   []tape.Pulse       // what is written, in version 2
 	times    []tape.Seconds     // of every timeStep-th of Pulses
+}
+
+// A Trace is pulses as they were measured, from some time on.
+type Trace struct {
+	Start  tape.Seconds
+	Pulses []tape.Pulse
+}
+
+// Measured returns the pulses that the stretch's zero crossings gave.
+func (s *Stretch) Measured() []Trace {
+	if s.Rescued {
+		return s.Crossings
+	}
+	return []Trace{{s.RawStart, s.Raw}}
 }
 
 // A Mark says that a range of pulses came from elsewhere.

@@ -107,11 +107,13 @@ func (p plot) dots(t *reel.Tape) {
 	counts := map[image.Point]int{}
 	most := 1
 	for _, s := range t.Stretches {
-		at := s.RawStart
-		for _, width := range s.Raw {
-			point := image.Pt(p.x(at), p.y(min(width, p.top)))
-			counts[point]++
-			most, at = max(most, counts[point]), at+width.Seconds()
+		for _, trace := range s.Measured() {
+			at := trace.Start
+			for _, width := range trace.Pulses {
+				point := image.Pt(p.x(at), p.y(min(width, p.top)))
+				counts[point]++
+				most, at = max(most, counts[point]), at+width.Seconds()
+			}
 		}
 	}
 	for point, n := range counts {

@@ -15,7 +15,7 @@ import (
 // always follows from the measured one, so where the two match one for one, a
 // chunk has a table from one to the other, and a 0 stands for what it gives.
 type pulseData struct {
-	Step     int     `json:"step"` // units to which the measured widths of settled stretches are rounded
+	Step     int     `json:"step"` // units to which the measured widths are rounded
 	Measured []byte  `json:"measured"`
 	Restored []byte  `json:"restored"` // for each chunk, a table of 256 if it has one, and then its pulses
 	Chunks   []chunk `json:"chunks"`
@@ -37,8 +37,8 @@ func round[T ~float64](v T, places int) float64 {
 
 // packPulses packs a tape's pulses as finely as a budget of bytes allows.
 func packPulses(t *reel.Tape, budget int) pulseData {
-	const coarsest, chunkCost = 8, 40
-	for step := 1; ; step++ {
+	const coarsest, chunkCost = 32, 40
+	for step := 1; ; step *= 2 {
 		p := packer{unit: t.Machine.Unit()}
 		for _, s := range t.Stretches {
 			p.addStretch(s, step)
@@ -83,24 +83,23 @@ func (p *packer) cut(pulses []tape.Pulse, visit func(from, to int)) {
 }
 
 func (p *packer) addStretch(s *reel.Stretch, step int) {
-	if !s.Settled() {
-		step = (step + 1) / 2
+	paired := len(s.Raw) == len(s.Pulses) && !s.Rescued
+	for _, trace := range s.Measured() {
+		at, done := trace.Start, 0
+		p.cut(trace.Pulses, func(from, to int) {
+			start := at + tape.Duration(trace.Pulses[done:from])
+			at, done = start+tape.Duration(trace.Pulses[from:to]), to
+			c := chunk{Start: round(start, 6), End: round(at, 6), Measured: to - from}
+			for _, width := range trace.Pulses[from:to] {
+				p.measured = append(p.measured, p.units(width, step))
+			}
+			if paired {
+				c.Restored = c.Measured
+				p.addPaired(p.measured[len(p.measured)-c.Measured:], s.Pulses[from:to])
+			}
+			p.chunks = append(p.chunks, c)
+		})
 	}
-	paired := len(s.Raw) == len(s.Pulses)
-	at, done := s.RawStart, 0
-	p.cut(s.Raw, func(from, to int) {
-		start := at + tape.Duration(s.Raw[done:from])
-		at, done = start+tape.Duration(s.Raw[from:to]), to
-		c := chunk{Start: round(start, 6), End: round(at, 6), Measured: to - from}
-		for _, width := range s.Raw[from:to] {
-			p.measured = append(p.measured, p.units(width, step))
-		}
-		if paired {
-			c.Restored = c.Measured
-			p.addPaired(p.measured[len(p.measured)-c.Measured:], s.Pulses[from:to])
-		}
-		p.chunks = append(p.chunks, c)
-	})
 	if paired {
 		return
 	}

@@ -15,13 +15,11 @@ import (
 // equaliser that lifts the treble would otherwise smear each over several pulses.
 func declick(x []float32) {
 	const (
-		block   = 16384 // samples that share a predictor
-		order   = 20
-		longest = 24 // samples
+		block = 16384 // samples that share a predictor
+		order = 20
 
-		// A click is this many times the surprise, and the level, of the samples on both sides of it.
-		// A sharp edge is a surprise too, but it is not loud.
-		surprising, loud, deafening = 4.5, 1.3, 5
+		// A click is this many times the peak surprise, and the peak level, on both sides of it.
+		surprising, loud, deafening = 1.15, 1.3, 3
 	)
 	surprise := make([]float32, len(x))
 	var whiteners [][]float32
@@ -34,19 +32,38 @@ func declick(x []float32) {
 		vec.FIR(surprise[max(from, order):min(from+block, len(x))], x[max(0, from-order):], whiten)
 	}
 	usualSurprise, usualLevel := usual(surprise), usual(x)
-	for i := 2 * order; i < len(x)-order-longest; i++ {
+	for i := 2 * order; i < len(x)-order-clickLength; i++ {
 		size, cell := float32(math.Abs(float64(surprise[i]))), i/vec.Cell
-		if size <= surprising*usualSurprise[cell] || size <= loud*usualLevel[cell] {
+		if size <= surprising*usualSurprise[cell] || peak(x[i:i+3]) <= loud*usualLevel[cell] {
 			continue
 		}
 		whiten := whiteners[i/block]
-		if subtractClick(x[i:i+longest], surprise[i:i+longest], whiten) || size <= deafening*usualLevel[cell] {
+		if subtractClick(x[i:], surprise[i:], whiten) || size <= deafening*usualLevel[cell] {
 			continue
 		}
 		// The louder it is, the more samples are spoilt.
-		n := min(longest, 1+int(2*math.Log(float64(size/(usualSurprise[cell]+1e-12)))))
+		n := min(clickLength, 3+int(2*math.Log(float64(size/(usualSurprise[cell]+1e-12)))))
 		interpolate(x[i-1-order:i+n+order], whiten)
 		i += n + order/4
+	}
+}
+
+// clickLength is the most samples that a click is taken to spoil.
+const clickLength = 24
+
+// declickKnown takes out the fainter clicks that show once the pulses are known,
+// and with them nearly all of the signal. Fit is what explain made of x.
+func declickKnown(x, ideal []float32, fit lsq.Fit) {
+	const surprising = 2.5
+	whiten, deck := whitener(fit.Taps[0]), fit.Taps[1]
+	surprise := make([]float32, len(x))
+	vec.FIR(surprise[len(whiten)-1:], x, whiten)
+	vec.AddScaled(surprise, filter([][]float32{ideal}, [][]float32{deck}), -1)
+	limits := usual(surprise)
+	for i := pad; i < len(x)-pad; i++ {
+		if limit := surprising * limits[i/vec.Cell]; surprise[i] > limit || surprise[i] < -limit {
+			subtractClick(x[i:], surprise[i:], whiten)
+		}
 	}
 }
 
@@ -55,6 +72,7 @@ func declick(x []float32) {
 func subtractClick(x, surprise, whiten []float32) bool {
 	const judged = 6 // samples
 	order := len(whiten) - 1
+	x, surprise = x[:clickLength], surprise[:clickLength]
 	var best, bestHeard []float32
 	var size, most float64
 	for _, decay := range []float32{0, 0.3, 0.45, 0.55, 0.65, 0.75, 0.85} {
@@ -86,11 +104,7 @@ func calmRanges(x []float32, from, to int) []lsq.Range {
 	var list []calm
 	for ; from+size <= to; from += 2 * size {
 		part := x[from : from+size]
-		var peak uint32 // positive floats order as their bits do
-		for _, v := range part {
-			peak = max(peak, math.Float32bits(v)<<1>>1)
-		}
-		list = append(list, calm{lsq.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(math.Float32frombits(peak))+1e-12, 1.8)})
+		list = append(list, calm{lsq.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(peak(part))+1e-12, 1.8)})
 	}
 	slices.SortStableFunc(list, func(a, b calm) int { return cmp.Compare(b.merit, a.merit) })
 	var ranges []lsq.Range
@@ -100,11 +114,21 @@ func calmRanges(x []float32, from, to int) []lsq.Range {
 	return ranges
 }
 
-// usual returns, for each cell, the level on its louder side, unmoved by a click or two.
+func peak(x []float32) float32 {
+	var top uint32 // positive floats order as their bits do
+	for _, v := range x {
+		top = max(top, math.Float32bits(v)<<1>>1)
+	}
+	return math.Float32frombits(top)
+}
+
+// usual returns, for each cell, the peak level on its louder side, unmoved by a click or two.
 func usual(x []float32) []float32 {
 	const side = 5 // cells
 	levels := make([]float32, len(x)/vec.Cell)
-	vec.Levels(levels, x)
+	for i := range levels {
+		levels[i] = peak(x[i*vec.Cell:][:vec.Cell])
+	}
 	medians := make([]float32, len(levels))
 	for i := range levels {
 		var near [side]float32

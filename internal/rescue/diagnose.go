@@ -88,8 +88,6 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 	return hiss, nil
 }
 
-func peak(x []float32) float32 { return max(slices.Max(x), -slices.Min(x)) }
-
 // lowShare returns the share of the levels that are under half of the usual one.
 func lowShare(levels []float32, usual float32) float64 {
 	n := 0

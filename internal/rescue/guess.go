@@ -40,10 +40,13 @@ func (w *window) excerpts() []lsq.Range {
 		c := candidate{Range: lsq.Range{From: from, To: from + size}}
 		c.tonality = min(tone.Tonality(x[:size/2], tape.Hertz(w.rate)), tone.Tonality(x[size/2:], tape.Hertz(w.rate)))
 		head := x[:min(probe, size/2)]
-		for lag := w.samples(0.0016); lag < min(w.samples(0.0052), size/2); lag++ {
-			c.repetition = max(c.repetition, vec.Dot(head, x[lag:]))
+		likeness := func(from, to tape.Seconds) (most float64) {
+			for lag := w.samples(from); lag < min(w.samples(to), size/2); lag++ {
+				most = max(most, math.Abs(vec.Dot(head, x[lag:])))
+			}
+			return most
 		}
-		c.repetition /= vec.Dot(head, head) * max(c.tonality, minTonality)
+		c.repetition = likeness(0.004, 0.008) / (likeness(0.0001, 0.004) + 1e-20) // a pilot is as like itself far off as near
 		if c.tonality > minTonality {
 			list = append(list, c)
 		}
@@ -52,9 +55,9 @@ func (w *window) excerpts() []lsq.Range {
 	for _, c := range list {
 		clearest = max(clearest, c.tonality)
 	}
-	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < 0.55*clearest })
+	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < min(0.36, 0.55*clearest) })
 	slices.SortStableFunc(list, func(a, b candidate) int {
-		return cmp.Compare(a.repetition-a.tonality/2, b.repetition-b.tonality/2)
+		return cmp.Compare(a.repetition-a.tonality/4, b.repetition-b.tonality/4)
 	})
 	var ranges []lsq.Range
 	for _, c := range list {
@@ -196,9 +199,14 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 		if round > 0 {
 			g.widths = prune(refit(g.widths, g.train.Pulses), g.train.Pulses)
 		}
-		r.square.Set(filter(w.x, g.equaliser))
-		g.train = r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop, Sway: anySway}, w.all(), squareBeam*g.widths[0])
+		g.train = r.equalised(w, g, anySway)
 	}
 	g.evidence = r.evidence(w, &g.train, len(g.widths))
 	return g, true
+}
+
+// equalised returns the train that a polished guess finds in a window.
+func (r *reader) equalised(w *window, g guess, sway float32) detect.Train {
+	r.square.Set(filter(w.x, g.equaliser))
+	return r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop, Sway: sway}, w.all(), squareBeam*g.widths[0])
 }

@@ -54,12 +54,13 @@ func explain(x, ideal []float32, half int, ranges []lsq.Range) (lsq.Fit, bool) {
 // sample, less the cost of stating the train. It does not depend on the filter
 // that the train was found through, so any two trains compare by it.
 func (r *reader) evidence(w *window, t *detect.Train, classes int) float64 {
+	const timing = 0.2 // nats a pulse: what a loop gains by following hiss
 	within := extent(t)
 	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []lsq.Range{within})
 	if !ok {
 		return math.Inf(-1)
 	}
-	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - float64(len(t.Pulses))*math.Log(float64(classes))/float64(within.To-within.From)
+	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - float64(len(t.Pulses))*(timing+math.Log(float64(classes)))/float64(within.To-within.From)
 }
 
 // A channel is a recording seen through a whitened matched filter: the square
@@ -71,8 +72,8 @@ type channel struct {
 }
 
 // learnChannel learns the deck's response and the hiss's colour from a train, and
-// adds up the window's channels as each deserves at each frequency.
-func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (channel, bool) {
+// adds up the window's channels as each deserves at each frequency. If clicks is set, it first removes those that the train shows up.
+func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range, clicks bool) (channel, bool) {
 	const size = 512
 	half, ideal := w.samples(deckReach), r.render(w, t)
 	fft := fourier.NewFFT(size)
@@ -93,16 +94,16 @@ func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (c
 		if !ok {
 			continue
 		}
+		if clicks {
+			declickKnown(x, ideal, fit)
+		}
 		whiten, deck := spectrum(whitener(fit.Taps[0]), -noiseOrder), spectrum(fit.Taps[1], -half)
 		for k, b := range deck {
 			power[k] += real(b*cmplx.Conj(b)) / fit.Residual[2]
 			fronts[i][k] = whiten[k] * cmplx.Conj(b) / complex(fit.Residual[2], 0)
 		}
 		if c.polarity == edge.Unknown {
-			within := ranges[0]
-			if c.polarity = edge.Normal; vec.Dot(x[within.From:within.To], ideal[within.From:]) < 0 {
-				c.polarity = edge.Inverted
-			}
+			c.polarity = polarityOf(deck, whiten, w.rate)
 		}
 	}
 	if !(slices.Max(power) > 0) {
@@ -127,6 +128,29 @@ func (r *reader) learnChannel(w *window, t *detect.Train, ranges []lsq.Range) (c
 		slices.Reverse(c.response)
 	}
 	return c, ok
+}
+
+// polarityOf returns which way up a deck leaves the signal: the sign of its
+// response within the tape's band, once the delay that fits best is taken out.
+func polarityOf(deck, whiten []complex128, rate float64) edge.Polarity {
+	const low, high, reach = 800, 7000, 12 // Hz; samples
+	size := 2 * float64(len(deck)-1)
+	var best complex128
+	for delay := -reach + 0.0; delay <= reach; delay += 0.25 {
+		var sum complex128
+		for k := int(low * size / rate); k < int(high*size/rate); k++ {
+			if h := deck[k] / whiten[k]; h != 0 {
+				sum += cmplx.Rect(cmplx.Abs(deck[k])/float64(k), cmplx.Phase(h)+2*math.Pi*float64(k)*delay/size)
+			}
+		}
+		if cmplx.Abs(sum) > cmplx.Abs(best) {
+			best = sum
+		}
+	}
+	if real(best) < 0 {
+		return edge.Inverted
+	}
+	return edge.Normal
 }
 
 // minimumPhase returns the causal response with a given power spectrum whose energy comes earliest.

@@ -27,7 +27,7 @@ const (
 	// settledErrors is the number of wrong pulses expected in a read that needs no more work.
 	settledErrors = 0.002
 	// A search makes minEvidence, in nats a sample, of hiss or music. Wrong classes seldom reach clearEvidence.
-	minEvidence, clearEvidence = 0.02, 0.25
+	minEvidence, clearEvidence = 0.01, 0.24
 )
 
 // A reader reads windows, one after another.
@@ -49,8 +49,9 @@ func (r *reader) search(m detect.Metric, model detect.Model, within lsq.Range, b
 }
 
 // readWindow returns the reads of all the signal in a window. It reads outward
-// from the best excerpt as far as that one's model holds, and then what is left on each side.
-func (r *reader) readWindow(w *window, depth int) []read {
+// from the best excerpt as far as that one's model holds, and then what is left
+// on each side. Beside is the guess that held next to the window, if any.
+func (r *reader) readWindow(w *window, beside *guess, depth int) []read {
 	const (
 		maxDepth              = 5
 		shortest tape.Seconds = 0.06
@@ -63,10 +64,10 @@ func (r *reader) readWindow(w *window, depth int) []read {
 	var best attempt
 	excerpts := w.excerpts()
 	for i, excerpt := range excerpts[:min(len(excerpts), r.excerpts)] {
-		if best.ok() && (best.errors < 0.5 || excerpt.From < best.region.From || excerpt.To > best.region.To) {
+		if best.errors < 0.5 && best.ok() || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To) {
 			continue
 		}
-		if a := r.attempt(w, excerpt, i > 0); a.ok() && (!best.ok() || a.beats(best)) {
+		if a := r.attempt(w, excerpt, beside, i > 0); a.ok() && (!best.ok() || a.beats(best)) {
 			best = a
 		}
 	}
@@ -75,10 +76,10 @@ func (r *reader) readWindow(w *window, depth int) []read {
 	}
 	reads := []read{best.read(w)}
 	if to := best.region.From + w.samples(overlap); to < all.To && best.region.From-all.From > w.samples(shortest) {
-		reads = append(r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), depth+1), reads...)
+		reads = append(r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), &best.guess, depth+1), reads...)
 	}
 	if from := best.region.To - w.samples(overlap); from > all.From && all.To-best.region.To > w.samples(shortest) {
-		reads = append(reads, r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), depth+1)...)
+		reads = append(reads, r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), &best.guess, depth+1)...)
 	}
 	return reads
 }
@@ -93,29 +94,46 @@ type attempt struct {
 
 func (a attempt) ok() bool { return len(a.train.Pulses) > 0 }
 
+// decent reports whether the attempt's model is likely to be the right one.
+func (a attempt) decent() bool {
+	return a.ok() && a.errors*30 < float64(len(within(&a.train, a.region)))
+}
+
 func (a attempt) beats(other attempt) bool {
 	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
-	return length(a) > 0.9*length(other) && a.errors/length(a) < other.errors/length(other)
+	return (length(a) > 0.9*length(other) || !other.decent()) && a.errors/length(a) < other.errors/length(other)
 }
 
 // attempt guesses the classes in an excerpt, and reads outward from it. If the
 // classes that the quick pass saw there hold up, no others need trying.
-func (r *reader) attempt(w *window, excerpt lsq.Range, thorough bool) attempt {
+func (r *reader) attempt(w *window, excerpt lsq.Range, beside *guess, thorough bool) attempt {
 	part := w.slice(excerpt)
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, 1)
 	var first attempt
-	if !thorough && best.evidence > clearEvidence && slices.EqualFunc(best.widths, hint[0], func(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }) {
+	if !thorough && beside == nil && best.evidence > clearEvidence && slices.EqualFunc(best.widths, hint[0], func(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }) {
 		if first = r.grow(w, excerpt, best); first.ok() && first.errors < settledErrors {
 			return first
 		}
 	}
-	other := r.bestGuess(part, part.grid(), r.guesses)
+	guesses := r.guesses
+	if thorough {
+		guesses *= 2
+	}
+	other := r.bestGuess(part, part.grid(), guesses)
 	if first.ok() && other.evidence < best.evidence*1.02+0.005 {
 		return first
 	}
 	if other.evidence > best.evidence {
 		best = other
+	}
+	// Many sets of classes explain a pilot equally well. Those of the data beside it are the true ones.
+	if beside != nil && !thorough {
+		g := *beside
+		g.train = r.equalised(part, g, swayOf(g.train.Pulses))
+		if g.evidence = r.evidence(part, &g.train, len(g.widths)); g.evidence > 0.8*best.evidence {
+			best = g
+		}
 	}
 	if best.evidence > minEvidence {
 		if second := r.grow(w, excerpt, best); second.ok() {
@@ -169,16 +187,15 @@ func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 
 // grow reads the region around an excerpt with a polished guess, learning the deck better each round.
 func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
-	r.square.Set(filter(w.x, g.equaliser))
 	sway := swayOf(g.train.Pulses)
-	g.train = r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop, Sway: sway}, w.all(), squareBeam*g.widths[0])
+	g.train = r.equalised(w, g, sway)
 	a := attempt{guess: g, errors: math.Inf(1)}
 	lessons := []lsq.Range{excerpt}
 	loop := len(loops) / 2
 	var best attempt
 	for round := -1; round < r.rounds; round++ {
 		var ok bool
-		if a.channel, ok = r.learnChannel(w, &a.train, lessons); !ok {
+		if a.channel, ok = r.learnChannel(w, &a.train, lessons, round >= 0); !ok {
 			break
 		}
 		clean := a.channel.predict(r.ideal)

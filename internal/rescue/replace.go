@@ -27,6 +27,9 @@ func replace(old []*reel.Stretch, reads []read, setup reel.Setup, rivals int) []
 				c = candidates[i].Context(c)
 			}
 			if reel.Better(candidates, chosen) {
+				for i := 0; i < len(chosen) && len(candidates) > 0; i++ {
+					candidates[0].Crossings = append(candidates[0].Crossings, chosen[i].Measured()...)
+				}
 				chosen = candidates
 			}
 			clear(reads[:news])

@@ -42,7 +42,7 @@ func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load f
 				j := batch[i]
 				w, err := load(j.Span)
 				if err == nil {
-					j.reads, j.done = r.readWindow(w, 0), true
+					j.reads, j.done = r.readWindow(w, nil, 0), true
 				}
 				progress(float64(finished.Add(1)) / float64(len(jobs)))
 				return err

@@ -148,7 +148,7 @@ func Remark(b *reel.Block, m tape.Machine) string {
 		for _, c := range b.Classes {
 			widths = append(widths, fmt.Sprintf("$%02X", int(c.Width/m.Unit()+0.5)))
 		}
-		parts = append(parts, fmt.Sprintf("%.1f s of pulses %s, %s", float64(b.Length()), strings.Join(widths, " "), separation(reel.Separation(b.Classes))))
+		parts = append(parts, fmt.Sprintf("%.1f s of pulses %s%s", float64(b.Length()), strings.Join(widths, " "), separation(b.Separation())))
 	} else if b.Format == nil {
 		parts = append(parts, fmt.Sprintf("%.1f s of %s", float64(b.Length()), b.Note))
 	}
@@ -178,13 +178,13 @@ func Remark(b *reel.Block, m tape.Machine) string {
 func separation(deviations float64) string {
 	switch {
 	case deviations == 0:
-		return "all of one class"
+		return ""
 	case deviations >= 12:
-		return "which separate cleanly"
+		return ", which separate cleanly"
 	case deviations >= 7:
-		return "which separate fairly well"
+		return ", which separate fairly well"
 	}
-	return "which separate poorly"
+	return ", which separate poorly"
 }
 
 func seconds(s tape.Span) string {

@@ -1,9 +1,13 @@
 // The histogram, the spectrum and the close-ups.
 
-function drawHistogram(canvas, counts) {
+// drawHistogram shows the block that fills most of the view. Each format has its own classes.
+function drawHistogram(canvas) {
   const g = pen(canvas), width = canvas.clientWidth - 20, bottom = canvas.clientHeight - 20, top = 18;
   const totals = new Float64Array(256);
-  counts.forEach((n, i) => (totals[i & 255] += n));
+  const shared = (b) => Math.min(b.end, view.end) - Math.max(b.start, view.start);
+  const block = data.blocks.filter((b) => shared(b) > 0).sort((a, b) => shared(b) - shared(a))[0];
+  eachPulse(series.measured, block || view, (_, w) => totals[w]++);
+  document.getElementById("subject").textContent = block ? `${block.label} at ${clock(block.start, 1)}` : "the view";
   const most = Math.log1p(Math.max(1, ...totals)), x = (units) => 10 + (units / widest) * width;
   g.fillStyle = "#8fa9d8";
   for (let w = 0; w < widest; w++) {
@@ -12,15 +16,11 @@ function drawHistogram(canvas, counts) {
   }
   line(g, [[x(0), bottom], [x(widest), bottom]], SOFT);
   for (let w = 0x10; w < widest; w += 0x10) label(g, hex(w), x(w), bottom + 11, "center");
-  // The classes are those of the block that fills most of the view.
-  const shared = (b) => Math.min(b.end, view.end) - Math.max(b.start, view.start);
-  const block = data.blocks.filter((b) => b.classes.length && shared(b) > 0).sort((a, b) => shared(b) - shared(a))[0];
   block?.classes.forEach((c, i, all) => {
     line(g, [[x(c), top - 4], [x(c), bottom]], INK);
     label(g, hex(c), x(c), 7, "center", INK);
     if (i) line(g, [top, bottom].map((y) => [x((c + all[i - 1]) / 2), y]), RED, [4, 3]);
   });
-  if (block) label(g, block.label, x(widest), 7, "right");
 }
 
 function drawSpectrum(canvas, { hertz, decibels, hum }) {

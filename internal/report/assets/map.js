@@ -7,7 +7,7 @@ const widest = Math.min(255, Math.max(0x70, ...data.blocks.flatMap((b) => b.clas
 const tracks = [
   { name: "Speed", values: data.tracks.speed, format: (v) => v.toFixed(2), least: 0.06 },
   { name: "Level, dB", values: data.tracks.level, format: (v) => v.toFixed(0), least: 20, lowest: true },
-  { name: "Confidence", values: data.tracks.confidence, format: (v) => (v ? "sure" : "toss-up"), range: [0, 8], lowest: true },
+  { name: "Confidence", values: data.tracks.confidence, format: (v) => (v ? "sure" : "none"), range: [0, 8], lowest: true },
 ].filter((t) => t.values);
 
 async function loadPulses() {
@@ -23,15 +23,15 @@ async function loadPulses() {
   }
 }
 
-// eachPulse calls visit with the time and width of the pulses in view.
-function eachPulse(chunks, visit) {
+// eachPulse calls visit with the time and width of the pulses in a span.
+function eachPulse(chunks, span, visit) {
   for (const c of chunks) {
-    if (c.end < view.start || c.start > view.end) continue;
+    if (c.end < span.start || c.start > span.end) continue;
     const { widths, timing } = c;
     c.total ??= timing.reduce((sum, w) => sum + w, 0);
     const perUnit = (c.end - c.start) / c.total;
-    for (let i = 0, at = c.start; i < widths.length && at <= view.end; at += timing[i++] * perUnit) {
-      if (at >= view.start) visit(at, widths[i]);
+    for (let i = 0, at = c.start; i < widths.length && at <= span.end; at += timing[i++] * perUnit) {
+      if (at >= span.start) visit(at, widths[i]);
     }
   }
 }
@@ -49,7 +49,7 @@ function tally(chunks, columns) {
       for (let w = 0; w < 256; w++) counts[x * 256 + w] += c.counts[w];
     }
   }
-  eachPulse(chunks.filter((c) => !narrow(c)), (at, w) => counts[Math.floor((at - view.start) * perSecond) * 256 + w]++);
+  eachPulse(chunks.filter((c) => !narrow(c)), view, (at, w) => counts[Math.floor((at - view.start) * perSecond) * 256 + w]++);
   return counts;
 }
 
@@ -59,13 +59,12 @@ function drawPulses(g, chunks, box, name, x) {
     line(g, [[LEFT, y(units)], [LEFT + box.width, y(units)]], RULE);
     label(g, hex(units), LEFT - 6, y(units), "right");
   }
-  const counts = tally(chunks, box.width);
   if (view.end - view.start < 0.4) {
     g.fillStyle = BLUE;
     const size = view.end - view.start < 0.06 ? 5 : 3;
-    eachPulse(chunks, (at, w) => g.fillRect(x(at) - size / 2, y(w) - size / 2, size, size));
+    eachPulse(chunks, view, (at, w) => g.fillRect(x(at) - size / 2, y(w) - size / 2, size, size));
   } else {
-    const rows = Math.ceil(widest), image = new ImageData(box.width, rows);
+    const counts = tally(chunks, box.width), rows = Math.ceil(widest), image = new ImageData(box.width, rows);
     const most = Math.log(counts.reduce((a, b) => Math.max(a, b), 2));
     counts.forEach((n, i) => {
       if (!n) return;
@@ -78,7 +77,6 @@ function drawPulses(g, chunks, box, name, x) {
     g.drawImage(layer, LEFT, box.top + box.height / rows / 2, box.width, box.height);
   }
   heading(g, name, box);
-  return counts;
 }
 
 function heading(g, name, box) {
@@ -133,7 +131,6 @@ function drawTrack(g, track, box, x) {
   heading(g, track.name, box);
 }
 
-// drawMap returns the counts of the measured pulses in view.
 function drawMap(canvas) {
   const heights = [230, 130];
   canvas.style.height = STRIP + heights[0] + heights[1] + tracks.length * TRACK + 6 * (tracks.length + 1) + AXIS + "px";
@@ -148,8 +145,7 @@ function drawMap(canvas) {
   drawBlocks(g, width, bottom, x);
   let top = STRIP;
   const next = (height) => ({ top: (top += height + 6) - height - 6, width, height });
-  const counts = drawPulses(g, series.measured, next(heights[0]), "As measured", x);
+  drawPulses(g, series.measured, next(heights[0]), "As measured", x);
   drawPulses(g, series.restored, next(heights[1]), "As written", x);
   for (const track of tracks) drawTrack(g, track, next(TRACK), x);
-  return counts;
 }

@@ -8,7 +8,8 @@ function redraw() {
   pending = false;
   const places = Math.min(4, Math.max(1, Math.ceil(2 - Math.log10(view.end - view.start))));
   $("view").textContent = `${clock(view.start, places)} to ${clock(view.end, places)}`;
-  drawHistogram($("histogram"), drawMap(map));
+  drawMap(map);
+  drawHistogram($("histogram"));
 }
 
 function show(start, end) {
