@@ -41,9 +41,12 @@ func (s Seconds) Pulse() Pulse { return Pulse(s * Seconds(Second)) }
 
 // Duration returns the time that the pulses take together.
 func Duration(pulses []Pulse) Seconds {
-	var sum float64
-	for _, p := range pulses {
-		sum += float64(p)
+	var a, b float64 // two sums, so that one addition need not wait for the last
+	for ; len(pulses) >= 4; pulses = pulses[4:] {
+		a, b = a+(float64(pulses[0])+float64(pulses[1])), b+(float64(pulses[2])+float64(pulses[3]))
 	}
-	return Seconds(sum) / Seconds(Second)
+	for _, p := range pulses {
+		a += float64(p)
+	}
+	return Seconds(a+b) / Seconds(Second)
 }

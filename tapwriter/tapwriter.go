@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
@@ -43,6 +44,9 @@ func New(dst io.Writer, machine tape.Machine, version int) (*Writer, error) {
 func (w *Writer) Add(pulses ...tape.Pulse) {
 	perUnit := 1 / w.machine.Unit()
 	image := w.image
+	if cap(image)-len(image) < len(pulses) {
+		image = slices.Grow(image, len(pulses)+len(image)) // doubling copies less than append would
+	}
 	for _, p := range pulses {
 		if units := p*perUnit + 0.5; units >= 256 {
 			image = w.appendPause(image, p)

@@ -59,6 +59,7 @@ func main() { os.Exit(int(run(os.Args[1:]))) }
 func run(args []string) exitStatus {
 	log.SetOutput(io.Discard) // the FLAC library logs remarks that are not for users
 	debug.SetGCPercent(50)    // the heap is a few large arrays of pulses, which cost little to scan
+	preferHugePages()
 	a := &app{}
 	a.handleSignals()
 	root := a.rootCommand()

@@ -26,7 +26,8 @@ type Input struct {
 	Encoding string
 	Warnings []string
 
-	file io.Closer
+	file   io.Closer
+	length tape.Seconds // of an image
 }
 
 // Open opens the named input.
@@ -61,7 +62,7 @@ func Open(name string) (*Input, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &Input{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults}, nil
+		return &Input{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}, nil
 	}
 	var rec *audio.Recording
 	if inPlace {
@@ -102,7 +103,7 @@ func ffmpegLine(name string) string {
 // Length returns how long the input plays.
 func (in *Input) Length() tape.Seconds {
 	if in.Image != nil {
-		return tape.Duration(in.Image.Pulses)
+		return in.length
 	}
 	return tape.Seconds(in.Sound.Frames()) / tape.Seconds(in.Sound.Rate())
 }

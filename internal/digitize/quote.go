@@ -1,16 +1,17 @@
 package digitize
 
 import (
-	"regexp"
 	"strings"
+	"unicode"
 )
-
-var plainWord = regexp.MustCompile(`^[\pL\pN_./+:=,-]+$`)
 
 // Quote returns a file name as it would be typed in a command.
 func Quote(name string) string {
+	special := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_./+:=,-", r)
+	}
 	switch {
-	case plainWord.MatchString(name):
+	case !strings.ContainsFunc(name, special):
 		return name
 	case strings.ContainsAny(name, "\"$`!"):
 		return "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"

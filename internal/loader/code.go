@@ -3,6 +3,7 @@ package loader
 import (
 	"errors"
 	"math"
+	"math/bits"
 
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -69,6 +70,15 @@ func (r *reader) cut() bool { return r.at > len(r.pulses)+1 }
 
 func (r *reader) byte() byte {
 	var b uint
+	if r.format.code <= lowFirst && r.at+8 <= len(r.pulses) { // nearly every byte: no branch may depend on the data
+		for _, p := range (*[8]tape.Pulse)(r.pulses[r.at:]) {
+			b = b<<1 | uint(math.Float32bits(float32(r.cuts[0]-p))>>31)
+		}
+		if r.at += 8; r.format.code == lowFirst {
+			return bits.Reverse8(byte(b))
+		}
+		return byte(b)
+	}
 	switch r.format.code {
 	case highFirst:
 		for range 8 {
@@ -95,16 +105,16 @@ func (r *reader) byte() byte {
 // superBits queues the bits of one Supertape pulse. On the tape a 0 is two short
 // half-waves and a 1 is a long one; in state B a pulse starts in the middle of a 0.
 func (r *reader) superBits() {
-	bits, n := uint(0), uint(1)
+	value, n := uint(0), uint(1)
 	switch r.class() {
 	case medium:
-		if bits, r.stateB = 1, !r.stateB; r.stateB {
+		if value, r.stateB = 1, !r.stateB; r.stateB {
 			n = 2
 		}
 	case long:
-		bits, n, r.stateB = 3, 2, false
+		value, n, r.stateB = 3, 2, false
 	}
-	r.queue, r.queued = r.queue|bits<<r.queued, r.queued+n
+	r.queue, r.queued = r.queue|value<<r.queued, r.queued+n
 }
 
 // bytes reads n bytes, or as many as there are.

@@ -72,7 +72,7 @@ func (s *scan) turboReaders(at int) []*reader {
 			w = []tape.Pulse{(2*w[1]/ratio + w[0]) / 3, w[1]}
 		}
 		r := s.newReader(c.format, w, at-c.offset)
-		if r == nil || !r.followsPilot(at, pattern) || !r.readSync() {
+		if r == nil || !r.readSync() || !r.followsPilot(at, pattern) {
 			continue
 		}
 		if lead < 0 {
@@ -145,10 +145,12 @@ func (r *reader) followsPilot(at int, pattern byte) bool {
 	flaws := 0
 	for i, p := range r.pulses[at-n : at] {
 		if (p > r.cuts[0]) != (pattern<<(i%8)&0x80 != 0) {
-			flaws++
+			if flaws++; flaws > n/16 {
+				return false
+			}
 		}
 	}
-	return flaws <= n/16
+	return true
 }
 
 // readSync consumes the sync. Unless the reading is fixed, a long one may have a few wrong pulses.
