@@ -21,7 +21,7 @@ func openWAV(f *os.File, size int64) (*Recording, error) {
 	}
 	data := size - h.Size
 	switch {
-	case h.Streamed():
+	case h.Streamed() && (h.DataSize != 0 || !startsChunk(f, h.Size, size)):
 	case h.DataSize > data:
 		rec.warn("the file is cut short: it holds %v of the %v that its header states", length(data), length(h.DataSize))
 	case h.DataSize == data || startsChunk(f, h.Size+h.DataSize, size):

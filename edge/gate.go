@@ -10,9 +10,10 @@ import (
 // A block of gateBlock half-waves is signal if minRegular of the half-waves
 // around it match a neighbour. Hiss gives 0.4, and a healthy tape 1.
 const (
-	gateBlock  = 64
-	gateReach  = 2 // blocks
-	minRegular = 0.62
+	gateBlock    = 64
+	gateReach    = 2 // blocks
+	minRegular   = 0.62
+	stillRegular = 0.53 // for the blocks that lead on from such a one
 )
 
 // A part is the edges of a run from one index to another, both included.
@@ -29,14 +30,20 @@ func (s *scanner) gate(edges []float32, halves []tape.Pulse) []part {
 	for b := range blocks {
 		s.regular = append(s.regular, s.regular[b]+countRegular(halves[bound(b):bound(b+1)]))
 	}
+	regular := func(block int, share float32) bool {
+		lo, hi := max(0, block-gateReach), min(blocks, block+gateReach+1)
+		return block < blocks && float32(s.regular[hi]-s.regular[lo]) > share*float32(bound(hi)-bound(lo))
+	}
 	var parts []part
-	opened := -1
+	opened, sure := -1, false
 	for b := range blocks + 1 {
-		lo, hi := max(0, b-gateReach), min(blocks, b+gateReach+1)
-		signal := b < blocks && float32(s.regular[hi]-s.regular[lo]) > minRegular*float32(bound(hi)-bound(lo))
-		if signal && opened < 0 {
-			opened = b
-		} else if !signal && opened >= 0 {
+		if regular(b, stillRegular) {
+			if sure = sure || regular(b, minRegular); opened < 0 {
+				opened = b
+			}
+			continue
+		}
+		if sure {
 			from, to := bound(opened), bound(b)
 			p := part{s.end(edges, from, to, -1), s.end(edges, to, from, +1)}
 			if n := len(parts) - 1; n >= 0 && p.from <= parts[n].to+1 {
@@ -44,8 +51,8 @@ func (s *scanner) gate(edges []float32, halves []tape.Pulse) []part {
 			} else {
 				parts = append(parts, p)
 			}
-			opened = -1
 		}
+		opened, sure = -1, false
 	}
 	return parts
 }

@@ -163,9 +163,9 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 		if err != nil {
 			return exitFailed, err
 		}
-		m.describeInput(s.Automatic)
+		m.describeInput(s.Reference)
 		m.listSweep(s, in.Name, o.Span)
-		best := *s.Automatic
+		best := *s.Reference
 		if best.Tape, err = bestOfSweep(s, in, o.Settings); err != nil {
 			return exitFailed, err
 		}
@@ -182,13 +182,13 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 	})
 }
 
-// bestOfSweep returns the automatic pass's tape, with the blocks that only some setting read spliced in.
+// bestOfSweep returns the reference's tape, with the blocks that only some setting read spliced in.
 func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*reel.Tape, error) {
 	helpers := s.Helpers()
 	if len(helpers) == 0 {
-		return s.Automatic.Tape, nil
+		return s.Reference.Tape, nil
 	}
-	copies := []*merge.Copy{merge.NewCopy("the automatic pass", s.Automatic.Tape, nil)}
+	copies := []*merge.Copy{merge.NewCopy("the first pass", s.Reference.Tape, nil)}
 	for _, t := range helpers {
 		r, err := sweep.Repeat(in, base, t.Knobs)
 		if err != nil {
@@ -224,12 +224,14 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	for i, b := range s.Blocks {
 		readers := len(slices.DeleteFunc(slices.Clone(s.Trials), func(t *sweep.Trial) bool { return !t.Statuses[i].Sound() }))
 		blocks = append(blocks, []string{fmt.Sprint(i + 1), b.Start.String(), b.Loader(), petscii.Text(b.Name), words.BlockName(b), fmt.Sprintf("%d of %d", readers, len(s.Trials))})
-		if automatic = append(automatic, b.Status); b.Status.Sound() {
+		if !s.Automatic {
+			automatic = append(automatic, "")
+		} else if automatic = append(automatic, b.Status); b.Status.Sound() {
 			sound++
 		}
 	}
 	m.printf("\n%s", blocks.format(0, 1, 5))
-	rows := table{{"BLOCKS", "SOUND", "SETTINGS", "THE BEST OF THEM"}, {marks(automatic), fmt.Sprint(sound), "", "no flags, with rescue"}}
+	rows := table{{"BLOCKS", "SOUND", "SETTINGS", "THE BEST OF THEM"}, {marks(automatic), fmt.Sprint(sound), "", "automatic"}}
 	counts, order := map[string]int{}, []*sweep.Trial{}
 	for _, t := range s.Trials {
 		if counts[marks(t.Statuses)]++; counts[marks(t.Statuses)] == 1 {

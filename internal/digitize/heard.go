@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/doubt"
 	"github.com/wav2tap/wav2tap/internal/reel"
 	"github.com/wav2tap/wav2tap/internal/tone"
 	"github.com/wav2tap/wav2tap/internal/vec"
@@ -41,7 +42,7 @@ func soundsLikeTape(s *reel.Stretch) bool {
 	for _, p := range s.Parts {
 		long := s.SpanOf(p.Range).Length() > longEnough
 		switch {
-		case p.Nature == reel.Known && (p.Status.Sound() || p.Block.Unmistakable()), p.Nature == reel.Foreign && isData(s.Pulses[p.From:p.To], p), leader && long && p.Status == reel.Bad:
+		case p.Nature == reel.Known && (p.Status.Sound() || p.Block.Unmistakable()), p.Nature == reel.Foreign && isData(s, p), leader && long && p.Status == reel.Bad:
 			return true
 		case p.Nature == reel.Filler && long:
 			leader = len(p.Classes) == 1 && p.Classes[0].Width > 270 && p.Classes[0].Width < 480
@@ -53,15 +54,17 @@ func soundsLikeTape(s *reel.Stretch) bool {
 }
 
 // isData tells data from music. Data has a few sharp classes, which change every few pulses.
-func isData(pulses []tape.Pulse, p reel.Part) bool {
-	changes := 0
+func isData(s *reel.Stretch, p reel.Part) bool {
+	const long = 3000 // pulses
+	pulses, changes := s.Pulses[p.From:p.To], 0
 	for i := 1; i < len(pulses); i++ {
 		if math.Abs(float64(pulses[i]/pulses[i-1])-1) > 0.1 {
 			changes++
 		}
 	}
 	n := len(p.Classes)
-	return n >= 2 && n <= 6 && p.Classes[0].Width < 800 && p.Status != reel.Bad && changes*20 > len(pulses)
+	clear := p.Status == reel.Unchecked || len(pulses) > long && doubt.Errors(s.Confidence[p.From:p.To])*60 < float64(len(pulses))
+	return n >= 2 && n <= 6 && p.Classes[0].Width < 800 && clear && changes*20 > len(pulses)
 }
 
 func (r *Result) describeSound(span tape.Span) (string, error) {
@@ -92,14 +95,16 @@ func (r *Result) describeSound(span tape.Span) (string, error) {
 		}
 	}
 	level := tone.InDecibels(math.Sqrt(slices.Max(powers)))
-	steady := len(r.Stretches) > 0 && len(r.Blocks) == 0 && r.Stretches[0].Length() > span.Length()/3
+	steady := slices.ContainsFunc(r.Stretches, func(s *reel.Stretch) bool {
+		return slices.ContainsFunc(s.Parts, func(p reel.Part) bool { return p.Nature == reel.Filler && s.SpanOf(p.Range).Length() > span.Length()/3 })
+	})
 	switch {
 	case level < silent:
 		return "heard only silence; check the cable, the volume and which input was recorded", nil
 	case steady:
 		return "heard only a steady tone, perhaps a leader; record more of the tape", nil
 	case tonal > excerpts/4:
-		return "heard what sounds like music, speech or hum; check that this is a computer tape", nil
+		return "heard what sounds like music, speech or hum; if this is a computer tape, clean and align the head and record it again", nil
 	}
 	return fmt.Sprintf("heard only hiss or noise, at %.0f dBFS; check that the tape was playing, and is not blank", level), nil
 }

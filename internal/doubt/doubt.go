@@ -70,13 +70,14 @@ func Risk(confidence []Confidence) float64 {
 }
 
 // Grade lowers the confidence in each pulse to what its distance from the
-// classes' borders warrants. Near a class the noise is taken as Gaussian;
-// but tape noise has long tails, so no pulse counts for more than its margin.
+// classes' borders warrants. Near a class the noise is taken as Gaussian. But tape
+// noise has long tails, and a pulse far from both classes could have come from either.
 func Grade(confidence []Confidence, pulses []tape.Pulse, classes []calib.Class) {
 	const (
 		step       = 4  // µs
 		fullMargin = 32 // nats, for a pulse in the middle of its class
 		outerReach = 0.35
+		tail       = 4.5 // standard deviations
 	)
 	var table [1024]Confidence
 	for i, c := range classes {
@@ -91,8 +92,12 @@ func Grade(confidence []Confidence, pulses []tape.Pulse, classes []calib.Class) 
 				}
 			}
 			for d := tape.Pulse(0); d < reach; d += step {
+				margin := float32(1 - d/reach)
+				if d > tail*c.Spread {
+					margin *= margin
+				}
 				if k := int(c.Width+tape.Pulse(side)*d) / step; k < len(table)-1 {
-					table[k] = FromNats(nats * float32(1-d/reach))
+					table[k] = FromNats(nats * margin)
 				}
 			}
 		}

@@ -87,7 +87,7 @@ func (s *scan) amidData(b Block) bool {
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.
 func (r *reader) plausible(b Block) bool {
 	const sample = 2048 // pulses
-	if r.format.lead.oneBit && b.Check == NoCheck && r.amidData(b) {
+	if r.format.lead.oneBit && b.Check != Passed && r.amidData(b) {
 		return false
 	}
 	if !r.format.lead.oneBit || b.Check != Failed && b.Size > 16 && !b.Cut {
@@ -95,10 +95,17 @@ func (r *reader) plausible(b Block) bool {
 	}
 	var counts [2]int
 	pulses := r.pulses[b.From:min(b.To, b.From+sample)]
+	unpaired := 0
 	for _, p := range pulses {
 		for class, w := range r.widths {
 			counts[class] += int(1 - differ(p, w))
 		}
+		if p > r.cuts[0] && (counts[short]+unpaired)%2 == 1 {
+			unpaired++
+		}
+	}
+	if r.format.code == pavCode && unpaired > len(pulses)/50 { // its short pulses come in twos
+		return false
 	}
 	return min(counts[0], counts[1])*50 >= len(pulses) && (counts[0]+counts[1])*10 >= len(pulses)*9
 }

@@ -44,14 +44,67 @@ func Alike(a, b *Block) bool {
 	return agree > 8*disagree
 }
 
-// align returns each copy's cells at their places in the block. After a slip the
-// time elapsed gives a first guess of the place, and the other copies correct it.
+// align returns each copy's cells at their places in the block.
 func align(copies []Copy) [][]cell {
+	const hidden = 16 // slips looked for
+	slips := make([][]int, len(copies))
+	for i, c := range copies {
+		slips[i] = slices.Clone(c.ROM.slips)
+		for k, cl := range c.ROM.cells {
+			if k > 0 && cl.valid && !c.ROM.cells[k-1].valid {
+				slips[i] = append(slips[i], k) // what was lost may have been whole bytes
+			}
+		}
+	}
+	for round := 0; ; round++ {
+		for i := range slips {
+			slices.Sort(slips[i])
+			slips[i] = slices.Compact(slips[i])
+		}
+		placed := place(copies, slips)
+		if len(copies) != 2 || round == hidden {
+			return placed
+		}
+		which, at, found := hiddenSlip(placed)
+		if !found {
+			return placed
+		}
+		pulse := placed[which][at].at
+		slips[which] = append(slips[which], slices.IndexFunc(copies[which].ROM.cells, func(c cell) bool { return c.at == pulse }))
+	}
+}
+
+// hiddenSlip finds where one of two copies has lost whole bytes without a trace:
+// from there on they disagree, and it has what the other has only later.
+func hiddenSlip(placed [][]cell) (which, at int, found bool) {
+	const run = 24 // cells
+	for misses := 0; at < min(len(placed[0]), len(placed[1])); at++ {
+		if a, b := placed[0][at], placed[1][at]; !a.valid || !b.valid || a.value == b.value {
+			continue
+		}
+		for which, cells := range placed {
+			if bestShift(cells[at:min(len(cells), at+run)], at, slipReach, placed, which) > 0 {
+				return which, at, true
+			}
+		}
+		if misses++; misses > run {
+			break // they are not copies of one block
+		}
+	}
+	return 0, 0, false
+}
+
+// slipReach is the most bytes by which the time elapsed may be wrong about a place.
+const slipReach = 400
+
+// place lays out each copy's segments, which start at its slips. The time elapsed
+// gives a first guess of where one goes, and the other copies correct it.
+func place(copies []Copy, slips [][]int) [][]cell {
 	placed := make([][]cell, len(copies))
 	pending := make([][]segment, len(copies))
 	for i, c := range copies {
 		from := 0
-		for _, to := range append(slices.Clone(c.ROM.slips), len(c.ROM.cells)) {
+		for _, to := range append(slices.Clip(slips[i]), len(c.ROM.cells)) {
 			pending[i] = append(pending[i], segment{copy: i, from: from, to: to})
 			from = to
 		}
@@ -72,7 +125,7 @@ func align(copies []Copy) [][]cell {
 		})
 		cells := copies[s.copy].ROM.cells[s.from:s.to]
 		if s.from > 0 {
-			s.offset += bestShift(cells, s.from+s.offset, 400, placed, s.copy)
+			s.offset += bestShift(cells, s.from+s.offset, slipReach, placed, s.copy)
 		} else if startless(s) == 1 {
 			s.offset = bestShift(cells, 0, memory, placed, s.copy)
 		}
@@ -97,17 +150,18 @@ func bestShift(cells []cell, at, reach int, placed [][]cell, self int) int {
 	best, most := 0, 3 // fewer matches than this may be chance
 	for step := range 2 * reach {
 		shift := (step + 1) / 2 * (1 - step%2*2) // nearest first
-		score := 0
+		running, score := 0, 0                   // the best that a start of the cells does, as they may slip again
 		for k, other := range placed {
-			for i := max(0, -at-shift); k != self && i < min(len(cells), compared, len(other)-at-shift) && score > -16; i++ {
+			for i := max(0, -at-shift); k != self && i < min(len(cells), compared, len(other)-at-shift) && running > score-16; i++ {
 				if o := other[at+shift+i]; o.valid && cells[i].valid && o.value == cells[i].value {
-					score++
+					running++
 				} else if o.valid && cells[i].valid {
-					score -= 8
+					running -= 8
 				}
+				score = max(score, running)
 			}
 		}
-		if step == 0 && score >= 0 {
+		if step == 0 {
 			most += score + score/2 // time is good evidence: overrule it only for a far better match
 		} else if score > most {
 			best, most = shift, score

@@ -171,6 +171,8 @@ func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []
 	switch b := cell.Block; {
 	case b == nil || shares[b] < min(r.Len(), b.Pulses.Len())/8 && b.Status.Sound():
 		return Cell{}
+	case want.Format == loader.TurboTape && want.Kind == loader.Header: // its padding means nothing
+		cell.Same = bytes.Equal(want.Name, b.Name) && want.Load == b.Load && want.Size == b.Size
 	case want.Format != nil && b.Format != nil:
 		cell.Same = bytes.Equal(want.Payload, b.Payload)
 	default:

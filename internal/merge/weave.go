@@ -48,9 +48,11 @@ func related(a, b *strand, matches []match) bool {
 }
 
 // data counts the pulses of a side that are in blocks.
-func (s side) data() (n int) {
+func (s side) data() int { return s.count(unproven) + s.count(proven) }
+
+func (s side) count(w worth) (n int) {
 	for _, z := range s.zonesIn(s.Range) {
-		if z.worth != nothing {
+		if z.worth == w {
 			n += overlap(z.Range, s.Range).Len()
 		}
 	}
@@ -149,9 +151,13 @@ func (s *strand) choose(x, y side) {
 	}
 	xProven, yProven := x.isProven(x.Range), y.isProven(y.Range)
 	xData, yData := x.clearData(x.Range), y.clearData(y.Range)
-	long := max(xData, yData)-min(xData, yData) > closeCall
+	xSure, ySure := x.count(proven), y.count(proven)
+	lacksBlock := max(xSure, ySure)-min(xSure, ySure) > 2*closeCall
+	long := lacksBlock || max(xData, yData)-min(xData, yData) > closeCall
 	var swap bool
 	switch {
+	case lacksBlock:
+		swap = ySure > xSure
 	case xProven != yProven:
 		swap = yProven
 	case long:

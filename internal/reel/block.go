@@ -186,8 +186,8 @@ func (b *Block) locateDamage() {
 		return
 	}
 	for _, r := range doubts {
-		// A doubt over several pulses may have gained or lost one, and then every later byte has slipped.
-		if r.Len() > 2 && b.found.Check == loader.Failed {
+		// A hole, or a doubt over several pulses, may have gained or lost one, and then every later byte has slipped.
+		if (r.Len() > 2 || b.Stretch.Pulses[r.From] > 2*b.Classes[1].Width) && b.found.Check == loader.Failed {
 			r.To = b.Pulses.To
 		}
 		from, to := b.found.ByteAt(r.From), b.found.ByteAt(r.To-1)

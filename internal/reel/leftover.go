@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/doubt"
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/tape"
@@ -87,7 +88,9 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	p.grade(confidence, pulses)
 	if p.Nature == Foreign {
 		s.excuseStarts(p)
-		p.Status = judgeForeign(confidence)
+		if p.Status = judgeForeign(confidence); p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
+			p.Status = Unsure // in a recording, the wider classes may be short pulses run together
+		}
 	}
 	switch {
 	case previous == nil:
@@ -106,7 +109,10 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 // grade rates the pulses of a part in no known format. A lone pulse far from
 // every class may be one of that format's markers, so it raises little doubt.
 func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
-	const alone = 32 // pulses
+	const (
+		alone         = 32   // pulses
+		longestMarker = 2400 // µs: anything longer is a hole or a pause
+	)
 	graded := make([]doubt.Confidence, len(pulses))
 	for i := range graded {
 		graded[i] = doubt.Certain
@@ -118,7 +124,7 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 			if c >= doubt.Shaky {
 				continue
 			}
-			if pulses[i] > p.Classes[n-1].Width && i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky) {
+			if pulses[i] > p.Classes[n-1].Width && pulses[i] < longestMarker && i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky) {
 				graded[i] = doubt.Shaky
 			}
 			last = i
@@ -132,12 +138,16 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 // excuseStarts takes away the doubt from odd pulses between a pause and a pilot.
 // They are where the recorder stopped and started between blocks, and no dropout.
 func (s *Stretch) excuseStarts(p Part) {
-	const longest, pilot = 200, 64 // pulses
+	const longest, pilot, tone = 200, 56, 400 // pulses
 	pause := 3 * p.Classes[len(p.Classes)-1].Width
+	pilotAt := func(at int) bool {
+		after := s.Pulses[min(at, len(s.Pulses)):min(at+tone, len(s.Pulses))]
+		return len(after) >= pilot && patternBreaks(after[:pilot]) == 0 && slices.Max(after[:pilot]) > 1.2*slices.Min(after[:pilot]) ||
+			len(after) == tone && patternBreaks(after) == 0
+	}
 	for _, r := range s.Doubts(p.Range) {
-		after := s.Pulses[min(r.To+pilot, len(s.Pulses)):min(r.To+2*pilot, len(s.Pulses))] // once the motor has settled
 		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
-		if r.Len() < longest && afterPause && len(after) == pilot && patternBreaks(after) == 0 && slices.Max(after) > 1.2*slices.Min(after) {
+		if r.Len() < longest && afterPause && (pilotAt(r.To) || pilotAt(r.To+pilot)) { // the motor may need time to settle
 			for i := r.From; i < r.To; i++ {
 				s.Confidence[i] = max(s.Confidence[i], 2*doubt.Shaky)
 			}

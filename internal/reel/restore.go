@@ -30,7 +30,7 @@ func (s *Stretch) restore(m tape.Machine, version int) {
 	}
 	for i, p := range s.Parts {
 		if version == 2 && halves[i] == nil {
-			halves[i] = equalHalves(s.Pulses[p.From:p.To])
+			halves[i] = equalHalves(s.Pulses[p.From:p.To], m.Unit())
 		}
 		s.halves = append(s.halves, halves[i]...)
 	}
@@ -183,21 +183,23 @@ func (s *Stretch) restoreHalves(p *Part) []tape.Pulse {
 	return halves
 }
 
-func equalHalves(pulses []tape.Pulse) []tape.Pulse {
+// equalHalves splits each pulse so that its halves, once rounded, still add up to it.
+func equalHalves(pulses []tape.Pulse, unit tape.Pulse) []tape.Pulse {
 	halves := make([]tape.Pulse, 0, 2*len(pulses))
 	for _, p := range pulses {
-		halves = append(halves, p/2, p/2)
+		first := tape.Pulse(int(p/unit+0.5)/2) * unit
+		halves = append(halves, first, p-first)
 	}
 	return halves
 }
 
 // keepRaw makes the measured pulses the ones to write.
-func (s *Stretch) keepRaw(version int) {
+func (s *Stretch) keepRaw(m tape.Machine, version int) {
 	copy(s.Pulses, s.Raw)
 	if version != 2 {
 		return
 	}
-	s.halves = equalHalves(s.Raw)
+	s.halves = equalHalves(s.Raw, m.Unit())
 	for i, first := range s.Firsts {
 		s.halves[2*i], s.halves[2*i+1] = first, s.Raw[i]-first
 	}

@@ -20,34 +20,77 @@ type Rival struct {
 // checkBits names the source of pulses that a checksum settled.
 const checkBits = "the check bits"
 
-// TryRivals tests the likeliest rivals in each turbo block whose checksum fails,
-// alone and in twos, up to a number of tries. It returns the stretch with those
-// that pass put in. The odds against them count toward the block's risk, so
-// a block is only called repaired if chance could hardly have made it pass.
+// TryRivals lets the checksums of turbo blocks settle the detector's close calls.
+//
+// Where one fails, the likeliest rivals are tested, alone and in twos, up to a
+// number of tries, and the first to pass is put in. The odds against it count toward
+// the block's risk, so it is only called repaired if chance could hardly have made it pass.
 func (s *Stretch) TryRivals(setup Setup, context loader.Context, tries int) *Stretch {
-	for i := 0; i < len(s.Parts); i++ {
-		p := s.Parts[i]
-		if p.Nature != Known || p.Block.ROM != nil || p.Block.Check != loader.Failed || p.Block.Orphan {
+	for i := 0; i < len(s.Parts) && tries > 0; i++ {
+		if p := s.Parts[i]; p.Nature != Known || p.Block.ROM != nil || p.Block.Check == loader.NoCheck || p.Block.Orphan {
 			continue
 		}
-		first := i // a block of a chain can be read only from the chain's start
-		for p.Block.Chained && first > 0 && s.Parts[first].Block.Lead == s.Parts[first].Block.From && s.Parts[first-1].Nature == Known {
-			first--
-		}
-		before := (&Stretch{Parts: s.Parts[:first]}).Context(context)
-		scope := loader.Range{From: s.Parts[first].From, To: min(len(s.Pulses), p.To+512)}
-		for _, set := range s.rivalSets(p.Block.Range, tries) {
-			blocks := setup.Scanner().Scan(s.withRivals(scope, set), before)
-			if slices.ContainsFunc(blocks, func(b loader.Block) bool {
-				return b.From+scope.From == p.Block.From && b.Check == loader.Passed && !b.Cut
-			}) {
-				s = s.adopt(set)
+		if s.Parts[i].Block.Check == loader.Failed {
+			sets := s.rivalSets(s.Parts[i].Block.Range, tries)
+			if k := slices.IndexFunc(sets, s.checker(i, setup, context)); k >= 0 {
+				s = s.adopt(sets[k])
 				s.Identify(setup, context)
-				break
 			}
+		}
+		if i < len(s.Parts) && s.Parts[i].Nature == Known && s.Parts[i].Status == Unsure && s.acquit(i, setup, context) {
+			s.Identify(setup, context)
 		}
 	}
 	return s
+}
+
+// checker returns a function that reports whether the i-th part's checksum passes with a set of rivals put in.
+func (s *Stretch) checker(i int, setup Setup, context loader.Context) func(set []Rival) bool {
+	p, first := s.Parts[i], i // a block of a chain can be read only from the chain's start
+	for p.Block.Chained && first > 0 && s.Parts[first].Block.Lead == s.Parts[first].Block.From && s.Parts[first-1].Nature == Known {
+		first--
+	}
+	context = (&Stretch{Parts: s.Parts[:first]}).Context(context)
+	scope := loader.Range{From: s.Parts[first].From, To: min(len(s.Pulses), p.To+512)}
+	return func(set []Rival) bool {
+		return slices.ContainsFunc(setup.Scanner().Scan(s.withRivals(scope, set), context), func(b loader.Block) bool {
+			return b.From+scope.From == p.Block.From && b.Check == loader.Passed && !b.Cut
+		})
+	}
+}
+
+// acquit clears the few close calls in a block that passes, if no mix of their rivals would pass too.
+func (s *Stretch) acquit(i int, setup Setup, context loader.Context) bool {
+	const few = 4
+	b := s.Parts[i].Block
+	rivals := slices.DeleteFunc(slices.Clone(s.Rivals), func(r Rival) bool { return r.From < b.From || r.To > b.To || r.Confidence >= doubt.Shaky })
+	slices.SortStableFunc(rivals, func(a, b Rival) int { return a.From - b.From })
+	if len(rivals) == 0 || len(rivals) > few || b.Check != loader.Passed {
+		return false
+	}
+	passes := s.checker(i, setup, context)
+	for mix := 1; mix < 1<<len(rivals); mix++ {
+		var set []Rival
+		for k, r := range rivals {
+			if len(set) > 0 && r.From <= set[len(set)-1].To {
+				return false // rivals that overlap are the edge of a hole, and no list of the alternatives
+			}
+			if mix>>k&1 == 1 {
+				set = append(set, r)
+			}
+		}
+		if passes(set) {
+			return false
+		}
+	}
+	for _, r := range rivals {
+		for k := max(0, r.From-1); k < max(r.To, r.From+1); k++ {
+			if k >= r.From || r.Len() == 0 {
+				s.prior[k] = max(s.prior[k], doubt.Shaky)
+			}
+		}
+	}
+	return true
 }
 
 // rivalSets returns the likeliest sets of rivals within a range, each in order of place.

@@ -39,7 +39,7 @@ func Assemble(stretches []*Stretch, span tape.Span, opts Options) *Tape {
 	par.Each(len(stretches), func(i int) {
 		s := stretches[i]
 		if opts.Raw {
-			s.keepRaw(opts.Version)
+			s.keepRaw(opts.Machine, opts.Version)
 		} else {
 			s.restore(opts.Machine, opts.Version)
 		}

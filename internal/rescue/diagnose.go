@@ -82,7 +82,7 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 		return unsteady, nil
 	case dull(x, b, d.rate()):
 		return treble, nil
-	case local && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > 3.2*usual:
+	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > 4.5*usual:
 		return clicks, nil
 	}
 	return hiss, nil
@@ -139,5 +139,6 @@ func dull(x []float32, b *reel.Block, rate float64) bool {
 		})})
 		return vec.Dot(y, y)
 	}
-	return power(short) < power(long)/4
+	hiss := power(short*2/3) * 2 / 3 // between the short pulse and its third harmonic there is no signal
+	return power(short)-hiss < (power(long)-hiss*float64(short/long))/4
 }

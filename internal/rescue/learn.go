@@ -51,16 +51,17 @@ func explain(x, ideal []float32, half int, ranges []lsq.Range) (lsq.Fit, bool) {
 }
 
 // evidence returns how much of the recording a train explains, in nats a
-// sample, less the cost of stating the train. It does not depend on the filter
+// sample, less what a search would find in hiss. It does not depend on the filter
 // that the train was found through, so any two trains compare by it.
 func (r *reader) evidence(w *window, t *detect.Train, classes int) float64 {
-	const timing = 0.2 // nats a pulse: what a loop gains by following hiss
+	// A search gains a little less than these from pure hiss: nats a pulse by its timing, and a share of the choice among classes.
+	const timing, choice = 0.2, 0.6
 	within := extent(t)
 	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []lsq.Range{within})
 	if !ok {
 		return math.Inf(-1)
 	}
-	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - float64(len(t.Pulses))*(timing+math.Log(float64(classes)))/float64(within.To-within.From)
+	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - float64(len(t.Pulses))*(timing+choice*math.Log(float64(classes)))/float64(within.To-within.From)
 }
 
 // A channel is a recording seen through a whitened matched filter: the square

@@ -200,7 +200,8 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 		}
 		clean := a.channel.predict(r.ideal)
 		track := newTrack(a.channel.y, clean)
-		a.region = track.region(w, excerpt)
+		margin := w.samples(0.04) // in case the signal reaches further than the last train showed
+		a.region = widened(a.region, track.region(w, excerpt), margin)
 		if os.Getenv("CL") != "" {
 			for i := 16; i < track.steps()-16; i += 32 {
 				fmt.Fprintf(os.Stderr, "%.2f:%.1f ", w.time(float64(i*step)), track.clarity(i, 16, lsq.Range{To: track.steps()}))
@@ -216,12 +217,11 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 			loop = r.chooseLoop(model, excerpt, a.region, loop)
 		}
 		model.Loop = loops[loop]
-		margin := w.samples(0.04) // in case the signal reaches further than the last train showed
 		a.train = r.search(&r.matched, model, lsq.Range{From: max(a.region.From-margin, w.all().From), To: min(a.region.To+margin, w.all().To)}, matchedBeam)
 		a.train.Temper()
 		before := a.errors
 		found := a.region
-		a.region = newTrack(a.channel.y, a.channel.predict(r.render(w, &a.train))).region(w, excerpt)
+		a.region = widened(found, newTrack(a.channel.y, a.channel.predict(r.render(w, &a.train))).region(w, excerpt), margin)
 		a.errors = expectedErrors(within(&a.train, lsq.Range{From: a.region.From + margin/8, To: a.region.To - margin/16}))
 		grew := a.region.From < found.From-margin/2 || a.region.To > found.To+margin/2
 		if !best.ok() || a.errors < 2*best.errors {
@@ -232,6 +232,18 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 		}
 	}
 	return best
+}
+
+// widened returns a new estimate of a region, but keeps each old end that lies a
+// little further out. A few stray pulses do no harm, and a lost last byte does.
+func widened(old, next lsq.Range, little int) lsq.Range {
+	if old.From < next.From && next.From-old.From < little/2 {
+		next.From = old.From
+	}
+	if old.To > next.To && old.To-next.To < little/2 {
+		next.To = old.To
+	}
+	return next
 }
 
 // chooseLoop returns the loop under which the waveform is likeliest, climbing from the one given.

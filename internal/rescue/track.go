@@ -124,12 +124,17 @@ func (t *track) lessons(excerpt, region lsq.Range, train *detect.Train) []lsq.Ra
 func (t *track) normalise(m *detect.Matched, c channel, clean []float32, region lsq.Range) {
 	const gainReach, noiseReach = 5, 7 // steps: a dropout comes on in 5 ms
 	const outside = 0.7                // a clarity low enough to keep paths at every phase alive, until the signal starts
+	const hole = 0.04                  // of the usual gain
 	const maxClarity = 12              // more would only punish small errors of timing
 	bounds := lsq.Range{From: region.From / step, To: region.To / step}
 	y, weights := make([]float32, len(c.y)), make([]float32, t.steps())
+	usualGain, usualNoise, _ := t.around((bounds.From+bounds.To)/2, bounds.To-bounds.From, bounds)
 	for i := range weights {
 		gain, _, _ := t.around(i, gainReach, bounds)
 		_, noise, power := t.around(i, noiseReach, bounds)
+		if gain < hole*usualGain { // even if the hiss has gone with the signal, nothing can be known
+			noise = max(noise, usualNoise/(hole*hole), power/hole)
+		}
 		if weights[i] = float32(1 / (noise + power/maxClarity)); i < bounds.From || i >= bounds.To {
 			weights[i] = min(weights[i], float32(outside/power))
 		}

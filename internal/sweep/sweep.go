@@ -86,19 +86,24 @@ type read struct {
 
 // A Sweep is the outcome of many trials.
 type Sweep struct {
-	Automatic *digitize.Result // with every knob guessed, and rescue
+	Reference *digitize.Result // what the trials are compared with
+	Automatic bool             // that is the pass with no knobs set; if it found nothing, it is a trial
 	Blocks    []*reel.Block    // as that found them
 	Trials    []*Trial         // the best first
 }
 
 // Run tries each setting on a recording, on all cores.
 func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) (*Sweep, error) {
-	automatic, err := digitize.Run(in, base)
+	reference, err := digitize.Run(in, base)
+	automatic := err == nil
+	if errors.Is(err, digitize.ErrNoData) {
+		reference, err = firstFound(in, base, settings, err)
+	}
 	if err != nil {
 		return nil, err
 	}
-	s := &Sweep{Automatic: automatic, Trials: make([]*Trial, len(settings))}
-	s.Blocks = slices.DeleteFunc(slices.Clone(automatic.Blocks), func(b *reel.Block) bool { return b.Missing })
+	s := &Sweep{Reference: reference, Automatic: automatic, Trials: make([]*Trial, len(settings))}
+	s.Blocks = slices.DeleteFunc(slices.Clone(reference.Blocks), func(b *reel.Block) bool { return b.Missing })
 	var done atomic.Int64
 	err = par.Try(len(settings), func(i int) error {
 		s.Trials[i] = &Trial{Knobs: settings[i], reads: make([]read, len(s.Blocks))}
@@ -121,6 +126,16 @@ func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) 
 	}
 	slices.SortStableFunc(s.Trials, func(a, b *Trial) int { return cmp.Or(b.Sound-a.Sound, cmp.Compare(int(a.errors), int(b.errors))) })
 	return s, nil
+}
+
+// firstFound returns the result of the first setting that finds a tape, or else the error given.
+func firstFound(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs, none error) (*digitize.Result, error) {
+	for _, k := range settings {
+		if r, err := Repeat(in, base, k); !errors.Is(err, digitize.ErrNoData) {
+			return r, err
+		}
+	}
+	return nil, none
 }
 
 // Repeat runs one setting.
@@ -183,7 +198,7 @@ func (s *Sweep) judge(i int) {
 	}
 }
 
-// Helpers returns the fewest trials, roughly, that read the blocks which the automatic pass did not.
+// Helpers returns the fewest trials, roughly, that read the blocks which the reference did not.
 func (s *Sweep) Helpers() []*Trial {
 	var helpers []*Trial
 	for i, b := range s.Blocks {

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/wav2tap/wav2tap/internal/fixture/seeded"
 )
 
 // The exported routines, which use the vector unit if there is one, must match the portable ones bit for bit.

@@ -49,6 +49,7 @@ func ReadHeader(r *bufio.Reader) (Header, error) {
 		order = binary.BigEndian
 	}
 	h := Header{Size: int64(len(riff)), DataSize: unknownSize, FileSize: 8 + int64(order.Uint32(riff[4:]))}
+	validBits := 0
 	for range maxChunks {
 		var chunk [8]byte
 		if _, err := io.ReadFull(r, chunk[:]); err != nil {
@@ -65,8 +66,11 @@ func ReadHeader(r *bufio.Reader) (Header, error) {
 			if size != math.MaxUint32 && h.DataSize == unknownSize {
 				h.DataSize = size
 			}
-			return h, nil
+			return h, h.Format.checkPadding(r, validBits)
 		case "fmt ":
+			if b := body(); len(b) >= 20 && Coding(order.Uint16(b)) == extensible {
+				validBits = int(order.Uint16(b[18:]))
+			}
 			var err error
 			if h.Format, err = parseFormat(body(), order); err != nil {
 				return h, err
@@ -86,6 +90,21 @@ func ReadHeader(r *bufio.Reader) (Header, error) {
 		}
 	}
 	return h, fmt.Errorf("the WAV file has no samples in its first %d chunks", maxChunks)
+}
+
+// checkPadding looks at the first samples of a file that uses only some of their
+// bits. The unused ones must be the lowest, but some programs leave the highest.
+func (f Format) checkPadding(r *bufio.Reader, validBits int) error {
+	if validBits == 0 || validBits > 8*(f.Width-1) || f.BigEndian {
+		return nil
+	}
+	samples, _ := r.Peek(r.Buffered())
+	for i := 0; i < len(samples); i += f.Width {
+		if samples[i] != 0 {
+			return Unsupported(fmt.Sprintf("%d-bit PCM in the low bits of %d", validBits, 8*f.Width))
+		}
+	}
+	return nil
 }
 
 func parseFormat(b []byte, order binary.ByteOrder) (Format, error) {
@@ -110,9 +129,11 @@ func parseFormat(b []byte, order binary.ByteOrder) (Format, error) {
 	}
 	f.Width = (bits + 7) / 8
 	switch {
-	case f.Coding == Integer && f.Width >= 1 && f.Width <= 8:
+	case f.Coding == Integer && (f.Width >= 1 && f.Width <= 4 || bits == 64):
 	case f.Coding == floating && (bits == 32 || bits == 64):
 	case (f.Coding == aLaw || f.Coding == muLaw) && bits == 8:
+	case f.Coding == Integer:
+		return f, Unsupported(fmt.Sprintf("%d-bit PCM", bits))
 	case compressed[f.Coding] != "":
 		return f, Unsupported(compressed[f.Coding] + " in a WAV file")
 	default:

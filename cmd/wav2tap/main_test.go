@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/pflag"
+
+	"github.com/wav2tap/wav2tap/internal/device"
+	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"wav2tap": main}) }
+
+func exitCode(err error) int {
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		return exit.ExitCode()
+	} else if err != nil {
+		return -1
+	}
+	return 0
+}
+
+// The scripts in testdata use the command as people do.
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("DATA", fixture.Root("testdata"))
+			for name, pulses := range scriptTapes() {
+				if err := os.WriteFile(env.WorkDir+"/"+name, fixture.TAP(pulses), 0o666); err != nil {
+					return err
+				}
+			}
+			return nil
+		},
+		Condition: func(string) (bool, error) { return device.Supported, nil }, // [devices]
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// exits N ARGS... runs wav2tap, and wants that exit status.
+			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
+				if got := exitCode(ts.Exec("wav2tap", args[1:]...)); strconv.Itoa(got) != args[0] {
+					ts.Fatalf("exit status %d", got)
+				}
+			},
+		},
+	})
+}
+
+func scriptTapes() map[string][]tape.Pulse {
+	boot := fixture.Encode("rom", fixture.File("../GAME\x1b[2J", 1, 40))
+	part, turbo := fixture.Encode("accolade", fixture.File("PART", 2, 600)), fixture.Encode("turbotape", fixture.File("TOOL", 3, 300))
+	notes := fixture.Encode("rom", loader.File{Name: []byte("NOTES"), Data: []byte("some notes\n"), SEQ: true})
+	holed := slices.Clone(part)
+	holed[3000] = 20000
+	return map[string][]tape.Pulse{
+		"side.tap":    fixture.Tape(boot, part, turbo, notes),
+		"holed.tap":   fixture.Tape(boot, holed, turbo, notes),
+		"lacking.tap": fixture.Tape(boot, part, notes),
+		"turbo.tap":   fixture.Tape(fixture.Encode("turbotape", fixture.File("OTHER", 4, 300)), fixture.Foreign(0x20, 0x38, fixture.Bytes(5, 300))),
+	}
+}
+
+func TestReferenceNamesEveryFlag(t *testing.T) {
+	text, err := os.ReadFile(fixture.Root("docs/reference.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, cmd := range new(app).rootCommand().Commands() {
+		cmd.Flags().VisitAll(func(f *pflag.Flag) {
+			if !strings.Contains(string(text), "`--"+f.Name) {
+				t.Errorf("docs/reference.md lacks %s --%s", cmd.Name(), f.Name)
+			}
+		})
+	}
+}

@@ -1,0 +1,142 @@
+package digitize_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/wav2tap/wav2tap/internal/deck"
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/tone"
+	"github.com/wav2tap/wav2tap/internal/wavfile"
+	"github.com/wav2tap/wav2tap/tape"
+	"github.com/wav2tap/wav2tap/tapreader"
+)
+
+func TestMissingHalvesOfAFile(t *testing.T) {
+	for _, id := range []string{"rom", "turbotape", "supertape"} {
+		pulses := fixture.Encode(id, fixture.File("LOST", 1, 100))
+		blocks := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})
+		split := blocks[len(blocks)/2].Lead
+		for want, part := range map[string][]tape.Pulse{"data is missing": pulses[:split], "header is missing": pulses[split:]} {
+			r := run(t, fixture.TAP(part), asIs)
+			if r.Verdict() != reel.Damaged || len(r.Programs) != 1 || !strings.Contains(r.Programs[0].Note, want) {
+				t.Errorf("%s: %s, %q; want %q", id, r.Verdict(), r.Programs[0].Note, want)
+			}
+		}
+	}
+}
+
+func TestBlockOfZerosCutShort(t *testing.T) {
+	pulses := fixture.Encode("rom", loader.File{Name: []byte("ZEROS"), Load: 0x1000, Data: make([]byte, 100)})
+	first := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[2]
+	if r := run(t, fixture.TAP(pulses[:first.From+20*50]), usual); r.Verdict() != reel.Damaged {
+		t.Errorf("the tape is %s, as any run of zeros passes an XOR", r.Verdict())
+	}
+}
+
+func TestSEQFile(t *testing.T) {
+	text := bytes.Repeat([]byte("A LINE OF TEXT\r"), 30)
+	r := run(t, fixture.TAP(fixture.Encode("rom", loader.File{Name: []byte("NOTES"), Data: text, SEQ: true})), usual)
+	if p := r.Programs[0]; len(r.Programs) != 1 || p.Type != reel.SEQ || p.Status != reel.Good || !bytes.Equal(p.Data, text) {
+		t.Errorf("%d programs; a %s of %d bytes, %s", len(r.Programs), p.Type, len(p.Data), p.Status)
+	}
+}
+
+func TestRepairOfAnImage(t *testing.T) {
+	file := fixture.File("WORN", 1, 300)
+	whole := fixture.Tape(fixture.Encode("rom", file))
+	blocks := loader.Scanner{Unit: fixture.Unit}.Scan(whole, loader.Context{})
+	worn := slices.Delete(slices.Delete(slices.Clone(whole), blocks[3].From+4000, blocks[3].From+4133), blocks[2].From+999, blocks[2].From+1000)
+	if r := run(t, fixture.TAP(worn), asIs); r.Verdict() != reel.Damaged || !r.Blocks[2].Repairable {
+		t.Errorf("as it is, the image is %s", r.Verdict())
+	}
+	r := run(t, fixture.TAP(worn), usual)
+	if p := r.Programs[0]; p.Status != reel.Repaired || !bytes.Equal(p.Data, file.Data) || !bytes.Equal(written(r), written(run(t, fixture.TAP(whole), usual))) {
+		t.Errorf("the program is %s, or the TAP is not the original", p.Status)
+	}
+}
+
+func TestCopiesThatPassAndDiffer(t *testing.T) {
+	file := fixture.File("TWO", 1, 300)
+	pulses := fixture.Encode("rom", file)
+	file.Data[10], file.Data[20] = file.Data[10]^3, file.Data[20]^3
+	second := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[3]
+	loader.ROM.AppendROM(pulses[:second.From], 2, file.Data, fixture.Unit)
+	if got := run(t, fixture.TAP(pulses), usual).Programs[0].Status; got != reel.Unsure {
+		t.Errorf("the program is %s", got)
+	}
+}
+
+func TestUnknownFormatIsKeptWhole(t *testing.T) {
+	pulses := fixture.Foreign(0x1F, 0x39, fixture.Bytes(1, 2000))
+	for at := 1000; at < len(pulses); at += 3000 {
+		pulses[at] = 0xA0 * fixture.Unit // a marker
+	}
+	image := fixture.TAP(fixture.Tape(pulses))
+	r := run(t, image, usual)
+	if b := r.Blocks[0]; len(r.Blocks) != 1 || b.Kind != loader.Unknown || b.Status != reel.Unchecked || !bytes.Equal(written(r), image) {
+		t.Errorf("%d blocks, the first %s; or the image has changed", len(r.Blocks), b.Status)
+	}
+}
+
+// exercise runs an input that may be anything. What is written must be a well-formed TAP.
+func exercise(t *testing.T, file []byte) {
+	for _, s := range []digitize.Settings{usual, asIs} {
+		if r, err := tryFile(t, fixture.Save(t, "input", file), s); err == nil {
+			if img, err := tapreader.Read(bytes.NewReader(written(r))); err == nil && len(img.Faults) > 0 || math.IsNaN(r.MeanSpeed()) {
+				t.Fatalf("faults %v, speed %v", img.Faults, r.MeanSpeed())
+			}
+		}
+	}
+}
+
+// The edits are a list of cuts, copies and changes, which reach deeper into a loader than changed bytes do.
+func FuzzImage(f *testing.F) {
+	for i := range loader.Formats {
+		f.Add(uint8(i), fixture.Bytes(uint64(i), 4*(i%7)))
+		f.Add(uint8(i+128), fixture.Bytes(uint64(i+99), 60))
+	}
+	f.Fuzz(func(t *testing.T, kind uint8, edits []byte) {
+		image := fixture.TAP(fixture.EncodeFor(loader.Formats[int(kind&127)%len(loader.Formats)], tape.Machine{}, fixture.File("F", 1, 300)))
+		image[12] += kind >> 7 // version 2
+		for edit := range slices.Chunk(edits[:min(len(edits), 400)/4*4], 4) {
+			at := 20 + (len(image)-20)*(int(edit[0])<<8|int(edit[1]))>>16
+			end := min(len(image), at+1<<(edit[2]%13))
+			switch edit[2] / 13 % 4 {
+			case 0:
+				image = slices.Delete(image, at, end)
+			case 1:
+				image = slices.Insert(image, at, image[at:end]...)
+			case 2:
+				copy(image[at:end], bytes.Repeat(edit[3:], end-at))
+			case 3:
+				copy(image[at:end], fixture.Bytes(uint64(edit[3]), end-at))
+			}
+		}
+		exercise(t, image)
+	})
+}
+
+// The bytes are written over a recording of floats, so they make NaNs, infinities and full-scale steps.
+func FuzzSamples(f *testing.F) {
+	f.Add(uint16(9000), uint16(3000), []byte("\x00\x00\xc0\x7f\x00\x00\x80\xff"))
+	f.Add(uint16(0), uint16(60000), []byte("\x00\x00\x80\x3f"))
+	f.Add(uint16(20000), uint16(5), []byte("\x00\x00\x00\x4b\x01\x00\x00\x00"))
+	f.Add(uint16(100), uint16(40000), fixture.Bytes(1, 997))
+	pulses := fixture.Encode("accolade", fixture.File("F", 1, 200))
+	format := wavfile.Format{Rate: fixture.Rate, Channels: 1, Coding: 3, Width: 4}
+	samples, _ := tone.Read(fixture.Sound(pulses, deck.Wear{Hiss: 0.1}), 0, 1<<16)
+	clean, _ := binary.Append(format.Header(1<<16), binary.LittleEndian, samples[0])
+	f.Fuzz(func(t *testing.T, at, n uint16, pattern []byte) {
+		file := slices.Clone(clean)
+		copy(file[80+4*int(at):], bytes.Repeat(pattern, 4*int(n)/max(1, len(pattern))))
+		exercise(t, file)
+	})
+}

@@ -1,0 +1,116 @@
+package digitize_test
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/wav2tap/wav2tap/internal/deck"
+	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+func TestRescue(t *testing.T) {
+	pulses, _ := mixed(3)
+	clicky := edited{fixture.Sound(pulses, deck.Wear{Level: -14, Treble: 1, Hiss: 0.01}), func(v float32, t float64) float32 {
+		return v + 0.35*float32(math.Exp(-math.Mod(t*fixture.Rate+0.5, 1201)/2))
+	}}
+	for name, file := range map[string][]byte{
+		"hiss":        recording(pulses, deck.Wear{Level: -12, Hiss: 0.6}),
+		"treble loss": recording(pulses, deck.Wear{Treble: 9, Hiss: 0.002}),
+		"phase":       recording(pulses, deck.Wear{Level: -8, Phase: 90, Treble: 2, Hiss: 0.05}),
+		"wow":         recording(pulses, deck.Wear{Wow: 12, Treble: 3, Hiss: 0.1}),
+		"all at once": recording(pulses, deck.Wear{Invert: true, Speed: 1.06, Wow: 3, Treble: 4, Phase: -40, Skew: 80e-6, Hum: 0.3, Hiss: 0.1, Level: -6}),
+		"clicks":      fixture.WAV(clicky),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			if r, err := tryFile(t, fixture.Save(t, "input", file), quick); err == nil && r.Verdict() != reel.Damaged {
+				t.Error("the quick pass reads it, so it tests no rescue")
+			}
+			requireMixed(t, run(t, file, usual), 3)
+		})
+	}
+}
+
+func TestHealthyTapeIsNotRescued(t *testing.T) {
+	pulses, _ := mixed(1)
+	if r := run(t, recording(pulses, deck.Wear{Wow: 0.5, Hiss: 0.03, Treble: 1}), usual); slices.ContainsFunc(r.Blocks, (*reel.Block).Rescued) {
+		t.Error("a block was rescued")
+	}
+}
+
+// Around the point of failure, checksums pass by chance. No wrong program may be vouched for, and no loss may go unnoticed.
+func TestNoLiesPastThePointOfFailure(t *testing.T) {
+	for seed := range uint64(10) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			const blocks, size = 8, 120
+			var pulses []tape.Pulse
+			truth := map[string]bool{}
+			for i := range uint64(blocks) {
+				truth[string(fixture.Bytes(blocks*seed+i, size))] = true
+				pulses = append(pulses, fixture.Encode("microload", fixture.File("", blocks*seed+i, size))...)
+			}
+			r, err := tryFile(t, fixture.Save(t, "input", recording(fixture.Tape(pulses), deck.Wear{Level: -16, Hiss: 0.9 + 0.12*float64(seed), Seed: seed})), usual)
+			if err != nil {
+				return
+			}
+			right := 0
+			for _, b := range r.Blocks {
+				if truth[string(b.Payload)] {
+					right++
+				} else if b.Status == reel.Good || b.Status == reel.Repaired {
+					t.Errorf("the wrong block at %v is called %s", b.Start, b.Status)
+				}
+			}
+			if t.Logf("%d of %d right, %s", right, blocks, r.Verdict()); right < blocks && r.Verdict() != reel.Damaged {
+				t.Error("a loss goes unnoticed")
+			}
+		})
+	}
+}
+
+func TestErrorsThatTheXORCannotSee(t *testing.T) {
+	file := fixture.File("", 1, 300)
+	file.Data[100], file.Data[200] = 0, 0
+	pulses := fixture.Encode("freeload", file)
+	const first = 8 * (256 + 5) // the pilot, the sync and the addresses come before the data
+	for _, at := range []int{first + 8*100, first + 8*200} {
+		pulses[at] = 0x34 * fixture.Unit // just past the middle, so that both read as 1
+	}
+	for name, input := range map[string][]byte{"image": fixture.TAP(pulses), "recording": recording(pulses, deck.Wear{Hiss: 0.02})} {
+		b := run(t, input, usual).Blocks[0]
+		if bytes.Equal(b.Payload, file.Data) {
+			continue
+		}
+		if b.Status != reel.Unsure && b.Status != reel.Bad || len(b.Bad) == 0 || b.Bad[0].From > 100 {
+			t.Errorf("%s: the block is %s, with bytes %v in doubt", name, b.Status, b.Bad)
+		}
+	}
+}
+
+func TestDamageIsPlacedAndExplained(t *testing.T) {
+	pulses := fixture.Tape(fixture.Encode("chr-t2", fixture.File("", 1, 1500)))
+	hole := edited{fixture.Sound(pulses, deck.Wear{Hiss: 0.02}), func(v float32, t float64) float32 {
+		if t > 4 && t < 4.04 {
+			return 0
+		}
+		return v
+	}}
+	b := run(t, fixture.WAV(hole), usual).Blocks[0]
+	if b.Status != reel.Bad || b.Cause.Name != "dropout" || len(b.Spots) == 0 || math.Abs(float64(b.Spots[0].Start)-4) > 0.02 || b.Bad[0].From < 500 {
+		t.Errorf("%s, for %q, at %v and bytes %v", b.Status, b.Cause.Name, b.Spots, b.Bad)
+	}
+	if !bytes.Equal(b.Payload[:b.Bad[0].From], fixture.Bytes(1, b.Bad[0].From)) {
+		t.Error("bytes before the bad range are wrong")
+	}
+	for want, wear := range map[string]deck.Wear{"treble loss": {Treble: 11, Hiss: 0.04}, "hiss": {Level: -20, Hiss: 1.5}} {
+		if b := run(t, recording(fixture.Tape(fixture.Encode("rom", fixture.File("", 1, 9)), pulses), wear), usual).Blocks; b[len(b)-1].Cause.Name != want {
+			t.Errorf("%s is taken for %q in a %s block", want, b[len(b)-1].Cause.Name, b[len(b)-1].Status)
+		}
+	}
+}
