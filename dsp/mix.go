@@ -63,9 +63,10 @@ const (
 	probeInterval tape.Seconds = 3  // no program is shorter
 	minProbes                  = 48 // enough to meet data as well as leaders
 
-	maxSkew     tape.Seconds = 700e-6 // between channels, and the longest half-wave looked for
-	minTonality              = 0.35   // hiss stays under 0.2, and a tape signal reaches 0.5 to 1
-	minLikeness              = 0.8    // correlation above which adding two channels gains more than it blurs
+	maxSkew tape.Seconds = 700e-6 // between channels, and the longest half-wave looked for
+
+	minTonality = 0.35 // hiss stays under 0.2, and a tape signal reaches 0.5 to 1
+	minLikeness = 0.8  // correlation above which adding two channels gains more than it blurs
 )
 
 // A probe is what a short excerpt shows.

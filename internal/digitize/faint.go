@@ -13,10 +13,11 @@ import (
 )
 
 const (
-	faintFrame    tape.Seconds = 0.07
-	faintFrames                = 4    // in a row: no block is shorter, and hiss never keeps it up
-	faintTonality              = 0.23 // a tape signal 4 dB below the hiss still shows this
-	faintLevel                 = 0.03 // of the bursts around; anything fainter is their echo
+	faintFrame tape.Seconds = 0.07
+
+	faintFrames   = 4    // in a row: no block is shorter, and hiss never keeps it up
+	faintTonality = 0.23 // a tape signal 4 dB below the hiss still shows this
+	faintLevel    = 0.03 // of the bursts around; anything fainter is their echo
 )
 
 // addFaint listens to the gaps between bursts for a tape signal too worn to

@@ -73,9 +73,10 @@ type ear struct {
 }
 
 const (
-	moment       tape.Seconds = 0.1
-	recentLength              = 3 // moments
-	heardRun                  = 4 // moments: more than a click or a word
+	moment tape.Seconds = 0.1
+
+	recentLength = 3 // moments
+	heardRun     = 4 // moments: more than a click or a word
 )
 
 func (e *ear) momentSize() int {

@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	romHorizon tape.Seconds = 3  // the longest hole across which a block is followed
-	romTrailer              = 12 // short pulses in a row, which no data has
+	romHorizon tape.Seconds = 3 // the longest hole across which a block is followed
+
+	romTrailer = 12 // short pulses in a row, which no data has
 )
 
 // romMarker is a quick test of whether a ROM byte, and another after it, might start at p[0].

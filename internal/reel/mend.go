@@ -47,8 +47,9 @@ func (t *Tape) records() []record {
 // takes reports whether the ROM block p is another copy, or a fragment of one, of the record.
 func (r record) takes(p place) bool {
 	const (
-		between   tape.Seconds = 0.3 // the copies are 30 ms apart; the next block comes after a pause and a leader
-		maxCopies              = 8
+		between tape.Seconds = 0.3 // the copies are 30 ms apart; the next block comes after a pause and a leader
+
+		maxCopies = 8
 	)
 	last := r[len(r)-1]
 	switch n := p.Block.ROM.Copy; {

@@ -15,9 +15,10 @@ import (
 )
 
 const (
-	deckReach  tape.Seconds = 550e-6 // how far a deck spreads an edge, each way
-	idealRidge              = 1e-3   // the deck's response cannot be learned where the square wave has no energy
-	noiseOrder              = 12     // samples from which hiss is predicted
+	deckReach tape.Seconds = 550e-6 // how far a deck spreads an edge, each way
+
+	idealRidge = 1e-3 // the deck's response cannot be learned where the square wave has no energy
+	noiseOrder = 12   // samples from which hiss is predicted
 )
 
 // extent returns the samples that a train covers, less a filter's reach at each end.

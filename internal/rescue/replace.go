@@ -79,7 +79,8 @@ func fillIn(old []*reel.Stretch, reads []read) []read {
 func mayHoldData(s *reel.Stretch, r loader.Range) bool {
 	const (
 		longestGap tape.Seconds = 0.8
-		fewest                  = 128 // pulses
+
+		fewest = 128 // pulses
 	)
 	return s.SpanOf(r).Length() > longestGap || r.Len() >= fewest && quickClasses(s, r) != nil ||
 		slices.ContainsFunc(s.Parts, func(p reel.Part) bool {

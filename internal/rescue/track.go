@@ -14,7 +14,6 @@ const step = detect.WeightStep
 // A track follows how a channel's level and noise change, one step of samples at a time.
 type track struct {
 	yy, yc, cc []float64 // running totals of the products of the waveform and the clean one
-	slope      float32   // the clean waveform's mean squared slope
 }
 
 func newTrack(y, clean []float32) *track {

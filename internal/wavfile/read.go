@@ -18,9 +18,10 @@ func (e Unsupported) Error() string { return string(e) + " is not supported" }
 func (e Unsupported) Unwrap() error { return errors.ErrUnsupported }
 
 const (
-	extensible  Coding = 0xFFFE // the real tag opens the GUID at byte 24 of "fmt "
-	unknownSize        = -1
-	maxChunks          = 1000 // before the samples; real files have a dozen at most
+	extensible Coding = 0xFFFE // the real tag opens the GUID at byte 24 of "fmt "
+
+	unknownSize = -1
+	maxChunks   = 1000 // before the samples; real files have a dozen at most
 )
 
 var compressed = map[Coding]string{
