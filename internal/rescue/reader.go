@@ -174,10 +174,6 @@ func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 			continue
 		}
 		tried = append(tried, g.widths)
-		p, _ := g, 0
-		if dbgOn {
-			p, _ = r.polish(w, g)
-		}
 		if g, ok := r.polish(w, g); ok && g.evidence > best.evidence {
 			best = g
 		}
@@ -202,11 +198,6 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 		track := newTrack(a.channel.y, clean)
 		margin := w.samples(0.04) // in case the signal reaches further than the last train showed
 		a.region = widened(a.region, track.region(w, excerpt), margin)
-		if os.Getenv("CL") != "" {
-			for i := 16; i < track.steps()-16; i += 32 {
-				fmt.Fprintf(os.Stderr, "%.2f:%.1f ", w.time(float64(i*step)), track.clarity(i, 16, lsq.Range{To: track.steps()}))
-			}
-			dbg("")
 		if lessons = track.lessons(excerpt, a.region, &a.train); round < 0 {
 			continue // learn again, from the whole region
 		}
