@@ -26,6 +26,7 @@ func Example() {
 	var file bytes.Buffer
 	w, _ := audio.NewWriter(&file, 44100, 1, 3)
 	w.Write([][]float32{{0, 0.5, -1}})
+	w.Close()
 
 	rec, err := audio.Read(&file)
 	if err != nil {

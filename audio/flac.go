@@ -65,8 +65,12 @@ func openFLAC(src *io.SectionReader) (*Recording, error) {
 	}
 	d.rec = &Recording{file: spool, format: f, encoding: fmt.Sprintf("%d-bit FLAC", d.bits)}
 	err = par.Try(int((src.Size()+flacSegment-1)/flacSegment), d.segment)
-	if err == nil && d.decoded == 0 {
-		err = errors.New("the FLAC file has no readable audio")
+	switch {
+	case err != nil:
+	case d.decoded <= d.rec.frames/100:
+		err = errors.New("the FLAC file has next to no readable audio")
+	case d.decoded > d.rec.frames:
+		err = wavfile.Unsupported("FLAC made of several files joined")
 	}
 	if err != nil {
 		spool.Close()

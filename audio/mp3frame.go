@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"io"
 
+	"github.com/wav2tap/wav2tap/internal/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -119,6 +120,8 @@ func indexMP3(src io.Reader) (mp3Index, error) {
 			index.offsets, step, junk = append(index.offsets, at), h.size(), 0
 		case len(index.offsets) == 0 && chained(b):
 			index.first, index.offsets, step, junk = h, []int64{at}, h.size(), 0
+		case chained(b):
+			return index, wavfile.Unsupported("MP3 that changes its rate or channels midway")
 		default:
 			junk++
 		}

@@ -26,7 +26,7 @@ func openWAV(f *os.File, size int64) (*Recording, error) {
 		rec.warn("the file is cut short: it holds %v of the %v that its header states", length(data), length(h.DataSize))
 	case h.DataSize == data || startsChunk(f, h.Size+h.DataSize, size):
 		data = h.DataSize
-	case h.FileSize <= h.Size+h.DataSize+1 && length(data-h.DataSize) > 0.1:
+	case length(data-h.DataSize) > 0.1:
 		rec.warn("the header was never finished: it states %v, and the file holds %v", length(h.DataSize), length(data))
 	default:
 		data = h.DataSize

@@ -24,6 +24,8 @@ const maxSize = 128 << 20
 // ErrNotTAP is returned for input that lacks a TAP signature.
 var ErrNotTAP = errors.New("not a TAP image")
 
+var errTooLong = fmt.Errorf("the image is over the limit of %.0f hours", float64(tape.MaxLength)/3600)
+
 // An Image is the content of a TAP file.
 type Image struct {
 	Machine tape.Machine
@@ -131,7 +133,7 @@ func (img *Image) decode(data []byte) error {
 		}
 		length := tape.Seconds(cycles) / tape.Seconds(img.Machine.Clock())
 		if paused += length; paused > tape.MaxLength {
-			return fmt.Errorf("the image is over the limit of %.0f hours", float64(tape.MaxLength)/3600)
+			return errTooLong
 		}
 		pulses = append(pulses, length.Pulse())
 		if n := len(pulses) - stride; n > 0 && allPauses(pulses[n-1:], unit) {
@@ -141,6 +143,9 @@ func (img *Image) decode(data []byte) error {
 	}
 	if empty > 0 {
 		img.fault("%d pauses have a length of 0", empty)
+	}
+	if tape.Duration(pulses) > tape.MaxLength {
+		return errTooLong
 	}
 	img.Pulses = pulses
 	return nil

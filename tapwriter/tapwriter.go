@@ -40,7 +40,7 @@ func New(dst io.Writer, machine tape.Machine, version int) (*Writer, error) {
 }
 
 // Add appends pulses and pauses, or half-waves in version 2. Each is rounded to
-// the nearest TAP unit, and to no less than one; a pause, to the nearest cycle.
+// the nearest TAP unit, and to no less than one; a pause, to whole cycles.
 func (w *Writer) Add(pulses ...tape.Pulse) {
 	perUnit := 1 / w.machine.Unit()
 	image := w.image
@@ -75,13 +75,17 @@ func (w *Writer) appendPause(image []byte, p tape.Pulse) []byte {
 	return image
 }
 
-// Close writes the image. It does not close the destination.
+// Close writes the image, once. It does not close the destination.
 func (w *Writer) Close() error {
+	if w.dst == nil {
+		return nil
+	}
 	size := int64(len(w.image) - tapfile.HeaderSize)
 	if size > math.MaxUint32 {
 		return errors.New("too many pulses for a TAP image")
 	}
 	binary.LittleEndian.PutUint32(w.image[tapfile.LengthAt:], uint32(size))
 	_, err := w.dst.Write(w.image)
+	w.dst = nil
 	return err
 }

@@ -25,7 +25,7 @@ judged as it would convert. Several files give one line each.`,
 }
 
 func (a *app) check(inputs []string, o *options) error {
-	if err := o.validateOutputs(inputs); err != nil {
+	if err := o.validateEach(inputs); err != nil {
 		return err
 	}
 	guard, c := a.newGuard(inputs, o.force), o.console()

@@ -48,7 +48,7 @@ func (a *app) convert(inputs []string, o *options) error {
 	if o.output == "" && len(inputs) == 1 && inputs[0] == digitize.Stdin {
 		o.output = output.Stdout
 	}
-	if err := o.validateOutputs(inputs); err != nil {
+	if err := o.validateEach(inputs); err != nil {
 		return err
 	}
 	toFolder := len(inputs) > 1 && o.output != "" || isFolder(o.output)
@@ -88,18 +88,21 @@ func (a *app) convert(inputs []string, o *options) error {
 
 // deliver writes a result's TAP and pictures, and says what is on it.
 func (o *options) deliver(guard *output.Guard, r *digitize.Result, target string, inFull bool, m *message) (exitStatus, error) {
-	if err := guard.Write(target, r.WriteTAP); err != nil {
-		return exitFailed, err
-	}
 	m.object = jsonOf(resultJSON(r, target))
 	if inFull {
 		m.describeInput(r)
 		m.listTape(r.Tape, false)
-		m.wrote(target)
 	} else {
 		m.summarise(r.Input.Name, r.Tape, target)
 	}
-	return statusOf(r.Tape), o.writePictures(guard, resultSubject(r), m)
+	err := o.writePictures(guard, resultSubject(r), m) // first, so that a failure leaves no TAP
+	if err == nil {
+		err = guard.Write(target, r.WriteTAP)
+	}
+	if inFull {
+		m.wrote(target)
+	}
+	return statusOf(r.Tape), err
 }
 
 func (m *message) wrote(name string) {
@@ -108,13 +111,10 @@ func (m *message) wrote(name string) {
 	}
 }
 
-// validateOutputs is validate for a verb that treats each input on its own.
-func (o *options) validateOutputs(inputs []string) error {
+// validateEach is validate for a verb that treats each input on its own.
+func (o *options) validateEach(inputs []string) error {
 	if len(inputs) > 1 && (o.report != "" || o.plot != "") {
 		return usagef("--report and --plot show one tape; give one input")
-	}
-	if o.usesStdout() && isTerminal(os.Stdout) {
-		return usagef("standard output is a terminal; name a file with -o")
 	}
 	return o.validate(inputs)
 }

@@ -118,7 +118,7 @@ func splitTAPs(r *digitize.Result, target string) (files []extraction, err error
 }
 
 func (a *app) extract(inputs []string, o *options, plan extractionPlan) error {
-	if err := o.validateOutputs(inputs); err != nil {
+	if err := o.validateEach(inputs); err != nil {
 		return err
 	}
 	guard, c := a.newGuard(inputs, o.force), o.console()

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"os"
+
 	"github.com/spf13/pflag"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
@@ -86,6 +88,8 @@ func (o *options) validate(inputs []string) error {
 		return usagef("--highpass must be below --lowpass")
 	case piped > 1:
 		return usagef("standard input can be read only once")
+	case toStdout > 0 && isTerminal(os.Stdout):
+		return usagef("standard output is a terminal; name a file with -o")
 	case toStdout > 1 || toStdout == 1 && o.json:
 		return usagef("only one thing can go to standard output; name a file for the other")
 	}

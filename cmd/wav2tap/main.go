@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/device"
 	"github.com/wav2tap/wav2tap/internal/output"
 )
 
@@ -60,6 +61,7 @@ func run(args []string) exitStatus {
 	log.SetOutput(io.Discard) // the FLAC library logs remarks that are not for users
 	debug.SetGCPercent(50)    // the heap is a few large arrays of pulses, which cost little to scan
 	preferHugePages()
+	defer device.Shutdown()
 	a := &app{}
 	a.handleSignals()
 	root := a.rootCommand()
@@ -105,7 +107,10 @@ func (a *app) newGuard(inputs []string, force bool) *output.Guard {
 func (a *app) handleSignals() {
 	signal.Ignore(syscall.SIGPIPE) // a closed pipe becomes an error from a write
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
 	go func() {
 		for range signals {
 			if stop := a.interrupt.Swap(nil); stop != nil {

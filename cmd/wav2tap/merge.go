@@ -82,9 +82,6 @@ func (a *app) merge(inputs []string, o *options) error {
 	if o.output == "" {
 		return usagef("name the merged TAP with -o")
 	}
-	if err := o.validateOutputs(inputs[:1]); err != nil {
-		return err
-	}
 	if err := o.validate(inputs); err != nil {
 		return err
 	}
@@ -102,9 +99,6 @@ func (a *app) merge(inputs []string, o *options) error {
 		c.fail(s.groups[1].Copies[0].Name, fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them)", g.Copies[0].Name))
 		return c.finish(exitFailed)
 	}
-	if err := guard.Write(o.output, g.WriteTAP); err != nil {
-		return err
-	}
 	var m message
 	summary := mergeJSON{describeTape(g.Tape, inputs[0], o.output), inputs}
 	first := s.results[g.Copies[0]]
@@ -116,11 +110,14 @@ func (a *app) merge(inputs []string, o *options) error {
 	m.listCopies(g)
 	m.listGrid(g, true)
 	m.listTape(g.Tape, false)
-	m.wrote(o.output)
-	err = o.writePictures(guard, report.Subject{Title: o.output, Tape: g.Tape, Group: g}, &m)
-	if c.say(&m); err != nil {
+	if err := o.writePictures(guard, report.Subject{Title: o.output, Tape: g.Tape, Group: g}, &m); err != nil {
 		return err
 	}
+	if err := guard.Write(o.output, g.WriteTAP); err != nil {
+		return err
+	}
+	m.wrote(o.output)
+	c.say(&m)
 	return c.finish(statusOf(g.Tape))
 }
 

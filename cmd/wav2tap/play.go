@@ -102,7 +102,7 @@ func (a *app) play(input string, o *playOptions) error {
 	if o.device == "" && (o.output == "" || isFolder(o.output)) {
 		o.output = filepath.Join(cmp.Or(o.output, filepath.Dir(input)), filepath.Base(withSuffix(input, ".wav")))
 	}
-	if err := o.validateOutputs([]string{input}); err != nil {
+	if err := o.validateEach([]string{input}); err != nil {
 		return err
 	}
 	if _, err := loader.ByID(o.loader, tape.Machine{}); err != nil {

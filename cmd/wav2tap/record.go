@@ -132,7 +132,7 @@ type recordJSON struct {
 }
 
 func (a *app) record(args []string, o *recordOptions) error {
-	if err := o.validateOutputs(args); err != nil {
+	if err := o.validateEach(args); err != nil {
 		return err
 	}
 	guard, c, kept := a.newGuard(args, o.force), o.console(), withSuffix(o.output, ".wav")
@@ -143,14 +143,7 @@ func (a *app) record(args []string, o *recordOptions) error {
 	if err != nil {
 		return err
 	}
-	file, err := guard.CreateInPlace(kept)
-	if err != nil {
-		return err
-	}
-	keeper, err := live.NewKeeper(file, src.Format())
-	if err != nil {
-		return err
-	}
+	keeper := &live.Keeper{Format: src.Format(), Create: func() (*os.File, error) { return guard.CreateInPlace(kept) }}
 	capture := a.capture(src, keeper.Write, o.limits)
 	c.mu.Lock() // the view has the screen; if that is blocked, only printing waits
 	go func() {
@@ -164,7 +157,7 @@ func (a *app) record(args []string, o *recordOptions) error {
 	}
 	if capture.Length() == 0 {
 		c.say(&message{warnings: capture.Faults()})
-		return fmt.Errorf("%s gave no samples; check that it is on, and try again", src.Name())
+		return fmt.Errorf("nothing was recorded from %s; check that it is on, and try again", src.Name())
 	}
 	return c.batch([]string{kept}, func(_ int, m *message) (exitStatus, error) {
 		m.warnings = capture.Faults()

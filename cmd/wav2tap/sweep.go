@@ -135,7 +135,7 @@ type trialJSON struct {
 }
 
 func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
-	if err := o.validateOutputs(inputs); err != nil {
+	if err := o.validateEach(inputs); err != nil {
 		return err
 	}
 	if ranges.Settings(1) == nil {

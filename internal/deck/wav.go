@@ -29,5 +29,8 @@ func WriteWAV(dst io.Writer, src dsp.Source) error {
 	if err != nil {
 		return err
 	}
-	return Stream(src, w.Write)
+	if err := Stream(src, w.Write); err != nil {
+		return err
+	}
+	return w.Close()
 }

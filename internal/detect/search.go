@@ -12,8 +12,12 @@ import (
 	"slices"
 )
 
-// MaxClasses is the most pulse classes that a search can tell apart.
-const MaxClasses = 8
+const (
+	// MaxClasses is the most pulse classes that a search can tell apart.
+	MaxClasses = 8
+	// MaxSway covers the worst wow.
+	MaxSway = 0.2
+)
 
 // A Loop says how fast a path follows the tape. After each pulse its time moves
 // by Phase times the timing error, and its pace by Pace times that error per width.
@@ -24,8 +28,8 @@ type Model struct {
 	Widths []float32 // of the classes, from the shortest
 	Loop   Loop
 
-	// Sway is how far a path's pace may stray from that of the last third of a
-	// second. In a pilot, a path at quite the wrong pace can fit nearly as well.
+	// Sway is how far a path's pace may stray from 1, up to MaxSway. It should be
+	// no more than is needed: in a pilot, quite the wrong pace can fit nearly as well.
 	Sway float32
 
 	// Guide, if any, is an earlier train. A path that has lost the signal jumps to its timing.
@@ -109,11 +113,9 @@ type node struct {
 func (n *node) class() uint8 { return uint8(n.history & (MaxClasses - 1)) }
 
 const (
-	maxStates  = 16
-	maxPace    = 0.2   // how far a path's pace may stray from 1
-	paceMemory = 16384 // samples
-	lost       = 3     // the misfit at which a path has lost the signal
-	ringSize   = 256   // buckets; the longest pulse must fit
+	maxStates = 16
+	lost      = 3   // the misfit at which a path has lost the signal
+	ringSize  = 256 // buckets; the longest pulse must fit
 )
 
 // A Searcher holds the storage for searches, to be used one after another.
@@ -130,7 +132,7 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 	shortest, longest := float64(m.Widths[0]), float64(m.Widths[len(m.Widths)-1])
 	// Paths in one bucket and one state have the same future, and only the best goes on.
 	perBucket := 1 / max(shortest/7, longest*1.6/ringSize)
-	perBlock := 1 / (longest * (1 + maxPace))
+	perBlock := 1 / (longest * (1 + MaxSway))
 	classes, states := len(m.Widths), len(m.Widths)
 	for range metric.memory() - 1 {
 		if states*classes <= maxStates {
@@ -145,7 +147,6 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 		s.offer(b, node{at: from + (float64(b)+0.5)/perBucket, pace: pace, prev: -1, rival: -1, margin: beam})
 	}
 	guide := m.Guide
-	recent, updated := pace, from
 	var arcs [MaxClasses]arc
 	var widths [MaxClasses]float32
 	last := node{score: math.Inf(-1), prev: -1}
@@ -163,10 +164,6 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 			if n.score < best[int((n.at-from)*perBlock)]-float64(beam) && s.waiting > 0 {
 				continue
 			}
-			if n.score >= best[int((n.at-from)*perBlock)] {
-				recent += (n.pace - recent + (1-recent)/4) * float32((n.at-updated)/paceMemory)
-				updated = n.at
-			}
 			s.nodes = append(s.nodes, *n)
 			for c, w := range m.Widths {
 				widths[c] = w * n.pace
@@ -180,13 +177,14 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 					history: n.history<<3 | uint32(c), state: uint8((int(n.state)*classes + c) % states),
 					prev: int32(len(s.nodes) - 1), rival: -1, margin: beam, error: a.error, misfit: a.misfit,
 				}
-				next.pace = 1 + clamp(recent+clamp(n.pace-recent+m.Loop.Pace*miss/widths[c], m.Sway)-1, maxPace)
+				next.pace = 1 + clamp(n.pace-1+m.Loop.Pace*miss/widths[c], m.Sway)
 				if a.misfit > lost && n.misfit > lost && n.score >= best[int((n.at-from)*perBlock)] {
 					for len(guide) > 0 && guide[0].End < n.at+shortest*0.6 {
 						guide = guide[1:]
 					}
-					if len(guide) > 0 && int(guide[0].Class) == c && guide[0].End < n.at+longest*(1+maxPace) {
-						next.at, next.pace, next.score = guide[0].End, guide[0].Pace, n.score
+					if len(guide) > 0 && int(guide[0].Class) == c && guide[0].End < n.at+longest*(1+MaxSway) {
+						next.at, next.score = guide[0].End, n.score
+						next.pace += (guide[0].Pace - next.pace) * min(1, 10*m.Loop.Pace)
 					}
 				}
 				top := &best[int((next.at-from)*perBlock)]

@@ -16,6 +16,9 @@ const Supported = false
 var errUnsupported = errors.New("this build has no support for sound devices. Install PortAudio (Debian: portaudio19-dev; macOS: brew install portaudio) " +
 	"and build with 'go install -tags portaudio ./cmd/wav2tap', or use a pipe, as in 'arecord -f cd | wav2tap record - -o side-a.tap'")
 
+// Shutdown releases the sound system.
+func Shutdown() {}
+
 // List returns the devices that work in a direction.
 func List(Direction) ([]Info, error) { return nil, errUnsupported }
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gordonklaus/portaudio"
@@ -28,13 +29,37 @@ const (
 	latency      = 400 * time.Millisecond // the delay does no harm, and rides out a busy machine
 )
 
-// start initialises PortAudio, for the rest of the process, and returns its devices.
+// inUse counts the open inputs, and started says whether PortAudio has been initialised.
+var (
+	inUse   sync.WaitGroup
+	started atomic.Bool
+)
+
+// Shutdown releases the sound system, as PortAudio requires, unless a device that has vanished holds that up.
+func Shutdown() {
+	if !started.Load() {
+		return
+	}
+	done := make(chan struct{})
+	go func() {
+		inUse.Wait()
+		quietly(func() { _ = portaudio.Terminate() }) // nothing could be done about a failure
+		close(done)
+	}()
+	select {
+	case <-done:
+	case <-time.After(time.Second):
+	}
+}
+
+// start initialises PortAudio, and returns its devices.
 var start = sync.OnceValues(func() (devices []*portaudio.DeviceInfo, err error) {
 	if _, set := os.LookupEnv("JACK_NO_START_SERVER"); !set {
 		os.Setenv("JACK_NO_START_SERVER", "1") // looking for devices should not launch a sound server
 	}
 	quietly(func() {
 		if err = portaudio.Initialize(); err == nil {
+			started.Store(true)
 			devices, err = portaudio.Devices()
 		}
 	})
@@ -112,6 +137,7 @@ func Record(wanted string, rate tape.Hertz) (live.Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	inUse.Add(1)
 	return s, nil
 }
 
@@ -141,6 +167,7 @@ func (s *stream) Close() {
 		defer s.using.Unlock()
 		s.Stream.Close()
 		s.Stream = nil
+		inUse.Done()
 	}()
 }
 
@@ -151,7 +178,7 @@ func Play(wanted string, src dsp.Source) error {
 		return err
 	}
 	defer s.Stream.Close()
-	started := false
+	begun := false
 	err = deck.Stream(src, func(samples [][]float32) error {
 		samples = append(samples, samples[0])[:s.format.Channels]
 		raw := wavfile.AppendPCM16(nil, samples)
@@ -160,10 +187,10 @@ func Play(wanted string, src dsp.Source) error {
 			return err
 		}
 		err := s.Write()
-		if errors.Is(err, portaudio.OutputUnderflowed) && !started {
+		if errors.Is(err, portaudio.OutputUnderflowed) && !begun {
 			err = nil // the device was waiting for the first samples
 		}
-		started = true
+		begun = true
 		return err
 	})
 	if err == nil {

@@ -33,6 +33,23 @@ func TestMissingHalvesOfAFile(t *testing.T) {
 	}
 }
 
+func TestLossesThatPassEveryChecksum(t *testing.T) {
+	cut := func(id string, f loader.File, from, to int) []tape.Pulse { // takes out blocks, from one up to another
+		pulses := fixture.Encode(id, f)
+		blocks := append(loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{}), loader.Block{Lead: len(pulses) - 1})
+		return slices.Delete(pulses, blocks[from].Lead, blocks[to].Lead)
+	}
+	long, short := fixture.File("LONG", 1, 1024), fixture.File("SHORT", 2, 300)
+	for name, pulses := range map[string][]tape.Pulse{
+		"data, and the next header": slices.Concat(cut("rom", long, 2, 4), cut("rom", short, 0, 2)),
+		"the last pages":            cut("novaload-special", long, 2, 4),
+	} {
+		if r := run(t, fixture.TAP(pulses), asIs); r.Verdict() != reel.Damaged {
+			t.Errorf("without %s, the tape is %s", name, r.Verdict())
+		}
+	}
+}
+
 func TestBlockOfZerosCutShort(t *testing.T) {
 	pulses := fixture.Encode("rom", loader.File{Name: []byte("ZEROS"), Load: 0x1000, Data: make([]byte, 100)})
 	first := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[2]
@@ -83,6 +100,25 @@ func TestUnknownFormatIsKeptWhole(t *testing.T) {
 	r := run(t, image, usual)
 	if b := r.Blocks[0]; len(r.Blocks) != 1 || b.Kind != loader.Unknown || b.Status != reel.Unchecked || !bytes.Equal(written(r), image) {
 		t.Errorf("%d blocks, the first %s; or the image has changed", len(r.Blocks), b.Status)
+	}
+}
+
+func TestWrongPolarityInAnImage(t *testing.T) {
+	pulses := fixture.Encode("freeload", fixture.File("", 1, 500))
+	for i := range len(pulses) - 2 {
+		pulses[i] = (pulses[i] + pulses[i+1]) / 2
+	}
+	if r := run(t, fixture.TAP(pulses), asIs); r.Verdict() != reel.Damaged || !strings.Contains(r.Programs[0].Note, "polarity") {
+		t.Errorf("the tape is %s: %s", r.Verdict(), r.Programs[0].Note)
+	}
+}
+
+func TestCutAtEveryPulseOfALead(t *testing.T) {
+	pulses := fixture.Encode("turbotape", fixture.File("CUT", 1, 50))
+	for n := 8 * 499; n < 8*535; n++ {
+		if r := run(t, fixture.TAP(pulses[:n]), asIs); r.Verdict() == reel.Verified {
+			t.Errorf("cut after %d pulses, it is verified", n)
+		}
 	}
 }
 

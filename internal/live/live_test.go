@@ -114,13 +114,10 @@ func TestBlockedTerminalDropsNothing(t *testing.T) {
 
 func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 	files := [][]tape.Pulse{fixture.Encode("rom", fixture.File("ONE", 1, 50)), fixture.Encode("turbotape", fixture.File("TWO", 2, 300)), fixture.Encode("accolade", fixture.File("THREE", 3, 300))}
-	f, err := os.Create(filepath.Join(t.TempDir(), "kept.wav"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	keeper, _ := NewKeeper(f, format)
+	path := filepath.Join(t.TempDir(), "kept.wav")
+	keeper := Keeper{Format: format, Create: func() (*os.File, error) { return os.Create(path) }}
 	defer keeper.Close()
-	follower, shown := Follower{Path: f.Name()}, 0
+	follower, shown := Follower{Path: path}, 0
 	var now tape.Seconds
 	for chunk := range slices.Chunk(samples(fixture.Tape(files...), deck.Wear{Hiss: 0.02}), 2*tenth) {
 		keeper.Write(chunk)

@@ -32,6 +32,13 @@ func (c *Capture) every(f func()) {
 	}
 }
 
+// update brings a follower up to date, once the file is this capture's and not one that it will replace.
+func (c *Capture) update(f *Follower) {
+	if c.Length() > 0 {
+		f.Update()
+	}
+}
+
 func fit(line string, width int) string {
 	runes := []rune(line)
 	return string(runes[:min(len(runes), width)])
@@ -53,7 +60,7 @@ func Watch(w io.Writer, c *Capture, f *Follower, size func() (columns, rows int)
 	drawn := 0
 	home := func() string { return "\r" + strings.Repeat("\x1b[A", drawn) }
 	c.every(func() {
-		f.Update()
+		c.update(f)
 		columns, rows := size()
 		lines := screen(c, f, rows-1)
 		frame := home()
@@ -100,7 +107,7 @@ func Log(w io.Writer, c *Capture, f *Follower) {
 	faults, told, warned := 0, map[Entry]bool{}, map[string]bool{}
 	var nextLevels tape.Seconds
 	c.every(func() {
-		f.Update()
+		c.update(f)
 		for _, e := range f.Entries {
 			key := Entry{Start: tape.Seconds(math.Round(float64(e.Start))), Title: e.Title, Size: e.Size, Status: e.Status}
 			if e.Status != "" && !told[key] {

@@ -73,6 +73,9 @@ type Block struct {
 	Tries   int   // look-alike formats whose checksum was tested, this one included
 	Guess   bool  // its lead is short and its length does not fit the signal, so it may be some unknown format
 	Chained bool  // one of a series that makes up a file
+	Unended bool  // the last of a chain, and nothing marks the chain's end
+	Skips   bool  // its number shows that blocks before it are missing
+	Overrun bool  // only a header with no checksum states its size, and the data goes on past that
 	Orphan  bool  // data that needs a header and had none
 	Fixes   []Fix // wrong pulses in its sync
 
@@ -95,7 +98,7 @@ func (b *Block) Whole() bool { return !b.Cut && b.Check != Failed }
 func (b *Block) Guarded() Range {
 	r := Range{min(b.From+8*len(b.Format.lead.sync), b.To), b.To}
 	if b.Format == TurboTape && b.Kind == Header {
-		r.To = b.body + 8*turboFields
+		r.To = min(b.To, b.body+8*turboFields)
 	}
 	if b.Chained {
 		r.From = b.From

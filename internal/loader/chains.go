@@ -7,6 +7,13 @@ import (
 
 // The layouts here are chains of records, each with its own address. Every record is a block.
 
+// unended notes whether a chain breaks off between two records.
+func unended(blocks []Block, broken bool) {
+	if n := len(blocks) - 1; n >= 0 && !blocks[n].Cut {
+		blocks[n].Unended = broken
+	}
+}
+
 // pages is a chain of 256-byte pages, which a stop page ends.
 type pages struct {
 	banked bool // a bank flag comes before the page number
@@ -23,6 +30,7 @@ func (p pages) String() string {
 }
 
 func (p pages) read(r *reader) []Block {
+	const telling = 8 // pages
 	var blocks []Block
 	inOrder := 0
 	for {
@@ -32,8 +40,13 @@ func (p pages) read(r *reader) []Block {
 		}
 		page := r.byte()
 		if page == p.stop || r.cut() {
+			unended(blocks, r.at > len(r.pulses))
 			*r = before
 			break
+		}
+		// With no checksum, only pages that follow each other show that this is the format.
+		if !p.summed && len(blocks) == telling && inOrder < telling/4 {
+			return nil
 		}
 		b := r.payload(Data, int(page)<<8, pieceSize)
 		if b.Chained = true; p.summed {
@@ -44,8 +57,7 @@ func (p pages) read(r *reader) []Block {
 		}
 		blocks = append(blocks, r.finish(b))
 	}
-	// With no checksum, only pages that follow each other show that this is the format.
-	if n := len(blocks); !p.summed && n > 1 && inOrder < min(n/2, 4) {
+	if n := len(blocks); !p.summed && n < telling && inOrder < n/3 {
 		return nil
 	}
 	return blocks
@@ -87,6 +99,7 @@ func (wildload) read(r *reader) []Block {
 		before := *r
 		top, size := r.word(), r.word()
 		if r.byte(); size == 0 || size > top+1 || r.cut() {
+			unended(blocks, size != 0)
 			*r = before
 			return blocks
 		}
@@ -111,7 +124,7 @@ func (wildload) write(w *writer, f File) {
 }
 
 // bleepload is a chain in which each block names the pilot of the next.
-type bleepload struct{}
+type bleepload struct{ next byte } // the number that should come
 
 const (
 	bleepFirstSize = 64
@@ -126,7 +139,7 @@ func (bleepload) String() string {
 	return "the next pilot, block number, start, 64 bytes in block 0 and then 256, a count of fillers, fillers, XOR, a jump address"
 }
 
-func (bleepload) read(r *reader) []Block {
+func (l bleepload) read(r *reader) []Block {
 	if r.quietWithin(2 * bleepTrigger * 8) {
 		return nil
 	}
@@ -141,7 +154,8 @@ func (bleepload) read(r *reader) []Block {
 	r.word()
 	b = r.finish(b)
 	follower := *r.format
-	follower.lead = bleepLead(next)
+	follower.lead, follower.layout = bleepLead(next), bleepload{next: number + 1}
+	b.Skips = number != l.next && number != 0
 	b.teaches = &follower
 	return []Block{b}
 }

@@ -32,6 +32,9 @@ type reading struct {
 func (s *scan) choose(readers []*reader) []Block {
 	var readings []reading
 	for _, r := range readers {
+		if s.budget < 0 {
+			return nil
+		}
 		start := r.at
 		blocks := r.format.layout.read(r)
 		if s.budget -= r.at - start; len(blocks) == 0 || !r.plausible(blocks[0]) {
@@ -61,7 +64,7 @@ func (s *scan) choose(readers []*reader) []Block {
 	weak := len(first.Format.lead.sync) < certainSync && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
 	for i := range best.blocks {
 		b := &best.blocks[i]
-		b.Tries = tries
+		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format == TurboTape && b.Kind == Data
 		b.Guess = best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
 			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
 	}

@@ -34,11 +34,11 @@ type ROMType byte
 
 // The types.
 const (
-	romRelocatable ROMType = 1
-	SEQData        ROMType = 2
-	romProgram     ROMType = 3
-	SEQHeader      ROMType = 4
-	EndOfTape      ROMType = 5
+	Relocatable ROMType = 1
+	SEQData     ROMType = 2
+	romProgram  ROMType = 3
+	SEQHeader   ROMType = 4
+	EndOfTape   ROMType = 5
 )
 
 // ROMDetail is what only a ROM block has.
@@ -111,7 +111,7 @@ func ROMTiming(widths []tape.Pulse, spread float64, m tape.Machine, turboSpeed f
 // SetROMPayload gives a ROM block a payload, and takes its kind and fields from it.
 func (b *Block) SetROMPayload(payload []byte) {
 	b.Payload, b.Kind, b.Size, b.Name, b.Load, b.ROM.Type, b.teaches = payload, Data, len(payload), nil, 0, 0, nil
-	if len(payload) != ROMHeaderSize || payload[0] < byte(romRelocatable) || payload[0] > byte(EndOfTape) {
+	if len(payload) != ROMHeaderSize || payload[0] < byte(Relocatable) || payload[0] > byte(EndOfTape) {
 		return
 	}
 	if b.ROM.Type = ROMType(payload[0]); b.ROM.Type == SEQData {
@@ -131,7 +131,7 @@ func (rom) write(w *writer, f File) {
 	if !f.SEQ {
 		t := romProgram
 		if slices.Contains([]Address{0x0401, 0x0801, 0x1001, 0x1201, 0x1C01}, f.Load) { // where BASIC starts
-			t = romRelocatable
+			t = Relocatable
 		}
 		w.romRecord(romHeaderLeader, romHeader(t, f))
 		w.romRecord(romDataLeader, f.Data)

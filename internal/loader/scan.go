@@ -48,7 +48,7 @@ type scan struct {
 	pulses  []tape.Pulse
 	blocks  []Block
 	floor   int // no block starts before this pulse
-	budget  int // pulses that may still be read twice
+	budget  int // pulses that may still be read: it bounds the time on an image full of false leads
 }
 
 // Scan returns the blocks among pulses of an even speed, in order.
@@ -61,7 +61,7 @@ func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
 		tolerated = 2
 		start     = 2 * superPeriod
 	)
-	s := &scan{Scanner: sc, context: context, pulses: pulses, budget: 8*len(pulses) + 1<<20}
+	s := &scan{Scanner: sc, context: context, pulses: pulses, budget: 64*len(pulses) + 1<<28}
 	breaks8, breaks13 := uint64(history), uint64(history) // a bit for each recent pulse that broke the period
 	for i := 0; i < len(pulses); i++ {
 		var found []Block
@@ -110,7 +110,7 @@ func (s *scan) add(found []Block) int {
 	s.context = s.context.After(found)
 	i := len(found) - 1
 	s.floor = found[i].To
-	for ; i >= 0 && (!found[i].Whole() || found[i].Guess) && found[i].ROM == nil && s.budget > 0; i-- {
+	for ; i >= 0 && (!found[i].Whole() || found[i].Guess) && found[i].ROM == nil; i-- {
 		s.floor = min(found[i].body, found[i].To)
 	}
 	return s.floor

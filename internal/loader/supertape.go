@@ -8,7 +8,7 @@ import (
 )
 
 // supertape is a header block and a data block. The header is always at 3600
-// baud, and a bit in it says whether the data is at 7200.
+// baud. A bit in it tells the machine if the data is at 7200; we go by the widths.
 type supertape struct{ fast bool }
 
 const (

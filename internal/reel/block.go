@@ -121,6 +121,10 @@ func (t *Tape) describe(p place, reading []loader.Block) *Block {
 	case Known:
 		b.Pulses = p.Block.Range
 		t.describeKnown(b, p, reading)
+	case Foreign:
+		if p.mispaired {
+			b.Note = "they look like a format of two widths, read with the wrong polarity"
+		}
 	case Unreadable:
 		b.Note = "a signal that cannot be read as pulses"
 	}
@@ -166,6 +170,8 @@ func (t *Tape) describeKnown(b *Block, p place, reading []loader.Block) {
 		b.Note = "the checksum fails"
 	case b.Status == Unsure && found.ROM != nil && p.repair == nil:
 		b.Note = "both copies pass their checks, and they differ"
+	case found.Overrun:
+		b.Note = "its checksum holds, but the data goes on past the size that its header states"
 	case b.Status == Unsure:
 		b.Note = "too many close calls to vouch for it"
 	}

@@ -33,10 +33,11 @@ type Part struct {
 	Status  Status        // "" for Filler and Noise
 	Speed   float64       // of the deck; set when the tape is assembled
 
-	risk   float64      // that its checksum passed by chance
-	factor float64      // from even pulses to true ones
-	widths []tape.Pulse // true widths of the classes, where a format gives them
-	repair *repair
+	risk      float64      // that its checksum passed by chance
+	factor    float64      // from even pulses to true ones
+	widths    []tape.Pulse // true widths of the classes, where a format gives them
+	repair    *repair
+	mispaired bool
 }
 
 // A Setup is what is known of a tape before it is read.

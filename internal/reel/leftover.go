@@ -72,7 +72,10 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	if n := len(s.Parts); n > 0 {
 		previous = &s.Parts[n-1]
 	}
-	breaks := patternBreaks(pulses)
+	p.grade(confidence, pulses)
+	breaks := patternBreaks(pulses, nil)
+	// In a worn pilot, what breaks the pattern is damage and not data.
+	wornPilot := beforeBlock && breaks*8 < r.Len() && patternBreaks(pulses, confidence) <= fillerBreaks
 	switch classed := fitting*10 >= r.Len()*8; {
 	case !classed && r.Len() < minData:
 		p.Nature, p.Classes = Noise, nil
@@ -80,16 +83,18 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 		p.Nature, p.Classes = Unreadable, nil
 	case len(p.Classes) > 1 && r.Len() > longestPilot && !beforeBlock:
 		p.Nature = Foreign
-	case breaks <= fillerBreaks || beforeBlock && breaks*8 < r.Len() || len(p.Classes) == 1 && (beforeBlock || breaks*8 < r.Len()):
+	case breaks <= fillerBreaks || wornPilot || len(p.Classes) == 1 && (beforeBlock || breaks*8 < r.Len()):
 		p.Nature = Filler
 	default:
 		p.Nature = Foreign
 	}
-	p.grade(confidence, pulses)
 	if p.Nature == Foreign {
 		s.excuseStarts(p)
 		if p.Status = judgeForeign(confidence); p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
 			p.Status = Unsure // in a recording, the wider classes may be short pulses run together
+		}
+		if p.mispaired = isMispaired(pulses, p.Classes); p.mispaired {
+			p.Status = worse(p.Status, Unsure)
 		}
 	}
 	switch {
@@ -135,6 +140,21 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	}
 }
 
+// isMispaired reports whether pulses look like two classes timed from the wrong edges. Each
+// is then the mean of two true ones: there is a third class midway, and the outer two never meet.
+func isMispaired(pulses []tape.Pulse, classes []calib.Class) bool {
+	if len(classes) != 3 || math.Abs(float64((classes[0].Width+classes[2].Width)/classes[1].Width)-2) > 0.1 {
+		return false
+	}
+	leaps := 0
+	for i := 1; i < len(pulses); i++ {
+		if math.Abs(float64(pulses[i]-pulses[i-1])) > 0.8*float64(classes[2].Width-classes[0].Width) {
+			leaps++
+		}
+	}
+	return leaps*50 < min(classes[0].Count, classes[2].Count)
+}
+
 // excuseStarts takes away the doubt from odd pulses between a pause and a pilot.
 // They are where the recorder stopped and started between blocks, and no dropout.
 func (s *Stretch) excuseStarts(p Part) {
@@ -142,8 +162,8 @@ func (s *Stretch) excuseStarts(p Part) {
 	pause := 3 * p.Classes[len(p.Classes)-1].Width
 	pilotAt := func(at int) bool {
 		after := s.Pulses[min(at, len(s.Pulses)):min(at+tone, len(s.Pulses))]
-		return len(after) >= pilot && patternBreaks(after[:pilot]) == 0 && slices.Max(after[:pilot]) > 1.2*slices.Min(after[:pilot]) ||
-			len(after) == tone && patternBreaks(after) == 0
+		return len(after) >= pilot && patternBreaks(after[:pilot], nil) == 0 && slices.Max(after[:pilot]) > 1.2*slices.Min(after[:pilot]) ||
+			len(after) == tone && patternBreaks(after, nil) == 0
 	}
 	for _, r := range s.Doubts(p.Range) {
 		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
@@ -156,26 +176,28 @@ func (s *Stretch) excuseStarts(p Part) {
 }
 
 // patternBreaks counts the pulses that differ from the one a period before, for the period that fits best in the middle.
-func patternBreaks(pulses []tape.Pulse) int {
+// Given their confidences, it counts only those with nothing shaky nearby.
+func patternBreaks(pulses []tape.Pulse, confidence []doubt.Confidence) int {
 	const (
 		tolerance         = 0.14
 		shortest, longest = 8, 16 // a period divides one of these
 		sample            = 96
 	)
-	count := func(pulses []tape.Pulse, period, enough int) (n int) {
+	count := func(pulses []tape.Pulse, confidence []doubt.Confidence, period, enough int) (n int) {
 		for i := period; i < len(pulses) && n <= enough; i++ {
-			if a, b := pulses[i], pulses[i-period]; math.Abs(float64(a-b)) > float64(tolerance/2*(a+b)) {
+			if a, b := pulses[i], pulses[i-period]; math.Abs(float64(a-b)) > float64(tolerance/2*(a+b)) &&
+				(confidence == nil || slices.Min(confidence[max(0, i-sample):min(len(pulses), i+sample)]) >= doubt.Shaky) {
 				n++
 			}
 		}
 		return n
 	}
 	middle := pulses[max(0, len(pulses)/2-sample/2):min(len(pulses), len(pulses)/2+sample/2)]
-	best, fewest := shortest, count(middle, shortest, sample)-sample/8
+	best, fewest := shortest, count(middle, nil, shortest, sample)-sample/8
 	for period := shortest + 1; period <= longest; period++ {
-		if n := count(middle, period, sample); n < fewest {
+		if n := count(middle, nil, period, sample); n < fewest {
 			best, fewest = period, n
 		}
 	}
-	return count(pulses, best, max(fillerBreaks, len(pulses)/8))
+	return count(pulses, confidence, best, max(fillerBreaks, len(pulses)/8))
 }

@@ -94,7 +94,7 @@ func (t *Tape) mendRecord(r record, size int) []byte {
 			whole = append(whole, p)
 		}
 	}
-	if len(whole) == 2 && !bytes.Equal(whole[0].Block.Payload, whole[1].Block.Payload) && loader.Alike(whole[0].Block, whole[1].Block) {
+	if len(whole) == 2 && !bytes.Equal(whole[0].Block.Payload, whole[1].Block.Payload) {
 		whole[0].Status, whole[1].Status = Unsure, Unsure
 	}
 	if len(whole) == len(r) {

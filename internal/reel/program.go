@@ -3,6 +3,7 @@ package reel
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"hash/crc32"
 	"slices"
 
@@ -57,6 +58,8 @@ func (t *Tape) catalogue(records [][]*Block) {
 			lastBlock := max(0, len(p.Data)-loader.ROMHeaderSize+1)
 			if i := bytes.IndexByte(p.Data[lastBlock:], 0); i >= 0 {
 				p.Data = p.Data[:lastBlock+i]
+			} else if len(p.Data) > 0 {
+				p.Note = "no zero ends it, so it was never closed, or its last blocks are missing"
 			}
 		}
 		p.Judge()
@@ -89,8 +92,10 @@ func (c *cataloguer) add(copies []*Block) {
 	case isROM && b.found.ROM.Type == loader.SEQData && c.open != nil && c.open.Type == SEQ:
 		c.awaiting = nil
 		c.open.addData(copies, b, 1)
-	case awaited:
-		c.open.Format = b.Format
+	case awaited && !c.isAnothers(b):
+		if c.open.Format = b.Format; b.Status.Sound() && len(b.Payload) != c.awaiting.Size {
+			c.open.Note = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
+		}
 		c.open.addData(copies, b, 0)
 		if short := c.awaiting.Size - len(c.open.Data); isROM && short > 0 && b.Cut && b.Copy != 0 {
 			c.open.fill(short)
@@ -102,6 +107,21 @@ func (c *cataloguer) add(copies []*Block) {
 		c.closeHeader()
 		c.addLoneData(copies, b)
 	}
+	if b.found.Skips {
+		c.open.addMissing(loader.Data, b.leadIn, "its block number shows that blocks before it are missing")
+	}
+	if b.found.Unended {
+		c.open.addMissing(loader.Data, b.End, "the chain breaks off with no end marker, so blocks after this are missing")
+	}
+}
+
+// isAnothers reports whether sound ROM data cannot be what the last header announced. Commercial
+// tapes often state another size than they have, but a plain SAVE does not, and no program is shorter than stated.
+func (c *cataloguer) isAnothers(b *Block) bool {
+	const slack = 2 // bytes: tools differ about the end address
+	excess := len(b.Payload) - c.awaiting.Size
+	return b.Format.IsROM() && c.boot == nil && c.open.Type == PRG && b.Status.Sound() && c.awaiting.Status.Sound() &&
+		(excess < -slack || excess > slack && c.awaiting.found.ROM.Type == loader.Relocatable)
 }
 
 // settleKind tells a ROM header from data where the block's own bytes cannot.
@@ -179,7 +199,7 @@ func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, note string) {
 }
 
 func (p *Program) include(copies []*Block) {
-	p.Start, p.End = min(p.Start, copies[0].leadIn), copies[len(copies)-1].End
+	p.Start, p.End = min(p.Start, copies[0].leadIn), max(p.End, copies[len(copies)-1].End)
 	p.Blocks, p.records = append(p.Blocks, copies...), append(p.records, copies)
 }
 
@@ -191,7 +211,8 @@ func (p *Program) Judge() {
 		if best.Kind == loader.Header && best.Status == Unchecked {
 			continue // the data's checksum speaks for the program
 		}
-		if p.Status = worse(p.Status, best.Status); p.Note == "" && !best.Status.Sound() {
+		wasSound := p.Status.Sound()
+		if p.Status = worse(p.Status, best.Status); wasSound && !best.Status.Sound() {
 			p.Note = best.Note
 		}
 	}

@@ -64,7 +64,7 @@ func (s *Stretch) restorePart(p *Part, m tape.Machine) {
 		}
 	}
 	if b == nil {
-		if len(p.widths) == 1 && p.Len() > minData && patternBreaks(pulses) > fillerBreaks { // a worn leader
+		if len(p.widths) == 1 && p.Len() > minData && patternBreaks(pulses, nil) > fillerBreaks { // a worn leader
 			for i := range pulses {
 				if pulses[i] < 3*p.widths[0] {
 					pulses[i] = p.widths[0]

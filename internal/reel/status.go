@@ -54,7 +54,7 @@ func (s *Stretch) judge(b *loader.Block) (status Status, risk float64) {
 		return Bad, 0
 	case b.ROM != nil:
 		return Good, 0 // its pairs, its parity bits and its XOR all hold
-	case b.Guess:
+	case b.Guess || b.Overrun:
 		return Unsure, 0
 	case b.Check == loader.NoCheck && doubt.Errors(confidence) < maxUncheckedErrors:
 		return Unchecked, 0

@@ -127,7 +127,7 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels) []gu
 				if r.Polarity != edge.Unknown && r.Polarity != polarity {
 					break
 				}
-				train := r.search(&r.square, detect.Model{Widths: widths, Loop: searchLoop, Sway: anySway}, w.all(), sweepBeam*widths[0])
+				train := r.search(&r.square, detect.Model{Widths: widths, Loop: searchLoop, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
 				if old, ok := best[len(widths)]; !ok || train.Score > old.train.Score {
 					best[len(widths)] = guess{widths: widths, train: train}
 				}
@@ -199,7 +199,7 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 		if round > 0 {
 			g.widths = prune(refit(g.widths, g.train.Pulses), g.train.Pulses)
 		}
-		g.train = r.equalised(w, g, anySway)
+		g.train = r.equalised(w, g, detect.MaxSway)
 	}
 	g.evidence = r.evidence(w, &g.train, len(g.widths))
 	return g, true

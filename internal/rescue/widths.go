@@ -79,12 +79,9 @@ func prune(widths []float32, pulses []detect.Pulse) []float32 {
 	return kept
 }
 
-// anySway lets a search follow the worst wow, before anything is known of it.
-const anySway = 0.2
-
 // swayOf returns how far the pace may be expected to swing, from how it does in an excerpt.
 func swayOf(pulses []detect.Pulse) float32 {
-	const group, least = 24, 0.045
+	const group, least = 24, 0.07
 	var paces []float64
 	for part := range slices.Chunk(pulses[min(len(pulses), group):], group) {
 		var sum float64
@@ -94,7 +91,7 @@ func swayOf(pulses []detect.Pulse) float32 {
 		paces = append(paces, sum/float64(len(part)))
 	}
 	if len(paces) < 2 {
-		return anySway
+		return detect.MaxSway
 	}
-	return min(anySway, least+5*float32(stat.StdDev(paces, nil)))
+	return min(detect.MaxSway, least+4*float32(stat.StdDev(paces, nil)))
 }

@@ -34,7 +34,6 @@ type Header struct {
 	Format   Format
 	Size     int64 // bytes of header
 	DataSize int64 // as stated, or unknownSize
-	FileSize int64 // as stated
 }
 
 var errCut = errors.New("the WAV header is cut short, before any samples")
@@ -49,7 +48,7 @@ func ReadHeader(r *bufio.Reader) (Header, error) {
 	if string(riff[:4]) == "RIFX" {
 		order = binary.BigEndian
 	}
-	h := Header{Size: int64(len(riff)), DataSize: unknownSize, FileSize: 8 + int64(order.Uint32(riff[4:]))}
+	h := Header{Size: int64(len(riff)), DataSize: unknownSize}
 	validBits := 0
 	for range maxChunks {
 		var chunk [8]byte
@@ -64,7 +63,7 @@ func ReadHeader(r *bufio.Reader) (Header, error) {
 			if h.Format.Width == 0 {
 				return h, errors.New("the WAV file has no format chunk before its samples")
 			}
-			if size != math.MaxUint32 && h.DataSize == unknownSize {
+			if size != math.MaxUint32 {
 				h.DataSize = size
 			}
 			return h, h.Format.checkPadding(r, validBits)
@@ -78,7 +77,7 @@ func ReadHeader(r *bufio.Reader) (Header, error) {
 			}
 		case "ds64":
 			if b := body(); len(b) >= 16 {
-				h.FileSize, h.DataSize = 8+int64(order.Uint64(b)), max(int64(order.Uint64(b[8:])), unknownSize)
+				h.DataSize = max(int64(order.Uint64(b[8:])), unknownSize)
 			}
 		}
 		if _, err := io.CopyN(io.Discard, r, size); err != nil {

@@ -35,7 +35,7 @@ func (f Format) Header(frames int64) []byte {
 func AppendPCM16(raw []byte, samples [][]float32) []byte {
 	for i := range samples[0] {
 		for _, ch := range samples {
-			v := min(max(int32(math.Floor(float64(ch[i])*(1<<15)+0.5)), math.MinInt16), math.MaxInt16)
+			v := int16(math.Floor(float64(min(max(ch[i]*(1<<15), math.MinInt16), math.MaxInt16)) + 0.5))
 			raw = binary.LittleEndian.AppendUint16(raw, uint16(v))
 		}
 	}

@@ -73,6 +73,9 @@ func Hints(t *reel.Tape) []string {
 	if t.Machine.Platform == tape.C64 && !t.Image && slices.ContainsFunc(t.Programs, forVIC) {
 		hints = append(hints, "The timing and addresses are a VIC-20's. For its emulators, add --machine vic20.")
 	}
+	if isC16 := t.Machine.Platform == tape.C16; t.Version == 2 && !isC16 || t.Version == 0 && isC16 {
+		hints = append(hints, fmt.Sprintf("VICE does not play a TAP of version %d on this machine; --tap-version 1 gives one that it does.", t.Version))
+	}
 	if slices.ContainsFunc(t.Blocks, func(b *reel.Block) bool { return b.Repairable }) {
 		hints = append(hints, "Some of this can be repaired: convert it, without --raw, to a new TAP.")
 	}

@@ -162,7 +162,7 @@ func Remark(b *reel.Block, m tape.Machine) string {
 			parts = append(parts, b.Note)
 		}
 	default:
-		if b.Format != nil {
+		if b.Note != "" && (b.Format != nil || len(b.Classes) > 0) {
 			parts = append(parts, b.Note)
 		}
 		if len(b.Spots) > 0 && len(b.Classes) > 0 {
