@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"sync/atomic"
 	"syscall"
 
@@ -86,6 +87,16 @@ func (a *app) rootCommand() *cobra.Command {
 	root.Version = version + deviceSupport()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRun = func(*cobra.Command, []string) { a.started = true }
+	root.SuggestionsMinimumDistance = 2
+	convertArgs := root.Args
+	root.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) > 1 && !strings.ContainsAny(args[0], "./-") {
+			if _, err := os.Stat(args[0]); err != nil && len(cmd.SuggestionsFor(args[0])) > 0 {
+				return usagef("%s is no file and no verb; did you mean %s?", args[0], cmd.SuggestionsFor(args[0])[0])
+			}
+		}
+		return convertArgs(cmd, args)
+	}
 	root.SetVersionTemplate("wav2tap {{.Version}}\n")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.convertCommand(), a.checkCommand(), a.extractCommand(), a.sweepCommand(),

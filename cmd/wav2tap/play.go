@@ -73,7 +73,7 @@ the sound to a device. The wear flags imitate a worn deck, for tests and demos.`
 	flags.StringVar(&o.name, "name", "", "the `name` on the tape for a PRG or SEQ (default the file's)")
 	flags.BoolVar(&w.Invert, "invert", false, "invert the polarity")
 	flags.BoolVar(&w.Stereo, "stereo", false, "write two channels")
-	flag(flags, &w.Level, "level", "dB", number[tone.Decibels](-80, 40), "louder or softer than the usual peaks at -3 dBFS")
+	flag(flags, &w.Level, "level", "dB", number[tone.Decibels](-80, 40), "louder or softer than the usual peaks at -3 dBFS; above 3 it clips")
 	flag(flags, &w.Speed, "speed", "ratio", parseSpeed, "wear: 1.04 plays 4% fast")
 	flag(flags, &w.Wow, "wow", "percent", number(0, 20.0), "wear: the speed wobbles by up to this much")
 	flag(flags, &w.Hiss, "hiss", "dB", below, "wear: add hiss this far below the signal")
@@ -95,6 +95,9 @@ type playJSON struct {
 func (a *app) play(input string, o *playOptions) error {
 	if o.device != "" && o.output != "" {
 		return usagef("give --device or -o, not both")
+	}
+	if hasSuffix(o.output, ".flac") || hasSuffix(o.output, ".mp3") {
+		return usagef("play writes only WAV; name the output .wav")
 	}
 	if input == digitize.Stdin && o.device == "" {
 		o.output = cmp.Or(o.output, output.Stdout)

@@ -17,7 +17,8 @@ func (t *Train) Smooth(m Model) {
 
 // Temper shrinks the margins wherever the train fits the waveform, or keeps its
 // timing, worse than noise explains. A path can win by a mile and still be wrong, if the model is.
-func (t *Train) Temper() {
+// From time end on the signal is stopping, and no fit is expected.
+func (t *Train) Temper(end float64) {
 	const (
 		misfitChance = 1.5 // what chance gives over four pulses
 		driftChance  = 3.5 // standard deviations, for the mean error over driftPulses
@@ -26,6 +27,9 @@ func (t *Train) Temper() {
 	n := len(t.Pulses)
 	misfits, errors := make([]float32, n+1), make([]float32, n+1) // running totals
 	for i, p := range t.Pulses {
+		if p.End > end {
+			p.Misfit, p.Error = 1, 0
+		}
 		misfits[i+1], errors[i+1] = misfits[i]+p.Misfit-1, errors[i]+p.Error
 	}
 	drifts := make([]float32, n)

@@ -20,11 +20,11 @@ var ErrNoData = errors.New("no tape data found")
 // requireData returns an error that says what was heard, unless that was a tape.
 func (r *Result) requireData(span tape.Span) error {
 	switch {
-	case r.Input.Image != nil && slices.ContainsFunc(r.Stretches, func(s *reel.Stretch) bool { return len(s.Pulses) > 0 }):
+	case r.Input.Image != nil && len(r.Blocks) > 0:
 		return nil
 	case r.Input.Image != nil:
-		return fmt.Errorf("%w: the image holds only pauses and stray pulses", ErrNoData)
-	case slices.ContainsFunc(r.Stretches, soundsLikeTape):
+		return fmt.Errorf("%w: the image holds only pauses, tones or stray pulses", ErrNoData)
+	case len(r.Blocks) > 0 && slices.ContainsFunc(r.Stretches, soundsLikeTape):
 		return nil
 	}
 	heard, err := r.describeSound(span)

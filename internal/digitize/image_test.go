@@ -116,8 +116,8 @@ func TestWrongPolarityInAnImage(t *testing.T) {
 func TestCutAtEveryPulseOfALead(t *testing.T) {
 	pulses := fixture.Encode("turbotape", fixture.File("CUT", 1, 50))
 	for n := 8 * 499; n < 8*535; n++ {
-		if r := run(t, fixture.TAP(pulses[:n]), asIs); r.Verdict() == reel.Verified {
-			t.Errorf("cut after %d pulses, it is verified", n)
+		if r, err := tryFile(t, fixture.Save(t, "cut", fixture.TAP(pulses[:n])), asIs); err == nil && r.Verdict() != reel.Damaged {
+			t.Errorf("cut after %d pulses, it is %s", n, r.Verdict())
 		}
 	}
 }

@@ -57,8 +57,17 @@ func (p pages) read(r *reader) []Block {
 		}
 		blocks = append(blocks, r.finish(b))
 	}
-	if n := len(blocks); !p.summed && n < telling && inOrder < n/3 {
+	if n := len(blocks); !p.summed && n < telling && inOrder < (n+1)/3 {
 		return nil
+	}
+	// After a slip, what is read as page numbers is data, and jumps about.
+	for i, jumps := 1, 0; i < len(blocks) && !p.summed; i++ {
+		if jumps++; blocks[i-1].Load+pieceSize == blocks[i].Load {
+			jumps = 0
+		}
+		for k := i - jumps; jumps >= telling && k <= i; k++ {
+			blocks[k].Check = Failed
+		}
 	}
 	return blocks
 }

@@ -179,6 +179,11 @@ func withParity(b byte) uint { return uint(b) | uint(1-bits.OnesCount8(b)&1)<<8 
 // ROMPulses returns the number of pulses that AppendROM appends.
 func ROMPulses(payload []byte) int { return (romCountdown + len(payload) + 1) * romByte }
 
+// StartsHeader reports whether some bytes could be the start of a ROM header.
+func StartsHeader(payload []byte) bool {
+	return len(payload) > 0 && slices.Contains([]ROMType{Relocatable, romProgram, SEQHeader, EndOfTape}, ROMType(payload[0]))
+}
+
 // Boots reports whether a ROM header is that of a program that starts itself or
 // brings its own code. Only such a program can load blocks that have no header.
 func Boots(header *Block) bool {

@@ -27,6 +27,7 @@ var levels = []level{{96, 32, math.MaxInt}, {48, 4, 1 << 20}, {28, 1, 1 << 15}, 
 // An aligner finds what two rows of pulses share, in any format and at any speed.
 type aligner struct {
 	a, b    []tape.Pulse
+	allowed func(seed match) bool // nil allows all
 	matches []match
 }
 
@@ -135,6 +136,9 @@ func (al *aligner) chain(ra, rb loader.Range, l level) []match {
 	for _, w := range shared {
 		p := index[w.hash]
 		for k := p.n - 1; k >= 0 && p.m <= most; k-- {
+			if al.allowed != nil && !al.allowed(match{w.at, int(p.at[k]), l.length}) {
+				continue
+			}
 			i := sort.Search(len(ends), func(i int) bool { return links[ends[i]].b >= p.at[k] })
 			if i < len(ends) && links[ends[i]].b == p.at[k] {
 				continue

@@ -98,7 +98,7 @@ func gather(copies []*Copy, opts Options) (members, others []*Copy, woven *stran
 		grown = false
 		others = slices.DeleteFunc(others, func(c *Copy) bool {
 			if !slices.ContainsFunc(members, func(m *Copy) bool { return m.fingerprint == c.fingerprint && m.errors == c.errors }) {
-				matches := align(woven.pulses, c.strand.pulses)
+				matches := alignStrands(woven, c.strand)
 				if !opts.Dependent && !related(woven, c.strand, matches) {
 					return false
 				}
@@ -126,7 +126,7 @@ func newGroup(members []*Copy, woven *strand, opts Options) (*Group, error) {
 			return nil, err
 		}
 		for _, sum := range sums {
-			woven = weave(woven, sum.strand, align(woven.pulses, sum.strand.pulses), false)
+			woven = weave(woven, sum.strand, alignStrands(woven, sum.strand), false)
 		}
 		if len(sums) > 0 {
 			g.Tape = assemble(woven, settings)

@@ -104,6 +104,25 @@ func TestPartsOfATape(t *testing.T) {
 	}
 }
 
+// Programs of one size have headers and leaders that are nearly all alike.
+func TestEachCopyEndsWithAnotherProgram(t *testing.T) {
+	for _, id := range []string{"rom", "turbotape", "freeload"} {
+		a, b, c := program(id, 1), program(id, 2), program(id, 3)
+		if g, want := merged(t, image(a, b), image(a, c)), merged(t, image(a, b, c)); g.Magic() != want.Magic() || g.Verdict() == reel.Damaged {
+			t.Errorf("%s: %d programs, %s", id, len(g.Programs), g.Verdict())
+		}
+	}
+}
+
+func TestUnknownFormatWithPausesAgreesWithItself(t *testing.T) {
+	block := fixture.Foreign(0x21, 0x3F, fixture.Bytes(1, 300))
+	block[len(block)-1] = tape.Second / 10
+	file := image(block, block[:1500], block[len(block)-1:], fixture.Foreign(0x21, 0x3F, fixture.Bytes(2, 300)))
+	if g := merged(t, file, file); supports(g)[merge.Confirmed] != len(g.Rows) {
+		t.Errorf("%v", supports(g))
+	}
+}
+
 func TestOtherTapesAreKeptApart(t *testing.T) {
 	boot := program("rom", 1)
 	long := func(seed uint64) []tape.Pulse { return fixture.Encode("freeload", fixture.File("", seed, 9000)) }

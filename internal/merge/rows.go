@@ -23,6 +23,7 @@ type Row struct {
 type Cell struct {
 	Block *reel.Block // nil if the copy lacks it
 	Same  bool        // as the merged tape's
+	tied  bool        // as many copies differ as agree
 }
 
 // Sound reports whether the copy has the block with no known damage.
@@ -35,7 +36,7 @@ func (c Cell) String() string {
 		return "missing"
 	case !c.Sound():
 		return string(c.Block.Status)
-	case !c.Same:
+	case !c.Same || c.tied:
 		return "DIFFERS"
 	}
 	return "ok"
@@ -127,7 +128,7 @@ func (g *Group) tabulate(dependent bool) {
 	merged, starts := newStrand(g.Tape, nil)
 	par.Each(len(g.Copies), func(k int) {
 		c := g.Copies[k]
-		matches := align(merged.pulses, c.strand.pulses)
+		matches := alignStrands(merged, c.strand)
 		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *reel.Block) bool { return b.Missing })
 		for _, row := range g.Rows {
 			if !row.Missing {
@@ -148,15 +149,13 @@ func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []
 	place := func(b *reel.Block) loader.Range { return shifted(b.Pulses, c.starts[b.Stretch]) }
 	shares := map[*reel.Block]int{}
 	var cell Cell
-	var longest loader.Range
+	var covered []loader.Range
 	for _, m := range matches[sort.Search(len(matches), func(i int) bool { return matches[i].inA().To > r.From }):] {
 		shared := overlap(m.inA(), r)
 		if m.a >= r.To {
 			break
 		}
-		if shared.Len() > longest.Len() {
-			longest = shared
-		}
+		covered = append(covered, shared)
 		shared = shifted(shared, m.b-m.a)
 		for _, b := range blocks[sort.Search(len(blocks), func(i int) bool { return place(blocks[i]).To > shared.From }):] {
 			if place(b).From >= shared.To {
@@ -167,7 +166,6 @@ func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []
 			}
 		}
 	}
-	const head, tail = 32, 8 // pulses at the ends of an unknown stretch, where decks start and stop untidily
 	switch b := cell.Block; {
 	case b == nil || shares[b] < min(r.Len(), b.Pulses.Len())/8 && b.Status.Sound():
 		return Cell{}
@@ -176,7 +174,7 @@ func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []
 	case want.Format != nil && b.Format != nil:
 		cell.Same = bytes.Equal(want.Payload, b.Payload)
 	default:
-		cell.Same = want.Format == nil && longest.To >= r.To-tail && varied(merged, loader.Range{From: min(r.From+head+40, longest.From), To: longest.From}) < head
+		cell.Same = want.Format == nil && merged.coveredBy(r, covered)
 	}
 	if b := cell.Block; !cell.Same && b.Status.Sound() && (b.Format == nil && want.Format != nil || b.Pulses.Len() < r.Len()*9/10 && b.Format == nil) {
 		part := *b // it reads clearly, but it is only a part of the block
@@ -184,6 +182,23 @@ func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []
 		cell.Block = &part
 	}
 	return cell
+}
+
+// coveredBy reports whether matches cover all that counts of a stretch in an unknown
+// format. Its pilot does not count, nor the untidy pulses where a deck stopped or started.
+func (s *strand) coveredBy(r loader.Range, matches []loader.Range) bool {
+	const head, tail, restart = 72, 8, 256 // pulses
+	if first := matches[0].From; varied(s, loader.Range{From: min(r.From+head, first), To: first}) > head/2 {
+		return false
+	}
+	for i := 1; i < len(matches); i++ {
+		from, to := matches[i-1].To, matches[i].From
+		afterPause := slices.Max(s.pulses[max(0, to-restart):to]) > longestPulse
+		if to-from > restart || !afterPause && to > r.From+head {
+			return false
+		}
+	}
+	return matches[len(matches)-1].To >= r.To-tail
 }
 
 // attribute sets a merged block's status and sources from what the copies had.
@@ -208,6 +223,9 @@ func (g *Group) attribute(row Row, dependent bool) {
 		row.Note = "a conflict: " + words.List(dissent) + " read it as soundly, but differently"
 		if dependent || agree <= differ {
 			row.Status = reel.Unsure
+			for k := range row.Cells {
+				row.Cells[k].tied = true
+			}
 		}
 	}
 }

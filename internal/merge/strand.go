@@ -19,13 +19,15 @@ type strand struct {
 	firsts     []tape.Pulse // the first half of each pulse; nil if all halves are equal
 	zones      []zone       // cover the pulses, in order
 	rivals     []reel.Rival
+	dependent  bool // it is woven from readings of the same samples
 }
 
 // A zone is a range of a strand that has one origin and one worth.
 type zone struct {
 	loader.Range
-	copy  *Copy
-	worth worth
+	copy    *Copy
+	worth   worth
+	program *reel.Program // that it is in, or leads up to
 }
 
 // Worth says what a zone holds.
@@ -64,21 +66,27 @@ func newStrand(t *reel.Tape, c *Copy) (*strand, map[*reel.Stretch]int) {
 	if st.firsts != nil {
 		st.padFirsts(n)
 	}
+	programs := map[*reel.Block]*reel.Program{}
+	for _, p := range t.Programs {
+		for _, b := range p.Blocks {
+			programs[b] = p
+		}
+	}
 	at := 0
 	for _, b := range t.Blocks {
 		if b.Missing {
 			continue
 		}
-		z := zone{shifted(b.Pulses, starts[b.Stretch]), c, unproven}
+		z := zone{shifted(b.Pulses, starts[b.Stretch]), c, unproven, programs[b]}
 		if z.From = max(z.From, at); b.Status == reel.Good || b.Status == reel.Repaired {
 			z.worth = proven
 			for i := z.From; i < z.To; i++ {
 				st.confidence[i] = max(st.confidence[i], provenConfidence)
 			}
 		}
-		st.zones, at = append(st.zones, zone{loader.Range{From: at, To: z.From}, c, nothing}, z), max(at, z.To)
+		st.zones, at = append(st.zones, zone{loader.Range{From: at, To: z.From}, c, nothing, z.program}, z), max(at, z.To)
 	}
-	st.zones = append(st.zones, zone{loader.Range{From: at, To: n}, c, nothing})
+	st.zones = slices.DeleteFunc(append(st.zones, zone{loader.Range{From: at, To: n}, c, nothing, nil}), func(z zone) bool { return z.Len() <= 0 })
 	return st, starts
 }
 
@@ -134,7 +142,9 @@ func (s *strand) isProven(r loader.Range) bool {
 // holdsBlock reports whether a whole sound block lies within a range.
 func (s *strand) holdsBlock(r loader.Range) bool {
 	const shortest = 128 // pulses
-	return slices.ContainsFunc(s.zonesIn(r), func(z zone) bool { return z.worth == proven && z.Len() >= shortest && overlap(z.Range, r) == z.Range })
+	return slices.ContainsFunc(s.zonesIn(r), func(z zone) bool {
+		return z.worth != nothing && overlap(z.Range, r) == z.Range && z.Len() >= shortest && (z.worth == proven || z.program.Status.Sound())
+	})
 }
 
 // add appends a range of another strand.
@@ -150,7 +160,7 @@ func (s *strand) add(from *strand, r loader.Range) {
 	s.pulses, s.confidence = append(s.pulses, from.pulses[r.From:r.To]...), append(s.confidence, from.confidence[r.From:r.To]...)
 	for _, z := range from.zonesIn(r) {
 		z.Range = shifted(overlap(z.Range, r), shift)
-		if n := len(s.zones) - 1; n >= 0 && s.zones[n].copy == z.copy && s.zones[n].worth == z.worth {
+		if n := len(s.zones) - 1; n >= 0 && s.zones[n].copy == z.copy && s.zones[n].worth == z.worth && s.zones[n].program == z.program {
 			s.zones[n].To = z.To
 		} else if z.Len() > 0 {
 			s.zones = append(s.zones, z)

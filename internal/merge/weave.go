@@ -77,10 +77,10 @@ func varied(s *strand, r loader.Range) (n int) {
 // add, if they are independent; where they differ, the likelier is taken.
 func weave(a, b *strand, matches []match, independent bool) *strand {
 	n := max(len(a.pulses), len(b.pulses))
-	out := &strand{pulses: make([]tape.Pulse, 0, n+n/64), confidence: make([]doubt.Confidence, 0, n+n/64)}
+	out := &strand{dependent: !independent, pulses: make([]tape.Pulse, 0, n+n/64), confidence: make([]doubt.Confidence, 0, n+n/64)}
 	differences(a, b, matches, func(x, y side, m match) {
 		out.settle(x, y)
-		out.agree(side{a, m.inA()}, side{b, m.inB()}, independent)
+		out.agree(side{a, m.inA()}, side{b, m.inB()})
 	})
 	if out.firsts != nil {
 		out.padFirsts(len(out.pulses))
@@ -89,7 +89,7 @@ func weave(a, b *strand, matches []match, independent bool) *strand {
 }
 
 // agree appends pulses that both sides have, each block from the side that knows more of it.
-func (s *strand) agree(x, y side, independent bool) {
+func (s *strand) agree(x, y side) {
 	start := len(s.pulses)
 	at := 0
 	for _, z := range y.zonesIn(y.Range) {
@@ -103,7 +103,7 @@ func (s *strand) agree(x, y side, independent bool) {
 	s.add(x.strand, loader.Range{From: x.From + at, To: x.To})
 	for i := range x.Len() {
 		c, d := x.confidence[x.From+i], y.confidence[y.From+i]
-		if s.confidence[start+i] = max(c, d); independent {
+		if s.confidence[start+i] = max(c, d); !s.dependent {
 			s.confidence[start+i] = c.Plus(d)
 		}
 	}
@@ -128,6 +128,12 @@ func (s *strand) settle(x, y side) {
 		s.choose(x, y)
 		return
 	}
+	if x.holdsBlock(x.Range) && y.holdsBlock(y.Range) {
+		// Each has what the other lacks. Both are kept, and only their last gaps and leaders are alternatives.
+		s.choose(x.part(x.From, xLast), y.part(y.From, yLast))
+		s.choose(x.part(xLast, x.To), y.part(yLast, y.To))
+		return
+	}
 	s.choose(x.part(x.From, xFirst), y.part(y.From, yFirst))
 	s.choose(x.part(xFirst, xLast), y.part(yFirst, yLast))
 	s.choose(x.part(xLast, x.To), y.part(yLast, y.To))
@@ -144,7 +150,7 @@ func (s *strand) choose(x, y side) {
 	if x.Len() == 0 && y.Len() == 0 {
 		return
 	}
-	if x.holdsBlock(x.Range) && y.holdsBlock(y.Range) { // each has what the other lacks
+	if !s.dependent && x.holdsBlock(x.Range) && y.holdsBlock(y.Range) { // each has what the other lacks
 		s.add(x.strand, x.Range)
 		s.add(y.strand, y.Range)
 		return

@@ -53,7 +53,7 @@ func (g *Guard) Claim(name string) error {
 	g.claimed[path] = true
 	g.mu.Unlock()
 	if twice {
-		return fmt.Errorf("%s is also the name of another output; choose another with -o", name)
+		return fmt.Errorf("%s is also the name of another output; give each its own", name)
 	}
 	if isStream(name) {
 		return nil
@@ -110,7 +110,7 @@ func Describe(name string, err error) error {
 		err = linkErr.Err
 	}
 	if name == Stdout {
-		name = "standard output"
+		return fmt.Errorf("cannot write standard output: %w; check what it goes to", err)
 	}
 	return fmt.Errorf("cannot write %s: %w; check the folder and the free space, or name another output", name, err)
 }

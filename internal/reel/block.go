@@ -122,9 +122,7 @@ func (t *Tape) describe(p place, reading []loader.Block) *Block {
 		b.Pulses = p.Block.Range
 		t.describeKnown(b, p, reading)
 	case Foreign:
-		if p.mispaired {
-			b.Note = "they look like a format of two widths, read with the wrong polarity"
-		}
+		b.Note = p.note
 	case Unreadable:
 		b.Note = "a signal that cannot be read as pulses"
 	}

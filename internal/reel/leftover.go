@@ -93,8 +93,8 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 		if p.Status = judgeForeign(confidence); p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
 			p.Status = Unsure // in a recording, the wider classes may be short pulses run together
 		}
-		if p.mispaired = isMispaired(pulses, p.Classes); p.mispaired {
-			p.Status = worse(p.Status, Unsure)
+		if isMispaired(pulses, p.Classes) {
+			p.Status, p.note = worse(p.Status, Unsure), "they look like a format of two widths, read with the wrong polarity"
 		}
 	}
 	switch {

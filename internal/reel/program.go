@@ -133,6 +133,8 @@ func (c *cataloguer) settleKind(copies []*Block, b *Block, awaited bool) {
 		kind = loader.Data
 	case !awaited && b.Status == Bad && b.found.ROM.Type == 0 && max(n-loader.ROMHeaderSize, loader.ROMHeaderSize-n) <= slack:
 		kind = loader.Header
+	case !awaited && c.boot == nil && b.Cut && b.Copy != 0 && n < loader.ROMHeaderSize && loader.StartsHeader(b.Payload):
+		kind = loader.Header
 	}
 	for _, copy := range copies {
 		if copy.Kind = kind; kind == loader.Header {

@@ -196,7 +196,7 @@ func Better(a, b []*Stretch) bool {
 				if p.InDoubt() {
 					w.errors += doubt.Errors(s.Confidence[p.From:p.To])
 				}
-				if p.smeared() || p.mispaired {
+				if p.smeared() || p.note != "" {
 					w.errors += smearedErrors
 				}
 			}

@@ -120,7 +120,7 @@ func (t *Tape) Verdict() Verdict {
 	switch {
 	case slices.ContainsFunc(t.Programs, func(p *Program) bool { return !p.Status.Sound() }):
 		return Damaged
-	case len(t.Blocks) == 0 || slices.ContainsFunc(t.Blocks, func(b *Block) bool { return b.Status == Unchecked }):
+	case slices.ContainsFunc(t.Blocks, func(b *Block) bool { return b.Status == Unchecked }):
 		return Unverified
 	}
 	return Verified

@@ -50,8 +50,8 @@ func (r *reader) search(m detect.Metric, model detect.Model, within lsq.Range, b
 
 // readWindow returns the reads of all the signal in a window. It reads outward
 // from the best excerpt as far as that one's model holds, and then what is left
-// on each side. Beside is the guess that held next to the window, if any.
-func (r *reader) readWindow(w *window, beside *guess, depth int) []read {
+// on each side. Beside are the guesses that held near the window. It also returns its first attempt.
+func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attempt) {
 	const (
 		maxDepth              = 5
 		shortest tape.Seconds = 0.06
@@ -59,7 +59,7 @@ func (r *reader) readWindow(w *window, beside *guess, depth int) []read {
 	)
 	all := w.all()
 	if all.To-all.From < w.samples(shortest) || depth > maxDepth {
-		return nil
+		return nil, attempt{}
 	}
 	var best attempt
 	excerpts := w.excerpts()
@@ -72,16 +72,18 @@ func (r *reader) readWindow(w *window, beside *guess, depth int) []read {
 		}
 	}
 	if !best.ok() {
-		return nil
+		return nil, best
 	}
 	reads := []read{best.read(w)}
 	if to := best.region.From + w.samples(overlap); to < all.To && best.region.From-all.From > w.samples(shortest) {
-		reads = append(r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), &best.guess, depth+1), reads...)
+		before, _ := r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), []guess{best.guess}, depth+1)
+		reads = append(before, reads...)
 	}
 	if from := best.region.To - w.samples(overlap); from > all.From && all.To-best.region.To > w.samples(shortest) {
-		reads = append(reads, r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), &best.guess, depth+1)...)
+		after, _ := r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), []guess{best.guess}, depth+1)
+		reads = append(reads, after...)
 	}
-	return reads
+	return reads, best
 }
 
 // An attempt is a reading of one region of a window.
@@ -99,6 +101,12 @@ func (a attempt) decent() bool {
 	return a.ok() && a.errors*30 < float64(len(within(&a.train, a.region)))
 }
 
+// vague reports whether the attempt had too little data to learn from, so that a neighbour's classes might do better.
+func (a attempt) vague() bool {
+	const enough = 1000 // pulses that break a pilot's pattern
+	return !a.decent() || len(a.widths) > 1 && changes(within(&a.train, a.region)) < enough
+}
+
 func (a attempt) beats(other attempt) bool {
 	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
 	return (length(a) > 0.9*length(other) || !other.decent()) && a.errors/length(a) < other.errors/length(other)
@@ -106,7 +114,7 @@ func (a attempt) beats(other attempt) bool {
 
 // attempt guesses the classes in an excerpt, and reads outward from it. If the
 // classes that the quick pass saw there hold up, no others need trying.
-func (r *reader) attempt(w *window, excerpt lsq.Range, beside *guess, thorough bool) attempt {
+func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough bool) attempt {
 	part := w.slice(excerpt)
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, 1)
@@ -120,7 +128,10 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside *guess, thorough b
 	if thorough {
 		guesses *= 2
 	}
-	other := r.bestGuess(part, part.grid(), guesses)
+	other := best
+	if isTone := len(hint) == 1 && len(hint[0]) == 1 && best.evidence > minEvidence; !isTone || thorough { // more classes would only fit its jitter
+		other = r.bestGuess(part, part.grid(), guesses)
+	}
 	if first.ok() && other.evidence < best.evidence*1.02+0.005 {
 		return first
 	}
@@ -128,11 +139,14 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside *guess, thorough b
 		best = other
 	}
 	// Many sets of classes explain a pilot equally well. Those of the data beside it are the true ones.
-	if beside != nil && !thorough {
-		g := *beside
-		g.train = r.equalised(part, g, swayOf(g.train.Pulses))
-		if g.evidence = r.evidence(part, &g.train, len(g.widths)); g.evidence > 0.8*best.evidence {
-			best = g
+	for enough, i := 0.8*best.evidence, 0; i < len(beside) && !thorough; i++ {
+		g := beside[i]
+		if len(g.equaliser) != len(w.x) {
+			continue // a channel is dead in one of the two
+		}
+		g.train = r.equalised(part, g, detect.MaxSway)
+		if g.evidence = r.evidence(part, &g.train, len(g.widths)); g.evidence > enough {
+			best, enough = g, g.evidence
 		}
 	}
 	if best.evidence > minEvidence {
@@ -209,7 +223,7 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 		}
 		model.Loop = loops[loop]
 		a.train = r.search(&r.matched, model, lsq.Range{From: max(a.region.From-margin, w.all().From), To: min(a.region.To+margin, w.all().To)}, matchedBeam)
-		a.train.Temper()
+		a.train.Temper(float64(a.region.To) - 2*float64(a.widths[len(a.widths)-1]))
 		before := a.errors
 		found := a.region
 		a.region = widened(found, newTrack(a.channel.y, a.channel.predict(r.render(w, &a.train))).region(w, excerpt), margin)

@@ -14,8 +14,10 @@ import (
 // A job is one window to read.
 type job struct {
 	tape.Span
-	reads []read
-	done  bool
+	reads   []read
+	done    bool
+	learned *guess // from enough data to help a neighbour
+	beside  []guess
 }
 
 // Rescue returns the stretches, with those in doubt replaced by a better reading wherever it finds one.
@@ -42,7 +44,7 @@ func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load f
 				j := batch[i]
 				w, err := load(j.Span)
 				if err == nil {
-					j.reads, j.done = r.readWindow(w, nil, 0), true
+					j.read(r, w)
 				}
 				progress(float64(finished.Add(1)) / float64(len(jobs)))
 				return err
@@ -55,11 +57,45 @@ func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load f
 	if err := run(promising(jobs)); err != nil {
 		return nil, err
 	}
+	if err := run(helped(jobs)); err != nil {
+		return nil, err
+	}
 	var reads []read
 	for _, j := range jobs {
 		reads, j.reads = append(reads, j.reads...), nil
 	}
 	return replace(old, reads, setup, plans[min(d.Effort, Most)].rivals), nil
+}
+
+func (j *job) read(r *reader, w *window) {
+	reads, first := r.readWindow(w, j.beside, 0)
+	if j.done && !first.decent() && len(j.reads) > 0 {
+		return // the neighbours were no help
+	}
+	if j.reads, j.done = reads, true; !first.vague() && j.beside == nil {
+		j.learned = &guess{widths: first.widths, equaliser: first.equaliser}
+	}
+}
+
+// helped returns the jobs that had too little data of their own, each given what the nearest others have learned.
+// A block that is nearly all pilot cannot show its own classes, but is as a rule in its neighbour's format.
+func helped(jobs []*job) []*job {
+	const near = 4 // jobs
+	var chosen []*job
+	for i, j := range jobs {
+		for _, direction := range []int{-1, +1} {
+			for k := i + direction; j.done && j.learned == nil && k >= 0 && k < len(jobs) && (k-i)*direction <= near; k += direction {
+				if g := jobs[k].learned; g != nil && len(g.widths) > 1 {
+					j.beside = append(j.beside, *g)
+					break
+				}
+			}
+		}
+		if j.beside != nil {
+			chosen = append(chosen, j)
+		}
+	}
+	return chosen
 }
 
 // overlapping returns the stretches that share time with a span.

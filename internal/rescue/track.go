@@ -97,13 +97,8 @@ func (t *track) lessons(excerpt, region lsq.Range, train *detect.Train) []lsq.Ra
 	bounds := lsq.Range{From: region.From / step, To: region.To / step}
 	clarity := func(r lsq.Range) float64 { return t.clarity((r.From+r.To)/2/step, (r.To-r.From)/2/step, bounds) }
 	varied := func(r lsq.Range) bool {
-		pulses, changes := within(train, r), 0
-		for i := 8; i < len(pulses); i++ {
-			if pulses[i].Class != pulses[i-8].Class {
-				changes++
-			}
-		}
-		return changes*6 > len(pulses)
+		pulses := within(train, r)
+		return changes(pulses)*6 > len(pulses)
 	}
 	var list []lsq.Range
 	for from := region.From + 2*step; from+size <= region.To-2*step; from += size {
@@ -117,6 +112,19 @@ func (t *track) lessons(excerpt, region lsq.Range, train *detect.Train) []lsq.Ra
 		ranges = append(ranges, list[k*len(list)/min(most, len(list))])
 	}
 	return ranges
+}
+
+// changes counts the pulses that repeat neither a turbo's pilot nor Supertape's.
+func changes(pulses []detect.Pulse) int {
+	var counts [2]int
+	for k, period := range [2]int{8, 13} {
+		for i := period; i < len(pulses); i++ {
+			if pulses[i].Class != pulses[i-period].Class {
+				counts[k]++
+			}
+		}
+	}
+	return min(counts[0], counts[1])
 }
 
 // normalise divides the waveform by its gain within a region, and sets the metric to it.

@@ -55,10 +55,7 @@ func Verdict(t *reel.Tape) string {
 			}
 		}
 	}
-	switch unchecked {
-	case 0:
-		return "Unchecked: only tones or pilots, and no data."
-	case headers:
+	if unchecked == headers {
 		return "Unchecked: " + Tally(t) + ". All data passes its checksums, but Turbo Tape headers have none."
 	}
 	return fmt.Sprintf("Unchecked: %s. No damage is known, but there is no checksum that we know for %s.", Tally(t), Count(unchecked, "block"))
