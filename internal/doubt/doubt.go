@@ -55,9 +55,11 @@ func Errors(confidence []Confidence) (sum float64) {
 // One pulse that could be either class, settled by the checksum, is at the limit.
 const MaxRisk = 1. / 250
 
+// Cancels is the chance that two wrong bits hide each other from an 8-bit checksum.
+const Cancels = 1. / 8
+
 // Risk returns the chance that a read is wrong although its 8-bit checksum
-// holds, for each candidate that was tested against that checksum. Two wrong
-// bits cancel one time in eight, and a slip passes one time in 256.
+// holds, for each candidate that was tested against that checksum. A slip passes one time in 256.
 func Risk(confidence []Confidence) float64 {
 	const unforeseen = 1e-5 // for errors that left no trace in the pulses
 	var sum, squares float64
@@ -66,7 +68,7 @@ func Risk(confidence []Confidence) float64 {
 			sum, squares = sum+odds[c], squares+odds[c]*odds[c]
 		}
 	}
-	return (sum*sum-squares)/2/8 + sum/256 + unforeseen
+	return (sum*sum-squares)/2*Cancels + sum/256 + unforeseen
 }
 
 // Grade lowers the confidence in each pulse to what its distance from the

@@ -57,7 +57,8 @@ func (p pages) read(r *reader) []Block {
 		}
 		blocks = append(blocks, r.finish(b))
 	}
-	if n := len(blocks); !p.summed && n < telling && inOrder < (n+1)/3 {
+	// A dropout in any leader looks like a lone page, unless a sync byte is there to show otherwise.
+	if n := len(blocks); !p.summed && n < telling && 2*inOrder < n && (n > 1 || len(r.format.lead.sync) == 0) {
 		return nil
 	}
 	// After a slip, what is read as page numbers is data, and jumps about.

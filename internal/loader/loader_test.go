@@ -26,7 +26,8 @@ func TestEveryFormatRoundTrips(t *testing.T) {
 	for _, f := range loader.Formats {
 		t.Run(f.Name, rapid.MakeCheck(func(t *rapid.T) {
 			file := loader.File{Name: []byte("NAME"), Load: loader.Address(rapid.IntRange(3, 0xF0).Draw(t, "page") << 8)}
-			file.Data = fixture.Bytes(rapid.Uint64().Draw(t, "seed"), rapid.IntRange(1, 700).Draw(t, "size"))
+			least := map[string]int{"ocean-f1": 256}[f.ID] + 1 // it takes two pages to show that format
+			file.Data = fixture.Bytes(rapid.Uint64().Draw(t, "seed"), rapid.IntRange(least, 700).Draw(t, "size"))
 			file.Data[0] &= rapid.Byte().Draw(t, "mask") // a leading 0 makes Freeload pass as Ocean New 2
 			pulses := fixture.EncodeFor(f, tape.Machine{}, file)
 			for _, fixed := range []bool{false, true} {

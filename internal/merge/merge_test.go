@@ -132,6 +132,13 @@ func TestOtherTapesAreKeptApart(t *testing.T) {
 	}
 }
 
+func TestDifferentLastProgramsAreBothKept(t *testing.T) {
+	g := merged(t, image(program("rom", 1), program("rom", 2)), image(program("rom", 1), program("rom", 3)))
+	if len(g.Programs) != 3 || g.Verdict() != reel.Verified {
+		t.Errorf("%d programs, %s", len(g.Programs), g.Verdict())
+	}
+}
+
 func TestGoodReadsThatDifferAreAConflict(t *testing.T) {
 	for _, id := range []string{"freeload", "rom"} {
 		file := fixture.File("A", 1, 500)

@@ -1,6 +1,8 @@
 package merge
 
 import (
+	"slices"
+
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/internal/reel"
 )
@@ -25,7 +27,7 @@ func alignStrands(a, b *strand) []match {
 		al := aligner{a: a.pulses, b: b.pulses, allowed: func(m match) bool { return p.allows(p.at(m.a+m.length/2, m.b+m.length/2)) }}
 		al.between(loader.Range{To: len(a.pulses)}, loader.Range{To: len(b.pulses)}, 0)
 		if len(al.matches) == 0 { // a tape that only repeats a pattern has no rare words
-			al.matches = []match{al.extend(match{1, 1, 1}, loader.Range{To: len(a.pulses)}, loader.Range{To: len(b.pulses)})}
+			al.matches = []match{al.extend(match{a.firstData(), b.firstData(), 1}, loader.Range{To: len(a.pulses)}, loader.Range{To: len(b.pulses)})}
 		}
 		matches := p.clip(al.matches)
 		if !p.findContradictions(matches) {
@@ -35,6 +37,11 @@ func alignStrands(a, b *strand) []match {
 			return p.clip(matches)
 		}
 	}
+}
+
+// firstData returns where the first block starts, or 0 if there is none.
+func (s *strand) firstData() int {
+	return s.zones[max(0, slices.IndexFunc(s.zones, func(z zone) bool { return z.worth != nothing }))].From
 }
 
 func (s *strand) zoneAt(i int) zone { return s.zonesIn(loader.Range{From: i, To: i + 1})[0] }

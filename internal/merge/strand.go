@@ -27,7 +27,7 @@ type zone struct {
 	loader.Range
 	copy    *Copy
 	worth   worth
-	program *reel.Program // that it is in, or leads up to
+	program *reel.Program // that it is in or leads up to, or else the last
 }
 
 // Worth says what a zone holds.
@@ -73,6 +73,7 @@ func newStrand(t *reel.Tape, c *Copy) (*strand, map[*reel.Stretch]int) {
 		}
 	}
 	at := 0
+	var last *reel.Program
 	for _, b := range t.Blocks {
 		if b.Missing {
 			continue
@@ -84,9 +85,10 @@ func newStrand(t *reel.Tape, c *Copy) (*strand, map[*reel.Stretch]int) {
 				st.confidence[i] = max(st.confidence[i], provenConfidence)
 			}
 		}
-		st.zones, at = append(st.zones, zone{loader.Range{From: at, To: z.From}, c, nothing, z.program}, z), max(at, z.To)
+		st.zones = append(st.zones, zone{loader.Range{From: at, To: z.From}, c, nothing, z.program}, z)
+		at, last = max(at, z.To), z.program
 	}
-	st.zones = slices.DeleteFunc(append(st.zones, zone{loader.Range{From: at, To: n}, c, nothing, nil}), func(z zone) bool { return z.Len() <= 0 })
+	st.zones = slices.DeleteFunc(append(st.zones, zone{loader.Range{From: at, To: n}, c, nothing, last}), func(z zone) bool { return z.Len() <= 0 })
 	return st, starts
 }
 

@@ -68,6 +68,14 @@ func (s *Stretch) acquit(i int, setup Setup, context loader.Context) bool {
 	if len(rivals) == 0 || len(rivals) > few || b.Check != loader.Passed {
 		return false
 	}
+	near, rest := 0., doubt.Errors(s.Confidence[b.From:b.To])
+	for _, r := range rivals {
+		near += doubt.Errors([]doubt.Confidence{r.Confidence})
+		rest -= doubt.Errors(s.Confidence[r.From:r.To])
+	}
+	if near*rest*doubt.Cancels > doubt.MaxRisk/4 {
+		return false // a rival could be right, and hidden by an error that is on no list
+	}
 	passes := s.checker(i, setup, context)
 	for mix := 1; mix < 1<<len(rivals); mix++ {
 		var set []Rival

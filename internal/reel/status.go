@@ -66,9 +66,13 @@ func (s *Stretch) judge(b *loader.Block) (status Status, risk float64) {
 	}
 	risk *= float64(b.Tries)
 	for _, m := range s.Marks {
-		if m.From < b.To && m.To > b.From {
-			risk *= max(1, m.Odds)
+		if m.From >= b.To || m.To <= b.From {
+			continue
 		}
+		if m.Source == checkBits { // a false rival passes as well, if it cancels an error elsewhere
+			risk += doubt.Cancels * (doubt.Errors(confidence) - doubt.Errors(s.Confidence[m.From:m.To]))
+		}
+		risk *= max(1, m.Odds)
 	}
 	if risk > doubt.MaxRisk {
 		return Unsure, risk
