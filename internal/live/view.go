@@ -45,7 +45,14 @@ func fit(line string, width int) string {
 }
 
 func (e Entry) String() string {
-	return fmt.Sprintf("%8v  %-16s  %-22s %6d bytes  %s", e.Start, e.Loader, fit(e.Title, 22), e.Size, cmp.Or(string(e.Status), "playing"))
+	size, status := "", cmp.Or(string(e.Status), "playing")
+	if e.Size > 0 {
+		size = fmt.Sprint(e.Size, " bytes")
+	}
+	if e.Status != "" && !e.Status.Sound() {
+		status += " so far" // rescue runs when the recording stops
+	}
+	return fmt.Sprintf("%8v  %-16s  %-22s %12s  %s", e.Start, e.Loader, fit(e.Title, 22), size, status)
 }
 
 func channelName(i, channels int) string {

@@ -27,7 +27,7 @@ import (
 
 var (
 	healthy = deck.Wear{Level: -8, Stereo: true, Invert: true, Speed: 1.02, Wow: 0.4, Treble: 1.15, Phase: 10, Hiss: 0.018}
-	worn    = deck.Wear{Level: -8, Invert: true, Speed: 1.04, Wow: 2, Treble: 3.5, Phase: 35, Skew: 66e-6, Hum: 0.1, Hiss: 0.15}
+	worn    = deck.Wear{Level: -8, Invert: true, Speed: 1.04, Wow: 2, Treble: 3.5, Phase: 35, Skew: 66e-6, Hum: 0.1, Hiss: 0.21}
 )
 
 const (
