@@ -14,6 +14,7 @@ type match struct{ a, b, length int }
 
 func (m match) inA() loader.Range { return loader.Range{From: m.a, To: m.a + m.length} }
 func (m match) inB() loader.Range { return loader.Range{From: m.b, To: m.b + m.length} }
+func (m match) offset() int       { return m.a - m.b }
 
 // A level is one pass of the alignment. Each looks, in what the last left over, for shorter runs.
 type level struct {
@@ -97,7 +98,7 @@ func withoutStrays(matches []match) []match {
 				return false
 			}
 			other := matches[k]
-			return math.Abs(float64(m.a-m.b-other.a+other.b)) < off+0.05*math.Abs(float64(m.a-other.a))
+			return math.Abs(float64(m.offset()-other.offset())) < off+0.05*math.Abs(float64(m.a-other.a))
 		}
 		if m.length >= long || near(i-1) || near(i+1) || len(matches) == 1 {
 			kept = append(kept, m)

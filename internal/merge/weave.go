@@ -78,7 +78,7 @@ func varied(s *strand, r loader.Range) (n int) {
 func weave(a, b *strand, matches []match, independent bool) *strand {
 	n := max(len(a.pulses), len(b.pulses))
 	out := &strand{dependent: !independent, pulses: make([]tape.Pulse, 0, n+n/64), confidence: make([]doubt.Confidence, 0, n+n/64)}
-	differences(a, b, matches, func(x, y side, m match) {
+	differences(a, b, withoutDetours(matches), func(x, y side, m match) {
 		out.settle(x, y)
 		out.agree(side{a, m.inA()}, side{b, m.inB()})
 	})
@@ -86,6 +86,21 @@ func weave(a, b *strand, matches []match, independent bool) *strand {
 		out.padFirsts(len(out.pulses))
 	}
 	return out
+}
+
+// withoutDetours drops short matches that one slip leads to and an opposite one leaves. Both
+// slips may be one error seen out of step, and to settle them apart could lose pulses that both sides have.
+func withoutDetours(matches []match) (kept []match) {
+	const short = 64 // pulses
+	for i, m := range matches {
+		if i > 0 && i+1 < len(matches) && m.length < short {
+			if before, after := matches[i-1], matches[i+1]; (m.offset()-before.offset())*(after.offset()-m.offset()) < 0 {
+				continue
+			}
+		}
+		kept = append(kept, m)
+	}
+	return kept
 }
 
 // agree appends pulses that both sides have, each block from the side that knows more of it.
