@@ -99,3 +99,44 @@ func TestROMOddities(t *testing.T) {
 		}
 	}
 }
+
+// Padding and patterns match themselves at any shift, and pairs of like bytes are nothing to the XOR.
+func TestRepeatedBytesKeepTheirPlaces(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var payload []byte
+		for len(payload) < 300 {
+			pattern := fixture.Bytes(rapid.Uint64().Draw(t, "seed"), rapid.SampledFrom([]int{1, 1, 2, 8, 20}).Draw(t, "period"))
+			payload = append(payload, slices.Repeat(pattern, rapid.IntRange(1, 170).Draw(t, "length")/len(pattern)+1)...)
+		}
+		copies := [][]tape.Pulse{romCopy(1, payload), romCopy(2, payload)}
+		for zone := 11; zone >= 0; zone-- {
+			if !rapid.Bool().Draw(t, "damaged") {
+				continue
+			}
+			at, n := leader+20*(14+24*zone)+rapid.IntRange(0, 200).Draw(t, "at"), rapid.IntRange(2, 100).Draw(t, "n")
+			p := copies[zone%2]
+			copies[zone%2] = slices.Replace(p, at, at+n, tape.Duration(p[at:at+n]).Pulse())
+		}
+		size := rapid.SampledFrom([]int{len(payload), loader.ROMHeaderSize}).Draw(t, "stated")
+		if m := mend(size, copies...); m.Risk > doubt.MaxRisk || !bytes.Equal(m.Payload, payload) {
+			t.Fatalf("risk %v; %d bytes of %d, in doubt %v", m.Risk, len(m.Payload), len(payload), m.Bad)
+		}
+	})
+}
+
+func TestHolesOfUncertainLengthInPadding(t *testing.T) {
+	payload := slices.Concat(fixture.Bytes(1, 21), bytes.Repeat([]byte{' '}, 171))
+	holed := func(copy, at int, stretch tape.Pulse) []tape.Pulse {
+		p := romCopy(copy, payload)
+		at = leader + 20*at
+		return slices.Replace(p, at, at+20*30, stretch*tape.Duration(p[at:at+20*30]).Pulse())
+	}
+	for _, a := range []tape.Pulse{0.87, 0.93, 0.97, 1, 1.03, 1.07} { // the tape sticks or jumps in the hole
+		for _, b := range []tape.Pulse{0.93, 1, 1.07, 1.13} {
+			m := mend(len(payload), holed(1, 50, a), holed(2, 120, b))
+			if vouched, right := m.Risk < doubt.MaxRisk, bytes.Equal(m.Payload, payload); vouched && !right || !vouched && (a == 1 || b == 1) {
+				t.Errorf("holes of %v and %v: risk %v, %d bytes", a, b, m.Risk, len(m.Payload))
+			}
+		}
+	}
+}

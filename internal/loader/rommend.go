@@ -23,153 +23,6 @@ type Mended struct {
 	Bad     []Range // the bytes in doubt
 }
 
-// A segment is a series of cells with no slip among them.
-type segment struct {
-	copy     int
-	from, to int // cells
-	offset   int // from a cell's index to its place in the block
-}
-
-// Alike reports whether two ROM blocks are copies of one payload, as far as they can be read.
-func Alike(a, b *Block) bool {
-	agree, disagree := 0, 0
-	placed := align([]Copy{{Block: a}, {Block: b}})
-	for i := range min(len(placed[0]), len(placed[1])) {
-		if x, y := placed[0][i], placed[1][i]; x.valid && y.valid && x.value == y.value {
-			agree++
-		} else if x.valid && y.valid {
-			disagree++
-		}
-	}
-	return agree > 8*disagree
-}
-
-// align returns each copy's cells at their places in the block.
-func align(copies []Copy) [][]cell {
-	const hidden = 16 // slips looked for
-	slips := make([][]int, len(copies))
-	for i, c := range copies {
-		slips[i] = slices.Clone(c.ROM.slips)
-		for k, cl := range c.ROM.cells {
-			if k > 0 && cl.valid && !c.ROM.cells[k-1].valid {
-				slips[i] = append(slips[i], k) // what was lost may have been whole bytes
-			}
-		}
-	}
-	for round := 0; ; round++ {
-		for i := range slips {
-			slices.Sort(slips[i])
-			slips[i] = slices.Compact(slips[i])
-		}
-		placed := place(copies, slips)
-		if len(copies) != 2 || round == hidden {
-			return placed
-		}
-		which, at, found := hiddenSlip(placed)
-		if !found {
-			return placed
-		}
-		pulse := placed[which][at].at
-		slips[which] = append(slips[which], slices.IndexFunc(copies[which].ROM.cells, func(c cell) bool { return c.at == pulse }))
-	}
-}
-
-// hiddenSlip finds where one of two copies has lost whole bytes without a trace:
-// from there on they disagree, and it has what the other has only later.
-func hiddenSlip(placed [][]cell) (which, at int, found bool) {
-	const run = 24 // cells
-	for misses := 0; at < min(len(placed[0]), len(placed[1])); at++ {
-		if a, b := placed[0][at], placed[1][at]; !a.valid || !b.valid || a.value == b.value {
-			continue
-		}
-		for which, cells := range placed {
-			if bestShift(cells[at:min(len(cells), at+run)], at, slipReach, placed, which) > 0 {
-				return which, at, true
-			}
-		}
-		if misses++; misses > run {
-			break // they are not copies of one block
-		}
-	}
-	return 0, 0, false
-}
-
-// slipReach is the most bytes by which the time elapsed may be wrong about a place.
-const slipReach = 400
-
-// place lays out each copy's segments, which start at its slips. The time elapsed
-// gives a first guess of where one goes, and the other copies correct it.
-func place(copies []Copy, slips [][]int) [][]cell {
-	placed := make([][]cell, len(copies))
-	pending := make([][]segment, len(copies))
-	for i, c := range copies {
-		from := 0
-		for _, to := range append(slices.Clip(slips[i]), len(c.ROM.cells)) {
-			pending[i] = append(pending[i], segment{copy: i, from: from, to: to})
-			from = to
-		}
-	}
-	startless := func(s segment) int { return 1 - min(1, copies[s.copy].ROM.Copy) }
-	for {
-		var heads []segment
-		for _, p := range pending {
-			if len(p) > 0 {
-				heads = append(heads, p[0])
-			}
-		}
-		if len(heads) == 0 {
-			return placed
-		}
-		s := slices.MinFunc(heads, func(a, b segment) int {
-			return cmp.Or(startless(a)-startless(b), a.from+a.offset-b.from-b.offset)
-		})
-		cells := copies[s.copy].ROM.cells[s.from:s.to]
-		if s.from > 0 {
-			s.offset += bestShift(cells, s.from+s.offset, slipReach, placed, s.copy)
-		} else if startless(s) == 1 {
-			s.offset = bestShift(cells, 0, memory, placed, s.copy)
-		}
-		for i, c := range cells {
-			at := s.from + s.offset + i
-			for len(placed[s.copy]) <= at {
-				placed[s.copy] = append(placed[s.copy], cell{at: -1})
-			}
-			if at >= 0 && (c.valid || !placed[s.copy][at].valid) {
-				placed[s.copy][at] = c
-			}
-		}
-		if pending[s.copy] = pending[s.copy][1:]; len(pending[s.copy]) > 0 {
-			pending[s.copy][0].offset = s.offset
-		}
-	}
-}
-
-// bestShift returns the shift, within reach, at which cells agree best with the other copies.
-func bestShift(cells []cell, at, reach int, placed [][]cell, self int) int {
-	const compared = 256
-	best, most := 0, 3 // fewer matches than this may be chance
-	for step := range 2 * reach {
-		shift := (step + 1) / 2 * (1 - step%2*2) // nearest first
-		running, score := 0, 0                   // the best that a start of the cells does, as they may slip again
-		for k, other := range placed {
-			for i := max(0, -at-shift); k != self && i < min(len(cells), compared, len(other)-at-shift) && running > score-16; i++ {
-				if o := other[at+shift+i]; o.valid && cells[i].valid && o.value == cells[i].value {
-					running++
-				} else if o.valid && cells[i].valid {
-					running -= 8
-				}
-				score = max(score, running)
-			}
-		}
-		if step == 0 {
-			most += score + score/2 // time is good evidence: overrule it only for a far better match
-		} else if score > most {
-			best, most = shift, score
-		}
-	}
-	return best
-}
-
 // beliefs holds, for the nine bits of a byte, the evidence in nats for a 1.
 type beliefs [9]float32
 
@@ -228,7 +81,7 @@ func (e *beliefs) decide() (value byte, rival float64) {
 // the one byte most in doubt. Size is what the payload should have.
 func Mend(copies []Copy, size int) Mended {
 	placed := align(copies)
-	n, sure := mendLength(copies, placed, size)
+	n, lengthRisk := mendLength(copies, placed, size)
 	evidence := make([]beliefs, n)
 	values, rivals := make([]byte, n), make([]float64, n)
 	var sum, squares float64
@@ -255,7 +108,7 @@ func Mend(copies []Copy, size int) Mended {
 			values[suspect] ^= syndrome
 		}
 	}
-	if !sure || n < 2 {
+	if m.Risk = max(m.Risk, lengthRisk); n < 2 {
 		m.Risk = 1
 	}
 	for i, odds := range rivals[:n-1] {
@@ -266,29 +119,52 @@ func Mend(copies []Copy, size int) Mended {
 	return m
 }
 
-// mendLength returns the number of cells in the block, and whether that is
-// certain. It must be, as a zero after the true end would pass the XOR too.
-func mendLength(copies []Copy, placed [][]cell, size int) (n int, sure bool) {
-	longest, lastRead, closed := 1, 0, false
+// mendLength returns the number of cells in the block, and the chance that it is wrong.
+// The XOR is no help: it passes a zero after the true end, and two like bytes more or fewer.
+func mendLength(copies []Copy, placed [][]cell, size int) (n int, risk float64) {
+	const plausible = 0.1
+	stated, longest, lastRead, closed := size+1, 1, 0, false
 	for k, c := range copies {
-		cells := placed[k]
 		if c.Check == Passed && !c.Cut && !c.ROM.Open {
-			return len(cells), true
+			return len(placed[k]), 0
 		}
-		longest = max(longest, len(cells))
-		for len(cells) > 0 && !cells[len(cells)-1].valid {
-			cells = cells[:len(cells)-1]
-		}
-		if len(cells) > lastRead {
-			lastRead, closed = len(cells), false
-		}
-		closed = closed || len(cells) == lastRead && len(cells) == len(placed[k]) && !c.ROM.Open
 	}
-	switch stated := size + 1; {
-	case lastRead == stated || closed && lastRead == longest:
-		return lastRead, true
+	for k, c := range copies {
+		read := len(upToLastRead(placed[k]))
+		ends := read == len(placed[k]) && !c.ROM.Open
+		if ends && read == stated {
+			return stated, 0
+		}
+		if longest = max(longest, len(placed[k])); read > lastRead {
+			lastRead, closed = read, false
+		}
+		closed = closed || ends && read == lastRead
+	}
+	switch {
+	case lastRead == stated:
+		return stated, 0
+	case closed && lastRead == longest && counted(copies, lastRead, stated):
+		return lastRead, 0
+	case closed && lastRead == longest:
+		return lastRead, plausible
+	case lastRead < stated && stated <= longest:
+		return stated, 0
 	case lastRead < stated && stated <= longest+2+size/16:
-		return stated, stated <= longest
+		return stated, 1
 	}
-	return longest, false
+	return longest, 1
+}
+
+// counted reports whether the copies prove a length other than the stated one. One that
+// never slipped does. So do two that each have it by the time, unless both could be a little out.
+func counted(copies []Copy, n, stated int) bool {
+	timed := 0
+	for _, c := range copies {
+		if len(c.ROM.cells) == n && len(c.ROM.slips) == 0 {
+			return true
+		} else if len(c.ROM.cells) == n {
+			timed++
+		}
+	}
+	return timed > 1 && 16*max(n-stated, stated-n) > stated
 }
