@@ -1,7 +1,9 @@
 package loader
 
 import (
+	"bytes"
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/tape"
@@ -13,6 +15,7 @@ type fit uint8
 const (
 	endsThere fit = iota // a pause, a trailer or a pilot follows
 	endsNear             // within what a slip or a hole explains
+	endsInRun            // like bytes follow, which may be a trailer or more data
 	runsOut              // the signal ends first
 	endsEarly            // the data goes on
 )
@@ -66,6 +69,7 @@ func (s *scan) choose(readers []*reader) []Block {
 		b := &best.blocks[i]
 		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format == TurboTape && b.Kind == Data
 		b.Guess = best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
+			best.fit == endsInRun && weak && (b.Check != Passed || isRun(b.Payload)) ||
 			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
 	}
 	return best.blocks
@@ -128,13 +132,10 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 		return runsOut, 0
 	}
 	after := r.signalAfter(last.To, window)
-	breaks := func(period int) (n uint64) {
-		for i := loose + period; i < len(after); i++ {
-			n += differ(after[i], after[i-period])
+	if last.Kind == Header || repeats(after[min(loose, len(after)):]) {
+		if last.Kind == Data && !last.Chained && r.dataResumes(last.To+loose) {
+			return endsInRun, 0
 		}
-		return n
-	}
-	if last.Kind == Header || min(breaks(8), breaks(superPeriod)) <= window/12 {
 		return endsThere, 0.5 * float64(min(len(after)/8, 2))
 	}
 	if r.quietWithin(window + length/16) {
@@ -142,6 +143,53 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 	}
 	return endsEarly, 0
 }
+
+// dataResumes reports whether the like bytes at a pulse give way to data, with no pause or other pilot between.
+func (r *reader) dataResumes(at int) bool {
+	const longest, sample = 1 << 14, 24 * 8 // pulses
+	after := r.signalAfter(at, longest)
+	for from := 0; from+sample <= len(after); from += sample / 2 {
+		if !repeats(after[from : from+sample]) {
+			next := after[from+sample:]
+			return len(next) >= sample && !repeats(next[:sample]) && !r.isPilot(after[max(0, from-sample/2):][:8])
+		}
+	}
+	return false
+}
+
+// repeats reports whether pulses are one byte, or Supertape's pilot, over and over.
+func repeats(pulses []tape.Pulse) bool {
+	breaks := func(period int) (n int) {
+		for i := period; i < len(pulses); i++ {
+			n += int(differ(pulses[i], pulses[i-period]))
+		}
+		return n
+	}
+	return min(breaks(8), breaks(superPeriod)) <= repeatFlaws
+}
+
+// repeatFlaws is how many pulses may break the pattern of two dozen like bytes.
+const repeatFlaws = 16
+
+// isPilot reports whether eight pulses are the format's own pilot byte, from any of its bits on.
+func (r *reader) isPilot(pulses []tape.Pulse) bool {
+	var pattern byte
+	for _, p := range pulses {
+		if pattern <<= 1; p > r.cuts[0] {
+			pattern |= 1
+		}
+	}
+	pilot := signatureOf(r.format).pattern
+	for turn := range 8 {
+		if bits.RotateLeft8(pattern, turn) == pilot {
+			return true
+		}
+	}
+	return false
+}
+
+// isRun reports whether bytes are all alike. A checksum then says nothing about where they end.
+func isRun(b []byte) bool { return len(b) == 0 || bytes.Count(b, b[:1]) == len(b) }
 
 // signalAfter returns up to n pulses from an index, as far as the next pause.
 func (r *reader) signalAfter(at, n int) []tape.Pulse {

@@ -48,6 +48,25 @@ func TestEveryFormatRoundTrips(t *testing.T) {
 	}
 }
 
+// Read as Ocean New 1, this Freeload block is three zeros, their XOR and a trailer of zeros.
+func TestRunInDataIsNoTrailer(t *testing.T) {
+	file := loader.File{Load: 0x1000, Data: append(make([]byte, 100), fixture.Bytes(1, 668)...)}
+	pulses := fixture.Encode("freeload", file)
+	for i, p := range pulses {
+		if p < 0x30*fixture.Unit {
+			pulses[i] = 0x22 * fixture.Unit // Ocean's width
+		}
+	}
+	if got := scan(pulses); len(got) != 1 || !bytes.Equal(got[0].Payload, file.Data) || got[0].Guess {
+		t.Errorf("whole: %+v", got)
+	}
+	for _, b := range scan(pulses[:len(pulses)-3000]) {
+		if b.Whole() && !b.Guess {
+			t.Errorf("cut short: %+v", b)
+		}
+	}
+}
+
 func TestOneWrongPulseFailsTheChecksum(t *testing.T) {
 	for _, f := range loader.Formats {
 		pulses := fixture.EncodeFor(f, tape.Machine{}, fixture.File("A", 1, 768))

@@ -90,6 +90,14 @@ type guess struct {
 	evidence  float64
 }
 
+// isToneOf reports whether a guess is a tone at one of another's two classes. It may then be a pilot or a run in
+// that format. With no second class to offer, it would read the sparse data beside it as more of the tone.
+func (g guess) isToneOf(other guess) bool {
+	return len(g.widths) == 1 && len(other.widths) == 2 && (sameClass(g.widths[0], other.widths[0]) || sameClass(g.widths[0], other.widths[1]))
+}
+
+func sameClass(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }
+
 // sweep tries sets of classes on the start of an excerpt, each through several
 // fixed filters: band limits to suit it, three degrees of treble lift and four
 // turns of phase. It returns the guesses that fit best, the best first.

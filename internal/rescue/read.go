@@ -18,6 +18,7 @@ type read struct {
 	raw, even  []tape.Pulse
 	confidence []doubt.Confidence
 	rivals     []reel.Rival
+	errors     float64 // wrong pulses expected, away from its ends
 	polarity   edge.Polarity
 	quick      bool // it ends, at least, with pulses from the quick pass
 }
@@ -32,7 +33,7 @@ func (a attempt) read(w *window) read {
 		to--
 	}
 	perSample := tape.Second / tape.Pulse(w.rate)
-	r := read{start: w.time(t.Begin(from)), end: w.time(t.Begin(to)), polarity: a.channel.polarity}
+	r := read{start: w.time(t.Begin(from)), end: w.time(t.Begin(to)), errors: a.errors, polarity: a.channel.polarity}
 	for i, p := range t.Pulses[from:to] {
 		r.raw = append(r.raw, tape.Pulse(p.End-t.Begin(from+i))*perSample)
 		r.even = append(r.even, tape.Pulse(a.widths[p.Class])*perSample)

@@ -74,16 +74,23 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 	if !best.ok() {
 		return nil, best
 	}
-	reads := []read{best.read(w)}
+	var before, after []read
+	var sides [2]attempt
 	if to := best.region.From + w.samples(overlap); to < all.To && best.region.From-all.From > w.samples(shortest) {
-		before, _ := r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), []guess{best.guess}, depth+1)
-		reads = append(before, reads...)
+		before, sides[0] = r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), []guess{best.guess}, depth+1)
 	}
 	if from := best.region.To - w.samples(overlap); from > all.From && all.To-best.region.To > w.samples(shortest) {
-		after, _ := r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), []guess{best.guess}, depth+1)
-		reads = append(reads, after...)
+		after, sides[1] = r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), []guess{best.guess}, depth+1)
 	}
-	return reads, best
+	for _, side := range sides {
+		if side.decent() && best.isToneOf(side.guess) && depth < maxDepth {
+			own := w.slice(lsq.Range{From: max(all.From, best.region.From), To: min(all.To, best.region.To)})
+			if again, a := r.readWindow(own, []guess{side.guess}, maxDepth-1); a.clear() {
+				return slices.Concat(before, again, after), side
+			}
+		}
+	}
+	return slices.Concat(before, []read{best.read(w)}, after), best
 }
 
 // An attempt is a reading of one region of a window.
@@ -101,6 +108,11 @@ func (a attempt) decent() bool {
 	return a.ok() && a.errors*30 < float64(len(within(&a.train, a.region)))
 }
 
+// clear reports whether the attempt leaves so little doubt that a tone should give way to it.
+func (a attempt) clear() bool {
+	return a.ok() && a.errors*200 < float64(len(within(&a.train, a.region)))
+}
+
 // vague reports whether the attempt had too little data to learn from, so that a neighbour's classes might do better.
 func (a attempt) vague() bool {
 	const enough = 1000 // pulses that break a pilot's pattern
@@ -109,6 +121,12 @@ func (a attempt) vague() bool {
 
 func (a attempt) beats(other attempt) bool {
 	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
+	switch { // a tone has no class to mistake, so its errors do not compare
+	case a.isToneOf(other.guess) && other.clear():
+		return false
+	case other.isToneOf(a.guess) && a.clear():
+		return true
+	}
 	return (length(a) > 0.9*length(other) || !other.decent()) && a.errors/length(a) < other.errors/length(other)
 }
 
@@ -119,7 +137,7 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, 1)
 	var first attempt
-	if !thorough && beside == nil && best.evidence > clearEvidence && slices.EqualFunc(best.widths, hint[0], func(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }) {
+	if !thorough && beside == nil && best.evidence > clearEvidence && slices.EqualFunc(best.widths, hint[0], sameClass) {
 		if first = r.grow(w, excerpt, best); first.ok() && first.errors < settledErrors {
 			return first
 		}
@@ -145,7 +163,11 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 			continue // a channel is dead in one of the two
 		}
 		g.train = r.equalised(part, g, detect.MaxSway)
-		if g.evidence = r.evidence(part, &g.train, len(g.widths)); g.evidence > enough {
+		classes := len(g.widths)
+		if best.isToneOf(g) {
+			classes = 1 // a tone predicts itself, so it leaves too little evidence to pay for a choice of classes
+		}
+		if g.evidence = r.evidence(part, &g.train, classes); g.evidence > enough {
 			best, enough = g, g.evidence
 		}
 	}

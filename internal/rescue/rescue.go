@@ -15,6 +15,7 @@ import (
 type job struct {
 	tape.Span
 	reads   []read
+	widths  []float32 // of its first attempt
 	done    bool
 	learned *guess // from enough data to help a neighbour
 	beside  []guess
@@ -69,12 +70,40 @@ func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load f
 
 func (j *job) read(r *reader, w *window) {
 	reads, first := r.readWindow(w, j.beside, 0)
-	if j.done && !first.decent() && len(j.reads) > 0 {
+	if j.done && len(j.reads) > 0 && !j.improvedBy(reads, first) {
 		return // the neighbours were no help
 	}
-	if j.reads, j.done = reads, true; !first.vague() && j.beside == nil {
+	if j.reads, j.widths, j.done = reads, first.widths, true; !first.vague() && j.beside == nil {
 		j.learned = &guess{widths: first.widths, equaliser: first.equaliser}
 	}
+}
+
+// improvedBy reports whether a second reading, with a neighbour's classes, should replace the first.
+// Wrong classes can read a pilot with little doubt, so other classes win unless they leave far more.
+func (j *job) improvedBy(reads []read, first attempt) bool {
+	const (
+		little tape.Seconds = 0.05
+
+		times, plus = 4, 3 // wrong pulses
+	)
+	length, errors := extentOf(reads)
+	oldLength, oldErrors := extentOf(j.reads)
+	switch {
+	case !first.decent():
+		return false
+	case length > oldLength+little:
+		return true
+	case slices.EqualFunc(first.widths, j.widths, sameClass):
+		return length > oldLength-little && errors < oldErrors
+	}
+	return errors < times*oldErrors+plus
+}
+
+func extentOf(reads []read) (length tape.Seconds, errors float64) {
+	for _, r := range reads {
+		length, errors = length+r.end-r.start, errors+r.errors
+	}
+	return length, errors
 }
 
 // helped returns the jobs that had too little data of their own, each given what the nearest others have learned.
@@ -84,8 +113,8 @@ func helped(jobs []*job) []*job {
 	var chosen []*job
 	for i, j := range jobs {
 		for _, direction := range []int{-1, +1} {
-			for k := i + direction; j.done && j.learned == nil && k >= 0 && k < len(jobs) && (k-i)*direction <= near; k += direction {
-				if g := jobs[k].learned; g != nil && len(g.widths) > 1 {
+			for k := i + direction; j.done && k >= 0 && k < len(jobs) && (k-i)*direction <= near; k += direction {
+				if g := jobs[k].learned; g != nil && len(g.widths) > 1 && (j.learned == nil || j.learned.isToneOf(*g)) {
 					j.beside = append(j.beside, *g)
 					break
 				}
