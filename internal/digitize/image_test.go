@@ -103,6 +103,33 @@ func TestUnknownFormatIsKeptWhole(t *testing.T) {
 	}
 }
 
+func TestPauseOrHoleInAnUnknownFormat(t *testing.T) {
+	const pilot = 800 // pulses
+	foreign := func(parts ...[]byte) []tape.Pulse { return fixture.Foreign(0x1F, 0x39, slices.Concat(parts...)) }
+	for _, pause := range []tape.Pulse{tape.Second / 20, tape.Second} {
+		paused := func(pulses []tape.Pulse, at, lost int) []tape.Pulse {
+			return slices.Replace(pulses, at, at+lost, pause)
+		}
+		withRun := func(b byte) []tape.Pulse {
+			return foreign(fixture.Bytes(1, 300), bytes.Repeat([]byte{b}, 200), fixture.Bytes(2, 300))
+		}
+		for name, c := range map[string]struct {
+			pulses []tape.Pulse
+			want   reel.Verdict
+		}{
+			"before the same pilot": {paused(withRun(0x1D), pilot+8*300, 0), reel.Unverified},
+			"before another pilot":  {paused(withRun(0x66), pilot+8*300, 0), reel.Unverified},
+			"in data":               {paused(withRun(0x66), pilot+8*100, 80), reel.Damaged},
+			"in a run":              {paused(withRun(0x66), pilot+8*350, 80), reel.Damaged},
+			"in zeros":              {paused(withRun(0), pilot+8*350, 80), reel.Damaged},
+		} {
+			if got := run(t, fixture.TAP(c.pulses), usual).Verdict(); got != c.want {
+				t.Errorf("with %v µs of silence %s, the tape is %s", pause, name, got)
+			}
+		}
+	}
+}
+
 func TestWrongPolarityInAnImage(t *testing.T) {
 	pulses := fixture.Encode("freeload", fixture.File("", 1, 500))
 	for i := range len(pulses) - 2 {

@@ -3,7 +3,6 @@ package loader
 import (
 	"bytes"
 	"cmp"
-	"math/bits"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/tape"
@@ -69,7 +68,7 @@ func (s *scan) choose(readers []*reader) []Block {
 		b := &best.blocks[i]
 		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format == TurboTape && b.Kind == Data
 		b.Guess = best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
-			best.fit == endsInRun && weak && (b.Check != Passed || isRun(b.Payload)) ||
+			best.fit == endsInRun && weak && isRun(b.Payload) ||
 			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
 	}
 	return best.blocks
@@ -133,7 +132,7 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 	}
 	after := r.signalAfter(last.To, window)
 	if last.Kind == Header || repeats(after[min(loose, len(after)):]) {
-		if last.Kind == Data && !last.Chained && r.dataResumes(last.To+loose) {
+		if last.Kind == Data && !last.Chained && r.dataResumes(last) {
 			return endsInRun, 0
 		}
 		return endsThere, 0.5 * float64(min(len(after)/8, 2))
@@ -144,14 +143,25 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 	return endsEarly, 0
 }
 
-// dataResumes reports whether the like bytes at a pulse give way to data, with no pause or other pilot between.
-func (r *reader) dataResumes(at int) bool {
+// dataResumes reports whether the like bytes after a block give way to data, and not to a pause or another block's sync.
+func (r *reader) dataResumes(b Block) bool {
 	const longest, sample = 1 << 14, 24 * 8 // pulses
-	after := r.signalAfter(at, longest)
-	for from := 0; from+sample <= len(after); from += sample / 2 {
-		if !repeats(after[from : from+sample]) {
-			next := after[from+sample:]
-			return len(next) >= sample && !repeats(next[:sample]) && !r.isPilot(after[max(0, from-sample/2):][:8])
+	end := b.To + len(r.signalAfter(b.To, longest))
+	if isRun(b.Payload) { // nothing else speaks for the block, so a pause may be a dropout
+		end = min(len(r.pulses), b.To+longest)
+	}
+	hasSync := func(next *reader) bool { return len(next.format.lead.sync) > 0 }
+	for at, varied := b.To, 0; at+sample <= end; at += sample {
+		if varied++; repeats(r.pulses[at : at+sample]) {
+			varied = 0
+		}
+		for i := at; i < at+sample; i++ {
+			if differ(r.pulses[i], r.pulses[i-8]) == 1 && slices.ContainsFunc(r.turboReaders(i), hasSync) {
+				return false
+			}
+		}
+		if varied == 3 { // one flaw can spoil two samples
+			return true
 		}
 	}
 	return false
@@ -170,23 +180,6 @@ func repeats(pulses []tape.Pulse) bool {
 
 // repeatFlaws is how many pulses may break the pattern of two dozen like bytes.
 const repeatFlaws = 16
-
-// isPilot reports whether eight pulses are the format's own pilot byte, from any of its bits on.
-func (r *reader) isPilot(pulses []tape.Pulse) bool {
-	var pattern byte
-	for _, p := range pulses {
-		if pattern <<= 1; p > r.cuts[0] {
-			pattern |= 1
-		}
-	}
-	pilot := signatureOf(r.format).pattern
-	for turn := range 8 {
-		if bits.RotateLeft8(pattern, turn) == pilot {
-			return true
-		}
-	}
-	return false
-}
 
 // isRun reports whether bytes are all alike. A checksum then says nothing about where they end.
 func isRun(b []byte) bool { return len(b) == 0 || bytes.Count(b, b[:1]) == len(b) }

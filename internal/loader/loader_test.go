@@ -50,7 +50,7 @@ func TestEveryFormatRoundTrips(t *testing.T) {
 
 // Read as Ocean New 1, this Freeload block is three zeros, their XOR and a trailer of zeros.
 func TestRunInDataIsNoTrailer(t *testing.T) {
-	file := loader.File{Load: 0x1000, Data: append(make([]byte, 100), fixture.Bytes(1, 668)...)}
+	file := loader.File{Load: 0x1000, Data: slices.Concat(make([]byte, 100), bytes.Repeat([]byte{0x40}, 68), fixture.Bytes(1, 600))}
 	pulses := fixture.Encode("freeload", file)
 	for i, p := range pulses {
 		if p < 0x30*fixture.Unit {
@@ -60,9 +60,13 @@ func TestRunInDataIsNoTrailer(t *testing.T) {
 	if got := scan(pulses); len(got) != 1 || !bytes.Equal(got[0].Payload, file.Data) || got[0].Guess {
 		t.Errorf("whole: %+v", got)
 	}
-	for _, b := range scan(pulses[:len(pulses)-3000]) {
-		if b.Whole() && !b.Guess {
-			t.Errorf("cut short: %+v", b)
+	const inRun = (257 + 4 + 60) * 8
+	for name, damaged := range map[string][]tape.Pulse{
+		"cut short":         pulses[:len(pulses)-3000],
+		"a hole in the run": slices.Concat(pulses[:inRun], []tape.Pulse{20000}, pulses[inRun+70:]),
+	} {
+		if slices.ContainsFunc(scan(damaged), func(b loader.Block) bool { return b.Whole() && !b.Guess }) {
+			t.Errorf("%s: a block passes", name)
 		}
 	}
 }

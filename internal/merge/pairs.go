@@ -41,7 +41,7 @@ func alignStrands(a, b *strand) []match {
 
 // firstData returns where the first block starts, or 0 if there is none.
 func (s *strand) firstData() int {
-	return s.zones[max(0, slices.IndexFunc(s.zones, func(z zone) bool { return z.worth != nothing }))].From
+	return s.zones[max(0, slices.IndexFunc(s.zones, func(z zone) bool { return z.worth.isData() }))].From
 }
 
 func (s *strand) zoneAt(i int) zone { return s.zonesIn(loader.Range{From: i, To: i + 1})[0] }
@@ -108,7 +108,7 @@ func (p pairing) findContradictions(matches []match) (found bool) {
 		for at := 0; at < m.length; {
 			x, y := p.a.zoneAt(m.a+at), p.b.zoneAt(m.b+at)
 			n := min(m.length-at, x.To-m.a-at, y.To-m.b-at)
-			if x.worth != nothing || y.worth != nothing {
+			if x.worth.isData() || y.worth.isData() {
 				shared[pair{x.program, y.program}] += n
 			}
 			at += n

@@ -174,7 +174,7 @@ func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []
 	case want.Format != nil && b.Format != nil:
 		cell.Same = bytes.Equal(want.Payload, b.Payload)
 	default:
-		cell.Same = want.Format == nil && merged.coveredBy(r, covered)
+		cell.Same = want.Format == nil && b.Format == nil && merged.coveredBy(r, covered)
 	}
 	if b := cell.Block; !cell.Same && b.Status.Sound() && (b.Format == nil && want.Format != nil || b.Pulses.Len() < r.Len()*9/10 && b.Format == nil) {
 		part := *b // it reads clearly, but it is only a part of the block

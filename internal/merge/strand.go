@@ -35,9 +35,12 @@ type worth uint8
 
 const (
 	nothing  worth = iota // a gap, a pilot or noise
+	framing               // the pilot before a sound block, or the trailer after it
 	unproven              // data that no checksum vouches for
 	proven
 )
+
+func (w worth) isData() bool { return w >= unproven }
 
 // newStrand lays an assembled tape out in a row, and returns where each stretch
 // starts in it. The stretches then share the strand's storage.
@@ -66,30 +69,48 @@ func newStrand(t *reel.Tape, c *Copy) (*strand, map[*reel.Stretch]int) {
 	if st.firsts != nil {
 		st.padFirsts(n)
 	}
+	st.divide(t, c, starts)
+	return st, starts
+}
+
+// divide sets the zones of a strand from its tape's blocks.
+func (s *strand) divide(t *reel.Tape, c *Copy, starts map[*reel.Stretch]int) {
+	const pilot, trailer = 1200, 64 // pulses: as many as any loader needs
 	programs := map[*reel.Block]*reel.Program{}
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
 			programs[b] = p
 		}
 	}
-	at := 0
+	at, trailerEnd := 0, 0
 	var last *reel.Program
+	upTo := func(to int, w worth, p *reel.Program) {
+		if to > at {
+			s.zones, at = append(s.zones, zone{loader.Range{From: at, To: to}, c, w, p}), to
+		}
+	}
 	for _, b := range t.Blocks {
 		if b.Missing {
 			continue
 		}
-		z := zone{shifted(b.Pulses, starts[b.Stretch]), c, unproven, programs[b]}
-		if z.From = max(z.From, at); b.Status == reel.Good || b.Status == reel.Repaired {
-			z.worth = proven
-			for i := z.From; i < z.To; i++ {
-				st.confidence[i] = max(st.confidence[i], provenConfidence)
+		start := starts[b.Stretch]
+		r, w, lead := shifted(b.Pulses, start), unproven, 0
+		if b.Status == reel.Good || b.Status == reel.Repaired {
+			w = proven
+			for i := max(at, r.From); i < r.To; i++ {
+				s.confidence[i] = max(s.confidence[i], provenConfidence)
 			}
 		}
-		st.zones = append(st.zones, zone{loader.Range{From: at, To: z.From}, c, nothing, z.program}, z)
-		at, last = max(at, z.To), z.program
+		upTo(min(trailerEnd, r.From), framing, last)
+		if last = programs[b]; b.Format != nil && b.Status.Sound() {
+			lead, trailerEnd = min(pilot, b.Pulses.From), min(r.To+trailer, start+len(b.Stretch.Pulses))
+		}
+		upTo(r.From-lead, nothing, last)
+		upTo(r.From, framing, last)
+		upTo(r.To, w, last)
 	}
-	st.zones = slices.DeleteFunc(append(st.zones, zone{loader.Range{From: at, To: n}, c, nothing, last}), func(z zone) bool { return z.Len() <= 0 })
-	return st, starts
+	upTo(trailerEnd, framing, last)
+	upTo(len(s.pulses), nothing, last)
 }
 
 // provenConfidence is the least that a pulse in a sound block has: its checksum has settled any close call.
@@ -125,7 +146,7 @@ func (s *strand) zonesIn(r loader.Range) []zone {
 func (s *strand) clearData(r loader.Range) (n int) {
 	for _, z := range s.zonesIn(r) {
 		o := overlap(z.Range, r)
-		for i := o.From; i < o.To && z.worth != nothing; i++ {
+		for i := o.From; i < o.To && z.worth.isData(); i++ {
 			if s.confidence[i] >= doubt.Shaky {
 				n++
 			}
@@ -136,16 +157,21 @@ func (s *strand) clearData(r loader.Range) (n int) {
 
 // isProven reports whether all the data in a range is in sound blocks, and there is some.
 func (s *strand) isProven(r loader.Range) bool {
-	zones := s.zonesIn(r)
-	has := func(w worth) bool { return slices.ContainsFunc(zones, func(z zone) bool { return z.worth == w }) }
-	return has(proven) && !has(unproven) && (r.Len() > 0 || len(zones) == 1)
+	return s.has(proven, r) && !s.has(unproven, r) && (r.Len() > 0 || len(s.zonesIn(r)) == 1)
+}
+
+// frames reports whether a range reaches into the pilot or trailer of a sound block, and has no data in doubt.
+func (s *strand) frames(r loader.Range) bool { return s.has(framing, r) && !s.has(unproven, r) }
+
+func (s *strand) has(w worth, r loader.Range) bool {
+	return slices.ContainsFunc(s.zonesIn(r), func(z zone) bool { return z.worth == w })
 }
 
 // holdsBlock reports whether a whole sound block lies within a range.
 func (s *strand) holdsBlock(r loader.Range) bool {
 	const shortest = 128 // pulses
 	return slices.ContainsFunc(s.zonesIn(r), func(z zone) bool {
-		return z.worth != nothing && overlap(z.Range, r) == z.Range && z.Len() >= shortest && (z.worth == proven || z.program.Status.Sound())
+		return z.worth.isData() && overlap(z.Range, r) == z.Range && z.Len() >= shortest && (z.worth == proven || z.program.Status.Sound())
 	})
 }
 

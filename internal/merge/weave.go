@@ -64,7 +64,7 @@ func varied(s *strand, r loader.Range) (n int) {
 	const period = 40 // pulses: five turbo bytes, or two of the ROM's
 	for _, z := range s.zonesIn(r) {
 		o := overlap(z.Range, r)
-		for i := max(o.From, period); i < o.To && z.worth != nothing; i++ {
+		for i := max(o.From, period); i < o.To && z.worth.isData(); i++ {
 			if step(s.pulses, i) != step(s.pulses, i-period) {
 				n += 2
 			}
@@ -109,7 +109,7 @@ func (s *strand) agree(x, y side) {
 	at := 0
 	for _, z := range y.zonesIn(y.Range) {
 		r := shifted(overlap(z.Range, y.Range), -y.From)
-		if z.worth == proven && r.Len() > 0 && !x.isProven(shifted(r, x.From)) {
+		if own := shifted(r, x.From); r.Len() > 0 && (z.worth == proven && !x.isProven(own) || z.worth == framing && !x.frames(own) && !x.isProven(own)) {
 			s.add(x.strand, loader.Range{From: x.From + at, To: x.From + r.From})
 			s.add(y.strand, shifted(r, y.From))
 			at = r.To
@@ -175,12 +175,16 @@ func (s *strand) choose(x, y side) {
 	xSure, ySure := x.count(proven), y.count(proven)
 	lacksBlock := max(xSure, ySure)-min(xSure, ySure) > 2*closeCall
 	long := lacksBlock || max(xData, yData)-min(xData, yData) > closeCall
+	// A sound block is lost without its pilot, whose like pulses the other side may count as data.
+	xFrames, yFrames := x.frames(x.Range) && yData < x.Len()+2*closeCall, y.frames(y.Range) && xData < y.Len()+2*closeCall
 	var swap bool
 	switch {
 	case lacksBlock:
 		swap = ySure > xSure
 	case xProven != yProven:
 		swap = yProven
+	case xFrames != yFrames:
+		swap = yFrames
 	case long:
 		swap = yData > xData
 	case x.data()+y.data() == 0 && max(x.Len(), y.Len())-min(x.Len(), y.Len()) > 8*closeCall:
@@ -193,7 +197,7 @@ func (s *strand) choose(x, y side) {
 	}
 	from := len(s.pulses)
 	s.add(x.strand, x.Range)
-	if xProven != yProven || long || y.nats() <= 0 || x.data()+y.data() == 0 {
+	if xProven != yProven || xFrames != yFrames || long || y.nats() <= 0 || x.data()+y.data() == 0 {
 		return
 	}
 	// The loser was sure of itself too, so the winner is less so, and a checksum may overrule it.

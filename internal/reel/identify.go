@@ -81,25 +81,6 @@ func Identify(stretches []*Stretch, setup Setup) Setup {
 	return setup
 }
 
-// doubtResumption doubts data in an unknown format that starts with no pilot, soon
-// after more of the same. No loader could pick it up there, so the gap is a long dropout.
-func (s *Stretch) doubtResumption(before *Stretch) {
-	const soon tape.Seconds = 5
-	const lookedAt, pilot = 400, 56 // pulses
-	data := func(p Part) bool { return p.Nature != Noise }
-	first := slices.IndexFunc(s.Parts, data)
-	if first < 0 || s.Parts[first].Nature != Foreign || s.Start-before.End > soon || !slices.ContainsFunc(before.Parts[max(0, len(before.Parts)-2):], func(p Part) bool { return p.Nature == Foreign }) {
-		return
-	}
-	p := &s.Parts[first]
-	for at := p.From; at+pilot <= min(p.To, p.From+lookedAt); at += pilot / 4 {
-		if patternBreaks(s.Pulses[at:at+pilot], nil) == 0 {
-			return
-		}
-	}
-	p.Status, p.note = worse(p.Status, Unsure), "it starts with no pilot, so the gap before it may be a dropout"
-}
-
 func (p Part) wantsContext() bool {
 	return p.Nature != Known && p.Nature != Noise || p.Nature == Known && p.Block.Orphan
 }

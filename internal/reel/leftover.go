@@ -155,26 +155,6 @@ func isMispaired(pulses []tape.Pulse, classes []calib.Class) bool {
 	return leaps*50 < min(classes[0].Count, classes[2].Count)
 }
 
-// excuseStarts takes away the doubt from odd pulses between a pause and a pilot.
-// They are where the recorder stopped and started between blocks, and no dropout.
-func (s *Stretch) excuseStarts(p Part) {
-	const longest, pilot, tone = 200, 56, 400 // pulses
-	pause := 3 * p.Classes[len(p.Classes)-1].Width
-	pilotAt := func(at int) bool {
-		after := s.Pulses[min(at, len(s.Pulses)):min(at+tone, len(s.Pulses))]
-		return len(after) >= pilot && patternBreaks(after[:pilot], nil) == 0 && slices.Max(after[:pilot]) > 1.2*slices.Min(after[:pilot]) ||
-			len(after) == tone && patternBreaks(after, nil) == 0
-	}
-	for _, r := range s.Doubts(p.Range) {
-		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
-		if r.Len() < longest && afterPause && (pilotAt(r.To) || pilotAt(r.To+pilot)) { // the motor may need time to settle
-			for i := r.From; i < r.To; i++ {
-				s.Confidence[i] = max(s.Confidence[i], 2*doubt.Shaky)
-			}
-		}
-	}
-}
-
 // patternBreaks counts the pulses that differ from the one a period before, for the period that fits best in the middle.
 // Given their confidences, it counts only those with nothing shaky nearby.
 func patternBreaks(pulses []tape.Pulse, confidence []doubt.Confidence) int {

@@ -1,0 +1,96 @@
+package reel
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/doubt"
+	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// In an unknown format, only a pilot after it tells a pause between blocks from a dropout.
+
+// Data has runs of like bytes too. So a pilot other than the one before must be long, or follow a tidy pause.
+const shortestPilot, longPilot = 56, 200 // pulses
+
+// excuseStarts takes away the doubt from odd pulses between a pause and a pilot.
+// They are where the recorder stopped and started between blocks, and no dropout.
+func (s *Stretch) excuseStarts(p Part) {
+	const longest, tidy, tone = 200, 8, 400 // pulses
+	pause := 3 * p.Classes[len(p.Classes)-1].Width
+	opening := firstPilot(s.Pulses[p.From:p.To], shortestPilot)
+	pilotAt := func(doubted loader.Range, at int) bool {
+		after := s.Pulses[min(at, len(s.Pulses)):min(at+tone, len(s.Pulses))]
+		pilot := after[:min(len(after), shortestPilot)]
+		switch {
+		case len(pilot) < shortestPilot || patternBreaks(pilot, nil) > 0:
+			return false
+		case slices.Max(pilot) < 1.2*slices.Min(pilot) && (len(after) < tone || patternBreaks(after, nil) > 0):
+			return false
+		}
+		return samePattern(opening, pilot) || doubted.Len() <= tidy && !endsIn(s.Pulses[p.From:doubted.From], pilot)
+	}
+	for _, r := range s.Doubts(p.Range) {
+		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
+		if r.Len() < longest && afterPause && (pilotAt(r, r.To) || pilotAt(r, r.To+shortestPilot)) { // the motor may need time to settle
+			for i := r.From; i < r.To; i++ {
+				s.Confidence[i] = max(s.Confidence[i], 2*doubt.Shaky)
+			}
+		}
+	}
+}
+
+// endsIn reports whether pulses end in a pilot's pattern, but for a few untidy ones.
+func endsIn(pulses, pilot []tape.Pulse) bool {
+	const untidy = 8 // pulses
+	from := len(pulses) - untidy - shortestPilot
+	return from >= 0 && samePattern(pilot, pulses[from:])
+}
+
+// firstPilot returns a sample of the pilot that some pulses start with, or nil if they have none of a length.
+func firstPilot(pulses []tape.Pulse, length int) []tape.Pulse {
+	const lookedAt = 400 // pulses
+	for at := 0; at < lookedAt && at+length <= len(pulses); at += shortestPilot / 4 {
+		if patternBreaks(pulses[at:at+length], nil) == 0 {
+			return pulses[at : at+shortestPilot]
+		}
+	}
+	return nil
+}
+
+// samePattern reports whether pulses repeat as a sample of a pilot does, from some point in its period.
+func samePattern(pilot, pulses []tape.Pulse) bool {
+	const longestPeriod = 16
+	for turn := 0; pilot != nil && turn < longestPeriod; turn++ {
+		if slices.EqualFunc(pilot[turn:], pulses[:len(pilot)-turn], alike) {
+			return true
+		}
+	}
+	return false
+}
+
+func alike(a, b tape.Pulse) bool { return math.Abs(float64(a/b)-1) < 0.14 }
+
+// doubtResumption doubts data in an unknown format that starts with no pilot, soon
+// after more of the same. No loader could pick it up there, so the gap is a long dropout.
+func (s *Stretch) doubtResumption(before *Stretch) {
+	const soon tape.Seconds = 5
+	first := slices.IndexFunc(s.Parts, func(p Part) bool { return p.Nature != Noise })
+	ending := before.Parts[max(0, len(before.Parts)-2):]
+	last := slices.IndexFunc(ending, func(p Part) bool { return p.Nature == Foreign })
+	if first < 0 || last < 0 || s.Parts[first].Nature != Foreign || s.Start-before.End > soon {
+		return
+	}
+	p, earlier := &s.Parts[first], before.Pulses[ending[last].From:ending[last].To]
+	pulses := s.Pulses[p.From:p.To]
+	pilot := firstPilot(pulses, shortestPilot)
+	resumes := pilot == nil
+	if !resumes && slices.EqualFunc(p.Classes, ending[last].Classes, func(a, b calib.Class) bool { return alike(a.Width, b.Width) }) {
+		resumes = !samePattern(firstPilot(earlier, shortestPilot), pilot) && (endsIn(earlier, pilot) || firstPilot(pulses, longPilot) == nil)
+	}
+	if resumes {
+		p.Status, p.note = worse(p.Status, Unsure), "it starts with no pilot, so the gap before it may be a dropout"
+	}
+}
