@@ -13,38 +13,21 @@ import (
 	"github.com/wav2tap/wav2tap/internal/deck"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/rescue"
 	"github.com/wav2tap/wav2tap/internal/tone"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
 
 var (
-	usual = digitize.Settings{Effort: rescue.Default}
+	usual = digitized.Usual
 	quick = digitize.Settings{}
 	asIs  = digitize.Settings{Raw: true}
 )
 
-func tryFile(t testing.TB, path string, s digitize.Settings) (*digitize.Result, error) {
-	t.Helper()
-	in, err := digitize.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	t.Cleanup(in.Close)
-	return digitize.Run(in, s)
-}
-
-func run(t testing.TB, file []byte, s digitize.Settings) *digitize.Result {
-	t.Helper()
-	r, err := tryFile(t, fixture.Save(t, "input", file), s)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return r
-}
+var tryFile, run = digitized.File, digitized.Bytes
 
 func recording(pulses []tape.Pulse, wear deck.Wear) []byte {
 	return fixture.WAV(fixture.Sound(pulses, wear))

@@ -111,6 +111,16 @@ func TestRunsInUnknownDataAreNoLeads(t *testing.T) {
 	}
 }
 
+func TestFlawInALeaderIsNoPage(t *testing.T) {
+	pulses := slices.Repeat([]tape.Pulse{0x24 * fixture.Unit}, 6000)
+	for _, at := range []int{2000, 2010, 2013} {
+		pulses[at] = 0x56 * fixture.Unit
+	}
+	if got := scan(pulses); len(got) > 0 {
+		t.Errorf("it is taken for %s", got[0].Format.Name)
+	}
+}
+
 func TestROMTiming(t *testing.T) {
 	for _, c := range []struct {
 		widths []tape.Pulse

@@ -7,12 +7,11 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/deck"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/internal/merge"
 	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -20,15 +19,7 @@ func groups(t *testing.T, files ...[]byte) []*merge.Group {
 	t.Helper()
 	var copies []*merge.Copy
 	for i, file := range files {
-		in, err := digitize.Open(fixture.Save(t, "copy", file))
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(in.Close)
-		r, err := digitize.Run(in, digitize.Settings{Effort: rescue.Default})
-		if err != nil {
-			t.Fatal(err)
-		}
+		r := digitized.Bytes(t, file, digitized.Usual)
 		copies = append(copies, merge.NewCopy(fmt.Sprint("copy ", i), r.Tape, r.Deck))
 	}
 	all, err := merge.Groups(copies, merge.Options{})
@@ -120,6 +111,29 @@ func TestUnknownFormatWithPausesAgreesWithItself(t *testing.T) {
 	file := image(block, block[:1500], block[len(block)-1:], fixture.Foreign(0x21, 0x3F, fixture.Bytes(2, 300)))
 	if g := merged(t, file, file); supports(g)[merge.Confirmed] != len(g.Rows) {
 		t.Errorf("%v", supports(g))
+	}
+}
+
+func TestPatternWithNothingRareAgreesWithItself(t *testing.T) {
+	file := image(fixture.Foreign(0x21, 0x3F, bytes.Repeat([]byte{1, 0x77, 0xC3}, 400))[800:])
+	if g := merged(t, file, file); len(g.Rows) != 1 || g.Rows[0].Support() != merge.Confirmed {
+		t.Errorf("%v", supports(g))
+	}
+}
+
+// The copy that has lost the sync sees its pilot as data, and that must not outweigh the sound copy's pilot.
+func TestSoundBlockKeepsItsPilot(t *testing.T) {
+	const sync = 8 * 256
+	first, p, last := program("rom", 1), program("wildload", 2), program("turbotape", 3)
+	junk := fixture.Foreign(0x30, 0x47, fixture.Bytes(3, 80))[800:]
+	want := merged(t, image(first, p, last)).Magic()
+	for _, from := range []int{sync - 20, sync - 60, sync - 150} {
+		for _, n := range []int{60, 300} {
+			broken := slices.Concat(p[:from], junk[:n], p[from+15:sync+3], junk[:30], p[sync+33:])
+			if g := merged(t, image(first, broken, last), image(first, p)); g.Verdict() == reel.Damaged || g.Magic() != want {
+				t.Errorf("%d pulses of junk at %d: %d programs, %s", n, from, len(g.Programs), g.Verdict())
+			}
+		}
 	}
 }
 

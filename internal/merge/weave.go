@@ -161,7 +161,10 @@ func (s side) nats() float32 {
 }
 
 func (s *strand) choose(x, y side) {
-	const closeCall = 48 // pulses: a longer difference is a hole, or a block that one copy lacks
+	const (
+		closeCall = 48   // pulses: a longer difference is a hole, or a block that one copy lacks
+		ownBlock  = 1000 // pulses: so much more data is no damage to a pilot
+	)
 	if x.Len() == 0 && y.Len() == 0 {
 		return
 	}
@@ -176,7 +179,7 @@ func (s *strand) choose(x, y side) {
 	lacksBlock := max(xSure, ySure)-min(xSure, ySure) > 2*closeCall
 	long := lacksBlock || max(xData, yData)-min(xData, yData) > closeCall
 	// A sound block is lost without its pilot, whose like pulses the other side may count as data.
-	xFrames, yFrames := x.frames(x.Range) && yData < x.Len()+2*closeCall, y.frames(y.Range) && xData < y.Len()+2*closeCall
+	xFrames, yFrames := x.frames(x.Range) && yData < x.Len()+ownBlock, y.frames(y.Range) && xData < y.Len()+ownBlock
 	var swap bool
 	switch {
 	case lacksBlock:

@@ -14,24 +14,15 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/wav2tap/wav2tap/internal/deck"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/internal/report"
-	"github.com/wav2tap/wav2tap/internal/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 func subject(t *testing.T, file []byte) report.Subject {
-	in, err := digitize.Open(fixture.Save(t, "input", file))
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(in.Close)
-	r, err := digitize.Run(in, digitize.Settings{Effort: rescue.Default})
-	if err != nil {
-		t.Fatal(err)
-	}
+	r := digitized.Bytes(t, file, digitized.Usual)
 	return report.Subject{Title: "</title><i>side.wav", Tape: r.Tape, Deck: r.Deck}
 }
 
