@@ -93,6 +93,37 @@ func TestErrorsThatTheXORCannotSee(t *testing.T) {
 	}
 }
 
+func TestCloseCallsThatNoChecksumCovers(t *testing.T) {
+	file := fixture.File("", 1, 300)
+	for id, at := range map[string]int{
+		"microload": 8 * (256 + 10),    // the lowest bit of the address
+		"freeload":  8*(256+1+2) + 7,   // the lowest bit of the end
+		"turbotape": 8*(500+9+1+2) + 7, // the same, in the header
+	} {
+		pulses := fixture.Encode(id, file)
+		end := len(pulses) - 1
+		short, long := slices.Min(pulses), slices.Max(pulses[:end])
+		pulses = slices.Insert(pulses, end, slices.Repeat([]tape.Pulse{short}, 64)...) // a trailer of zeros
+		pulses[at] = short + 0.56*(long-short)
+		blocks := run(t, fixture.TAP(pulses), usual).Blocks
+		if b := blocks[len(blocks)-1]; b.Status != reel.Unsure || b.Load == file.Load && b.Size == len(file.Data) {
+			t.Errorf("%s: %d bytes at $%04X are %s", id, b.Size, b.Load, b.Status)
+		}
+	}
+}
+
+// In Pavloda two short pulses are as long as one of the pilot's, so sparse data keeps the pilot's beat.
+func TestSparseDataIsNoPilot(t *testing.T) {
+	file := fixture.File("", 1, 500)
+	clear(file.Data[:150])
+	file.Data[40], file.Data[90] = 1, 0x10
+	for seed := range uint64(3) {
+		if r := run(t, recording(fixture.Tape(fixture.Encode("pavloda", file)), deck.Wear{Level: -10, Treble: 3, Hiss: 0.2, Seed: seed}), usual); !holds(r, file.Data) {
+			t.Errorf("seed %d: the program is lost, and the tape is %s", seed, r.Verdict())
+		}
+	}
+}
+
 func TestDamageIsPlacedAndExplained(t *testing.T) {
 	pulses := fixture.Tape(fixture.Encode("chr-t2", fixture.File("", 1, 1500)))
 	hole := edited{fixture.Sound(pulses, deck.Wear{Hiss: 0.02}), func(v float32, t float64) float32 {

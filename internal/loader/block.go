@@ -106,6 +106,18 @@ func (b *Block) Guarded() Range {
 	return r
 }
 
+// Exposed returns the pulses before the data that no checksum covers. One of them wrong
+// is a wrong address, or a size that takes in the checksum and some of a trailer of zeros.
+func (b *Block) Exposed() Range {
+	if from := b.Guarded().From; b.checkCost == 0 && from < b.body {
+		return Range{from, min(b.body, b.To)}
+	}
+	return Range{}
+}
+
+// FitsOtherSizes reports whether a Turbo Tape block would pass as well if its header stated a byte less.
+func (b *Block) FitsOtherSizes() bool { return b.Format == TurboTape && xorOf(b.Payload) == 0 }
+
 // Unmistakable reports whether the block's lead is too elaborate to arise by chance, even in music.
 func (b *Block) Unmistakable() bool { return !b.Format.lead.oneBit }
 

@@ -96,6 +96,9 @@ func (c *cataloguer) add(copies []*Block) {
 		if c.open.Format = b.Format; b.Status.Sound() && len(b.Payload) != c.awaiting.Size {
 			c.open.Note = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
 		}
+		if b.Status.Sound() && !c.awaiting.Status.Sound() && b.found.FitsOtherSizes() {
+			b.Status, b.Note = Unsure, "its header is in doubt, and its checksum does not prove its size"
+		}
 		c.open.addData(copies, b, 0)
 		if short := c.awaiting.Size - len(c.open.Data); isROM && short > 0 && b.Cut && b.Copy != 0 {
 			c.open.fill(short)

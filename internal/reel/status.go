@@ -74,7 +74,7 @@ func (s *Stretch) judge(b *loader.Block) (status Status, risk float64) {
 		}
 		risk *= max(1, m.Odds)
 	}
-	if risk > doubt.MaxRisk {
+	if risk += doubt.Errors(s.Confidence[b.Exposed().From:b.Exposed().To]); risk > doubt.MaxRisk {
 		return Unsure, risk
 	}
 	return Good, risk
