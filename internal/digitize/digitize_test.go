@@ -182,6 +182,17 @@ func TestHalfWavesOfAC16Turbo(t *testing.T) {
 	}
 }
 
+func TestLoneDamagedBlockIsStillATape(t *testing.T) {
+	for _, f := range loader.Formats {
+		pulses := fixture.Encode(f.ID, fixture.File("", 1, 512))
+		at := len(pulses) - 1500
+		pulses = slices.Replace(pulses, at, at+30, tape.Duration(pulses[at:at+30]).Pulse())
+		if _, err := tryFile(t, fixture.Save(t, "input", recording(fixture.Tape(pulses), deck.Wear{Hiss: 0.02})), quick); err != nil {
+			t.Errorf("%s: %v", f.ID, err)
+		}
+	}
+}
+
 func TestWhatIsNoTape(t *testing.T) {
 	silence := fixture.Sound([]tape.Pulse{6 * tape.Second}, deck.Wear{})
 	sound := func(at func(t float64) float64) []byte {

@@ -34,15 +34,17 @@ func (r *Result) requireData(span tape.Span) error {
 	return fmt.Errorf("%w: %s", ErrNoData, heard)
 }
 
-// soundsLikeTape reports whether a stretch has a known block, clear data in some
-// other format, or a leader that runs into a long signal which cannot be read.
+// soundsLikeTape reports whether a stretch has a known block, clear data in any
+// format, or a leader that runs into a long signal which cannot be read.
 func soundsLikeTape(s *reel.Stretch) bool {
 	const longEnough tape.Seconds = 1
 	leader := false
 	for _, p := range s.Parts {
 		long := s.SpanOf(p.Range).Length() > longEnough
 		switch {
-		case p.Nature == reel.Known && (p.Status.Sound() || p.Block.Unmistakable()), p.Nature == reel.Foreign && isData(s, p), leader && long && p.Status == reel.Bad:
+		case p.Nature == reel.Known && (p.Status.Sound() || p.Block.Unmistakable()),
+			(p.Nature == reel.Known || p.Nature == reel.Foreign) && isData(s, p),
+			leader && long && p.Status == reel.Bad:
 			return true
 		case p.Nature == reel.Filler && long:
 			leader = len(p.Classes) == 1 && p.Classes[0].Width > 270 && p.Classes[0].Width < 480
@@ -55,7 +57,7 @@ func soundsLikeTape(s *reel.Stretch) bool {
 
 // isData tells data from music. Data has a few sharp classes, which change every few pulses.
 func isData(s *reel.Stretch, p reel.Part) bool {
-	const long = 3000 // pulses
+	const long = 1500 // pulses
 	pulses, changes := s.Pulses[p.From:p.To], 0
 	for i := 1; i < len(pulses); i++ {
 		if math.Abs(float64(pulses[i]/pulses[i-1])-1) > 0.1 {
