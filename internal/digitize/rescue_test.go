@@ -114,7 +114,7 @@ func TestCloseCallsThatNoChecksumCovers(t *testing.T) {
 
 // In Pavloda two short pulses are as long as one of the pilot's, so sparse data keeps the pilot's beat.
 func TestSparseDataIsNoPilot(t *testing.T) {
-	file := fixture.File("", 1, 500)
+	file := fixture.File("", 1, 200)
 	clear(file.Data[:150])
 	file.Data[40], file.Data[90] = 1, 0x10
 	for seed := range uint64(3) {

@@ -31,7 +31,8 @@ func (w *window) excerpts() []lsq.Range {
 	}
 	all := w.all()
 	size := min(excerptSize, all.To-all.From)
-	smooth := tone.Taps(tape.Hertz(w.rate), 8, tone.Lift(0, 7000))
+	// A filter with a sharp edge would ring, and make white hiss sound like a tone.
+	smooth := tone.Taps(tape.Hertz(w.rate), 8, func(f tape.Hertz) complex128 { return complex(math.Exp2(-float64(f*f/(6000*6000))/2), 0) })
 	var list []candidate
 	count := min(candidates, 1+2*(all.To-all.From-size)/size)
 	for i := range count {
@@ -55,7 +56,7 @@ func (w *window) excerpts() []lsq.Range {
 	for _, c := range list {
 		clearest = max(clearest, c.tonality)
 	}
-	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < min(0.36, 0.55*clearest) })
+	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < min(0.28, 0.55*clearest) })
 	slices.SortStableFunc(list, func(a, b candidate) int {
 		return cmp.Compare(a.repetition-a.tonality/4, b.repetition-b.tonality/4)
 	})
