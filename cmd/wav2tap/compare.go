@@ -47,7 +47,7 @@ func (a *app) compare(inputs []string, o *options) error {
 		return err
 	}
 	status := exitDone
-	if s.failed {
+	if c.failAll(s.failures); len(s.failures) > 0 {
 		status = exitFailed
 	}
 	for i, g := range s.groups {

@@ -2,17 +2,12 @@ package main
 
 import (
 	"fmt"
-	"runtime/debug"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/merge"
-	"github.com/wav2tap/wav2tap/internal/petscii"
 	"github.com/wav2tap/wav2tap/internal/report"
-	"github.com/wav2tap/wav2tap/internal/words"
 )
 
 func (a *app) mergeCommand() *cobra.Command {
@@ -36,43 +31,6 @@ the copies mend each other pulse by pulse, or their waveforms are added.`,
 	return cmd
 }
 
-// A shelf is the inputs of compare or merge, read and grouped.
-type shelf struct {
-	results map[*merge.Copy]*digitize.Result
-	copies  []*merge.Copy
-	groups  []*merge.Group
-	failed  bool // some input could not be read, and has been reported
-}
-
-// readCopies reads inputs one after another, which bounds the memory, and groups them.
-func (c *console) readCopies(inputs []string, o *options, stopOnFailure bool) (*shelf, error) {
-	debug.SetGCPercent(20) // every copy stays in memory
-	s := &shelf{results: map[*merge.Copy]*digitize.Result{}}
-	for _, name := range inputs {
-		var m message
-		r, err := c.read(name, o.Settings, &m)
-		c.say(&m)
-		if err != nil {
-			c.fail(name, err)
-			if s.failed = true; stopOnFailure {
-				return s, exitFailed
-			}
-			continue
-		}
-		copy := merge.NewCopy(name, r.Tape, r.Deck)
-		s.copies, s.results[copy] = append(s.copies, copy), r
-	}
-	var err error
-	s.groups, err = merge.Groups(s.copies, merge.Options{Version: o.Version})
-	return s, err
-}
-
-func (s *shelf) close() {
-	for _, r := range s.results {
-		r.Input.Close()
-	}
-}
-
 type mergeJSON struct {
 	tapeJSON
 	Inputs []string `json:"inputs"`
@@ -94,15 +52,14 @@ func (a *app) merge(inputs []string, o *options) error {
 	if err != nil {
 		return err
 	}
-	g := s.groups[0]
-	if len(s.groups) > 1 {
-		c.fail(s.groups[1].Copies[0].Name, fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them)", g.Copies[0].Name))
+	g, warnings, refusals := s.oneTape()
+	if c.failAll(refusals); len(refusals) > 0 {
 		return c.finish(exitFailed)
 	}
-	var m message
+	m := message{warnings: warnings}
 	summary := mergeJSON{describeTape(g.Tape, inputs[0], o.output), inputs}
 	first := s.results[g.Copies[0]]
-	summary.Channel, summary.Polarity = first.Channel(), first.Polarity()
+	summary.Channel, summary.Polarity, summary.Warnings = first.Channel(), first.Polarity(), warnings
 	for i, row := range g.Rows {
 		summary.Blocks[i].Support = row.Support()
 	}
@@ -121,51 +78,31 @@ func (a *app) merge(inputs []string, o *options) error {
 	return c.finish(statusOf(g.Tape))
 }
 
-func (m *message) listCopies(g *merge.Group) {
-	var rows table
-	for k, c := range g.Copies {
-		remark := words.Tally(c.Tape)
-		if twins := identicalTo(g, k); len(twins) > 0 && twins[0] < k {
-			remark = "identical to " + words.Letter(twins[0])
-		} else if n := len(lacking(g, k)); n > 0 {
-			remark += "; lacks " + words.Count(n, "block")
-		}
-		rows = append(rows, []string{words.Letter(k), inputName(c.Name), string(c.Verdict()), hex32(c.Magic()), remark})
+// oneTape returns the tape to write, or else the reasons why there is none. A copy that
+// is too worn to match any other is left out with a warning, so that it cannot spoil the rest.
+func (s *shelf) oneTape() (best *merge.Group, warnings []string, refusals []failure) {
+	if len(s.groups) == 0 {
+		return nil, nil, s.failures
 	}
-	m.printf("%s", rows.format())
-}
-
-func identicalTo(g *merge.Group, k int) (twins []int) {
-	for i := range g.Copies {
-		if i != k && g.Identical(i, k) {
-			twins = append(twins, i)
+	for _, f := range s.failures {
+		warnings = append(warnings, fmt.Sprintf("%s is left out: %v", inputName(f.name), f.err))
+	}
+	if i := slices.IndexFunc(s.groups, (*merge.Group).Legible); i >= 0 {
+		best = s.groups[i]
+	} else {
+		best = merge.Clearest(s.groups)
+	}
+	for _, g := range s.groups {
+		switch {
+		case g == best:
+		case g.Legible():
+			err := fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them)", best.Copies[0].Name)
+			return nil, nil, []failure{{g.Copies[0].Name, err}}
+		default:
+			for _, c := range g.Copies {
+				warnings = append(warnings, inputName(c.Name)+" is left out: too little of it reads clearly to match the others")
+			}
 		}
 	}
-	return twins
-}
-
-// lacking returns the rows that the k-th copy has nothing of, though another has.
-func lacking(g *merge.Group, k int) []merge.Row {
-	return slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Missing || r.Cells[k].Block != nil })
-}
-
-// listGrid prints the blocks against the copies, and with sources what each was taken from.
-func (m *message) listGrid(g *merge.Group, sources bool) {
-	header := []string{"TIME", "LOADER", "NAME", "PART"}
-	for k := range g.Copies {
-		header = append(header, words.Letter(k))
-	}
-	rows := table{append(header, map[bool]string{false: "RESTS ON", true: "TAKEN FROM"}[sources])}
-	for _, r := range g.Rows {
-		row := []string{r.Start.String(), r.Loader(), petscii.Text(r.Name), words.BlockName(r.Block)}
-		for _, cell := range r.Cells {
-			row = append(row, cell.String())
-		}
-		last := r.Explain()
-		if sources && r.Support() != merge.Conflict {
-			last = g.Origin(r)
-		}
-		rows = append(rows, append(row, last))
-	}
-	m.printf("%s", strings.TrimSuffix(rows.format(0), "\n"))
+	return best, warnings, nil
 }

@@ -65,6 +65,8 @@ type Group struct {
 	Copies []*Copy // in the order given
 	*reel.Tape
 	Rows []Row
+
+	legible int // pulses
 }
 
 // Groups sorts copies by the tape that they are of, and merges each group. The
@@ -119,7 +121,7 @@ func newGroup(members []*Copy, woven *strand, opts Options) (*Group, error) {
 	if opts.Version != nil {
 		settings.Version = *opts.Version
 	}
-	g := &Group{Tape: assemble(woven, settings)}
+	g := &Group{Tape: assemble(woven, settings), legible: woven.whole().legible()}
 	if !opts.Dependent && slices.ContainsFunc(g.Blocks, func(b *reel.Block) bool { return !b.Status.Sound() && !b.Missing }) {
 		sums, err := addWaveforms(g.Tape, members)
 		if err != nil {

@@ -137,6 +137,56 @@ func TestSoundBlockKeepsItsPilot(t *testing.T) {
 	}
 }
 
+// holds reports whether a tape has a run of pulses, to within a tenth of each.
+func holds(t *reel.Tape, want []tape.Pulse) bool {
+	return slices.ContainsFunc(t.Stretches, func(s *reel.Stretch) bool {
+		for i := range len(s.Pulses) - len(want) + 1 {
+			if slices.EqualFunc(s.Pulses[i:i+len(want)], want, func(p, q tape.Pulse) bool { return 10*max(p, q) < 11*min(p, q) }) {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// With no checksum, a block that has lost its end looks whole.
+func TestEndOfAnUnknownBlockIsRestored(t *testing.T) {
+	block := fixture.Foreign(0x21, 0x3F, fixture.Bytes(1, 400))
+	end := len(block) - 1
+	for _, lost := range []int{30, 45, 300} {
+		cut := image(program("rom", 1), slices.Concat(block[:end-lost], block[end:]), program("turbotape", 2))
+		if g := merged(t, cut, image(flipped(program("rom", 1), 300), block)); !holds(g.Tape, block[800:end]) {
+			t.Errorf("%d pulses stay lost", lost)
+		}
+	}
+}
+
+// Neither a Turbo Tape header nor an unknown block has a checksum to defend it.
+func TestWornCopyDoesNotSpoilUncheckedBlocks(t *testing.T) {
+	block := fixture.Foreign(0x22, 0x39, fixture.Bytes(7, 500))
+	pulses := fixture.Tape(program("turbotape", 1), block)
+	want := merged(t, fixture.TAP(pulses)).Magic()
+	good := fixture.WAV(fixture.Sound(pulses, deck.Wear{Level: -16, Hiss: 0.6}))
+	for _, wear := range []deck.Wear{{Level: -16, Hiss: 1.3, Seed: 5}, {Dropouts: 400, Hiss: 0.1, Seed: 6}} {
+		g := groups(t, good, fixture.WAV(fixture.Sound(pulses, wear)))[0]
+		if !holds(g.Tape, block[780:len(block)-8]) || g.Magic() != want || g.Verdict() == reel.Damaged {
+			t.Errorf("with %+v, the tape is %s, or a block has changed", wear, g.Verdict())
+		}
+	}
+}
+
+// A Turbo Tape header ends where its padding does, so one with a hole there is sound too.
+func TestWholeHeaderBeatsOneCutShort(t *testing.T) {
+	whole := program("turbotape", 1)
+	holed := slices.Concat(whole[:4960], []tape.Pulse{20000}, whole[5200:])
+	want := merged(t, image(whole)).Magic()
+	for _, other := range [][]tape.Pulse{whole, flipped(whole, 900)} {
+		if g := merged(t, image(holed), image(other)); g.Magic() != want || g.Verdict() == reel.Damaged {
+			t.Errorf("%s, with a header of %d bytes", g.Verdict(), len(g.Blocks[0].Payload))
+		}
+	}
+}
+
 func TestOtherTapesAreKeptApart(t *testing.T) {
 	boot := program("rom", 1)
 	long := func(seed uint64) []tape.Pulse { return fixture.Encode("freeload", fixture.File("", seed, 9000)) }

@@ -34,13 +34,14 @@ type zone struct {
 type worth uint8
 
 const (
-	nothing  worth = iota // a gap, a pilot or noise
-	framing               // the pilot before a sound block, or the trailer after it
-	unproven              // data that no checksum vouches for
+	nothing   worth = iota // a gap, a pilot or noise
+	framing                // the pilot before a sound block, or the trailer after it
+	damaged                // data in a block that is not sound
+	unchecked              // in a sound block that no checksum vouches for
 	proven
 )
 
-func (w worth) isData() bool { return w >= unproven }
+func (w worth) isData() bool { return w >= damaged }
 
 // newStrand lays an assembled tape out in a row, and returns where each stretch
 // starts in it. The stretches then share the strand's storage.
@@ -94,8 +95,10 @@ func (s *strand) divide(t *reel.Tape, c *Copy, starts map[*reel.Stretch]int) {
 			continue
 		}
 		start := starts[b.Stretch]
-		r, w, lead := shifted(b.Pulses, start), unproven, 0
-		if b.Status == reel.Good || b.Status == reel.Repaired {
+		r, w, lead := shifted(b.Pulses, start), damaged, 0
+		if b.Status == reel.Unchecked {
+			w = unchecked
+		} else if b.Status.Sound() {
 			w = proven
 			for i := max(at, r.From); i < r.To; i++ {
 				s.confidence[i] = max(s.confidence[i], provenConfidence)
@@ -155,13 +158,20 @@ func (s *strand) clearData(r loader.Range) (n int) {
 	return n
 }
 
-// isProven reports whether all the data in a range is in sound blocks, and there is some.
+// isProven reports whether all the data in a range is in checked blocks, and there is some.
 func (s *strand) isProven(r loader.Range) bool {
-	return s.has(proven, r) && !s.has(unproven, r) && (r.Len() > 0 || len(s.zonesIn(r)) == 1)
+	return s.has(proven, r) && !s.has(damaged, r) && !s.has(unchecked, r) && (r.Len() > 0 || len(s.zonesIn(r)) == 1)
 }
 
 // frames reports whether a range reaches into the pilot or trailer of a sound block, and has no data in doubt.
-func (s *strand) frames(r loader.Range) bool { return s.has(framing, r) && !s.has(unproven, r) }
+func (s *strand) frames(r loader.Range) bool { return s.has(framing, r) && !s.hasLooseData(r) }
+
+// hasLooseData reports whether a range has data that is not in a sound block of a known format.
+func (s *strand) hasLooseData(r loader.Range) bool {
+	return slices.ContainsFunc(s.zonesIn(r), func(z zone) bool {
+		return z.worth == damaged || z.worth == unchecked && z.program.Format == nil
+	})
+}
 
 func (s *strand) has(w worth, r loader.Range) bool {
 	return slices.ContainsFunc(s.zonesIn(r), func(z zone) bool { return z.worth == w })

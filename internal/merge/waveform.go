@@ -24,15 +24,15 @@ type counterpart struct {
 
 // addWaveforms reads each stretch that is still damaged from all its recordings at once, and returns the readings as copies.
 func addWaveforms(merged *reel.Tape, members []*Copy) ([]*Copy, error) {
-	var damaged []*reel.Stretch
+	var stretches []*reel.Stretch
 	for _, b := range merged.Blocks {
-		if !b.Status.Sound() && !b.Missing && !slices.Contains(damaged, b.Stretch) {
-			damaged = append(damaged, b.Stretch)
+		if !b.Status.Sound() && !b.Missing && !slices.Contains(stretches, b.Stretch) {
+			stretches = append(stretches, b.Stretch)
 		}
 	}
-	sums := make([]*Copy, len(damaged))
-	err := par.Try(len(damaged), func(i int) (err error) {
-		sums[i], err = addStretch(counterparts(damaged[i], members))
+	sums := make([]*Copy, len(stretches))
+	err := par.Try(len(stretches), func(i int) (err error) {
+		sums[i], err = addStretch(counterparts(stretches[i], members))
 		return err
 	})
 	return slices.DeleteFunc(sums, func(c *Copy) bool { return c == nil }), err

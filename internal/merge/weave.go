@@ -1,7 +1,6 @@
 package merge
 
 import (
-	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/doubt"
@@ -9,69 +8,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/reel"
 	"github.com/wav2tap/wav2tap/tape"
 )
-
-// A side is a range of a strand: what one copy has between two matches.
-type side struct {
-	*strand
-	loader.Range
-}
-
-func (s side) part(from, to int) side { return side{s.strand, loader.Range{From: from, To: to}} }
-
-// differences calls visit with each match, and with what lies before it in the
-// two strands. The last call has an empty match, after what ends the strands.
-func differences(a, b *strand, matches []match, visit func(x, y side, m match)) {
-	var at match
-	for _, m := range append(slices.Clip(matches), match{a: len(a.pulses), b: len(b.pulses)}) {
-		visit(side{a, loader.Range{From: at.a, To: m.a}}, side{b, loader.Range{From: at.b, To: m.b}}, m)
-		at = match{a: m.a + m.length, b: m.b + m.length}
-	}
-}
-
-// related reports whether two strands are copies of one tape: they share some
-// data, and more than they contradict. Tapes from one publisher share only a loader.
-func related(a, b *strand, matches []match) bool {
-	const (
-		enough     = 400 // pulses
-		convincing = 40  // pulses in one match
-	)
-	shared, contradicted := 0, 0
-	differences(a, b, matches, func(x, y side, m match) {
-		if n := min(x.clearData(x.Range), y.clearData(y.Range)); 2*n > min(x.data(), y.data()) {
-			contradicted += n
-		}
-		if m.length >= convincing {
-			shared += varied(a, m.inA())
-		}
-	})
-	return shared > min(enough, side{a, loader.Range{To: len(a.pulses)}}.data()/4) && shared > contradicted/2
-}
-
-// data counts the pulses of a side that are in blocks.
-func (s side) data() int { return s.count(unproven) + s.count(proven) }
-
-func (s side) count(w worth) (n int) {
-	for _, z := range s.zonesIn(s.Range) {
-		if z.worth == w {
-			n += overlap(z.Range, s.Range).Len()
-		}
-	}
-	return n
-}
-
-// varied estimates how many pulses in a range are data that does not just repeat a byte, as padding does.
-func varied(s *strand, r loader.Range) (n int) {
-	const period = 40 // pulses: five turbo bytes, or two of the ROM's
-	for _, z := range s.zonesIn(r) {
-		o := overlap(z.Range, r)
-		for i := max(o.From, period); i < o.To && z.worth.isData(); i++ {
-			if step(s.pulses, i) != step(s.pulses, i-period) {
-				n += 2
-			}
-		}
-	}
-	return n
-}
 
 // weave returns the best of two strands. Where they agree their confidences
 // add, if they are independent; where they differ, the likelier is taken.
@@ -109,7 +45,7 @@ func (s *strand) agree(x, y side) {
 	at := 0
 	for _, z := range y.zonesIn(y.Range) {
 		r := shifted(overlap(z.Range, y.Range), -y.From)
-		if own := shifted(r, x.From); r.Len() > 0 && (z.worth == proven && !x.isProven(own) || z.worth == framing && !x.frames(own) && !x.isProven(own)) {
+		if r.Len() > 0 && x.knowsLess(shifted(r, x.From), z.worth) {
 			s.add(x.strand, loader.Range{From: x.From + at, To: x.From + r.From})
 			s.add(y.strand, shifted(r, y.From))
 			at = r.To
@@ -124,14 +60,17 @@ func (s *strand) agree(x, y side) {
 	}
 }
 
-// gaps returns where a side's first gap starts and its last ends, or false if it has none.
-func (s side) gaps() (first, last int, ok bool) {
-	isGap := func(p tape.Pulse) bool { return p >= reel.MinGap.Pulse() }
-	first = slices.IndexFunc(s.pulses[s.From:s.To], isGap)
-	for last = s.To; first >= 0 && !isGap(s.pulses[last-1]); {
-		last--
+// knowsLess reports whether a range is worth less than it is to a copy that has the same pulses.
+func (s *strand) knowsLess(r loader.Range, other worth) bool {
+	switch other {
+	case proven:
+		return !s.isProven(r)
+	case unchecked:
+		return s.has(damaged, r)
+	case framing:
+		return !s.frames(r) && !s.isProven(r)
 	}
-	return s.From + first, last, first >= 0
+	return false
 }
 
 // settle appends the better of two sides. If both have gaps, the end of one
@@ -154,17 +93,7 @@ func (s *strand) settle(x, y side) {
 	s.choose(x.part(xLast, x.To), y.part(yLast, y.To))
 }
 
-// nats returns the logarithm of the odds that a side, with the pulses at its ends, is right.
-func (s side) nats() float32 {
-	near := s.confidence[max(0, s.From-1):min(len(s.pulses), s.To+1)]
-	return -float32(math.Log(doubt.Errors(near) + 1e-30))
-}
-
 func (s *strand) choose(x, y side) {
-	const (
-		closeCall = 48   // pulses: a longer difference is a hole, or a block that one copy lacks
-		ownBlock  = 1000 // pulses: so much more data is no damage to a pilot
-	)
 	if x.Len() == 0 && y.Len() == 0 {
 		return
 	}
@@ -177,9 +106,8 @@ func (s *strand) choose(x, y side) {
 	xData, yData := x.clearData(x.Range), y.clearData(y.Range)
 	xSure, ySure := x.count(proven), y.count(proven)
 	lacksBlock := max(xSure, ySure)-min(xSure, ySure) > 2*closeCall
-	long := lacksBlock || max(xData, yData)-min(xData, yData) > closeCall
-	// A sound block is lost without its pilot, whose like pulses the other side may count as data.
-	xFrames, yFrames := x.frames(x.Range) && yData < x.Len()+ownBlock, y.frames(y.Range) && xData < y.Len()+ownBlock
+	long := lacksBlock || x.outweighs(y) || y.outweighs(x)
+	xFrames, yFrames := x.keepsFrame(y), y.keepsFrame(x)
 	var swap bool
 	switch {
 	case lacksBlock:
@@ -193,18 +121,18 @@ func (s *strand) choose(x, y side) {
 	case x.data()+y.data() == 0 && max(x.Len(), y.Len())-min(x.Len(), y.Len()) > 8*closeCall:
 		swap = y.Len() > x.Len() // the longer leader
 	default:
-		swap = y.nats() > x.nats()
+		swap = y.nats(x)+y.credit() > x.nats(y)+x.credit()
 	}
 	if swap {
 		x, y = y, x
 	}
 	from := len(s.pulses)
 	s.add(x.strand, x.Range)
-	if xProven != yProven || xFrames != yFrames || long || y.nats() <= 0 || x.data()+y.data() == 0 {
+	if xProven != yProven || xFrames != yFrames || long || y.nats(x) <= 0 || x.data()+y.data() == 0 {
 		return
 	}
 	// The loser was sure of itself too, so the winner is less so, and a checksum may overrule it.
-	lead := doubt.FromNats(x.nats() - y.nats())
+	lead := doubt.FromNats(x.nats(y) - y.nats(x))
 	for i := max(0, min(from, len(s.pulses)-1)); i < len(s.pulses); i++ {
 		s.confidence[i] = min(s.confidence[i], lead)
 	}
