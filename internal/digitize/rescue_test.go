@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/deck"
@@ -142,6 +143,18 @@ func TestDamageIsPlacedAndExplained(t *testing.T) {
 	for want, wear := range map[string]deck.Wear{"treble loss": {Treble: 11, Hiss: 0.04}, "hiss": {Level: -20, Hiss: 1.5}} {
 		if b := run(t, recording(fixture.Tape(fixture.Encode("rom", fixture.File("", 1, 9)), pulses), wear), usual).Blocks; b[len(b)-1].Cause.Name != want {
 			t.Errorf("%s is taken for %q in a %s block", want, b[len(b)-1].Cause.Name, b[len(b)-1].Status)
+		}
+	}
+}
+
+// Only a clear signal shows that the fault was saved on the tape. With any other, a second recording is worth making.
+func TestFaultOnTheMasterNeedsAClearSignal(t *testing.T) {
+	pulses := fixture.Encode("terminator2", fixture.File("", 1, 600))
+	at := len(pulses) - 1000
+	pulses[at] = slices.Min(pulses[at:at+100]) + slices.Max(pulses[at:at+100]) - pulses[at]
+	for want, wear := range map[string]deck.Wear{"a fault in what was saved": {Hiss: 0.02}, "hiss": {Level: -16, Hiss: 0.9}} {
+		if b := run(t, recording(fixture.Tape(pulses), wear), usual).Blocks[0]; b.Status != reel.Bad || !strings.HasPrefix(b.Cause.Name, want) {
+			t.Errorf("%s is taken for %q in a %s block", want, b.Cause.Name, b.Status)
 		}
 	}
 }

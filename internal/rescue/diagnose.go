@@ -37,7 +37,9 @@ func (d *Deck) Diagnose(t *reel.Tape) error {
 func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 	const (
 		atEnd  tape.Seconds = 0.1
-		listen tape.Seconds = 1 // on each side of the worst spot
+		listen tape.Seconds = 1    // on each side of the worst spot
+		clean               = 8    // standard deviations between classes
+		tonal               = 0.45 // below it, the speed that was tracked is the hiss's doing
 	)
 	if b.Cut && (b.Start-d.span.Start < atEnd || d.span.End-b.End < atEnd) {
 		return stopped, nil
@@ -50,7 +52,10 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 		}
 	}
 	if len(b.Spots) == 0 && !b.Cut {
-		return mastered, nil
+		if b.Separation() > clean {
+			return mastered, nil
+		}
+		spot, doubted = b.Span, b.Length()
 	}
 	middle := (spot.Start + spot.End) / 2
 	span := tape.Span{Start: max(b.Start, middle-listen), End: min(max(b.End, spot.End), middle+listen)}
@@ -78,7 +83,7 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 		return dropout, nil
 	case clipped(untouched[0]):
 		return clipping, nil
-	case speedSwing(b) > 0.045:
+	case speedSwing(b) > 0.045 && tone.Tonality(x, tape.Hertz(d.rate())) > tonal:
 		return unsteady, nil
 	case dull(x, b, d.rate()):
 		return treble, nil
