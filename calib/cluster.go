@@ -77,7 +77,7 @@ func cluster(pulses []tape.Pulse, r resolution) []Class {
 	const (
 		fewest    = 3
 		maxSpread = 0.105 // of the width: pulses strewn evenly over ±maxStray give 0.115
-		rare      = 0.01  // of the pulses; a rarer class must be tight, or it is a heap of errors
+		rare      = 0.01  // of the pulses; a rarer class must be tight, or as tight as the commonest, or it is a heap of errors
 		tight     = 0.02
 	)
 	var count, sum [bins]float32
@@ -98,11 +98,17 @@ func cluster(pulses []tape.Pulse, r resolution) []Class {
 		}
 	}
 	Measure(classes, pulses)
+	var commonest Class
+	for _, c := range classes {
+		if c.Count > commonest.Count {
+			commonest = c
+		}
+	}
 	kept := classes[:0]
 	for _, c := range classes {
 		limit := maxSpread * c.Width
 		if float32(c.Count) < rare*float32(len(pulses)) {
-			limit = tight * c.Width
+			limit = min(limit, max(tight, 1.5*commonest.Spread/commonest.Width)*c.Width)
 		}
 		if c.Count >= fewest && c.Spread < limit {
 			kept = append(kept, c)

@@ -7,8 +7,8 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A block of gateBlock half-waves is signal if minRegular of the half-waves
-// around it match a neighbour. Hiss gives 0.4, and a healthy tape 1.
+// A block of gateBlock half-waves is signal if minRegular of the half-waves around it are regular:
+// they match a neighbour, or make whole pulses that fall into classes. Hiss gives 0.4, and a healthy tape 1.
 const (
 	gateBlock    = 64
 	gateReach    = 2 // blocks
@@ -79,9 +79,45 @@ func (s *scanner) end(edges []float32, near, other, outward int) int {
 	return best
 }
 
-// countRegular counts the half-waves that nearly equal a neighbour.
-// On a tape each has its twin, whatever the format.
+// countRegular counts the half-waves that look like a tape's. The cheaper test serves unless phase or limiting has made the halves unequal.
 func countRegular(h []tape.Pulse) int {
+	twins := countTwins(h)
+	if twins*4 >= len(h)*3 {
+		return twins
+	}
+	return max(twins, countClassed(h), countClassed(h[1:]))
+}
+
+// countClassed counts the half-waves whose whole pulses are of the few commonest widths, less what chance would add.
+func countClassed(h []tape.Pulse) int {
+	const (
+		binBits = 4 // to the octave
+		spread  = 2 // bins in a class: 9%
+		classes = 4
+	)
+	var bins [256 + spread]int
+	for ; len(h) >= 2; h = h[2:] {
+		bins[uint8(math.Float32bits(float32(h[0]+h[1]))>>(23-binBits))] += 2
+	}
+	all, classed := 0, 0
+	for _, n := range bins {
+		all += n
+	}
+	for range classes {
+		at := 0
+		for i := range len(bins) - spread {
+			if bins[i]+bins[i+1] > bins[at]+bins[at+1] {
+				at = i
+			}
+		}
+		classed += bins[at] + bins[at+1]
+		bins[at], bins[at+1] = 0, 0
+	}
+	return max(0, all-2*(all-classed))
+}
+
+// countTwins counts the half-waves that nearly equal a neighbour.
+func countTwins(h []tape.Pulse) int {
 	const tolerance = 1 << 23 / 5 // a float's bits grow by 1<<23 an octave, so this is about 15%
 	near := func(a, b tape.Pulse) uint64 {
 		return (uint64(math.Float32bits(float32(a))-math.Float32bits(float32(b))+tolerance) - 2*tolerance) >> 63
