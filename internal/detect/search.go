@@ -1,46 +1,48 @@
 // Package detect finds the train of whole pulses that best matches a waveform.
 //
-// It is a Viterbi search in which a node is a time and an arc is one pulse of
-// one class. Every surviving path runs its own phase-locked loop, so it follows
-// wow, and no single zero crossing decides anything. Times and widths are in samples.
+// It is a Viterbi search in which a node is a time and an arc is one pulse. Every
+// surviving path follows the tape's speed for itself, so no single zero crossing
+// decides anything. Times and widths are in samples.
 package detect
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
 )
 
-const (
-	// MaxClasses is the most pulse classes that a search can tell apart.
-	MaxClasses = 8
-	// MaxSway covers the worst wow.
-	MaxSway = 0.2
-)
+// MaxSway covers the worst wow.
+const MaxSway = 0.2
 
-// A Loop says how fast a path follows the tape. After each pulse its time moves
-// by Phase times the timing error, and its pace by Pace times that error per width.
-type Loop struct{ Phase, Pace float32 }
+// The pace stays within these however slowly it gets there. A motor that starts writes its first pulses up to 65% long.
+const minPace, maxPace = 0.7, 1.8
 
 // A Model is what a search expects of the tape.
 type Model struct {
 	Widths []float32 // of the classes, from the shortest
-	Loop   Loop
 
-	// Sway is how far a path's pace may stray from 1, up to MaxSway. It should be
-	// no more than is needed: in a pilot, quite the wrong pace can fit nearly as well.
+	// Sway is how far a path's pace may stray from where it has lately been sure of it, up to MaxSway.
+	// It should be no more than is needed: in a pilot, quite the wrong pace can fit nearly as well.
 	Sway float32
 
-	// Guide, if any, is an earlier train. A path that has lost the signal jumps to its timing.
+	// Guide, if any, is an earlier train. The search starts at its pace, and a path that has lost the signal jumps to its timing.
 	Guide []Pulse
+
+	// Fit is the score for each sample that a Square usually has on this tape. A path that does as well is sure of its pace.
+	Fit float32
+
+	// Only a Matched uses the rest. It takes the guide's word for where the pace is at home.
+	Habits *Habits
+	Timing
 }
 
-// paceAt returns the pace to start with: the guide's, over as long as the loop takes to change it.
-func (m Model) paceAt(at float64) float32 {
-	i, _ := slices.BinarySearchFunc(m.Guide, at, func(p Pulse, at float64) int { return cmp.Compare(p.End, at) })
+// paceAt returns the guide's pace after a time.
+func (m *Model) paceAt(at float64) float32 {
+	const sample = 96 // pulses
+	guide := Train{Pulses: m.Guide}
+	i := guide.IndexAt(at)
 	var paces []float32
-	for _, p := range m.Guide[i:min(len(m.Guide), i+32+int(4/m.Loop.Pace))] {
+	for _, p := range m.Guide[i:min(len(m.Guide), i+sample)] {
 		paces = append(paces, p.Pace)
 	}
 	if len(paces) == 0 {
@@ -50,154 +52,166 @@ func (m Model) paceAt(at float64) float32 {
 	return paces[len(paces)/2]
 }
 
-// A Pulse is one pulse of a train.
-type Pulse struct {
-	End    float64 // the time of the falling edge that closes it
-	Pace   float32 // its length as a share of its class's width
-	Error  float32 // how much later than predicted the waveform put it
-	Misfit float32 // its squared error over what the noise explains; 0 if the metric cannot tell
-	Margin float32 // the score by which the best train that differs here lost
-	Class  uint8
-}
-
-// A Rival is a reading of some pulses that lost narrowly.
-type Rival struct {
-	From, To int // the pulses that it would replace
-	Classes  []uint8
-	Margin   float32
-}
-
-// A Train is the outcome of a search.
-type Train struct {
-	Start  float64
-	Pulses []Pulse
-	Rivals []Rival
-	Score  float64
-}
-
-// Begin returns the time at which the i-th pulse starts.
-func (t *Train) Begin(i int) float64 {
-	if i == 0 {
-		return t.Start
-	}
-	return t.Pulses[i-1].End
-}
-
 // A Metric scores pulses against a waveform.
 type Metric interface {
-	// extend fills one arc for each width, for a pulse that follows the last node.
-	extend(arcs []arc, widths []float32, nodes []node)
+	// start completes a node at which paths begin.
+	start(n *node)
+	// extend calls s.follow with each node that could come after the one at an index.
+	extend(s *Searcher, from int32)
+	// smooth moves each edge of a path toward where the edges after it say it should be.
+	smooth(m *Model, path []node)
 	// memory returns how many pulses back the score of a pulse depends on.
 	memory() int
 }
 
-// An arc is a pulse that might come next.
-type arc struct {
-	gain   float32 // less the best conceivable, so that paths at different times compare
-	error  float32
-	misfit float32
-}
-
 // A node is the end of a path.
 type node struct {
-	at            float64
-	score         float64
-	history       uint32 // the latest classes, three bits each
-	prev, rival   int32  // rival is the previous node of the best other path to here; −1 for none
-	pace          float32
+	at    float64
+	score float64 // less what the right path would have, so that paths at different times compare
+
+	history     history
+	prev, rival int32 // rival is the previous node of the best other path to here; −1 for none
+	margin      float32
+	width       float32
+	pace, home  float32 // home is where the pace has lately been
+
 	error, misfit float32
-	margin        float32
+	fit           float32    // a Square's: how well the latest pulses matched
+	inRun         float32    // a Matched's: see Habits
+	scored        int32      // a Matched's: the first sample that the path has not explained
+	unsure        covariance // a Matched's: of the time and the pace
 	state         uint8
 }
 
-func (n *node) class() uint8 { return uint8(n.history & (MaxClasses - 1)) }
+func (n *node) class() Class { return n.history.ago(1) }
 
 const (
-	maxStates = 16
-	lost      = 3   // the misfit at which a path has lost the signal
-	ringSize  = 256 // buckets; the longest pulse must fit
+	classStates = 16
+	oddState    = classStates
+	pauseState  = classStates + 1
+
+	lost     = 3   // the misfit at which a path has lost the signal
+	ringSize = 256 // buckets; the longest pulse must fit
 )
 
 // A Searcher holds the storage for searches, to be used one after another.
 type Searcher struct {
+	Model
 	nodes    []node
-	ring     [ringSize][maxStates]node // paths waiting to be extended, by time and state
-	occupied [ringSize]uint16
+	ring     [ringSize][pauseState + 1]node // paths waiting to be extended, by time and state
+	occupied [ringSize]uint32
 	waiting  int
+
+	from       float64
+	beam       float32
+	bucket     int     // that is being extended
+	perBucket  float64 // paths in one bucket and one state have the same future, and only the best goes on
+	perBlock   float64
+	best       []float64 // the top score in each block of time
+	front      float64   // the top score so far extended in the present block
+	frontBlock int
+	states     [classStates][MaxClasses]uint8
 }
 
 // Search returns the best train from one time to another. Paths that fall
 // further than beam behind the best are dropped, so no margin exceeds it.
 func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32) Train {
+	s.reset(m, metric.memory(), from, to, beam)
+	pace := m.paceAt(from)
+	for b := range int(float64(m.Widths[len(m.Widths)-1]) * s.perBucket) {
+		n := node{at: from + (float64(b)+0.5)/s.perBucket, pace: pace, home: pace, prev: -1, rival: -1, margin: beam}
+		metric.start(&n)
+		s.offer(b, &n)
+	}
+	last := node{score: math.Inf(-1), prev: -1}
+	for s.bucket = 0; s.waiting > 0; s.bucket++ {
+		slot := s.bucket % ringSize
+		for ; s.occupied[slot] != 0; s.occupied[slot] &= s.occupied[slot] - 1 {
+			n := &s.ring[slot][bits.TrailingZeros32(s.occupied[slot])]
+			switch s.waiting--; {
+			case n.at >= to && n.score > last.score:
+				last = *n
+			case n.at < to && (s.behind(n) <= beam || s.waiting == 0):
+				s.nodes = append(s.nodes, *n)
+				if block := s.blockOf(n); block != s.frontBlock || n.score > s.front {
+					s.front, s.frontBlock = n.score, block
+				}
+				metric.extend(s, int32(len(s.nodes)-1))
+			}
+		}
+	}
+	return s.trace(metric, last)
+}
+
+func (s *Searcher) reset(m Model, memory int, from, to float64, beam float32) {
 	shortest, longest := float64(m.Widths[0]), float64(m.Widths[len(m.Widths)-1])
-	// Paths in one bucket and one state have the same future, and only the best goes on.
-	perBucket := 1 / max(shortest/7, longest*1.6/ringSize)
-	perBlock := 1 / (longest * (1 + MaxSway))
+	s.Model, s.from, s.beam, s.frontBlock = m, from, beam, -1
+	s.nodes, s.occupied, s.waiting = s.nodes[:0], [ringSize]uint32{}, 0
+	s.perBucket = 1 / max(shortest/7, 1.1*max(longest*maxPace, longestOdd)/ringSize)
+	s.perBlock = 1 / (min(longest, 2.5*shortest) * (1 + MaxSway))
+	s.best = slices.Repeat([]float64{math.Inf(-1)}, int((to-from+ringSize/s.perBucket)*s.perBlock)+2)
 	classes, states := len(m.Widths), len(m.Widths)
-	for range metric.memory() - 1 {
-		if states*classes <= maxStates {
+	for range memory - 1 {
+		if states*classes <= classStates {
 			states *= classes
 		}
 	}
-	best := slices.Repeat([]float64{math.Inf(-1)}, int((to-from)*perBlock)+4) // the top score in each block of time
-
-	pace := m.paceAt(from)
-	s.nodes, s.occupied, s.waiting = s.nodes[:0], [ringSize]uint16{}, 0
-	for b := range int(longest * perBucket) {
-		s.offer(b, node{at: from + (float64(b)+0.5)/perBucket, pace: pace, prev: -1, rival: -1, margin: beam})
-	}
-	guide := m.Guide
-	var arcs [MaxClasses]arc
-	var widths [MaxClasses]float32
-	last := node{score: math.Inf(-1), prev: -1}
-	for bucket := 0; s.waiting > 0; bucket++ {
-		slot := bucket % ringSize
-		for ; s.occupied[slot] != 0; s.occupied[slot] &= s.occupied[slot] - 1 {
-			n := &s.ring[slot][bits.TrailingZeros16(s.occupied[slot])]
-			s.waiting--
-			if n.at >= to {
-				if n.score > last.score {
-					last = *n
-				}
-				continue
-			}
-			if n.score < best[int((n.at-from)*perBlock)]-float64(beam) && s.waiting > 0 {
-				continue
-			}
-			s.nodes = append(s.nodes, *n)
-			for c, w := range m.Widths {
-				widths[c] = w * n.pace
-			}
-			metric.extend(arcs[:classes], widths[:classes], s.nodes)
-			for c, a := range arcs[:classes] {
-				miss := clamp(a.error, m.Widths[0]/4)
-				next := node{
-					at:      n.at + float64(widths[c]+m.Loop.Phase*miss),
-					score:   n.score + float64(a.gain),
-					history: n.history<<3 | uint32(c), state: uint8((int(n.state)*classes + c) % states),
-					prev: int32(len(s.nodes) - 1), rival: -1, margin: beam, error: a.error, misfit: a.misfit,
-				}
-				next.pace = 1 + clamp(n.pace-1+m.Loop.Pace*miss/widths[c], m.Sway)
-				if a.misfit > lost && n.misfit > lost && n.score >= best[int((n.at-from)*perBlock)] {
-					for len(guide) > 0 && guide[0].End < n.at+shortest*0.6 {
-						guide = guide[1:]
-					}
-					if len(guide) > 0 && int(guide[0].Class) == c && guide[0].End < n.at+longest*(1+MaxSway) {
-						next.at, next.score = guide[0].End, n.score
-						next.pace += (guide[0].Pace - next.pace) * min(1, 10*m.Loop.Pace)
-					}
-				}
-				top := &best[int((next.at-from)*perBlock)]
-				if next.score > *top {
-					*top = next.score
-				}
-				if next.score >= *top-float64(beam) || s.waiting == 0 {
-					s.offer(max(bucket+1, int((next.at-from)*perBucket)), next)
-				}
-			}
+	for state := range states {
+		for c := range classes {
+			s.states[state][c] = uint8((state*classes + c) % states)
 		}
 	}
-	return s.trace(last, beam)
+}
+
+// behind returns how far a path is behind the best near it.
+func (s *Searcher) behind(n *node) float32 {
+	return float32(s.best[s.blockOf(n)] - n.score)
+}
+
+// leads reports whether the path being extended is within some nats of all that were extended just before it.
+func (s *Searcher) leads(n *node, nats float64) bool { return n.score > s.front-nats }
+
+func (s *Searcher) blockOf(n *node) int { return int((n.at - s.from) * s.perBlock) }
+
+// after returns the node that follows another by a pulse. Its time, pace and score are yet to be moved on.
+func (s *Searcher) after(from int32, c Class, width float32) node {
+	n := s.nodes[from]
+	n.prev, n.rival, n.margin, n.width, n.history = from, -1, s.beam, width, n.history.then(c)
+	if c < MaxClasses {
+		n.state = s.states[n.state%classStates][c]
+	} else {
+		n.state = oddState + uint8(c-Odd)
+	}
+	return n
+}
+
+// guideAt returns the guide's pulses from a time on. The time must not go back by more than a pulse or two.
+func (s *Searcher) guideAt(at float64) []Pulse {
+	for len(s.Guide) > 1 && s.Guide[0].End < at {
+		s.Guide = s.Guide[1:]
+	}
+	return s.Guide
+}
+
+// setPace sets a node's pace, within the model's sway.
+func (s *Searcher) setPace(n *node, pace float32) {
+	n.pace = n.home + clamp(pace-n.home, s.Sway*n.home)
+	if n.pace < minPace {
+		n.pace = minPace
+	} else if n.pace > maxPace {
+		n.pace = maxPace
+	}
+}
+
+// follow offers a node, unless it is too far behind.
+func (s *Searcher) follow(next *node) {
+	top := &s.best[s.blockOf(next)]
+	if next.score > *top {
+		*top = next.score
+	}
+	if next.score >= *top-float64(s.beam) || s.waiting == 0 {
+		s.offer(max(s.bucket+1, int((next.at-s.from)*s.perBucket)), next)
+	}
 }
 
 func clamp(v, limit float32) float32 {
@@ -210,44 +224,52 @@ func clamp(v, limit float32) float32 {
 }
 
 // offer puts a path in its bucket, and settles a meeting with another.
-func (s *Searcher) offer(bucket int, n node) {
-	slot, bit := bucket%ringSize, uint16(1)<<n.state
+func (s *Searcher) offer(bucket int, n *node) {
+	slot, bit := bucket%ringSize, uint32(1)<<n.state
 	held := &s.ring[slot][n.state]
 	if s.occupied[slot]&bit == 0 {
 		s.occupied[slot] |= bit
 		s.waiting++
-		*held = n
+		*held = *n
 		return
 	}
-	if n.score > held.score {
-		n, *held = *held, n
+	lead, rival, loser := float32(held.score-n.score), n.prev, n
+	if lead < 0 {
+		lead, rival, loser = -lead, held.prev, held
 	}
-	lead := float32(held.score - n.score)
 	if n.history == held.history { // the same reading, but the loser may know of another
-		n.prev, lead = n.rival, lead+n.margin
+		rival, lead = loser.rival, lead+loser.margin
 	}
-	if lead < held.margin && n.prev >= 0 {
-		held.rival, held.margin = n.prev, lead
+	if loser == held {
+		*held = *n
+	}
+	if lead < held.margin && rival >= 0 {
+		held.rival, held.margin = rival, lead
 	}
 }
 
 // trace follows the winning path back, and lays each rival's margin on the pulses where it differs.
-func (s *Searcher) trace(last node, beam float32) Train {
+func (s *Searcher) trace(metric Metric, last node) Train {
 	if last.prev < 0 {
 		return Train{}
 	}
 	s.nodes = append(s.nodes, last)
-	var path []int32
+	var indexes []int32
 	for i := int32(len(s.nodes) - 1); i >= 0; i = s.nodes[i].prev {
-		path = append(path, i)
+		indexes = append(indexes, i)
 	}
-	slices.Reverse(path)
-	t := Train{Start: s.nodes[path[0]].at, Score: last.score, Pulses: make([]Pulse, len(path)-1)}
+	slices.Reverse(indexes)
+	path := make([]node, len(indexes))
+	for i, index := range indexes {
+		path[i] = s.nodes[index]
+	}
+	metric.smooth(&s.Model, path)
+	t := Train{Start: path[0].at, Score: last.score, Pulses: make([]Pulse, len(path)-1)}
 	for i := range t.Pulses {
-		n := &s.nodes[path[i+1]]
-		t.Pulses[i] = Pulse{End: n.at, Pace: n.pace, Error: n.error, Misfit: n.misfit, Margin: beam, Class: n.class()}
+		n := &path[i+1]
+		t.Pulses[i] = Pulse{End: n.at, Width: n.width, Pace: n.pace, Home: n.home, Error: n.error, Misfit: n.misfit, Margin: s.beam, Class: n.class()}
 		if n.rival >= 0 {
-			s.addRival(&t, path[:i+1], n)
+			s.addRival(&t, indexes[:i+1], n)
 		}
 	}
 	return t
@@ -256,32 +278,35 @@ func (s *Searcher) trace(last node, beam float32) Train {
 // addRival records the rival that met the winner at node n, which follows the nodes of path.
 func (s *Searcher) addRival(t *Train, path []int32, n *node) {
 	const longest = 256 // pulses
-	var classes []uint8
+	var widths []float32
 	from := len(path) - 1
-	for i := n.rival; len(classes) < longest && s.nodes[i].prev >= 0; i = s.nodes[i].prev {
+	for i := n.rival; len(widths) < longest && s.nodes[i].prev >= 0; i = s.nodes[i].prev {
 		for from > 0 && path[from] > i {
 			from--
 		}
 		if path[from] == i {
 			break
 		}
-		classes = append(classes, s.nodes[i].class())
+		widths = append(widths, s.nodes[i].width)
 	}
-	slices.Reverse(classes)
+	slices.Reverse(widths)
 	to := len(path) - 1
-	for len(classes) > 0 && from < to && classes[0] == t.Pulses[from].Class {
-		classes, from = classes[1:], from+1
+	for len(widths) > 0 && from < to && nearly(widths[0], t.Pulses[from].Width) {
+		widths, from = widths[1:], from+1
 	}
-	for len(classes) > 0 && from < to && classes[len(classes)-1] == t.Pulses[to-1].Class {
-		classes, to = classes[:len(classes)-1], to-1
+	for len(widths) > 0 && from < to && nearly(widths[len(widths)-1], t.Pulses[to-1].Width) {
+		widths, to = widths[:len(widths)-1], to-1
 	}
-	if len(classes) == 0 && from == to {
+	if len(widths) == 0 && from == to {
 		return
 	}
-	t.Rivals = append(t.Rivals, Rival{from, to, classes, n.margin})
+	t.Rivals = append(t.Rivals, Rival{from, to, widths, n.margin})
 	for i := from; i < max(to, from+1); i++ {
-		if to-from != len(classes) || classes[i-from] != t.Pulses[i].Class {
+		if to-from != len(widths) || !nearly(widths[i-from], t.Pulses[i].Width) {
 			t.Pulses[i].Margin = min(t.Pulses[i].Margin, n.margin)
 		}
 	}
 }
+
+// nearly reports whether two widths are too close for any loader to tell apart.
+func nearly(a, b float32) bool { return abs(a-b) < 0.06*(a+b) }

@@ -65,14 +65,44 @@ func (q *Square) at(t float64) (y, sum float32, magnitude float64) {
 	return y, a.sum + f*(a.y+y)/2, a.magnitude + float64(f)*(b.magnitude-a.magnitude)
 }
 
+// After each pulse a path's time moves by phaseGain times the timing error, and its pace by paceGain times that error per width.
+const phaseGain, paceGain = 0.45, 0.07
+
 func (q *Square) memory() int { return 1 }
 
-func (q *Square) extend(arcs []arc, widths []float32, nodes []node) {
-	t := nodes[len(nodes)-1].at
-	_, start, before := q.at(t)
-	for c, w := range widths {
-		rising, middle, _ := q.at(t + float64(w/2))
-		falling, end, after := q.at(t + float64(w))
-		arcs[c] = arc{gain: q.sign*(start-2*middle+end) - float32(after-before), error: q.sign * (falling - rising) / (2 * q.slope)}
+func (q *Square) start(n *node) { n.fit = -1 }
+
+func (q *Square) extend(s *Searcher, from int32) {
+	const (
+		forget   = 1. / 16 // of the fit, at each pulse
+		homeTime = 900     // samples: brief enough to keep up with a motor that starts
+		leastFit = -0.2    // noise gives −0.3, and a square wave 0
+	)
+	goodFit := max(1.5*s.Fit-0.02, leastFit)
+	n := &s.nodes[from]
+	_, start, before := q.at(n.at)
+	for c, width := range s.Widths {
+		w := width * n.pace
+		rising, middle, _ := q.at(n.at + float64(w/2))
+		falling, end, after := q.at(n.at + float64(w))
+		gain := q.sign*(start-2*middle+end) - float32(after-before)
+		next := s.after(from, Class(c), width)
+		late := q.sign * (falling - rising) / (2 * q.slope)
+		miss := clamp(late, s.Widths[0]/4)
+		next.error = late - phaseGain*late
+		next.at += float64(w + phaseGain*miss)
+		next.score += float64(gain)
+		next.fit += (gain/w - n.fit) * forget
+		if s.setPace(&next, n.pace+paceGain*miss/w); next.fit > goodFit {
+			next.home += (next.pace - next.home) * width * (1. / homeTime)
+		}
+		s.follow(&next)
+	}
+}
+
+func (q *Square) smooth(_ *Model, path []node) {
+	for i := len(path) - 1; i > 1; i-- {
+		n, before := &path[i], &path[i-1]
+		before.at += (1 - phaseGain) * (n.at - before.at - float64(n.width*before.pace))
 	}
 }

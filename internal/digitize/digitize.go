@@ -58,7 +58,10 @@ func (r *Result) quickPass(span tape.Span, s Settings) (stretches []*reel.Stretc
 		return nil, err
 	}
 	r.Deck = rescue.NewDeck(src, r.Mix, span, rescue.Options{Effort: s.Effort, OneChannel: s.Channel > 0, Polarity: s.Polarity, Low: s.Band.Low})
-	signal := s.signal(src, r.Mix)
+	signal, err := s.signal(src, r.Mix, span)
+	if err != nil {
+		return nil, err
+	}
 	var read atomic.Int64 // milliseconds
 	report := s.meter("reading")
 	bursts, err := edge.Find(signal, span, edge.Options{Threshold: s.Threshold, Progress: func(length tape.Seconds) {

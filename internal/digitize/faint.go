@@ -7,6 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/par"
+	"github.com/wav2tap/wav2tap/internal/reel"
 	"github.com/wav2tap/wav2tap/internal/tone"
 	"github.com/wav2tap/wav2tap/internal/vec"
 	"github.com/wav2tap/wav2tap/tape"
@@ -14,6 +15,8 @@ import (
 
 const (
 	faintFrame tape.Seconds = 0.07
+
+	longestHalf tape.Pulse = 2500 // of a wave within a burst
 
 	faintFrames   = 4    // in a row: no block is shorter, and hiss never keeps it up
 	faintTonality = 0.23 // a tape signal 4 dB below the hiss still shows this
@@ -36,6 +39,9 @@ func addFaint(signal dsp.Source, span tape.Span, bursts []edge.Burst) ([]edge.Bu
 				gap.End, loud = bursts[i].Start, max(loud, bursts[i].Level)
 			}
 			faint, err := l.faintSpans(gap, loud)
+			if i > 0 && i < len(bursts) && faint == nil && err == nil {
+				faint, err = l.bridge(gap, min(bursts[i-1].Level, bursts[i].Level))
+			}
 			for _, s := range faint {
 				const inset = 20e-6 // seconds: leaves out the edges that belong to the bursts around
 				more, findErr := edge.Find(signal, tape.Span{Start: s.Start + inset, End: s.End - inset}, edge.Options{KeepNoise: true})
@@ -44,9 +50,28 @@ func addFaint(signal dsp.Source, span tape.Span, bursts []edge.Burst) ([]edge.Bu
 			return err
 		}
 	})
-	bursts = append(bursts, slices.Concat(found...)...)
-	slices.SortStableFunc(bursts, func(a, b edge.Burst) int { return cmp.Compare(a.Start, b.Start) })
-	return bursts, err
+	var all []edge.Burst
+	for i, more := range found {
+		for _, b := range append(more, bursts[i:min(i+1, len(bursts))]...) {
+			all = appendBurst(all, b)
+		}
+	}
+	return all, err
+}
+
+// appendBurst adds a burst to a list, or to the last in it if no more than a half-wave lies between them. So no pulse is split.
+func appendBurst(list []edge.Burst, b edge.Burst) []edge.Burst {
+	if len(list) == 0 {
+		return append(list, b)
+	}
+	last := &list[len(list)-1]
+	between := (b.Start - last.End).Pulse()
+	if lastRises := last.Rising == (len(last.Halves)%2 == 0); b.Rising == lastRises || between > longestHalf || between <= 0 {
+		return append(list, b)
+	}
+	last.Level += (b.Level - last.Level) * float32(b.Length()/(b.End-last.Start))
+	last.Halves, last.End = append(append(last.Halves, between), b.Halves...), b.End
+	return list
 }
 
 type listener struct {
@@ -82,6 +107,20 @@ func (l *listener) faintSpans(gap tape.Span, loud float32) ([]tape.Span, error) 
 		run = 0
 	}
 	return spans, nil
+}
+
+// bridge returns a short gap if it is about as loud as the bursts around it. It is then no gap, but signal that the gate took for noise.
+func (l *listener) bridge(gap tape.Span, around float32) ([]tape.Span, error) {
+	const loud = 0.4 // of the bursts
+	if gap.Length() >= reel.MinGap {
+		return nil, nil
+	}
+	l.samples = vec.Resize(l.samples, (1+int(float64(gap.Length())*float64(l.signal.Rate()))/vec.Cell)*vec.Cell)
+	err := l.signal.ReadAt([][]float32{l.samples}, int64(float64(gap.Start)*float64(l.signal.Rate())))
+	if err != nil || l.level() < loud*around {
+		return nil, err
+	}
+	return []tape.Span{gap}, nil
 }
 
 // level returns the median level of the samples, which a click does not raise.

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/doubt"
+	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/internal/reel"
 	"github.com/wav2tap/wav2tap/internal/tone"
 	"github.com/wav2tap/wav2tap/internal/vec"
@@ -24,7 +26,7 @@ func (r *Result) requireData(span tape.Span) error {
 		return nil
 	case r.Input.Image != nil:
 		return fmt.Errorf("%w: the image holds only pauses, tones or stray pulses", ErrNoData)
-	case len(r.Blocks) > 0 && slices.ContainsFunc(r.Stretches, soundsLikeTape):
+	case r.Raw && len(r.Stretches) > 0, len(r.Blocks) > 0 && slices.ContainsFunc(r.Stretches, soundsLikeTape):
 		return nil
 	}
 	heard, err := r.describeSound(span)
@@ -55,18 +57,42 @@ func soundsLikeTape(s *reel.Stretch) bool {
 	return false
 }
 
-// isData tells data from music. Data has a few sharp classes, which change every few pulses.
+// isData tells data from music. Somewhere, data has a few classes that change every few pulses, in no fixed pattern.
 func isData(s *reel.Stretch, p reel.Part) bool {
-	const long = 1500 // pulses
-	pulses, changes := s.Pulses[p.From:p.To], 0
-	for i := 1; i < len(pulses); i++ {
-		if math.Abs(float64(pulses[i]/pulses[i-1])-1) > 0.1 {
-			changes++
+	const (
+		window  = 256 // pulses
+		longest = 900 // µs, for the shortest class
+	)
+	for from := p.From; from < p.To; from += window / 2 {
+		r := loader.Range{From: max(p.From, min(from, p.To-window)), To: min(p.To, from+window)}
+		pulses, fitting := s.Pulses[r.From:r.To], 0
+		classes := calib.Classes(pulses)
+		for _, c := range classes {
+			fitting += c.Count
+		}
+		if len(classes) >= 2 && classes[0].Width < longest && fitting*20 > 19*r.Len() && isIrregular(pulses) &&
+			doubt.Errors(s.Confidence[r.From:r.To])*60 < float64(r.Len()) {
+			return true
 		}
 	}
-	n := len(p.Classes)
-	clear := p.Status == reel.Unchecked || len(pulses) > long && doubt.Errors(s.Confidence[p.From:p.To])*60 < float64(len(pulses))
-	return n >= 2 && n <= 6 && p.Classes[0].Width < 800 && clear && changes*20 > len(pulses)
+	return false
+}
+
+// isIrregular reports whether pulses change often, and do not repeat as the waves of a note or a chord do.
+func isIrregular(pulses []tape.Pulse) bool {
+	const longestPeriod, fewest = 24, 16
+	for period := 1; period <= longestPeriod; period++ {
+		changes := 0
+		for i := period; i < len(pulses); i++ {
+			if math.Abs(float64(pulses[i]/pulses[i-period])-1) > 0.15 {
+				changes++
+			}
+		}
+		if changes < fewest {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *Result) describeSound(span tape.Span) (string, error) {

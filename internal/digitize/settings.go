@@ -88,21 +88,22 @@ func (k Knobs) mix(src dsp.Source) (dsp.Mix, error) {
 	return mix, err
 }
 
-// signal returns what the quick pass reads.
-func (k Knobs) signal(src dsp.Source, mix dsp.Mix) dsp.Source {
+// signal returns what the quick pass reads within a span.
+func (k Knobs) signal(src dsp.Source, mix dsp.Mix, span tape.Span) (dsp.Source, error) {
 	const usualTop tape.Hertz = 9000
+	const liftTop tape.Hertz = 5500 // just above the shortest turbo pulses
 	band, speed := k.Band, tape.Hertz(cmp.Or(k.Speed, 1))
 	band.High = cmp.Or(band.High, usualTop*speed)
 	src = dsp.Filter(mix.Apply(src), band)
-	if k.Phase == 0 && k.Treble == 0 {
-		return src
+	if k.Treble != 0 {
+		return turned(src, k.Phase, tone.Lift(k.Treble, liftTop*speed)), nil
 	}
-	const liftTop tape.Hertz = 5500 // just above the shortest turbo pulses
-	lift := tone.Lift(k.Treble, liftTop*speed)
-	return tone.Apply(src, tone.Taps(src.Rate(), int(src.Rate()/800), func(f tape.Hertz) complex128 {
-		if k.Treble == 0 {
-			return k.Phase.Turn()
-		}
-		return lift(f) * k.Phase.Turn()
-	}))
+	var err error
+	if k.Phase == 0 {
+		k.Phase, err = findPhase(src, span)
+	}
+	if k.Phase == 0 {
+		return src, err
+	}
+	return turned(src, k.Phase, flat), err
 }

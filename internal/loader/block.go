@@ -71,6 +71,7 @@ type Block struct {
 	Bad     []Range // of Payload: bytes that a finer check than the whole block's has failed
 
 	Tries   int   // look-alike formats whose checksum was tested, this one included
+	Weak    bool  // its lead is short enough for chance to give it, and no checksums bear it out
 	Guess   bool  // its lead is short and its length does not fit the signal, so it may be some unknown format
 	Chained bool  // one of a series that makes up a file
 	Unended bool  // the last of a chain, and nothing marks the chain's end
@@ -114,6 +115,9 @@ func (b *Block) Exposed() Range {
 	}
 	return Range{}
 }
+
+// Fields returns the pulses from the sync up to the data.
+func (b *Block) Fields() Range { return Range{b.From, max(b.From, min(b.body, b.To))} }
 
 // FitsOtherSizes reports whether a Turbo Tape block would pass as well if its header stated a byte less.
 func (b *Block) FitsOtherSizes() bool { return b.Format == TurboTape && xorOf(b.Payload) == 0 }

@@ -43,7 +43,7 @@ func (s *scan) choose(readers []*reader) []Block {
 			continue
 		}
 		blocks[0].Fixes = r.fixes
-		speed, ratio := s.mismatch(r.format, r.widths)
+		speed, ratio := s.mismatch(r.format, r.widths, blocks[0].From)
 		fit, leftOver := r.fit(blocks)
 		readings = append(readings, reading{blocks, fit, speed*speed/0.01 + ratio*ratio/0.001 + leftOver})
 	}
@@ -64,14 +64,29 @@ func (s *scan) choose(readers []*reader) []Block {
 	const certainSync = 4 // bytes: so many do not arise by chance
 	first := best.blocks[0]
 	weak := len(first.Format.lead.sync) < certainSync && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
+	scattered := first.Chained && first.Check == NoCheck && isScattered(best.blocks)
 	for i := range best.blocks {
 		b := &best.blocks[i]
 		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format == TurboTape && b.Kind == Data
-		b.Guess = best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
+		b.Weak = weak
+		b.Guess = scattered || best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
 			best.fit == endsInRun && weak && isRun(b.Payload) ||
 			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
 	}
 	return best.blocks
+}
+
+// isScattered reports whether most pages of a chain, from its very start, do not follow the one before. After a slip only the later ones jump about.
+func isScattered(pages []Block) bool {
+	const telling = 8
+	pages = pages[:min(len(pages), telling)]
+	inOrder := 0
+	for i := 1; i < len(pages); i++ {
+		if pages[i].Load == pages[i-1].Load+pieceSize {
+			inOrder++
+		}
+	}
+	return len(pages) > 1 && inOrder < (len(pages)+2)/4
 }
 
 // amidData reports whether pulses like a block's own lead up to its pilot, with no pause, and belong to no block.

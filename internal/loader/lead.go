@@ -110,17 +110,32 @@ func (s *scan) pilotPattern(at int) (pattern byte, widths []tape.Pulse) {
 	return pattern, widths
 }
 
-// mismatch returns how far measured widths are from a format's, in speed and in their ratio.
-func (s *scan) mismatch(f *Format, widths []tape.Pulse) (speed, ratio float64) {
+// mismatch returns how far the widths of a block that starts at a pulse are from a format's, in speed and in their ratio.
+func (s *scan) mismatch(f *Format, widths []tape.Pulse, at int) (speed, ratio float64) {
 	n := len(widths) - 1
 	lo := math.Log(float64(widths[0] / s.Unit / tape.Pulse(f.Widths[0])))
 	hi := math.Log(float64(widths[n] / s.Unit / tape.Pulse(f.Widths[n])))
-	return math.Abs(lo+hi) / 2, math.Abs(hi - lo)
+	return math.Abs((lo+hi)/2 + s.drift(at)), math.Abs(hi - lo)
+}
+
+// drift returns the logarithm of the measured pulses over the even ones, from a pulse on for as long as a motor takes to settle.
+func (s *scan) drift(at int) float64 {
+	const probes, apart = 5, 384 // pulses
+	if s.Measured == nil {
+		return 0
+	}
+	var ratios [probes]tape.Pulse
+	for k := range ratios {
+		i := min(max(at, 0)+k*apart, len(s.pulses)-1)
+		ratios[k] = s.Measured[i] / s.pulses[i]
+	}
+	slices.Sort(ratios[:])
+	return math.Log(float64(ratios[probes/2]))
 }
 
 // newReader returns a reader at a pulse, or nil if the widths are not the format's.
 func (s *scan) newReader(f *Format, widths []tape.Pulse, at int) *reader {
-	if speed, ratio := s.mismatch(f, widths); !(speed <= maxSpeedError && ratio <= maxRatioError) || at < s.floor {
+	if speed, ratio := s.mismatch(f, widths, at); !(speed <= maxSpeedError && ratio <= maxRatioError) || at < s.floor {
 		return nil
 	}
 	r := &reader{scan: s, format: f, widths: widths, from: at, at: at, cuts: [2]tape.Pulse{1: math.MaxFloat32}}

@@ -41,7 +41,7 @@ func (s *scan) newROMReader(at int) *romReader {
 			w[medium] += max(p[i], p[i+1]) / (9 * sample)
 		}
 	}
-	speed, ratio := s.mismatch(ROMTiming(w[:], 0, tape.Machine{}, 0), w[:])
+	speed, ratio := s.mismatch(ROMTiming(w[:], 0, tape.Machine{}, 0), w[:], at)
 	if !(speed < maxSpeedError && ratio < maxRatioError && w[medium] > 1.2*w[short] && w[long] > 1.15*w[medium]) {
 		return nil
 	}
@@ -123,11 +123,11 @@ func (s *scan) readROM(first int) []Block {
 // resume returns where the block goes on after a byte that does not read, or −1 if it ends.
 func (r *romReader) resume(at int, cells []cell) int {
 	if end := r.trailerAfter(at); end >= 0 && end-at < 3 {
-		sum := byte(0)
-		for _, c := range cells[min(len(cells), romCountdown):] {
+		sum, countdown := byte(0), min(int(cells[0].value&^romFirstCopy), romCountdown)
+		for _, c := range cells[min(len(cells), countdown):] {
 			sum ^= c.value
 		}
-		if len(cells) > romCountdown+1 && (sum == 0 || end+1 < len(r.pulses) && r.pulses[end] > r.high) {
+		if len(cells) > countdown+1 && (sum == 0 || end+1 < len(r.pulses) && r.pulses[end] > r.high) {
 			return -1
 		}
 	}
@@ -219,6 +219,9 @@ func (r *romReader) takeCountdown(b *Block) {
 	b.body += best.at * romByte
 	// Take in the countdown's bytes that did not read, which lie before the first that did.
 	missing := tape.Seconds(romCountdown-best.at) * r.byteTime
+	if before := r.pulses[max(r.floor, b.From-romTrailer):b.From]; len(before) > 0 && slices.Max(before) < r.low {
+		return // the leader runs up to it: it was written short
+	}
 	for b.From > r.floor && missing > r.widths[short].Seconds()/2 && r.pulses[b.From-1] < r.widest {
 		b.From--
 		missing -= r.pulses[b.From].Seconds()

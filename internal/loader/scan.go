@@ -39,6 +39,9 @@ type Scanner struct {
 	// Fixed makes it read as the real loaders do, with their own thresholds.
 	// Otherwise it takes each block's widths from its pilot.
 	Fixed bool
+
+	// Measured, if set, has the pulses before their speed was evened out. Formats are told apart by those.
+	Measured []tape.Pulse
 }
 
 // A scan is one pass over some pulses.

@@ -19,6 +19,9 @@ type Input struct {
 // A Range is the samples from From up to To. The inputs must reach one sample beyond all their taps there.
 type Range struct{ From, To int }
 
+// Len returns To − From.
+func (r Range) Len() int { return r.To - r.From }
+
 // A Fit is a set of filters whose outputs add up to nearly the target.
 type Fit struct {
 	Taps     [][]float32 // for each input, in the order that vec.FIR takes

@@ -33,11 +33,13 @@ type Part struct {
 	Status  Status        // "" for Filler and Noise
 	Speed   float64       // of the deck; set when the tape is assembled
 
-	risk   float64      // that its checksum passed by chance
-	factor float64      // from even pulses to true ones
-	widths []tape.Pulse // true widths of the classes, where a format gives them
-	repair *repair
-	note   string // why a part in no known format is unsure, if not for its pulses
+	risk    float64      // that its checksum passed by chance
+	factor  float64      // from even pulses to true ones
+	widths  []tape.Pulse // true widths of the classes, where a format gives them
+	repair  *repair
+	weighed bool   // rescue has weighed its pulses against the waveform, whatever their classes
+	odd     bool   // some pulses are in no common class, and only their crossings speak for them
+	note    string // why a part in no known format is unsure, if not for its pulses
 }
 
 // A Setup is what is known of a tape before it is read.
@@ -47,9 +49,9 @@ type Setup struct {
 	Speed   float64 // of the deck; 0 to find it
 }
 
-// Scanner returns a scanner for even pulses.
-func (s Setup) Scanner() loader.Scanner {
-	return loader.Scanner{Unit: s.Machine.Unit() / tape.Pulse(cmp.Or(s.Speed, 1))}
+// scanner returns a scanner for some of the stretch's even pulses, or for nearly those.
+func (s *Stretch) scanner(setup Setup) loader.Scanner {
+	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(setup.Speed, s.nearbySpeed, 1))}
 }
 
 // Identify finds the blocks in stretches, and returns the setup, with a C16 for
@@ -69,8 +71,9 @@ func Identify(stretches []*Stretch, setup Setup) Setup {
 	}
 	// Few blocks depend on an earlier stretch, so those are read again now, in order.
 	var context loader.Context
-	for _, s := range stretches {
-		if setup != before || !context.Empty() && slices.ContainsFunc(s.Parts, Part.wantsContext) {
+	surprised := listenToNeighbours(stretches, setup)
+	for i, s := range stretches {
+		if setup != before || surprised[i] || !context.Empty() && slices.ContainsFunc(s.Parts, Part.wantsContext) {
 			s.Identify(setup, context)
 		}
 		context = s.Context(context)
@@ -102,7 +105,9 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 	}
 	s.Parts = []Part{}
 	at := 0
-	for _, b := range setup.Scanner().Scan(s.Pulses, context) {
+	scanner := s.scanner(setup)
+	scanner.Measured = s.Raw
+	for _, b := range scanner.Scan(s.Pulses, context) {
 		if setup.Machine.Platform == tape.C16 && b.ROM == nil {
 			continue // the turbo formats that we know are the C64's
 		}
@@ -116,9 +121,11 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 		const sample = 8192 // pulses
 		calib.Measure(p.Classes, s.Pulses[b.From:min(b.To, b.From+sample/8)])
 		calib.Measure(p.Classes, s.Pulses[b.From:min(b.To, b.From+sample)])
+		ungraded := slices.Clone(s.Confidence[p.From:p.To])
 		doubt.Grade(s.Confidence[p.From:p.To], s.Pulses[p.From:p.To], p.Classes)
-		if b.Guess && doubt.Errors(s.Confidence[b.From:b.To]) < 0.5 {
-			continue // read clearly, and still it does not fit: some format that we do not know
+		if s.isPhantom(&p, setup) {
+			copy(s.Confidence[p.From:], ungraded)
+			continue
 		}
 		p.Status, p.risk = s.judge(&b)
 		s.addLeftover(loader.Range{From: at, To: p.From}, true)
@@ -128,6 +135,34 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 	s.addLeftover(loader.Range{From: at, To: len(s.Pulses)}, false)
 }
 
+// isPhantom reports whether a block is more likely some format that we do not know, whose pulses happen to start like a known lead.
+func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
+	const clear = 0.5 // wrong pulses expected
+	b := p.Block
+	if b.ROM != nil || !b.Weak && !b.Guess {
+		return false
+	}
+	fields := b.Fields()
+	switch fieldsClear := doubt.Errors(s.Confidence[fields.From:fields.To]) < clear; {
+	case b.Guess: // it does not fit the signal, and no misreading explains that
+		return fieldsClear || b.Chained
+	case b.Check == loader.Passed && !b.Cut:
+		return false
+	}
+	speed, _ := place{p, s}.speedAs(b.Format, setup.Machine)
+	expected := cmp.Or(setup.Speed, s.nearbySpeed)
+	return !b.Whole() && expected > 0 && !sameSpeed(speed, expected) || isNoneOf(p.Classes, s.Pulses[b.From:b.To])
+}
+
+// isNoneOf reports whether many pulses fall into classes other than the given ones.
+func isNoneOf(classes []calib.Class, pulses []tape.Pulse) bool {
+	const sample = 4096
+	pulses = pulses[:min(len(pulses), sample)]
+	return slices.ContainsFunc(calib.Classes(pulses), func(c calib.Class) bool {
+		return c.Count*10 > len(pulses) && !slices.ContainsFunc(classes, func(own calib.Class) bool { return alike(own.Width, c.Width) })
+	})
+}
+
 // Settled reports whether nothing in the stretch is in doubt.
 func (s *Stretch) Settled() bool {
 	return !slices.ContainsFunc(s.Parts, Part.InDoubt)
@@ -135,12 +170,12 @@ func (s *Stretch) Settled() bool {
 
 // InDoubt reports whether a better reading of the part is worth looking for.
 func (p Part) InDoubt() bool {
-	return p.Status == Bad || p.Status == Unsure || p.Nature == Unreadable || p.smeared()
+	return p.Status == Bad || p.Status == Unsure || p.Nature == Unreadable || p.smeared() || p.odd
 }
 
 // smeared reports whether a part has no checksum and broad classes. Treble loss
 // can swallow the same crossings every time, and so make a false class that looks clear.
 func (p Part) smeared() bool {
 	const broad = 0.033 // of the width
-	return p.Status == Unchecked && slices.ContainsFunc(p.Classes, func(c calib.Class) bool { return c.Spread > broad*c.Width })
+	return p.Status == Unchecked && !p.weighed && slices.ContainsFunc(p.Classes, func(c calib.Class) bool { return c.Spread > broad*c.Width })
 }

@@ -21,8 +21,8 @@ const (
 	// longestThump is how long a deck may crackle as it starts or stops, without that counting as damage.
 	longestThump tape.Seconds = 0.5
 
-	// fillerBreaks is how often filler may break its pattern: enough for a sync or a few trigger bytes.
-	fillerBreaks = 96
+	// Filler may break its pattern syncBreaks times. Beside a known block it may do so fillerBreaks times, for a few trigger bytes.
+	syncBreaks, fillerBreaks = 10, 96
 )
 
 // addLeftover divides pulses that no known block claims into parts.
@@ -72,25 +72,26 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	if n := len(s.Parts); n > 0 {
 		previous = &s.Parts[n-1]
 	}
-	p.grade(confidence, pulses)
-	breaks := patternBreaks(pulses, nil)
-	// In a worn pilot, what breaks the pattern is damage and not data.
-	wornPilot := beforeBlock && breaks*8 < r.Len() && patternBreaks(pulses, confidence) <= fillerBreaks
+	if p.weighed = s.Rescued; !p.weighed {
+		p.grade(confidence, pulses)
+	}
+	besideBlock := beforeBlock || previous != nil && previous.Nature == Known
 	switch classed := fitting*10 >= r.Len()*8; {
 	case !classed && r.Len() < minData:
 		p.Nature, p.Classes = Noise, nil
 	case !classed:
 		p.Nature, p.Classes = Unreadable, nil
-	case len(p.Classes) > 1 && r.Len() > longestPilot && !beforeBlock:
-		p.Nature = Foreign
-	case breaks <= fillerBreaks || wornPilot || len(p.Classes) == 1 && (beforeBlock || breaks*8 < r.Len()):
-		p.Nature = Filler
+	case s.isFiller(p, beforeBlock, besideBlock):
+		p.Nature, p.odd = Filler, false
 	default:
 		p.Nature = Foreign
 	}
+	if p.Nature == Foreign && s.isBackground(p, previous, beforeBlock) {
+		p.Nature, p.odd = Noise, false
+	}
 	if p.Nature == Foreign {
-		s.excuseStarts(p)
-		if p.Status = judgeForeign(confidence); p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
+		s.excuseStarts(p, previous)
+		if p.Status = s.judgeForeign(p, previous); p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
 			p.Status = Unsure // in a recording, the wider classes may be short pulses run together
 		}
 		if isMispaired(pulses, p.Classes) {
@@ -111,33 +112,73 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	s.Parts = append(s.Parts, p)
 }
 
-// grade rates the pulses of a part in no known format. A lone pulse far from
-// every class may be one of that format's markers, so it raises little doubt.
+// isBackground reports whether some data only fills the gap between known blocks, with no pilot of its own and no
+// silence at its ends. No loader could pick it up. It is the other side of the tape, heard where this side pauses.
+func (s *Stretch) isBackground(p Part, previous *Part, beforeBlock bool) bool {
+	const longest tape.Seconds = 1.5
+	known := slices.IndexFunc(s.Parts, func(q Part) bool { return q.Nature == Known && s.TimeAt(p.From)-s.TimeAt(q.To) < longest })
+	afterBlock := known >= 0 && previous.Nature != Foreign
+	enclosed := afterBlock && (beforeBlock || p.To == len(s.Pulses)) || beforeBlock && previous == nil
+	return enclosed && s.Polarity != edge.Unknown && s.SpanOf(p.Range).Length() < longest && doubt.Errors(s.Confidence[p.From:p.To]) > maxUncheckedErrors
+}
+
+// isFiller reports whether a part that has classes holds no data.
+func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
+	if len(p.Classes) > 1 && p.Len() > longestPilot && !beforeBlock {
+		return false
+	}
+	from, to := p.From+min(untidyStart, p.Len()/4), p.To-min(untidyEnd, p.Len()/4)
+	breaks, allowed := patternBreaks(s.Pulses[from:to], nil), syncBreaks
+	if besideBlock {
+		allowed = fillerBreaks
+	}
+	mostly := breaks*8 < p.Len()
+	switch {
+	case breaks <= allowed, len(p.Classes) == 1 && (beforeBlock || mostly):
+		return true
+	case mostly && p.To < len(s.Pulses): // in a worn pilot, what breaks the pattern is damage and not data
+		return patternBreaks(s.Pulses[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > minData)
+	}
+	return false
+}
+
+// grade rates the pulses of a part in no known format. A lone pulse far from every class may be that format's
+// marker or sync, and a rare class may be too. They raise no doubt, but are worth a look at the waveform.
 func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	const (
 		alone         = 32   // pulses
 		longestMarker = 2400 // µs: anything longer is a hole or a pause
+		rare          = 100  // a class that has one pulse in so many, or fewer
 	)
-	graded := make([]doubt.Confidence, len(pulses))
-	for i := range graded {
-		graded[i] = doubt.Certain
-	}
+	graded := slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))
 	doubt.Grade(graded, pulses, p.Classes)
-	if n := len(p.Classes); n > 0 {
-		last := -alone
-		for i, c := range graded {
-			if c >= doubt.Shaky {
-				continue
+	last := -alone
+	for i, c := range graded {
+		if c >= doubt.Shaky || len(p.Classes) == 0 {
+			continue
+		}
+		lone := i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky)
+		if lone && pulses[i] < longestMarker && (pulses[i] > p.Classes[len(p.Classes)-1].Width || followsPilot(pulses[:i])) {
+			graded[i], p.odd = doubt.Shaky, p.odd || i < len(pulses)-untidyEnd
+		}
+		last = i
+	}
+	for _, c := range p.Classes {
+		for i := 0; i < len(pulses) && c.Count*rare < len(pulses); i++ {
+			if alike(pulses[i], c.Width) {
+				graded[i], p.odd = min(graded[i], doubt.Shaky), true
 			}
-			if pulses[i] > p.Classes[n-1].Width && pulses[i] < longestMarker && i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky) {
-				graded[i] = doubt.Shaky
-			}
-			last = i
 		}
 	}
 	for i, c := range graded {
 		confidence[i] = min(confidence[i], c)
 	}
+}
+
+// followsPilot reports whether the pulse after these would end a pilot, or start the part that one leads to.
+func followsPilot(pulses []tape.Pulse) bool {
+	const near = 2 // pulses
+	return len(pulses) <= near || len(pulses) >= longPilot && patternBreaks(pulses[len(pulses)-longPilot:], nil) <= near
 }
 
 // isMispaired reports whether pulses look like two classes timed from the wrong edges. Each
@@ -152,7 +193,7 @@ func isMispaired(pulses []tape.Pulse, classes []calib.Class) bool {
 			leaps++
 		}
 	}
-	return leaps*50 < min(classes[0].Count, classes[2].Count)
+	return leaps*50 < min(classes[0].Count, classes[2].Count) && patternBreaks(pulses, nil) > fillerBreaks
 }
 
 // patternBreaks counts the pulses that differ from the one a period before, for the period that fits best in the middle.

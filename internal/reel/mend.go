@@ -25,7 +25,7 @@ type record []place
 func (t *Tape) records() []record {
 	var records []record
 	lastROM := -1 // unreadable parts may lie between two copies
-	for _, p := range t.places() {
+	for _, p := range placesIn(t.Stretches) {
 		switch {
 		case p.Status == "":
 		case p.Nature == Known && p.Block.ROM != nil:

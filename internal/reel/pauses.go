@@ -15,9 +15,13 @@ import (
 // Data has runs of like bytes too. So a pilot other than the one before must be long, or follow a tidy pause.
 const shortestPilot, longPilot = 56, 200 // pulses
 
+// How many pulses a recorder may spoil as it starts, and as it stops.
+const untidyStart, untidyEnd = 32, 6
+
 // excuseStarts takes away the doubt from odd pulses between a pause and a pilot.
-// They are where the recorder stopped and started between blocks, and no dropout.
-func (s *Stretch) excuseStarts(p Part) {
+// They are where the recorder stopped and started between blocks, and no dropout. So it does
+// from damage within a pilot, which no loader counts, if enough of the pilot follows.
+func (s *Stretch) excuseStarts(p Part, previous *Part) {
 	const longest, tidy, tone = 200, 8, 400 // pulses
 	pause := 3 * p.Classes[len(p.Classes)-1].Width
 	opening := firstPilot(s.Pulses[p.From:p.To], shortestPilot)
@@ -32,12 +36,22 @@ func (s *Stretch) excuseStarts(p Part) {
 		}
 		return samePattern(opening, pilot) || doubted.Len() <= tidy && !endsIn(s.Pulses[p.From:doubted.From], pilot)
 	}
+	leading, from := previous == nil || previous.Nature != Foreign && previous.Nature != Unreadable, p.From+untidyStart
 	for _, r := range s.Doubts(p.Range) {
+		leading = leading && patternBreaks(s.Pulses[min(from, r.From):r.From], nil) == 0
 		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
-		if r.Len() < longest && afterPause && (pilotAt(r, r.To) || pilotAt(r, r.To+shortestPilot)) { // the motor may need time to settle
-			for i := r.From; i < r.To; i++ {
-				s.Confidence[i] = max(s.Confidence[i], 2*doubt.Shaky)
-			}
+		switch {
+		case leading && r.To+shortestPilot <= p.To && (samePattern(opening, s.Pulses[r.To:]) || r.From <= from && firstPilot(s.Pulses[r.To:p.To], longPilot) != nil):
+		case r.Len() < longest && afterPause && (pilotAt(r, r.To) || pilotAt(r, r.To+shortestPilot)): // the motor may need time to settle
+			leading = true
+		case r.Len() > tidy && pilotAt(r, r.To) && samePattern(opening, s.Pulses[r.To:]) && !endsIn(s.Pulses[p.From:r.From], opening): // a pause with some noise in it
+			leading = true
+		default:
+			leading = false
+			continue
+		}
+		for from = r.From; from < r.To; from++ {
+			s.Confidence[from] = max(s.Confidence[from], 2*doubt.Shaky)
 		}
 	}
 }
@@ -88,7 +102,7 @@ func (s *Stretch) doubtResumption(before *Stretch) {
 	pilot := firstPilot(pulses, shortestPilot)
 	resumes := pilot == nil
 	if !resumes && slices.EqualFunc(p.Classes, ending[last].Classes, func(a, b calib.Class) bool { return alike(a.Width, b.Width) }) {
-		resumes = !samePattern(firstPilot(earlier, shortestPilot), pilot) && (endsIn(earlier, pilot) || firstPilot(pulses, longPilot) == nil)
+		resumes = !samePattern(firstPilot(earlier, shortestPilot), pilot) && endsIn(earlier, pilot)
 	}
 	if resumes {
 		p.Status, p.note = worse(p.Status, Unsure), "it starts with no pilot, so the gap before it may be a dropout"

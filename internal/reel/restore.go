@@ -1,6 +1,7 @@
 package reel
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -11,14 +12,25 @@ import (
 )
 
 // restore turns the even pulses into the tape as it was mastered.
-func (s *Stretch) restore(m tape.Machine, version int) {
+func (s *Stretch) restore(opts Options) {
+	m, version := opts.Machine, opts.Version
 	halves := map[int][]tape.Pulse{} // by part
 	for i := range s.Parts {
 		p := &s.Parts[i]
-		if version == 2 && s.Firsts != nil && p.Nature != Known {
+		asItIs := opts.Image && s.standsAsItIs(p)
+		if version == 2 && s.Firsts != nil && asItIs {
+			halves[i] = s.measuredHalves(p.Range)
+		} else if version == 2 && s.Firsts != nil && p.Nature != Known {
 			halves[i] = s.restoreHalves(p)
 		}
-		s.restorePart(p, m)
+		switch {
+		case asItIs:
+			copy(s.Pulses[p.From:p.To], s.Raw[p.From:])
+		case p.widths == nil:
+			s.tidy(p)
+		default:
+			s.restorePart(p, m)
+		}
 	}
 	for i := len(s.Parts) - 1; i >= 0; i-- { // from the end, as each may move those after it
 		if p := &s.Parts[i]; p.repair != nil && p.repair.status != Bad {
@@ -43,17 +55,82 @@ func (s *Stretch) isStray(i int) bool {
 	return len(s.Parts) == 1 || s.Parts[i].Len() > marker
 }
 
+// standsAsItIs reports whether a part of an image is to be left alone: it is in doubt, so that cleaning
+// would hide the doubt, or it has no true widths to go to and some tool has cleaned it already.
+func (s *Stretch) standsAsItIs(p *Part) bool {
+	switch {
+	case p.repair != nil && p.repair.status != Bad:
+		return false
+	case p.Status != "" && !p.Status.Sound():
+		return true
+	}
+	return p.widths == nil && (p.Classes == nil || isExact(s.Raw[p.From:p.To], len(p.Classes)))
+}
+
+// isExact reports whether nearly all pulses have one of so many widths exactly.
+func isExact(pulses []tape.Pulse, widths int) bool {
+	const sample = 1024
+	counts, all := map[tape.Pulse]int{}, 0
+	for i := 0; i < len(pulses); i += 1 + len(pulses)/sample {
+		counts[pulses[i]]++
+		all++
+	}
+	commonest := slices.Sorted(maps.Values(counts))
+	for _, n := range commonest[max(0, len(commonest)-widths):] {
+		all -= n
+	}
+	return all*10 < min(len(pulses), sample)
+}
+
+// tidy restores a part that has no true widths. A pulse goes to its class's width only if the
+// class's own scatter explains the difference; any other may be a marker or a sync, and only has its speed corrected.
+func (s *Stretch) tidy(p *Part) {
+	const scatter, least, most = 4.5, 0.05, 0.2 // standard deviations; shares of the width
+	var table snapTable
+	for i, c := range p.Classes {
+		reach := min(max(scatter*c.Spread, least*c.Width), most*c.Width)
+		from := c.Width - reach
+		if i > 0 {
+			from = max(from, (c.Width+p.Classes[i-1].Width)/2)
+		}
+		table.set(from, c.Width+reach, c.Width*tape.Pulse(p.factor))
+	}
+	table.apply(s.Pulses[p.From:p.To], p.factor)
+}
+
+// A snapTable gives the width that a pulse is to have, or 0, by its own width.
+type snapTable [2048]tape.Pulse
+
+const snapStep = 2 // µs
+
+func (t *snapTable) set(from, to, width tape.Pulse) {
+	for k := int(from/snapStep + 0.5); k < min(int(to/snapStep), len(t)-1); k++ {
+		t[k] = width
+	}
+}
+
+// apply sets pulses to their widths, and multiplies those that have none by a factor.
+func (t *snapTable) apply(pulses []tape.Pulse, factor float64) {
+	for i, v := range pulses {
+		if pulses[i] = t[min(uint(int(v*(1./snapStep))), uint(len(t)-1))]; pulses[i] == 0 {
+			pulses[i] = v * tape.Pulse(factor)
+		}
+	}
+}
+
+// restorePart restores a part whose true widths are known.
 func (s *Stretch) restorePart(p *Part, m tape.Machine) {
 	pulses := s.Pulses[p.From:p.To]
 	b := p.Block
-	if p.widths == nil {
-		calib.Restore(pulses, p.Classes, p.factor)
-		return
-	}
 	if b == nil || !b.Whole() {
 		p.snap(pulses, false)
 	} else {
 		p.snap(s.Pulses[p.From:b.From], false)
+		for i := p.From; i < b.From && b.ROM != nil; i++ { // a leader has one width, however the motor started
+			if s.Pulses[i] < 2*p.widths[0] {
+				s.Pulses[i] = p.widths[0]
+			}
+		}
 		p.snap(s.Pulses[b.To:p.To], false)
 		if b.ROM != nil && b.Len() == loader.ROMPulses(b.Payload) {
 			b.Format.AppendROM(s.Pulses[b.From:b.From], b.ROM.Copy, b.Payload, m.Unit())
@@ -86,8 +163,8 @@ func (s *Stretch) restorePart(p *Part, m tape.Machine) {
 // snap sets pulses to the true widths of their classes. Those that fit none only
 // have their speed corrected, unless all is set: then the reader's choice stands.
 func (p *Part) snap(pulses []tape.Pulse, all bool) {
-	const step, reach = 2, 0.22 // µs; share of the width
-	var table [2048]tape.Pulse
+	const reach = 0.22 // of the width
+	var table snapTable
 	for i, c := range p.Classes {
 		from, to := c.Width*(1-reach), c.Width*(1+reach)
 		if all {
@@ -99,15 +176,9 @@ func (p *Part) snap(pulses []tape.Pulse, all bool) {
 				from = (p.Block.Widths[i] + p.Block.Widths[i-1]) / 2
 			}
 		}
-		for k := int(from/step + 0.5); k < min(int(to/step), len(table)-1); k++ {
-			table[k] = p.widths[i]
-		}
+		table.set(from, to, p.widths[i])
 	}
-	for i, v := range pulses {
-		if pulses[i] = table[min(uint(int(v*(1./step))), uint(len(table)-1))]; pulses[i] == 0 {
-			pulses[i] = v * tape.Pulse(p.factor)
-		}
-	}
+	table.apply(pulses, p.factor)
 }
 
 // rewrite writes the ROM block of the i-th part afresh.
@@ -196,13 +267,19 @@ func equalHalves(pulses []tape.Pulse, unit tape.Pulse) []tape.Pulse {
 // keepRaw makes the measured pulses the ones to write.
 func (s *Stretch) keepRaw(m tape.Machine, version int) {
 	copy(s.Pulses, s.Raw)
-	if version != 2 {
-		return
+	if version == 2 && s.Firsts != nil {
+		s.halves = s.measuredHalves(loader.Range{To: len(s.Raw)})
+	} else if version == 2 {
+		s.halves = equalHalves(s.Raw, m.Unit())
 	}
-	s.halves = equalHalves(s.Raw, m.Unit())
-	for i, first := range s.Firsts {
-		s.halves[2*i], s.halves[2*i+1] = first, s.Raw[i]-first
+}
+
+func (s *Stretch) measuredHalves(r loader.Range) []tape.Pulse {
+	halves := make([]tape.Pulse, 0, 2*r.Len())
+	for i := r.From; i < r.To; i++ {
+		halves = append(halves, s.Firsts[i], s.Raw[i]-s.Firsts[i])
 	}
+	return halves
 }
 
 // round rounds the pulses as the TAP will.

@@ -52,8 +52,10 @@ func (s *Stretch) checker(i int, setup Setup, context loader.Context) func(set [
 	}
 	context = (&Stretch{Parts: s.Parts[:first]}).Context(context)
 	scope := loader.Range{From: s.Parts[first].From, To: min(len(s.Pulses), p.To+512)}
+	scanner := s.scanner(setup)
+	scanner.Unit *= tape.Pulse(place{&p, s}.evenness())
 	return func(set []Rival) bool {
-		return slices.ContainsFunc(setup.Scanner().Scan(s.withRivals(scope, set), context), func(b loader.Block) bool {
+		return slices.ContainsFunc(scanner.Scan(s.withRivals(scope, set), context), func(b loader.Block) bool {
 			return b.From+scope.From == p.Block.From && b.Check == loader.Passed && !b.Cut
 		})
 	}
@@ -137,18 +139,23 @@ func against(set []Rival) (nats float32) {
 func (s *Stretch) withRivals(r loader.Range, set []Rival) []tape.Pulse {
 	pulses := slices.Clone(s.Pulses[r.From:r.To])
 	for _, rival := range slices.Backward(set) {
-		var even []tape.Pulse
-		for _, p := range rival.Pulses {
-			even = append(even, p*s.Pulses[rival.From]/s.even[rival.From])
-		}
-		pulses = slices.Replace(pulses, rival.From-r.From, rival.To-r.From, even...)
+		pulses = slices.Replace(pulses, rival.From-r.From, rival.To-r.From, s.evenOf(rival)...)
 	}
 	return pulses
 }
 
+// evenOf returns a rival's pulses on the scale of the stretch's even ones.
+func (s *Stretch) evenOf(r Rival) []tape.Pulse {
+	even := slices.Clone(r.Pulses)
+	for i := 0; i < len(even) && !s.followed; i++ {
+		even[i] *= s.Pulses[r.From] / s.Raw[r.From]
+	}
+	return even
+}
+
 // adopt returns a stretch with a set of rivals put in.
 func (s *Stretch) adopt(set []Rival) *Stretch {
-	raw, even, confidence := slices.Clone(s.Raw), slices.Clone(s.even), slices.Clone(s.prior)
+	raw, even, confidence := slices.Clone(s.Raw), slices.Clone(s.Pulses), slices.Clone(s.prior)
 	marks, rivals := slices.Clone(s.Marks), slices.Clone(s.Rivals)
 	for _, r := range slices.Backward(set) {
 		pace := tape.Pulse(1)
@@ -159,7 +166,7 @@ func (s *Stretch) adopt(set []Rival) *Stretch {
 		for _, p := range r.Pulses {
 			measured = append(measured, p*pace)
 		}
-		raw, even = slices.Replace(raw, r.From, r.To, measured...), slices.Replace(even, r.From, r.To, r.Pulses...)
+		raw, even = slices.Replace(raw, r.From, r.To, measured...), slices.Replace(even, r.From, r.To, s.evenOf(r)...)
 		confidence = slices.Replace(confidence, r.From, r.To, slices.Repeat([]doubt.Confidence{doubt.Shaky}, len(r.Pulses))...)
 		shift := len(r.Pulses) - r.Len()
 		move := func(other *loader.Range) {
@@ -177,47 +184,31 @@ func (s *Stretch) adopt(set []Rival) *Stretch {
 		marks = append(marks, Mark{loader.Range{From: r.From, To: r.From + max(1, len(r.Pulses))}, checkBits, 2 * math.Exp(float64(r.Confidence.Nats()/trustInRivals))})
 	}
 	next := NewEvenStretch(s.Start, raw, even, confidence)
-	next.Polarity, next.Rescued, next.Marks, next.Rivals = s.Polarity, s.Rescued, marks, rivals
+	next.followed = s.followed
+	next.Polarity, next.Rescued, next.Marks, next.Rivals, next.nearbySpeed = s.Polarity, s.Rescued, marks, rivals, s.nearbySpeed
 	return next
 }
 
 // trustInRivals shrinks the confidence that a rival is wrong, where overstating it would flatter the block.
 const trustInRivals = 0.8
 
-// Better reports whether one reading of some tape is better than another: it has
-// more bytes in sound blocks, or as many and less in doubt.
-func Better(a, b []*Stretch) bool {
-	const smearedErrors = 3
-	type worth struct {
-		sound, whole int
-		errors       float64
-	}
-	measure := func(stretches []*Stretch) (w worth) {
+// Better reports whether a second reading of some tape may replace the first: it must lose nothing that a checksum
+// vouched for. Where the first heard nothing, the second must be clear.
+func Better(second, first []*Stretch) bool {
+	measure := func(stretches []*Stretch) (proven int, errors float64) {
 		for _, s := range stretches {
 			for _, p := range s.Parts {
-				if p.Nature == Known && !p.InDoubt() {
-					w.sound += len(p.Block.Payload)
-				}
-				if p.Nature == Known && p.Block.Whole() && p.Block.Check == loader.Passed {
-					w.whole += len(p.Block.Payload)
+				if p.Status == Good {
+					proven += len(p.Block.Payload)
 				}
 				if p.InDoubt() {
-					w.errors += doubt.Errors(s.Confidence[p.From:p.To])
-				}
-				if p.smeared() || p.note != "" {
-					w.errors += smearedErrors
+					errors += doubt.Errors(s.Confidence[p.From:p.To])
 				}
 			}
 		}
-		return w
+		return proven, errors
 	}
-	x, y := measure(a), measure(b)
-	if x.sound != y.sound || len(b) == 0 {
-		return x.sound > y.sound || len(b) == 0 && x.errors < 1
-	}
-	// A checksum that passes among many doubts is likely luck, and no reason to keep a worse reading.
-	if x.whole < y.whole && y.errors < 8 {
-		return false
-	}
-	return x.errors <= y.errors
+	after, errors := measure(second)
+	before, _ := measure(first)
+	return after >= before && (len(first) > 0 || after > 0 || errors < 1)
 }

@@ -3,6 +3,7 @@ package reel
 import (
 	"math"
 
+	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -13,9 +14,9 @@ type place struct {
 	stretch *Stretch
 }
 
-func (t *Tape) places() []place {
+func placesIn(stretches []*Stretch) []place {
 	var all []place
-	for _, s := range t.Stretches {
+	for _, s := range stretches {
 		for i := range s.Parts {
 			all = append(all, place{&s.Parts[i], s})
 		}
@@ -37,32 +38,71 @@ func (p place) evenness() float64 {
 	return 1
 }
 
+// speedAs returns the deck's speed if a part's classes are those of a format, and the factor from its even pulses to true ones.
+func (p place) speedAs(f *loader.Format, m tape.Machine) (speed, factor float64) {
+	var nominal, measured float64
+	for i, width := range f.Nominal(m.Unit()) {
+		n := float64(p.Classes[i].Count + 1)
+		nominal, measured = nominal+n*float64(width), measured+n*float64(p.Classes[i].Width)
+	}
+	return nominal / measured * p.evenness(), nominal / measured
+}
+
 // setFormat takes a known part's true widths from a format, and from them the deck's speed.
 func (p place) setFormat(f *loader.Format, m tape.Machine) {
 	p.Block.Format, p.widths = f, f.Nominal(m.Unit())
-	var nominal, measured float64
-	for i, c := range p.Classes {
-		n := float64(c.Count + 1)
-		nominal, measured = nominal+n*float64(p.widths[i]), measured+n*float64(c.Width)
-	}
-	p.factor = nominal / measured
-	p.Speed = p.factor * p.evenness()
+	p.Speed, p.factor = p.speedAs(f, m)
 }
 
-// calibrate finds the deck's speed at each part. Known formats show it by their
-// widths. Any other part takes it from the known block before, which is as a
-// rule the start of the same program, or failing that from the one after.
+// isTrusted reports whether a part is surely in its format. One that fails, or that rests
+// on a pilot alone, neither sets the speed nor has its pulses moved to the format's widths.
+func (p place) isTrusted() bool {
+	return p.Nature == Known && (p.Block.Whole() && !p.Block.Guess || p.repair != nil && p.repair.status != Bad)
+}
+
+// sameSpeed reports whether two speeds could be of one tape on one deck.
+func sameSpeed(a, b float64) bool { return math.Abs(math.Log(a/b)) < 0.11 }
+
+// listenToNeighbours tells each stretch the speed that the blocks around it show, and returns which
+// of them have a turbo block at quite another speed. That may be a look-alike, or no known format at all.
+func listenToNeighbours(stretches []*Stretch, setup Setup) (surprised []bool) {
+	speedOf := func(p place) float64 {
+		speed, _ := p.speedAs(p.Block.Format, setup.Machine)
+		return speed
+	}
+	// Look-alikes are a third or more apart, so a block at nearly its format's own widths has none.
+	places := placesIn(stretches)
+	witnesses := nearest(places, func(p place) bool {
+		return p.isTrusted() && (p.Block.ROM != nil || !p.Block.Weak && sameSpeed(speedOf(p), 1))
+	}, -1)
+	at := 0
+	for _, s := range stretches {
+		odd := false
+		for range s.Parts {
+			if p, witness := places[at], witnesses[at]; witness.Part != nil && p.Nature == Known && p.Block.ROM == nil && !odd {
+				s.nearbySpeed = speedOf(witness)
+				odd = !sameSpeed(speedOf(p), s.nearbySpeed)
+			}
+			at++
+		}
+		surprised = append(surprised, odd)
+	}
+	return surprised
+}
+
+// calibrate finds the deck's speed at each part. Trusted blocks show it by their
+// widths. Any other part takes it from the one before, which is as a rule the
+// start of the same program, or failing that from the one after.
 func (t *Tape) calibrate(opts Options) {
-	places := t.places()
-	isKnown := func(p place) bool { return p.Nature == Known }
-	isTurbo := func(p place) bool { return isKnown(p) && p.Block.ROM == nil }
+	places := placesIn(t.Stretches)
+	isTurbo := func(p place) bool { return p.isTrusted() && p.Block.ROM == nil }
 	for _, p := range places {
 		if isTurbo(p) {
 			p.setFormat(p.Block.Format, t.Machine)
 		}
 	}
 	for i, turbo := range nearest(places, isTurbo, +1) {
-		if p := places[i]; isKnown(p) && !isTurbo(p) {
+		if p := places[i]; p.isTrusted() && !isTurbo(p) {
 			hint := opts.Speed
 			if hint == 0 && turbo.Part != nil {
 				hint = turbo.Speed
@@ -72,26 +112,50 @@ func (t *Tape) calibrate(opts Options) {
 			p.setFormat(loader.ROMTiming(widths, float64(p.Classes[0].Spread/p.Classes[0].Width), t.Machine, hint), t.Machine)
 		}
 	}
-	following := nearest(places, isKnown, +1)
-	for i, known := range nearest(places, isKnown, -1) {
+	following := nearest(places, place.isTrusted, +1)
+	var last place // in no known format, since the last trusted block
+	for i, known := range nearest(places, place.isTrusted, -1) {
 		p := places[i]
-		if isKnown(p) {
+		if p.isTrusted() {
+			last = place{}
 			continue
 		}
-		p.Speed = 1
-		if known.Part != nil {
-			p.Speed = opts.correction(known.Speed)
-		}
-		if opts.Speed > 0 {
+		switch {
+		case opts.Speed > 0:
 			p.Speed = opts.Speed
+		case last.Part != nil:
+			p.Speed = p.speedAfter(last)
+		case known.Part != nil:
+			p.Speed = opts.correction(known.Speed)
+		default:
+			p.Speed = 1
 		}
-		p.factor = p.Speed / p.evenness()
+		if p.factor = p.Speed / p.evenness(); p.Nature == Foreign {
+			last = p
+		}
 		for _, neighbour := range []place{known, following[i]} {
 			if p.Nature == Filler && neighbour.stretch == p.stretch {
 				p.borrowWidths(neighbour)
 			}
 		}
 	}
+}
+
+// speedAfter returns the deck's speed at a part that follows data in no known format. It is the
+// same, unless the classes go on in the same ratios and have stepped toward where they would need no correction.
+func (p place) speedAfter(last place) float64 {
+	const sameRatio = 0.03
+	if len(p.Classes) < 2 || len(last.Classes) < 2 || p.stretch != last.stretch || p.From != last.To {
+		return last.Speed
+	}
+	step := func(own, earlier calib.Class) float64 {
+		return float64(earlier.Width/own.Width) * p.evenness() / last.evenness()
+	}
+	short, long := step(p.Classes[0], last.Classes[0]), step(p.Classes[len(p.Classes)-1], last.Classes[len(last.Classes)-1])
+	if speed := last.Speed * short; math.Abs(short/long-1) < sameRatio && !sameSpeed(short, 1) && math.Abs(math.Log(speed)) < math.Abs(math.Log(last.Speed)) {
+		return speed
+	}
+	return last.Speed
 }
 
 // correction returns the speed by which to correct pulses and pauses of no known width.

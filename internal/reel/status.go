@@ -80,11 +80,15 @@ func (s *Stretch) judge(b *loader.Block) (status Status, risk float64) {
 	return Good, risk
 }
 
-// judgeForeign judges data in an unknown format by its pulses alone. Those at
-// the very ends do not count, as recorders start and stop untidily.
-func judgeForeign(confidence []doubt.Confidence) Status {
-	const head, tail, hopeless = 32, 6, 8
-	switch errors := doubt.Errors(confidence[min(head, len(confidence)/2):max(len(confidence)-tail, len(confidence)/2)]); {
+// judgeForeign judges data in an unknown format by its pulses alone. Those at the very ends do not
+// count, as recorders start and stop untidily. But after a pilot the first do, and so does the pilot's end.
+func (s *Stretch) judgeForeign(p Part, previous *Part) Status {
+	const hopeless = 8
+	from, to := p.From+min(untidyStart, p.Len()/2), p.To-min(untidyEnd, p.Len()/2)
+	if previous != nil && previous.Nature == Filler && previous.Len() > longPilot && firstPilot(s.Pulses[p.From:p.To], longPilot) == nil {
+		from = p.From - untidyStart
+	}
+	switch errors := doubt.Errors(s.Confidence[from:max(from, to)]); {
 	case errors < 4*maxUncheckedErrors:
 		return Unchecked
 	case errors < hopeless:

@@ -37,8 +37,10 @@ type Stretch struct {
 	Rescued   bool
 	Crossings []Trace // what the quick pass had measured, if it is rescued
 
+	nearbySpeed float64 // of the deck, as the blocks around show it; 0 if none does
+
 	sections []calib.Section
-	even     []tape.Pulse       // as the detector gave them
+	followed bool               // a detector followed the speed, and Rivals are on the scale of Pulses; otherwise they are on that of Raw
 	prior    []doubt.Confidence // what the detector knew; nil if nothing
 	halves   []tape.Pulse       // what is written, in version 2
 	times    []tape.Seconds     // of every timeStep-th of Pulses
@@ -67,19 +69,27 @@ type Mark struct {
 
 // NewStretch returns a stretch of measured pulses. Confidence, if not nil, is what is already known of each.
 func NewStretch(start tape.Seconds, raw []tape.Pulse, confidence []doubt.Confidence) *Stretch {
-	return NewEvenStretch(start, raw, raw, confidence)
+	s := &Stretch{Raw: raw, RawStart: start, Pulses: make([]tape.Pulse, len(raw)), prior: confidence}
+	s.sections = calib.Flatten(s.Pulses, raw)
+	s.keepTime()
+	return s
 }
 
 // NewEvenStretch is like NewStretch, for a detector that has followed the speed itself and gives the even pulses too.
 func NewEvenStretch(start tape.Seconds, raw, even []tape.Pulse, confidence []doubt.Confidence) *Stretch {
-	s := &Stretch{Raw: raw, RawStart: start, Pulses: make([]tape.Pulse, len(raw)), even: even, prior: confidence}
+	s := &Stretch{Raw: raw, RawStart: start, Pulses: make([]tape.Pulse, len(raw)), prior: confidence, followed: true}
 	s.sections = calib.Flatten(s.Pulses, even)
-	s.Span = tape.Span{Start: start, End: start}
-	for step := range slices.Chunk(raw, timeStep) {
+	copy(s.Pulses, even)
+	s.keepTime()
+	return s
+}
+
+func (s *Stretch) keepTime() {
+	s.Span = tape.Span{Start: s.RawStart, End: s.RawStart}
+	for step := range slices.Chunk(s.Raw, timeStep) {
 		s.times = append(s.times, s.End)
 		s.End += tape.Duration(step)
 	}
-	return s
 }
 
 // A Cut is the place of a stretch among the pulses of a whole tape.
@@ -140,9 +150,17 @@ func (s *Stretch) SpanOf(r loader.Range) tape.Span {
 // Doubts returns the places within a range where pulses are shaky, with near ones joined.
 func (s *Stretch) Doubts(within loader.Range) []loader.Range {
 	const near = 64 // pulses
-	var list []loader.Range
-	for i := within.From; i < within.To; i++ {
-		if s.Confidence[i] >= doubt.Shaky {
+	list := Doubts(s.Confidence[within.From:within.To], near)
+	for i, r := range list {
+		list[i] = loader.Range{From: within.From + r.From, To: within.From + r.To}
+	}
+	return list
+}
+
+// Doubts returns the ranges of shaky pulses, joined where fewer than so many lie between.
+func Doubts(confidence []doubt.Confidence, near int) (list []loader.Range) {
+	for i, c := range confidence {
+		if c >= doubt.Shaky {
 			continue
 		}
 		if n := len(list); n > 0 && i-list[n-1].To < near {
@@ -152,4 +170,15 @@ func (s *Stretch) Doubts(within loader.Range) []loader.Range {
 		}
 	}
 	return list
+}
+
+// ClearIn reports whether the stretch covers a span with pulses that are clear, or that a checksum vouches for.
+func (s *Stretch) ClearIn(span tape.Span) bool {
+	r := loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
+	i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.From <= r.From && p.To >= r.To })
+	if i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Pulses) {
+		return false
+	}
+	p := s.Parts[i]
+	return p.Status == Good && r.From >= p.Block.From || !p.smeared() && slices.Min(s.Confidence[r.From:r.To]) > doubt.Shaky
 }

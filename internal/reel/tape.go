@@ -33,18 +33,18 @@ type Tape struct {
 // Assemble turns identified stretches, which lie within a span of the input, into a tape.
 func Assemble(stretches []*Stretch, span tape.Span, opts Options) *Tape {
 	t := &Tape{Options: opts, start: span.Start, Length: span.End, Stretches: stretches}
-	t.calibrate(opts)
 	records := t.records()
 	t.mend(records)
+	t.calibrate(opts)
 	par.Each(len(stretches), func(i int) {
 		s := stretches[i]
 		if opts.Raw {
 			s.keepRaw(opts.Machine, opts.Version)
 		} else {
-			s.restore(opts.Machine, opts.Version)
+			s.restore(opts)
 		}
 		s.round(opts.Machine.Unit())
-		s.Firsts, s.even, s.prior, s.sections, s.Rivals = nil, nil, nil, nil, nil
+		s.Firsts, s.prior, s.sections, s.Rivals = nil, nil, nil, nil
 	})
 	t.catalogue(t.readBack(records))
 	return t
@@ -140,7 +140,7 @@ func (t *Tape) Magic() (sum uint32) {
 func (t *Tape) MeanSpeed() float64 {
 	var sum, time float64
 	for _, b := range t.Blocks {
-		if b.Kind != loader.Unknown && !b.Missing {
+		if b.Kind != loader.Unknown && b.Status != Bad {
 			sum, time = sum+b.Speed*float64(b.Length()), time+float64(b.Length())
 		}
 	}
@@ -153,8 +153,8 @@ func (t *Tape) MeanSpeed() float64 {
 // Recognised returns the share of the pulses that belong to known blocks, their pilots and their trailers.
 func (t *Tape) Recognised() float64 {
 	known, all := 0, 0
-	for _, p := range t.places() {
-		if all += p.Len(); p.widths != nil {
+	for _, p := range placesIn(t.Stretches) {
+		if all += p.Len(); p.Nature == Known || p.widths != nil {
 			known += p.Len()
 		}
 	}

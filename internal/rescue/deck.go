@@ -7,6 +7,8 @@
 package rescue
 
 import (
+	"cmp"
+
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -44,6 +46,8 @@ type Options struct {
 	Low        tape.Hertz    // as in dsp.Band
 }
 
+func (o Options) allowed() plan { return plans[min(o.Effort, Most)] }
+
 // A Deck is a recording as rescue sees it.
 type Deck struct {
 	Options
@@ -57,7 +61,7 @@ type Deck struct {
 // NewDeck returns a Deck for a span of src, which is at a working rate.
 func NewDeck(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Deck {
 	d := &Deck{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mixed: mix.Apply(src), mix: mix}
-	band := dsp.Band{Low: opts.Low, High: -1}
+	band := dsp.Band{Low: cmp.Or(opts.Low, tape.Hertz(float64(330))), High: -1}
 	d.channels = []dsp.Source{dsp.Filter(d.untouched, band)}
 	if src.Channels() > 1 && !opts.OneChannel {
 		d.channels = append(d.channels, dsp.Filter(dsp.Mix{Main: mix.Other}.Apply(src), band))

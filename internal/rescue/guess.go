@@ -23,40 +23,53 @@ const (
 
 // excerpts returns the places in a window that are best to learn from, the best
 // first: where there is a signal, and where it is data and not a pilot.
+// Short ones serve where there are no others, as a block may be only a few bytes long.
 func (w *window) excerpts() []lsq.Range {
-	const candidates, probe = 12, 2048
+	// A filter with a sharp edge would ring, and make white hiss sound like a tone.
+	smooth := tone.Taps(tape.Hertz(w.rate), 8, func(f tape.Hertz) complex128 { return complex(math.Exp2(-float64(f*f/(6000*6000))/2), 0) })
+	x := filter([][]float32{w.mixed}, [][]float32{smooth})
+	for _, size := range []int{excerptSize, trialSize} {
+		if list := w.excerptsOf(x, size, true); list != nil {
+			return list
+		}
+	}
+	return w.excerptsOf(x, excerptSize, false)
+}
+
+func (w *window) excerptsOf(smoothed []float32, size int, steady bool) []lsq.Range {
+	const candidates, probe = 16, 2048
 	type candidate struct {
 		lsq.Range
 		tonality, repetition float64
 	}
 	all := w.all()
-	size := min(excerptSize, all.To-all.From)
-	// A filter with a sharp edge would ring, and make white hiss sound like a tone.
-	smooth := tone.Taps(tape.Hertz(w.rate), 8, func(f tape.Hertz) complex128 { return complex(math.Exp2(-float64(f*f/(6000*6000))/2), 0) })
+	size = min(size, all.Len())
 	var list []candidate
-	count := min(candidates, 1+2*(all.To-all.From-size)/size)
-	for i := range count {
-		from := all.From + (all.To-all.From-size)*(2*i+1)/(2*count)
-		x := filter([][]float32{w.mixed[from : from+size]}, [][]float32{smooth})
+	var clearest float64
+	for from := all.From; from+size <= all.To; from += size / 4 {
 		c := candidate{Range: lsq.Range{From: from, To: from + size}}
-		c.tonality = min(tone.Tonality(x[:size/2], tape.Hertz(w.rate)), tone.Tonality(x[size/2:], tape.Hertz(w.rate)))
-		head := x[:min(probe, size/2)]
+		if list != nil && from < list[len(list)-1].From+size/2 || steady && !w.isSteady(smoothed, c.Range) {
+			continue
+		}
+		x := smoothed[c.From:c.To]
+		if c.tonality = min(tone.Tonality(x[:size/2], tape.Hertz(w.rate)), tone.Tonality(x[size/2:], tape.Hertz(w.rate))); c.tonality > minTonality {
+			list, clearest = append(list, c), max(clearest, c.tonality)
+		}
+	}
+	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < min(0.28, 0.55*clearest) })
+	for i := range min(candidates, len(list)) {
+		c := list[(2*i+1)*len(list)/(2*min(candidates, len(list)))]
+		x := smoothed[c.From:c.To]
 		likeness := func(from, to tape.Seconds) (most float64) {
 			for lag := w.samples(from); lag < min(w.samples(to), size/2); lag++ {
-				most = max(most, math.Abs(vec.Dot(head, x[lag:])))
+				most = max(most, math.Abs(vec.Dot(x[:min(probe, size/2)], x[lag:])))
 			}
 			return most
 		}
 		c.repetition = likeness(0.004, 0.008) / (likeness(0.0001, 0.004) + 1e-20) // a pilot is as like itself far off as near
-		if c.tonality > minTonality {
-			list = append(list, c)
-		}
+		list[i] = c
 	}
-	var clearest float64
-	for _, c := range list {
-		clearest = max(clearest, c.tonality)
-	}
-	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < min(0.28, 0.55*clearest) })
+	list = list[:min(candidates, len(list))]
 	slices.SortStableFunc(list, func(a, b candidate) int {
 		return cmp.Compare(a.repetition-a.tonality/4, b.repetition-b.tonality/4)
 	})
@@ -67,10 +80,22 @@ func (w *window) excerpts() []lsq.Range {
 	return ranges
 }
 
+// isSteady reports whether a signal neither stops nor drops out within a range.
+func (w *window) isSteady(x []float32, r lsq.Range) bool {
+	const size, sharp = 512, 30 // samples; times the power
+	least, most := math.Inf(1), 0.0
+	for from := r.From; from+size <= r.To; from += size {
+		gain := float64(w.gain[from/vec.Cell])
+		power := vec.Dot(x[from:][:size], x[from:]) / (gain * gain)
+		least, most = min(least, power), max(most, power)
+	}
+	return least*sharp > most
+}
+
 // shapes are the sets of classes tried, as multiples of the shortest: a tone, ratios for
 // any two-class format, and those of the three-class formats that we know.
 var shapes = func() [][]float32 {
-	list := [][]float32{{1}, {1, 1.32}, {1, 1.45}, {1, 1.6}, {1, 1.78}, {1, 2}, {1, 2.33}, {1, 2.8}}
+	list := [][]float32{{1}, {1, 1.32}, {1, 1.45}, {1, 1.6}, {1, 1.78}, {1, 2}, {1, 2.33}, {1, 2.8}, {1, 2, 3}, {1, 1.5, 2, 2.5}, {1, 2, 3, 4}}
 	for _, f := range loader.Formats {
 		if len(f.Widths) != 3 {
 			continue
@@ -89,6 +114,15 @@ type guess struct {
 	train     detect.Train
 	equaliser [][]float32 // once polished
 	evidence  float64
+	plain     bool // the zero crossings show the same classes
+}
+
+// merit is what guesses compare by. A class too many can soak up what the model misses of a real deck, so plain classes count for more.
+func (g guess) merit() float64 {
+	if g.plain && g.evidence > 0 {
+		return 1.6 * g.evidence
+	}
+	return g.evidence
 }
 
 // isToneOf reports whether a guess is a tone at one of another's two classes. It may then be a pilot or a run in
@@ -136,7 +170,7 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels) []gu
 				if r.Polarity != edge.Unknown && r.Polarity != polarity {
 					break
 				}
-				train := r.search(&r.square, detect.Model{Widths: widths, Loop: searchLoop, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
+				train := r.search(&r.square, detect.Model{Widths: widths, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
 				if old, ok := best[len(widths)]; !ok || train.Score > old.train.Score {
 					best[len(widths)] = guess{widths: widths, train: train}
 				}
@@ -208,14 +242,52 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 		if round > 0 {
 			g.widths = prune(refit(g.widths, g.train.Pulses), g.train.Pulses)
 		}
-		g.train = r.equalised(w, g, detect.MaxSway)
+		g.train = r.equalised(w, g)
 	}
 	g.evidence = r.evidence(w, &g.train, len(g.widths))
 	return g, true
 }
 
+// retimed returns the classes that the zero crossings show through a guess's equaliser, or nil, and whether they show them plainly.
+// An equaliser that was learned with the wrong classes is often good enough to show the right ones.
+func retimed(w *window, g guess) (widths []float32, plainly bool) {
+	var pulses []tape.Pulse
+	timed := timeCrossings(filter(w.x, g.equaliser), w.all()).Pulses
+	for _, p := range timed {
+		pulses = append(pulses, tape.Seconds(float64(p.Width)/w.rate).Pulse())
+	}
+	return w.classes(commonWidths(pulses, 1)), isClear(timed)
+}
+
+// classes returns widths in samples, or nil if a search cannot take them.
+func (w *window) classes(pulses []tape.Pulse) (widths []float32) {
+	for _, p := range pulses {
+		widths = append(widths, float32(float64(p.Seconds())*w.rate))
+	}
+	if n := len(widths); n == 0 || n > detect.MaxClasses || widths[0] < minWidth || widths[n-1] > maxWidth {
+		return nil
+	}
+	return widths
+}
+
 // equalised returns the train that a polished guess finds in a window.
-func (r *reader) equalised(w *window, g guess, sway float32) detect.Train {
+func (r *reader) equalised(w *window, g guess) detect.Train {
 	r.square.Set(filter(w.x, g.equaliser))
-	return r.search(&r.square, detect.Model{Widths: g.widths, Loop: searchLoop, Sway: sway}, w.all(), squareBeam*g.widths[0])
+	return r.search(&r.square, detect.Model{Widths: g.widths, Sway: detect.MaxSway}, w.all(), squareBeam*g.widths[0])
+}
+
+// outward is like equalised, but searches both ways from an excerpt. So it follows the speed back to a motor's start.
+func (r *reader) outward(w *window, g guess, sway float32, excerpt lsq.Range) detect.Train {
+	y, all := filter(w.x, g.equaliser), w.all()
+	model, beam := detect.Model{Widths: g.widths, Sway: sway, Fit: float32(g.train.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
+	r.square.Set(y)
+	train := r.search(&r.square, model, lsq.Range{From: excerpt.From, To: all.To}, beam)
+	slices.Reverse(y)
+	r.square.Set(y)
+	r.square.Invert()
+	earlier := r.search(&r.square, model, lsq.Range{From: len(y) - excerpt.To, To: len(y) - all.From}, beam)
+	earlier.Mirror(float64(len(y) - 1))
+	i, j, _ := detect.Meet(&earlier, &train, float64(excerpt.From+excerpt.To)/2, float64(excerpt.To))
+	train.Replace(0, j, earlier.Part(0, i, 0))
+	return train
 }

@@ -12,17 +12,14 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// The loops tried. A tight one averages out more hiss, and a loose one follows more wow.
-var (
-	loops      = []detect.Loop{{Phase: 0.07, Pace: 0.0015}, {Phase: 0.14, Pace: 0.007}, {Phase: 0.28, Pace: 0.03}, {Phase: 0.5, Pace: 0.1}, {Phase: 0.75, Pace: 0.25}}
-	searchLoop = detect.Loop{Phase: 0.45, Pace: 0.07}
-)
-
 const (
 	// Beams of the square metric, in widths of the shortest class.
 	sweepBeam, squareBeam = 0.55, 0.9
 	// matchedBeam, in nats, is also the most confidence that a rescued pulse can have.
 	matchedBeam = 22
+
+	// fitsWell is the clarity at which the model is taken to be the right one.
+	fitsWell = 12
 
 	// settledErrors is the number of wrong pulses expected in a read that needs no more work.
 	settledErrors = 0.002
@@ -43,9 +40,7 @@ type reader struct {
 }
 
 func (r *reader) search(m detect.Metric, model detect.Model, within lsq.Range, beam float32) detect.Train {
-	train := r.searcher.Search(m, model, float64(within.From), float64(within.To), beam)
-	train.Smooth(model)
-	return train
+	return r.searcher.Search(m, model, float64(within.From), float64(within.To), beam)
 }
 
 // readWindow returns the reads of all the signal in a window. It reads outward
@@ -53,7 +48,7 @@ func (r *reader) search(m detect.Metric, model detect.Model, within lsq.Range, b
 // on each side. Beside are the guesses that held near the window. It also returns its first attempt.
 func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attempt) {
 	const (
-		maxDepth              = 5
+		maxDepth              = 12
 		shortest tape.Seconds = 0.06
 		overlap  tape.Seconds = 0.02
 	)
@@ -62,43 +57,70 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 		return nil, attempt{}
 	}
 	var best attempt
-	excerpts := w.excerpts()
-	for i, excerpt := range excerpts[:min(len(excerpts), r.excerpts)] {
-		if best.errors < 0.5 && best.ok() || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To) {
+	tries := 0
+	for _, excerpt := range w.excerpts() {
+		if best.ok() && (best.errors < 0.5 || best.clear() && best.clarity > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
 			continue
 		}
-		if a := r.attempt(w, excerpt, beside, i > 0); a.ok() && (!best.ok() || a.beats(best)) {
+		if a := r.attempt(w, excerpt, beside, tries > 0); a.ok() && (!best.ok() || a.beats(best)) {
 			best = a
+		}
+		if tries++; tries == r.excerpts {
+			break
 		}
 	}
 	if !best.ok() {
 		return nil, best
 	}
+	if best.monotonous {
+		best = r.preferData(w, best, beside)
+	}
 	var before, after []read
-	var sides [2]attempt
-	if to := best.region.From + w.samples(overlap); to < all.To && best.region.From-all.From > w.samples(shortest) {
-		before, sides[0] = r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), []guess{best.guess}, depth+1)
-	}
-	if from := best.region.To - w.samples(overlap); from > all.From && all.To-best.region.To > w.samples(shortest) {
-		after, sides[1] = r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), []guess{best.guess}, depth+1)
-	}
-	for _, side := range sides {
-		if side.decent() && best.isToneOf(side.guess) && depth < maxDepth {
-			own := w.slice(lsq.Range{From: max(all.From, best.region.From), To: min(all.To, best.region.To)})
-			if again, a := r.readWindow(own, []guess{side.guess}, maxDepth-1); a.clear() {
-				return slices.Concat(before, again, after), side
-			}
+	reach := func(side int) int { // into the region, for a seam
+		if best.paused[side] {
+			return 0
 		}
+		return w.samples(overlap)
+	}
+	if to := best.region.From + reach(0); to < all.To && best.region.From-all.From > w.samples(shortest) {
+		before, _ = r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), []guess{best.guess}, depth+1)
+	}
+	if from := best.region.To - reach(1); from > all.From && all.To-best.region.To > w.samples(shortest) {
+		after, _ = r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), []guess{best.guess}, depth+1)
 	}
 	return slices.Concat(before, []read{best.read(w)}, after), best
+}
+
+// preferData returns the reading of the data that a tone runs into, if there is any, and otherwise the tone's.
+// A tone shows too little of the deck to say where its pulses start, or to read anything else by.
+func (r *reader) preferData(w *window, tone attempt, beside []guess) attempt {
+	all := w.all()
+	for side, excerpt := range [2]lsq.Range{
+		{From: max(all.From, tone.region.From-trialSize), To: tone.region.From},
+		{From: tone.region.To, To: min(all.To, tone.region.To+trialSize)},
+	} {
+		if tone.paused[side] || excerpt.Len() < trialSize/2 {
+			continue
+		}
+		if a := r.attempt(w, excerpt, beside, false); a.decent() && !a.monotonous {
+			return a
+		}
+	}
+	return tone
 }
 
 // An attempt is a reading of one region of a window.
 type attempt struct {
 	guess
-	region  lsq.Range
-	channel channel
-	errors  float64 // expected wrong pulses
+	region     lsq.Range // where the model holds
+	shown      lsq.Range // the region, and what is read clearly beyond it
+	paused     [2]bool   // a pause comes before the region, and after it
+	measured   bool      // the train's widths are as measured, and not those of classes
+	monotonous bool      // it is all a tone, which shows too little of the deck to read anything else by
+	channel    *channel
+	model      detect.Model
+	clarity    float64 // signal over what the model leaves unexplained, in the excerpt
+	errors     float64 // expected wrong pulses
 }
 
 func (a attempt) ok() bool { return len(a.train.Pulses) > 0 }
@@ -122,9 +144,9 @@ func (a attempt) vague() bool {
 func (a attempt) beats(other attempt) bool {
 	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
 	switch { // a tone has no class to mistake, so its errors do not compare
-	case a.isToneOf(other.guess) && other.clear():
+	case a.monotonous && !other.monotonous && other.clear(), !other.monotonous && other.clarity > 3*a.clarity:
 		return false
-	case other.isToneOf(a.guess) && a.clear():
+	case other.monotonous && !a.monotonous && a.clear(), !a.monotonous && a.clarity > 3*other.clarity && a.decent():
 		return true
 	}
 	return (length(a) > 0.9*length(other) || !other.decent()) && a.errors/length(a) < other.errors/length(other)
@@ -137,7 +159,7 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, 1)
 	var first attempt
-	if !thorough && beside == nil && best.evidence > clearEvidence && slices.EqualFunc(best.widths, hint[0], sameClass) {
+	if !thorough && beside == nil && best.evidence > clearEvidence && len(best.widths) > 1 && slices.EqualFunc(best.widths, hint[0], sameClass) {
 		if first = r.grow(w, excerpt, best); first.ok() && first.errors < settledErrors {
 			return first
 		}
@@ -147,22 +169,22 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 		guesses *= 2
 	}
 	other := best
-	if isTone := len(hint) == 1 && len(hint[0]) == 1 && best.evidence > minEvidence; !isTone || thorough { // more classes would only fit its jitter
+	if isTone := len(hint) == 1 && len(hint[0]) == 1 && best.evidence > minEvidence; !isTone { // more classes would only fit its jitter
 		other = r.bestGuess(part, part.grid(), guesses)
 	}
-	if first.ok() && other.evidence < best.evidence*1.02+0.005 {
+	if first.ok() && other.merit() < best.merit()*1.02+0.005 {
 		return first
 	}
-	if other.evidence > best.evidence {
+	if other.merit() > best.merit() {
 		best = other
 	}
 	// Many sets of classes explain a pilot equally well. Those of the data beside it are the true ones.
 	for enough, i := 0.8*best.evidence, 0; i < len(beside) && !thorough; i++ {
 		g := beside[i]
-		if len(g.equaliser) != len(w.x) {
-			continue // a channel is dead in one of the two
+		if len(g.equaliser) != len(w.x) || best.plain && !best.isToneOf(g) {
+			continue // a channel is dead in one of the two, or the classes are plain to see
 		}
-		g.train = r.equalised(part, g, detect.MaxSway)
+		g.train = r.equalised(part, g)
 		classes := len(g.widths)
 		if best.isToneOf(g) {
 			classes = 1 // a tone predicts itself, so it leaves too little evidence to pay for a choice of classes
@@ -171,12 +193,31 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 			best, enough = g, g.evidence
 		}
 	}
+	if len(best.widths) == 1 {
+		best = r.anchored(part, best, beside)
+	}
 	if best.evidence > minEvidence {
 		if second := r.grow(w, excerpt, best); second.ok() {
 			return second
 		}
 	}
 	return first
+}
+
+// anchored returns the guess of a tone, with its pulses starting where those around it do. A tone alone does not show that.
+func (r *reader) anchored(w *window, g guess, beside []guess) guess {
+	train := r.quickTrain(w)
+	if i := slices.IndexFunc(beside, func(b guess) bool { return len(b.widths) > 1 && len(b.equaliser) == len(w.x) }); i >= 0 {
+		train = r.equalised(w, guess{widths: g.widths, equaliser: beside[i].equaliser})
+	}
+	if math.Abs(float64(len(train.Pulses))/float64(len(g.train.Pulses))-1) > 0.02 {
+		return g
+	}
+	if taps, ok := r.equaliser(w, &train, []lsq.Range{extent(&train)}); ok {
+		g.equaliser = taps
+		g.train = r.equalised(w, g)
+	}
+	return g
 }
 
 // hint returns the set of classes that the quick pass saw around a window, if it saw one.
@@ -188,11 +229,8 @@ func (r *reader) hint(w *window) [][]float32 {
 		return nil
 	}
 	s := stretches[0]
-	var widths []float32
-	for _, c := range quickClasses(s, loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}) {
-		widths = append(widths, float32(float64(c.Seconds())*w.rate))
-	}
-	if n := len(widths); n == 0 || n > detect.MaxClasses || widths[0] < minWidth || widths[n-1] > maxWidth {
+	widths := w.classes(quickClasses(s, loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}))
+	if widths == nil {
 		return nil
 	}
 	return [][]float32{widths}
@@ -214,102 +252,29 @@ func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 			best = g
 		}
 	}
-	return best
-}
-
-// grow reads the region around an excerpt with a polished guess, learning the deck better each round.
-func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
-	sway := swayOf(g.train.Pulses)
-	g.train = r.equalised(w, g, sway)
-	a := attempt{guess: g, errors: math.Inf(1)}
-	lessons := []lsq.Range{excerpt}
-	loop := len(loops) / 2
-	var best attempt
-	for round := -1; round < r.rounds; round++ {
-		var ok bool
-		if a.channel, ok = r.learnChannel(w, &a.train, lessons, round >= 0); !ok {
-			break
-		}
-		clean := a.channel.predict(r.ideal)
-		track := newTrack(a.channel.y, clean)
-		margin := w.samples(0.04) // in case the signal reaches further than the last train showed
-		a.region = widened(a.region, track.region(w, excerpt), margin)
-		if lessons = track.lessons(excerpt, a.region, &a.train); round < 0 {
-			continue // learn again, from the whole region
-		}
-		track.normalise(&r.matched, a.channel, clean, a.region)
-		a.widths = refit(a.widths, within(&a.train, a.region))
-		model := detect.Model{Widths: a.widths, Sway: sway, Guide: within(&a.train, a.region)}
-		if round < 2 {
-			loop = r.chooseLoop(model, excerpt, a.region, loop)
-		}
-		model.Loop = loops[loop]
-		a.train = r.search(&r.matched, model, lsq.Range{From: max(a.region.From-margin, w.all().From), To: min(a.region.To+margin, w.all().To)}, matchedBeam)
-		a.train.Temper(float64(a.region.To) - 2*float64(a.widths[len(a.widths)-1]))
-		before := a.errors
-		found := a.region
-		a.region = widened(found, newTrack(a.channel.y, a.channel.predict(r.render(w, &a.train))).region(w, excerpt), margin)
-		a.errors = expectedErrors(within(&a.train, lsq.Range{From: a.region.From + margin/8, To: a.region.To - margin/16}))
-		grew := a.region.From < found.From-margin/2 || a.region.To > found.To+margin/2
-		if !best.ok() || a.errors < 2*best.errors {
-			best = a
-		}
-		if !grew && (a.errors < settledErrors || a.errors > 0.9*before) {
-			break
-		}
+	if best.equaliser == nil {
+		return best
+	}
+	widths, plainly := retimed(w, best)
+	if best.plain = plainly && slices.EqualFunc(widths, best.widths, sameClass); widths == nil || slices.EqualFunc(widths, best.widths, sameClass) {
+		return best
+	}
+	g := guess{widths: widths, equaliser: best.equaliser, plain: plainly}
+	g.train = r.equalised(w, g)
+	if g, ok := r.polish(w, g); ok && g.merit() > best.merit() {
+		return g
 	}
 	return best
-}
-
-// widened returns a new estimate of a region, but keeps each old end that lies a
-// little further out. A few stray pulses do no harm, and a lost last byte does.
-func widened(old, next lsq.Range, little int) lsq.Range {
-	if old.From < next.From && next.From-old.From < little/2 {
-		next.From = old.From
-	}
-	if old.To > next.To && old.To-next.To < little/2 {
-		next.To = old.To
-	}
-	return next
-}
-
-// chooseLoop returns the loop under which the waveform is likeliest, climbing from the one given.
-func (r *reader) chooseLoop(model detect.Model, excerpt, region lsq.Range, loop int) int {
-	const span, beam = 2 * excerptSize, 10
-	from := max(region.From, min(excerpt.From, region.To-span))
-	trial := lsq.Range{From: from, To: min(region.To, from+span)}
-	score := func(i int) float64 {
-		model.Loop = loops[i]
-		return r.search(&r.matched, model, trial, beam).Score
-	}
-	best, start := score(loop), loop
-	for _, direction := range []int{-1, +1} {
-		for next := loop + direction; next >= 0 && next < len(loops); next += direction {
-			s := score(next)
-			if s <= best {
-				break
-			}
-			best, loop = s, next
-		}
-		if loop != start {
-			break
-		}
-	}
-	return loop
 }
 
 // within returns the pulses of a train that end within a range.
 func within(t *detect.Train, r lsq.Range) []detect.Pulse {
-	find := func(at int) int {
-		i, _ := slices.BinarySearchFunc(t.Pulses, float64(at), func(p detect.Pulse, at float64) int { return int(math.Copysign(1, p.End-at)) })
-		return i
-	}
-	from := find(r.From)
-	return t.Pulses[from:max(from, find(r.To))]
+	from := t.IndexAt(float64(r.From))
+	return t.Pulses[from:max(from, t.IndexAt(float64(r.To)))]
 }
 
 // trust scales margins to confidences. The model is never exact, so they are somewhat too bold.
-const trust = 0.8
+var trust = float32(float64(0.8))
 
 func confidence(margin float32) doubt.Confidence { return doubt.FromNats(trust * margin) }
 

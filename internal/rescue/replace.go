@@ -5,14 +5,15 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/doubt"
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/internal/reel"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// replace returns the stretches with the reads in place of the quick pass's
-// pulses, wherever that is better. So rescue never makes a block worse.
-func replace(old []*reel.Stretch, reads []read, setup reel.Setup, rivals int) []*reel.Stretch {
+// replace returns the stretches with the reads in place of the quick pass's pulses,
+// but for the places where those were the clearer. It never loses a sound block.
+func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*reel.Stretch, error) {
 	slices.SortStableFunc(reads, func(a, b read) int { return cmp.Compare(a.start, b.start) })
 	var result []*reel.Stretch
 	var context loader.Context
@@ -20,10 +21,14 @@ func replace(old []*reel.Stretch, reads []read, setup reel.Setup, rivals int) []
 		olds, news := nextGroup(old, reads)
 		chosen := old[:olds]
 		if news > 0 {
-			candidates, c := stretches(fillIn(chosen, reads[:news])), context
+			pieces, err := d.withoutBackground(withGaps(chosen, reads[:news]))
+			if err != nil {
+				return nil, err
+			}
+			candidates, c := stretches(weave(chosen, pieces)), context
 			for i, candidate := range candidates {
 				candidate.Identify(setup, c)
-				candidates[i] = candidate.TryRivals(setup, c, rivals)
+				candidates[i] = candidate.TryRivals(setup, c, d.allowed().rivals)
 				c = candidates[i].Context(c)
 			}
 			if reel.Better(candidates, chosen) {
@@ -39,7 +44,7 @@ func replace(old []*reel.Stretch, reads []read, setup reel.Setup, rivals int) []
 		}
 		result, old, reads = append(result, chosen...), old[olds:], reads[news:]
 	}
-	return result
+	return result, nil
 }
 
 // nextGroup counts the stretches and reads, from the first of each, that no gap comes between.
@@ -60,19 +65,77 @@ func nextGroup(old []*reel.Stretch, reads []read) (olds, news int) {
 	}
 }
 
-// fillIn adds the quick pass's pulses wherever the reads leave something uncovered that was not just hiss.
-func fillIn(old []*reel.Stretch, reads []read) []read {
-	var all []read
+// A piece is a time that one read covers, or that only the quick pass does.
+type piece struct {
+	tape.Span
+	read  *read         // nil for the quick pass
+	quick *reel.Stretch // nil for a read
+}
+
+// withGaps returns the reads, and the quick pass's pulses wherever they leave something uncovered that was not just hiss.
+func withGaps(old []*reel.Stretch, reads []read) []piece {
+	var pieces []piece
 	var covered tape.Seconds
-	for _, r := range append(slices.Clone(reads), read{start: tape.MaxLength}) {
-		for _, s := range overlapping(old, tape.Span{Start: covered, End: r.start}) {
-			if gap := (loader.Range{From: s.IndexAt(covered), To: s.IndexAt(r.start)}); gap.Len() > 0 && mayHoldData(s, gap) {
-				all = append(all, quickRead(s, loader.Range{From: s.IndexAt(covered - windowOverlap), To: s.IndexAt(r.start + windowOverlap)}))
+	fill := func(until tape.Seconds) {
+		for _, s := range overlapping(old, tape.Span{Start: covered, End: until}) {
+			if gap := (loader.Range{From: s.IndexAt(covered), To: s.IndexAt(until)}); gap.Len() > 0 && mayHoldData(s, gap) {
+				pieces = append(pieces, piece{Span: s.SpanOf(gap), quick: s})
 			}
 		}
-		all, covered = append(all, r), max(covered, r.end)
 	}
-	return all
+	for i := range reads {
+		r := &reads[i]
+		fill(r.start)
+		pieces, covered = append(pieces, piece{Span: tape.Span{Start: r.start, End: r.end}, read: r}), max(covered, r.end)
+	}
+	fill(tape.MaxLength)
+	return pieces
+}
+
+// weave returns the reads of some pieces, each overlapping the next enough for a seam.
+func weave(old []*reel.Stretch, pieces []piece) (reads []read) {
+	for i, p := range pieces {
+		if p.read != nil {
+			reads = append(reads, withClearCrossings(*p.read, old)...)
+			continue
+		}
+		if i > 0 && (pieces[i-1].read == nil || !pieces[i-1].read.paused[1]) {
+			p.Start -= windowOverlap
+		}
+		if i+1 < len(pieces) && (pieces[i+1].read == nil || !pieces[i+1].read.paused[0]) {
+			p.End += windowOverlap
+		}
+		reads = append(reads, quickRead(p.quick, p.Span))
+	}
+	return reads
+}
+
+// withClearCrossings returns a read in parts, with the quick pass's pulses between them
+// wherever the read is in doubt and they are not. What the waveform plainly says stands.
+func withClearCrossings(r read, old []*reel.Stretch) (parts []read) {
+	const (
+		doubtful = 0.05           // wrong pulses expected
+		flank    = 3 * seamPulses // on each side, in which the two must meet
+	)
+	from, at, last := r.start, r.start, 0
+	for _, spot := range reel.Doubts(r.confidence, 2*flank) {
+		if spot.From < flank || spot.To+flank > len(r.raw) || doubt.Errors(r.confidence[spot.From:spot.To]) < doubtful {
+			continue
+		}
+		at, last = at+tape.Duration(r.raw[last:spot.From-flank]), spot.From-flank
+		outer := tape.Span{Start: at, End: at + tape.Duration(r.raw[last:spot.To+flank])}
+		inner := tape.Span{Start: at + tape.Duration(r.raw[last:spot.From]), End: at + tape.Duration(r.raw[last:spot.To])}
+		quick := overlapping(old, outer)
+		if len(quick) != 1 || !quick[0].ClearIn(outer) {
+			continue
+		}
+		before, plain, after := r.between(from, inner.Start), quickRead(quick[0], outer), r.between(inner.End, outer.End)
+		_, _, enters := before.seam(plain)
+		if _, _, leaves := plain.seam(after); enters && leaves {
+			parts, from = append(parts, before, plain), inner.End
+		}
+	}
+	return append(parts, r.between(from, tape.MaxLength))
 }
 
 // mayHoldData reports whether a range has a block or classes, or is longer than the gaps between blocks.
@@ -91,15 +154,19 @@ func mayHoldData(s *reel.Stretch, r loader.Range) bool {
 // quickClasses returns the measured widths of the classes that the quick pass saw in a range, or nil.
 func quickClasses(s *reel.Stretch, r loader.Range) []tape.Pulse {
 	even := s.Pulses[r.From:r.To]
-	scale := tape.Pulse(tape.Duration(s.Raw[r.From:r.To]) / tape.Duration(even))
+	return commonWidths(even, tape.Pulse(tape.Duration(s.Raw[r.From:r.To])/tape.Duration(even)))
+}
+
+// commonWidths returns the widths of the common classes among pulses, times a scale, or nil if too many fit none.
+func commonWidths(even []tape.Pulse, scale tape.Pulse) []tape.Pulse {
 	var widths []tape.Pulse
 	fitting := 0
 	for _, c := range calib.Classes(even) {
-		if c.Count*100 > r.Len() {
+		if c.Count*100 > len(even) {
 			widths, fitting = append(widths, c.Width*scale), fitting+c.Count
 		}
 	}
-	if fitting*10 < r.Len()*9 {
+	if fitting*10 < len(even)*9 {
 		return nil
 	}
 	return widths

@@ -40,7 +40,7 @@ func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load f
 	var finished atomic.Int64
 	run := func(batch []*job) error {
 		return par.With(len(batch), func() func(int) error {
-			r := &reader{Options: d.Options, plan: plans[min(d.Effort, Most)], quick: old}
+			r := &reader{Options: d.Options, plan: d.allowed(), quick: old}
 			return func(i int) error {
 				j := batch[i]
 				w, err := load(j.Span)
@@ -65,7 +65,7 @@ func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load f
 	for _, j := range jobs {
 		reads, j.reads = append(reads, j.reads...), nil
 	}
-	return replace(old, reads, setup, plans[min(d.Effort, Most)].rivals), nil
+	return d.replace(old, reads, setup)
 }
 
 func (j *job) read(r *reader, w *window) {

@@ -2,14 +2,13 @@ package rescue
 
 import (
 	"math"
-	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
 	"github.com/wav2tap/wav2tap/internal/lsq"
 	"github.com/wav2tap/wav2tap/internal/vec"
 )
 
-const step = detect.WeightStep
+const step = detect.StepSize
 
 // A track follows how a channel's level and noise change, one step of samples at a time.
 type track struct {
@@ -28,10 +27,24 @@ func newTrack(y, clean []float32) *track {
 
 func (t *track) steps() int { return len(t.yy) - 1 }
 
+// means returns the mean products of the waveform and the clean one, from one step up to another.
+func (t *track) means(from, to int) (yy, yc, cc float64) {
+	n := float64((to - from) * step)
+	return (t.yy[to] - t.yy[from]) / n, (t.yc[to] - t.yc[from]) / n, (t.cc[to] - t.cc[from]) / n
+}
+
+// unexplained returns the variance that the clean waveform leaves, at its best gain, from one step up to another.
+func (t *track) unexplained(from, to int) float64 {
+	yy, yc, cc := t.means(from, to)
+	return yy - max(0, yc)*yc/(cc+1e-6*yy+1e-20)
+}
+
+// faintest is the least gain that a signal is taken to have.
+const faintest = 0.02
+
 // around returns the signal's gain, and the variance of the noise once that gain
 // is divided out, over the steps within reach of step i and within bounds.
 func (t *track) around(i, reach int, bounds lsq.Range) (gain, noise, power float64) {
-	const faintest = 0.02
 	i = min(max(i, bounds.From), bounds.To-1)
 	lo, hi := max(bounds.From, i-reach), min(bounds.To, i+reach+1)
 	yy, yc, cc := t.yy[hi]-t.yy[lo], t.yc[hi]-t.yc[lo], t.cc[hi]-t.cc[lo]+1e-9
@@ -46,6 +59,11 @@ func (t *track) clarity(i, reach int, bounds lsq.Range) float64 {
 	return power / noise
 }
 
+// clarityOf returns the ratio of signal to noise over some samples.
+func (t *track) clarityOf(r lsq.Range) float64 {
+	return t.clarity((r.From+r.To)/2/step, r.Len()/2/step, lsq.Range{To: t.steps()})
+}
+
 // region returns the samples around an excerpt over which its model goes on
 // holding. It bridges a dropout, and ends at a gap or where another format begins.
 func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
@@ -58,7 +76,7 @@ func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 	bridge := w.samples(0.11) / step
 	all := lsq.Range{From: w.all().From / step, To: w.all().To / step}
 	middle := (excerpt.From + excerpt.To) / 2 / step
-	least := min(clear, share*t.clarity(middle, (excerpt.To-excerpt.From)/2/step, all))
+	least := min(clear, share*t.clarityOf(excerpt))
 	// unlevelled returns the signal's gain, and what the model leaves unexplained, at the recording's own level.
 	unlevelled := func(i, reach int) (gain, hiss float64) {
 		gain, noise, _ := t.around(i, reach, all)
@@ -94,8 +112,6 @@ func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 // data. A pilot has too few frequencies to teach much, so it serves only where there is nothing else.
 func (t *track) lessons(excerpt, region lsq.Range, train *detect.Train) []lsq.Range {
 	const size, most = 2048, 16
-	bounds := lsq.Range{From: region.From / step, To: region.To / step}
-	clarity := func(r lsq.Range) float64 { return t.clarity((r.From+r.To)/2/step, (r.To-r.From)/2/step, bounds) }
 	varied := func(r lsq.Range) bool {
 		pulses := within(train, r)
 		return changes(pulses)*6 > len(pulses)
@@ -103,7 +119,7 @@ func (t *track) lessons(excerpt, region lsq.Range, train *detect.Train) []lsq.Ra
 	var list []lsq.Range
 	for from := region.From + 2*step; from+size <= region.To-2*step; from += size {
 		r := lsq.Range{From: from, To: from + size}
-		if (r.To <= excerpt.From || r.From >= excerpt.To) && clarity(r) > 0.6*clarity(excerpt) && (varied(r) || !varied(excerpt)) {
+		if (r.To <= excerpt.From || r.From >= excerpt.To) && t.clarityOf(r) > 0.6*t.clarityOf(excerpt) && (varied(r) || !varied(excerpt)) {
 			list = append(list, r)
 		}
 	}
@@ -127,28 +143,46 @@ func changes(pulses []detect.Pulse) int {
 	return min(counts[0], counts[1])
 }
 
+// maxClarity is the most signal over noise that a search is told of. The model is never exact, and more would only punish that.
+var maxClarity = float64(40)
+
+// stepOf returns what a search should know of a step, given the variances of the noise and the signal there.
+func stepOf(l *lens, noise, power float64) detect.Step {
+	weight := l.band / (noise + power/maxClarity)
+	return detect.Step{Response: l.response, Band: float32(l.band), Weight: float32(weight), Usual: float32(weight * noise)}
+}
+
 // normalise divides the waveform by its gain within a region, and sets the metric to it.
-func (t *track) normalise(m *detect.Matched, c channel, clean []float32, region lsq.Range) {
+func (t *track) normalise(m *detect.Matched, seen []float32, l *lens, region lsq.Range) {
 	const gainReach, noiseReach = 5, 7 // steps: a dropout comes on in 5 ms
 	const outside = 0.7                // a clarity low enough to keep paths at every phase alive, until the signal starts
 	const hole = 0.04                  // of the usual gain
-	const maxClarity = 12              // more would only punish small errors of timing
 	bounds := lsq.Range{From: region.From / step, To: region.To / step}
-	y, weights := make([]float32, len(c.y)), make([]float32, t.steps())
+	y, steps := make([]float32, len(seen)), make([]detect.Step, t.steps())
 	usualGain, usualNoise, _ := t.around((bounds.From+bounds.To)/2, bounds.To-bounds.From, bounds)
-	for i := range weights {
+	for i := range steps {
 		gain, _, _ := t.around(i, gainReach, bounds)
 		_, noise, power := t.around(i, noiseReach, bounds)
 		if gain < hole*usualGain { // even if the hiss has gone with the signal, nothing can be known
 			noise = max(noise, usualNoise/(hole*hole), power/hole)
 		}
-		if weights[i] = float32(1 / (noise + power/maxClarity)); i < bounds.From || i >= bounds.To {
-			weights[i] = min(weights[i], float32(outside/power))
+		if i < bounds.From || i >= bounds.To {
+			noise = max(noise, power/outside)
 		}
-		vec.AddScaled(y[i*step:][:step], c.y[i*step:], float32(1/gain))
+		steps[i] = stepOf(l, noise, power)
+		vec.AddScaled(y[i*step:][:step], seen[i*step:], float32(1/gain))
 	}
-	usual := slices.Sorted(slices.Values(weights[bounds.From:bounds.To]))[(bounds.To-bounds.From)/2]
-	inside := clean[region.From:region.To]
-	slope := (vec.Dot(inside, inside) - vec.Dot(inside, clean[region.From+2:])) / 2 / float64(len(inside))
-	m.Set(y, weights, c.response, float32(slope)+1e-9, usual)
+	m.Set(y, steps)
+}
+
+// isTone reports whether pulses are nearly all like the one before.
+func isTone(pulses []detect.Pulse) bool {
+	const few = 12
+	changes := 0
+	for i := 1; i < len(pulses) && changes < few; i++ {
+		if pulses[i].Class != pulses[i-1].Class {
+			changes++
+		}
+	}
+	return changes < few
 }

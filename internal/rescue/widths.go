@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
+	"github.com/wav2tap/wav2tap/internal/doubt"
 )
 
 // refit returns the widths that best explain how long groups of pulses took.
@@ -22,13 +23,14 @@ func refit(widths []float32, pulses []detect.Pulse) []float32 {
 	if n < 2*around {
 		return widths
 	}
-	measured := func(i int) float64 { return pulses[i].End + float64(pulses[i].Error)/2 }
+	measured := func(i int) float64 { return pulses[i].End + float64(pulses[i].Error) }
 	counts, took, nominal := make([]float64, n*k), make([]float64, n+1), make([]float64, n+1) // the last two are running totals
 	for g := range n {
 		nominal[g+1] = nominal[g]
 		for _, p := range pulses[g*group+1:][:group] {
-			counts[g*k+int(p.Class)]++
-			nominal[g+1] += float64(widths[p.Class])
+			if nominal[g+1] += float64(p.Width); p.Class < detect.MaxClasses {
+				counts[g*k+int(p.Class)]++
+			}
 		}
 		took[g+1] = measured((g+1)*group) - measured(0)
 	}
@@ -94,4 +96,39 @@ func swayOf(pulses []detect.Pulse) float32 {
 		return detect.MaxSway
 	}
 	return min(detect.MaxSway, least+4*float32(stat.StdDev(paces, nil)))
+}
+
+// withOdd returns the widths with a class added for each heap of odd pulses that a train has read clearly.
+func withOdd(widths []float32, t *detect.Train) []float32 {
+	const (
+		fewest = 2
+		heap   = 1.08 // from its shortest pulse to its longest
+		apart  = 1.2  // from any other class
+	)
+	var odd []float32
+	for i, p := range t.Pulses {
+		if w := float32(p.End-t.Begin(i)) / p.Home; p.Class == detect.Odd && confidence(p.Margin) >= doubt.Shaky && w > minWidth && w < maxWidth {
+			odd = append(odd, w)
+		}
+	}
+	slices.Sort(odd)
+	all := len(odd)
+	for widths = slices.Clone(widths); len(widths) < detect.MaxClasses; {
+		var most []float32
+		for from, w := range odd {
+			if n, _ := slices.BinarySearch(odd[from:], w*heap); n > len(most) {
+				most = odd[from : from+n]
+			}
+		}
+		if len(most) < max(fewest, all/5) {
+			break
+		}
+		width := most[len(most)/2]
+		near := func(w float32) bool { return w < width*apart && w > width/apart }
+		if odd = slices.DeleteFunc(odd, near); !slices.ContainsFunc(widths, near) {
+			widths = append(widths, width)
+		}
+	}
+	slices.Sort(widths)
+	return widths
 }

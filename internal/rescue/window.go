@@ -112,3 +112,20 @@ func filter(signals, taps [][]float32) []float32 {
 	}
 	return y
 }
+
+// around returns a range with a margin on each side, as far as the window reaches.
+func (w *window) around(r lsq.Range, margin int) lsq.Range {
+	return lsq.Range{From: max(r.From-margin, w.all().From), To: min(r.To+margin, w.all().To)}
+}
+
+// unlevelled is like slice, but returns a copy as it was recorded, divided by a gain.
+func (w *window) unlevelled(r lsq.Range, gain float64) *window {
+	part := w.slice(r)
+	for c, x := range part.x {
+		part.x[c] = make([]float32, len(x))
+		for i, v := range x {
+			part.x[c][i] = v / (float32(gain) * w.gain[(r.From-pad+i)/vec.Cell])
+		}
+	}
+	return part
+}
