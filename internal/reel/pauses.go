@@ -74,6 +74,9 @@ func firstPilot(pulses []tape.Pulse, length int) []tape.Pulse {
 	return nil
 }
 
+// StartsWithPilot reports whether some pulses do.
+func StartsWithPilot(pulses []tape.Pulse) bool { return firstPilot(pulses, longPilot) != nil }
+
 // samePattern reports whether pulses repeat as a sample of a pilot does, from some point in its period.
 func samePattern(pilot, pulses []tape.Pulse) bool {
 	const longestPeriod = 16

@@ -3,19 +3,22 @@ package rescue
 import (
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/reel"
 	"github.com/wav2tap/wav2tap/internal/tone"
 	"github.com/wav2tap/wav2tap/internal/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// withoutBackground drops what is heard in a pause only because the signal has stopped: the other side
-// of the tape, bleeding through. It starts the moment that the signal stops, and is far fainter.
-// A program has silence of its own before it. If it is long it stays all the same, in case it is one.
+// Where this side of a tape pauses, the other may be heard bleeding through. That starts the moment that
+// the signal stops, and is far fainter. A program has silence before it, or at the least a pilot.
+
+// withoutBackground drops the pieces that are only the other side, and notes the long ones in d.Background.
 func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 	const (
-		touch   tape.Seconds = 0.06
-		longest tape.Seconds = 1.5
-		fainter              = 0.5
+		touch   tape.Seconds = 0.25
+		brief   tape.Seconds = 2 // a longer piece must be fainter still, in case it is a dull program
+		fainter              = 0.45
+		faint                = 0.2
 	)
 	levels := make([]float32, len(pieces))
 	for i := 0; i < len(pieces) && len(pieces) > 1; i++ {
@@ -27,15 +30,26 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 	background := make([]bool, len(pieces))
 	for i, p := range pieces {
 		for side, direction := range [2]int{-1, +1} {
-			k, heard := i+direction, p.Span
-			for ; p.read != nil && p.read.paused[side] && k >= 0 && k < len(pieces); k += direction {
+			last, heard, loudest := i, p.Span, float32(0)
+			for k := i + direction; k >= 0 && k < len(pieces); k += direction {
 				next := pieces[k]
-				if levels[k] > fainter*levels[i] || next.Start > heard.End+touch || next.End < heard.Start-touch {
+				if levels[k] > fainter*levels[i] || next.Start > heard.End+touch || next.End < heard.Start-touch || next.read != nil && next.read.paused[1-side] && last == i {
 					break
 				}
-				heard = tape.Span{Start: min(heard.Start, next.Start), End: max(heard.End, next.End)}
+				last, loudest, heard = k, max(loudest, levels[k]), tape.Span{Start: min(heard.Start, next.Start), End: max(heard.End, next.End)}
 			}
-			for k -= direction; k != i && heard.Length()-p.Length() < longest; k -= direction {
+			long := heard.Length()-p.Length() > brief
+			if last == i || long && (loudest > faint*levels[i] || direction > 0 && pieces[i+1].opensProgram()) {
+				continue
+			}
+			stops, err := d.stops(p, pieces[i+direction], side, levels[i])
+			if err != nil {
+				return nil, err
+			}
+			for k := last; k != i && stops; k -= direction {
+				if long && !background[k] {
+					d.Background = append(d.Background, pieces[k].Span)
+				}
 				background[k] = true
 			}
 		}
@@ -47,6 +61,38 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 		}
 	}
 	return kept, nil
+}
+
+// stops reports whether a piece of some level stops outright on one side. It does not if it fades, or
+// goes on as a run of its own short pulses, which treble loss makes faint.
+func (d *Deck) stops(p, next piece, side int, level float32) (bool, error) {
+	const near, far tape.Seconds = 0.004, 0.024
+	if p.read != nil && p.read.paused[side] {
+		return true, nil
+	}
+	if p.read != nil && next.read != nil && next.read.mostlyAt(slices.Sorted(slices.Values(p.read.even))[len(p.read.even)/10]) {
+		return false, nil
+	}
+	inside, outside := tape.Span{Start: p.End - far, End: p.End - near}, tape.Span{Start: p.End + near, End: p.End + far}
+	if side == 0 {
+		inside, outside = tape.Span{Start: p.Start + near, End: p.Start + far}, tape.Span{Start: p.Start - far, End: p.Start - near}
+	}
+	before, err := d.level(inside)
+	if err != nil || before < level/2 {
+		return false, err
+	}
+	after, err := d.level(outside)
+	return after < before/2, err
+}
+
+// mostlyAt reports whether most of a read's pulses have a width.
+func (r *read) mostlyAt(width tape.Pulse) bool {
+	return closeTo(float32(width), float32(slices.Sorted(slices.Values(r.even))[len(r.even)*3/4]))
+}
+
+// opensProgram reports whether a piece is read well, and starts with a pilot.
+func (p piece) opensProgram() bool {
+	return p.read != nil && p.read.errors*200 < float64(len(p.read.even)) && reel.StartsWithPilot(p.read.even)
 }
 
 // level returns the usual level of the recording within a span.

@@ -51,6 +51,8 @@ func (o Options) allowed() plan { return plans[min(o.Effort, Most)] }
 // A Deck is a recording as rescue sees it.
 type Deck struct {
 	Options
+	Background []tape.Span // long signals that rescue took for the other side of the tape, and left out
+
 	span      tape.Span
 	untouched dsp.Source // the main channel
 	mixed     dsp.Source
@@ -58,10 +60,13 @@ type Deck struct {
 	mix       dsp.Mix // of channels
 }
 
+// aboveRumble is where rescue cuts the bass. Its equalisers put back what that takes from long pulses.
+const aboveRumble tape.Hertz = 330
+
 // NewDeck returns a Deck for a span of src, which is at a working rate.
 func NewDeck(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Deck {
 	d := &Deck{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mixed: mix.Apply(src), mix: mix}
-	band := dsp.Band{Low: cmp.Or(opts.Low, tape.Hertz(float64(330))), High: -1}
+	band := dsp.Band{Low: cmp.Or(opts.Low, aboveRumble), High: -1}
 	d.channels = []dsp.Source{dsp.Filter(d.untouched, band)}
 	if src.Channels() > 1 && !opts.OneChannel {
 		d.channels = append(d.channels, dsp.Filter(dsp.Mix{Main: mix.Other}.Apply(src), band))

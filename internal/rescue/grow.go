@@ -12,7 +12,7 @@ import (
 const overreach tape.Seconds = 0.04
 
 // leastClarity is the signal over noise below which a train explains too little of the waveform to be believed.
-var leastClarity = float64(0.25)
+const leastClarity = 0.25
 
 // grow reads the region around an excerpt with a polished guess. Odd pulses that
 // recur become classes, with which it may read further, or more surely.

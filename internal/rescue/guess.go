@@ -40,12 +40,12 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) []lsq.Ran
 	const candidates, probe = 16, 2048
 	type candidate struct {
 		lsq.Range
-		tonality, repetition float64
+		tonality, repetition, level float64
 	}
 	all := w.all()
 	size = min(size, all.Len())
 	var list []candidate
-	var clearest float64
+	var clearest, loudest float64
 	for from := all.From; from+size <= all.To; from += size / 4 {
 		c := candidate{Range: lsq.Range{From: from, To: from + size}}
 		if list != nil && from < list[len(list)-1].From+size/2 || steady && !w.isSteady(smoothed, c.Range) {
@@ -53,6 +53,8 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) []lsq.Ran
 		}
 		x := smoothed[c.From:c.To]
 		if c.tonality = min(tone.Tonality(x[:size/2], tape.Hertz(w.rate)), tone.Tonality(x[size/2:], tape.Hertz(w.rate))); c.tonality > minTonality {
+			c.level = math.Sqrt(vec.Dot(x, x)) / float64(w.gain[(from+size/2)/vec.Cell])
+			loudest = max(loudest, c.level)
 			list, clearest = append(list, c), max(clearest, c.tonality)
 		}
 	}
@@ -67,6 +69,9 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) []lsq.Ran
 			return most
 		}
 		c.repetition = likeness(0.004, 0.008) / (likeness(0.0001, 0.004) + 1e-20) // a pilot is as like itself far off as near
+		if c.level < loudest/4 {                                                  // it may be only the other side of the tape
+			c.repetition += 0.7
+		}
 		list[i] = c
 	}
 	list = list[:min(candidates, len(list))]

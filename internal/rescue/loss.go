@@ -22,14 +22,6 @@ const silent = loss(len(losses))
 // fades are the gains that are tried on top of a loss, as some holes take every frequency alike.
 var fades = [...]tone.Decibels{0, 2, -2, -5, -9, -14, -20}
 
-var (
-	tDof   = float64(0.12)
-	tSil   = float64(9)
-	tSilUp = float64(2)
-	tLift  = float64(0.6)
-	tSlack = float64(0.03)
-)
-
 // trackLoss returns the loss at each step of x, which is one head's samples at their usual level, and the variance
 // of the whitened hiss. The square wave need not be right: where it is not, the level alone decides.
 func (c *channel) trackLoss(h *head, x, ideal []float32) (path []loss, hiss float64) {
@@ -37,6 +29,7 @@ func (c *channel) trackLoss(h *head, x, ideal []float32) (path []loss, hiss floa
 		perFade = 0.12 // nats for each decibel, at each step
 		perLoss = 0.02 // nats for each index, at each step: the deeper, the rarer
 		wrong   = 1.5  // nats at each step where the square wave does not fit
+		slack   = 0.03 // of the power: what even the right square wave leaves unexplained
 	)
 	z := make([]float32, len(x))
 	vec.FIR(z[noiseOrder:], x, h.whiten)
@@ -62,7 +55,7 @@ func (c *channel) trackLoss(h *head, x, ideal []float32) (path []loss, hiss floa
 	slices.Sort(left)
 	hiss = min(max(1.2*left[len(left)/5], 1e-3*h.noise), 3*h.noise)
 
-	worth := tDof * step // half the independent samples in a step
+	const worth = 0.12 * step // half the independent samples in a step
 	costs := make([][silent + 1]float64, n)
 	for i := skip; i < n-skip; i++ {
 		paused := vec.Dot(ideal[i*step:][:step], ideal[i*step:]) < step/4
@@ -75,7 +68,7 @@ func (c *channel) trackLoss(h *head, x, ideal []float32) (path []loss, hiss floa
 			least := math.Inf(1)
 			for k, fade := range fades {
 				g := fadeGains[k]
-				fitting, blind := hiss+tSlack*g*g*power, hiss+g*g*power
+				fitting, blind := hiss+slack*g*g*power, hiss+g*g*power
 				cost := worth*(yy/blind+math.Log(blind)) + wrong
 				if !paused {
 					cost = min(cost, worth*((yy-2*g*yc+g*g*cc)/fitting+math.Log(fitting)))
@@ -97,13 +90,18 @@ var fadeGains = func() (gains [len(fades)]float64) {
 
 // change returns the cost, in nats, of going from one loss to another in a step. A dropout comes on by degrees, and a pause at once.
 func change(from, to loss) float64 {
+	const (
+		pause     = 9   // for the signal to stop or start
+		pauseDull = 2   // more for each index of loss beside it, as that is more likely a deep dropout
+		perIndex  = 0.6 // for a gradual change
+	)
 	switch d := math.Abs(float64(from) - float64(to)); {
 	case d == 0:
 		return 0
 	case from == silent || to == silent:
-		return tSil + tSilUp*float64(min(from, to))
+		return pause + pauseDull*float64(min(from, to))
 	default:
-		return tLift * d * (1 + d/3)
+		return perIndex * d * (1 + d/3)
 	}
 }
 

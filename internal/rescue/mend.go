@@ -121,6 +121,9 @@ func (a *attempt) runUp(w *window) int {
 	return max(w.samples(least), int(pulses*a.widths[0]))
 }
 
+// spotBeam, in nats, leaves room for the cost of an odd pulse or a pause.
+const spotBeam = 32
+
 // reread returns the train of a spot and its run-up. It follows the loss of treble there, and allows pauses and pulses of any width.
 func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
 	reach := w.around(s.Range, run)
@@ -134,7 +137,7 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
 	for round := range r.rounds + 1 {
 		r.focus(part, a, &train, round == 0)
 		model.Guide = train.Pulses
-		next := r.search(&r.matched, model, part.all(), matchedBeam)
+		next := r.search(&r.matched, model, part.all(), spotBeam)
 		if len(next.Pulses) == 0 {
 			return next
 		}
@@ -152,10 +155,11 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
 // A train that may be far out shows nothing of the noise, which is then taken to be the usual.
 func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) {
 	const (
-		clearLoss = 4 // at a greater loss, short pulses run together and would pass for an odd one
-		pauseSlop = 4 // steps by which the ends of a pause may be out
+		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
+		pauseSlop             = 4    // steps by which the ends of a pause may be out
+		gainReach, noiseReach = 3, 5 // steps on each side
+		farNoise              = 0.1  // of the power: the most noise that a train which is far out may claim
 	)
-	gainReach, noiseReach := int(tGain), int(tNoise)
 	c := a.channel
 	ideal, n := r.render(w, t), len(w.mixed)/step
 	each, quiet := make([][]loss, n), slices.Repeat([]bool{true}, n)
@@ -202,9 +206,10 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) {
 		_, _, power := track.means(from, to)
 		noise := max(floor, track.unexplained(from, to))
 		if farOut {
-			noise = min(noise, floor+tFar*gain*gain*power)
+			noise = min(noise, floor+farNoise*gain*gain*power)
 		}
 		steps[i] = stepOf(l, noise/(gain*gain), max(power, 1e-3*floor))
+		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxClarity)/noise))
 		steps[i].Odd = !a.monotonous && slices.Min(each[at]) <= clearLoss
 		steps[i].Quiet = slices.Contains(quiet[max(0, i-pauseSlop):min(n, i+pauseSlop+1)], true)
 		for k := range step {
@@ -213,9 +218,6 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) {
 	}
 	r.matched.Set(y, steps)
 }
-
-var tFar = float64(0.1)
-var tGain, tNoise = float64(3), float64(5)
 
 // nearestFalse returns, for each index, the nearest at which a list is false, or −1.
 func nearestFalse(list []bool) []int {

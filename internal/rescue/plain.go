@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
-	"github.com/wav2tap/wav2tap/internal/doubt"
 	"github.com/wav2tap/wav2tap/internal/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -47,23 +46,25 @@ func timeCrossings(y []float32, r lsq.Range) detect.Train {
 	return t
 }
 
-var tTall, tDip = float32(float64(0.45)), float32(float64(0.3))
-
 // plainness returns the margin of a half-wave. It should be strong for most of its length, with no dip that could hide a short pulse.
 func plainness(half []float32, sign float32) float32 {
+	const (
+		tall = 0.45 // its mean, where the waveform swings to 1
+		dip  = 0.3  // of its top
+	)
 	var sum, top, low float32
 	dips := false
 	for _, v := range half {
 		v *= sign
-		sum, dips = sum+v, dips || low < tDip*top && v > low+tDip/2
+		sum, dips = sum+v, dips || low < dip*top && v > low+dip/2
 		if low = min(low, v); v >= top {
 			top, low = v, v
 		}
 	}
 	switch mean := sum / float32(len(half)); {
-	case len(half) < 2 || mean < 0.75*tTall:
+	case len(half) < 2 || mean < 0.75*tall:
 		return 0
-	case dips || mean < tTall:
+	case dips || mean < tall:
 		return sagMargin
 	}
 	return plainMargin
@@ -138,7 +139,9 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 	plain := r.plain(w, &a.train, a.region, 1)
 	if !a.clear() || a.clarity < fitsWell {
 		if better, ok := r.outdoes(w, a, plain); ok {
-			a.train, a.measured = blend(&better, asMeasured(a.train), func(ours, theirs float64) bool { return ours > 0.5 && theirs < ours/2 }), true
+			a.train, a.measured = blend(&better, asMeasured(a.train), func(ours, theirs float64) bool {
+				return ours > 0.05 && theirs < ours/50 || ours > 0.9 && theirs < ours/2
+			}), true
 			a.trim(w)
 			return
 		}
@@ -150,7 +153,7 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 // outdoes returns a plain reading that is clear and explains the waveform far better than an attempt does, if there is one.
 // If the attempt is far out then so is its equaliser, so the quick pass's pulses are tried as a start too.
 func (r *reader) outdoes(w *window, a *attempt, plain detect.Train) (best detect.Train, ok bool) {
-	freedom := float64(3) // nats for each pulse: more than two free edges can make of hiss
+	const freedom = 3 // nats for each pulse: more than two free edges can make of hiss
 	lessons := surest(&a.train, a.region)
 	residual := func(t *detect.Train) float64 {
 		fit, fits := explain(w.mixed, r.render(w, t), w.samples(deckReach), lessons)
@@ -167,7 +170,7 @@ func (r *reader) outdoes(w *window, a *attempt, plain detect.Train) (best detect
 			continue
 		}
 		if cost := residual(&t) + freedom*float64(len(pulses)); cost < least {
-			doubtBetweenClasses(t.Pulses, w)
+			weighByClass(t.Pulses, w)
 			best, least, ok = t, cost, true
 		}
 	}
@@ -249,18 +252,21 @@ func isClear(pulses []detect.Pulse) bool { return expectedErrors(pulses)*25 < fl
 // closeTo reports whether a measured width is surely of a class.
 func closeTo(class, measured float32) bool { return measured > class/1.13 && measured < class*1.13 }
 
-// doubtBetweenClasses takes the margin from pulses that lie midway between two common classes.
-func doubtBetweenClasses(pulses []detect.Pulse, w *window) {
+// weighByClass corrects the margins of a plain reading by its own classes. A weak pulse that
+// has a common width is likely right, and one that lies in the empty middle between two is in doubt.
+func weighByClass(pulses []detect.Pulse, w *window) {
+	const likely = 4 // nats
 	var measured []tape.Pulse
 	for _, p := range pulses {
 		measured = append(measured, tape.Seconds(float64(p.Width)/w.rate).Pulse())
 	}
 	classes := commonWidths(measured, 1)
 	for i, width := range measured {
-		if k, _ := slices.BinarySearch(classes, width); k > 0 && k < len(classes) {
-			if share := (width - classes[k-1]) / (classes[k] - classes[k-1]); share > 0.4 && share < 0.6 {
-				pulses[i].Margin = min(pulses[i].Margin, doubt.Shaky.Nats()/2)
-			}
+		k, _ := slices.BinarySearch(classes, width)
+		if slices.ContainsFunc(classes, func(c tape.Pulse) bool { return closeTo(float32(c), float32(width)) }) {
+			pulses[i].Margin = max(pulses[i].Margin, likely)
+		} else if k > 0 && k < len(classes) && math.Abs(float64((width-classes[k-1])/(classes[k]-classes[k-1]))-0.5) < 0.1 {
+			pulses[i].Margin = min(pulses[i].Margin, likely)
 		}
 	}
 }

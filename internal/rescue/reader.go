@@ -274,9 +274,11 @@ func within(t *detect.Train, r lsq.Range) []detect.Pulse {
 }
 
 // trust scales margins to confidences. The model is never exact, so they are somewhat too bold.
-var trust = float32(float64(0.8))
+const trust = 0.8
 
-func confidence(margin float32) doubt.Confidence { return doubt.FromNats(trust * margin) }
+func confidence(margin float32) doubt.Confidence {
+	return doubt.FromNats(trust * min(margin, matchedBeam))
+}
 
 func expectedErrors(pulses []detect.Pulse) float64 {
 	confidences := make([]doubt.Confidence, len(pulses))

@@ -85,6 +85,9 @@ func withGaps(old []*reel.Stretch, reads []read) []piece {
 	}
 	for i := range reads {
 		r := &reads[i]
+		if len(r.raw) == 0 {
+			continue
+		}
 		fill(r.start)
 		pieces, covered = append(pieces, piece{Span: tape.Span{Start: r.start, End: r.end}, read: r}), max(covered, r.end)
 	}
@@ -99,10 +102,10 @@ func weave(old []*reel.Stretch, pieces []piece) (reads []read) {
 			reads = append(reads, withClearCrossings(*p.read, old)...)
 			continue
 		}
-		if i > 0 && (pieces[i-1].read == nil || !pieces[i-1].read.paused[1]) {
+		if i > 0 && pieces[i-1].End > p.Start-windowOverlap/8 && (pieces[i-1].read == nil || !pieces[i-1].read.paused[1]) {
 			p.Start -= windowOverlap
 		}
-		if i+1 < len(pieces) && (pieces[i+1].read == nil || !pieces[i+1].read.paused[0]) {
+		if i+1 < len(pieces) && pieces[i+1].Start < p.End+windowOverlap/8 && (pieces[i+1].read == nil || !pieces[i+1].read.paused[0]) {
 			p.End += windowOverlap
 		}
 		reads = append(reads, quickRead(p.quick, p.Span))

@@ -68,10 +68,11 @@ func (t *track) clarityOf(r lsq.Range) float64 {
 // holding. It bridges a dropout, and ends at a gap or where another format begins.
 func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 	const (
-		reach = 16   // steps
-		share = 0.3  // of the excerpt's clarity
-		faint = 0.35 // a clarity that a search cannot make of hiss alone
-		clear = 8    // a clarity at which the model holds, whatever the excerpt's was
+		reach  = 16   // steps
+		share  = 0.3  // of the excerpt's clarity
+		faint  = 0.35 // a clarity that a search cannot make of hiss alone
+		sudden = 3.5  // times the gain: a step so great is to another signal, such as the other side of the tape
+		clear  = 8    // a clarity at which the model holds, whatever the excerpt's was
 	)
 	bridge := w.samples(0.11) / step
 	all := lsq.Range{From: w.all().From / step, To: w.all().To / step}
@@ -85,12 +86,13 @@ func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 	}
 	usualGain, usualHiss := unlevelled(middle, (excerpt.To-excerpt.From)/2/step)
 	edge := func(direction int) int {
-		last := middle
+		last, lately := middle, usualGain
 		for i := middle; i >= all.From && i < all.To && (i-last)*direction < bridge; i += direction {
 			// Treble loss makes a pilot faint, but then it leaves no more unexplained than the data did.
 			gain, hiss := unlevelled(i, reach)
-			if c := t.clarity(i, reach, all); c > least && gain > usualGain/30 || c > faint && gain > 0.6*usualGain && hiss < 1.3*usualHiss {
-				last = i
+			c, steady := t.clarity(i, reach, all), gain > lately/sudden && gain < lately*sudden
+			if c > least && steady || c > faint && gain > 0.6*usualGain && hiss < 1.3*usualHiss {
+				last, lately = i, lately*math.Pow(gain/lately, 1./(8*reach))
 			}
 		}
 		// The average above blurs the end. It is where the model, at the gain just inside, stops beating silence.
@@ -144,7 +146,7 @@ func changes(pulses []detect.Pulse) int {
 }
 
 // maxClarity is the most signal over noise that a search is told of. The model is never exact, and more would only punish that.
-var maxClarity = float64(40)
+const maxClarity = 40
 
 // stepOf returns what a search should know of a step, given the variances of the noise and the signal there.
 func stepOf(l *lens, noise, power float64) detect.Step {
