@@ -230,10 +230,13 @@ func (m *Matched) tryOdd(s *Searcher, from int32) {
 		s.follow(&next)
 	}
 	chance := float32(math.Exp(-oddCost))
+	var low float32 // the misfit of staying low, up to a sample
+	upTo := int(n.scored)
 	for width := max(4, shortest*s.Widths[0]); width*n.pace < longestOdd && s.leads(n, oddBeam); width += max(s.Widths[0]/10, width/40) {
-		rise := min(max(int(n.at+float64(width*n.pace/2))-2, int(n.scored)), len(m.y)-1)
-		low, _, _ := m.compare(m.past[:], int(n.scored), rise)
-		if low-float32(m.usual(rise)-m.usual(int(n.scored))) > 4*s.beam {
+		rise := min(max(int(n.at+float64(width*n.pace/2))-2, upTo), len(m.y)-1)
+		squares, _, _ := m.compare(m.past[:], upTo, rise)
+		low, upTo = low+squares-float32(m.usual(rise)-m.usual(upTo)), rise
+		if low > 2*(s.beam-oddCost) {
 			return
 		}
 		class := Odd

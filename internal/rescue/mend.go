@@ -155,6 +155,7 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
 // A train that may be far out shows nothing of the noise, which is then taken to be the usual.
 func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) {
 	const (
+		oddClarity            = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
 		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
 		pauseSlop             = 4    // steps by which the ends of a pause may be out
 		gainReach, noiseReach = 3, 5 // steps on each side
@@ -210,7 +211,7 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) {
 		}
 		steps[i] = stepOf(l, noise/(gain*gain), max(power, 1e-3*floor))
 		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxClarity)/noise))
-		steps[i].Odd = !a.monotonous && slices.Min(each[at]) <= clearLoss
+		steps[i].Odd = !a.monotonous && slices.Min(each[at]) <= clearLoss && gain*gain*power > float64(oddClarity)*floor
 		steps[i].Quiet = slices.Contains(quiet[max(0, i-pauseSlop):min(n, i+pauseSlop+1)], true)
 		for k := range step {
 			y[i*step+k] /= float32(gain)
