@@ -60,10 +60,22 @@ var (
 // Stray pulses belong to none, and noise has no classes.
 func Classes(pulses []tape.Pulse) []Class {
 	broad, narrow := cluster(pulses, coarse), cluster(pulses, fine)
-	if len(narrow) > len(broad) && members(narrow) >= members(broad)*99/100 {
+	if commonAmong(narrow, len(pulses)) > commonAmong(broad, len(pulses)) && members(narrow) >= members(broad)*99/100 {
 		return narrow
 	}
 	return broad
+}
+
+// rare is the share of the pulses below which a class may be only the tail of another, or a heap of errors.
+const rare = 0.01
+
+func commonAmong(classes []Class, pulses int) (n int) {
+	for _, c := range classes {
+		if float32(c.Count) >= rare*float32(pulses) {
+			n++
+		}
+	}
+	return n
 }
 
 func members(classes []Class) (n int) {
@@ -77,8 +89,7 @@ func cluster(pulses []tape.Pulse, r resolution) []Class {
 	const (
 		fewest    = 3
 		maxSpread = 0.105 // of the width: pulses strewn evenly over ±maxStray give 0.115
-		rare      = 0.01  // of the pulses; a rarer class must be tight, or as tight as the commonest, or it is a heap of errors
-		tight     = 0.02
+		tight     = 0.02  // a rare class must be so tight, or as tight as the commonest
 	)
 	var count, sum [bins]float32
 	for _, p := range pulses {

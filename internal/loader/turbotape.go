@@ -18,16 +18,15 @@ func (turboTape) String() string {
 }
 
 func (turboTape) read(r *reader) []Block {
-	switch r.byte() {
-	case 0:
+	switch kind := r.byte(); {
+	case kind == 0:
 		return []Block{r.finish(readTurboData(r))}
-	case 1, 2, 0x61:
-	default:
+	case kind != 1 && kind != 2 && kind != 0x61 && !r.cut():
 		return nil
 	}
 	b := r.payload(Header, 0, turboFields)
 	if r.cut() {
-		return nil
+		return []Block{r.finish(b)}
 	}
 	load := wordAt(b.Payload, 0)
 	b.Load, b.Size, b.Name = Address(load), sizeBetween(load, wordAt(b.Payload, 2)), unpad(bytes.Clone(b.Payload[5:]))

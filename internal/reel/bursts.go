@@ -76,11 +76,11 @@ func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *Str
 		} else {
 			raw[from-1] = max(1, (at - end).Pulse())
 		}
-		end = at + tape.Duration(raw[from:])
 		halves := b.Halves
 		if at > b.Start {
 			halves = halves[1:]
 		}
+		end = b.End + tape.Duration(halves[len(halves)&^1:]) // a last half that has no other counts twice
 		if inherent := doubtLopsided(confidence[from:], raw[from:], halves); inherent || keepHalves || firsts != nil {
 			for _, p := range raw[len(firsts):from] {
 				firsts = append(firsts, p/2)

@@ -214,7 +214,8 @@ func patternBreaks(pulses []tape.Pulse, confidence []doubt.Confidence) int {
 		return n
 	}
 	middle := pulses[max(0, len(pulses)/2-sample/2):min(len(pulses), len(pulses)/2+sample/2)]
-	best, fewest := shortest, count(middle, nil, shortest, sample)-sample/8
+	best, fewest := shortest, count(middle, nil, shortest, sample)
+	fewest = max(fewest-sample/8, min(fewest, 1)) // another period must fit far better, or exactly
 	for period := shortest + 1; period <= longest; period++ {
 		if n := count(middle, nil, period, sample); n < fewest {
 			best, fewest = period, n

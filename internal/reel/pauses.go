@@ -36,13 +36,21 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 		}
 		return samePattern(opening, pilot) || doubted.Len() <= tidy && !endsIn(s.Pulses[p.From:doubted.From], pilot)
 	}
+	pilotSoonAfter := func(doubted loader.Range) bool { // the motor may need time to settle, and the more so the worse it began
+		for late := 0; late <= shortestPilot || late < longest && doubted.Len() > tidy; late += shortestPilot {
+			if pilotAt(doubted, doubted.To+late) {
+				return true
+			}
+		}
+		return false
+	}
 	leading, from := previous == nil || previous.Nature != Foreign && previous.Nature != Unreadable, p.From+untidyStart
 	for _, r := range s.Doubts(p.Range) {
 		leading = leading && patternBreaks(s.Pulses[min(from, r.From):r.From], nil) == 0
 		afterPause := r.From < minData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
 		switch {
 		case leading && r.To+shortestPilot <= p.To && (samePattern(opening, s.Pulses[r.To:]) || r.From <= from && firstPilot(s.Pulses[r.To:p.To], longPilot) != nil):
-		case r.Len() < longest && afterPause && (pilotAt(r, r.To) || pilotAt(r, r.To+shortestPilot)): // the motor may need time to settle
+		case r.Len() < longest && afterPause && pilotSoonAfter(r):
 			leading = true
 		case r.Len() > tidy && pilotAt(r, r.To) && samePattern(opening, s.Pulses[r.To:]) && !endsIn(s.Pulses[p.From:r.From], opening): // a pause with some noise in it
 			leading = true
@@ -102,7 +110,10 @@ func (s *Stretch) doubtResumption(before *Stretch) {
 	}
 	p, earlier := &s.Parts[first], before.Pulses[ending[last].From:ending[last].To]
 	pulses := s.Pulses[p.From:p.To]
-	pilot := firstPilot(pulses, shortestPilot)
+	pilot := firstPilot(pulses, longPilot)
+	if pilot == nil {
+		pilot = firstPilot(pulses[:min(len(pulses), untidyStart+2*shortestPilot)], shortestPilot)
+	}
 	resumes := pilot == nil
 	if !resumes && slices.EqualFunc(p.Classes, ending[last].Classes, func(a, b calib.Class) bool { return alike(a.Width, b.Width) }) {
 		resumes = !samePattern(firstPilot(earlier, shortestPilot), pilot) && endsIn(earlier, pilot)

@@ -17,7 +17,7 @@ func (s *Stretch) restore(opts Options) {
 	halves := map[int][]tape.Pulse{} // by part
 	for i := range s.Parts {
 		p := &s.Parts[i]
-		asItIs := opts.Image && s.standsAsItIs(p)
+		asItIs := opts.Image && s.standsAsItIs(p, m.Unit())
 		if version == 2 && s.Firsts != nil && asItIs {
 			halves[i] = s.measuredHalves(p.Range)
 		} else if version == 2 && s.Firsts != nil && p.Nature != Known {
@@ -46,6 +46,11 @@ func (s *Stretch) restore(opts Options) {
 		}
 		s.halves = append(s.halves, halves[i]...)
 	}
+	for i := 0; i < len(s.halves); i += 2 {
+		if p := s.halves[i] + s.halves[i+1]; p > 2*minPause { // its halves mean nothing, and a reader does not keep them
+			s.halves[i], s.halves[i+1] = p/2, p/2
+		}
+	}
 }
 
 // isStray reports whether the noise at one end of a stretch can be dropped. A
@@ -55,16 +60,29 @@ func (s *Stretch) isStray(i int) bool {
 	return len(s.Parts) == 1 || s.Parts[i].Len() > marker
 }
 
-// standsAsItIs reports whether a part of an image is to be left alone: it is in doubt, so that cleaning
-// would hide the doubt, or it has no true widths to go to and some tool has cleaned it already.
-func (s *Stretch) standsAsItIs(p *Part) bool {
+// standsAsItIs reports whether a part of an image is to be left alone: it is in
+// doubt, so that cleaning would hide the doubt, or some tool has cleaned it already.
+func (s *Stretch) standsAsItIs(p *Part, unit tape.Pulse) bool {
 	switch {
 	case p.repair != nil && p.repair.status != Bad:
 		return false
 	case p.Status != "" && !p.Status.Sound():
 		return true
+	case p.widths == nil:
+		return p.Classes == nil || isExact(s.Raw[p.From:p.To], len(p.Classes))
 	}
-	return p.widths == nil && (p.Classes == nil || isExact(s.Raw[p.From:p.To], len(p.Classes)))
+	strays := func(r loader.Range) (n int) {
+		for _, w := range s.Raw[r.From:r.To] {
+			if !slices.ContainsFunc(p.widths, func(own tape.Pulse) bool { return max(w-own, own-w) < unit/2 }) {
+				n++
+			}
+		}
+		return n
+	}
+	if b := p.Block; b != nil {
+		return len(b.Fixes) == 0 && strays(b.Range) == 0 && strays(p.Range)*10 < p.Len()
+	}
+	return strays(p.Range)*10 < p.Len()
 }
 
 // isExact reports whether nearly all pulses have one of so many widths exactly.

@@ -4,6 +4,7 @@
 package reel
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -172,13 +173,21 @@ func Doubts(confidence []doubt.Confidence, near int) (list []loader.Range) {
 	return list
 }
 
-// ClearIn reports whether the stretch covers a span with pulses that are clear, or that a checksum vouches for.
-func (s *Stretch) ClearIn(span tape.Span) bool {
+// FlawsIn counts the pulses in a span that are not clear, and that no checksum vouches for.
+// They are countless where the stretch does not cover the span with one part that has clear classes.
+func (s *Stretch) FlawsIn(span tape.Span) (flaws int) {
 	r := loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
 	i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.From <= r.From && p.To >= r.To })
-	if i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Pulses) {
-		return false
+	switch {
+	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Pulses) || s.Parts[i].smeared():
+		return math.MaxInt
+	case s.Parts[i].Status == Good && r.From >= s.Parts[i].Block.From:
+		return 0
 	}
-	p := s.Parts[i]
-	return p.Status == Good && r.From >= p.Block.From || !p.smeared() && slices.Min(s.Confidence[r.From:r.To]) > doubt.Shaky
+	for _, c := range s.Confidence[r.From:r.To] {
+		if c <= doubt.Shaky {
+			flaws++
+		}
+	}
+	return flaws
 }

@@ -27,7 +27,8 @@ type Tape struct {
 	Blocks    []*Block
 	Programs  []*Program
 
-	start tape.Seconds
+	start      tape.Seconds
+	asMeasured bool // it is raw, or an image that is clean already
 }
 
 // Assemble turns identified stretches, which lie within a span of the input, into a tape.
@@ -36,9 +37,11 @@ func Assemble(stretches []*Stretch, span tape.Span, opts Options) *Tape {
 	records := t.records()
 	t.mend(records)
 	t.calibrate(opts)
+	needsWork := func(p place) bool { return !p.stretch.standsAsItIs(p.Part, opts.Machine.Unit()) }
+	t.asMeasured = opts.Raw || opts.Image && !slices.ContainsFunc(placesIn(stretches), needsWork)
 	par.Each(len(stretches), func(i int) {
 		s := stretches[i]
-		if opts.Raw {
+		if t.asMeasured {
 			s.keepRaw(opts.Machine, opts.Version)
 		} else {
 			s.restore(opts)
@@ -50,6 +53,9 @@ func Assemble(stretches []*Stretch, span tape.Span, opts Options) *Tape {
 	return t
 }
 
+// minPause is the shortest pause that is written. Anything shorter would pass for a pulse.
+const minPause tape.Pulse = 3000
+
 // Gap returns the pause to write before the i-th stretch, or after the last.
 func (t *Tape) Gap(i int) tape.Pulse {
 	from, to, speed := t.start, t.Length, 1.0
@@ -60,7 +66,7 @@ func (t *Tape) Gap(i int) tape.Pulse {
 		s := t.Stretches[i-1]
 		from, speed = s.End, s.Parts[len(s.Parts)-1].Speed
 	}
-	if t.Raw {
+	if t.asMeasured {
 		speed = 1
 	}
 	return max(0, to-from).Pulse() * tape.Pulse(t.correction(speed))
@@ -73,7 +79,6 @@ func (t *Tape) WriteTAP(dst io.Writer) error {
 
 // WritePart writes the parts of the tape that start within a span of the input.
 func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
-	const minPause = 3000 // µs: anything shorter would pass for a pulse
 	w, err := tapwriter.New(dst, t.Machine, t.Version)
 	if err != nil {
 		return err
@@ -94,18 +99,27 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 	}
 	within := func(at tape.Seconds) bool { return at >= span.Start && at < span.End }
 	for i, s := range t.Stretches {
+		pulses := s.Pulses
+		for len(pulses) > 0 && pulses[len(pulses)-1] >= minPause { // a reader would join it to the gap
+			pulses = pulses[:len(pulses)-1]
+		}
+		first := max(0, slices.IndexFunc(pulses, func(p tape.Pulse) bool { return p < minPause }))
 		if within(s.Start) {
-			pause += t.Gap(i)
+			pause += t.Gap(i) + tape.Duration(pulses[:first]).Pulse()
 		}
 		for _, p := range s.Parts {
-			if p.Len() == 0 || !within(s.TimeAt(p.From)) {
+			from, to := max(p.From, first), min(p.To, len(pulses))
+			if from >= to || !within(s.TimeAt(p.From)) {
 				continue
 			}
 			if flush(); t.Version == 2 {
-				w.Add(s.halves[2*p.From : 2*p.To]...)
+				w.Add(s.halves[2*from : 2*to]...)
 			} else {
-				w.Add(s.Pulses[p.From:p.To]...)
+				w.Add(pulses[from:to]...)
 			}
+		}
+		if within(s.Start) {
+			pause += tape.Duration(s.Pulses[len(pulses):]).Pulse()
 		}
 	}
 	if pause += t.Gap(len(t.Stretches)); span.End < t.Length {

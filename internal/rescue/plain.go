@@ -139,9 +139,8 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 	plain := r.plain(w, &a.train, a.region, 1)
 	if !a.clear() || a.clarity < fitsWell {
 		if better, ok := r.outdoes(w, a, plain); ok {
-			a.train, a.measured = blend(&better, asMeasured(a.train), func(ours, theirs float64) bool {
-				return ours > 0.05 && theirs < ours/50 || ours > 0.9 && theirs < ours/2
-			}), true
+			const stray = 0.5 // wrong pulses expected: more than weak pulses of a common width add up to
+			a.train, a.measured = blend(&better, asMeasured(a.train), func(ours, theirs float64) bool { return ours > stray && theirs < min(1, ours)/50 }), true
 			a.trim(w)
 			return
 		}

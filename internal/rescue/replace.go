@@ -114,7 +114,8 @@ func weave(old []*reel.Stretch, pieces []piece) (reads []read) {
 }
 
 // withClearCrossings returns a read in parts, with the quick pass's pulses between them
-// wherever the read is in doubt and they are not. What the waveform plainly says stands.
+// wherever the read is in doubt and they are not. What the waveform plainly says stands. So does
+// a lone odd pulse, if the read has pulses of no class there too, as its model then explains nothing.
 func withClearCrossings(r read, old []*reel.Stretch) (parts []read) {
 	const (
 		doubtful = 0.05           // wrong pulses expected
@@ -129,7 +130,7 @@ func withClearCrossings(r read, old []*reel.Stretch) (parts []read) {
 		outer := tape.Span{Start: at, End: at + tape.Duration(r.raw[last:spot.To+flank])}
 		inner := tape.Span{Start: at + tape.Duration(r.raw[last:spot.From]), End: at + tape.Duration(r.raw[last:spot.To])}
 		quick := overlapping(old, outer)
-		if len(quick) != 1 || !quick[0].ClearIn(outer) {
+		if len(quick) != 1 || quick[0].FlawsIn(outer) > min(1, r.strays(spot, flank)) {
 			continue
 		}
 		before, plain, after := r.between(from, inner.Start), quickRead(quick[0], outer), r.between(inner.End, outer.End)
@@ -139,6 +140,17 @@ func withClearCrossings(r read, old []*reel.Stretch) (parts []read) {
 		}
 	}
 	return append(parts, r.between(from, tape.MaxLength))
+}
+
+// strays counts the pulses in a spot that are unlike all those within some reach on each side.
+func (r *read) strays(spot loader.Range, reach int) (n int) {
+	around := slices.Concat(r.even[spot.From-reach:spot.From], r.even[spot.To:spot.To+reach])
+	for _, p := range r.even[spot.From:spot.To] {
+		if !slices.ContainsFunc(around, func(q tape.Pulse) bool { return closeTo(float32(q), float32(p)) }) {
+			n++
+		}
+	}
+	return n
 }
 
 // mayHoldData reports whether a range has a block or classes, or is longer than the gaps between blocks.
