@@ -28,6 +28,7 @@ func Run(in *Input, s Settings) (*Result, error) {
 	}
 	r := &Result{Input: in}
 	setup := s.setup(in)
+	setup.End = span.End
 	var stretches []*reel.Stretch
 	if in.Image != nil {
 		stretches = imageStretches(in.Image, span, setup.Machine, s)

@@ -32,6 +32,11 @@ type reading struct {
 // formats are ranked by evidence that does not involve it, and only those that
 // fit the signal best have their checksum looked at.
 func (s *scan) choose(readers []*reader) []Block {
+	const ratioVariance = 0.001 // of its logarithm, as is the speed's
+	speedVariance := 0.01
+	if s.SpeedKnown {
+		speedVariance = 0.002
+	}
 	var readings []reading
 	for _, r := range readers {
 		if s.budget < 0 {
@@ -45,7 +50,7 @@ func (s *scan) choose(readers []*reader) []Block {
 		blocks[0].Fixes = r.fixes
 		speed, ratio := s.mismatch(r.format, r.widths, blocks[0].From)
 		fit, leftOver := r.fit(blocks)
-		readings = append(readings, reading{blocks, fit, speed*speed/0.01 + ratio*ratio/0.001 + leftOver})
+		readings = append(readings, reading{blocks, fit, speed*speed/speedVariance + ratio*ratio/ratioVariance + leftOver})
 	}
 	if len(readings) == 0 {
 		return nil
@@ -96,13 +101,13 @@ func (s *scan) amidData(b Block) bool {
 	if b.Lead-s.floor < sample {
 		return false
 	}
-	pilot, alike := s.pulses[(b.Lead+b.From)/2], 0
+	alike := 0
 	for _, p := range s.pulses[b.Lead-sample : b.Lead] {
-		if alike += int(1 - differ(p, pilot)); p > 3*b.Widths[1] {
+		if alike += int(1 - differ(p, b.Widths[0])&differ(p, b.Widths[1])); p > 3*b.Widths[1] {
 			return false
 		}
 	}
-	return alike > sample/8
+	return alike > sample/2
 }
 
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.

@@ -36,6 +36,9 @@ func (c Context) After(blocks []Block) Context {
 type Scanner struct {
 	Unit tape.Pulse // the width of a TAP unit
 
+	// SpeedKnown says that Unit allows for the deck's speed, so that a format whose widths are far from it is unlikely.
+	SpeedKnown bool
+
 	// Fixed makes it read as the real loaders do, with their own thresholds.
 	// Otherwise it takes each block's widths from its pilot.
 	Fixed bool

@@ -45,13 +45,15 @@ type Part struct {
 // A Setup is what is known of a tape before it is read.
 type Setup struct {
 	Machine tape.Machine
-	Stated  bool    // the machine is not to be guessed
-	Speed   float64 // of the deck; 0 to find it
+	Stated  bool         // the machine is not to be guessed
+	Speed   float64      // of the deck; 0 to find it
+	End     tape.Seconds // of the input; 0 if it is not known
 }
 
 // scanner returns a scanner for some of the stretch's even pulses, or for nearly those.
 func (s *Stretch) scanner(setup Setup) loader.Scanner {
-	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(setup.Speed, s.nearbySpeed, 1))}
+	speed := cmp.Or(setup.Speed, s.nearbySpeed)
+	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0}
 }
 
 // Identify finds the blocks in stretches, and returns the setup, with a C16 for
@@ -148,6 +150,8 @@ func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
 		return fieldsClear || b.Chained
 	case b.Check == loader.Passed && !b.Cut:
 		return false
+	case b.Cut && b.Lead < b.From && b.To >= len(s.Pulses) && setup.End-s.End > MinGap && doubt.Errors(s.Confidence[b.From:max(b.From, len(s.Pulses)-untidyEnd)]) < clear:
+		return true // the signal stops tidily, and neither a dropout nor the end of the input has cut it
 	}
 	speed, _ := place{p, s}.speedAs(b.Format, setup.Machine)
 	expected := cmp.Or(setup.Speed, s.nearbySpeed)

@@ -107,9 +107,11 @@ func (t *Tape) calibrate(opts Options) {
 			if hint == 0 && turbo.Part != nil {
 				hint = turbo.Speed
 			}
-			even := tape.Pulse(p.evenness())
-			widths := []tape.Pulse{p.Classes[0].Width / even, p.Classes[1].Width / even, p.Classes[2].Width / even}
-			p.setFormat(loader.ROMTiming(widths, float64(p.Classes[0].Spread/p.Classes[0].Width), t.Machine, hint), t.Machine)
+			if i > 0 && p.isSecondTo(places[i-1]) {
+				p.setFormat(places[i-1].Block.Format, t.Machine)
+				continue
+			}
+			p.setFormat(loader.ROMTiming(p.romWidths(), float64(p.Classes[0].Spread/p.Classes[0].Width), t.Machine, hint), t.Machine)
 		}
 	}
 	following := nearest(places, place.isTrusted, +1)
@@ -139,6 +141,24 @@ func (t *Tape) calibrate(opts Options) {
 			}
 		}
 	}
+}
+
+// isSecondTo reports whether a ROM block is the second copy of another that is trusted.
+func (p place) isSecondTo(first place) bool {
+	return p.Block.ROM.Copy == 2 && first.stretch == p.stretch && first.isTrusted() && first.Block.ROM != nil
+}
+
+// romWidths returns the widths of a ROM block's classes, at the deck's speed. Treble loss smears them and pushes
+// them apart. But it does not change the leader's width, or the sum of the two widths that make a bit or a marker.
+func (p place) romWidths() []tape.Pulse {
+	const smeared, sample = 0.02, 1000 // of the width; pulses
+	even := tape.Pulse(p.evenness())
+	short, medium, long := p.Classes[0].Width/even, p.Classes[1].Width/even, p.Classes[2].Width/even
+	if b := p.Block; p.Classes[0].Spread > smeared*p.Classes[0].Width && b.From-p.From > sample {
+		shift := tape.Duration(p.stretch.Raw[b.From-sample:b.From]).Pulse()/sample - short
+		short, medium, long = short+shift, medium-shift, long+shift
+	}
+	return []tape.Pulse{short, medium, long}
 }
 
 // speedAfter returns the deck's speed at a part that follows data in no known format. It is the

@@ -47,6 +47,11 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 				return nil, err
 			}
 			for k := last; k != i && stops; k -= direction {
+				if peak, err := d.peak(pieces[k].Span); err != nil {
+					return nil, err
+				} else if peak > 2*fainter*levels[i] && pieces[k].read == nil {
+					continue // there is a short block in it
+				}
 				if long && !background[k] {
 					d.Background = append(d.Background, pieces[k].Span)
 				}
@@ -111,4 +116,15 @@ func (d *Deck) level(span tape.Span) (float32, error) {
 	}
 	slices.Sort(levels)
 	return levels[len(levels)*2/3], nil
+}
+
+// peak returns the highest level that the recording keeps up within a span, for as long as the shortest block lasts.
+func (d *Deck) peak(span tape.Span) (peak float32, err error) {
+	const shortest tape.Seconds = 0.06
+	for at := span.Start; at+shortest <= span.End && err == nil; at += shortest {
+		var level float32
+		level, err = d.level(tape.Span{Start: at, End: at + shortest})
+		peak = max(peak, level)
+	}
+	return peak, err
 }

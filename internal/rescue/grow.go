@@ -73,7 +73,7 @@ func (r *reader) settle(w *window, excerpt lsq.Range, g guess, sway float32) att
 		troubled := track.spots(w, &a)
 		a.errors = a.errorsOutside(troubled)
 		grew := a.region.From < found.From-margin/2 || a.region.To > found.To+margin/2
-		if a.clarity = track.clarityOf(excerpt); !best.ok() || a.errors < 2*best.errors+settledErrors && a.clarity > 0.7*best.clarity {
+		if a.clarity = track.usualClarity(excerpt); !best.ok() || a.errors < 2*best.errors+settledErrors && a.clarity > 0.7*best.clarity {
 			best, spots = a, troubled
 		}
 		if !grew && (a.errors < settledErrors || a.errors > 0.9*before) {

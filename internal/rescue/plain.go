@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/detect"
 	"github.com/wav2tap/wav2tap/internal/lsq"
 	"github.com/wav2tap/wav2tap/tape"
@@ -133,7 +134,7 @@ func (r *reader) quickTrain(w *window) (t detect.Train) {
 // heedCrossings lets the plain reading settle what an attempt left in doubt. If it explains the waveform far
 // better, the pulses are not as the search's model has them. It then takes the attempt's place, which only fills its holes.
 func (r *reader) heedCrossings(w *window, a *attempt) {
-	if a.errors < settledErrors && a.clarity > fitsWell || a.monotonous {
+	if a.monotonous || !a.doubtOdd() && a.errors < settledErrors && a.clarity > fitsWell {
 		return
 	}
 	plain := r.plain(w, &a.train, a.region, 1)
@@ -145,8 +146,36 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 			return
 		}
 	}
+	limitByScatter(plain.Pulses, w)
 	a.train = blend(&a.train, &plain, func(ours, theirs float64) bool { return theirs < min(1, ours)/50 })
 	a.trim(w)
+}
+
+// doubtOdd limits the margins of the odd pulses in an attempt's region until the plain reading bears them out, and
+// reports whether there are any. The search tries only some widths, and a long one is also what it makes of a hole.
+func (a *attempt) doubtOdd() (found bool) {
+	const oddMargin, holeMargin, untidy = 9, 2, 3 // nats; pulses at each end
+	pulses := within(&a.train, a.region)
+	for i := untidy; i < len(pulses)-untidy; i++ {
+		p := &pulses[i]
+		sameAs := func(q detect.Pulse) bool { return q.Width == p.Width }
+		if p.Class != detect.Odd || countOf(pulses[i-untidy:i+untidy+1], sameAs) > untidy { // a pilot speaks for itself
+			continue
+		}
+		if p.Margin, found = min(p.Margin, oddMargin), true; p.Width > a.widths[len(a.widths)-1] {
+			p.Margin = min(p.Margin, holeMargin)
+		}
+	}
+	return found
+}
+
+func countOf(pulses []detect.Pulse, counts func(detect.Pulse) bool) (n int) {
+	for _, p := range pulses {
+		if counts(p) {
+			n++
+		}
+	}
+	return n
 }
 
 // outdoes returns a plain reading that is clear and explains the waveform far better than an attempt does, if there is one.
@@ -187,7 +216,7 @@ func asMeasured(t detect.Train) *detect.Train {
 }
 
 // blend returns a train with another's pulses in place of those that it doubts, where they are far surer.
-// The two are compared between the edges that they share, and where they agree their margins add.
+// The two are compared between the edges that they share, and where they agree the greater margin counts.
 // Where they differ, yields is given the wrong pulses expected of each.
 func blend(main, other *detect.Train, yields func(ours, theirs float64) bool) detect.Train {
 	const sure = 1e-4 // wrong pulses expected
@@ -217,7 +246,7 @@ func blend(main, other *detect.Train, yields func(ours, theirs float64) bool) de
 			keep(i)
 			for k, q := range theirs {
 				if kept := &out.Pulses[len(out.Pulses)-len(ours)+k]; q.Margin >= sagMargin {
-					kept.Margin = min(kept.Margin+q.Margin, matchedBeam)
+					kept.Margin = max(kept.Margin, q.Margin)
 				}
 			}
 		case yields(doubted, expectedErrors(theirs)):
@@ -255,10 +284,7 @@ func closeTo(class, measured float32) bool { return measured > class/1.13 && mea
 // has a common width is likely right, and one that lies in the empty middle between two is in doubt.
 func weighByClass(pulses []detect.Pulse, w *window) {
 	const likely = 4 // nats
-	var measured []tape.Pulse
-	for _, p := range pulses {
-		measured = append(measured, tape.Seconds(float64(p.Width)/w.rate).Pulse())
-	}
+	measured := widthsOf(pulses, w)
 	classes := commonWidths(measured, 1)
 	for i, width := range measured {
 		k, _ := slices.BinarySearch(classes, width)
@@ -268,4 +294,32 @@ func weighByClass(pulses []detect.Pulse, w *window) {
 			pulses[i].Margin = min(pulses[i].Margin, likely)
 		}
 	}
+}
+
+// limitByScatter limits the margins of a plain reading to what the scatter of its widths allows. Hiss moves
+// the crossings of waves that look plain. A pulse far beyond every class's scatter is truly odd, and keeps its margin.
+func limitByScatter(pulses []detect.Pulse, w *window) {
+	const far = 6 // standard deviations
+	measured := widthsOf(pulses, w)
+	even := make([]tape.Pulse, len(pulses))
+	calib.Flatten(even, measured)
+	classes := slices.DeleteFunc(calib.Classes(even), func(c calib.Class) bool { return c.Count*100 < len(even) })
+	for i, width := range even {
+		nearest, next := float32(math.Inf(1)), float32(math.Inf(1))
+		for _, c := range classes {
+			away := float32(max(width-c.Width, c.Width-width) / (c.Spread + 1))
+			nearest, next = min(nearest, away), min(next, max(nearest, away))
+		}
+		if nearest < far {
+			pulses[i].Margin = min(pulses[i].Margin, (next*next-nearest*nearest)/2)
+		}
+	}
+}
+
+func widthsOf(pulses []detect.Pulse, w *window) []tape.Pulse {
+	widths := make([]tape.Pulse, len(pulses))
+	for i, p := range pulses {
+		widths[i] = tape.Seconds(float64(p.Width) / w.rate).Pulse()
+	}
+	return widths
 }

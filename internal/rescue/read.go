@@ -207,6 +207,7 @@ const seamPulses = 12
 // seam returns where to leave r and enter next, which overlap: at the same
 // time, where both agree, and so that the least doubt is kept.
 func (r *read) seam(next read) (keep, skip int, agreed bool) {
+	const abutting = 0.2 // of a pulse: where two reads hardly overlap, only their timing can agree
 	i, at := len(r.raw), r.end
 	for i > 0 && at > next.start {
 		i--
@@ -222,6 +223,7 @@ func (r *read) seam(next read) (keep, skip int, agreed bool) {
 		}
 		apart := math.Abs(float64((at - other).Pulse() / next.raw[j]))
 		same := i >= seamPulses && j >= seamPulses && apart <= 0.5 && alike(r.even[i-seamPulses:i], next.even[j-seamPulses:j])
+		same = same || j < seamPulses && i == len(r.raw) && apart < abutting
 		cost := doubts + apart/100
 		if !same {
 			cost += 2 + 4*apart

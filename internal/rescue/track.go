@@ -2,6 +2,7 @@ package rescue
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
 	"github.com/wav2tap/wav2tap/internal/lsq"
@@ -62,6 +63,17 @@ func (t *track) clarity(i, reach int, bounds lsq.Range) float64 {
 // clarityOf returns the ratio of signal to noise over some samples.
 func (t *track) clarityOf(r lsq.Range) float64 {
 	return t.clarity((r.From+r.To)/2/step, r.Len()/2/step, lsq.Range{To: t.steps()})
+}
+
+// usualClarity returns the median ratio of signal to noise over some samples, which a dropout does not lower.
+func (t *track) usualClarity(r lsq.Range) float64 {
+	const size = 2048
+	clarities := []float64{t.clarityOf(r)}
+	for from := r.From; from+size <= r.To; from += size {
+		clarities = append(clarities, t.clarityOf(lsq.Range{From: from, To: from + size}))
+	}
+	slices.Sort(clarities)
+	return clarities[len(clarities)/2]
 }
 
 // region returns the samples around an excerpt over which its model goes on
