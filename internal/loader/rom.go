@@ -94,14 +94,15 @@ func ROMTiming(widths []tape.Pulse, spread float64, m tape.Machine, turboSpeed f
 	for _, timing := range []struct {
 		format  *Format
 		s, m, l float64
+		cost    float64
 	}{
-		{ROM, 0x30, 0x42, 0x56},
-		{ROM, 46.8, 66, 87.2}, // a PAL C64 as Marko Mäkelä measured it
-		{OldROM, 0x2B, 0x3F, 0x53},
+		{ROM, 0x30, 0x42, 0x56, 0},
+		{ROM, 46.8, 66, 87.2, 0},      // a PAL C64 as Marko Mäkelä measured it
+		{OldROM, 0x2B, 0x3F, 0x53, 4}, // it needs evidence: the ROM adapts to either, but a turbo after it would come out 7% short
 	} {
 		s, md, l := math.Log(timing.s/float64(widths[short])), math.Log(timing.m/float64(widths[medium])), math.Log(timing.l/float64(widths[long]))
 		speed := math.Log((timing.s + timing.m) * float64(m.Unit()/(widths[short]+widths[medium])) / expected)
-		if cost := ((md-s)*(md-s)+(l-s)*(l-s))/(ratioSpread*ratioSpread) + speed*speed/(speedSpread*speedSpread); cost < least {
+		if cost := timing.cost + ((md-s)*(md-s)+(l-s)*(l-s))/(ratioSpread*ratioSpread) + speed*speed/(speedSpread*speedSpread); cost < least {
 			best, least = timing.format, cost
 		}
 	}

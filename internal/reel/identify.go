@@ -179,7 +179,9 @@ func (p Part) InDoubt() bool {
 
 // smeared reports whether a part has no checksum and broad classes. Treble loss
 // can swallow the same crossings every time, and so make a false class that looks clear.
-func (p Part) smeared() bool {
+func (p Part) smeared() bool { return p.Status == Unchecked && !p.weighed && p.isBroad() }
+
+func (p Part) isBroad() bool {
 	const broad = 0.033 // of the width
-	return p.Status == Unchecked && !p.weighed && slices.ContainsFunc(p.Classes, func(c calib.Class) bool { return c.Spread > broad*c.Width })
+	return slices.ContainsFunc(p.Classes, func(c calib.Class) bool { return c.Spread > broad*c.Width })
 }

@@ -28,7 +28,7 @@ const (
 // addLeftover divides pulses that no known block claims into parts.
 func (s *Stretch) addLeftover(r loader.Range, beforeBlock bool) {
 	// A new part starts at each long section. Short ones, and noise, go with the part before.
-	from, sectionEnd := r.From, r.From
+	from, sectionEnd, first := r.From, r.From, len(s.Parts)
 	for _, sec := range s.sections {
 		start, end := max(sec.From, r.From), min(sec.To, r.To)
 		if end-start < minData {
@@ -46,6 +46,9 @@ func (s *Stretch) addLeftover(r loader.Range, beforeBlock bool) {
 		from = sectionEnd
 	}
 	s.addPart(loader.Range{From: from, To: r.To}, beforeBlock)
+	if first > 0 || beforeBlock {
+		s.dismissBackground(s.Parts[first:])
+	}
 }
 
 // holdsData reports whether a section reaches into a range.
@@ -86,9 +89,6 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	default:
 		p.Nature = Foreign
 	}
-	if p.Nature == Foreign && s.isBackground(p, previous, beforeBlock) {
-		p.Nature, p.odd = Noise, false
-	}
 	if p.Nature == Foreign {
 		s.excuseStarts(p, previous)
 		if p.Status = s.judgeForeign(p, previous); p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
@@ -112,14 +112,21 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	s.Parts = append(s.Parts, p)
 }
 
-// isBackground reports whether some data only fills the gap between known blocks, with no pilot of its own and no
-// silence at its ends. No loader could pick it up. It is the other side of the tape, heard where this side pauses.
-func (s *Stretch) isBackground(p Part, previous *Part, beforeBlock bool) bool {
+// dismissBackground takes the doubtful data among some parts for noise, if it is brief and only fills the gap beside a known
+// block, with no silence between. No loader could pick it up. It is the other side of the tape, heard where this side pauses.
+func (s *Stretch) dismissBackground(parts []Part) {
 	const longest tape.Seconds = 1.5
-	known := slices.IndexFunc(s.Parts, func(q Part) bool { return q.Nature == Known && s.TimeAt(p.From)-s.TimeAt(q.To) < longest })
-	afterBlock := known >= 0 && previous.Nature != Foreign
-	enclosed := afterBlock && (beforeBlock || p.To == len(s.Pulses)) || beforeBlock && previous == nil
-	return enclosed && s.Polarity != edge.Unknown && s.SpanOf(p.Range).Length() < longest && doubt.Errors(s.Confidence[p.From:p.To]) > maxUncheckedErrors
+	var length tape.Seconds
+	for _, p := range parts {
+		if p.Nature == Foreign {
+			length += s.SpanOf(p.Range).Length()
+		}
+	}
+	for i := 0; i < len(parts) && length < longest && s.Polarity != edge.Unknown; i++ {
+		if p := &parts[i]; p.Nature == Foreign && doubt.Errors(s.Confidence[p.From:p.To]) > maxUncheckedErrors {
+			p.Nature, p.Status, p.odd = Noise, "", false
+		}
+	}
 }
 
 // isFiller reports whether a part that has classes holds no data.

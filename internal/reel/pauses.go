@@ -52,6 +52,7 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 		case leading && r.To+shortestPilot <= p.To && (samePattern(opening, s.Pulses[r.To:]) || r.From <= from && firstPilot(s.Pulses[r.To:p.To], longPilot) != nil):
 		case r.Len() < longest && afterPause && pilotSoonAfter(r):
 			leading = true
+		case r.Len() <= tidy && afterPause && p.To == len(s.Pulses) && p.To-r.To < minData && patternBreaks(s.Pulses[r.To:], nil) <= untidyEnd: // only a hum or a beep follows
 		case r.Len() > tidy && pilotAt(r, r.To) && samePattern(opening, s.Pulses[r.To:]) && !endsIn(s.Pulses[p.From:r.From], opening): // a pause with some noise in it
 			leading = true
 		default:

@@ -179,7 +179,7 @@ func (s *Stretch) FlawsIn(span tape.Span) (flaws int) {
 	r := loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
 	i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.From <= r.From && p.To >= r.To })
 	switch {
-	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Pulses) || s.Parts[i].smeared():
+	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Pulses) || s.Parts[i].Status != Good && s.Parts[i].isBroad():
 		return math.MaxInt
 	case s.Parts[i].Status == Good && r.From >= s.Parts[i].Block.From:
 		return 0

@@ -72,11 +72,11 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 // goes on as a run of its own short pulses, which treble loss makes faint.
 func (d *Deck) stops(p, next piece, side int, level float32) (bool, error) {
 	const near, far tape.Seconds = 0.004, 0.024
+	if p.read != nil && next.mostlyAt(slices.Sorted(slices.Values(p.read.even))[len(p.read.even)/10]) {
+		return false, nil
+	}
 	if p.read != nil && p.read.paused[side] {
 		return true, nil
-	}
-	if p.read != nil && next.read != nil && next.read.mostlyAt(slices.Sorted(slices.Values(p.read.even))[len(p.read.even)/10]) {
-		return false, nil
 	}
 	inside, outside := tape.Span{Start: p.End - far, End: p.End - near}, tape.Span{Start: p.End + near, End: p.End + far}
 	if side == 0 {
@@ -90,9 +90,15 @@ func (d *Deck) stops(p, next piece, side int, level float32) (bool, error) {
 	return after < before/2, err
 }
 
-// mostlyAt reports whether most of a read's pulses have a width.
-func (r *read) mostlyAt(width tape.Pulse) bool {
-	return closeTo(float32(width), float32(slices.Sorted(slices.Values(r.even))[len(r.even)*3/4]))
+// mostlyAt reports whether nearly all of a piece's pulses have a width.
+func (p piece) mostlyAt(width tape.Pulse) bool {
+	r := p.read
+	if r == nil {
+		quick := quickRead(p.quick, p.Span)
+		r = &quick
+	}
+	sorted := slices.Sorted(slices.Values(r.even))
+	return len(sorted) > 0 && closeTo(float32(width), float32(sorted[len(sorted)/4])) && closeTo(float32(width), float32(sorted[len(sorted)*3/4]))
 }
 
 // opensProgram reports whether a piece is read well, and starts with a pilot.

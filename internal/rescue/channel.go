@@ -3,6 +3,7 @@ package rescue
 import (
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -49,10 +50,9 @@ type lens struct {
 // learnChannel learns the deck's response and the hiss's colour from a train. It also returns the window
 // through the usual lens. If clicks is set, it first removes those that the train shows up.
 func (r *reader) learnChannel(w *window, g *guess, ranges []lsq.Range, clicks bool) (c *channel, y []float32, ok bool) {
-	const longestSample = 4096
 	half, ideal := w.samples(deckReach), r.render(w, &g.train)
 	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), lenses: map[string]*lens{}}
-	c.sample = slices.Clone(ideal[ranges[0].From-pad : min(ranges[0].To, ranges[0].From+longestSample)+pad])
+	c.sample = sampleOf(g.widths)
 	for i, x := range w.x {
 		fit, fits := explain(x, ideal, half, ranges)
 		if !fits {
@@ -75,6 +75,23 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []lsq.Range, clicks bo
 	c.lenses[string(none)] = c.usual
 	y = filter(w.x, c.usual.taps)
 	return c, y, c.usual.fit(y, ideal, 2*half, ranges)
+}
+
+// sampleOf returns the square wave of random data in some classes. A tape's own may be a pilot, which has too few frequencies to fit a lens by.
+func sampleOf(widths []float32) []float32 {
+	const size = 4096
+	if len(widths) == 1 {
+		widths = []float32{widths[0], 1.5 * widths[0]}
+	}
+	var t detect.Train
+	random := rand.New(rand.NewPCG(1, 1))
+	for end := 0.; end < size+2*pad; {
+		end += float64(widths[random.IntN(len(widths))])
+		t.Pulses = append(t.Pulses, detect.Pulse{End: end})
+	}
+	sample := make([]float32, size+2*pad)
+	t.Render(sample)
+	return sample
 }
 
 // spectrum returns the response of taps whose first weighs the sample at lag from.

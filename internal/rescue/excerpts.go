@@ -15,25 +15,29 @@ const (
 	excerptSize = 8192 // samples: some 600 pulses
 	trialSize   = 3072 // of those, that every guess is tried on
 
-	minTonality = 0.2 // as tone.Tonality gives it; hiss stays below
+	minTonality, pureTone = 0.2, 0.7 // as tone.Tonality gives it; hiss stays below the first
 )
 
 // excerpts returns the places in a window that are best to learn from, the best
 // first: where there is a signal, and where it is data and not a pilot.
-// Short ones serve where there are no others, as a block may be only a few bytes long.
-func (w *window) excerpts() []lsq.Range {
+// Short ones serve where they are asked for or there are no others, as a block may be only a few bytes long.
+func (w *window) excerpts(short bool) []lsq.Range {
 	// A filter with a sharp edge would ring, and make white hiss sound like a tone.
 	smooth := tone.Taps(tape.Hertz(w.rate), 8, func(f tape.Hertz) complex128 { return complex(math.Exp2(-float64(f*f/(6000*6000))/2), 0) })
 	x := filter([][]float32{w.mixed}, [][]float32{smooth})
 	const louder = 3 // times: what is so much fainter may be only the other side of the tape
-	long, level := w.excerptsOf(x, excerptSize, true)
+	var long []lsq.Range
+	var level float64
+	if !short {
+		long, level = w.excerptsOf(x, excerptSize, true)
+	}
 	if long != nil && level*louder > w.loudest(x) {
 		return long
 	}
-	if short, shortLevel := w.excerptsOf(x, trialSize, true); shortLevel > level*louder {
-		return short
+	if brief, briefLevel := w.excerptsOf(x, trialSize, true); briefLevel > level*louder {
+		return brief
 	}
-	if long == nil {
+	if long == nil && !short {
 		long, _ = w.excerptsOf(x, excerptSize, false)
 	}
 	return long
@@ -54,7 +58,7 @@ func (w *window) loudest(x []float32) (level float64) {
 
 // excerptsOf returns the excerpts of a size, and the level of the loudest.
 func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges []lsq.Range, loudest float64) {
-	const candidates, probe = 16, 2048
+	const candidates = 16
 	type candidate struct {
 		lsq.Range
 		tonality, repetition, level float64
@@ -78,15 +82,7 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges [
 	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < min(0.28, 0.55*clearest) })
 	for i := range min(candidates, len(list)) {
 		c := list[(2*i+1)*len(list)/(2*min(candidates, len(list)))]
-		x := smoothed[c.From:c.To]
-		likeness := func(from, to tape.Seconds) (most float64) {
-			for lag := w.samples(from); lag < min(w.samples(to), size/2); lag++ {
-				most = max(most, math.Abs(vec.Dot(x[:min(probe, size/2)], x[lag:])))
-			}
-			return most
-		}
-		c.repetition = likeness(0.004, 0.008) / (likeness(0.0001, 0.004) + 1e-20) // a pilot is as like itself far off as near
-		if c.level < loudest/4 {                                                  // it may be only the other side of the tape
+		if c.repetition = w.repetition(smoothed[c.From:c.To]); c.level < loudest/4 { // it may be only the other side of the tape
 			c.repetition += 0.7
 		}
 		list[i] = c
@@ -99,6 +95,31 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges [
 		ranges = append(ranges, c.Range)
 	}
 	return ranges, loudest
+}
+
+// repetition returns how much some samples are like a pilot, which is as like itself far off as near.
+func (w *window) repetition(x []float32) float64 {
+	const near, far tape.Seconds = 0.004, 0.008
+	reach := min(w.samples(far), len(x)/2)
+	likeness := func(from, to int) (most float64) {
+		for lag := from; lag < min(to, reach); lag++ {
+			most = max(most, math.Abs(vec.Dot(x[:len(x)-reach], x[lag:])))
+		}
+		return most
+	}
+	return likeness(w.samples(near), reach) / (likeness(w.samples(near/40), w.samples(near)) + 1e-20)
+}
+
+// trial returns the part of an excerpt that every guess is tried on: the least like a pilot.
+func (w *window) trial() lsq.Range {
+	all := w.all()
+	best, least := all, math.Inf(1)
+	for from := all.From; from+trialSize <= all.To; from += trialSize / 2 {
+		if repetition := w.repetition(w.mixed[from:][:trialSize]); repetition < least {
+			best, least = lsq.Range{From: from, To: from + trialSize}, repetition
+		}
+	}
+	return best
 }
 
 // isSteady reports whether a signal neither stops nor drops out within a range.

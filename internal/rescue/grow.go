@@ -22,11 +22,11 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 	best := r.settle(w, excerpt, g, sway)
 	for i := 0; i < discoveries && best.decent() && !best.monotonous; i++ {
 		g.widths = withOdd(best.widths, &best.train)
-		if len(g.widths) == len(best.widths) || best.errors < settledErrors && best.shown == best.region {
+		if len(g.widths) == len(best.widths) {
 			break
 		}
 		a := r.settle(w, excerpt, g, sway)
-		if !a.decent() || !a.beats(best) && (a.region.Len() < best.region.Len()+w.samples(overreach) || a.errors > best.errors+1) {
+		if !a.decent() || !a.beats(best) && (a.region.Len() < best.region.Len()-w.samples(overreach) || a.errors > best.errors+1) {
 			break
 		}
 		best = a
@@ -73,7 +73,7 @@ func (r *reader) settle(w *window, excerpt lsq.Range, g guess, sway float32) att
 		troubled := track.spots(w, &a)
 		a.errors = a.errorsOutside(troubled)
 		grew := a.region.From < found.From-margin/2 || a.region.To > found.To+margin/2
-		if a.clarity = track.usualClarity(excerpt); !best.ok() || a.errors < 2*best.errors+settledErrors && a.clarity > 0.7*best.clarity {
+		if a.clarity = max(track.clarityOf(excerpt), track.usualClarity(a.region)); !best.ok() || a.errors < 2*best.errors+settledErrors && a.clarity > 0.7*best.clarity {
 			best, spots = a, troubled
 		}
 		if !grew && (a.errors < settledErrors || a.errors > 0.9*before) {
@@ -165,7 +165,7 @@ func widened(old, next lsq.Range, little int) lsq.Range {
 // one averages out more hiss. A loose one follows flutter, and edges that the deck moves.
 func (r *reader) chooseTiming(model detect.Model, excerpt, region lsq.Range) detect.Timing {
 	const span, beam = 3 * excerptSize / 2, 10
-	flutters := []float32{2.5e-6, 4e-7, 6e-8, 8e-9, 1e-9, 1e-10}
+	flutters := []float32{1.5e-5, 2.5e-6, 4e-7, 6e-8, 8e-9, 1e-9, 1e-10}
 	jitters := []float32{0.01, 0.15, 1.5}
 	from := max(region.From, min(excerpt.From, region.To-span))
 	trial := lsq.Range{From: from, To: min(region.To, from+span)}

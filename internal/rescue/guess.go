@@ -36,7 +36,8 @@ type guess struct {
 	train     detect.Train
 	equaliser [][]float32 // once polished
 	evidence  float64
-	plain     bool // the zero crossings show the same classes
+	turn      tone.Degrees // of the phase, where the sweep keeps each apart
+	plain     bool         // the zero crossings show the same classes
 }
 
 // merit is what guesses compare by. A class too many can soak up what the model misses of a real deck, so plain classes count for more.
@@ -55,13 +56,14 @@ func (g guess) isToneOf(other guess) bool {
 
 func sameClass(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }
 
-// sweep tries sets of classes on the start of an excerpt, each through several
+// sweep tries sets of classes on a part of an excerpt, each through several
 // fixed filters: band limits to suit it, three degrees of treble lift and four
 // turns of phase. It returns the guesses that fit best, the best first.
 func (r *reader) sweep(w *window, sets [][]float32) []guess {
-	all := w.all()
-	w = w.slice(lsq.Range{From: all.From, To: min(all.To, all.From+trialSize)})
+	trial := w.trial()
+	w = w.slice(trial)
 	var guesses []guess
+	everyTurn := len(sets) == 1
 	for len(sets) > 0 {
 		shortest := sets[0][0]
 		n := 1
@@ -69,43 +71,48 @@ func (r *reader) sweep(w *window, sets [][]float32) []guess {
 			n++
 		}
 		for _, lift := range []tone.Decibels{0, 12, 28} { // from 0 Hz to the shortest pulse
-			guesses = append(guesses, r.tryFilter(w, sets[:n], lift)...)
+			guesses = append(guesses, r.tryFilter(w, sets[:n], lift, everyTurn)...)
 		}
 		sets = sets[n:]
+	}
+	for i := range guesses {
+		t := &guesses[i].train
+		*t = t.Part(0, len(t.Pulses), float64(trial.From-pad))
 	}
 	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.evidence, a.evidence) })
 	return guesses
 }
 
-// tryFilter returns the best guess for each number of classes, among sets that share their shortest width.
-func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels) []guess {
+// tryFilter returns the best guess for each number of classes, among sets that share their shortest width, and for every turn of phase if it is asked.
+func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, everyTurn bool) (guesses []guess) {
 	pitch := tape.Hertz(w.rate) / tape.Hertz(sets[0][0])
 	shape := tone.Lift(lift*1000/tone.Decibels(pitch), 1.3*pitch)
-	best := map[int]guess{}
 	for _, turn := range []tone.Degrees{0, 90} {
 		taps := tone.Taps(tape.Hertz(w.rate), 32, func(f tape.Hertz) complex128 {
 			return shape(f) * turn.Turn() * complex(min(1, float64(f/(0.25*pitch))), 0)
 		})
 		r.square.Set(filter([][]float32{w.mixed}, [][]float32{taps}))
-		for _, polarity := range []edge.Polarity{edge.Normal, edge.Inverted} {
+		for half, polarity := range []edge.Polarity{edge.Normal, edge.Inverted} {
 			for _, widths := range sets {
 				if r.Polarity != edge.Unknown && r.Polarity != polarity {
 					break
 				}
 				train := r.search(&r.square, detect.Model{Widths: widths, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
-				if old, ok := best[len(widths)]; !ok || train.Score > old.train.Score {
-					best[len(widths)] = guess{widths: widths, train: train}
+				g := guess{widths: widths, train: train}
+				if everyTurn {
+					g.turn = turn + 180*tone.Degrees(half)
+				}
+				if i := slices.IndexFunc(guesses, func(old guess) bool { return len(old.widths) == len(widths) && old.turn == g.turn }); i < 0 {
+					guesses = append(guesses, g)
+				} else if train.Score > guesses[i].train.Score {
+					guesses[i] = g
 				}
 			}
 			r.square.Invert()
 		}
 	}
-	var guesses []guess
-	for classes := range detect.MaxClasses + 1 {
-		if g, ok := best[classes]; ok {
-			g.evidence = r.evidence(w, &g.train, len(g.widths))
-			guesses = append(guesses, g)
-		}
+	for i := range guesses {
+		guesses[i].evidence = r.evidence(w, &guesses[i].train)
 	}
 	return guesses
 }
@@ -166,7 +173,7 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 		}
 		g.train = r.equalised(w, g)
 	}
-	g.evidence = r.evidence(w, &g.train, len(g.widths))
+	g.evidence = r.evidence(w, &g.train)
 	return g, true
 }
 

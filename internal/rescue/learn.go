@@ -2,6 +2,8 @@ package rescue
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
 	"github.com/wav2tap/wav2tap/internal/lsq"
@@ -49,7 +51,7 @@ func explain(x, ideal []float32, half int, ranges []lsq.Range) (lsq.Fit, bool) {
 // evidence returns how much of the recording a train explains, in nats a
 // sample, less what a search would find in hiss. It does not depend on the filter
 // that the train was found through, so any two trains compare by it.
-func (r *reader) evidence(w *window, t *detect.Train, classes int) float64 {
+func (r *reader) evidence(w *window, t *detect.Train) float64 {
 	// A search gains a little less than these from pure hiss: nats a pulse by its timing, and a share of the choice among classes.
 	const timing, choice = 0.2, 0.6
 	within := extent(t)
@@ -57,5 +59,18 @@ func (r *reader) evidence(w *window, t *detect.Train, classes int) float64 {
 	if !ok {
 		return math.Inf(-1)
 	}
-	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - float64(len(t.Pulses))*(timing+choice*math.Log(float64(classes)))/float64(within.To-within.From)
+	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - (timing*float64(len(t.Pulses))+choice*choices(t.Pulses))/float64(within.Len())
+}
+
+// choices returns how free a search was to choose some pulses, in nats. Within a run it took no liberties.
+func choices(pulses []detect.Pulse) (nats float64) {
+	const group = 64
+	for some := range slices.Chunk(pulses, group) {
+		var used uint
+		for _, p := range some {
+			used |= 1 << p.Class
+		}
+		nats += float64(len(some)) * math.Log(float64(bits.OnesCount(used)))
+	}
+	return nats
 }

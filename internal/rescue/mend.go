@@ -135,13 +135,21 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
 	train := a.train.Part(from, to, -later)
 	model := a.model
 	for round := range r.rounds + 1 {
-		r.focus(part, a, &train, round == 0)
+		fits := r.focus(part, a, &train, round == 0)
 		model.Guide = train.Pulses
 		next := r.search(&r.matched, model, part.all(), spotBeam)
 		if len(next.Pulses) == 0 {
 			return next
 		}
 		next.Temper()
+		for i, p := range next.Pulses { // with no rival, a wrong pulse would have a wide margin
+			switch slices.Max(fits[min(int(next.Begin(i))/step, len(fits)-1):min(int(p.End)/step+1, len(fits))]) {
+			case unexplained:
+				next.Pulses[i].Margin = min(p.Margin, 1)
+			case flawed:
+				next.Pulses[i].Suspect = true
+			}
+		}
 		inner := lsq.Range{From: s.From - int(later), To: s.To - int(later)}
 		same := slices.EqualFunc(within(&train, inner), within(&next, inner), func(p, q detect.Pulse) bool { return p.Class == q.Class })
 		if train = next; same && (round > 0 || expectedErrors(within(&next, inner)) < settledErrors/10) {
@@ -151,14 +159,25 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
 	return train.Part(0, len(train.Pulses), later)
 }
 
+// A fit says how well a train explains the waveform at a step.
+type fit uint8
+
+const (
+	explained   fit = iota
+	flawed          // a pulse or two may be wrong, or there is a click
+	unexplained     // the signal is strong, and is something else
+)
+
 // focus sets the metric to a window through the lenses that suit it from moment to moment, as far as a train shows them.
 // A train that may be far out shows nothing of the noise, which is then taken to be the usual.
-func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) {
+// It returns how the train fits at each step.
+func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) (fits []fit) {
 	const (
 		oddClarity            = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
 		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
 		pauseSlop             = 4    // steps by which the ends of a pause may be out
 		gainReach, noiseReach = 3, 5 // steps on each side
+		strong                = 8    // times what the hiss and the model usually leave
 		farNoise              = 0.1  // of the power: the most noise that a train which is far out may claim
 	)
 	c := a.channel
@@ -206,18 +225,25 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) {
 		from, to := max(bounds.From, at-noiseReach), min(bounds.To, at+noiseReach+1)
 		_, _, power := track.means(from, to)
 		noise := max(floor, track.unexplained(from, to))
+		fits = append(fits, explained)
+		if usual := floor + gain*gain*power/a.clarity; noise > strong*usual && noise > gain*gain*power/2 {
+			fits[i] = unexplained
+		} else if track.unexplained(max(bounds.From, at-1), min(bounds.To, at+2)) > strong/2*usual {
+			fits[i] = flawed
+		}
 		if farOut {
 			noise = min(noise, floor+farNoise*gain*gain*power)
 		}
 		steps[i] = stepOf(l, noise/(gain*gain), max(power, 1e-3*floor))
 		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxClarity)/noise))
-		steps[i].Odd = !a.monotonous && slices.Min(each[at]) <= clearLoss && gain*gain*power > float64(oddClarity)*floor
+		steps[i].Odd = !a.monotonous && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddClarity*floor
 		steps[i].Quiet = slices.Contains(quiet[max(0, i-pauseSlop):min(n, i+pauseSlop+1)], true)
 		for k := range step {
 			y[i*step+k] /= float32(gain)
 		}
 	}
 	r.matched.Set(y, steps)
+	return fits
 }
 
 // nearestFalse returns, for each index, the nearest at which a list is false, or −1.

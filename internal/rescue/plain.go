@@ -141,17 +141,20 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 	if !a.clear() || a.clarity < fitsWell {
 		if better, ok := r.outdoes(w, a, plain); ok {
 			const stray = 0.5 // wrong pulses expected: more than weak pulses of a common width add up to
-			a.train, a.measured = blend(&better, asMeasured(a.train), func(ours, theirs float64) bool { return ours > stray && theirs < min(1, ours)/50 }), true
+			a.train, a.measured = blend(&better, asMeasured(a.train), func(ours, theirs []detect.Pulse) bool { return expectedErrors(ours) > stray && farSurer(theirs, ours) }), true
 			a.trim(w)
 			return
 		}
 	}
 	limitByScatter(plain.Pulses, w)
-	a.train = blend(&a.train, &plain, func(ours, theirs float64) bool { return theirs < min(1, ours)/50 })
+	a.train = blend(&a.train, &plain, func(ours, theirs []detect.Pulse) bool {
+		isFlawed := func(p detect.Pulse) bool { return p.Margin < sagMargin }
+		return farSurer(theirs, ours) || slices.ContainsFunc(ours, needsWitness) && !slices.ContainsFunc(theirs, isFlawed)
+	})
 	a.trim(w)
 }
 
-// doubtOdd limits the margins of the odd pulses in an attempt's region until the plain reading bears them out, and
+// doubtOdd limits the margins of the odd and suspect pulses in an attempt's region until the plain reading bears them out, and
 // reports whether there are any. The search tries only some widths, and a long one is also what it makes of a hole.
 func (a *attempt) doubtOdd() (found bool) {
 	const oddMargin, holeMargin, untidy = 9, 2, 3 // nats; pulses at each end
@@ -159,14 +162,18 @@ func (a *attempt) doubtOdd() (found bool) {
 	for i := untidy; i < len(pulses)-untidy; i++ {
 		p := &pulses[i]
 		sameAs := func(q detect.Pulse) bool { return q.Width == p.Width }
-		if p.Class != detect.Odd || countOf(pulses[i-untidy:i+untidy+1], sameAs) > untidy { // a pilot speaks for itself
+		if !needsWitness(*p) || !p.Suspect && countOf(pulses[i-untidy:i+untidy+1], sameAs) > untidy { // a pilot speaks for itself
 			continue
 		}
-		if p.Margin, found = min(p.Margin, oddMargin), true; p.Width > a.widths[len(a.widths)-1] {
+		if p.Margin, found = min(p.Margin, oddMargin), true; p.Class == detect.Odd && p.Width > a.widths[len(a.widths)-1] {
 			p.Margin = min(p.Margin, holeMargin)
 		}
 	}
 	return found
+}
+
+func needsWitness(p detect.Pulse) bool {
+	return p.Class == detect.Odd || p.Suspect && p.Class != detect.Pause
 }
 
 func countOf(pulses []detect.Pulse, counts func(detect.Pulse) bool) (n int) {
@@ -217,8 +224,8 @@ func asMeasured(t detect.Train) *detect.Train {
 
 // blend returns a train with another's pulses in place of those that it doubts, where they are far surer.
 // The two are compared between the edges that they share, and where they agree the greater margin counts.
-// Where they differ, yields is given the wrong pulses expected of each.
-func blend(main, other *detect.Train, yields func(ours, theirs float64) bool) detect.Train {
+// Where they differ, yields decides.
+func blend(main, other *detect.Train, yields func(ours, theirs []detect.Pulse) bool) detect.Train {
 	const sure = 1e-4 // wrong pulses expected
 	out := detect.Train{Start: main.Start, Pulses: make([]detect.Pulse, 0, len(main.Pulses))}
 	moved := make([]int, len(main.Pulses)+1) // where each pulse goes; −1 if it is replaced
@@ -239,8 +246,8 @@ func blend(main, other *detect.Train, yields func(ours, theirs float64) bool) de
 		}
 		i, j = i+1, j+1
 		ours, theirs := main.Pulses[from:i], other.Pulses[max(first, 0):j]
-		switch doubted := expectedErrors(ours); {
-		case first < 0 || doubted < sure:
+		switch {
+		case first < 0 || expectedErrors(ours) < sure:
 			keep(i)
 		case slices.EqualFunc(ours, theirs, func(p, q detect.Pulse) bool { return closeTo(p.Width*p.Pace, q.Width*q.Pace) }):
 			keep(i)
@@ -249,7 +256,7 @@ func blend(main, other *detect.Train, yields func(ours, theirs float64) bool) de
 					kept.Margin = max(kept.Margin, q.Margin)
 				}
 			}
-		case yields(doubted, expectedErrors(theirs)):
+		case yields(ours, theirs):
 			for _, q := range theirs {
 				home := ours[0].Home
 				q.Width, q.Pace, q.Home = q.Width*q.Pace/home, home, home
@@ -274,6 +281,8 @@ func blend(main, other *detect.Train, yields func(ours, theirs float64) bool) de
 	return out
 }
 
+func farSurer(a, b []detect.Pulse) bool { return expectedErrors(a)*50 < min(1, expectedErrors(b)) }
+
 // isClear reports whether so few pulses of a plain reading are flawed that noise cannot be what spoils them.
 func isClear(pulses []detect.Pulse) bool { return expectedErrors(pulses)*25 < float64(len(pulses)) }
 
@@ -283,13 +292,15 @@ func closeTo(class, measured float32) bool { return measured > class/1.13 && mea
 // weighByClass corrects the margins of a plain reading by its own classes. A weak pulse that
 // has a common width is likely right, and one that lies in the empty middle between two is in doubt.
 func weighByClass(pulses []detect.Pulse, w *window) {
-	const likely = 4 // nats
+	const likely, glitch = 4, 0.5 // nats; of the shortest class
 	measured := widthsOf(pulses, w)
 	classes := commonWidths(measured, 1)
 	for i, width := range measured {
 		k, _ := slices.BinarySearch(classes, width)
 		if slices.ContainsFunc(classes, func(c tape.Pulse) bool { return closeTo(float32(c), float32(width)) }) {
 			pulses[i].Margin = max(pulses[i].Margin, likely)
+		} else if k == 0 && len(classes) > 0 && width < glitch*classes[0] {
+			pulses[i].Margin = 0
 		} else if k > 0 && k < len(classes) && math.Abs(float64((width-classes[k-1])/(classes[k]-classes[k-1]))-0.5) < 0.1 {
 			pulses[i].Margin = min(pulses[i].Margin, likely)
 		}

@@ -35,6 +35,9 @@ func (a attempt) read(w *window) read {
 		if p.Class >= detect.Odd {
 			even = raw / tape.Pulse(p.Home)
 		}
+		if end := int(p.End); end < a.region.From || end > a.region.To { // at a seam, the read whose model holds is the better
+			c = min(c, doubt.Shaky+4)
+		}
 		if p.Class == detect.Pause {
 			c = doubt.None
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/loader"
 	"github.com/wav2tap/wav2tap/internal/lsq"
 	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/tone"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -51,23 +52,15 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 		maxDepth              = 12
 		shortest tape.Seconds = 0.06
 		overlap  tape.Seconds = 0.02
+		brief    tape.Seconds = 2 // what is left between two blocks, and may hold a tiny one
 	)
 	all := w.all()
 	if all.To-all.From < w.samples(shortest) || depth > maxDepth {
 		return nil, attempt{}
 	}
-	var best attempt
-	tries := 0
-	for _, excerpt := range w.excerpts() {
-		if best.ok() && (best.errors < 0.5 || best.clear() && best.clarity > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
-			continue
-		}
-		if a := r.attempt(w, excerpt, beside, tries > 0); a.ok() && (!best.ok() || a.beats(best)) {
-			best = a
-		}
-		if tries++; tries == r.excerpts {
-			break
-		}
+	best := r.bestAttempt(w, w.excerpts(false), beside)
+	if !best.ok() && all.Len() < w.samples(brief) {
+		best = r.bestAttempt(w, w.excerpts(true), beside)
 	}
 	if !best.ok() {
 		return nil, best
@@ -91,22 +84,44 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 	return slices.Concat(before, []read{best.read(w)}, after), best
 }
 
+// bestAttempt reads outward from one excerpt after another, until a reading is good enough.
+func (r *reader) bestAttempt(w *window, excerpts []lsq.Range, beside []guess) (best attempt) {
+	tries := 0
+	for _, excerpt := range excerpts {
+		if best.ok() && (best.errors < 0.5 || best.clear() && best.clarity > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
+			continue
+		}
+		if a := r.attempt(w, excerpt, beside, tries > 0); a.ok() && (!best.ok() || a.beats(best)) {
+			best = a
+		}
+		if tries++; tries == r.excerpts || best.monotonous && !best.clear() {
+			break
+		}
+	}
+	if best.monotonous && !best.clear() { // there are islands of data in the tone
+		if a := r.attempt(w, best.worst(w), beside, false); a.ok() && a.beats(best) {
+			return a
+		}
+	}
+	return best
+}
+
 // preferData returns the reading of the data that a tone runs into, if there is any, and otherwise the tone's.
 // A tone shows too little of the deck to say where its pulses start, or to read anything else by.
-func (r *reader) preferData(w *window, tone attempt, beside []guess) attempt {
+func (r *reader) preferData(w *window, pilot attempt, beside []guess) attempt {
 	all := w.all()
 	for side, excerpt := range [2]lsq.Range{
-		{From: max(all.From, tone.region.From-trialSize), To: tone.region.From},
-		{From: tone.region.To, To: min(all.To, tone.region.To+trialSize)},
+		{From: max(all.From, pilot.region.From-trialSize), To: pilot.region.From},
+		{From: pilot.region.To, To: min(all.To, pilot.region.To+trialSize)},
 	} {
-		if tone.paused[side] || excerpt.Len() < trialSize/2 {
+		if pilot.paused[side] || excerpt.Len() < trialSize/2 {
 			continue
 		}
 		if a := r.attempt(w, excerpt, beside, false); a.decent() && !a.monotonous {
 			return a
 		}
 	}
-	return tone
+	return pilot
 }
 
 // An attempt is a reading of one region of a window.
@@ -141,11 +156,25 @@ func (a attempt) vague() bool {
 	return !a.decent() || len(a.widths) > 1 && changes(within(&a.train, a.region)) < enough
 }
 
+// worst returns the short excerpt that an attempt doubts most.
+func (a attempt) worst(w *window) lsq.Range {
+	worst, most := w.around(a.region, 0), -1.
+	for from := worst.From; from+trialSize <= min(a.region.To, w.all().To); from += trialSize / 4 {
+		excerpt := lsq.Range{From: from, To: from + trialSize}
+		if errors := expectedErrors(within(&a.train, excerpt)); errors > most {
+			worst, most = excerpt, errors
+		}
+	}
+	return worst
+}
+
 func (a attempt) beats(other attempt) bool {
 	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
 	switch { // a tone has no class to mistake, so its errors do not compare
 	case a.monotonous && !other.monotonous && other.clear(), !other.monotonous && other.clarity > 3*a.clarity:
 		return false
+	case other.plain && !a.plain && other.clear() && other.clarity > fitsWell && !slices.EqualFunc(a.widths, other.widths, sameClass):
+		return false // classes that the crossings do not show can fit a limited signal well
 	case other.monotonous && !a.monotonous && a.clear(), !a.monotonous && a.clarity > 3*other.clarity && a.decent():
 		return true
 	}
@@ -155,9 +184,10 @@ func (a attempt) beats(other attempt) bool {
 // attempt guesses the classes in an excerpt, and reads outward from it. If the
 // classes that the quick pass saw there hold up, no others need trying.
 func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough bool) attempt {
+	const turns = 4 // of the phase: one that starts worse may polish better
 	part := w.slice(excerpt)
 	hint := r.hint(part)
-	best := r.bestGuess(part, hint, 1)
+	best := r.bestGuess(part, hint, turns)
 	var first attempt
 	if !thorough && beside == nil && best.evidence > clearEvidence && len(best.widths) > 1 && slices.EqualFunc(best.widths, hint[0], sameClass) {
 		if first = r.grow(w, excerpt, best); first.ok() && first.errors < settledErrors {
@@ -181,22 +211,18 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 	// Many sets of classes explain a pilot equally well. Those of the data beside it are the true ones.
 	for enough, i := 0.8*best.evidence, 0; i < len(beside) && !thorough; i++ {
 		g := beside[i]
-		if len(g.equaliser) != len(w.x) || best.plain && !best.isToneOf(g) {
+		if len(g.equaliser) != len(w.x) || best.plain && !best.isToneOf(g) && !slices.EqualFunc(best.widths, g.widths, sameClass) {
 			continue // a channel is dead in one of the two, or the classes are plain to see
 		}
 		g.train = r.equalised(part, g)
-		classes := len(g.widths)
-		if best.isToneOf(g) {
-			classes = 1 // a tone predicts itself, so it leaves too little evidence to pay for a choice of classes
-		}
-		if g.evidence = r.evidence(part, &g.train, classes); g.evidence > enough {
+		if g.evidence = r.evidence(part, &g.train); g.evidence > enough {
 			best, enough = g, g.evidence
 		}
 	}
 	if len(best.widths) == 1 {
 		best = r.anchored(part, best, beside)
 	}
-	if best.evidence > minEvidence {
+	if best.evidence > minEvidence || len(best.widths) == 1 && tone.Tonality(w.mixed[excerpt.From:excerpt.To], tape.Hertz(w.rate)) > pureTone { // a tone predicts itself, and so leaves no evidence
 		if second := r.grow(w, excerpt, best); second.ok() {
 			return second
 		}
@@ -239,15 +265,15 @@ func (r *reader) hint(w *window) [][]float32 {
 // bestGuess sweeps sets of classes over an excerpt, polishes the n best that differ, and returns the best of those.
 func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 	best := guess{evidence: math.Inf(-1)}
-	var tried [][]float32
+	var tried []guess
 	for _, g := range r.sweep(w, sets) {
-		if len(tried) == n {
+		if len(tried) == n || len(sets) == 1 && best.evidence > 2*clearEvidence {
 			break
 		}
-		if slices.ContainsFunc(tried, func(widths []float32) bool { return slices.Equal(widths, g.widths) }) {
+		if slices.ContainsFunc(tried, func(old guess) bool { return old.turn == g.turn && slices.Equal(old.widths, g.widths) }) {
 			continue
 		}
-		tried = append(tried, g.widths)
+		tried = append(tried, g)
 		if g, ok := r.polish(w, g); ok && g.evidence > best.evidence {
 			best = g
 		}

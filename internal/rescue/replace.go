@@ -2,6 +2,7 @@ package rescue
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
@@ -15,6 +16,7 @@ import (
 // but for the places where those were the clearer. It never loses a sound block.
 func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*reel.Stretch, error) {
 	slices.SortStableFunc(reads, func(a, b read) int { return cmp.Compare(a.start, b.start) })
+	reads = slices.DeleteFunc(reads, func(r read) bool { return r.contradicts(old) })
 	var result []*reel.Stretch
 	var context loader.Context
 	for len(old) > 0 || len(reads) > 0 {
@@ -45,6 +47,22 @@ func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*
 		result, old, reads = append(result, chosen...), old[olds:], reads[news:]
 	}
 	return result, nil
+}
+
+// contradicts reports whether a read has quite another number of pulses than the quick pass found, where those are clear.
+func (r *read) contradicts(quick []*reel.Stretch) bool {
+	const share = 0.05
+	span := tape.Span{Start: r.start, End: r.end}
+	stretches := overlapping(quick, span)
+	if len(stretches) != 1 {
+		return false
+	}
+	inner := tape.Span{Start: max(span.Start, stretches[0].Start) + windowOverlap, End: min(span.End, stretches[0].End) - windowOverlap}
+	if inner.Length() < span.Length()/2 {
+		return false
+	}
+	theirs, ours := len(quickRead(stretches[0], inner).raw), len(r.between(inner.Start, inner.End).raw)
+	return stretches[0].FlawsIn(inner) <= theirs/1000 && math.Abs(float64(ours-theirs)) > share*float64(theirs)
 }
 
 // nextGroup counts the stretches and reads, from the first of each, that no gap comes between.

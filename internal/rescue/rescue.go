@@ -16,6 +16,7 @@ type job struct {
 	tape.Span
 	reads   []read
 	widths  []float32 // of its first attempt
+	clarity float64   // likewise
 	done    bool
 	learned *guess // from enough data to help a neighbour
 	beside  []guess
@@ -73,7 +74,8 @@ func (j *job) read(r *reader, w *window) {
 	if j.done && len(j.reads) > 0 && !j.improvedBy(reads, first) {
 		return // the neighbours were no help
 	}
-	if j.reads, j.widths, j.done = reads, first.widths, true; !first.vague() && j.beside == nil {
+	j.reads, j.widths, j.clarity, j.done = reads, first.widths, first.clarity, true
+	if !first.vague() && j.beside == nil {
 		j.learned = &guess{widths: first.widths, equaliser: first.equaliser}
 	}
 }
@@ -106,15 +108,15 @@ func extentOf(reads []read) (length tape.Seconds, errors float64) {
 	return length, errors
 }
 
-// helped returns the jobs that had too little data of their own, each given what the nearest others have learned.
+// helped returns the jobs that had too little data of their own, or that fit far worse than their neighbours, each given what the nearest others have learned.
 // A block that is nearly all pilot cannot show its own classes, but is as a rule in its neighbour's format.
 func helped(jobs []*job) []*job {
-	const near = 4 // jobs
+	const near, clearer = 4, 6 // jobs; times
 	var chosen []*job
 	for i, j := range jobs {
 		for _, direction := range []int{-1, +1} {
 			for k := i + direction; j.done && k >= 0 && k < len(jobs) && (k-i)*direction <= near; k += direction {
-				if g := jobs[k].learned; g != nil && len(g.widths) > 1 && (j.learned == nil || j.learned.isToneOf(*g)) {
+				if g := jobs[k].learned; g != nil && len(g.widths) > 1 && (j.learned == nil || j.learned.isToneOf(*g) || jobs[k].clarity > clearer*j.clarity) {
 					j.beside = append(j.beside, *g)
 					break
 				}

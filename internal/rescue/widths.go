@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wav2tap/wav2tap/internal/detect"
-	"github.com/wav2tap/wav2tap/internal/doubt"
 )
 
 // refit returns the widths that best explain how long groups of pulses took.
@@ -98,16 +97,17 @@ func swayOf(pulses []detect.Pulse) float32 {
 	return min(detect.MaxSway, least+4*float32(stat.StdDev(paces, nil)))
 }
 
-// withOdd returns the widths with a class added for each heap of odd pulses that a train has read clearly.
+// withOdd returns the widths with a class added for each heap of odd pulses that a train has.
 func withOdd(widths []float32, t *detect.Train) []float32 {
 	const (
 		fewest = 2
+		likely = 2    // nats
 		heap   = 1.08 // from its shortest pulse to its longest
 		apart  = 1.2  // from any other class
 	)
 	var odd []float32
 	for i, p := range t.Pulses {
-		if w := float32(p.End-t.Begin(i)) / p.Home; p.Class == detect.Odd && confidence(p.Margin) >= doubt.Shaky && w > minWidth && w < maxWidth {
+		if w := float32(p.End-t.Begin(i)) / p.Home; p.Class == detect.Odd && p.Margin >= likely && w > minWidth && w < maxWidth {
 			odd = append(odd, w)
 		}
 	}

@@ -51,7 +51,7 @@ func (w *window) prepare(gain float32) {
 
 // level evens out slow changes of level. It is too slow to follow the data, and holds across a dropout.
 func (w *window) level() {
-	const step, reach = 1024, 3 // samples; steps on each side
+	const step, reach = 1024, 8 // samples; steps on each side
 	powers := make([]float32, (len(w.mixed)+step-1)/step)
 	levels := make([]float32, step/vec.Cell)
 	for i := range powers {
