@@ -32,6 +32,7 @@ type tapeJSON struct {
 	Seconds    float64       `json:"seconds"`
 	Recognised float64       `json:"recognised"`
 	Warnings   []string      `json:"warnings,omitempty"`
+	LeftOut    [][2]float64  `json:"left_out,omitempty"`
 	Programs   []programJSON `json:"programs"`
 	Blocks     []blockJSON   `json:"blocks"`
 }
@@ -92,7 +93,7 @@ func describeTape(t *reel.Tape, input, output string) tapeJSON {
 	j := tapeJSON{
 		Input: input, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3),
 		Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
-		Programs: []programJSON{}, Blocks: []blockJSON{},
+		LeftOut: timeRanges(t.LeftOut), Programs: []programJSON{}, Blocks: []blockJSON{},
 	}
 	for _, p := range t.Programs {
 		entry := programJSON{
@@ -115,13 +116,10 @@ func describeBlock(b *reel.Block, m tape.Machine) blockJSON {
 		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
 		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status, Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued(),
 		From: b.Sources, Note: b.Note, BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
-		Separation: rounded(b.Separation(), 1),
+		BadSeconds: timeRanges(b.Spots), Separation: rounded(b.Separation(), 1),
 	}
 	if b.Format != nil && !b.Missing {
 		j.CRC32 = hex32(b.CRC())
-	}
-	for _, s := range b.Spots {
-		j.BadSeconds = append(j.BadSeconds, [2]float64{rounded(s.Start, 3), rounded(s.End, 3)})
 	}
 	for _, c := range b.Classes {
 		j.Widths = append(j.Widths, rounded(c.Width/m.Unit(), 1))
@@ -133,6 +131,13 @@ func describeBlock(b *reel.Block, m tape.Machine) blockJSON {
 func byteRanges(ranges []loader.Range) (list [][2]int) {
 	for _, r := range ranges {
 		list = append(list, [2]int{r.From, r.To - 1})
+	}
+	return list
+}
+
+func timeRanges(spans []tape.Span) (list [][2]float64) {
+	for _, s := range spans {
+		list = append(list, [2]float64{rounded(s.Start, 3), rounded(s.End, 3)})
 	}
 	return list
 }

@@ -76,12 +76,18 @@ the sound to a device. The wear flags imitate a worn deck, for tests and demos.`
 	flag(flags, &w.Level, "level", "dB", number[tone.Decibels](-80, 40), "louder or softer than the usual peaks at -3 dBFS; above 3 it clips")
 	flag(flags, &w.Speed, "speed", "ratio", parseSpeed, "wear: 1.04 plays 4% fast")
 	flag(flags, &w.Wow, "wow", "percent", number(0, 20.0), "wear: the speed wobbles by up to this much")
+	flag(flags, &w.Flutter, "flutter", "percent", number(0, 5.0), "wear: the speed trembles by this much, RMS, at up to 50 Hz")
+	flag(flags, &w.SlowStart, "slow-start", "percent", number(0, 70.0), "wear: the first pulses after a pause are this much too long")
 	flag(flags, &w.Hiss, "hiss", "dB", below, "wear: add hiss this far below the signal")
 	flag(flags, &w.Hum, "hum", "dB", below, "wear: add 50 Hz hum this far below the signal")
+	flag(flags, &w.Rumble, "rumble", "dB", below, "wear: add rumble this far below the signal")
+	flag(flags, &w.Bleed, "bleed", "dB", below, "wear: add the other side of the tape this far below the signal")
+	flag(flags, &w.Bias, "bias", "dB", below, "wear: add an offset this far below the signal, so that it clips unevenly")
 	flag(flags, &w.Treble, "treble-loss", "dB", number[tone.Decibels](0, 20), "wear: lose this much for each kHz")
 	flag(flags, &w.Phase, "phase", "degrees", parsePhase, "wear: shift the phase")
 	flag(flags, &w.Skew, "skew", "µs", microseconds, "wear: make the right channel this late")
 	flag(flags, &w.Dropouts, "dropouts", "n", number(0, 600.0), "wear: this many holes a minute")
+	flag(flags, &w.Dips, "dips", "n", number(0, 600.0), "wear: this many short dropouts a minute, which take the treble first")
 	flags.Uint64Var(&w.Seed, "seed", 0, "wear: a `number` that picks the hiss and the holes")
 	return cmd
 }

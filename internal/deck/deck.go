@@ -2,7 +2,6 @@
 package deck
 
 import (
-	"cmp"
 	"math"
 	"sort"
 
@@ -19,7 +18,7 @@ type Tape struct {
 // Play returns the sound of a tape. Every edge falls at its exact time, to a
 // small fraction of a sample, and nothing aliases.
 func Play(t Tape, rate tape.Hertz, w Wear) dsp.Source {
-	s := &square{Tape: t, rate: rate, speed: cmp.Or(w.Speed, 1), wow: w.Wow / 100, starts: []tape.Seconds{0}}
+	s := &square{Tape: t, rate: rate, motor: newMotor(t.Pulses, w), starts: []tape.Seconds{0}}
 	for i := 0; i < len(t.Pulses); i += checkpoint {
 		s.starts = append(s.starts, s.starts[i/checkpoint]+tape.Duration(t.Pulses[i:min(i+checkpoint, len(t.Pulses))]))
 	}
@@ -58,9 +57,9 @@ var step = func() (t [2*stepHalf*stepPhases + 2]float32) {
 // A square is the signal that was written to the tape, swinging from −1 to 1.
 type square struct {
 	Tape
-	rate       tape.Hertz
-	speed, wow float64
-	starts     []tape.Seconds
+	rate   tape.Hertz
+	motor  motor
+	starts []tape.Seconds
 }
 
 func (s *square) Rate() tape.Hertz { return s.rate }
@@ -69,14 +68,7 @@ func (s *square) Frames() int64    { return int64(s.frameAt(s.starts[len(s.start
 
 // frameAt returns when a place on the tape passes the head.
 func (s *square) frameAt(t tape.Seconds) float64 {
-	at := float64(t+leadIn) / s.speed
-	if s.wow != 0 {
-		for _, wobble := range [...]struct{ hz, share float64 }{{0.9, 0.55}, {4.3, 0.35}, {27, 0.1}} { // reel, capstan and flutter
-			turn := 2 * math.Pi * wobble.hz
-			at += s.wow * wobble.share * (1 - math.Cos(turn*float64(t))) / turn
-		}
-	}
-	return at * float64(s.rate)
+	return s.motor.timeOf(t) * float64(s.rate)
 }
 
 func (s *square) ReadAt(dst [][]float32, frame int64) error {

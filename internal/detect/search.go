@@ -267,6 +267,7 @@ func (s *Searcher) trace(metric Metric, last node) Train {
 	t := Train{Start: path[0].at, Score: last.score, Pulses: make([]Pulse, len(path)-1)}
 	for i := range t.Pulses {
 		n := &path[i+1]
+		n.at = max(n.at, path[i].at+1) // a jump to the guide's timing can overtake a short pulse
 		t.Pulses[i] = Pulse{End: n.at, Width: n.width, Pace: n.pace, Home: n.home, Error: n.error, Misfit: n.misfit, Margin: s.beam, Class: n.class()}
 		if n.rival >= 0 {
 			s.addRival(&t, indexes[:i+1], n)

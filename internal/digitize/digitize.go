@@ -47,7 +47,7 @@ func Run(in *Input, s Settings) (*Result, error) {
 		return nil, err
 	}
 	if r.Deck != nil {
-		err = r.Deck.Diagnose(r.Tape)
+		r.LeftOut, err = r.Deck.Background, r.Deck.Diagnose(r.Tape)
 	}
 	return r, err
 }

@@ -63,7 +63,11 @@ func isData(s *reel.Stretch, p reel.Part) bool {
 		window  = 256 // pulses
 		longest = 900 // µs, for the shortest class
 	)
-	for from := p.From; from < p.To; from += window / 2 {
+	wanted := 1
+	if p.Status == reel.Bad && p.Len() > 4*window { // a search can make one window of anything
+		wanted = 3
+	}
+	for from := p.From; from < p.To && wanted > 0; from += window / 2 {
 		r := loader.Range{From: max(p.From, min(from, p.To-window)), To: min(p.To, from+window)}
 		pulses, fitting := s.Pulses[r.From:r.To], 0
 		classes := calib.Classes(pulses)
@@ -72,10 +76,10 @@ func isData(s *reel.Stretch, p reel.Part) bool {
 		}
 		if len(classes) >= 2 && classes[0].Width < longest && fitting*20 > 19*r.Len() && isIrregular(pulses) &&
 			doubt.Errors(s.Confidence[r.From:r.To])*60 < float64(r.Len()) {
-			return true
+			wanted--
 		}
 	}
-	return false
+	return wanted == 0
 }
 
 // isIrregular reports whether pulses change often, and do not repeat as the waves of a note or a chord do.

@@ -22,7 +22,7 @@ func TestRescue(t *testing.T) {
 	for name, file := range map[string][]byte{
 		"hiss":        recording(pulses, deck.Wear{Level: -12, Hiss: 0.6}),
 		"treble loss": recording(pulses, deck.Wear{Treble: 9, Hiss: 0.002}),
-		"phase":       recording(pulses, deck.Wear{Level: -8, Phase: 90, Treble: 2, Hiss: 0.05}),
+		"phase":       recording(pulses, deck.Wear{Level: -8, Phase: 90, Treble: 5, Hiss: 0.05}),
 		"wow":         recording(pulses, deck.Wear{Wow: 12, Treble: 3, Hiss: 0.1}),
 		"all at once": recording(pulses, deck.Wear{Invert: true, Speed: 1.06, Wow: 3, Treble: 4, Phase: -40, Skew: 80e-6, Hum: 0.3, Hiss: 0.1, Level: -6}),
 		"clicks":      fixture.WAV(clicky),

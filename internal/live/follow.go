@@ -49,11 +49,13 @@ func (f *Follower) Update() {
 		}
 		return
 	}
+	if n := len(r.Programs) - 1; n > 0 && r.Programs[n].Type == reel.NotKnown && r.Programs[n].End > r.Length-playing && lastBlock(r.Programs[n-1]).Missing {
+		r.Programs = r.Programs[:n] // it may yet prove to be the block that is missing
+	}
 	f.Entries = f.Entries[:f.settled]
 	for i, p := range r.Programs {
 		e := Entry{p.Start, p.Blocks[0].Loader(), words.Title(p), len(p.Data), p.Status}
-		last := p.Blocks[len(p.Blocks)-1]
-		if i == len(r.Programs)-1 && (last.Missing || p.End > r.Length-playing) {
+		if i == len(r.Programs)-1 && (lastBlock(p).Missing || p.End > r.Length-playing) {
 			e.Status = ""
 		}
 		// Start next time at a header, as what follows may depend on it.
@@ -69,3 +71,5 @@ func (f *Follower) Update() {
 		}
 	}
 }
+
+func lastBlock(p *reel.Program) *reel.Block { return p.Blocks[len(p.Blocks)-1] }

@@ -84,6 +84,7 @@ type Block struct {
 
 	body      int     // the pulse at which Payload starts
 	checkCost int     // pulses that checksums add after each 256 bytes
+	closing   int     // pulses of the block after its data
 	backward  bool    // Payload is on the tape last byte first
 	teaches   *Format // the format whose lead it states
 }

@@ -55,6 +55,9 @@ func (p pages) read(r *reader) []Block {
 		if n := len(blocks); n > 0 && blocks[n-1].Load+pieceSize == b.Load {
 			inOrder++
 		}
+		if !p.follows(*r, page, 1) && (b.Check == Failed || !p.summed && inOrder > 0) && r.resync(func(ahead reader) bool { return p.follows(ahead, page, 3) }) {
+			b.Check = Failed
+		}
 		blocks = append(blocks, r.finish(b))
 	}
 	// A dropout in any leader looks like a lone page, unless a sync byte is there to show otherwise.
@@ -71,6 +74,26 @@ func (p pages) read(r *reader) []Block {
 		}
 	}
 	return blocks
+}
+
+// follows reports whether the next n records are the pages after one, or lead in order up to the chain's end with sums that hold.
+func (p pages) follows(r reader, page byte, n int) bool {
+	for i := range n {
+		if p.banked {
+			r.byte()
+		}
+		number := r.byte()
+		if number == p.stop && p.summed && i > 0 {
+			return true
+		}
+		if page++; number != page || r.cut() {
+			return false
+		}
+		if data := r.bytes(pieceSize); p.summed && r.byte() != page+sumOf(data) {
+			return false
+		}
+	}
+	return true
 }
 
 func (p pages) write(w *writer, f File) {

@@ -50,6 +50,9 @@ func (s *scan) choose(readers []*reader) []Block {
 		blocks[0].Fixes = r.fixes
 		speed, ratio := s.mismatch(r.format, r.widths, blocks[0].From)
 		fit, leftOver := r.fit(blocks)
+		if isScattered(blocks) {
+			fit = endsEarly
+		}
 		readings = append(readings, reading{blocks, fit, speed*speed/speedVariance + ratio*ratio/ratioVariance + leftOver})
 	}
 	if len(readings) == 0 {
@@ -69,7 +72,7 @@ func (s *scan) choose(readers []*reader) []Block {
 	const certainSync = 4 // bytes: so many do not arise by chance
 	first := best.blocks[0]
 	weak := len(first.Format.lead.sync) < certainSync && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
-	scattered := first.Chained && first.Check == NoCheck && isScattered(best.blocks)
+	scattered := isScattered(best.blocks)
 	for i := range best.blocks {
 		b := &best.blocks[i]
 		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format == TurboTape && b.Kind == Data
@@ -81,7 +84,7 @@ func (s *scan) choose(readers []*reader) []Block {
 	return best.blocks
 }
 
-// isScattered reports whether most pages of a chain, from its very start, do not follow the one before. After a slip only the later ones jump about.
+// isScattered reports whether most pages of a chain with no checksums, from its very start, do not follow the one before. After a slip only the later ones jump about.
 func isScattered(pages []Block) bool {
 	const telling = 8
 	pages = pages[:min(len(pages), telling)]
@@ -91,7 +94,7 @@ func isScattered(pages []Block) bool {
 			inOrder++
 		}
 	}
-	return len(pages) > 1 && inOrder < (len(pages)+2)/4
+	return len(pages) > 1 && pages[0].Chained && pages[0].Check == NoCheck && inOrder < (len(pages)+2)/4
 }
 
 // amidData reports whether pulses like a block's own lead up to its pilot, with no pause, and belong to no block.

@@ -73,8 +73,10 @@ func (fs fields) read(r *reader) []Block {
 			b = r.payload(Data, load, size)
 		case padding:
 			r.bytes(-size & 255)
+			b.closing += 8 * (-size & 255)
 		case xor, sumAndSize:
 			check, stated = f, r.byte()
+			b.closing += 8 // unless the data is yet to come, and starts the block afresh
 		}
 	}
 	if b.Name = title; check != "" {

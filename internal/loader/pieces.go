@@ -8,7 +8,7 @@ const pieceSize = 256
 
 // pieces reads size bytes. After each piece, holds reads its checksum and reports whether it is right.
 func (r *reader) pieces(load, size int, holds func(piece []byte) bool) Block {
-	b := Block{Kind: Data, Load: Address(load), Size: size, Check: Passed, body: r.at, checkCost: 8}
+	b := Block{Kind: Data, Load: Address(load), Size: size, Check: Passed, body: r.at, checkCost: 8, closing: 8}
 	for len(b.Payload) < size && !r.cut() {
 		at := len(b.Payload)
 		b.Payload = append(b.Payload, r.bytes(min(pieceSize, size-at))...)

@@ -53,7 +53,7 @@ func readTurboData(r *reader) Block {
 		return b
 	}
 	b := r.payload(Data, int(header.Load), header.Size)
-	b.Name, b.Check = header.Name, checkOf(r.byte() == xorOf(b.Payload))
+	b.Name, b.Check, b.closing = header.Name, checkOf(r.byte() == xorOf(b.Payload)), 8
 	return b
 }
 

@@ -186,21 +186,57 @@ func (b *Block) locateDamage() {
 	for _, r := range doubts {
 		b.Spots = append(b.Spots, b.Stretch.SpanOf(r))
 	}
-	if b.found == nil || b.found.ROM != nil || len(b.Bad) > 0 || len(b.Payload) == 0 {
+	if b.found == nil || b.found.ROM != nil || len(b.Payload) == 0 || b.reframe(doubts) || len(b.Bad) > 0 {
 		return
 	}
 	for _, r := range doubts {
-		// A hole, or a doubt over several pulses, may have gained or lost one, and then every later byte has slipped.
-		if (r.Len() > 2 || b.Stretch.Pulses[r.From] > 2*b.Classes[1].Width) && b.found.Check == loader.Failed {
-			r.To = b.Pulses.To
+		if b.maySlip(r) && b.found.Check == loader.Failed { // every later byte may be out of step
+			r.To = math.MaxInt32
 		}
-		from, to := b.found.ByteAt(r.From), b.found.ByteAt(r.To-1)
-		b.Bad = append(b.Bad, loader.Range{From: min(from, to), To: max(from, to) + 1})
+		b.Bad = append(b.Bad, b.bytesOf(r))
 	}
 	if len(doubts) == 0 && !b.Cut {
 		b.Bad = []loader.Range{{To: len(b.Payload)}} // nothing shows where
 	}
 	b.Bad = union(b.Bad)
+}
+
+// maySlip reports whether a doubt is a hole, or is over several pulses, so that it may have gained or lost one.
+func (b *Block) maySlip(r loader.Range) bool {
+	return r.Len() > 2 || b.Stretch.Pulses[r.From] > 2*b.Classes[1].Width
+}
+
+func (b *Block) bytesOf(pulses loader.Range) loader.Range {
+	from, to := b.found.ByteAt(pulses.From), b.found.ByteAt(pulses.To-1)
+	return loader.Range{From: min(from, to), To: max(from, to) + 1}
+}
+
+// reframe reads the bytes after a block's holes from its far end, and reports whether it could.
+func (b *Block) reframe(doubts []loader.Range) bool {
+	s, end := b.Stretch, len(b.Stretch.Pulses)
+	if i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.Nature == Known && p.From >= b.Pulses.To }); i >= 0 {
+		end = s.Parts[i].From
+	}
+	holes := slices.DeleteFunc(slices.Clone(doubts), func(r loader.Range) bool { return !b.maySlip(r) || r.To+untidyEnd >= end })
+	if len(holes) == 0 || b.Status != Bad {
+		return false
+	}
+	hole := loader.Range{From: holes[0].From, To: holes[len(holes)-1].To}
+	payload, lost, ok := b.found.Reframed(s.Pulses[:end], []tape.Pulse{b.Classes[0].Width, b.Classes[1].Width}, hole)
+	if !ok {
+		return false
+	}
+	bad := []loader.Range{lost}
+	for _, r := range doubts {
+		if bytes := b.bytesOf(r); r.From < hole.From {
+			bad = append(bad, bytes)
+		} else if r.From >= hole.To && r.To+untidyEnd < end { // it lies as far from the hole's end as before
+			shift := lost.To - b.found.ByteAt(hole.To)
+			bad = append(bad, loader.Range{From: min(len(payload)-1, bytes.From+shift-1), To: min(len(payload), bytes.To+shift+1)})
+		}
+	}
+	b.Payload, b.Bad, b.Cut, b.Note = payload, union(bad), false, "a hole has taken some of it"
+	return true
 }
 
 func union(ranges []loader.Range) (list []loader.Range) {

@@ -135,6 +135,9 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 		at = p.To
 	}
 	s.addLeftover(loader.Range{From: at, To: len(s.Pulses)}, false)
+	if len(s.Parts) > 0 {
+		s.doubtCutOff(setup.End)
+	}
 }
 
 // isPhantom reports whether a block is more likely some format that we do not know, whose pulses happen to start like a known lead.

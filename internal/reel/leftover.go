@@ -28,7 +28,7 @@ const (
 // addLeftover divides pulses that no known block claims into parts.
 func (s *Stretch) addLeftover(r loader.Range, beforeBlock bool) {
 	// A new part starts at each long section. Short ones, and noise, go with the part before.
-	from, sectionEnd, first := r.From, r.From, len(s.Parts)
+	from, sectionEnd := r.From, r.From
 	for _, sec := range s.sections {
 		start, end := max(sec.From, r.From), min(sec.To, r.To)
 		if end-start < minData {
@@ -46,9 +46,6 @@ func (s *Stretch) addLeftover(r loader.Range, beforeBlock bool) {
 		from = sectionEnd
 	}
 	s.addPart(loader.Range{From: from, To: r.To}, beforeBlock)
-	if first > 0 || beforeBlock {
-		s.dismissBackground(s.Parts[first:])
-	}
 }
 
 // holdsData reports whether a section reaches into a range.
@@ -110,23 +107,6 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 		p.Status = Bad
 	}
 	s.Parts = append(s.Parts, p)
-}
-
-// dismissBackground takes the doubtful data among some parts for noise, if it is brief and only fills the gap beside a known
-// block, with no silence between. No loader could pick it up. It is the other side of the tape, heard where this side pauses.
-func (s *Stretch) dismissBackground(parts []Part) {
-	const longest tape.Seconds = 1.5
-	var length tape.Seconds
-	for _, p := range parts {
-		if p.Nature == Foreign {
-			length += s.SpanOf(p.Range).Length()
-		}
-	}
-	for i := 0; i < len(parts) && length < longest && s.Polarity != edge.Unknown; i++ {
-		if p := &parts[i]; p.Nature == Foreign && doubt.Errors(s.Confidence[p.From:p.To]) > maxUncheckedErrors {
-			p.Nature, p.Status, p.odd = Noise, "", false
-		}
-	}
 }
 
 // isFiller reports whether a part that has classes holds no data.

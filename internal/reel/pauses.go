@@ -31,7 +31,7 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 		switch {
 		case len(pilot) < shortestPilot || patternBreaks(pilot, nil) > 0:
 			return false
-		case slices.Max(pilot) < 1.2*slices.Min(pilot) && (len(after) < tone || patternBreaks(after, nil) > 0):
+		case isOneWidth(pilot) && (len(after) < tone || patternBreaks(after, nil) > 0):
 			return false
 		}
 		return samePattern(opening, pilot) || doubted.Len() <= tidy && !endsIn(s.Pulses[p.From:doubted.From], pilot)
@@ -114,6 +114,9 @@ func (s *Stretch) doubtResumption(before *Stretch) {
 	pilot := firstPilot(pulses, longPilot)
 	if pilot == nil {
 		pilot = firstPilot(pulses[:min(len(pulses), untidyStart+2*shortestPilot)], shortestPilot)
+		if pilot != nil && isOneWidth(pilot) { // a few zeros
+			pilot = nil
+		}
 	}
 	resumes := pilot == nil
 	if !resumes && slices.EqualFunc(p.Classes, ending[last].Classes, func(a, b calib.Class) bool { return alike(a.Width, b.Width) }) {
@@ -121,5 +124,16 @@ func (s *Stretch) doubtResumption(before *Stretch) {
 	}
 	if resumes {
 		p.Status, p.note = worse(p.Status, Unsure), "it starts with no pilot, so the gap before it may be a dropout"
+	}
+}
+
+func isOneWidth(pulses []tape.Pulse) bool { return slices.Max(pulses) < 1.2*slices.Min(pulses) }
+
+// doubtCutOff doubts a few bytes after a pilot, if the input ends with them. They are more likely the start of a block than all of one.
+func (s *Stretch) doubtCutOff(end tape.Seconds) {
+	const moment tape.Seconds = 0.02
+	p := &s.Parts[len(s.Parts)-1]
+	if p.Nature == Foreign && end > 0 && end-s.End < moment && patternBreaks(s.Pulses[p.From:p.To], nil) <= fillerBreaks {
+		p.Status, p.note = worse(p.Status, Unsure), "the input ends just after its pilot"
 	}
 }

@@ -159,7 +159,7 @@ func (s *Stretch) adopt(set []Rival) *Stretch {
 	marks, rivals := slices.Clone(s.Marks), slices.Clone(s.Rivals)
 	for _, r := range slices.Backward(set) {
 		pace := tape.Pulse(1)
-		if took := tape.Duration(raw[r.From:r.To]); took > 0 && len(r.Pulses) > 0 {
+		if took := tape.Duration(raw[r.From:r.To]); s.followed && took > 0 && len(r.Pulses) > 0 {
 			pace = tape.Pulse(took / tape.Duration(r.Pulses))
 		}
 		var measured []tape.Pulse

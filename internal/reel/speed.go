@@ -24,11 +24,13 @@ func placesIn(stretches []*Stretch) []place {
 	return all
 }
 
-// evenness returns the length of the part's even pulses over that of its measured ones.
+// evenness returns the length of the part's even pulses over that of its measured ones, once the motor has settled.
 func (p place) evenness() float64 {
+	const settling tape.Seconds = 0.8
 	var even, raw float64
-	step := max(1, p.Len()/2048)
-	for i := p.From; i < p.To; i += step {
+	from := max(p.From, min(p.stretch.IndexAt(p.stretch.Start+settling), p.To-p.Len()/4))
+	step := max(1, (p.To-from)/2048)
+	for i := from; i < p.To; i += step {
 		ratio := float64(p.stretch.Pulses[i] / p.stretch.Raw[i])
 		even, raw = even+1, raw+1/ratio
 	}

@@ -26,6 +26,7 @@ type Tape struct {
 	Stretches []*Stretch
 	Blocks    []*Block
 	Programs  []*Program
+	LeftOut   []tape.Span // faint signals that were taken for the other side of the tape
 
 	start      tape.Seconds
 	asMeasured bool // it is raw, or an image that is clean already

@@ -95,7 +95,7 @@ func (p *packer) addStretch(s *reel.Stretch, step int) {
 			}
 			if paired {
 				c.Restored = c.Measured
-				p.addPaired(p.measured[len(p.measured)-c.Measured:], s.Pulses[from:to])
+				p.addPaired(p.measured[len(p.measured)-c.Measured:], s.Pulses[from:to], step)
 			}
 			p.chunks = append(p.chunks, c)
 		})
@@ -111,7 +111,7 @@ func (p *packer) addStretch(s *reel.Stretch, step int) {
 	})
 }
 
-func (p *packer) addPaired(measured []byte, restored []tape.Pulse) {
+func (p *packer) addPaired(measured []byte, restored []tape.Pulse, step int) {
 	var table [256]byte
 	var lead [256]int
 	for i, m := range measured { // a majority vote
@@ -124,7 +124,7 @@ func (p *packer) addPaired(measured []byte, restored []tape.Pulse) {
 	p.restored = append(p.restored, table[:]...)
 	for i, m := range measured {
 		r := p.units(restored[i], 1)
-		if r == table[m] {
+		if int(max(r, table[m])-min(r, table[m])) < step { // pulses that were kept as measured must not outgrow the budget
 			r = 0
 		}
 		p.restored = append(p.restored, r)

@@ -27,7 +27,7 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 			return nil, err
 		}
 	}
-	background := make([]bool, len(pieces))
+	background, lengthy := make([]bool, len(pieces)), make([]bool, len(pieces))
 	for i, p := range pieces {
 		for side, direction := range [2]int{-1, +1} {
 			last, heard, loudest := i, p.Span, float32(0)
@@ -52,17 +52,20 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 				} else if peak > 2*fainter*levels[i] && pieces[k].read == nil {
 					continue // there is a short block in it
 				}
-				if long && !background[k] {
-					d.Background = append(d.Background, pieces[k].Span)
-				}
+				lengthy[k] = lengthy[k] || long
 				background[k] = true
 			}
 		}
 	}
 	var kept []piece
 	for i, p := range pieces {
-		if !background[i] {
+		switch n := len(d.Background) - 1; {
+		case !background[i]:
 			kept = append(kept, p)
+		case lengthy[i] && n >= 0 && p.Start < d.Background[n].End+touch:
+			d.Background[n].End = p.End
+		case lengthy[i]:
+			d.Background = append(d.Background, p.Span)
 		}
 	}
 	return kept, nil

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/wav2tap/wav2tap/internal/lsq"
 	"github.com/wav2tap/wav2tap/internal/par"
 	"github.com/wav2tap/wav2tap/internal/reel"
 	"github.com/wav2tap/wav2tap/internal/tone"
@@ -25,7 +26,7 @@ var (
 	mastered = reel.Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
 )
 
-// Diagnose sets the likely cause of the damage in each block that is not sound.
+// Diagnose sets the likely cause of the damage in each block that is not sound, where the samples show one.
 func (d *Deck) Diagnose(t *reel.Tape) error {
 	blocks := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *reel.Block) bool { return b.Status.Sound() || b.Missing })
 	return par.Try(len(blocks), func(i int) (err error) {
@@ -36,10 +37,11 @@ func (d *Deck) Diagnose(t *reel.Tape) error {
 
 func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 	const (
-		atEnd  tape.Seconds = 0.1
-		listen tape.Seconds = 1    // on each side of the worst spot
-		clean               = 8    // standard deviations between classes
-		tonal               = 0.45 // below it, the speed that was tracked is the hiss's doing
+		atEnd        tape.Seconds = 0.1
+		listen       tape.Seconds = 1     // on each side of the worst spot
+		clean                     = 8     // standard deviations between classes
+		clear, noisy              = 20, 4 // the signal's power over what its pulses leave unexplained
+		tonal                     = 0.45  // below it, the speed that was tracked is the hiss's doing
 	)
 	if b.Cut && (b.Start-d.span.Start < atEnd || d.span.End-b.End < atEnd) {
 		return stopped, nil
@@ -51,10 +53,8 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 			spot = s
 		}
 	}
-	if len(b.Spots) == 0 && !b.Cut {
-		if b.Separation() > clean {
-			return mastered, nil
-		}
+	traceless := len(b.Spots) == 0 && !b.Cut
+	if traceless {
 		spot, doubted = b.Span, b.Length()
 	}
 	middle := (spot.Start + spot.End) / 2
@@ -71,7 +71,12 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 	x := filtered[0]
 	levels := make([]float32, n/vec.Cell)
 	vec.Levels(levels, x)
-	usual := slices.Sorted(slices.Values(levels))[len(levels)*2/3]
+	ranked := slices.Sorted(slices.Values(levels))
+	usual, loud := ranked[len(ranked)*2/3], ranked[len(ranked)*19/20]
+	clarity, err := d.clarity(b.Stretch, span)
+	if err != nil {
+		return reel.Cause{}, err
+	}
 	at := func(t tape.Seconds, size int) int {
 		return min(max(0, int(float64(t-span.Start)*d.rate())/size), n/size-1)
 	}
@@ -79,6 +84,11 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 	near := levels[at(spot.Start-around, vec.Cell) : at(spot.End+around, vec.Cell)+1]
 	local := doubted < b.Length()/2
 	switch {
+	case traceless && (b.Separation() > clean || clarity > clear):
+		if b.Format == nil { // with no checksum, nothing shows a fault
+			return reel.Cause{}, nil
+		}
+		return mastered, nil
 	case local && slices.Min(near) < 0.3*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > 0.01 && local:
 		return dropout, nil
 	case clipped(untouched[0]):
@@ -87,10 +97,36 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 		return unsteady, nil
 	case dull(x, b, d.rate()):
 		return treble, nil
-	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > 4.5*usual:
+	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(4.5*usual, 3*loud):
 		return clicks, nil
+	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(d.rate())) < tonal):
+		return hiss, nil
 	}
-	return hiss, nil
+	return reel.Cause{}, nil
+}
+
+// clarity returns the power of a stretch's signal over what its pulses leave unexplained, as it usually is within a span.
+func (d *Deck) clarity(s *reel.Stretch, span tape.Span) (float64, error) {
+	const piece = 2048 // samples: too few for a misreading elsewhere to count
+	w, err := d.load(span)
+	if err != nil {
+		return 0, err
+	}
+	train := w.trainOf(s)
+	ideal, all := new(reader).render(w, &train), extent(&train)
+	half := w.samples(deckReach)
+	var clarities []float64
+	for from := all.From; from+piece <= all.To; from += piece {
+		fit, ok := lsq.Solve(w.mixed, []lsq.Input{{X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, []lsq.Range{{From: from, To: from + piece}})
+		if ok {
+			clarities = append(clarities, fit.Residual[0]/fit.Residual[1]-1)
+		}
+	}
+	if len(clarities) == 0 {
+		return math.NaN(), nil
+	}
+	slices.Sort(clarities)
+	return clarities[len(clarities)/2], nil
 }
 
 // lowShare returns the share of the levels that are under half of the usual one.

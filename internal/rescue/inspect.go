@@ -27,29 +27,37 @@ func (d *Deck) Closeup(s *reel.Stretch, span tape.Span) (Closeup, error) {
 	if err != nil {
 		return c, err
 	}
-	sample := func(t tape.Seconds) float64 { return float64(t)*w.rate - float64(w.first) }
-	from, n := int(sample(span.Start)), w.samples(span.Length())
+	from, n := int(w.sample(span.Start)), w.samples(span.Length())
 	c.Span = tape.Span{Start: w.time(float64(from)), End: w.time(float64(from + n))}
 	before, err := tone.Read(d.untouched, w.first+int64(from), n)
 	if c.Before = before[0]; err != nil {
 		return c, err
 	}
-	var train detect.Train
-	at := s.RawStart
-	for _, p := range s.Raw {
-		if at >= c.Start && at < c.End {
+	train := w.trainOf(s)
+	for i := range train.Pulses {
+		if at := w.time(train.Begin(i)); at >= c.Start && at < c.End {
 			c.Edges = append(c.Edges, at)
-		}
-		start, end := sample(at), sample(at+p.Seconds())
-		if at += p.Seconds(); start >= pad && end < float64(w.all().To) {
-			if len(train.Pulses) == 0 {
-				train.Start = start
-			}
-			train.Pulses = append(train.Pulses, detect.Pulse{End: end})
 		}
 	}
 	if taps, ok := new(reader).equaliser(w, &train, []lsq.Range{extent(&train)}); ok {
 		c.After = filter(w.x, taps)[from : from+n]
 	}
 	return c, nil
+}
+
+// trainOf returns the measured pulses of a stretch that lie within the window.
+func (w *window) trainOf(s *reel.Stretch) (train detect.Train) {
+	at := s.RawStart
+	for _, p := range s.Raw {
+		start, end := w.sample(at), w.sample(at+p.Seconds())
+		at += p.Seconds()
+		if start < pad || end >= float64(w.all().To) {
+			continue
+		}
+		if len(train.Pulses) == 0 {
+			train.Start = start
+		}
+		train.Pulses = append(train.Pulses, detect.Pulse{End: end})
+	}
+	return train
 }

@@ -49,7 +49,9 @@ func (d *Deck) ReadWith(s *reel.Stretch, takes []Take, setup reel.Setup) ([]*ree
 		w.prepare(1)
 		return w, nil
 	}
-	return d.rescue([]*reel.Stretch{s}, windows(tape.Span{Start: s.Start - margin, End: s.End + margin}), setup, load, func(float64) {})
+	own := *d // several stretches may be read at once, and what they leave out is of no account
+	own.Background = nil
+	return own.rescue([]*reel.Stretch{s}, windows(tape.Span{Start: s.Start - margin, End: s.End + margin}), setup, load, func(float64) {})
 }
 
 // there returns the time in the take that matches one in the main recording.

@@ -95,6 +95,8 @@ func (w *window) time(sample float64) tape.Seconds {
 	return tape.Seconds((float64(w.first) + sample) / w.rate)
 }
 
+func (w *window) sample(t tape.Seconds) float64 { return float64(t)*w.rate - float64(w.first) }
+
 func (w *window) samples(t tape.Seconds) int { return int(float64(t) * w.rate) }
 
 // filter returns the sum of signals, each through its own centred taps.

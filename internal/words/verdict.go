@@ -73,6 +73,9 @@ func Hints(t *reel.Tape) []string {
 	if isC16 := t.Machine.Platform == tape.C16; t.Version == 2 && !isC16 || t.Version == 0 && isC16 {
 		hints = append(hints, fmt.Sprintf("VICE does not play a TAP of version %d on this machine; --tap-version 1 gives one that it does.", t.Version))
 	}
+	if len(t.LeftOut) > 0 {
+		hints = append(hints, "A faint signal at "+some(t.LeftOut, seconds)+" is left out, as it sounds like the other side of the tape. To read it, give its times with --start and --end.")
+	}
 	if slices.ContainsFunc(t.Blocks, func(b *reel.Block) bool { return b.Repairable }) {
 		hints = append(hints, "Some of this can be repaired: convert it, without --raw, to a new TAP.")
 	}
