@@ -97,11 +97,12 @@ func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *Str
 
 // doubtLopsided takes away the confidence in pulses whose halves are unequal,
 // as they are when a crossing is missed and two short pulses pass for a long one.
+// Only those whose halves are plainly equal stay certain.
 // It reports whether so many are a little unequal that it may be the format's doing.
 func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (inherent bool) {
 	const (
-		unequal = 0.16 // the halves' difference, as a share of the pulse
-		sample  = 1024 // pulses
+		equal, unequal = 0.1, 0.16 // the halves' difference, as a share of the pulse
+		sample         = 1024      // pulses
 	)
 	if len(pulses) == 0 {
 		return false
@@ -127,6 +128,8 @@ func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (
 	for i := range pulses {
 		if beyond(i, limit) {
 			confidence[i] = doubt.None
+		} else if beyond(i, equal) {
+			confidence[i] = doubt.Certain - 1
 		}
 	}
 	return inherent

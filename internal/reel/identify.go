@@ -39,6 +39,7 @@ type Part struct {
 	repair  *repair
 	weighed bool   // rescue has weighed its pulses against the waveform, whatever their classes
 	odd     bool   // some pulses are in no common class, and only their crossings speak for them
+	markers []int  // pulses in no common class that the waveform shows plainly
 	note    string // why a part in no known format is unsure, if not for its pulses
 }
 

@@ -146,20 +146,31 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 		}
 		lone := i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky)
 		if lone && pulses[i] < longestMarker && (pulses[i] > p.Classes[len(p.Classes)-1].Width || followsPilot(pulses[:i])) {
-			graded[i], p.odd = doubt.Shaky, p.odd || i < len(pulses)-untidyEnd
+			graded[i] = p.rateOdd(i, confidence)
 		}
 		last = i
 	}
 	for _, c := range p.Classes {
 		for i := 0; i < len(pulses) && c.Count*rare < len(pulses); i++ {
 			if alike(pulses[i], c.Width) {
-				graded[i], p.odd = min(graded[i], doubt.Shaky), true
+				graded[i] = min(graded[i], p.rateOdd(i, confidence))
 			}
 		}
 	}
 	for i, c := range graded {
 		confidence[i] = min(confidence[i], c)
 	}
+}
+
+// rateOdd returns the confidence in a pulse that is in no common class. Among narrow classes, one whose halves are
+// equal is plainly a marker: a missed crossing would have made it lopsided.
+func (p *Part) rateOdd(i int, prior []doubt.Confidence) doubt.Confidence {
+	if prior[i] == doubt.Certain && !p.isBroad() {
+		p.markers = append(p.markers, p.From+i)
+		return 2 * doubt.Shaky
+	}
+	p.odd = p.odd || i < p.Len()-untidyEnd
+	return doubt.Shaky
 }
 
 // followsPilot reports whether the pulse after these would end a pilot, or start the part that one leads to.

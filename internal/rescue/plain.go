@@ -134,9 +134,10 @@ func (r *reader) quickTrain(w *window) (t detect.Train) {
 // heedCrossings lets the plain reading settle what an attempt left in doubt. If it explains the waveform far
 // better, the pulses are not as the search's model has them. It then takes the attempt's place, which only fills its holes.
 func (r *reader) heedCrossings(w *window, a *attempt) {
-	if a.monotonous || !a.doubtOdd() && a.errors < settledErrors && a.clarity > fitsWell {
+	if a.monotonous {
 		return
 	}
+	a.doubtOdd()
 	plain := r.plain(w, &a.train, a.region, 1)
 	if !a.clear() || a.clarity < fitsWell {
 		if better, ok := r.outdoes(w, a, plain); ok {
@@ -149,14 +150,14 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 	limitByScatter(plain.Pulses, w)
 	a.train = blend(&a.train, &plain, func(ours, theirs []detect.Pulse) bool {
 		isFlawed := func(p detect.Pulse) bool { return p.Margin < sagMargin }
-		return farSurer(theirs, ours) || slices.ContainsFunc(ours, needsWitness) && !slices.ContainsFunc(theirs, isFlawed)
+		return isPlain(theirs) || farSurer(theirs, ours) || slices.ContainsFunc(ours, needsWitness) && !slices.ContainsFunc(theirs, isFlawed)
 	})
 	a.trim(w)
 }
 
-// doubtOdd limits the margins of the odd and suspect pulses in an attempt's region until the plain reading bears them out, and
-// reports whether there are any. The search tries only some widths, and a long one is also what it makes of a hole.
-func (a *attempt) doubtOdd() (found bool) {
+// doubtOdd limits the margins of the odd and suspect pulses in an attempt's region until the plain reading bears them out.
+// The search tries only some widths, and a long one is also what it makes of a hole.
+func (a *attempt) doubtOdd() {
 	const oddMargin, holeMargin, untidy = 9, 2, 3 // nats; pulses at each end
 	pulses := within(&a.train, a.region)
 	for i := untidy; i < len(pulses)-untidy; i++ {
@@ -165,11 +166,11 @@ func (a *attempt) doubtOdd() (found bool) {
 		if !needsWitness(*p) || !p.Suspect && countOf(pulses[i-untidy:i+untidy+1], sameAs) > untidy { // a pilot speaks for itself
 			continue
 		}
-		if p.Margin, found = min(p.Margin, oddMargin), true; p.Class == detect.Odd && p.Width > a.widths[len(a.widths)-1] {
+		p.Margin = min(p.Margin, oddMargin)
+		if p.Class == detect.Odd && p.Width > a.widths[len(a.widths)-1] {
 			p.Margin = min(p.Margin, holeMargin)
 		}
 	}
-	return found
 }
 
 func needsWitness(p detect.Pulse) bool {
@@ -247,7 +248,7 @@ func blend(main, other *detect.Train, yields func(ours, theirs []detect.Pulse) b
 		i, j = i+1, j+1
 		ours, theirs := main.Pulses[from:i], other.Pulses[max(first, 0):j]
 		switch {
-		case first < 0 || expectedErrors(ours) < sure:
+		case first < 0 || expectedErrors(ours) < sure && !isPlain(theirs):
 			keep(i)
 		case slices.EqualFunc(ours, theirs, func(p, q detect.Pulse) bool { return closeTo(p.Width*p.Pace, q.Width*q.Pace) }):
 			keep(i)
@@ -279,6 +280,11 @@ func blend(main, other *detect.Train, yields func(ours, theirs []detect.Pulse) b
 		}
 	}
 	return out
+}
+
+// isPlain reports whether the waveform shows each of some pulses plainly. No search overrules that.
+func isPlain(pulses []detect.Pulse) bool {
+	return !slices.ContainsFunc(pulses, func(p detect.Pulse) bool { return p.Margin < plainMargin })
 }
 
 func farSurer(a, b []detect.Pulse) bool { return expectedErrors(a)*50 < min(1, expectedErrors(b)) }

@@ -132,7 +132,7 @@ func weave(old []*reel.Stretch, pieces []piece) (reads []read) {
 }
 
 // withClearCrossings returns a read in parts, with the quick pass's pulses between them
-// wherever the read is in doubt and they are not. What the waveform plainly says stands. So does
+// wherever they are clear, and have a marker or the read is in doubt. What the waveform plainly says stands. So does
 // a lone odd pulse, if the read has pulses of no class there too, as its model then explains nothing.
 func withClearCrossings(r read, old []*reel.Stretch) (parts []read) {
 	const (
@@ -140,8 +140,9 @@ func withClearCrossings(r read, old []*reel.Stretch) (parts []read) {
 		flank    = 3 * seamPulses // on each side, in which the two must meet
 	)
 	from, at, last := r.start, r.start, 0
-	for _, spot := range reel.Doubts(r.confidence, 2*flank) {
-		if spot.From < flank || spot.To+flank > len(r.raw) || doubt.Errors(r.confidence[spot.From:spot.To]) < doubtful {
+	confidence := r.doubtedAt(markersOf(overlapping(old, tape.Span{Start: r.start, End: r.end})))
+	for _, spot := range reel.Doubts(confidence, 2*flank) {
+		if spot.From < flank || spot.To+flank > len(r.raw) || doubt.Errors(confidence[spot.From:spot.To]) < doubtful {
 			continue
 		}
 		at, last = at+tape.Duration(r.raw[last:spot.From-flank]), spot.From-flank
@@ -158,6 +159,26 @@ func withClearCrossings(r read, old []*reel.Stretch) (parts []read) {
 		}
 	}
 	return append(parts, r.between(from, tape.MaxLength))
+}
+
+func markersOf(stretches []*reel.Stretch) (times []tape.Seconds) {
+	for _, s := range stretches {
+		times = append(times, s.Markers()...)
+	}
+	slices.Sort(times)
+	return times
+}
+
+// doubtedAt returns the read's confidences, with none in the pulses that play at some times, which are in order.
+func (r *read) doubtedAt(times []tape.Seconds) []doubt.Confidence {
+	confidence, end := slices.Clone(r.confidence), r.start
+	for i, p := range r.raw {
+		end += p.Seconds()
+		for ; len(times) > 0 && times[0] < end; times = times[1:] {
+			confidence[i] = doubt.None
+		}
+	}
+	return confidence
 }
 
 // strays counts the pulses in a spot that are unlike all those within some reach on each side.
