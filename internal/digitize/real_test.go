@@ -29,7 +29,7 @@ var realWear = map[string]deck.Wear{
 	"rumble":     {Level: -14, Rumble: 1, Treble: 2, Flutter: 0.4, Hiss: 0.01},
 	"limited":    {Level: 24, Bias: 0.15, Phase: 50, Treble: 2, Hiss: 0.005},
 	"bleed":      {Level: -6, Bleed: 0.15, Treble: 2, Flutter: 0.3, Hiss: 0.01},
-	"dips":       {Level: -8, Dips: 120, Phase: 60, Treble: 1, Flutter: 0.3, Hiss: 0.005},
+	"dips":       {Level: -8, Dips: 45, Phase: 60, Treble: 1, Flutter: 0.3, Hiss: 0.005},
 	"dull":       {Treble: 6, Speed: 1.03, Hiss: 0.003},
 }
 

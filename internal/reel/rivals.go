@@ -212,3 +212,23 @@ func Better(second, first []*Stretch) bool {
 	before, _ := measure(first)
 	return after >= before && (len(first) > 0 || after > 0 || errors < 1)
 }
+
+// Lost returns when the blocks play that a checksum vouches for in a first reading of some tape, and not in a second.
+func Lost(second, first []*Stretch) (lost []tape.Span) {
+	proven := func(stretches []*Stretch) (spans []tape.Span) {
+		for _, p := range placesIn(stretches) {
+			if p.Status == Good {
+				spans = append(spans, p.stretch.SpanOf(p.Block.Range))
+			}
+		}
+		return spans
+	}
+	kept := proven(second)
+	for _, span := range proven(first) {
+		middle := (span.Start + span.End) / 2
+		if !slices.ContainsFunc(kept, func(k tape.Span) bool { return k.Start < middle && middle < k.End }) {
+			lost = append(lost, span)
+		}
+	}
+	return lost
+}

@@ -38,7 +38,7 @@ func declick(x []float32) {
 			continue
 		}
 		whiten := whiteners[i/block]
-		if subtractClick(x[i:], surprise[i:], whiten) || size <= deafening*usualLevel[cell] {
+		if subtractClick(x[i:], surprise[i:], whiten, vec.Dot(surprise[i:i+jump], surprise[i:])) || size <= deafening*usualLevel[cell] {
 			continue
 		}
 		// The louder it is, the more samples are spoilt.
@@ -51,26 +51,45 @@ func declick(x []float32) {
 // clickLength is the most samples that a click is taken to spoil.
 const clickLength = 24
 
+// jump is the number of samples of surprise that a click must explain. After them come the signal's own edges.
+const jump = 6
+
 // declickKnown takes out the fainter clicks that show once the pulses are known,
-// and with them nearly all of the signal. Fit is what explain made of x.
+// and with them nearly all of the signal. Fit is what explain made of x. A misread pulse
+// is a surprise too, and must stay for the next search to see: a click is the only one near, unless the tape crackles.
 func declickKnown(x, ideal []float32, fit lsq.Fit) {
-	const surprising = 2.5
+	const (
+		surprising = 2.5   // times the usual peak
+		crest      = 2.2   // that peak over the RMS, for hiss
+		near       = 40    // samples on each side: a pulse or two
+		crackle    = 20000 // samples between lone clicks, at which others come too close to be alone
+	)
 	whiten, deck := whitener(fit.Taps[0]), fit.Taps[1]
 	surprise := make([]float32, len(x))
 	vec.FIR(surprise[len(whiten)-1:], x, whiten)
 	vec.AddScaled(surprise, filter([][]float32{ideal}, [][]float32{deck}), -1)
 	limits := usual(surprise)
-	for i := pad; i < len(x)-pad; i++ {
-		if limit := surprising * limits[i/vec.Cell]; surprise[i] > limit || surprise[i] < -limit {
-			subtractClick(x[i:], surprise[i:], whiten)
+	sweep := func(reach int) (clicks int) {
+		for i := pad; i < len(x)-pad; i++ {
+			usual := limits[i/vec.Cell]
+			if max(surprise[i], -surprise[i]) <= surprising*usual {
+				continue
+			}
+			around, hiss := surprise[i-reach:i+jump+reach], float64(usual)/crest
+			if subtractClick(x[i:], surprise[i:], whiten, max(vec.Dot(around, around)-float64(2*reach)*hiss*hiss, vec.Dot(surprise[i:i+jump], surprise[i:]))) {
+				clicks++
+			}
 		}
+		return clicks
+	}
+	if sweep(near)*crackle > len(x) {
+		sweep(0)
 	}
 }
 
 // subtractClick tries the simplest click, a jump that dies away, at the start of x.
-// If that explains most of the surprise there, it takes it out of both and reports true.
-func subtractClick(x, surprise, whiten []float32) bool {
-	const judged = 6 // samples
+// If that explains most of an energy of surprise, it takes it out of both and reports true.
+func subtractClick(x, surprise, whiten []float32, energy float64) bool {
 	order := len(whiten) - 1
 	x, surprise = x[:clickLength], surprise[:clickLength]
 	var best, bestHeard []float32
@@ -86,7 +105,7 @@ func subtractClick(x, surprise, whiten []float32) bool {
 			best, bestHeard, size, most = shape[order:], heard, match/power, match*match/power
 		}
 	}
-	if most < 0.6*vec.Dot(surprise[:judged], surprise) {
+	if most < 0.6*energy {
 		return false
 	}
 	vec.AddScaled(x, best, float32(-size))

@@ -15,7 +15,7 @@ import (
 // replace returns the stretches with the reads in place of the quick pass's pulses,
 // but for the places where those were the clearer. It never loses a sound block.
 func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*reel.Stretch, error) {
-	slices.SortStableFunc(reads, func(a, b read) int { return cmp.Compare(a.start, b.start) })
+	slices.SortStableFunc(reads, byStart)
 	reads = slices.DeleteFunc(reads, func(r read) bool { return r.contradicts(old) })
 	var result []*reel.Stretch
 	var context loader.Context
@@ -23,15 +23,12 @@ func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*
 		olds, news := nextGroup(old, reads)
 		chosen := old[:olds]
 		if news > 0 {
-			pieces, err := d.withoutBackground(withGaps(chosen, reads[:news]))
+			candidates, err := d.candidates(chosen, reads[:news], setup, context)
+			if lost := reel.Lost(candidates, chosen); err == nil && lost != nil {
+				candidates, err = d.candidates(chosen, without(reads[:news], lost), setup, context)
+			}
 			if err != nil {
 				return nil, err
-			}
-			candidates, c := stretches(weave(chosen, pieces)), context
-			for i, candidate := range candidates {
-				candidate.Identify(setup, c)
-				candidates[i] = candidate.TryRivals(setup, c, d.allowed().rivals)
-				c = candidates[i].Context(c)
 			}
 			if reel.Better(candidates, chosen) {
 				for i := 0; i < len(chosen) && len(candidates) > 0; i++ {
@@ -48,6 +45,36 @@ func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*
 	}
 	return result, nil
 }
+
+// candidates returns the stretches that some reads make, with the quick pass's pulses between them.
+func (d *Deck) candidates(old []*reel.Stretch, reads []read, setup reel.Setup, context loader.Context) ([]*reel.Stretch, error) {
+	pieces, err := d.withoutBackground(withGaps(old, reads))
+	candidates := stretches(weave(old, pieces))
+	for i, candidate := range candidates {
+		candidate.Identify(setup, context)
+		candidates[i] = candidate.TryRivals(setup, context, d.allowed().rivals)
+		context = candidates[i].Context(context)
+	}
+	return candidates, err
+}
+
+// without returns what is left of some reads outside some spans. Both are in order.
+func without(reads []read, spans []tape.Span) (rest []read) {
+	for _, r := range reads {
+		for _, s := range spans {
+			if s.End > r.start && s.Start < r.end {
+				before, after := r.between(r.start, s.Start), r.between(s.End, tape.MaxLength)
+				before.paused[1], after.paused[0] = false, false
+				rest, r = append(rest, before), after
+			}
+		}
+		rest = append(rest, r)
+	}
+	slices.SortStableFunc(rest, byStart)
+	return rest
+}
+
+func byStart(a, b read) int { return cmp.Compare(a.start, b.start) }
 
 // contradicts reports whether a read has quite another number of pulses than the quick pass found, where those are clear.
 func (r *read) contradicts(quick []*reel.Stretch) bool {
