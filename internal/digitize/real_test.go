@@ -154,7 +154,7 @@ func TestBytesOutOfStepAreNeverCalledRight(t *testing.T) {
 
 func TestOtherSideIsLeftOutAndMentioned(t *testing.T) {
 	pulses := fixture.Tape(fixture.Encode("accolade", fixture.File("A", 1, 200)), []tape.Pulse{3 * tape.Second}, fixture.Encode("accolade", fixture.File("B", 2, 2000)))
-	r := run(t, recording(pulses, deck.Wear{Bleed: 0.2, Treble: 1, Hiss: 0.003}), usual)
+	r := run(t, recording(pulses, deck.Wear{Bleed: 0.15, Treble: 4, Hiss: 0.02}), usual)
 	if r.Verdict() != reel.Verified || !slices.ContainsFunc(r.LeftOut, func(s tape.Span) bool { return s.Start > r.Programs[0].End-0.1 && s.Length() > 3 }) {
 		t.Errorf("the tape is %s, and %v is left out", r.Verdict(), r.LeftOut)
 	}

@@ -60,13 +60,19 @@ const Cancels = 1. / 8
 
 // Risk returns the chance that a read is wrong although its 8-bit checksum
 // holds, for each candidate that was tested against that checksum. A slip passes one time in 256.
+// Neighbours with the same confidence share one rival reading, and are wrong together or not at all.
 func Risk(confidence []Confidence) float64 {
-	const unforeseen = 1e-5 // for errors that left no trace in the pulses
+	const (
+		unforeseen = 1e-5      // for errors that left no trace in the pulses
+		guess      = Shaky / 3 // below this, a pulse has rivals of its own
+	)
 	var sum, squares float64
+	last := Certain
 	for _, c := range confidence {
-		if c < 4*Shaky {
+		if c < 4*Shaky && (c != last || c < guess) {
 			sum, squares = sum+odds[c], squares+odds[c]*odds[c]
 		}
+		last = c
 	}
 	return (sum*sum-squares)/2*Cancels + sum/256 + unforeseen
 }

@@ -146,14 +146,14 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 		}
 		lone := i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky)
 		if lone && pulses[i] < longestMarker && (pulses[i] > p.Classes[len(p.Classes)-1].Width || followsPilot(pulses[:i])) {
-			graded[i] = p.rateOdd(i, confidence)
+			graded[i] = p.rateOdd(i, confidence, graded)
 		}
 		last = i
 	}
 	for _, c := range p.Classes {
 		for i := 0; i < len(pulses) && c.Count*rare < len(pulses); i++ {
 			if alike(pulses[i], c.Width) {
-				graded[i] = min(graded[i], p.rateOdd(i, confidence))
+				graded[i] = min(graded[i], p.rateOdd(i, confidence, graded))
 			}
 		}
 	}
@@ -163,9 +163,11 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 }
 
 // rateOdd returns the confidence in a pulse that is in no common class. Among narrow classes, one whose halves are
-// equal is plainly a marker: a missed crossing would have made it lopsided.
-func (p *Part) rateOdd(i int, prior []doubt.Confidence) doubt.Confidence {
-	if prior[i] == doubt.Certain && !p.isBroad() {
+// equal and whose neighbours are crisp is plainly a marker: a missed crossing makes a pulse lopsided, and a dropout smears those around it.
+func (p *Part) rateOdd(i int, prior, graded []doubt.Confidence) doubt.Confidence {
+	const reach, crisp = 3, 3 * doubt.Shaky // pulses
+	around := slices.Concat(graded[max(0, i-reach):i], graded[i+1:min(len(graded), i+1+reach)])
+	if prior[i] == doubt.Certain && !p.isBroad() && slices.Min(append(around, doubt.Certain)) >= crisp {
 		p.markers = append(p.markers, p.From+i)
 		return 2 * doubt.Shaky
 	}

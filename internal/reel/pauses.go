@@ -53,6 +53,7 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 		case r.Len() < longest && afterPause && pilotSoonAfter(r):
 			leading = true
 		case r.Len() <= tidy && afterPause && p.To == len(s.Pulses) && p.To-r.To < minData && patternBreaks(s.Pulses[r.To:], nil) <= untidyEnd: // only a hum or a beep follows
+		case s.isInTrailer(r, p):
 		case r.Len() > tidy && pilotAt(r, r.To) && samePattern(opening, s.Pulses[r.To:]) && !endsIn(s.Pulses[p.From:r.From], opening): // a pause with some noise in it
 			leading = true
 		default:
@@ -63,6 +64,12 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 			s.Confidence[from] = max(s.Confidence[from], 2*doubt.Shaky)
 		}
 	}
+}
+
+// isInTrailer reports whether some pulses are the very last of a part that ends its stretch, and only go on with a run of one width.
+func (s *Stretch) isInTrailer(r loader.Range, p Part) bool {
+	from, to := r.From-shortestPilot, p.To-untidyEnd
+	return p.To == len(s.Pulses) && r.From > to-untidyStart && from >= p.From && from < to && isOneWidth(s.Pulses[from:to])
 }
 
 // endsIn reports whether pulses end in a pilot's pattern, but for a few untidy ones.

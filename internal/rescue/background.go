@@ -29,6 +29,9 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 	}
 	background, lengthy := make([]bool, len(pieces)), make([]bool, len(pieces))
 	for i, p := range pieces {
+		if i > 0 && i+1 < len(pieces) && p.fillsPause(pieces[i-1], pieces[i+1]) && levels[i] < min(levels[i-1], levels[i+1]) {
+			background[i] = true
+		}
 		for side, direction := range [2]int{-1, +1} {
 			last, heard, loudest := i, p.Span, float32(0)
 			for k := i + direction; k >= 0 && k < len(pieces); k += direction {
@@ -42,7 +45,7 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 			if last == i || long && (loudest > faint*levels[i] || direction > 0 && pieces[i+1].opensProgram()) {
 				continue
 			}
-			stops, err := d.stops(p, pieces[i+direction], side, levels[i])
+			stops, err := d.stops(p, pieces[i+direction], side, levels[i], levels[i+direction])
 			if err != nil {
 				return nil, err
 			}
@@ -73,9 +76,10 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 
 // stops reports whether a piece of some level stops outright on one side. It does not if it fades, or
 // goes on as a run of its own short pulses, which treble loss makes faint.
-func (d *Deck) stops(p, next piece, side int, level float32) (bool, error) {
+func (d *Deck) stops(p, next piece, side int, level, nextLevel float32) (bool, error) {
 	const near, far tape.Seconds = 0.004, 0.024
-	if p.read != nil && next.mostlyAt(slices.Sorted(slices.Values(p.read.even))[len(p.read.even)/10]) {
+	const slack = 0.4 // of the level that its short pulses should have
+	if p.read != nil && nextLevel > slack*p.read.shortGain*level && next.mostlyAt(slices.Sorted(slices.Values(p.read.even))[len(p.read.even)/10]) {
 		return false, nil
 	}
 	if p.read != nil && p.read.paused[side] {
@@ -91,6 +95,13 @@ func (d *Deck) stops(p, next piece, side int, level float32) (bool, error) {
 	}
 	after, err := d.level(outside)
 	return after < before/2, err
+}
+
+// fillsPause reports whether a brief piece with no pilot lies right between a signal that has paused and the start of a program.
+func (p piece) fillsPause(before, after piece) bool {
+	const longest, touch tape.Seconds = 1, 0.01
+	return p.Length() < longest && p.Start < before.End+touch && p.End > after.Start-touch &&
+		before.read != nil && before.read.paused[1] && after.opensProgram() && !p.opensProgram()
 }
 
 // mostlyAt reports whether nearly all of a piece's pulses have a width.

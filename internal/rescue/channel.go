@@ -112,6 +112,17 @@ func (c *channel) taps(spectrum []complex128, half int) []float32 {
 	return taps
 }
 
+// gainAt returns the deck's gain for a run of pulses of a width, at all heads together.
+func (c *channel) gainAt(width float32) (gain float32) {
+	k := min(int(spectrumSize/width+0.5), spectrumSize/2)
+	for _, h := range c.heads {
+		if h.noise > 0 {
+			gain += float32(cmplx.Abs(h.response[k] / h.whitened[k]))
+		}
+	}
+	return gain
+}
+
 // dull returns a head's response with the tape lifted from it. The loss in decibels grows in step with the frequency.
 func (c *channel) dull(h *head, l loss) []complex128 {
 	response := slices.Clone(h.response)

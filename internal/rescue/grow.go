@@ -40,7 +40,7 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 // settle detects and learns the deck by turns, and then mends the places where the deck's usual response does not hold.
 func (r *reader) settle(w *window, excerpt lsq.Range, g guess, sway float32) attempt {
 	g.train = r.outward(w, g, sway, excerpt)
-	a := attempt{guess: g, errors: math.Inf(1)}
+	a := attempt{guess: g, excerpt: excerpt, errors: math.Inf(1)}
 	lessons := []lsq.Range{excerpt}
 	margin := w.samples(overreach)
 	var best attempt

@@ -226,9 +226,9 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) (fit
 		_, _, power := track.means(from, to)
 		noise := max(floor, track.unexplained(from, to))
 		fits = append(fits, explained)
-		if usual := floor + gain*gain*power/a.clarity; noise > strong*usual && noise > gain*gain*power/2 {
+		if usual := floor + gain*gain*power/a.clarity; noise > strong*usual && noise > gain*gain*power/2 && slices.Min(each[at]) <= clearLoss {
 			fits[i] = unexplained
-		} else if track.unexplained(max(bounds.From, at-1), min(bounds.To, at+2)) > strong/2*usual {
+		} else if max(noise/2, track.unexplained(max(bounds.From, at-1), min(bounds.To, at+2))) > strong/2*usual {
 			fits[i] = flawed
 		}
 		if farOut {

@@ -150,9 +150,19 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 	limitByScatter(plain.Pulses, w)
 	a.train = blend(&a.train, &plain, func(ours, theirs []detect.Pulse) bool {
 		isFlawed := func(p detect.Pulse) bool { return p.Margin < sagMargin }
-		return isPlain(theirs) || farSurer(theirs, ours) || slices.ContainsFunc(ours, needsWitness) && !slices.ContainsFunc(theirs, isFlawed)
+		return isPlain(theirs) && !a.onlyScatters(ours, theirs) || farSurer(theirs, ours) || slices.ContainsFunc(ours, needsWitness) && !slices.ContainsFunc(theirs, isFlawed)
 	})
 	a.trim(w)
+}
+
+// onlyScatters reports whether some measured pulses are the search's, one for one, each far nearer to its class than to any other.
+func (a *attempt) onlyScatters(ours, measured []detect.Pulse) bool {
+	return slices.EqualFunc(ours, measured, func(p, q detect.Pulse) bool {
+		width := q.Width * q.Pace / p.Pace
+		off := max(width-p.Width, p.Width-width)
+		return p.Class < detect.Odd && off < p.Width/4 &&
+			!slices.ContainsFunc(a.widths, func(other float32) bool { return !closeTo(other, p.Width) && max(width-other, other-width) < 2*off })
+	})
 }
 
 // doubtOdd limits the margins of the odd and suspect pulses in an attempt's region until the plain reading bears them out.

@@ -22,6 +22,7 @@ type read struct {
 	rivals     []reel.Rival
 	errors     float64 // wrong pulses expected, away from its ends
 	polarity   edge.Polarity
+	shortGain  float32 // the level of its shortest pulses, over that of its longest
 	quick      bool    // it ends, at least, with pulses from the quick pass
 	paused     [2]bool // its model heard a pause before it, and after it
 }
@@ -30,6 +31,7 @@ func (a attempt) read(w *window) read {
 	t := a.train.Part(a.train.IndexAt(float64(a.shown.From)), a.train.IndexAt(float64(a.shown.To)), 0)
 	perSample := tape.Second / tape.Pulse(w.rate)
 	r := read{start: w.time(t.Start), end: w.time(t.Begin(len(t.Pulses))), errors: a.errors, polarity: a.channel.polarity, paused: a.paused}
+	r.shortGain = a.channel.gainAt(a.widths[0]) / a.channel.gainAt(a.widths[len(a.widths)-1])
 	for i, p := range t.Pulses {
 		raw, even, c := tape.Pulse(p.End-t.Begin(i))*perSample, tape.Pulse(p.Width)*perSample, confidence(p.Margin)
 		if p.Class >= detect.Odd {

@@ -68,20 +68,37 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 	if best.monotonous {
 		best = r.preferData(w, best, beside)
 	}
-	var before, after []read
-	reach := func(side int) int { // into the region, for a seam
+	beyond := func(side int) ([]read, attempt) {
+		reach := w.samples(overlap) // into the region, for a seam
 		if best.paused[side] {
-			return 0
+			reach = 0
 		}
-		return w.samples(overlap)
+		rest := [2]lsq.Range{{From: all.From, To: best.region.From + reach}, {From: best.region.To - reach, To: all.To}}[side]
+		if rest.Len() >= all.Len() || rest.Len()-reach <= w.samples(shortest) {
+			return nil, attempt{}
+		}
+		return r.readWindow(w.slice(rest), []guess{best.guess}, depth+1)
 	}
-	if to := best.region.From + reach(0); to < all.To && best.region.From-all.From > w.samples(shortest) {
-		before, _ = r.readWindow(w.slice(lsq.Range{From: all.From, To: to}), []guess{best.guess}, depth+1)
+	before, pilot := beyond(0)
+	if a, ok := r.withPilot(w, best, pilot); ok {
+		best = a
+		before, _ = beyond(0)
 	}
-	if from := best.region.To - reach(1); from > all.From && all.To-best.region.To > w.samples(shortest) {
-		after, _ = r.readWindow(w.slice(lsq.Range{From: from, To: all.To}), []guess{best.guess}, depth+1)
-	}
+	after, _ := beyond(1)
 	return slices.Concat(before, []read{best.read(w)}, after), best
+}
+
+// withPilot reads data again with the width of the tone that leads into it, if that is none of its
+// classes. Otherwise the tone's last pulse may be read as two of the data's, with no rival to show it.
+func (r *reader) withPilot(w *window, data, pilot attempt) (attempt, bool) {
+	if !pilot.ok() || !pilot.monotonous || !pilot.decent() || len(pilot.widths) > 1 || data.monotonous || data.measured || data.paused[0] ||
+		len(data.widths) == detect.MaxClasses || slices.ContainsFunc(data.widths, func(width float32) bool { return closeTo(width, pilot.widths[0]) }) {
+		return attempt{}, false
+	}
+	g := data.guess
+	g.widths = slices.Sorted(slices.Values(slices.Concat(data.widths, pilot.widths)))
+	a := r.grow(w, data.excerpt, g)
+	return a, a.decent() && a.region.From < data.region.From-w.samples(overreach) && a.region.To > data.region.To-w.samples(overreach)
 }
 
 // bestAttempt reads outward from one excerpt after another, until a reading is good enough.
@@ -127,6 +144,7 @@ func (r *reader) preferData(w *window, pilot attempt, beside []guess) attempt {
 // An attempt is a reading of one region of a window.
 type attempt struct {
 	guess
+	excerpt    lsq.Range // from which it was read outward
 	region     lsq.Range // where the model holds
 	shown      lsq.Range // the region, and what is read clearly beyond it
 	paused     [2]bool   // a pause comes before the region, and after it

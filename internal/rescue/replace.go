@@ -124,7 +124,7 @@ func withGaps(old []*reel.Stretch, reads []read) []piece {
 	fill := func(until tape.Seconds) {
 		for _, s := range overlapping(old, tape.Span{Start: covered, End: until}) {
 			if gap := (loader.Range{From: s.IndexAt(covered), To: s.IndexAt(until)}); gap.Len() > 0 && mayHoldData(s, gap) {
-				pieces = append(pieces, piece{Span: s.SpanOf(gap), quick: s})
+				pieces = append(pieces, quickPieces(s, gap)...)
 			}
 		}
 	}
@@ -138,6 +138,17 @@ func withGaps(old []*reel.Stretch, reads []read) []piece {
 	}
 	fill(tape.MaxLength)
 	return pieces
+}
+
+// quickPieces returns a range of the quick pass's pulses. What comes before a block's pilot is a piece of its own, as it may be the other side.
+func quickPieces(s *reel.Stretch, r loader.Range) []piece {
+	const fewest = 64 // pulses
+	i := slices.IndexFunc(s.Parts, func(p reel.Part) bool { return p.To > r.From && p.Nature == reel.Known })
+	if i < 0 || s.Parts[i].From < r.From+fewest || s.Parts[i].From > r.To-fewest {
+		return []piece{{Span: s.SpanOf(r), quick: s}}
+	}
+	pilot := s.TimeAt(s.Parts[i].From)
+	return []piece{{Span: tape.Span{Start: s.TimeAt(r.From), End: pilot}, quick: s}, {Span: tape.Span{Start: pilot, End: s.TimeAt(r.To)}, quick: s}}
 }
 
 // weave returns the reads of some pieces, each overlapping the next enough for a seam.
