@@ -203,3 +203,11 @@ func FuzzSamples(f *testing.F) {
 		exercise(t, file)
 	})
 }
+
+// A test tape may hold one exact pattern, in the ratios that a wrong polarity gives, right up to its end.
+func TestEndlessPatternIsNoDamage(t *testing.T) {
+	u := fixture.Unit
+	if r := run(t, fixture.TAP(slices.Repeat([]tape.Pulse{0x20 * u, 0x40 * u, 0x60 * u, 0x40 * u}, 8000)), usual); r.Verdict() != reel.Unverified {
+		t.Errorf("the tape is %s", r.Verdict())
+	}
+}

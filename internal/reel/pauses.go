@@ -140,7 +140,7 @@ func isOneWidth(pulses []tape.Pulse) bool { return slices.Max(pulses) < 1.2*slic
 func (s *Stretch) doubtCutOff(end tape.Seconds) {
 	const moment tape.Seconds = 0.02
 	p := &s.Parts[len(s.Parts)-1]
-	if p.Nature == Foreign && end > 0 && end-s.End < moment && patternBreaks(s.Pulses[p.From:p.To], nil) <= fillerBreaks {
+	if p.Nature == Foreign && end > 0 && end-s.End < moment && p.Len() <= longestPilot && patternBreaks(s.Pulses[p.From:p.To], nil) <= fillerBreaks {
 		p.Status, p.note = worse(p.Status, Unsure), "the input ends just after its pilot"
 	}
 }

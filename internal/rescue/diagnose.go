@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/lsq"
 	"github.com/wav2tap/wav2tap/internal/par"
 	"github.com/wav2tap/wav2tap/internal/reel"
@@ -95,10 +96,11 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 		return clipping, nil
 	case speedSwing(b) > 0.045 && tone.Tonality(x, tape.Hertz(d.rate())) > tonal:
 		return unsteady, nil
-	case dull(x, b, d.rate()):
+	case dull(x, b.Classes, b.Speed, d.rate()):
 		return treble, nil
 	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(4.5*usual, 3*loud):
 		return clicks, nil
+	case b.Format == nil && b.Status == reel.Bad && dull(x, nil, b.Speed, d.rate()): // its classes may be short pulses run together
 	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(d.rate())) < tonal):
 		return hiss, nil
 	}
@@ -168,13 +170,13 @@ func speedSwing(b *reel.Block) float64 {
 
 // dull reports whether the short pulses are much weaker than the long ones. Where
 // there are no classes, it goes by what a turbo's would be.
-func dull(x []float32, b *reel.Block, rate float64) bool {
+func dull(x []float32, classes []calib.Class, speed, rate float64) bool {
 	short, long := tape.Pulse(220), tape.Pulse(400)
-	if len(b.Classes) > 1 {
-		short, long = b.Classes[0].Width, b.Classes[1].Width
+	if len(classes) > 1 {
+		short, long = classes[0].Width, classes[1].Width
 	}
 	power := func(width tape.Pulse) float64 {
-		pitch := tape.Hertz(max(b.Speed, 0.5) / float64(width.Seconds()))
+		pitch := tape.Hertz(max(speed, 0.5) / float64(width.Seconds()))
 		y := filter([][]float32{x}, [][]float32{tone.Taps(tape.Hertz(rate), 48, func(f tape.Hertz) complex128 {
 			return complex(math.Exp(-math.Pow(float64(f/pitch-1)/0.15, 2)), 0)
 		})})

@@ -142,7 +142,10 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 	if !a.clear() || a.clarity < fitsWell {
 		if better, ok := r.outdoes(w, a, plain); ok {
 			const stray = 0.5 // wrong pulses expected: more than weak pulses of a common width add up to
-			a.train, a.measured = blend(&better, asMeasured(a.train), func(ours, theirs []detect.Pulse) bool { return expectedErrors(ours) > stray && farSurer(theirs, ours) }), true
+			a.measured, a.train = true, blend(&better, asMeasured(a.train), func(ours, theirs []detect.Pulse) bool {
+				plain := countOf(ours, func(p detect.Pulse) bool { return p.Margin >= plainMargin })
+				return plain == 0 && expectedErrors(ours) > stray && farSurer(theirs, ours)
+			})
 			a.trim(w)
 			return
 		}
@@ -314,7 +317,7 @@ func weighByClass(pulses []detect.Pulse, w *window) {
 	for i, width := range measured {
 		k, _ := slices.BinarySearch(classes, width)
 		if slices.ContainsFunc(classes, func(c tape.Pulse) bool { return closeTo(float32(c), float32(width)) }) {
-			pulses[i].Margin = max(pulses[i].Margin, likely)
+			pulses[i].Margin = min(pulses[i].Margin+likely, max(pulses[i].Margin, plainMargin))
 		} else if k == 0 && len(classes) > 0 && width < glitch*classes[0] {
 			pulses[i].Margin = 0
 		} else if k > 0 && k < len(classes) && math.Abs(float64((width-classes[k-1])/(classes[k]-classes[k-1]))-0.5) < 0.1 {
