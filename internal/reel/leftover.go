@@ -146,14 +146,14 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 		}
 		lone := i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky)
 		if lone && pulses[i] < longestMarker && (pulses[i] > p.Classes[len(p.Classes)-1].Width || followsPilot(pulses[:i])) {
-			graded[i] = p.rateOdd(i, confidence, graded)
+			graded[i] = p.rateOdd(i, confidence[i] == doubt.Certain && (followsPilot(pulses[:i]) || recurs(pulses, i)), graded)
 		}
 		last = i
 	}
 	for _, c := range p.Classes {
 		for i := 0; i < len(pulses) && c.Count*rare < len(pulses); i++ {
 			if alike(pulses[i], c.Width) {
-				graded[i] = min(graded[i], p.rateOdd(i, confidence, graded))
+				graded[i] = min(graded[i], p.rateOdd(i, confidence[i] == doubt.Certain, graded))
 			}
 		}
 	}
@@ -162,12 +162,18 @@ func (p *Part) grade(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	}
 }
 
-// rateOdd returns the confidence in a pulse that is in no common class. Among narrow classes, one whose halves are
-// equal and whose neighbours are crisp is plainly a marker: a missed crossing makes a pulse lopsided, and a dropout smears those around it.
-func (p *Part) rateOdd(i int, prior, graded []doubt.Confidence) doubt.Confidence {
+// recurs reports whether another pulse has the width of the i-th. Three that a dropout runs together may have equal halves, but seldom twice.
+func recurs(pulses []tape.Pulse, i int) bool {
+	same := func(p tape.Pulse) bool { return math.Abs(float64(p/pulses[i])-1) < 0.05 }
+	return slices.ContainsFunc(pulses[:i], same) || slices.ContainsFunc(pulses[i+1:], same)
+}
+
+// rateOdd returns the confidence in a pulse that is in no common class. It is a likely marker if its halves are equal, as a
+// missed crossing makes a pulse lopsided. It is plainly one if the classes are narrow too, and no dropout smears its neighbours.
+func (p *Part) rateOdd(i int, likely bool, graded []doubt.Confidence) doubt.Confidence {
 	const reach, crisp = 3, 3 * doubt.Shaky // pulses
 	around := slices.Concat(graded[max(0, i-reach):i], graded[i+1:min(len(graded), i+1+reach)])
-	if prior[i] == doubt.Certain && !p.isBroad() && slices.Min(append(around, doubt.Certain)) >= crisp {
+	if likely && !p.isBroad() && slices.Min(append(around, doubt.Certain)) >= crisp {
 		p.markers = append(p.markers, p.From+i)
 		return 2 * doubt.Shaky
 	}

@@ -59,7 +59,7 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []lsq.Range, clicks bo
 			continue
 		}
 		if clicks {
-			declickKnown(x, ideal, fit)
+			w.crackles = declickKnown(x, ideal, fit, w.crackles)
 		}
 		h := head{whiten: whitener(fit.Taps[0]), response: c.spectrum(fit.Taps[1], -half), noise: fit.Residual[2]}
 		h.whitened = c.spectrum(h.whiten, -noiseOrder)

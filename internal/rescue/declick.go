@@ -57,7 +57,8 @@ const jump = 6
 // declickKnown takes out the fainter clicks that show once the pulses are known,
 // and with them nearly all of the signal. Fit is what explain made of x. A misread pulse
 // is a surprise too, and must stay for the next search to see: a click is the only one near, unless the tape crackles.
-func declickKnown(x, ideal []float32, fit lsq.Fit) {
+// It reports whether the tape does, as was known or as it now finds.
+func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 	const (
 		surprising = 2.5   // times the usual peak
 		crest      = 2.2   // that peak over the RMS, for hiss
@@ -82,9 +83,11 @@ func declickKnown(x, ideal []float32, fit lsq.Fit) {
 		}
 		return clicks
 	}
-	if sweep(near)*crackle > len(x) {
+	crackles = crackles || sweep(near)*crackle > len(x)
+	if crackles {
 		sweep(0)
 	}
+	return crackles
 }
 
 // subtractClick tries the simplest click, a jump that dies away, at the start of x.

@@ -236,7 +236,7 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) (fit
 		}
 		steps[i] = stepOf(l, noise/(gain*gain), max(power, 1e-3*floor))
 		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxClarity)/noise))
-		steps[i].Odd = !a.monotonous && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddClarity*floor
+		steps[i].Odd = !a.monotonous && !w.crackles && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddClarity*floor
 		steps[i].Quiet = slices.Contains(quiet[max(0, i-pauseSlop):min(n, i+pauseSlop+1)], true)
 		for k := range step {
 			y[i*step+k] /= float32(gain)

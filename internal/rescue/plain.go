@@ -150,6 +150,9 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 			return
 		}
 	}
+	if w.crackles {
+		return
+	}
 	limitByScatter(plain.Pulses, w)
 	a.train = blend(&a.train, &plain, func(ours, theirs []detect.Pulse) bool {
 		isFlawed := func(p detect.Pulse) bool { return p.Margin < sagMargin }

@@ -19,6 +19,8 @@ type window struct {
 	x     [][]float32 // for each channel
 	gain  []float32   // by which each cell has been levelled
 	mixed []float32   // the channels as one, before anything is known of them
+
+	crackles bool // clicks are so common that one is likelier than an odd pulse
 }
 
 func (d *Deck) load(span tape.Span) (*window, error) {
@@ -84,7 +86,7 @@ func (w *window) all() lsq.Range { return lsq.Range{From: pad, To: len(w.mixed) 
 func (w *window) slice(r lsq.Range) *window {
 	from := r.From - pad
 	to := from + min((r.To-from+pad+vec.Cell-1)/vec.Cell, (len(w.mixed)-from)/vec.Cell)*vec.Cell
-	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to], gain: w.gain[from/vec.Cell:]}
+	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to], gain: w.gain[from/vec.Cell:], crackles: w.crackles}
 	for _, x := range w.x {
 		part.x = append(part.x, x[from:to])
 	}
