@@ -13,8 +13,8 @@ import (
 	"os"
 	"sync"
 
-	"github.com/wav2tap/wav2tap/internal/vec"
-	"github.com/wav2tap/wav2tap/internal/wavfile"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

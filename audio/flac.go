@@ -10,8 +10,8 @@ import (
 
 	"github.com/mewkiz/flac/frame"
 
-	"github.com/wav2tap/wav2tap/internal/par"
-	"github.com/wav2tap/wav2tap/internal/wavfile"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/hajimehoshi/go-mp3"
 
-	"github.com/wav2tap/wav2tap/internal/par"
-	"github.com/wav2tap/wav2tap/internal/wavfile"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 )
 
 // An MP3 is cut into segments of whole frames that are decoded at once. Each

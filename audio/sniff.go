@@ -7,7 +7,7 @@ import (
 	"os"
 	"unicode/utf8"
 
-	"github.com/wav2tap/wav2tap/internal/wavfile"
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 )
 
 // sniffSize, in bytes, holds several MP3 frames after some padding.

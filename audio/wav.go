@@ -6,7 +6,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/wav2tap/wav2tap/internal/wavfile"
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

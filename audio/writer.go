@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/wav2tap/wav2tap/internal/wavfile"
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

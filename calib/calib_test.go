@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/calib"
-	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/deck"
-	"github.com/wav2tap/wav2tap/internal/fixture"
-	"github.com/wav2tap/wav2tap/internal/tone"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/wav2tap/wav2tap/internal/par"
-	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

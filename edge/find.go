@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/par"
+	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -14,7 +14,7 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/wav2tap/wav2tap/internal/tapfile"
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

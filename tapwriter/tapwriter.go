@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/tapfile"
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "github.com/wav2tap/wav2tap/internal/fixture/seeded"
+	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
 
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"

@@ -3,9 +3,9 @@ package main
 import (
 	"sync"
 
+	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/par"
-	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
 )
 
 // batch does a job for each input, several at once, and prints their messages

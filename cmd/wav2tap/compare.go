@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/merge"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/words"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
 )
 
 func (a *app) compareCommand() *cobra.Command {

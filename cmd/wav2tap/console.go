@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/wav2tap/wav2tap/internal/output"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
 // A console is the one way in which the verbs print: words or JSON on standard

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/output"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
 func (a *app) convertCommand() *cobra.Command {

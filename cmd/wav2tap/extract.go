@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/extract"
-	"github.com/wav2tap/wav2tap/internal/output"
-	"github.com/wav2tap/wav2tap/internal/petscii"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/words"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/verb/extract"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
 func (a *app) extractCommand() *cobra.Command {

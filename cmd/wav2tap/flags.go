@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/output"
-	"github.com/wav2tap/wav2tap/internal/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

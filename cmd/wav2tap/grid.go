@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/merge"
-	"github.com/wav2tap/wav2tap/internal/petscii"
-	"github.com/wav2tap/wav2tap/internal/words"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
 )
 
 func (m *message) listCopies(g *merge.Group) {

@@ -6,10 +6,10 @@ import (
 	"math"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/loader"
-	"github.com/wav2tap/wav2tap/internal/merge"
-	"github.com/wav2tap/wav2tap/internal/petscii"
-	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

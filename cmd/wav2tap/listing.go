@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/words"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
 )
 
 // describeInput prints what an input is, and what was guessed about it.

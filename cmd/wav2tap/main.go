@@ -16,8 +16,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/device"
-	"github.com/wav2tap/wav2tap/internal/output"
+	"github.com/wav2tap/wav2tap/internal/verb/device"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
 // version is the release. The release script may set it with the linker.

@@ -12,9 +12,9 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/spf13/pflag"
 
-	"github.com/wav2tap/wav2tap/internal/device"
-	"github.com/wav2tap/wav2tap/internal/fixture"
-	"github.com/wav2tap/wav2tap/internal/loader"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

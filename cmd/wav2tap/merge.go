@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/merge"
-	"github.com/wav2tap/wav2tap/internal/report"
+	"github.com/wav2tap/wav2tap/internal/show/report"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
 )
 
 func (a *app) mergeCommand() *cobra.Command {

@@ -4,8 +4,8 @@ import (
 	"io"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/output"
-	"github.com/wav2tap/wav2tap/internal/report"
+	"github.com/wav2tap/wav2tap/internal/show/report"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
 func resultSubject(r *digitize.Result) report.Subject {

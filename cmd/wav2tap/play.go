@@ -11,12 +11,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/deck"
-	"github.com/wav2tap/wav2tap/internal/device"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/loader"
-	"github.com/wav2tap/wav2tap/internal/output"
-	"github.com/wav2tap/wav2tap/internal/tone"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
+	"github.com/wav2tap/wav2tap/internal/verb/device"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 )
 
 // withDevice returns a command whose only sound device is ALSA's file plugin. It reads from in and writes to out.

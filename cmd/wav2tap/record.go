@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/wav2tap/wav2tap/internal/device"
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/live"
-	"github.com/wav2tap/wav2tap/internal/output"
+	"github.com/wav2tap/wav2tap/internal/verb/device"
+	"github.com/wav2tap/wav2tap/internal/verb/live"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -5,7 +5,7 @@ import (
 	"runtime/debug"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/merge"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
 )
 
 // A shelf is the inputs of compare or merge, read and grouped.

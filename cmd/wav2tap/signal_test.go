@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wav2tap/wav2tap/internal/deck"
-	"github.com/wav2tap/wav2tap/internal/fixture"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -11,12 +11,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/merge"
-	"github.com/wav2tap/wav2tap/internal/petscii"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/rescue"
-	"github.com/wav2tap/wav2tap/internal/sweep"
-	"github.com/wav2tap/wav2tap/internal/words"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/verb/sweep"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/rescue"
-	"github.com/wav2tap/wav2tap/internal/tone"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

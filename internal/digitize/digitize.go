@@ -7,8 +7,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -6,10 +6,10 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/par"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/tone"
-	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

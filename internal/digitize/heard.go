@@ -8,11 +8,11 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/doubt"
-	"github.com/wav2tap/wav2tap/internal/loader"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/tone"
-	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

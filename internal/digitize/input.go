@@ -10,7 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/tapfile"
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/par"
-	"github.com/wav2tap/wav2tap/internal/tone"
-	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

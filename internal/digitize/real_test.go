@@ -9,13 +9,13 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/wav2tap/wav2tap/internal/deck"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/fixture"
-	_ "github.com/wav2tap/wav2tap/internal/fixture/seeded"
-	"github.com/wav2tap/wav2tap/internal/loader"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/rescue"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/deck"
-	"github.com/wav2tap/wav2tap/internal/fixture"
-	"github.com/wav2tap/wav2tap/internal/reel"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

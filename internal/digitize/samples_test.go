@@ -10,10 +10,10 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/audio"
-	"github.com/wav2tap/wav2tap/internal/fixture"
-	"github.com/wav2tap/wav2tap/internal/reel"
-	"github.com/wav2tap/wav2tap/internal/tone"
-	"github.com/wav2tap/wav2tap/internal/vec"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
 )
 
 // These tests use other people's tapes, with the Magic CRC32 that TAPClean 0.39 gives each.

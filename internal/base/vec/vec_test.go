@@ -1,0 +1,62 @@
+package vec
+
+import (
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
+)
+
+// The exported routines, which use the vector unit if there is one, must match the portable ones bit for bit.
+func TestFastMatchesPortable(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		cells := rapid.IntRange(1, 4).Draw(t, "cells")
+		x := rapid.SliceOfN(rapid.Float32Range(-1, 1), cells*Cell+9, cells*Cell+9).Draw(t, "x")
+		n := rapid.IntRange(0, cells*Cell).Draw(t, "n")
+		same := func(name string, size int, fast, portable func(dst []float32)) {
+			got, want := slices.Clone(x[:size]), slices.Clone(x[:size])
+			fast(got)
+			portable(want)
+			if !slices.Equal(got, want) {
+				t.Fatalf("%s: got %v, want %v", name, got, want)
+			}
+		}
+		same("FIR", n, func(d []float32) { FIR(d, x, x[:9]) }, func(d []float32) { firGo(d, x, x[:9]) })
+		same("AddScaled", n, func(d []float32) { AddScaled(d, x[1:], 0.3) }, func(d []float32) { addScaledGo(d, x[1:n+1], 0.3) })
+		same("Sum8", n/8, func(d []float32) { Sum8(d, x) }, func(d []float32) { sum8Go(d, x) })
+		same("SubtractLine", n, func(d []float32) { SubtractLine(d, x[:n/8+1]) }, func(d []float32) { subtractLineGo(d, x[:n/8+1]) })
+		same("Levels", cells, func(d []float32) { Levels(d, x) }, func(d []float32) { levelsGo(d, x) })
+
+		raw := rapid.SliceOfN(rapid.Byte(), 4*n, 4*n).Draw(t, "raw")
+		other := make([]float32, n)
+		same("Mono16", n, func(d []float32) { Mono16(d, raw) }, func(d []float32) { mono16Go(d, raw) })
+		same("left", n, func(d []float32) { Stereo16(d, other, raw) }, func(d []float32) { stereo16Go(d, other, raw) })
+		same("right", n, func(d []float32) { Stereo16(other, d, raw) }, func(d []float32) { stereo16Go(other, d, raw) })
+
+		var fast, portable [dotStride]float32
+		dotGo(&portable, x[:cells*Cell], x[3:])
+		if dotFast(&fast, x[:cells*Cell], x[3:]) && fast != portable {
+			t.Fatalf("Dot: got %v, want %v", fast, portable)
+		}
+
+		limits := []float32{0, 0.1, 0.5, 1}[:cells]
+		got, want := make([]uint64, 2*cells), make([]uint64, 2*cells)
+		Masks(got, got[cells:], x, limits)
+		masksGo(want, want[cells:], x, limits)
+		if !slices.Equal(got, want) {
+			t.Fatalf("Masks: got %x, want %x", got, want)
+		}
+	})
+}
+
+func TestDot(t *testing.T) {
+	x := make([]float32, 5000)
+	for i := range x {
+		x[i] = float32(i % 3)
+	}
+	if got := Dot(x, x); got != 1667+4*1666 {
+		t.Errorf("Dot = %v", got)
+	}
+}

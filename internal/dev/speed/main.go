@@ -1,0 +1,167 @@
+//go:build unix
+
+// Speed repeats the speed and memory figures of docs/figures.md, on recordings that it makes itself.
+//
+//	go run ./internal/dev/speed [-all]
+package main
+
+import (
+	"bufio"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+var (
+	healthy = deck.Wear{Level: -8, Stereo: true, Invert: true, Speed: 1.02, Wow: 0.4, Treble: 1.15, Phase: 10, Hiss: 0.018}
+	worn    = deck.Wear{Level: -8, Invert: true, Speed: 1.04, Wow: 2, Treble: 3.5, Phase: 35, Skew: 66e-6, Hum: 0.1, Hiss: 0.21}
+)
+
+const (
+	sideLength tape.Seconds = 23.7 * 60
+	wornLength tape.Seconds = 5 * 60
+	takeLength tape.Seconds = 30 * 60
+)
+
+func main() {
+	all := flag.Bool("all", false, "also ten times the length, FLAC, MP3 and a merge of eight; needs 3 GB of temporary space, and ffmpeg")
+	only := flag.String("make", "", "only make a recording: name,seconds,seed")
+	flag.Parse()
+	log.SetFlags(0)
+	if *only != "" {
+		check(record(*only))
+		return
+	}
+	dir, err := os.MkdirTemp("", "measure")
+	check(err)
+	err = measure(dir, *all)
+	check(errors.Join(err, os.RemoveAll(dir)))
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+// record makes a recording of a mixed tape. It runs in a process of its own, as a child's peak memory counts its parent's.
+func record(spec string) error {
+	var name string
+	var seconds float64
+	var seed uint64
+	if _, err := fmt.Sscan(strings.ReplaceAll(spec, ",", " "), &name, &seconds, &seed); err != nil {
+		return err
+	}
+	wear := healthy
+	if name == "worn.wav" {
+		wear = worn
+	} else if seed > 0 {
+		wear.Seed, wear.Speed, wear.Dropouts = seed, 1+float64(seed)/200, 0.5
+	}
+	var pulses []tape.Pulse
+	length := tape.Seconds(seconds * wear.Speed)
+	for n, total := uint64(0), tape.Seconds(0); total < length; n++ {
+		file := fixture.Foreign(0x26, 0x40, fixture.Bytes(n, 5000))
+		if ids := []string{"rom", "turbotape", "chr-t2", "terminator2", "accolade"}; n%6 < 5 {
+			file = fixture.Encode(ids[n%6], fixture.File(fmt.Sprint("FILE ", n), n, []int{1000, 5000}[min(n%6, 1)]))
+		}
+		pulses, total = append(pulses, file...), total+tape.Duration(file)
+	}
+	f, err := os.Create(name)
+	if err != nil {
+		return err
+	}
+	w := bufio.NewWriter(f)
+	return errors.Join(deck.WriteWAV(w, fixture.Sound(pulses, wear)), w.Flush(), f.Close())
+}
+
+// A bench runs commands in a folder, and keeps the first error.
+type bench struct {
+	dir string
+	err error
+}
+
+type usage struct {
+	wall, cpu time.Duration
+	megabytes float64
+}
+
+func (b *bench) run(command ...string) usage {
+	if b.err != nil {
+		return usage{}
+	}
+	const damaged = 3
+	cmd := exec.Command(command[0], command[1:]...)
+	cmd.Dir, cmd.Stderr = b.dir, os.Stderr
+	start := time.Now()
+	if err := cmd.Run(); err != nil && cmd.ProcessState.ExitCode() != damaged {
+		b.err = fmt.Errorf("%s: %w", command, err)
+		return usage{}
+	}
+	peak := float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+	if runtime.GOOS == "darwin" {
+		peak /= 1024
+	}
+	return usage{time.Since(start), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), peak}
+}
+
+// row prints the median of several runs, each in turn with md5sum on a reference file.
+func (b *bench) row(title, reference string, length tape.Seconds, runs int, args ...string) {
+	var own, sums []usage
+	for range runs {
+		sums, own = append(sums, b.run("md5sum", reference)), append(own, b.run(append([]string{filepath.Join(b.dir, "wav2tap")}, args...)...))
+	}
+	median := func(list []usage) usage {
+		return slices.SortedFunc(slices.Values(list), func(a, b usage) int { return int(a.wall - b.wall) })[len(list)/2]
+	}
+	if u := median(own); b.err == nil {
+		fmt.Printf("| %s | %.2f s | %.2f | %.0f | %.1f | %.0f MB |\n", title, u.wall.Seconds(), u.wall.Seconds()/median(sums).wall.Seconds(),
+			float64(length)/u.wall.Seconds(), u.cpu.Seconds()/u.wall.Seconds(), u.megabytes)
+	}
+}
+
+func measure(dir string, all bool) error {
+	self, err := os.Executable()
+	b := &bench{dir, err}
+	produce := func(name string, length tape.Seconds, seed int) {
+		b.run(self, "-make", fmt.Sprintf("%s,%f,%d", name, float64(length), seed))
+	}
+	b.run("go", "build", "-C", fixture.Root("."), "-o", dir, "./cmd/wav2tap")
+	produce("side.wav", sideLength, 0)
+	produce("worn.wav", wornLength, 0)
+	fmt.Print("| Job | Time | Times md5sum | Times real time | Cores busy | Peak memory |\n|---|---|---|---|---|---|\n")
+	b.row("Convert and verify a healthy side", "side.wav", sideLength, 9, "side.wav", "-f")
+	b.row("`check` its TAP (against md5sum of the WAV)", "side.wav", sideLength, 9, "check", "side.tap")
+	b.row("Convert 5 minutes that need rescue throughout", "worn.wav", wornLength, 3, "worn.wav", "-f")
+	b.row("`check` a batch of four sides (against md5sum of one)", "side.wav", 4*sideLength, 3, "check", "side.wav", "side.wav", "side.wav", "side.wav")
+	if !all {
+		return b.err
+	}
+	for _, name := range []string{"side.flac", "side.mp3"} {
+		b.run("ffmpeg", "-v", "error", "-i", "side.wav", name)
+		b.row("The side as "+strings.ToUpper(name[5:])+" (against md5sum of the WAV)", "side.wav", sideLength, 1, name, "-f")
+	}
+	produce("long.wav", 10*sideLength, 0)
+	b.row("Ten times the length", "long.wav", 10*sideLength, 3, "long.wav", "-f")
+	b.run("rm", "long.wav")
+	takes := []string{"merge", "-o", "merged.tap"}
+	for seed := 1; seed <= 8; seed++ {
+		takes = append(takes, fmt.Sprintf("take%d.wav", seed))
+		produce(takes[len(takes)-1], takeLength, seed)
+	}
+	b.row("Merge eight 30-minute recordings with dropouts (against md5sum of one)", "take1.wav", 8*takeLength, 1, takes...)
+	return b.err
+}

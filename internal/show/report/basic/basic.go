@@ -1,0 +1,64 @@
+// Package basic lists Commodore BASIC programs.
+package basic
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+const firstToken = 0x80
+
+// The keywords, in order of their tokens: those of BASIC 2, which every machine has, and those that follow them on a C16.
+var (
+	keywords = strings.Fields(`END FOR NEXT DATA INPUT# INPUT DIM READ LET GOTO RUN IF RESTORE GOSUB RETURN REM
+		STOP ON WAIT LOAD SAVE VERIFY DEF POKE PRINT# PRINT CONT LIST CLR CMD SYS OPEN
+		CLOSE GET NEW TAB( TO FN SPC( THEN NOT STEP + - * / ↑ AND
+		OR > = < SGN INT ABS USR FRE POS SQR RND LOG EXP COS SIN
+		TAN ATN PEEK LEN STR$ VAL ASC CHR$ LEFT$ RIGHT$ MID$ GO`)
+	c16Keywords = strings.Fields(`RGR RCLR RLUM JOY RDOT DEC HEX$ ERR$ INSTR ELSE RESUME TRAP TRON TROFF SOUND VOL
+		AUTO PUDEF GRAPHIC PAINT CHAR BOX CIRCLE GSHAPE SSHAPE DRAW LOCATE COLOR SCNCLR SCALE HELP DO
+		LOOP EXIT DIRECTORY DSAVE DLOAD HEADER SCRATCH COLLECT COPY RENAME BACKUP DELETE RENUMBER KEY MONITOR USING
+		UNTIL WHILE`)
+)
+
+// List returns the lines of a program, or nil if it is not BASIC. A line is the
+// address of the next, a number, tokens and text, and a zero. Lines are found by
+// their zeros, as the machine does after loading, so a listing goes on past damage.
+func List(program []byte, load uint16, p tape.Platform) []string {
+	const longestLine = 255
+	words := keywords
+	if p == tape.C16 {
+		words = append(words[:len(words):len(words)], c16Keywords...)
+	}
+	var lines []string
+	for at := 0; at+4 < len(program) && program[at+1] != 0; {
+		length := strings.IndexByte(string(program[at+4:min(len(program), at+4+longestLine)]), 0)
+		next := int(program[at]) | int(program[at+1])<<8
+		if length < 0 || at == 0 && (next-int(load)-length-5)%256 != 0 {
+			break
+		}
+		number := int(program[at+2]) | int(program[at+3])<<8
+		lines = append(lines, fmt.Sprintf("%d %s", number, text(program[at+4:][:length], words)))
+		at += length + 5
+	}
+	return lines
+}
+
+func text(line []byte, words []string) string {
+	var s strings.Builder
+	quoted := false
+	for _, b := range line {
+		if b == '"' {
+			quoted = !quoted
+		}
+		if token := int(b) - firstToken; !quoted && token >= 0 && token < len(words) {
+			s.WriteString(words[token])
+		} else {
+			s.WriteString(petscii.Text([]byte{b}))
+		}
+	}
+	return s.String()
+}

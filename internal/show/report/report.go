@@ -1,0 +1,170 @@
+// Package report shows a tape: as a page that works offline, and as a picture.
+package report
+
+import (
+	"bytes"
+	"embed"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/show/report/basic"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
+)
+
+// A Subject is a tape to show.
+type Subject struct {
+	Title string
+	Facts []string // about the input
+	Tape  *reel.Tape
+	Deck  *rescue.Deck // nil if there are no samples
+	Group *merge.Group // nil unless the tape was merged
+}
+
+//go:embed assets
+var assets embed.FS
+
+// marks stand beside every status, so that none is shown by colour alone.
+var marks = map[reel.Status]string{reel.Good: "✓", reel.Repaired: "+", reel.Unchecked: "○", reel.Unsure: "?", reel.Bad: "✗"}
+
+type pageProgram struct {
+	*reel.Program
+	Listing string
+}
+
+type page struct {
+	Subject
+	Programs []pageProgram
+	Next     []string
+	Data     pageData
+}
+
+// pageData is what the page's script draws.
+type pageData struct {
+	Length   float64     `json:"length"`
+	Unit     float64     `json:"unit"` // microseconds
+	Blocks   []dataBlock `json:"blocks"`
+	Tracks   tracks      `json:"tracks"`
+	Spectrum *spectrum   `json:"spectrum"`
+	Spots    []spot      `json:"spots"`
+	Pulses   pulseData   `json:"pulses"`
+}
+
+type dataBlock struct {
+	Start   float64     `json:"start"`
+	End     float64     `json:"end"`
+	Status  reel.Status `json:"status"`
+	Label   string      `json:"label"`
+	Classes []float64   `json:"classes"` // as measured, in TAP units
+}
+
+// pageBudget is the size, in bytes, that a page stays under for a side of up to an hour or so.
+const pageBudget = 4_700_000
+
+// WritePage writes one self-contained HTML page.
+func (s Subject) WritePage(w io.Writer) error {
+	layout, err := template.New("page.html").Funcs(templateFuncs).ParseFS(assets, "assets/page.html")
+	if err != nil {
+		return err
+	}
+	p := page{Subject: s, Programs: s.programs(), Next: s.nextSteps()}
+	p.Data = pageData{Length: float64(s.Tape.Length), Unit: float64(s.Tape.Machine.Unit()), Blocks: s.blocks()}
+	if p.Data.Tracks, err = s.tracks(); err != nil {
+		return err
+	}
+	if p.Data.Spectrum, err = s.spectrum(); err != nil {
+		return err
+	}
+	if p.Data.Spots, err = s.spots(); err != nil {
+		return err
+	}
+	var rest bytes.Buffer
+	if err := layout.Execute(&rest, p); err != nil {
+		return err
+	}
+	p.Data.Pulses = packPulses(s.Tape, (pageBudget-rest.Len())*3/4)
+	return layout.Execute(w, p)
+}
+
+func asset(name string) string {
+	text, err := assets.ReadFile("assets/" + name)
+	if err != nil {
+		panic(err) // it is compiled in
+	}
+	return string(text)
+}
+
+var templateFuncs = template.FuncMap{
+	"style": func() template.CSS { return template.CSS(asset("page.css")) },
+	"script": func() template.JS {
+		return template.JS(asset("draw.js") + asset("map.js") + asset("charts.js") + asset("page.js"))
+	},
+	"mark":   func(s reel.Status) string { return marks[s] },
+	"number": func(v any) string { return fmt.Sprintf("%.4f", v) },
+	"text":   petscii.Text, "verdict": words.Verdict, "title": words.Title, "addresses": words.Addresses, "status": words.Status,
+	"runs": words.Runs, "remarks": words.Remarks, "part": words.BlockName, "letter": words.Letter, "percent": words.Percent,
+}
+
+func (s Subject) programs() []pageProgram {
+	room := 600_000 // bytes of listings, in all
+	var programs []pageProgram
+	for _, p := range s.Tape.Programs {
+		var listing string
+		if p.Type == reel.PRG {
+			lines := basic.List(p.Data, uint16(p.Load)|1, s.Tape.Machine.Platform)
+			const glimpse = 12 // lines, once the room is used up
+			if listing = strings.Join(lines, "\n"); len(listing) > room && len(lines) > glimpse {
+				listing = strings.Join(append(lines[:glimpse], "… (extract the program to see the rest)"), "\n")
+			}
+			room -= len(listing)
+		}
+		programs = append(programs, pageProgram{p, listing})
+	}
+	return programs
+}
+
+func (s Subject) nextSteps() []string {
+	var steps []string
+	for _, p := range s.Tape.Programs {
+		for _, b := range p.Blocks {
+			if advice := words.Advice(b.Cause); !p.Status.Sound() && b.Cause != (reel.Cause{}) && !slices.Contains(steps, advice) {
+				steps = append(steps, advice)
+			}
+		}
+	}
+	switch verdict := s.Tape.Verdict(); {
+	case verdict == reel.Verified:
+		steps = append(steps, "Nothing more to do. Keep the recording with the TAP, if there is one.")
+	case verdict == reel.Unverified:
+		steps = append(steps, "To be certain of what has no checksum, read the tape a second time and run wav2tap compare on the two.")
+	case len(steps) == 0:
+		steps = append(steps, "Keep the tape. Read it again, on another deck if you can, and run wav2tap merge on all the copies.")
+	default:
+		steps = append(steps, "Keep the tape and this recording: wav2tap merge can mend a block from several bad copies.")
+	}
+	return append(steps, words.Hints(s.Tape)...)
+}
+
+func (s Subject) blocks() []dataBlock {
+	blocks := []dataBlock{}
+	for _, p := range s.Tape.Programs {
+		for _, run := range words.Runs(p) {
+			b := dataBlock{Start: round(run.Start, 4), End: round(run.End, 4), Status: run.Status, Label: words.Title(p), Classes: []float64{}}
+			first := p.Blocks[slices.IndexFunc(p.Blocks, func(b *reel.Block) bool { return b.Start == run.Start })]
+			for _, c := range first.Classes {
+				b.Classes = append(b.Classes, round(float64(c.Width/s.Tape.Machine.Unit())/first.Speed, 1))
+			}
+			if p.Format != nil && len(p.Name) == 0 {
+				b.Label = p.Format.ID
+			}
+			blocks = append(blocks, b)
+		}
+	}
+	return blocks
+}

@@ -1,0 +1,134 @@
+package report_test
+
+import (
+	"bytes"
+	"context"
+	"image/png"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/show/report"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+func subject(t *testing.T, file []byte) report.Subject {
+	r := digitized.Bytes(t, file, digitized.Usual)
+	return report.Subject{Title: "</title><i>side.wav", Tape: r.Tape, Deck: r.Deck}
+}
+
+const markup = `</SCRIPT><I ID=X>`
+
+// worn is a tape with markup in a name and in a listing, and a hole in its second program.
+func worn(t *testing.T) report.Subject {
+	line := slices.Concat([]byte{byte(7 + len(markup)), 0x08, 10, 0, 0x8F}, []byte(markup), []byte{0, 0, 0})
+	holed := fixture.Encode("chr-t2", fixture.File("", 1, 500))
+	holed = slices.Replace(holed, 6000, 6080, 30000)
+	pulses := fixture.Tape(fixture.Encode("rom", loader.File{Name: []byte("<I>\x1b[2J"), Load: 0x0801, Data: line}), holed)
+	return subject(t, fixture.WAV(fixture.Sound(pulses, deck.Wear{Level: -8, Hiss: 0.05, Hum: 0.5})))
+}
+
+func page(t *testing.T, s report.Subject) []byte {
+	var b bytes.Buffer
+	if err := s.WritePage(&b); err != nil {
+		t.Fatal(err)
+	}
+	return b.Bytes()
+}
+
+func browser(t *testing.T) context.Context {
+	path, err := exec.LookPath("chromium")
+	if err != nil {
+		t.Skip("chromium is not installed")
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.WindowSize(1280, 1000), chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.WSURLReadTimeout(time.Minute))
+	ctx, cancel := chromedp.NewExecAllocator(context.Background(), options...)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewContext(ctx)
+	t.Cleanup(cancel)
+	ctx, cancel = context.WithTimeout(ctx, 90*time.Second)
+	t.Cleanup(cancel)
+	return ctx
+}
+
+func TestPageInABrowser(t *testing.T) {
+	ctx := browser(t)
+	do := func(actions ...chromedp.Action[chromedp.Void]) {
+		t.Helper()
+		if err := chromedp.Do(ctx, actions...); err != nil {
+			t.Fatal(err)
+		}
+	}
+	expect := func(expression string) {
+		t.Helper()
+		if holds, err := chromedp.Run(ctx, chromedp.Evaluate[bool]("Boolean("+expression+")")); !holds {
+			t.Errorf("not true: %s (%v)", expression, err)
+		}
+	}
+	click := func(selector string) { t.Helper(); do(chromedp.Click(chromedp.CSS(selector))) }
+	do(chromedp.Navigate("file://"+fixture.Save(t, "page.html", page(t, worn(t)))), chromedp.WaitReady(chromedp.CSS("body[data-ready]")))
+
+	expect(`$("verdict").textContent.startsWith("Damaged") && $("next").textContent.includes("dropout")`)
+	expect(`!document.querySelector("i") && document.querySelector(".name").textContent == "<I>{$1B}[2J"`)
+	expect(`document.querySelector("pre").textContent == "10 REM` + markup + `"`)
+	expect(`[...document.querySelectorAll(".status")].every(s => /good|repaired|unchecked|unsure|bad/.test(s.textContent))`)
+	expect(`data.spectrum.hum.includes(50) && document.querySelectorAll("#spots canvas").length > 0`)
+	expect(`series.restored[0].widths.slice(10, 3000).every(w => w == 0x30) && series.measured[0].widths.slice(10, 3000).every(w => Math.abs(w - 0x30) < 4)`)
+
+	click("tbody:last-child tr.program")
+	expect(`view.start > 7 && view.end - view.start < 5`)
+	for range 7 {
+		click("#zoom-in")
+	}
+	expect(`(() => { let n = 0; eachPulse(series.measured, view, () => n++); return n > 3 && n < 30 })()`)
+	click("#whole")
+	expect(`view.start == 0 && view.end == data.length`)
+}
+
+func TestPageOfALongSideIsSmall(t *testing.T) {
+	var pulses []tape.Pulse
+	for seed := uint64(0); tape.Duration(pulses) < 45*60; seed++ { // the densest format, with jitter
+		file := fixture.Encode("turbotape", fixture.File("GAME", seed, 50000))
+		for i, b := range fixture.Bytes(seed+1000, len(file)-1) {
+			file[i] += tape.Pulse(int(b&3)+int(b>>6)-3) * fixture.Unit
+		}
+		pulses = append(pulses, file...)
+	}
+	if size := len(page(t, subject(t, fixture.TAP(pulses)))); size > 5_000_000 {
+		t.Errorf("the page has %d bytes", size)
+	}
+}
+
+func TestPlot(t *testing.T) {
+	s := worn(t)
+	var b bytes.Buffer
+	if err := s.WritePlot(&b); err != nil {
+		t.Fatal(err)
+	}
+	picture, err := png.Decode(&b)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var column strings.Builder // in the leader, where there is one width
+	for y := 80; y < 545; y++ {
+		if r, _, blue, _ := picture.At(200, y).RGBA(); blue > r+0x2000 {
+			column.WriteByte('#')
+		} else {
+			column.WriteByte(' ')
+		}
+	}
+	if band := strings.TrimSpace(column.String()); len(band) == 0 || len(band) > 20 {
+		t.Errorf("the leader is drawn as %q", band)
+	}
+}

@@ -1,0 +1,70 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// tracks are measurements at even steps of time. A missing one is nil.
+type tracks struct {
+	Step       float64    `json:"step"` // seconds
+	Speed      []*float64 `json:"speed"`
+	Level      []*float64 `json:"level"`      // the lowest in each step, in dBFS
+	Confidence []*float64 `json:"confidence"` // the lowest, as the decimal logarithm of the odds
+}
+
+func (s Subject) tracks() (tracks, error) {
+	const most, finest, surest = 8000, 0.015, 8
+	step := max(finest, s.Tape.Length/most)
+	n := int(s.Tape.Length/step) + 1
+	t := tracks{Step: float64(step), Speed: make([]*float64, n), Confidence: make([]*float64, n)}
+	for _, st := range s.Tape.Stretches {
+		for i := int(st.Start / step); i < n && step*tape.Seconds(i) < st.End; i++ {
+			from, to := st.IndexAt(step*tape.Seconds(i)), st.IndexAt(step*tape.Seconds(i+1))
+			if to-from < 4 {
+				continue
+			}
+			least := slices.Min(st.Confidence[from:to])
+			t.Confidence[i] = new(round(min(surest, float64(least.Nats())/math.Ln10), 1))
+			if took := st.TimeAt(to) - st.TimeAt(from); least >= doubt.Shaky/2 || took > 0.1 {
+				t.Speed[i] = new(round(speedOf(s.Tape, st, from, tape.Duration(st.Pulses[from:to])/took), 3))
+			}
+		}
+	}
+	if s.Deck == nil {
+		return t, nil
+	}
+	signal := dsp.Filter(s.Deck.Untouched(), dsp.Band{})
+	t.Level = make([]*float64, n)
+	const smoothed = 4 // cells
+	frames := max(1, int(float64(step)*float64(signal.Rate()))/vec.Cell/smoothed) * smoothed * vec.Cell
+	return t, par.With(n, func() func(int) error {
+		x, levels := make([]float32, frames), make([]float32, frames/vec.Cell)
+		return func(i int) error {
+			err := signal.ReadAt([][]float32{x}, int64(float64(i)*float64(step)*float64(signal.Rate())))
+			vec.Levels(levels, x)
+			least := float32(math.MaxFloat32)
+			for l := range slices.Chunk(levels, smoothed) {
+				least = min(least, (l[0]+l[1]+l[2]+l[3])/smoothed)
+			}
+			t.Level[i] = new(round(max(-90, tone.InDecibels(float64(least))), 0))
+			return err
+		}
+	})
+}
+
+// speedOf returns the deck's speed at a pulse, given how long the written pulses there are against the measured.
+func speedOf(t *reel.Tape, s *reel.Stretch, at int, ratio tape.Seconds) float64 {
+	if t.Raw { // they are the measured ones, so only the part's mean is known
+		return s.Parts[slices.IndexFunc(s.Parts, func(p reel.Part) bool { return p.To > at })].Speed
+	}
+	return float64(ratio)
+}

@@ -1,0 +1,199 @@
+package rescue
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
+)
+
+// declick replaces clicks with what the samples around them predict. An
+// equaliser that lifts the treble would otherwise smear each over several pulses.
+func declick(x []float32) {
+	const (
+		block = 16384 // samples that share a predictor
+		order = 20
+
+		// A click is this many times the peak surprise, and the peak level, on both sides of it.
+		surprising, loud, deafening = 1.15, 1.3, 3
+	)
+	surprise := make([]float32, len(x))
+	var whiteners [][]float32
+	for from := 0; from < len(x); from += block {
+		whiten := whitener(make([]float32, order))
+		if fit, ok := lsq.Solve(x, []lsq.Input{{X: x, From: -order}}, calmRanges(x, max(from, order+1), min(from+block, len(x)-1))); ok {
+			whiten = whitener(fit.Taps[0])
+		}
+		whiteners = append(whiteners, whiten)
+		vec.FIR(surprise[max(from, order):min(from+block, len(x))], x[max(0, from-order):], whiten)
+	}
+	usualSurprise, usualLevel := usual(surprise), usual(x)
+	for i := 2 * order; i < len(x)-order-clickLength; i++ {
+		size, cell := float32(math.Abs(float64(surprise[i]))), i/vec.Cell
+		if size <= surprising*usualSurprise[cell] || peak(x[i:i+3]) <= loud*usualLevel[cell] {
+			continue
+		}
+		whiten := whiteners[i/block]
+		if subtractClick(x[i:], surprise[i:], whiten, vec.Dot(surprise[i:i+jump], surprise[i:])) || size <= deafening*usualLevel[cell] {
+			continue
+		}
+		// The louder it is, the more samples are spoilt.
+		n := min(clickLength, 3+int(2*math.Log(float64(size/(usualSurprise[cell]+1e-12)))))
+		interpolate(x[i-1-order:i+n+order], whiten)
+		i += n + order/4
+	}
+}
+
+// clickLength is the most samples that a click is taken to spoil.
+const clickLength = 24
+
+// jump is the number of samples of surprise that a click must explain. After them come the signal's own edges.
+const jump = 6
+
+// declickKnown takes out the fainter clicks that show once the pulses are known,
+// and with them nearly all of the signal. Fit is what explain made of x. A misread pulse
+// is a surprise too, and must stay for the next search to see: a click is the only one near, unless the tape crackles.
+// It reports whether the tape does, as was known or as it now finds.
+func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
+	const (
+		surprising = 2.5   // times the usual peak
+		crest      = 2.2   // that peak over the RMS, for hiss
+		near       = 40    // samples on each side: a pulse or two
+		crackle    = 20000 // samples between lone clicks, at which others come too close to be alone
+	)
+	whiten, deck := whitener(fit.Taps[0]), fit.Taps[1]
+	surprise := make([]float32, len(x))
+	vec.FIR(surprise[len(whiten)-1:], x, whiten)
+	vec.AddScaled(surprise, filter([][]float32{ideal}, [][]float32{deck}), -1)
+	limits := usual(surprise)
+	sweep := func(reach int) (clicks int) {
+		for i := pad; i < len(x)-pad; i++ {
+			usual := limits[i/vec.Cell]
+			if max(surprise[i], -surprise[i]) <= surprising*usual {
+				continue
+			}
+			around, hiss := surprise[i-reach:i+jump+reach], float64(usual)/crest
+			if subtractClick(x[i:], surprise[i:], whiten, max(vec.Dot(around, around)-float64(2*reach)*hiss*hiss, vec.Dot(surprise[i:i+jump], surprise[i:]))) {
+				clicks++
+			}
+		}
+		return clicks
+	}
+	crackles = crackles || sweep(near)*crackle > len(x)
+	if crackles {
+		sweep(0)
+	}
+	return crackles
+}
+
+// subtractClick tries the simplest click, a jump that dies away, at the start of x.
+// If that explains most of an energy of surprise, it takes it out of both and reports true.
+func subtractClick(x, surprise, whiten []float32, energy float64) bool {
+	order := len(whiten) - 1
+	x, surprise = x[:clickLength], surprise[:clickLength]
+	var best, bestHeard []float32
+	var size, most float64
+	for _, decay := range []float32{0, 0.3, 0.45, 0.55, 0.65, 0.75, 0.85} {
+		shape, heard := make([]float32, order+len(x)), make([]float32, len(x))
+		shape[order] = 1
+		for i := order + 1; i < len(shape); i++ {
+			shape[i] = decay * shape[i-1]
+		}
+		vec.FIR(heard, shape, whiten)
+		if match, power := vec.Dot(heard, surprise), vec.Dot(heard, heard); match*match/power > most {
+			best, bestHeard, size, most = shape[order:], heard, match/power, match*match/power
+		}
+	}
+	if most < 0.6*energy {
+		return false
+	}
+	vec.AddScaled(x, best, float32(-size))
+	vec.AddScaled(surprise, bestHeard, float32(-size))
+	return true
+}
+
+// calmRanges returns a few ranges between two samples that have signal and no tall peaks.
+func calmRanges(x []float32, from, to int) []lsq.Range {
+	const size, most = 512, 8
+	type calm struct {
+		lsq.Range
+		merit float64
+	}
+	var list []calm
+	for ; from+size <= to; from += 2 * size {
+		part := x[from : from+size]
+		list = append(list, calm{lsq.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(peak(part))+1e-12, 1.8)})
+	}
+	slices.SortStableFunc(list, func(a, b calm) int { return cmp.Compare(b.merit, a.merit) })
+	var ranges []lsq.Range
+	for _, c := range list[:min(len(list), most)] {
+		ranges = append(ranges, c.Range)
+	}
+	return ranges
+}
+
+func peak(x []float32) float32 {
+	var top uint32 // positive floats order as their bits do
+	for _, v := range x {
+		top = max(top, math.Float32bits(v)<<1>>1)
+	}
+	return math.Float32frombits(top)
+}
+
+// usual returns, for each cell, the peak level on its louder side, unmoved by a click or two.
+func usual(x []float32) []float32 {
+	const side = 5 // cells
+	levels := make([]float32, len(x)/vec.Cell)
+	for i := range levels {
+		levels[i] = peak(x[i*vec.Cell:][:vec.Cell])
+	}
+	medians := make([]float32, len(levels))
+	for i := range levels {
+		var near [side]float32
+		n := copy(near[:], levels[max(0, i-side/2):])
+		slices.Sort(near[:n])
+		medians[i] = near[n/2]
+	}
+	for i := range levels {
+		levels[i] = max(medians[max(0, i-side/2-1)], medians[min(len(levels)-1, i+side/2+1)])
+	}
+	return levels
+}
+
+// whitener turns the taps that predict a sample from those before it into taps that give the surprise.
+func whitener(predictor []float32) []float32 {
+	taps := make([]float32, len(predictor)+1)
+	vec.AddScaled(taps[:len(predictor)], predictor, -1)
+	taps[len(predictor)] = 1
+	return taps
+}
+
+// interpolate sets all of x but a predictor's length at each end to what surprises least.
+func interpolate(x, whiten []float32) {
+	order := len(whiten) - 1
+	hole := x[order : len(x)-order]
+	lagged := make([]float64, len(x))
+	for lag := range whiten {
+		lagged[lag] = vec.Dot(whiten[lag:], whiten)
+	}
+	clear(hole)
+	gram, pull := mat.NewSymDense(len(hole), nil), mat.NewVecDense(len(hole), nil)
+	for i := range hole {
+		for j := i; j < len(hole); j++ {
+			gram.SetSym(i, j, lagged[j-i])
+		}
+		for k, v := range x {
+			pull.SetVec(i, pull.AtVec(i)-lagged[max(k-order-i, order+i-k)]*float64(v))
+		}
+	}
+	var factor mat.Cholesky
+	if factor.Factorize(gram) && factor.SolveVecTo(pull, pull) == nil {
+		for i := range hole {
+			hole[i] = float32(pull.AtVec(i))
+		}
+	}
+}

@@ -1,0 +1,280 @@
+package detect
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+)
+
+// A Matched scores a pulse by the likelihood, in nats, of the waveform under a
+// model of the deck. The waveform must be the square wave through a causal
+// response, plus white noise. Each path predicts it from its own past edges, so
+// what one pulse smears into the next is evidence and not error.
+type Matched struct {
+	y, weights []float32
+	steps      []Step
+	expected   []float64 // running totals of the steps' Usual
+
+	// What the path that is being extended predicts from sample origin on, if the level stays as it is, and with one more pulse.
+	past, prediction [2 * longestOdd]float32
+	origin           int
+	response         *Response
+}
+
+// StepSize is the number of samples that share a Step.
+const StepSize = 32
+
+// A Step is what is known of a few samples of the waveform.
+type Step struct {
+	Response *Response
+	Band     float32 // the share of the spectrum that the noise fills
+	Weight   float32 // 1 over the variance that the noise would have if it filled all
+	Usual    float32 // the weighted squared error that the right train would leave at each sample
+	Odd      bool    // a pulse of any width may start here
+	Quiet    bool    // so may a pause
+}
+
+const (
+	longestOdd = 200 // samples
+	outlier    = 25  // squared deviations beyond which a sample counts no more
+
+	// What the waveform must show, in nats, for a pulse of no class and for a pause.
+	oddCost, pauseCost = 13, 8
+
+	oddBeam = 4 // nats: only the best few paths can afford a pulse of a new width
+)
+
+// A Response is what a deck makes of an edge.
+type Response struct {
+	rises   [phases][]float32 // to a step from 0 to 1, by the edge's fraction of a sample; the edge is at index lead
+	length  int               // samples after which it has settled
+	settled float32
+}
+
+const (
+	phases = 16
+	lead   = len(Matched{}.past)
+)
+
+// NewResponse returns the response with the given taps, the latest sample first.
+func NewResponse(taps []float32) *Response {
+	r := &Response{length: len(taps) + 3}
+	for p := range r.rises {
+		_, shares := spread((float64(p) + 0.5) / phases)
+		row := make([]float32, 2*lead+r.length)
+		for k, share := range shares {
+			vec.AddScaled(row[lead+k:][:len(taps)], taps, share)
+		}
+		for i := lead; i < len(row); i++ {
+			row[i] += row[i-1]
+		}
+		r.rises[p], r.settled = row, row[len(row)-1]
+	}
+	return r
+}
+
+// Set takes a waveform, and one Step for each StepSize samples of it.
+func (m *Matched) Set(y []float32, steps []Step) {
+	m.y, m.steps = y, steps
+	m.weights, m.expected = vec.Resize(m.weights, len(y)), vec.Resize(m.expected, len(steps)+1)
+	for i, step := range steps {
+		for k := range StepSize {
+			m.weights[i*StepSize+k] = step.Weight
+		}
+		m.expected[i+1] = m.expected[i] + StepSize*float64(step.Usual)
+	}
+}
+
+func (m *Matched) memory() int { return 3 }
+
+func (m *Matched) stepAt(sample int) *Step { return &m.steps[min(sample/StepSize, len(m.steps)-1)] }
+
+// usual returns the misfit that the right train has up to a sample.
+func (m *Matched) usual(sample int) float64 {
+	return m.expected[sample/StepSize] + float64(sample%StepSize)*float64(m.stepAt(sample).Usual)
+}
+
+func (m *Matched) start(n *node) {
+	n.scored, n.unsure, n.inRun = int32(n.at), unknownTiming, runStarts
+	if m.stepAt(int(n.at)).Quiet {
+		n.history = history(Pause)
+	}
+}
+
+// addEdge adds the response to an edge to dst, which starts at the origin.
+func (m *Matched) addEdge(dst []float32, at float64, height float32) {
+	whole := int(at)
+	row := m.response.rises[int((at-float64(whole))*phases)]
+	vec.AddScaled(dst, row[min(lead+m.origin-whole, lead+m.response.length):], height)
+}
+
+// recall predicts so many samples from the path to a node, if the level then goes to next and stays.
+// The edges are placed back from the node at its own pace, as it knows better than the nodes before it did.
+func (m *Matched) recall(nodes []node, n *node, next float32, size int) {
+	past := m.past[:size]
+	clear(past)
+	for e, at := n, n.at; at > float64(max(0, m.origin-m.response.length)); e = &nodes[e.prev] {
+		width := float64(e.width * n.pace)
+		if e.class() == Pause {
+			m.addEdge(past, at, next)
+			next = 0
+		} else {
+			m.addEdge(past, at, next-1)
+			if next = 1; e.prev >= 0 {
+				m.addEdge(past, max(0, at-width/2), 2)
+				next = -1
+			}
+		}
+		if at -= width; e.prev < 0 {
+			break
+		}
+	}
+	m.addEdge(past, 0, next)
+}
+
+// sizeFor returns how many samples to predict for a pulse after a node. One on each side gives the slope.
+func (m *Matched) sizeFor(n *node, length float32) int {
+	return min(lead, (max(0, int(n.at+float64(length))-m.origin)+2+vec.Lanes)/vec.Lanes*vec.Lanes)
+}
+
+func (m *Matched) extend(s *Searcher, from int32) {
+	n := &s.nodes[from]
+	step := m.stepAt(int(n.at + float64(s.Widths[0]/2)))
+	if guide := s.guideAt(n.at); len(guide) > 0 {
+		n.home = guide[0].Home
+	}
+	m.origin, m.response = int(n.scored)-1, step.Response
+	longest, odd := s.Widths[len(s.Widths)-1]*n.pace, step.Odd && (s.leads(n, oddBeam) || n.class() == Odd)
+	if odd {
+		longest = max(longest, longestOdd)
+	}
+	m.recall(s.nodes, n, -1, m.sizeFor(n, longest))
+	for c, width := range s.Widths {
+		next := s.after(from, Class(c), width)
+		var chance float32
+		chance, next.inRun = s.Habits.next(n, Class(c))
+		m.score(s, &next, chance)
+		if next.misfit > lost && n.misfit > lost && s.behind(n) <= 0 {
+			s.rejoin(n, &next)
+		}
+		s.follow(&next)
+	}
+	if odd {
+		m.tryOdd(s, from)
+	}
+	if step.Quiet {
+		m.tryPause(s, from)
+	}
+}
+
+// score moves a node on by its pulse, which had some chance of coming next.
+func (m *Matched) score(s *Searcher, n *node, chance float32) {
+	length := n.width * n.pace
+	prediction := m.prediction[:m.sizeFor(n, length)]
+	copy(prediction, m.past[:])
+	m.addEdge(prediction, n.at+float64(length/2), 2)
+	end := min(max(int(n.at+float64(length)), int(n.scored)), m.origin+len(prediction)-1, len(m.y)-1)
+	squares, pull, information := m.compare(prediction, int(n.scored), end)
+
+	// The pulse is scored at the timing that suits it best, less how unlikely that timing was.
+	stiffness := information + 1/n.unsure.tt
+	late := clamp(pull/stiffness, s.Widths[0]/4)
+	misfit := squares - late*(2*pull-late*stiffness)
+	usual := float32(m.usual(end) - m.usual(int(n.scored)))
+	n.score += float64(usual-misfit+log(chance*chance/(stiffness*n.unsure.tt))) / 2
+	n.misfit = misfit / (max(1, float32(end-int(n.scored))) * m.stepAt(end).Band)
+	n.error = clamp(pull/(information+1e-9), s.Widths[0]/4) - late
+	s.setPace(n, n.pace+late*n.unsure.tp/n.unsure.tt)
+	n.at, n.scored = n.at+float64(late+n.width*n.pace), int32(end)
+	n.unsure = n.unsure.measured(information).later(n.width, s.Timing)
+}
+
+// compare returns the weighted squared error of a prediction over some samples, and
+// half of its slope and of its curvature as the prediction is moved earlier.
+func (m *Matched) compare(prediction []float32, from, to int) (squares, pull, information float32) {
+	y, weights := m.y[from:to], m.weights[from:to]
+	e := prediction[from-1-m.origin:][:len(y)+2]
+	for i, v := range y {
+		r, slope, weight := v-e[i+1], e[i]-e[i+2], weights[i]
+		information += weight * slope * slope
+		if square := weight * r * r; square < outlier {
+			squares += square
+			pull += weight * r * slope
+		} else {
+			squares += outlier
+		}
+	}
+	return squares, pull / 2, information / 4
+}
+
+// rejoin moves a path that has lost the signal to the guide's next edge.
+func (s *Searcher) rejoin(n, next *node) {
+	i := slices.IndexFunc(s.Guide, func(p Pulse) bool { return p.End > n.at+0.6*float64(s.Widths[0]) })
+	if i < 0 {
+		return
+	}
+	if p := s.Guide[i]; p.Class == next.class() && p.End < n.at+float64(s.Widths[len(s.Widths)-1]*maxPace) {
+		next.at, next.scored = p.End, int32(p.End)
+		next.pace, next.unsure = p.Pace, unknownTiming
+	}
+}
+
+// tryOdd offers pulses of every width that is no class's, for as long as the waveform could be their first half.
+func (m *Matched) tryOdd(s *Searcher, from int32) {
+	const shortest = 0.55 // of the shortest class
+	n := &s.nodes[from]
+	if n.class() == Odd { // a pilot of another width
+		next := s.after(from, Odd, n.width)
+		m.score(s, &next, 0.25)
+		s.follow(&next)
+	}
+	chance := float32(math.Exp(-oddCost))
+	var low float32 // the misfit of staying low, up to a sample
+	upTo := int(n.scored)
+	for width := max(4, shortest*s.Widths[0]); width*n.pace < longestOdd && s.leads(n, oddBeam); width += max(s.Widths[0]/10, width/40) {
+		rise := min(max(int(n.at+float64(width*n.pace/2))-2, upTo), len(m.y)-1)
+		squares, _, _ := m.compare(m.past[:], upTo, rise)
+		low, upTo = low+squares-float32(m.usual(rise)-m.usual(upTo)), rise
+		if low > 2*(s.beam-oddCost) {
+			return
+		}
+		class := Odd
+		for c, w := range s.Widths {
+			if nearly(w, width) {
+				class = Class(c)
+			}
+		}
+		next := s.after(from, class, width)
+		m.score(s, &next, chance)
+		next.pace, next.inRun, next.unsure.tt = n.pace, runStarts, next.unsure.tt+unknownTiming.tt
+		s.follow(&next)
+	}
+}
+
+// tryPause offers one more bucket of silence.
+func (m *Matched) tryPause(s *Searcher, from int32) {
+	n := &s.nodes[from]
+	length := float32(1.01 / s.perBucket)
+	next := *n
+	if n.class() != Pause || n.prev < 0 {
+		next = s.after(from, Pause, 0)
+	}
+	if n.class() != Pause {
+		next.score -= pauseCost
+	}
+	m.recall(s.nodes, n, 0, m.sizeFor(n, length))
+	end := min(max(int(n.at+float64(length)), int(n.scored)), len(m.y)-1)
+	squares, _, _ := m.compare(m.past[:], int(n.scored), end)
+	next.score += (m.usual(end) - m.usual(int(n.scored)) - float64(squares)) / 2
+	next.at, next.scored, next.width = n.at+float64(length), int32(end), next.width+length/n.pace
+	next.misfit, next.inRun, next.unsure = 1, runStarts, unknownTiming
+	s.follow(&next)
+}
+
+// log returns the natural logarithm, to about 0.005.
+func log(v float32) float32 {
+	bits := math.Float32bits(v)
+	fraction := float32(bits&(1<<23-1)) / (1 << 23)
+	return math.Ln2 * (float32(int32(bits>>23)-127) + fraction*(1.3466-0.3466*fraction))
+}

@@ -1,0 +1,108 @@
+package detect
+
+import (
+	"math"
+
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+)
+
+// A Square scores a pulse by its correlation with an ideal one, low and then
+// high: three look-ups in a running sum. It needs no model of the deck, only a
+// waveform that has been made roughly square.
+type Square struct {
+	points []point
+	levels []float32
+	slope  float32 // at the edges, for each sample
+	sign   float32
+}
+
+type point struct {
+	y, sum    float32
+	magnitude float64 // the running sum of |y|: the best score conceivable
+}
+
+// Set takes a waveform. It is levelled over a few milliseconds and limited, so
+// that a dropout still counts and a click cannot outvote its neighbours.
+func (q *Square) Set(y []float32) {
+	const (
+		reach = 2 // cells on each side
+		limit = 1.6
+	)
+	cells := len(y) / vec.Cell
+	q.levels = vec.Resize(q.levels, cells)
+	vec.Levels(q.levels, y)
+	q.points, q.sign = vec.Resize(q.points, cells*vec.Cell), 1
+	var p point
+	var rise, crossings float32
+	for cell := range cells {
+		var level float32
+		near := q.levels[max(0, cell-reach):min(cells, cell+reach+1)]
+		for _, l := range near {
+			level += l
+		}
+		gain := float32(len(near)) / (level + 1e-20)
+		for i := cell * vec.Cell; i < (cell+1)*vec.Cell; i++ {
+			v := clamp(y[i]*gain, limit)
+			if cell%4 == 0 && v*p.y < 0 {
+				rise, crossings = rise+abs(v-p.y), crossings+1
+			}
+			p = point{v, p.sum + (v+p.y)/2, p.magnitude + float64(abs(v)+abs(p.y))/2}
+			q.points[i] = p
+		}
+	}
+	q.slope = (rise + 1) / (crossings + 1)
+}
+
+func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
+
+// Invert turns the waveform upside down.
+func (q *Square) Invert() { q.sign = -q.sign }
+
+func (q *Square) at(t float64) (y, sum float32, magnitude float64) {
+	i := min(int(t), len(q.points)-2)
+	a, b, f := &q.points[i], &q.points[i+1], float32(t-float64(i))
+	y = a.y + f*(b.y-a.y)
+	return y, a.sum + f*(a.y+y)/2, a.magnitude + float64(f)*(b.magnitude-a.magnitude)
+}
+
+// After each pulse a path's time moves by phaseGain times the timing error, and its pace by paceGain times that error per width.
+const phaseGain, paceGain = 0.45, 0.07
+
+func (q *Square) memory() int { return 1 }
+
+func (q *Square) start(n *node) { n.fit = -1 }
+
+func (q *Square) extend(s *Searcher, from int32) {
+	const (
+		forget   = 1. / 16 // of the fit, at each pulse
+		homeTime = 900     // samples: brief enough to keep up with a motor that starts
+		leastFit = -0.2    // noise gives −0.3, and a square wave 0
+	)
+	goodFit := max(1.5*s.Fit-0.02, leastFit)
+	n := &s.nodes[from]
+	_, start, before := q.at(n.at)
+	for c, width := range s.Widths {
+		w := width * n.pace
+		rising, middle, _ := q.at(n.at + float64(w/2))
+		falling, end, after := q.at(n.at + float64(w))
+		gain := q.sign*(start-2*middle+end) - float32(after-before)
+		next := s.after(from, Class(c), width)
+		late := q.sign * (falling - rising) / (2 * q.slope)
+		miss := clamp(late, s.Widths[0]/4)
+		next.error = late - phaseGain*late
+		next.at += float64(w + phaseGain*miss)
+		next.score += float64(gain)
+		next.fit += (gain/w - n.fit) * forget
+		if s.setPace(&next, n.pace+paceGain*miss/w); next.fit > goodFit {
+			next.home += (next.pace - next.home) * width * (1. / homeTime)
+		}
+		s.follow(&next)
+	}
+}
+
+func (q *Square) smooth(_ *Model, path []node) {
+	for i := len(path) - 1; i > 1; i-- {
+		n, before := &path[i], &path[i-1]
+		before.at += (1 - phaseGain) * (n.at - before.at - float64(n.width*before.pace))
+	}
+}

@@ -1,0 +1,187 @@
+package rescue
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// The causes of damage that the samples can show.
+var (
+	stopped  = reel.Cause{Name: "the recording starts or stops within it", Advice: "Record again, with more of the tape on each side."}
+	clipping = reel.Cause{Name: "clipping", Advice: "Record again at a lower level."}
+	dropout  = reel.Cause{Name: "dropout", Advice: "Clean the head, record again, and merge the recordings."}
+	clicks   = reel.Cause{Name: "clicks", Advice: "Check the cable, record again, and merge the recordings."}
+	unsteady = reel.Cause{Name: "unsteady speed", Advice: "Wind the tape through and back, clean the capstan or try another deck; record again, and merge."}
+	treble   = reel.Cause{Name: "treble loss", Advice: "Clean the head and adjust its azimuth (wav2tap record --align); record again, and merge."}
+	hiss     = reel.Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}
+	mastered = reel.Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
+)
+
+// Diagnose sets the likely cause of the damage in each block that is not sound, where the samples show one.
+func (d *Deck) Diagnose(t *reel.Tape) error {
+	blocks := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *reel.Block) bool { return b.Status.Sound() || b.Missing })
+	return par.Try(len(blocks), func(i int) (err error) {
+		blocks[i].Cause, err = d.cause(blocks[i])
+		return err
+	})
+}
+
+func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
+	const (
+		atEnd        tape.Seconds = 0.1
+		listen       tape.Seconds = 1     // on each side of the worst spot
+		clean                     = 8     // standard deviations between classes
+		clear, noisy              = 20, 4 // the signal's power over what its pulses leave unexplained
+		tonal                     = 0.45  // below it, the speed that was tracked is the hiss's doing
+	)
+	if b.Cut && (b.Start-d.span.Start < atEnd || d.span.End-b.End < atEnd) {
+		return stopped, nil
+	}
+	spot := tape.Span{Start: b.End, End: b.End + atEnd}
+	var doubted tape.Seconds
+	for i, s := range b.Spots {
+		if doubted += s.Length(); i == 0 || s.Length() > spot.Length() {
+			spot = s
+		}
+	}
+	traceless := len(b.Spots) == 0 && !b.Cut
+	if traceless {
+		spot, doubted = b.Span, b.Length()
+	}
+	middle := (spot.Start + spot.End) / 2
+	span := tape.Span{Start: max(b.Start, middle-listen), End: min(max(b.End, spot.End), middle+listen)}
+	first, n := int64(float64(span.Start)*d.rate()), max(int(float64(span.Length())*d.rate()), 16*vec.Cell)
+	untouched, err := tone.Read(d.untouched, first, n)
+	if err != nil {
+		return reel.Cause{}, err
+	}
+	filtered, err := tone.Read(d.channels[0], first, n)
+	if err != nil {
+		return reel.Cause{}, err
+	}
+	x := filtered[0]
+	levels := make([]float32, n/vec.Cell)
+	vec.Levels(levels, x)
+	ranked := slices.Sorted(slices.Values(levels))
+	usual, loud := ranked[len(ranked)*2/3], ranked[len(ranked)*19/20]
+	clarity, err := d.clarity(b.Stretch, span)
+	if err != nil {
+		return reel.Cause{}, err
+	}
+	at := func(t tape.Seconds, size int) int {
+		return min(max(0, int(float64(t-span.Start)*d.rate())/size), n/size-1)
+	}
+	const around = 0.005 // seconds
+	near := levels[at(spot.Start-around, vec.Cell) : at(spot.End+around, vec.Cell)+1]
+	local := doubted < b.Length()/2
+	switch {
+	case traceless && (b.Separation() > clean || clarity > clear):
+		if b.Format == nil { // with no checksum, nothing shows a fault
+			return reel.Cause{}, nil
+		}
+		return mastered, nil
+	case local && slices.Min(near) < 0.3*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > 0.01 && local:
+		return dropout, nil
+	case clipped(untouched[0]):
+		return clipping, nil
+	case speedSwing(b) > 0.045 && tone.Tonality(x, tape.Hertz(d.rate())) > tonal:
+		return unsteady, nil
+	case dull(x, b.Classes, b.Speed, d.rate()):
+		return treble, nil
+	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(4.5*usual, 3*loud):
+		return clicks, nil
+	case b.Format == nil && b.Status == reel.Bad && dull(x, nil, b.Speed, d.rate()): // its classes may be short pulses run together
+	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(d.rate())) < tonal):
+		return hiss, nil
+	}
+	return reel.Cause{}, nil
+}
+
+// clarity returns the power of a stretch's signal over what its pulses leave unexplained, as it usually is within a span.
+func (d *Deck) clarity(s *reel.Stretch, span tape.Span) (float64, error) {
+	const piece = 2048 // samples: too few for a misreading elsewhere to count
+	w, err := d.load(span)
+	if err != nil {
+		return 0, err
+	}
+	train := w.trainOf(s)
+	ideal, all := new(reader).render(w, &train), extent(&train)
+	half := w.samples(deckReach)
+	var clarities []float64
+	for from := all.From; from+piece <= all.To; from += piece {
+		fit, ok := lsq.Solve(w.mixed, []lsq.Input{{X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, []lsq.Range{{From: from, To: from + piece}})
+		if ok {
+			clarities = append(clarities, fit.Residual[0]/fit.Residual[1]-1)
+		}
+	}
+	if len(clarities) == 0 {
+		return math.NaN(), nil
+	}
+	slices.Sort(clarities)
+	return clarities[len(clarities)/2], nil
+}
+
+// lowShare returns the share of the levels that are under half of the usual one.
+func lowShare(levels []float32, usual float32) float64 {
+	n := 0
+	for _, l := range levels {
+		if l < usual/2 {
+			n++
+		}
+	}
+	return float64(n) / float64(len(levels))
+}
+
+// clipped reports whether many samples sit at full scale.
+func clipped(x []float32) bool {
+	n := 0
+	for _, v := range x {
+		if v > 0.98 || v < -0.98 {
+			n++
+		}
+	}
+	return n > len(x)/10
+}
+
+// speedSwing returns the standard deviation of the deck's speed through a block, as a share of its mean.
+func speedSwing(b *reel.Block) float64 {
+	const group = 64 // pulses
+	s := b.Stretch
+	if len(s.Raw) != len(s.Pulses) {
+		return 0
+	}
+	var speeds []float64
+	for i := b.Pulses.From; i+group <= b.Pulses.To; i += group {
+		speeds = append(speeds, float64(tape.Duration(s.Pulses[i:i+group])/tape.Duration(s.Raw[i:i+group])))
+	}
+	mean, deviation := stat.MeanStdDev(speeds, nil)
+	return deviation / mean
+}
+
+// dull reports whether the short pulses are much weaker than the long ones. Where
+// there are no classes, it goes by what a turbo's would be.
+func dull(x []float32, classes []calib.Class, speed, rate float64) bool {
+	short, long := tape.Pulse(220), tape.Pulse(400)
+	if len(classes) > 1 {
+		short, long = classes[0].Width, classes[1].Width
+	}
+	power := func(width tape.Pulse) float64 {
+		pitch := tape.Hertz(max(speed, 0.5) / float64(width.Seconds()))
+		y := filter([][]float32{x}, [][]float32{tone.Taps(tape.Hertz(rate), 48, func(f tape.Hertz) complex128 {
+			return complex(math.Exp(-math.Pow(float64(f/pitch-1)/0.15, 2)), 0)
+		})})
+		return vec.Dot(y, y)
+	}
+	hiss := power(short*2/3) * 2 / 3 // between the short pulse and its third harmonic there is no signal
+	return power(short)-hiss < (power(long)-hiss*float64(short/long))/4
+}

@@ -1,0 +1,222 @@
+package rescue
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// shapes are the sets of classes tried, as multiples of the shortest: a tone, ratios for
+// any two-class format, and those of the three-class formats that we know.
+var shapes = func() [][]float32 {
+	list := [][]float32{{1}, {1, 1.32}, {1, 1.45}, {1, 1.6}, {1, 1.78}, {1, 2}, {1, 2.33}, {1, 2.8}, {1, 2, 3}, {1, 1.5, 2, 2.5}, {1, 2, 3, 4}}
+	for _, f := range loader.Formats {
+		if len(f.Widths) != 3 {
+			continue
+		}
+		shape := []float32{1, float32(f.Widths[1] / f.Widths[0]), float32(f.Widths[2] / f.Widths[0])}
+		if !slices.ContainsFunc(list, func(s []float32) bool { return len(s) == 3 && math.Abs(float64(s[2]/shape[2])-1) < 0.05 }) {
+			list = append(list, shape)
+		}
+	}
+	return list
+}()
+
+// A guess is a set of classes, with the train that it finds in an excerpt.
+type guess struct {
+	widths    []float32
+	train     detect.Train
+	equaliser [][]float32 // once polished
+	evidence  float64
+	turn      tone.Degrees // of the phase, where the sweep keeps each apart
+	plain     bool         // the zero crossings show the same classes
+}
+
+// merit is what guesses compare by. A class too many can soak up what the model misses of a real deck, so plain classes count for more.
+func (g guess) merit() float64 {
+	if g.plain && g.evidence > 0 {
+		return 1.6 * g.evidence
+	}
+	return g.evidence
+}
+
+// isToneOf reports whether a guess is a tone at one of another's two classes. It may then be a pilot or a run in
+// that format. With no second class to offer, it would read the sparse data beside it as more of the tone.
+func (g guess) isToneOf(other guess) bool {
+	return len(g.widths) == 1 && len(other.widths) == 2 && (sameClass(g.widths[0], other.widths[0]) || sameClass(g.widths[0], other.widths[1]))
+}
+
+func sameClass(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }
+
+// sweep tries sets of classes on a part of an excerpt, each through several
+// fixed filters: band limits to suit it, three degrees of treble lift and four
+// turns of phase. It returns the guesses that fit best, the best first.
+func (r *reader) sweep(w *window, sets [][]float32) []guess {
+	trial := w.trial()
+	w = w.slice(trial)
+	var guesses []guess
+	everyTurn := len(sets) == 1
+	for len(sets) > 0 {
+		shortest := sets[0][0]
+		n := 1
+		for n < len(sets) && sets[n][0] == shortest {
+			n++
+		}
+		for _, lift := range []tone.Decibels{0, 12, 28} { // from 0 Hz to the shortest pulse
+			guesses = append(guesses, r.tryFilter(w, sets[:n], lift, everyTurn)...)
+		}
+		sets = sets[n:]
+	}
+	for i := range guesses {
+		t := &guesses[i].train
+		*t = t.Part(0, len(t.Pulses), float64(trial.From-pad))
+	}
+	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.evidence, a.evidence) })
+	return guesses
+}
+
+// tryFilter returns the best guess for each number of classes, among sets that share their shortest width, and for every turn of phase if it is asked.
+func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, everyTurn bool) (guesses []guess) {
+	pitch := tape.Hertz(w.rate) / tape.Hertz(sets[0][0])
+	shape := tone.Lift(lift*1000/tone.Decibels(pitch), 1.3*pitch)
+	for _, turn := range []tone.Degrees{0, 90} {
+		taps := tone.Taps(tape.Hertz(w.rate), 32, func(f tape.Hertz) complex128 {
+			return shape(f) * turn.Turn() * complex(min(1, float64(f/(0.25*pitch))), 0)
+		})
+		r.square.Set(filter([][]float32{w.mixed}, [][]float32{taps}))
+		for half, polarity := range []edge.Polarity{edge.Normal, edge.Inverted} {
+			for _, widths := range sets {
+				if r.Polarity != edge.Unknown && r.Polarity != polarity {
+					break
+				}
+				train := r.search(&r.square, detect.Model{Widths: widths, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
+				g := guess{widths: widths, train: train}
+				if everyTurn {
+					g.turn = turn + 180*tone.Degrees(half)
+				}
+				if i := slices.IndexFunc(guesses, func(old guess) bool { return len(old.widths) == len(widths) && old.turn == g.turn }); i < 0 {
+					guesses = append(guesses, g)
+				} else if train.Score > guesses[i].train.Score {
+					guesses[i] = g
+				}
+			}
+			r.square.Invert()
+		}
+	}
+	for i := range guesses {
+		guesses[i].evidence = r.evidence(w, &guesses[i].train)
+	}
+	return guesses
+}
+
+// grid returns every set of classes that could put an excerpt's energy where it is.
+func (w *window) grid() [][]float32 {
+	const (
+		shortest, longest = 118e-6, 620e-6 // seconds, for the shortest class
+		step              = 1.12           // the loop pulls in the rest
+	)
+	period := w.period()
+	var sets [][]float32
+	for width := float32(shortest * w.rate); width < float32(longest*w.rate); width *= step {
+		for _, shape := range shapes {
+			if period < 0.88*width || period > 1.12*width*shape[len(shape)-1] {
+				continue
+			}
+			set := make([]float32, len(shape))
+			vec.AddScaled(set, shape, width)
+			sets = append(sets, set)
+		}
+	}
+	return sets
+}
+
+// period returns the strongest period in the window, in samples, to a tenth or so.
+func (w *window) period() float32 {
+	all := w.all()
+	x := w.mixed[all.From:all.To]
+	lags := make([]float64, w.samples(0.0012))
+	for lag := range lags {
+		lags[lag] = vec.Dot(x, w.mixed[all.From+lag:]) * (1 + math.Cos(math.Pi*float64(lag)/float64(len(lags))))
+	}
+	best, most := 0.0, math.Inf(-1)
+	for period := 110e-6 * w.rate; period < 1800e-6*w.rate; period *= 1.03 {
+		power := lags[0] / 2
+		for lag, v := range lags[1:] {
+			power += v * math.Cos(2*math.Pi*float64(lag+1)/period)
+		}
+		if power /= period; power > most { // for each octave, so that rumble does not win
+			best, most = period, power
+		}
+	}
+	return float32(best)
+}
+
+// polish learns an equaliser and better widths from a guess, and detects again with them.
+func (r *reader) polish(w *window, g guess) (guess, bool) {
+	const rounds = 3
+	g.widths = slices.Clone(g.widths)
+	for round := range rounds {
+		var ok bool
+		if g.equaliser, ok = r.equaliser(w, &g.train, []lsq.Range{extent(&g.train)}); !ok {
+			return g, false
+		}
+		if round > 0 {
+			g.widths = prune(refit(g.widths, g.train.Pulses), g.train.Pulses)
+		}
+		g.train = r.equalised(w, g)
+	}
+	g.evidence = r.evidence(w, &g.train)
+	return g, true
+}
+
+// retimed returns the classes that the zero crossings show through a guess's equaliser, or nil, and whether they show them plainly.
+// An equaliser that was learned with the wrong classes is often good enough to show the right ones.
+func retimed(w *window, g guess) (widths []float32, plainly bool) {
+	var pulses []tape.Pulse
+	timed := timeCrossings(filter(w.x, g.equaliser), w.all()).Pulses
+	for _, p := range timed {
+		pulses = append(pulses, tape.Seconds(float64(p.Width)/w.rate).Pulse())
+	}
+	return w.classes(commonWidths(pulses, 1)), isClear(timed)
+}
+
+// classes returns widths in samples, or nil if a search cannot take them.
+func (w *window) classes(pulses []tape.Pulse) (widths []float32) {
+	for _, p := range pulses {
+		widths = append(widths, float32(float64(p.Seconds())*w.rate))
+	}
+	if n := len(widths); n == 0 || n > detect.MaxClasses || widths[0] < minWidth || widths[n-1] > maxWidth {
+		return nil
+	}
+	return widths
+}
+
+// equalised returns the train that a polished guess finds in a window.
+func (r *reader) equalised(w *window, g guess) detect.Train {
+	r.square.Set(filter(w.x, g.equaliser))
+	return r.search(&r.square, detect.Model{Widths: g.widths, Sway: detect.MaxSway}, w.all(), squareBeam*g.widths[0])
+}
+
+// outward is like equalised, but searches both ways from an excerpt. So it follows the speed back to a motor's start.
+func (r *reader) outward(w *window, g guess, sway float32, excerpt lsq.Range) detect.Train {
+	y, all := filter(w.x, g.equaliser), w.all()
+	model, beam := detect.Model{Widths: g.widths, Sway: sway, Fit: float32(g.train.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
+	r.square.Set(y)
+	train := r.search(&r.square, model, lsq.Range{From: excerpt.From, To: all.To}, beam)
+	slices.Reverse(y)
+	r.square.Set(y)
+	r.square.Invert()
+	earlier := r.search(&r.square, model, lsq.Range{From: len(y) - excerpt.To, To: len(y) - all.From}, beam)
+	earlier.Mirror(float64(len(y) - 1))
+	i, j, _ := detect.Meet(&earlier, &train, float64(excerpt.From+excerpt.To)/2, float64(excerpt.To))
+	train.Replace(0, j, earlier.Part(0, i, 0))
+	return train
+}

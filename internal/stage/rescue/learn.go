@@ -1,0 +1,76 @@
+package rescue
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+const (
+	deckReach tape.Seconds = 550e-6 // how far a deck spreads an edge, each way
+
+	idealRidge = 1e-3 // the deck's response cannot be learned where the square wave has no energy
+	noiseOrder = 12   // samples from which hiss is predicted
+)
+
+// extent returns the samples that a train covers, less a filter's reach at each end.
+func extent(t *detect.Train) lsq.Range {
+	const inset = 48
+	from := int(t.Start) + inset
+	return lsq.Range{From: from, To: max(from, int(t.Begin(len(t.Pulses)))-inset)}
+}
+
+func (r *reader) render(w *window, t *detect.Train) []float32 {
+	r.ideal = vec.Resize(r.ideal, len(w.mixed))
+	t.Render(r.ideal)
+	return r.ideal
+}
+
+// equaliser returns, for each channel, the filter that best turns the recording
+// into the train's square wave. It undoes treble loss, phase shift and skew together.
+func (r *reader) equaliser(w *window, t *detect.Train, ranges []lsq.Range) ([][]float32, bool) {
+	half := w.samples(deckReach)
+	var inputs []lsq.Input
+	for _, x := range w.x {
+		inputs = append(inputs, lsq.Input{X: x, From: -half, To: half + 1})
+	}
+	fit, ok := lsq.Solve(r.render(w, t), inputs, ranges)
+	return fit.Taps, ok
+}
+
+// explain fits x as hiss that its own past predicts, plus the square wave through the deck.
+func explain(x, ideal []float32, half int, ranges []lsq.Range) (lsq.Fit, bool) {
+	return lsq.Solve(x, []lsq.Input{{X: x, From: -noiseOrder}, {X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, ranges)
+}
+
+// evidence returns how much of the recording a train explains, in nats a
+// sample, less what a search would find in hiss. It does not depend on the filter
+// that the train was found through, so any two trains compare by it.
+func (r *reader) evidence(w *window, t *detect.Train) float64 {
+	// A search gains a little less than these from pure hiss: nats a pulse by its timing, and a share of the choice among classes.
+	const timing, choice = 0.2, 0.6
+	within := extent(t)
+	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []lsq.Range{within})
+	if !ok {
+		return math.Inf(-1)
+	}
+	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - (timing*float64(len(t.Pulses))+choice*choices(t.Pulses))/float64(within.Len())
+}
+
+// choices returns how free a search was to choose some pulses, in nats. Within a run it took no liberties.
+func choices(pulses []detect.Pulse) (nats float64) {
+	const group = 64
+	for some := range slices.Chunk(pulses, group) {
+		var used uint
+		for _, p := range some {
+			used |= 1 << p.Class
+		}
+		nats += float64(len(some)) * math.Log(float64(bits.OnesCount(used)))
+	}
+	return nats
+}

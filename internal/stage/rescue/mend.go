@@ -1,0 +1,271 @@
+package rescue
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
+)
+
+// A spot is a place where the deck's usual response does not explain a train: a dropout, an odd pulse, a pause or an end.
+type spot struct {
+	lsq.Range
+	gain float64 // of the signal around it, before levelling
+}
+
+// spots returns the spots of an attempt, in order.
+func (t *track) spots(w *window, a *attempt) []spot {
+	const (
+		reach  = 3   // steps
+		near   = 256 // steps over which the usual gain is found: several dropouts long
+		dip    = 0.7 // of the usual gain
+		noisy  = 2.5 // times the usual noise
+		misfit = 2.5
+	)
+	bounds := lsq.Range{From: a.region.From / step, To: a.region.To / step}
+	gains, noises := make([]float64, t.steps()), make([]float64, t.steps())
+	for i := bounds.From; i < bounds.To; i++ {
+		gain, noise, power := t.around(i, reach, bounds)
+		gains[i] = gain / float64(w.gain[i*step/vec.Cell])
+		noises[i] = (noise + power/maxClarity) * gains[i] * gains[i]
+	}
+	usual := func(values []float64, at int, rank float64) float64 {
+		var some []float64
+		at = min(max(at, bounds.From), bounds.To-1)
+		for i := max(bounds.From, at-near); i < min(bounds.To, at+near); i += 2*reach + 1 {
+			some = append(some, values[i])
+		}
+		slices.Sort(some)
+		return some[int(rank*float64(len(some)))]
+	}
+	var spots []spot
+	add := func(from, to int) {
+		if n := len(spots) - 1; n >= 0 && from < spots[n].To+2*a.runUp(w) {
+			spots[n].To = max(spots[n].To, to)
+		} else {
+			spots = append(spots, spot{Range: lsq.Range{From: from, To: to}})
+		}
+	}
+	margin := w.samples(overreach)
+	add(a.region.From-margin, a.region.From+margin/4)
+	misfits := make([]bool, t.steps())
+	for _, p := range within(&a.train, a.region) {
+		misfits[int(p.End)/step] = misfits[int(p.End)/step] || p.Misfit > misfit && confidence(p.Margin) < 2*doubt.Shaky
+	}
+	var gain, noise float64
+	for i := bounds.From; i < bounds.To; i++ {
+		if (i-bounds.From)%(near/4) == 0 {
+			gain, noise = usual(gains, i+near/8, 0.6), usual(noises, i+near/8, 0.6)
+		}
+		if gains[i] < dip*gain || noises[i] > noisy*noise || misfits[i] {
+			add(i*step, (i+1)*step)
+		}
+	}
+	add(a.region.To-margin/4, a.region.To+margin)
+	var parts []spot
+	for _, s := range spots {
+		n := 1 + s.Len()/(near*step)
+		for k := range n {
+			part := lsq.Range{From: s.From + s.Len()*k/n, To: s.From + s.Len()*(k+1)/n}
+			parts = append(parts, spot{part, usual(gains, (part.From+part.To)/2/step, 0.6)})
+		}
+	}
+	return parts
+}
+
+// mend reads a spot again, and splices that into the attempt's train. Where the two do not agree at an end, the trouble reaches further.
+func (r *reader) mend(w *window, a *attempt, s spot) {
+	const widenings = 2
+	run := a.runUp(w)
+	for try := 0; ; try++ {
+		old, train := &a.train, r.reread(w, a, s, run)
+		from, first, to, last, before, after := 0, 0, len(old.Pulses), len(train.Pulses), true, true
+		if last == 0 {
+			return
+		}
+		if s.From > a.region.From {
+			from, first, before = detect.Meet(old, &train, float64(s.From-run/2), float64(s.From))
+		}
+		if s.To < a.region.To {
+			to, last, after = detect.Meet(old, &train, float64(s.To+run/2), float64(s.To))
+		}
+		switch {
+		case !(before && after) && try < widenings:
+			if !before {
+				s.From -= run
+			}
+			if !after {
+				s.To += run
+			}
+			continue
+		case first >= last || from > to:
+			return
+		}
+		if !before {
+			train.Pulses[first].Margin = 0
+		}
+		if !after {
+			train.Pulses[last-1].Margin = 0
+		}
+		old.Replace(from, to, train.Part(first, last, 0))
+		return
+	}
+}
+
+// runUp returns how many samples are read again on each side of a spot, for the search to lock on and for a splice.
+func (a *attempt) runUp(w *window) int {
+	const least, pulses = 0.012, 24
+	return max(w.samples(least), int(pulses*a.widths[0]))
+}
+
+// spotBeam, in nats, leaves room for the cost of an odd pulse or a pause.
+const spotBeam = 32
+
+// reread returns the train of a spot and its run-up. It follows the loss of treble there, and allows pauses and pulses of any width.
+func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
+	reach := w.around(s.Range, run)
+	if reach.Len() < 8*step {
+		return detect.Train{}
+	}
+	part, later := w.unlevelled(reach, s.gain), float64(reach.From-pad)
+	from, to := a.train.IndexAt(later), a.train.IndexAt(later+float64(len(part.mixed)))
+	train := a.train.Part(from, to, -later)
+	model := a.model
+	for round := range r.rounds + 1 {
+		fits := r.focus(part, a, &train, round == 0)
+		model.Guide = train.Pulses
+		next := r.search(&r.matched, model, part.all(), spotBeam)
+		if len(next.Pulses) == 0 {
+			return next
+		}
+		next.Temper()
+		for i, p := range next.Pulses { // with no rival, a wrong pulse would have a wide margin
+			switch slices.Max(fits[min(int(next.Begin(i))/step, len(fits)-1):min(int(p.End)/step+1, len(fits))]) {
+			case unexplained:
+				next.Pulses[i].Margin = min(p.Margin, 1)
+			case flawed:
+				next.Pulses[i].Suspect = true
+			}
+		}
+		inner := lsq.Range{From: s.From - int(later), To: s.To - int(later)}
+		same := slices.EqualFunc(within(&train, inner), within(&next, inner), func(p, q detect.Pulse) bool { return p.Class == q.Class })
+		if train = next; same && (round > 0 || expectedErrors(within(&next, inner)) < settledErrors/10) {
+			break
+		}
+	}
+	return train.Part(0, len(train.Pulses), later)
+}
+
+// A fit says how well a train explains the waveform at a step.
+type fit uint8
+
+const (
+	explained   fit = iota
+	flawed          // a pulse or two may be wrong, or there is a click
+	unexplained     // the signal is strong, and is something else
+)
+
+// focus sets the metric to a window through the lenses that suit it from moment to moment, as far as a train shows them.
+// A train that may be far out shows nothing of the noise, which is then taken to be the usual.
+// It returns how the train fits at each step.
+func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) (fits []fit) {
+	const (
+		oddClarity            = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
+		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
+		pauseSlop             = 4    // steps by which the ends of a pause may be out
+		gainReach, noiseReach = 3, 5 // steps on each side
+		strong                = 8    // times what the hiss and the model usually leave
+		farNoise              = 0.1  // of the power: the most noise that a train which is far out may claim
+	)
+	c := a.channel
+	ideal, n := r.render(w, t), len(w.mixed)/step
+	each, quiet := make([][]loss, n), slices.Repeat([]bool{true}, n)
+	var hiss float64 // as a share of what the lenses were made for
+	for i := range c.heads {
+		path := make([]loss, n)
+		if h := &c.heads[i]; h.noise > 0 {
+			var own float64
+			path, own = c.trackLoss(h, w.x[i], ideal)
+			hiss = max(hiss, own/h.noise)
+		}
+		for k, l := range path {
+			each[k], quiet[k] = append(each[k], min(l, silent-1)), quiet[k] && (l == silent || c.heads[i].noise == 0)
+		}
+	}
+	heard := nearestFalse(quiet)
+	lenses, y, clean := make([]*lens, n), make([]float32, len(ideal)), make([]float32, len(ideal))
+	inner := lsq.Range{From: pad / step * 3 / 4, To: n - pad/step*3/4}
+	for i := range lenses {
+		if lenses[i] = c.usual; heard[i] >= 0 {
+			lenses[i] = c.lens(each[heard[i]])
+		}
+		if i >= inner.From && i < inner.To {
+			lenses[i].look(y[i*step:][:step], w.x, i*step)
+			vec.FIR(clean[i*step:][:step], ideal[i*step-len(lenses[i].causal)+1:], lenses[i].causal)
+		}
+	}
+	track := newTrack(y, clean)
+	steps := make([]detect.Step, n)
+	var bounds lsq.Range // of the signal around a step
+	for i := range steps {
+		at, l := min(max(heard[i], inner.From), inner.To-1), lenses[i]
+		if at >= bounds.To {
+			for bounds = (lsq.Range{From: at, To: at + 1}); bounds.To < inner.To && !quiet[bounds.To]; {
+				bounds.To++
+			}
+		}
+		floor := hiss * l.band
+		yy, yc, cc := track.means(max(bounds.From, at-gainReach), min(bounds.To, at+gainReach+1))
+		// Where the train is wrong it hides the signal's gain, but the power still shows it.
+		gain := max(yc/(cc+1e-20), min(1, 0.8*math.Sqrt(max(0, yy-1.5*floor)/(cc+1e-20))), faintest)
+		gain = (gain*cc + floor/4) / (cc + floor/4)
+		from, to := max(bounds.From, at-noiseReach), min(bounds.To, at+noiseReach+1)
+		_, _, power := track.means(from, to)
+		noise := max(floor, track.unexplained(from, to))
+		fits = append(fits, explained)
+		if usual := floor + gain*gain*power/a.clarity; noise > strong*usual && noise > gain*gain*power/2 && slices.Min(each[at]) <= clearLoss {
+			fits[i] = unexplained
+		} else if max(noise/2, track.unexplained(max(bounds.From, at-1), min(bounds.To, at+2))) > strong/2*usual {
+			fits[i] = flawed
+		}
+		if farOut {
+			noise = min(noise, floor+farNoise*gain*gain*power)
+		}
+		steps[i] = stepOf(l, noise/(gain*gain), max(power, 1e-3*floor))
+		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxClarity)/noise))
+		steps[i].Odd = !a.monotonous && !w.crackles && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddClarity*floor
+		steps[i].Quiet = slices.Contains(quiet[max(0, i-pauseSlop):min(n, i+pauseSlop+1)], true)
+		for k := range step {
+			y[i*step+k] /= float32(gain)
+		}
+	}
+	r.matched.Set(y, steps)
+	return fits
+}
+
+// nearestFalse returns, for each index, the nearest at which a list is false, or −1.
+func nearestFalse(list []bool) []int {
+	nearest, last := make([]int, len(list)), -1
+	for i, v := range list {
+		if !v {
+			for k := i - 1; k > last && (last < 0 || i-k < k-last); k-- {
+				nearest[k] = i
+			}
+			last = i
+		}
+		nearest[i] = last
+	}
+	return nearest
+}
+
+// look sets dst to some signals through the lens, from a sample on.
+func (l *lens) look(dst []float32, signals [][]float32, from int) {
+	var one [step]float32
+	for c, x := range signals {
+		vec.FIR(one[:], x[from-len(l.taps[c])/2:], l.taps[c])
+		vec.AddScaled(dst, one[:], 1)
+	}
+}

@@ -1,0 +1,134 @@
+package rescue
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
+)
+
+// refit returns the widths that best explain how long groups of pulses took.
+// Treble loss moves single edges by what lies around them, but hardly changes the
+// length of a group. Each group is measured against its neighbours' pace, so wow drops out.
+func refit(widths []float32, pulses []detect.Pulse) []float32 {
+	const (
+		group  = 6  // pulses
+		around = 8  // groups on each side
+		prior  = 12 // the weight of the old widths, in squared pulses
+	)
+	n, k := (len(pulses)-1)/group, len(widths)
+	if n < 2*around {
+		return widths
+	}
+	measured := func(i int) float64 { return pulses[i].End + float64(pulses[i].Error) }
+	counts, took, nominal := make([]float64, n*k), make([]float64, n+1), make([]float64, n+1) // the last two are running totals
+	for g := range n {
+		nominal[g+1] = nominal[g]
+		for _, p := range pulses[g*group+1:][:group] {
+			if nominal[g+1] += float64(p.Width); p.Class < detect.MaxClasses {
+				counts[g*k+int(p.Class)]++
+			}
+		}
+		took[g+1] = measured((g+1)*group) - measured(0)
+	}
+	gram, pull := mat.NewSymDense(k, nil), mat.NewVecDense(k, nil)
+	for c := range k {
+		gram.SetSym(c, c, prior)
+	}
+	for g := range n {
+		lo, hi := max(0, g-around), min(n, g+around+1)
+		pace := (took[hi] - took[lo]) / (nominal[hi] - nominal[lo])
+		row := mat.NewVecDense(k, counts[g*k:][:k])
+		gram.SymRankOne(gram, 1, row)
+		pull.AddScaledVec(pull, (took[g+1]-took[g])/pace-(nominal[g+1]-nominal[g]), row)
+	}
+	if err := pull.SolveVec(gram, pull); err != nil {
+		return widths
+	}
+	better := make([]float32, k)
+	for c, w := range widths {
+		better[c] = max(minWidth, (w+float32(pull.AtVec(c)))*float32(took[n]/nominal[n]))
+	}
+	if !slices.IsSorted(better) || better[k-1] > maxWidth {
+		return widths
+	}
+	return better
+}
+
+// The range of a class's width, in samples, at any working rate.
+const minWidth, maxWidth = 3.5, 160
+
+// prune drops the classes that a train hardly uses, and those that have become one with their neighbour.
+func prune(widths []float32, pulses []detect.Pulse) []float32 {
+	const rare, apart = 0.012, 1.1
+	counts := make([]int, len(widths))
+	for _, p := range pulses {
+		counts[p.Class]++
+	}
+	var kept []float32
+	for c, w := range widths {
+		switch n := len(kept); {
+		case float64(counts[c]) < rare*float64(len(pulses)):
+		case n > 0 && w < apart*kept[n-1]:
+			kept[n-1] = (kept[n-1] + w) / 2
+		default:
+			kept = append(kept, w)
+		}
+	}
+	return kept
+}
+
+// swayOf returns how far the pace may be expected to swing, from how it does in an excerpt.
+func swayOf(pulses []detect.Pulse) float32 {
+	const group, least = 24, 0.07
+	var paces []float64
+	for part := range slices.Chunk(pulses[min(len(pulses), group):], group) {
+		var sum float64
+		for _, p := range part {
+			sum += float64(p.Pace)
+		}
+		paces = append(paces, sum/float64(len(part)))
+	}
+	if len(paces) < 2 {
+		return detect.MaxSway
+	}
+	return min(detect.MaxSway, least+4*float32(stat.StdDev(paces, nil)))
+}
+
+// withOdd returns the widths with a class added for each heap of odd pulses that a train has.
+func withOdd(widths []float32, t *detect.Train) []float32 {
+	const (
+		fewest = 2
+		likely = 2    // nats
+		heap   = 1.08 // from its shortest pulse to its longest
+		apart  = 1.2  // from any other class
+	)
+	var odd []float32
+	for i, p := range t.Pulses {
+		if w := float32(p.End-t.Begin(i)) / p.Home; p.Class == detect.Odd && p.Margin >= likely && w > minWidth && w < maxWidth {
+			odd = append(odd, w)
+		}
+	}
+	slices.Sort(odd)
+	all := len(odd)
+	for widths = slices.Clone(widths); len(widths) < detect.MaxClasses; {
+		var most []float32
+		for from, w := range odd {
+			if n, _ := slices.BinarySearch(odd[from:], w*heap); n > len(most) {
+				most = odd[from : from+n]
+			}
+		}
+		if len(most) < max(fewest, all/5) {
+			break
+		}
+		width := most[len(most)/2]
+		near := func(w float32) bool { return w < width*apart && w > width/apart }
+		if odd = slices.DeleteFunc(odd, near); !slices.ContainsFunc(widths, near) {
+			widths = append(widths, width)
+		}
+	}
+	slices.Sort(widths)
+	return widths
+}

@@ -1,0 +1,135 @@
+package rescue
+
+import (
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// pad is the number of samples on each side of a window that filters and pulses may reach into.
+const pad = 512
+
+// A window is a few seconds of samples, levelled.
+type window struct {
+	rate  float64
+	first int64       // the frame of sample 0
+	x     [][]float32 // for each channel
+	gain  []float32   // by which each cell has been levelled
+	mixed []float32   // the channels as one, before anything is known of them
+
+	crackles bool // clicks are so common that one is likelier than an odd pulse
+}
+
+func (d *Deck) load(span tape.Span) (*window, error) {
+	w := &window{rate: d.rate(), first: int64(float64(span.Start)*d.rate()) - pad}
+	n := (int(float64(span.Length())*d.rate()) + 2*pad + vec.Cell) / vec.Cell * vec.Cell
+	for c, src := range d.channels {
+		x, err := tone.Read(src, w.first+int64(c*d.mix.Delay), n)
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(x[0], func(v float32) bool { return v != 0 }) || c == 0 {
+			w.x = append(w.x, x[0])
+		}
+	}
+	w.prepare(d.mix.Gain)
+	return w, nil
+}
+
+// prepare cleans and levels the channels, and mixes the others into the first with a gain.
+func (w *window) prepare(gain float32) {
+	for _, x := range w.x {
+		declick(x)
+	}
+	w.mixed = slices.Clone(w.x[0])
+	for _, x := range w.x[1:] {
+		vec.AddScaled(w.mixed, x, gain)
+	}
+	w.level()
+}
+
+// level evens out slow changes of level. It is too slow to follow the data, and holds across a dropout.
+func (w *window) level() {
+	const step, reach = 1024, 8 // samples; steps on each side
+	powers := make([]float32, (len(w.mixed)+step-1)/step)
+	levels := make([]float32, step/vec.Cell)
+	for i := range powers {
+		part := levels[:min(step, len(w.mixed)-i*step)/vec.Cell]
+		vec.Levels(part, w.mixed[i*step:])
+		for _, l := range part {
+			powers[i] += l / float32(len(part))
+		}
+	}
+	floor := slices.Max(powers)/100 + 1e-9
+	gains := make([]float32, len(powers)+1)
+	for i := range gains {
+		gains[i] = 1 / max(floor, slices.Max(powers[max(0, i-reach):min(len(powers), i+reach)]))
+	}
+	w.gain = make([]float32, len(w.mixed)/vec.Cell)
+	for cell := range w.gain {
+		i := cell * vec.Cell
+		w.gain[cell] = gains[i/step] + (gains[i/step+1]-gains[i/step])*float32(i%step)/step
+	}
+	for _, x := range append(w.x[:len(w.x):len(w.x)], w.mixed) {
+		for i := range x {
+			x[i] *= w.gain[i/vec.Cell]
+		}
+	}
+}
+
+func (w *window) all() lsq.Range { return lsq.Range{From: pad, To: len(w.mixed) - pad} }
+
+// slice returns a range of the window as a window of its own, sharing the samples.
+func (w *window) slice(r lsq.Range) *window {
+	from := r.From - pad
+	to := from + min((r.To-from+pad+vec.Cell-1)/vec.Cell, (len(w.mixed)-from)/vec.Cell)*vec.Cell
+	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to], gain: w.gain[from/vec.Cell:], crackles: w.crackles}
+	for _, x := range w.x {
+		part.x = append(part.x, x[from:to])
+	}
+	return part
+}
+
+func (w *window) time(sample float64) tape.Seconds {
+	return tape.Seconds((float64(w.first) + sample) / w.rate)
+}
+
+func (w *window) sample(t tape.Seconds) float64 { return float64(t)*w.rate - float64(w.first) }
+
+func (w *window) samples(t tape.Seconds) int { return int(float64(t) * w.rate) }
+
+// filter returns the sum of signals, each through its own centred taps.
+func filter(signals, taps [][]float32) []float32 {
+	y := make([]float32, len(signals[0]))
+	half := len(taps[0]) / 2
+	inner := y[half : len(y)-half]
+	vec.FIR(inner, signals[0], taps[0])
+	if len(signals) > 1 {
+		one := make([]float32, len(inner))
+		for c, x := range signals[1:] {
+			vec.FIR(one, x, taps[c+1])
+			vec.AddScaled(inner, one, 1)
+		}
+	}
+	return y
+}
+
+// around returns a range with a margin on each side, as far as the window reaches.
+func (w *window) around(r lsq.Range, margin int) lsq.Range {
+	return lsq.Range{From: max(r.From-margin, w.all().From), To: min(r.To+margin, w.all().To)}
+}
+
+// unlevelled is like slice, but returns a copy as it was recorded, divided by a gain.
+func (w *window) unlevelled(r lsq.Range, gain float64) *window {
+	part := w.slice(r)
+	for c, x := range part.x {
+		part.x[c] = make([]float32, len(x))
+		for i, v := range x {
+			part.x[c][i] = v / (float32(gain) * w.gain[(r.From-pad+i)/vec.Cell])
+		}
+	}
+	return part
+}

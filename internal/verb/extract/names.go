@@ -1,0 +1,63 @@
+// Package extract turns the programs on a tape into files for a PC.
+package extract
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+)
+
+// devices are names that Windows keeps for itself, whatever suffix follows.
+var devices = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com[0-9]|lpt[0-9]|conin\$|conout\$) *(\.|$)`)
+
+// A Namer gives out file names that are safe on Linux, macOS and Windows, and
+// distinct even where case is ignored. The zero value is ready.
+type Namer struct{ taken map[string]bool }
+
+// Name returns a name for a file that holds some programs, after the first of them. If any is damaged, it says so.
+func (n *Namer) Name(programs []*reel.Program, suffix string) string {
+	p := programs[0]
+	stem := safe(p.Name)
+	switch {
+	case stem == "" && p.Placed:
+		stem = fmt.Sprintf("%s-%04X", p.Format.ID, p.Load)
+	case stem == "":
+		stem = "unnamed"
+	}
+	if slices.ContainsFunc(programs, func(p *reel.Program) bool { return !p.Status.Sound() }) {
+		suffix = "damaged." + suffix
+	}
+	if n.taken == nil {
+		n.taken = map[string]bool{}
+	}
+	name := stem
+	for i := 2; n.taken[strings.ToLower(name+"."+suffix)]; i++ {
+		name = fmt.Sprintf("%s-%d", stem, i)
+	}
+	name += "." + suffix
+	n.taken[strings.ToLower(name)] = true
+	return name
+}
+
+func safe(name []byte) string {
+	const longest = 32
+	var s strings.Builder
+	for _, c := range name[:min(len(name), longest)] {
+		switch r, plain := petscii.Rune(c); {
+		case c&0x7F < ' ': // colours and cursor moves
+		case !plain || r > '~' || strings.ContainsRune(`/\:*?"<>|`, r):
+			s.WriteByte('_')
+		default:
+			s.WriteRune(r)
+		}
+	}
+	stem := strings.TrimLeft(strings.Trim(s.String(), ". "), "-. ")
+	if devices.MatchString(stem) {
+		return "_" + stem
+	}
+	return stem
+}

@@ -1,0 +1,133 @@
+package merge
+
+import (
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+)
+
+// Different programs share runs of pulses too: headers, pilots, a publisher's
+// loader. Woven together on the strength of those, two would make a false third.
+
+// A pair is a program of one strand and a program of the other.
+type pair [2]*reel.Program
+
+// A pairing knows which programs of two strands cannot be copies of each other.
+type pairing struct {
+	a, b  *strand
+	apart map[pair]bool
+}
+
+// alignStrands returns the runs that two strands share within programs that could be the same.
+func alignStrands(a, b *strand) []match {
+	const rounds = 4
+	p := pairing{a, b, map[pair]bool{}}
+	for round := 1; ; round++ {
+		al := aligner{a: a.pulses, b: b.pulses, allowed: func(m match) bool { return p.allows(p.at(m.a+m.length/2, m.b+m.length/2)) }}
+		al.between(loader.Range{To: len(a.pulses)}, loader.Range{To: len(b.pulses)}, 0)
+		if len(al.matches) == 0 { // a tape that only repeats a pattern has no rare words
+			al.matches = []match{al.extend(match{a.firstData(), b.firstData(), 1}, loader.Range{To: len(a.pulses)}, loader.Range{To: len(b.pulses)})}
+		}
+		matches := p.clip(al.matches)
+		if !p.findContradictions(matches) {
+			return matches
+		}
+		if round == rounds {
+			return p.clip(matches)
+		}
+	}
+}
+
+// firstData returns where the first block starts, or 0 if there is none.
+func (s *strand) firstData() int {
+	return s.zones[max(0, slices.IndexFunc(s.zones, func(z zone) bool { return z.worth.isData() }))].From
+}
+
+func (s *strand) zoneAt(i int) zone { return s.zonesIn(loader.Range{From: i, To: i + 1})[0] }
+
+func (p pairing) at(i, j int) pair { return pair{p.a.zoneAt(i).program, p.b.zoneAt(j).program} }
+
+func (p pairing) allows(programs pair) bool {
+	apart, known := p.apart[programs]
+	if !known {
+		apart = programs.comparable() && differentPrograms(programs[0], programs[1])
+		p.apart[programs] = apart
+	}
+	return !apart
+}
+
+// comparable reports whether both programs are sound and in known formats, so that their bytes can be compared.
+func (p pair) comparable() bool {
+	known := func(p *reel.Program) bool { return p != nil && p.Format != nil && p.Status.Sound() }
+	return known(p[0]) && known(p[1])
+}
+
+// differentPrograms reports whether two sound programs are too unlike to be one program in conflict.
+func differentPrograms(a, b *reel.Program) bool {
+	x, y := a.Data, b.Data
+	if !a.Format.HasHeader() && len(a.Blocks)+len(b.Blocks) > 2 { // either may be a part of a chain
+		x, y = x[min(len(x), max(0, int(b.Load)-int(a.Load))):], y[min(len(y), max(0, int(a.Load)-int(b.Load))):]
+	} else if len(x) != len(y) {
+		return true
+	}
+	n, differences := min(len(x), len(y)), 0
+	for i := range n {
+		if x[i] != y[i] {
+			differences++
+		}
+	}
+	return a.Type != b.Type || differences > 2+n/10
+}
+
+// clip cuts matches at the borders between programs, and drops the pieces that join programs known to be apart.
+func (p pairing) clip(matches []match) (kept []match) {
+	for _, m := range matches {
+		for joined := false; m.length > 0; {
+			x, y := p.a.zoneAt(m.a), p.b.zoneAt(m.b)
+			n := min(m.length, x.To-m.a, y.To-m.b)
+			switch allowed := p.allows(pair{x.program, y.program}); {
+			case allowed && joined:
+				kept[len(kept)-1].length += n
+			case allowed:
+				kept, joined = append(kept, match{m.a, m.b, n}), true
+			default:
+				joined = false
+			}
+			m = match{m.a + n, m.b + n, m.length - n}
+		}
+	}
+	return kept
+}
+
+// findContradictions sets apart the programs that clearly differ in more pulses than they share, and reports whether there were any.
+func (p pairing) findContradictions(matches []match) (found bool) {
+	const closeCall = 256 // pulses
+	shared := map[pair]int{}
+	for _, m := range matches {
+		for at := 0; at < m.length; {
+			x, y := p.a.zoneAt(m.a+at), p.b.zoneAt(m.b+at)
+			n := min(m.length-at, x.To-m.a-at, y.To-m.b-at)
+			if x.worth.isData() || y.worth.isData() {
+				shared[pair{x.program, y.program}] += n
+			}
+			at += n
+		}
+	}
+	unmatched := [2]map[*reel.Program]int{{}, {}} // clear data
+	differences(p.a, p.b, matches, func(x, y side, _ match) {
+		for k, s := range []side{x, y} {
+			for _, z := range s.zonesIn(s.Range) {
+				if o := overlap(z.Range, s.Range); o.Len() > closeCall {
+					unmatched[k][z.program] += s.clearData(o)
+				}
+			}
+		}
+	})
+	for programs, n := range shared {
+		if !programs.comparable() && min(unmatched[0][programs[0]], unmatched[1][programs[1]]) > max(n, closeCall) {
+			p.apart[programs], found = true, true
+		}
+	}
+	return found
+}

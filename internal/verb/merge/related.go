@@ -1,0 +1,49 @@
+package merge
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+)
+
+// telling is the number of pulses of data that tell one tape from another.
+const telling = 400
+
+// related reports whether two strands are copies of one tape: they share some
+// data, and more than they contradict. Tapes from one publisher share only a loader.
+func related(a, b *strand, matches []match) bool {
+	const convincing = 40 // pulses in one match
+	shared, contradicted := 0, 0
+	differences(a, b, matches, func(x, y side, m match) {
+		contradicted += min(x.legible(), y.legible())
+		if m.length >= convincing {
+			shared += varied(a, m.inA())
+		}
+	})
+	return shared > min(telling, a.whole().data()/4) && shared > contradicted/2
+}
+
+func (s *strand) whole() side { return side{s, loader.Range{To: len(s.pulses)}} }
+
+// legible counts the clear pulses in those of a side's blocks that read well enough to match another copy.
+// A worse reading matches nothing, and nor does a pilot, so they cannot show that it is of another tape.
+func (s side) legible() (n int) {
+	for _, z := range s.zonesIn(s.Range) {
+		r := overlap(z.Range, s.Range)
+		if clear := s.clearData(r); 20*clear >= 19*r.Len() {
+			n += min(clear, varied(s.strand, r))
+		}
+	}
+	return n
+}
+
+// Legible reports whether enough of the group reads clearly to say which tape it is of.
+func (g *Group) Legible() bool { return g.legible > telling || soundBytes(g.Tape) > 0 }
+
+// Clearest returns the group of which most reads clearly.
+func Clearest(groups []*Group) *Group {
+	return slices.MaxFunc(groups, func(a, b *Group) int {
+		return cmp.Or(a.legible-b.legible, cmp.Compare(a.Recognised(), b.Recognised()), cmp.Compare(a.Length, b.Length))
+	})
+}

@@ -1,0 +1,211 @@
+// Package sweep runs the quick pass with many settings, and shows which read which blocks.
+package sweep
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"sync/atomic"
+
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// Ranges are the values to try for each knob. An empty list takes a default.
+type Ranges struct {
+	Channels   []digitize.Channel
+	Polarities []edge.Polarity
+	Thresholds []float32
+	Lows       []tape.Hertz
+	Highs      []tape.Hertz
+	Phases     []tone.Degrees
+	Trebles    []tone.Decibels
+	Speeds     []float64
+}
+
+// MaxSettings bounds a sweep, as ranges multiply quickly.
+const MaxSettings = 5000
+
+// Settings returns every combination, for a recording of so many channels, or nil if there are too many.
+func (r Ranges) Settings(channels int) []digitize.Knobs {
+	usual := []digitize.Channel{digitize.AutoChannel}
+	if channels > 1 {
+		usual = []digitize.Channel{1, 2, digitize.BothChannels}
+	}
+	all := []digitize.Knobs{{}}
+	all = vary(all, r.Channels, usual, func(k *digitize.Knobs, v digitize.Channel) { k.Channel = v })
+	all = vary(all, r.Polarities, []edge.Polarity{edge.Normal, edge.Inverted}, func(k *digitize.Knobs, v edge.Polarity) { k.Polarity = v })
+	all = vary(all, r.Thresholds, []float32{0.25, 0.1}, func(k *digitize.Knobs, v float32) { k.Threshold = v })
+	all = vary(all, r.Lows, []tape.Hertz{0}, func(k *digitize.Knobs, v tape.Hertz) { k.Band.Low = v })
+	all = vary(all, r.Highs, []tape.Hertz{9000, 5500}, func(k *digitize.Knobs, v tape.Hertz) { k.Band.High = v })
+	all = vary(all, r.Phases, []tone.Degrees{0, -45, 45, 90}, func(k *digitize.Knobs, v tone.Degrees) { k.Phase = v })
+	all = vary(all, r.Trebles, []tone.Decibels{0, 3, 6}, func(k *digitize.Knobs, v tone.Decibels) { k.Treble = v })
+	return vary(all, r.Speeds, []float64{0}, func(k *digitize.Knobs, v float64) { k.Speed = v })
+}
+
+func vary[T any](settings []digitize.Knobs, values, usual []T, set func(*digitize.Knobs, T)) (all []digitize.Knobs) {
+	if len(values) == 0 {
+		values = usual
+	}
+	if len(settings)*len(values) > MaxSettings {
+		return nil
+	}
+	for _, k := range settings {
+		for _, v := range values {
+			set(&k, v)
+			all = append(all, k)
+		}
+	}
+	return all
+}
+
+// A Trial is what one setting read.
+type Trial struct {
+	digitize.Knobs
+	Statuses []reel.Status // for each of the sweep's blocks; "" if it found nothing there
+	Sound    int           // how many of them are
+
+	reads  []read
+	errors float64 // expected wrong pulses
+}
+
+// A read is what a trial made of one block.
+type read struct {
+	tape.Span
+	known  bool
+	status reel.Status
+	crc    uint32
+	risk   float64
+}
+
+// A Sweep is the outcome of many trials.
+type Sweep struct {
+	Reference *digitize.Result // what the trials are compared with
+	Automatic bool             // that is the pass with no knobs set; if it found nothing, it is a trial
+	Blocks    []*reel.Block    // as that found them
+	Trials    []*Trial         // the best first
+}
+
+// Run tries each setting on a recording, on all cores.
+func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) (*Sweep, error) {
+	reference, err := digitize.Run(in, base)
+	automatic := err == nil
+	if errors.Is(err, digitize.ErrNoData) {
+		reference, err = firstFound(in, base, settings, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s := &Sweep{Reference: reference, Automatic: automatic, Trials: make([]*Trial, len(settings))}
+	s.Blocks = slices.DeleteFunc(slices.Clone(reference.Blocks), func(b *reel.Block) bool { return b.Missing })
+	var done atomic.Int64
+	err = par.Try(len(settings), func(i int) error {
+		s.Trials[i] = &Trial{Knobs: settings[i], reads: make([]read, len(s.Blocks))}
+		r, err := Repeat(in, base, settings[i])
+		if base.Progress != nil {
+			base.Progress("sweeping", float64(done.Add(1))/float64(len(settings)))
+		}
+		if err == nil {
+			s.record(s.Trials[i], r)
+		} else if !errors.Is(err, digitize.ErrNoData) {
+			return err
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i := range s.Blocks {
+		s.judge(i)
+	}
+	slices.SortStableFunc(s.Trials, func(a, b *Trial) int { return cmp.Or(b.Sound-a.Sound, cmp.Compare(int(a.errors), int(b.errors))) })
+	return s, nil
+}
+
+// firstFound returns the result of the first setting that finds a tape, or else the error given.
+func firstFound(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs, none error) (*digitize.Result, error) {
+	for _, k := range settings {
+		if r, err := Repeat(in, base, k); !errors.Is(err, digitize.ErrNoData) {
+			return r, err
+		}
+	}
+	return nil, none
+}
+
+// Repeat runs one setting.
+func Repeat(in *digitize.Input, base digitize.Settings, k digitize.Knobs) (*digitize.Result, error) {
+	base.Knobs, base.Effort, base.Progress = k, rescue.Off, nil
+	return digitize.Run(in, base)
+}
+
+// record notes, for each of the sweep's blocks, the trial's block that overlaps it most.
+func (s *Sweep) record(t *Trial, r *digitize.Result) {
+	for _, stretch := range r.Stretches {
+		t.errors += doubt.Errors(stretch.Confidence)
+	}
+	blocks := r.Blocks
+	for i, want := range s.Blocks {
+		for len(blocks) > 0 && blocks[0].End <= want.Start {
+			blocks = blocks[1:]
+		}
+		var most tape.Seconds
+		for _, b := range blocks {
+			if b.Start >= want.End {
+				break
+			}
+			if shared := min(b.End, want.End) - max(b.Start, want.Start); shared > most {
+				most, t.reads[i] = shared, read{b.Span, b.Format != nil, b.Status, b.CRC(), b.Risk}
+			}
+		}
+		// Clear pulses are no read of a block if they are a part of it, or have lost its format.
+		if r := &t.reads[i]; r.status.Sound() && !r.known && (want.Format != nil || most < 0.9*want.Length()) {
+			r.status = reel.Bad
+		}
+	}
+}
+
+// judge sets the trials' statuses for the i-th block. Each different read of it
+// was one more try at its checksum, and reads that pass it and differ cannot all be right.
+func (s *Sweep) judge(i int) {
+	tried, passed := map[uint32]bool{}, map[uint32]bool{}
+	if b := s.Blocks[i]; b.Status.Sound() && b.Format != nil {
+		passed[b.CRC()] = true
+	}
+	for _, t := range s.Trials {
+		tried[t.reads[i].crc] = true
+	}
+	sound := func(r read) bool { return r.status.Sound() && r.risk*float64(len(tried)) <= doubt.MaxRisk }
+	vouched := len(passed) > 0
+	for _, t := range s.Trials {
+		if r := t.reads[i]; r.known && sound(r) && !vouched {
+			passed[r.crc] = true
+		}
+	}
+	for _, t := range s.Trials {
+		r := t.reads[i]
+		if r.known && r.status.Sound() && (len(passed) > 1 || !passed[r.crc]) {
+			r.status = reel.Unsure
+		}
+		if t.Statuses = append(t.Statuses, r.status); r.status.Sound() {
+			t.Sound++
+		}
+	}
+}
+
+// Helpers returns the fewest trials, roughly, that read the blocks which the reference did not.
+func (s *Sweep) Helpers() []*Trial {
+	var helpers []*Trial
+	for i, b := range s.Blocks {
+		reads := func(t *Trial) bool { return t.Statuses[i].Sound() }
+		if k := slices.IndexFunc(s.Trials, reads); k >= 0 && !b.Status.Sound() && !slices.ContainsFunc(helpers, reads) {
+			helpers = append(helpers, s.Trials[k])
+		}
+	}
+	return helpers
+}
