@@ -59,7 +59,8 @@ func Read(r io.Reader) (*Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err = spool.Write(head[:n]); err == nil {
+	_, err = spool.Write(head[:n])
+	if err == nil {
 		_, err = io.Copy(spool, r)
 	}
 	if err != nil {

@@ -48,7 +48,8 @@ func openMP3(src *io.SectionReader) (*Recording, error) {
 	if rec.frames > rec.format.MaxFrames() {
 		return nil, wavfile.ErrTooLong
 	}
-	if rec.file, err = newSpool(); err != nil {
+	rec.file, err = newSpool()
+	if err != nil {
 		return nil, err
 	}
 	d := &mp3Decoder{mp3Index: index, src: src, rec: rec}
@@ -144,7 +145,8 @@ func decodeMP3(pcm []byte, frames []mp3Frame, size int) (done int) {
 	}
 	decoder, err := mp3.NewDecoder(&stream)
 	for err == nil && done < len(frames) {
-		if _, err = io.ReadFull(decoder, pcm[done*size:][:size]); err == nil {
+		_, err = io.ReadFull(decoder, pcm[done*size:][:size])
+		if err == nil {
 			done++
 		}
 	}

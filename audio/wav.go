@@ -31,7 +31,8 @@ func openWAV(f *os.File, size int64) (*Recording, error) {
 	default:
 		data = h.DataSize
 	}
-	if rec.frames = data / int64(h.Format.FrameSize()); rec.frames > h.Format.MaxFrames() {
+	rec.frames = data / int64(h.Format.FrameSize())
+	if rec.frames > h.Format.MaxFrames() {
 		return nil, wavfile.ErrTooLong
 	}
 	return rec, nil

@@ -176,7 +176,8 @@ func Measure(classes []Class, pulses []tape.Pulse) {
 	}
 	for i := range classes[:min(len(classes), maxClasses)] {
 		c, t := &classes[i], sums[i+1]
-		if c.Count = int(t.n); t.n > 0 {
+		c.Count = int(t.n)
+		if t.n > 0 {
 			mean := t.sum / t.n
 			c.Width += tape.Pulse(mean)
 			c.Spread = tape.Pulse(math.Sqrt(max(0, t.squares/t.n-mean*mean)))

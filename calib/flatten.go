@@ -139,7 +139,8 @@ func (t *tracker) follow(at int) int {
 		t.sorter.set(s.Classes)
 		from, to := at, min(at+stride, len(t.src))
 		at, strays = t.track(from, to, strays)
-		if lost = bits.OnesCount64(strays) >= lostStrays; !lost {
+		lost = bits.OnesCount64(strays) >= lostStrays
+		if !lost {
 			relearn(s.Classes, t.dst[max(from, at-512):at])
 			t.home += (t.scale - t.home) * min(0.5, tape.Pulse(at-from)/homePulses)
 		}

@@ -38,7 +38,8 @@ func (s *scanner) gate(edges []float32, halves []tape.Pulse) []part {
 	opened, sure := -1, false
 	for b := range blocks + 1 {
 		if regular(b, stillRegular) {
-			if sure = sure || regular(b, minRegular); opened < 0 {
+			sure = sure || regular(b, minRegular)
+			if opened < 0 {
 				opened = b
 			}
 			continue
@@ -72,7 +73,8 @@ func (s *scanner) end(edges []float32, near, other, outward int) int {
 	threshold := min(0.55*inside, 2.5*outside)
 	best, sum, most := inner, float32(0), float32(0)
 	for i := inner; i != outer; i += outward {
-		if sum += min(s.levels[int(edges[i+outward])/vec.Cell], inside) - threshold; sum > most {
+		sum += min(s.levels[int(edges[i+outward])/vec.Cell], inside) - threshold
+		if sum > most {
 			best, most = i+outward, sum
 		}
 	}

@@ -69,7 +69,8 @@ func (s *scanner) chunk(start int64, n int) ([]Burst, error) {
 		for _, part := range s.gate(edges, halves) {
 			if from, to := max(part.from, first), min(part.to, last-1); from <= to {
 				b := s.burst(edges[from:to+1], start-margin)
-				if b.Rising, b.Halves = r.rising == (from%2 == 0), halves[from:to]; to-from < len(halves)/2 {
+				b.Rising, b.Halves = r.rising == (from%2 == 0), halves[from:to]
+				if to-from < len(halves)/2 {
 					b.Halves = slices.Clone(b.Halves) // lets go of the noise around it
 				}
 				bursts = append(bursts, b)

@@ -132,7 +132,8 @@ func (img *Image) decode(data []byte) error {
 			cycles = tapfile.Version0Zero
 		}
 		length := tape.Seconds(cycles) / tape.Seconds(img.Machine.Clock())
-		if paused += length; paused > tape.MaxLength {
+		paused += length
+		if paused > tape.MaxLength {
 			return errTooLong
 		}
 		pulses = append(pulses, length.Pulse())

@@ -44,7 +44,8 @@ func (a *app) check(inputs []string, o *options) error {
 			return exitFailed, err
 		}
 		defer in.Close()
-		if m.object = jsonOf(resultJSON(r, "")); len(inputs) > 1 {
+		m.object = jsonOf(resultJSON(r, ""))
+		if len(inputs) > 1 {
 			m.summarise(in.Name, r.Tape, "")
 		} else {
 			m.describeInput(r)

@@ -47,7 +47,8 @@ func (a *app) compare(inputs []string, o *options) error {
 		return err
 	}
 	status := exitDone
-	if c.failAll(s.failures); len(s.failures) > 0 {
+	c.failAll(s.failures)
+	if len(s.failures) > 0 {
 		status = exitFailed
 	}
 	for i, g := range s.groups {

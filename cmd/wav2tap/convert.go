@@ -63,7 +63,8 @@ func (a *app) convert(inputs []string, o *options) error {
 	}
 	targets, refusals := make([]string, len(inputs)), make([]error, len(inputs))
 	for i, name := range inputs {
-		switch targets[i] = withSuffix(name, ".tap"); {
+		targets[i] = withSuffix(name, ".tap")
+		switch {
 		case toFolder:
 			targets[i] = filepath.Join(o.output, filepath.Base(targets[i]))
 		case o.output != "":

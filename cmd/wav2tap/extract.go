@@ -32,7 +32,8 @@ A damaged program is still saved, with "damaged" in its name.`,
 		Args: needOneFile("TAP or recording"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			plan := looseFiles
-			switch t64 = t64 || hasSuffix(o.output, ".t64") && !isFolder(o.output); {
+			t64 = t64 || hasSuffix(o.output, ".t64") && !isFolder(o.output)
+			switch {
 			case t64 && split:
 				return usagef("--split writes TAPs into a folder, not a T64")
 			case t64:

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
@@ -128,7 +129,7 @@ func describeBlock(b *reel.Block, m tape.Machine) blockJSON {
 }
 
 // byteRanges gives each range as its first and last byte.
-func byteRanges(ranges []loader.Range) (list [][2]int) {
+func byteRanges(ranges []index.Range) (list [][2]int) {
 	for _, r := range ranges {
 		list = append(list, [2]int{r.From, r.To - 1})
 	}

@@ -53,7 +53,8 @@ func (a *app) merge(inputs []string, o *options) error {
 		return err
 	}
 	g, warnings, refusals := s.oneTape()
-	if c.failAll(refusals); len(refusals) > 0 {
+	c.failAll(refusals)
+	if len(refusals) > 0 {
 		return c.finish(exitFailed)
 	}
 	m := message{warnings: warnings}

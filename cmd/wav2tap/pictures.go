@@ -9,7 +9,7 @@ import (
 )
 
 func resultSubject(r *digitize.Result) report.Subject {
-	return report.Subject{Title: inputName(r.Input.Name), Facts: inputFacts(r), Tape: r.Tape, Deck: r.Deck}
+	return report.Subject{Title: inputName(r.Input.Name), Facts: inputFacts(r), Tape: r.Tape, Recording: r.Recording}
 }
 
 // writePictures writes the report page and the plot, if they were asked for.

@@ -134,7 +134,8 @@ func (a *app) play(input string, o *playOptions) error {
 		}
 		length := tape.Seconds(sound.Frames()) / tape.Seconds(o.rate)
 		m.object = jsonOf(playJSON{input, o.output, rounded(length, 3)})
-		if m.printf("%s: %v of sound at %d Hz", inputName(input), length, o.rate); o.device == "" {
+		m.printf("%s: %v of sound at %d Hz", inputName(input), length, o.rate)
+		if o.device == "" {
 			m.wrote(o.output)
 		}
 		return exitDone, err
@@ -145,7 +146,8 @@ func (o *playOptions) load(name string) (deck.Tape, error) {
 	f := os.Stdin
 	if name != digitize.Stdin {
 		var err error
-		if f, err = os.Open(name); err != nil {
+		f, err = os.Open(name)
+		if err != nil {
 			return deck.Tape{}, errors.Unwrap(err)
 		}
 		defer f.Close()

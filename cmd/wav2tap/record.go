@@ -169,7 +169,8 @@ func (a *app) record(args []string, o *recordOptions) error {
 		defer r.Input.Close()
 		r.Input.Warnings = append(r.Input.Warnings, capture.Faults()...)
 		status, err := o.deliver(guard, r, o.output, true, m)
-		if m.object = jsonOf(recordJSON{resultJSON(r, o.output), capture.Reason()}); len(capture.Faults()) > 0 {
+		m.object = jsonOf(recordJSON{resultJSON(r, o.output), capture.Reason()})
+		if len(capture.Faults()) > 0 {
 			status = status.and(exitDamaged)
 		}
 		return status, err

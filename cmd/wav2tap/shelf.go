@@ -39,7 +39,7 @@ func (c *console) readCopies(inputs []string, o *options, needAll bool) (*shelf,
 			s.failures = append(s.failures, failure{name, err})
 			continue
 		}
-		copy := merge.NewCopy(name, r.Tape, r.Deck)
+		copy := merge.NewCopy(name, r.Tape, r.Recording)
 		s.copies, s.results[copy] = append(s.copies, copy), r
 	}
 	var err error

@@ -65,7 +65,8 @@ func listOf[T any](read parser[T]) parser[[]T] {
 		}
 		values = make([]T, len(items))
 		for i, item := range items {
-			if values[i], err = read(item); err != nil {
+			values[i], err = read(item)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -166,14 +167,16 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 		m.describeInput(s.Reference)
 		m.listSweep(s, in.Name, o.Span)
 		best := *s.Reference
-		if best.Tape, err = bestOfSweep(s, in, o.Settings); err != nil {
+		best.Tape, err = bestOfSweep(s, in, o.Settings)
+		if err != nil {
 			return exitFailed, err
 		}
 		summary := sweepJSON{tapeJSON: resultJSON(&best, o.output), Best: knobFlags(s.Trials[0].Knobs)}
 		for _, t := range s.Trials {
 			summary.Trials = append(summary.Trials, trialJSON{knobFlags(t.Knobs), t.Sound, t.Statuses})
 		}
-		if m.object = jsonOf(summary); o.output != "" {
+		m.object = jsonOf(summary)
+		if o.output != "" {
 			m.listTape(best.Tape, false)
 			err = guard.Write(o.output, best.WriteTAP)
 			m.wrote(o.output)
@@ -226,7 +229,10 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 		blocks = append(blocks, []string{fmt.Sprint(i + 1), b.Start.String(), b.Loader(), petscii.Text(b.Name), words.BlockName(b), fmt.Sprintf("%d of %d", readers, len(s.Trials))})
 		if !s.Automatic {
 			automatic = append(automatic, "")
-		} else if automatic = append(automatic, b.Status); b.Status.Sound() {
+			continue
+		}
+		automatic = append(automatic, b.Status)
+		if b.Status.Sound() {
 			sound++
 		}
 	}
@@ -234,7 +240,8 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	rows := table{{"BLOCKS", "SOUND", "SETTINGS", "THE BEST OF THEM"}, {marks(automatic), fmt.Sprint(sound), "", "automatic"}}
 	counts, order := map[string]int{}, []*sweep.Trial{}
 	for _, t := range s.Trials {
-		if counts[marks(t.Statuses)]++; counts[marks(t.Statuses)] == 1 {
+		counts[marks(t.Statuses)]++
+		if counts[marks(t.Statuses)] == 1 {
 			order = append(order, t)
 		}
 	}

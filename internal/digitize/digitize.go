@@ -15,9 +15,9 @@ import (
 // A Result is a digitized tape.
 type Result struct {
 	*reel.Tape
-	Input *Input
-	Mix   dsp.Mix
-	Deck  *rescue.Deck // the way back to the samples; nil for an image
+	Input     *Input
+	Mix       dsp.Mix
+	Recording *rescue.Recording // the way back to the samples; nil for an image
 }
 
 // Run digitizes an input. It is an error if nothing in it sounds like a tape.
@@ -36,8 +36,9 @@ func Run(in *Input, s Settings) (*Result, error) {
 		return nil, err
 	}
 	setup = reel.Identify(stretches, setup)
-	if r.Deck != nil && !s.Raw {
-		if stretches, err = r.Deck.Rescue(stretches, setup, s.meter("rescuing")); err != nil {
+	if r.Recording != nil && !s.Raw {
+		stretches, err = r.Recording.Rescue(stretches, setup, s.meter("rescuing"))
+		if err != nil {
 			return nil, err
 		}
 		setup = reel.Identify(stretches, setup)
@@ -46,8 +47,8 @@ func Run(in *Input, s Settings) (*Result, error) {
 	if err := r.requireData(span); err != nil {
 		return nil, err
 	}
-	if r.Deck != nil {
-		r.LeftOut, err = r.Deck.Background, r.Deck.Diagnose(r.Tape)
+	if r.Recording != nil {
+		r.LeftOut, err = r.Recording.Background, r.Recording.Diagnose(r.Tape)
 	}
 	return r, err
 }
@@ -55,10 +56,11 @@ func Run(in *Input, s Settings) (*Result, error) {
 // quickPass turns samples into stretches of pulses, by timing zero crossings.
 func (r *Result) quickPass(span tape.Span, s Settings) (stretches []*reel.Stretch, err error) {
 	src := dsp.Resample(r.Input.Sound)
-	if r.Mix, err = s.mix(src); err != nil {
+	r.Mix, err = s.mix(src)
+	if err != nil {
 		return nil, err
 	}
-	r.Deck = rescue.NewDeck(src, r.Mix, span, rescue.Options{Effort: s.Effort, OneChannel: s.Channel > 0, Polarity: s.Polarity, Low: s.Band.Low})
+	r.Recording = rescue.NewRecording(src, r.Mix, span, rescue.Options{Effort: s.Effort, OneChannel: s.Channel > 0, Polarity: s.Polarity, Low: s.Band.Low})
 	signal, err := s.signal(src, r.Mix, span)
 	if err != nil {
 		return nil, err
@@ -71,7 +73,8 @@ func (r *Result) quickPass(span tape.Span, s Settings) (stretches []*reel.Stretc
 	if err != nil {
 		return nil, err
 	}
-	if bursts, err = addFaint(signal, span, bursts); err != nil {
+	bursts, err = addFaint(signal, span, bursts)
+	if err != nil {
 		return nil, err
 	}
 	return reel.FromBursts(bursts, s.Polarity, s.keepsHalves()), nil
@@ -92,12 +95,12 @@ func (s Settings) meter(stage string) func(share float64) {
 func (r *Result) Polarity() string {
 	var seen []edge.Polarity
 	for _, b := range r.Blocks {
-		if r.Deck != nil && b.Stretch != nil && b.Status != reel.Bad && !slices.Contains(seen, b.Stretch.Polarity) {
+		if r.Recording != nil && b.Stretch != nil && b.Status != reel.Bad && !slices.Contains(seen, b.Stretch.Polarity) {
 			seen = append(seen, b.Stretch.Polarity)
 		}
 	}
 	switch {
-	case r.Deck == nil:
+	case r.Recording == nil:
 		return ""
 	case len(seen) == 0:
 		return r.Stretches[0].Polarity.String()
@@ -110,7 +113,7 @@ func (r *Result) Polarity() string {
 // Channel names the channel that was read. It is "" for an image.
 func (r *Result) Channel() string {
 	switch {
-	case r.Deck == nil:
+	case r.Recording == nil:
 		return ""
 	case r.Input.Sound.Channels() == 1:
 		return "mono"

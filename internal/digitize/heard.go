@@ -9,9 +9,9 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -68,7 +68,7 @@ func isData(s *reel.Stretch, p reel.Part) bool {
 		wanted = 3
 	}
 	for from := p.From; from < p.To && wanted > 0; from += window / 2 {
-		r := loader.Range{From: max(p.From, min(from, p.To-window)), To: min(p.To, from+window)}
+		r := index.Range{From: max(p.From, min(from, p.To-window)), To: min(p.To, from+window)}
 		pulses, fitting := s.Pulses[r.From:r.To], 0
 		classes := calib.Classes(pulses)
 		for _, c := range classes {

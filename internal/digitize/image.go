@@ -59,7 +59,8 @@ func halfWaveBursts(halves []tape.Pulse) []edge.Burst {
 			n = len(halves) - from
 		}
 		b := edge.Burst{Rising: from%2 == 0, Halves: halves[from : from+n]}
-		if b.Start, b.End = at, at+tape.Duration(b.Halves); n > 0 {
+		b.Start, b.End = at, at+tape.Duration(b.Halves)
+		if n > 0 {
 			bursts = append(bursts, b)
 		}
 		at = b.End + tape.Duration(halves[from+n:min(from+n+1, len(halves))])

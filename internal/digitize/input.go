@@ -35,7 +35,8 @@ func Open(name string) (*Input, error) {
 	f := os.Stdin
 	if name != Stdin {
 		var err error
-		if f, err = os.Open(name); err != nil {
+		f, err = os.Open(name)
+		if err != nil {
 			return nil, explain(name, err)
 		}
 		defer f.Close()

@@ -68,7 +68,8 @@ func TestNoLiesPastThePointOfFailure(t *testing.T) {
 					t.Errorf("the wrong block at %v is called %s", b.Start, b.Status)
 				}
 			}
-			if t.Logf("%d of %d right, %s", right, blocks, r.Verdict()); right < blocks && r.Verdict() != reel.Damaged {
+			t.Logf("%d of %d right, %s", right, blocks, r.Verdict())
+			if right < blocks && r.Verdict() != reel.Damaged {
 				t.Error("a loss goes unnoticed")
 			}
 		})

@@ -3,6 +3,7 @@ package loader
 import (
 	"bytes"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -39,36 +40,21 @@ func checkOf(ok bool) Check {
 	return Failed
 }
 
-// A Range is the indexes from From up to To.
-type Range struct{ From, To int }
-
-// Len returns To − From.
-func (r Range) Len() int { return r.To - r.From }
-
-// AddTo appends r to a sorted list, joining it to the last range if they touch.
-func (r Range) AddTo(list []Range) []Range {
-	if n := len(list); n > 0 && r.From <= list[n-1].To {
-		list[n-1].To = max(list[n-1].To, r.To)
-		return list
-	}
-	return append(list, r)
-}
-
 // A Block is one record found among pulses.
 type Block struct {
-	Format *Format
-	Kind   Kind
-	Range               // the pulses from its sync to its checksum
-	Lead   int          // where its pilot starts
-	Widths []tape.Pulse // of its classes, as measured
+	Format      *Format
+	Kind        Kind
+	index.Range              // the pulses from its sync to its checksum
+	Lead        int          // where its pilot starts
+	Widths      []tape.Pulse // of its classes, as measured
 
 	Name    []byte // PETSCII, without padding
 	Load    Address
 	Size    int // of the data, in bytes, as the block or its header states
 	Payload []byte
 	Check   Check
-	Cut     bool    // the signal ends before the block does, or starts after it
-	Bad     []Range // of Payload: bytes that a finer check than the whole block's has failed
+	Cut     bool          // the signal ends before the block does, or starts after it
+	Bad     []index.Range // of Payload: bytes that a finer check than the whole block's has failed
 
 	Tries   int   // look-alike formats whose checksum was tested, this one included
 	Weak    bool  // its lead is short enough for chance to give it, and no checksums bear it out
@@ -97,8 +83,8 @@ func (b *Block) Whole() bool { return !b.Cut && b.Check != Failed }
 
 // Guarded returns the pulses on which the block's meaning rests. That leaves out
 // a sync, whose bytes are known, and the padding of a Turbo Tape header.
-func (b *Block) Guarded() Range {
-	r := Range{min(b.From+8*len(b.Format.lead.sync), b.To), b.To}
+func (b *Block) Guarded() index.Range {
+	r := index.Range{From: min(b.From+8*len(b.Format.lead.sync), b.To), To: b.To}
 	if b.Format == TurboTape && b.Kind == Header {
 		r.To = min(b.To, b.body+8*turboFields)
 	}
@@ -110,15 +96,17 @@ func (b *Block) Guarded() Range {
 
 // Exposed returns the pulses before the data that no checksum covers. One of them wrong
 // is a wrong address, or a size that takes in the checksum and some of a trailer of zeros.
-func (b *Block) Exposed() Range {
+func (b *Block) Exposed() index.Range {
 	if from := b.Guarded().From; b.checkCost == 0 && from < b.body {
-		return Range{from, min(b.body, b.To)}
+		return index.Range{From: from, To: min(b.body, b.To)}
 	}
-	return Range{}
+	return index.Range{}
 }
 
 // Fields returns the pulses from the sync up to the data.
-func (b *Block) Fields() Range { return Range{b.From, max(b.From, min(b.body, b.To))} }
+func (b *Block) Fields() index.Range {
+	return index.Range{From: b.From, To: max(b.From, min(b.body, b.To))}
+}
 
 // FitsOtherSizes reports whether a Turbo Tape block would pass as well if its header stated a byte less.
 func (b *Block) FitsOtherSizes() bool { return b.Format == TurboTape && xorOf(b.Payload) == 0 }

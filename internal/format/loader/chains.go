@@ -3,6 +3,8 @@ package loader
 import (
 	"fmt"
 	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/index"
 )
 
 // The layouts here are chains of records, each with its own address. Every record is a block.
@@ -49,7 +51,8 @@ func (p pages) read(r *reader) []Block {
 			return nil
 		}
 		b := r.payload(Data, int(page)<<8, pieceSize)
-		if b.Chained = true; p.summed {
+		b.Chained = true
+		if p.summed {
 			b.Check = checkOf(r.byte() == page+sumOf(b.Payload))
 		}
 		if n := len(blocks); n > 0 && blocks[n-1].Load+pieceSize == b.Load {
@@ -66,7 +69,8 @@ func (p pages) read(r *reader) []Block {
 	}
 	// After a slip, what is read as page numbers is data, and jumps about.
 	for i, jumps := 1, 0; i < len(blocks) && !p.summed; i++ {
-		if jumps++; blocks[i-1].Load+pieceSize == blocks[i].Load {
+		jumps++
+		if blocks[i-1].Load+pieceSize == blocks[i].Load {
 			jumps = 0
 		}
 		for k := i - jumps; jumps >= telling && k <= i; k++ {
@@ -86,7 +90,8 @@ func (p pages) follows(r reader, page byte, n int) bool {
 		if number == p.stop && p.summed && i > 0 {
 			return true
 		}
-		if page++; number != page || r.cut() {
+		page++
+		if number != page || r.cut() {
 			return false
 		}
 		if data := r.bytes(pieceSize); p.summed && r.byte() != page+sumOf(data) {
@@ -105,7 +110,8 @@ func (p pages) write(w *writer, f File) {
 	image := slices.Concat(repeat(0, int(f.Load&255)), f.Data, repeat(0, -f.end()&255))
 	page := byte(f.Load >> 8)
 	for piece := range slices.Chunk(image, pieceSize) {
-		if w.bytes(flag, []byte{page}, piece); p.summed {
+		w.bytes(flag, []byte{page}, piece)
+		if p.summed {
 			w.bytes([]byte{page + sumOf(piece)})
 		}
 		page++
@@ -131,7 +137,8 @@ func (wildload) read(r *reader) []Block {
 	for {
 		before := *r
 		top, size := r.word(), r.word()
-		if r.byte(); size == 0 || size > top+1 || r.cut() {
+		r.byte()
+		if size == 0 || size > top+1 || r.cut() {
 			unended(blocks, size != 0)
 			*r = before
 			return blocks
@@ -141,7 +148,7 @@ func (wildload) read(r *reader) []Block {
 		encipher(b.Payload, top+1-len(b.Payload))
 		b.Check, b.Chained, b.backward = checkOf(r.byte() == xorOf(b.Payload)), true, true
 		if len(b.Payload) < size { // what is missing comes first
-			b.Bad = []Range{{0, size - len(b.Payload)}}
+			b.Bad = []index.Range{{From: 0, To: size - len(b.Payload)}}
 			b.Payload = append(make([]byte, size-len(b.Payload)), b.Payload...)
 		}
 		blocks = append(blocks, r.finish(b))

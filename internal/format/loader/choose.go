@@ -44,7 +44,8 @@ func (s *scan) choose(readers []*reader) []Block {
 		}
 		start := r.at
 		blocks := r.format.layout.read(r)
-		if s.budget -= r.at - start; len(blocks) == 0 || !r.plausible(blocks[0]) {
+		s.budget -= r.at - start
+		if len(blocks) == 0 || !r.plausible(blocks[0]) {
 			continue
 		}
 		blocks[0].Fixes = r.fixes
@@ -64,7 +65,8 @@ func (s *scan) choose(readers []*reader) []Block {
 		if r.fit != readings[0].fit {
 			break
 		}
-		if tries++; r.blocks[0].Check == Passed {
+		tries++
+		if r.blocks[0].Check == Passed {
 			best = r
 			break
 		}
@@ -106,7 +108,8 @@ func (s *scan) amidData(b Block) bool {
 	}
 	alike := 0
 	for _, p := range s.pulses[b.Lead-sample : b.Lead] {
-		if alike += int(1 - differ(p, b.Widths[0])&differ(p, b.Widths[1])); p > 3*b.Widths[1] {
+		alike += int(1 - differ(p, b.Widths[0])&differ(p, b.Widths[1]))
+		if p > 3*b.Widths[1] {
 			return false
 		}
 	}
@@ -175,7 +178,8 @@ func (r *reader) dataResumes(b Block) bool {
 	}
 	hasSync := func(next *reader) bool { return len(next.format.lead.sync) > 0 }
 	for at, varied := b.To, 0; at+sample <= end; at += sample {
-		if varied++; repeats(r.pulses[at : at+sample]) {
+		varied++
+		if repeats(r.pulses[at : at+sample]) {
 			varied = 0
 		}
 		for i := at; i < at+sample; i++ {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -74,7 +75,8 @@ func (r *reader) byte() byte {
 		for _, p := range (*[8]tape.Pulse)(r.pulses[r.at:]) {
 			b = b<<1 | uint(math.Float32bits(float32(r.cuts[0]-p))>>31)
 		}
-		if r.at += 8; r.format.code == lowFirst {
+		r.at += 8
+		if r.format.code == lowFirst {
 			return bits.Reverse8(byte(b))
 		}
 		return byte(b)
@@ -108,7 +110,8 @@ func (r *reader) superBits() {
 	value, n := uint(0), uint(1)
 	switch r.class() {
 	case medium:
-		if value, r.stateB = 1, !r.stateB; r.stateB {
+		value, r.stateB = 1, !r.stateB
+		if r.stateB {
 			n = 2
 		}
 	case long:
@@ -142,7 +145,7 @@ func (r *reader) payload(kind Kind, load, n int) Block {
 // finish completes a block that ends here. The next, if any, starts here.
 func (r *reader) finish(b Block) Block {
 	b.Format, b.Widths, b.Cut = r.format, r.widths, r.cut()
-	b.Lead, b.Range = r.lead, Range{r.from, min(r.at, len(r.pulses))}
+	b.Lead, b.Range = r.lead, index.Range{From: r.from, To: min(r.at, len(r.pulses))}
 	r.lead, r.from = b.To, b.To
 	return b
 }

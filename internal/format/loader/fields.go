@@ -79,7 +79,8 @@ func (fs fields) read(r *reader) []Block {
 			b.closing += 8 // unless the data is yet to come, and starts the block afresh
 		}
 	}
-	if b.Name = title; check != "" {
+	b.Name = title
+	if check != "" {
 		b.Check = checkOf(check.checksum(b.Payload) == stated)
 	}
 	return []Block{r.finish(b)}

@@ -156,7 +156,8 @@ func (f *Format) Nominal(unit tape.Pulse) []tape.Pulse {
 // Describe returns the lead and the layout in words, for the list of formats.
 func (f *Format) Describe() (leadWords, layoutWords string) {
 	l := f.lead
-	switch leadWords = fmt.Sprintf("pilot $%02X", l.pilot); {
+	leadWords = fmt.Sprintf("pilot $%02X", l.pilot)
+	switch {
 	case f.IsROM():
 		leadWords = "short pulses, countdown"
 	case f == burnerRow:

@@ -100,7 +100,8 @@ func (s *scan) pilotPattern(at int) (pattern byte, widths []tape.Pulse) {
 	}
 	widths = make([]tape.Pulse, 2)
 	for _, p := range period {
-		if pattern <<= 1; p > (lo+hi)/2 {
+		pattern <<= 1
+		if p > (lo+hi)/2 {
 			pattern |= 1
 		}
 		widths[pattern&1] += p
@@ -160,7 +161,8 @@ func (r *reader) followsPilot(at int, pattern byte) bool {
 	flaws := 0
 	for i, p := range r.pulses[at-n : at] {
 		if (p > r.cuts[0]) != (pattern<<(i%8)&0x80 != 0) {
-			if flaws++; flaws > n/16 {
+			flaws++
+			if flaws > n/16 {
 				return false
 			}
 		}

@@ -1,6 +1,10 @@
 package loader
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/index"
+)
 
 // The layouts here hold one file in pieces, each with its own checksum.
 
@@ -13,7 +17,7 @@ func (r *reader) pieces(load, size int, holds func(piece []byte) bool) Block {
 		at := len(b.Payload)
 		b.Payload = append(b.Payload, r.bytes(min(pieceSize, size-at))...)
 		if !holds(b.Payload[at:]) {
-			b.Check, b.Bad = Failed, Range{at, len(b.Payload)}.AddTo(b.Bad)
+			b.Check, b.Bad = Failed, index.Range{From: at, To: len(b.Payload)}.AddTo(b.Bad)
 		}
 	}
 	return b
@@ -35,7 +39,8 @@ func (accolade) read(r *reader) []Block {
 		return nil
 	}
 	b := r.pieces(load, size, func(piece []byte) bool { return r.byte() == xorOf(piece) })
-	if b.Name = unpad(head[:nameSize]); xorOf(head) != 0 {
+	b.Name = unpad(head[:nameSize])
+	if xorOf(head) != 0 {
 		b.Check = Failed
 	}
 	return []Block{r.finish(b)}
@@ -77,7 +82,8 @@ func (novaload) read(r *reader) []Block {
 		return nil
 	}
 	b := r.pieces(load, size, holds)
-	if b.Name = unpad(head[:n]); !headHolds {
+	b.Name = unpad(head[:n])
+	if !headHolds {
 		b.Check = Failed
 	}
 	return []Block{r.finish(b)}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -16,14 +17,14 @@ import (
 // A trailer hides where exactly the block ends. The likeliest end is taken, by the time that the hole lasts, the length
 // of the trailer, and how much the bytes are like those before the hole. Lost are the bytes that may still be wrong.
 // It reports false for a block that cannot be read in this way.
-func (b *Block) Reframed(pulses, widths []tape.Pulse, hole Range) (payload []byte, lost Range, ok bool) {
+func (b *Block) Reframed(pulses, widths []tape.Pulse, hole index.Range) (payload []byte, lost index.Range, ok bool) {
 	const (
 		sure   = 3  // nats by which the likeliest end must lead
 		untidy = 8  // pulses at the end of the signal, whose doubts are no hole
 		reach  = 40 // pulses into a trailer: the data may end with a few bytes like it
 	)
 	if b.Format.code > lowFirst || b.Chained || b.Orphan || b.Kind != Data || hole.From < b.body || hole.To+untidy > len(pulses) {
-		return nil, Range{}, false
+		return nil, index.Range{}, false
 	}
 	f := framing{Block: b, hole: hole}
 	for _, p := range pulses[hole.To:] {
@@ -52,13 +53,13 @@ func (b *Block) Reframed(pulses, widths []tape.Pulse, hole Range) (payload []byt
 		}
 	}
 	if math.IsInf(least, 1) {
-		return nil, Range{}, false
+		return nil, index.Range{}, false
 	}
 	after := f.bytes(best)
 	payload = make([]byte, b.Size)
 	copy(payload, b.Payload)
 	copy(payload[b.Size-len(after):], after)
-	lost = Range{From: b.ByteAt(hole.From), To: b.Size}
+	lost = index.Range{From: b.ByteAt(hole.From), To: b.Size}
 	if next-least > sure {
 		lost.To = max(lost.From+1, b.Size-len(after))
 	}
@@ -68,7 +69,7 @@ func (b *Block) Reframed(pulses, widths []tape.Pulse, hole Range) (payload []byt
 // A framing reads the bits after a hole, given where among them the block ends.
 type framing struct {
 	*Block
-	hole Range
+	hole index.Range
 	bits []bool
 }
 
@@ -130,7 +131,8 @@ func (r *reader) resync(holds func(ahead reader) bool) bool {
 	for shift := 1; shift <= lost; shift++ {
 		for _, at := range [2]int{r.at - shift, r.at + min(shift, gained)} {
 			ahead := *r
-			if ahead.at = at; holds(ahead) {
+			ahead.at = at
+			if holds(ahead) {
 				r.at = at
 				return true
 			}

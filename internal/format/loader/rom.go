@@ -115,7 +115,8 @@ func (b *Block) SetROMPayload(payload []byte) {
 	if len(payload) != ROMHeaderSize || payload[0] < byte(Relocatable) || payload[0] > byte(EndOfTape) {
 		return
 	}
-	if b.ROM.Type = ROMType(payload[0]); b.ROM.Type == SEQData {
+	b.ROM.Type = ROMType(payload[0])
+	if b.ROM.Type == SEQData {
 		return
 	}
 	load := wordAt(payload, 1)

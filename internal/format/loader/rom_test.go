@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
@@ -64,7 +65,7 @@ func TestBytesLostInBothCopiesAreNotInvented(t *testing.T) {
 			p[leader+20*(9+50)+i] = (romWidths[0] + romWidths[1]) / 2 * 1.02
 		}
 	}
-	if m := mend(100, a, b); m.Risk < 0.5 || !slices.Equal(m.Bad, []loader.Range{{From: 50, To: 52}}) {
+	if m := mend(100, a, b); m.Risk < 0.5 || !slices.Equal(m.Bad, []index.Range{{From: 50, To: 52}}) {
 		t.Errorf("risk %v, in doubt %v", m.Risk, m.Bad)
 	}
 }

@@ -69,7 +69,8 @@ func hiddenSlip(placed [][]cell) (which, at int, found bool) {
 				return which, at, true
 			}
 		}
-		if misses++; misses > run {
+		misses++
+		if misses > run {
 			break // they are not copies of one block
 		}
 	}
@@ -117,7 +118,8 @@ func place(copies []Copy, slips [][]int) [][]cell {
 				placed[s.copy][at] = c
 			}
 		}
-		if pending[s.copy] = pending[s.copy][1:]; len(pending[s.copy]) > 0 {
+		pending[s.copy] = pending[s.copy][1:]
+		if len(pending[s.copy]) > 0 {
 			pending[s.copy][0].offset = s.offset
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -19,8 +20,8 @@ type Copy struct {
 // A Mended is the payload that some copies of a ROM block give together.
 type Mended struct {
 	Payload []byte
-	Risk    float64 // the chance that it is wrong
-	Bad     []Range // the bytes in doubt
+	Risk    float64       // the chance that it is wrong
+	Bad     []index.Range // the bytes in doubt
 }
 
 // beliefs holds, for the nine bits of a byte, the evidence in nats for a 1.
@@ -99,21 +100,24 @@ func Mend(copies []Copy, size int) Mended {
 		suspect, likeliest, total := 0, 0.0, 0.0
 		for i, v := range values {
 			odds := math.Exp(evidence[i].cost(v) - evidence[i].cost(v^syndrome))
-			if total += odds; odds > likeliest {
+			total += odds
+			if odds > likeliest {
 				suspect, likeliest = i, odds
 			}
 		}
 		const unforeseen = 1e-7 // the odds of an error that the pulses do not show
-		if m.Risk = (m.Risk + total - likeliest + unforeseen) / likeliest; m.Risk < 1 {
+		m.Risk = (m.Risk + total - likeliest + unforeseen) / likeliest
+		if m.Risk < 1 {
 			values[suspect] ^= syndrome
 		}
 	}
-	if m.Risk = max(m.Risk, lengthRisk); n < 2 {
+	m.Risk = max(m.Risk, lengthRisk)
+	if n < 2 {
 		m.Risk = 1
 	}
 	for i, odds := range rivals[:n-1] {
 		if odds > 1e-3 {
-			m.Bad = Range{i, i + 1}.AddTo(m.Bad)
+			m.Bad = index.Range{From: i, To: i + 1}.AddTo(m.Bad)
 		}
 	}
 	return m
@@ -135,7 +139,8 @@ func mendLength(copies []Copy, placed [][]cell, size int) (n int, risk float64) 
 		if ends && read == stated {
 			return stated, 0
 		}
-		if longest = max(longest, len(placed[k])); read > lastRead {
+		longest = max(longest, len(placed[k]))
+		if read > lastRead {
 			lastRead, closed = read, false
 		}
 		closed = closed || ends && read == lastRead

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -109,11 +110,12 @@ func (s *scan) readROM(first int) []Block {
 	}
 	at = min(at, len(s.pulses))
 	end := r.trailerAfter(at)
-	if d.Open = end < 0; !d.Open && end-at > romByte/2 {
+	d.Open = end < 0
+	if !d.Open && end-at > romByte/2 {
 		r.bridge(d, at, end)
 		at = end
 	}
-	b := Block{Format: ROMTiming(r.widths, 0, tape.Machine{}, 0), Widths: r.widths, Range: Range{first, at}, ROM: d, Tries: 1}
+	b := Block{Format: ROMTiming(r.widths, 0, tape.Machine{}, 0), Widths: r.widths, Range: index.Range{From: first, To: at}, ROM: d, Tries: 1}
 	r.takeCountdown(&b)
 	b.Lead = s.pilotStart(b.From, 1)
 	b.judgeROM()
@@ -133,7 +135,8 @@ func (r *romReader) resume(at int, cells []cell) int {
 	}
 	var elapsed tape.Seconds
 	for next := max(at-romByte/2, 0); next+romByte < len(r.pulses) && elapsed < romHorizon; next++ {
-		if elapsed += r.pulses[next].Seconds(); next == at || r.pulses[next] < r.low || !r.cell(next).valid {
+		elapsed += r.pulses[next].Seconds()
+		if next == at || r.pulses[next] < r.low || !r.cell(next).valid {
 			continue
 		}
 		far := next-at > 2*romByte
@@ -182,7 +185,8 @@ func (r *romReader) trailerAfter(at int) int {
 			run = 0
 			continue
 		}
-		if run++; run == romTrailer || i == at+1 && i+1 == len(r.pulses) && r.pulses[at] > r.high {
+		run++
+		if run == romTrailer || i == at+1 && i+1 == len(r.pulses) && r.pulses[at] > r.high {
 			if start := i + 1 - run; start == at || r.pulses[start-1] < r.high {
 				return start
 			}
@@ -202,7 +206,8 @@ func (r *romReader) takeCountdown(b *Block) {
 	for i, c := range d.cells[:min(len(d.cells), 2*romCountdown)] {
 		if left := int(c.value &^ romFirstCopy); c.valid && left >= 1 && left <= romCountdown {
 			e := ending{i + left, 2 - int(c.value>>7)}
-			if votes[e]++; votes[e] > votes[best] {
+			votes[e]++
+			if votes[e] > votes[best] {
 				best = e
 			}
 		}
@@ -234,9 +239,11 @@ func (b *Block) judgeROM() {
 	values := make([]byte, len(d.cells))
 	whole := true
 	for i, c := range d.cells {
-		if values[i] = c.value; !c.valid {
-			if whole = false; i < len(values)-1 {
-				b.Bad = Range{i, i + 1}.AddTo(b.Bad)
+		values[i] = c.value
+		if !c.valid {
+			whole = false
+			if i < len(values)-1 {
+				b.Bad = index.Range{From: i, To: i + 1}.AddTo(b.Bad)
 			}
 		}
 	}

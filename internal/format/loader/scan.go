@@ -150,7 +150,8 @@ func (s *scan) pilotStart(at, period int) int {
 		if k < 0 {
 			k += period
 		}
-		if flaws = flaws<<1 | differ(s.pulses[i], pattern[k]); flaws&0xFF == 0 {
+		flaws = flaws<<1 | differ(s.pulses[i], pattern[k])
+		if flaws&0xFF == 0 {
 			start = i
 		}
 	}

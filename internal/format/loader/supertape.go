@@ -48,7 +48,8 @@ func (s *scan) superReaders(at int) []*reader {
 		for ahead := *r; ahead.byte() == f.lead.pilot && r.at < at+superPeriod; pilots++ {
 			*r = ahead
 		}
-		if r.from, r.lead = r.at, s.pilotStart(first, superPeriod); pilots >= 2 && r.from-r.lead >= 6*superPeriod {
+		r.from, r.lead = r.at, s.pilotStart(first, superPeriod)
+		if pilots >= 2 && r.from-r.lead >= 6*superPeriod {
 			readers = append(readers, r)
 		}
 	}
@@ -59,7 +60,8 @@ func (supertape) read(r *reader) []Block {
 	var b Block
 	switch sync := r.byte(); {
 	case sync&^superSyncSlack == superHeaderSync:
-		if b = r.payload(Header, 0, superHeaderSize); r.cut() {
+		b = r.payload(Header, 0, superHeaderSize)
+		if r.cut() {
 			return nil
 		}
 		b.Name, b.Load, b.Size = unpad(b.Payload[:nameSize]), Address(wordAt(b.Payload, 17)), wordAt(b.Payload, 19)

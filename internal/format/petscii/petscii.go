@@ -51,7 +51,8 @@ func Text(b []byte) string {
 func Name(text string) []byte {
 	var b []byte
 	for _, r := range text {
-		switch r = unicode.ToUpper(r); {
+		r = unicode.ToUpper(r)
+		switch {
 		case r == '_':
 			b = append(b, ' ')
 		case r >= ' ' && r <= 'Z':

@@ -72,7 +72,8 @@ func ReadHeader(r *bufio.Reader) (Header, error) {
 				validBits = int(order.Uint16(b[18:]))
 			}
 			var err error
-			if h.Format, err = parseFormat(body(), order); err != nil {
+			h.Format, err = parseFormat(body(), order)
+			if err != nil {
 				return h, err
 			}
 		case "ds64":
@@ -120,7 +121,8 @@ func parseFormat(b []byte, order binary.ByteOrder) (Format, error) {
 	frameSize, bits := int(order.Uint16(b[12:])), int(order.Uint16(b[14:]))
 	isExtensible := f.Coding == extensible && len(b) >= 28
 	if isExtensible {
-		if f.Coding = Coding(order.Uint32(b[24:])); f.Coding == 0 {
+		f.Coding = Coding(order.Uint32(b[24:]))
+		if f.Coding == 0 {
 			f.Coding = Coding(order.Uint16(b[24:])) // sox orders the GUID of a RIFX file this way
 		}
 	}

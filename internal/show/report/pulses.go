@@ -115,9 +115,12 @@ func (p *packer) addPaired(measured []byte, restored []tape.Pulse, step int) {
 	var table [256]byte
 	var lead [256]int
 	for i, m := range measured { // a majority vote
-		if r := p.units(restored[i], 1); r == table[m] {
+		switch r := p.units(restored[i], 1); {
+		case r == table[m]:
 			lead[m]++
-		} else if lead[m]--; lead[m] < 0 {
+		case lead[m] > 0:
+			lead[m]--
+		default:
 			table[m], lead[m] = r, 1
 		}
 	}

@@ -20,11 +20,11 @@ import (
 
 // A Subject is a tape to show.
 type Subject struct {
-	Title string
-	Facts []string // about the input
-	Tape  *reel.Tape
-	Deck  *rescue.Deck // nil if there are no samples
-	Group *merge.Group // nil unless the tape was merged
+	Title     string
+	Facts     []string // about the input
+	Tape      *reel.Tape
+	Recording *rescue.Recording // nil if there are no samples
+	Group     *merge.Group      // nil unless the tape was merged
 }
 
 //go:embed assets
@@ -75,13 +75,16 @@ func (s Subject) WritePage(w io.Writer) error {
 	}
 	p := page{Subject: s, Programs: s.programs(), Next: s.nextSteps()}
 	p.Data = pageData{Length: float64(s.Tape.Length), Unit: float64(s.Tape.Machine.Unit()), Blocks: s.blocks()}
-	if p.Data.Tracks, err = s.tracks(); err != nil {
+	p.Data.Tracks, err = s.tracks()
+	if err != nil {
 		return err
 	}
-	if p.Data.Spectrum, err = s.spectrum(); err != nil {
+	p.Data.Spectrum, err = s.spectrum()
+	if err != nil {
 		return err
 	}
-	if p.Data.Spots, err = s.spots(); err != nil {
+	p.Data.Spots, err = s.spots()
+	if err != nil {
 		return err
 	}
 	var rest bytes.Buffer
@@ -119,7 +122,8 @@ func (s Subject) programs() []pageProgram {
 		if p.Type == reel.PRG {
 			lines := basic.List(p.Data, uint16(p.Load)|1, s.Tape.Machine.Platform)
 			const glimpse = 12 // lines, once the room is used up
-			if listing = strings.Join(lines, "\n"); len(listing) > room && len(lines) > glimpse {
+			listing = strings.Join(lines, "\n")
+			if len(listing) > room && len(lines) > glimpse {
 				listing = strings.Join(append(lines[:glimpse], "… (extract the program to see the rest)"), "\n")
 			}
 			room -= len(listing)

@@ -23,7 +23,7 @@ import (
 
 func subject(t *testing.T, file []byte) report.Subject {
 	r := digitized.Bytes(t, file, digitized.Usual)
-	return report.Subject{Title: "</title><i>side.wav", Tape: r.Tape, Deck: r.Deck}
+	return report.Subject{Title: "</title><i>side.wav", Tape: r.Tape, Recording: r.Recording}
 }
 
 const markup = `</SCRIPT><I ID=X>`

@@ -19,10 +19,10 @@ type spectrum struct {
 
 func (s Subject) spectrum() (*spectrum, error) {
 	const size, excerpts, lowest, perOctave = 16384, 64, 20.0, 36
-	if s.Deck == nil {
+	if s.Recording == nil {
 		return nil, nil
 	}
-	src := s.Deck.Untouched()
+	src := s.Recording.Untouched()
 	fft, x, power := fourier.NewFFT(size), make([]float64, size), make([]float64, size/2+1)
 	var bins []complex128
 	for i := range int64(excerpts) {

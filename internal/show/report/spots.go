@@ -25,7 +25,7 @@ type spot struct {
 
 // A lead is a place worth a close look.
 type lead struct {
-	deck   *rescue.Deck
+	deck   *rescue.Recording
 	block  *reel.Block
 	at, on tape.Seconds // in the recording, and on the map
 	source string
@@ -39,16 +39,16 @@ const (
 func (s Subject) spots() ([]spot, error) {
 	var leads []lead
 	for _, b := range s.Tape.Blocks {
-		for _, at := range places(b, s.Deck) {
-			leads = append(leads, lead{s.Deck, b, at, at, ""})
+		for _, at := range places(b, s.Recording) {
+			leads = append(leads, lead{s.Recording, b, at, at, ""})
 		}
 	}
 	for i := 0; s.Group != nil && i < len(s.Group.Rows); i++ {
 		row := s.Group.Rows[i]
 		for k, cell := range row.Cells {
 			if c := s.Group.Copies[k]; cell.Block != nil && !cell.Sound() && cell.Block.Stretch.Raw != nil {
-				for _, at := range places(cell.Block, c.Deck) {
-					leads = append(leads, lead{c.Deck, cell.Block, at, row.Start + at - cell.Block.Start, "Copy " + words.Letter(k) + ", "})
+				for _, at := range places(cell.Block, c.Recording) {
+					leads = append(leads, lead{c.Recording, cell.Block, at, row.Start + at - cell.Block.Start, "Copy " + words.Letter(k) + ", "})
 				}
 			}
 		}
@@ -76,7 +76,7 @@ func (s Subject) spots() ([]spot, error) {
 }
 
 // places returns when a block's first few doubts begin, or for a rescued block its closest call.
-func places(b *reel.Block, deck *rescue.Deck) (times []tape.Seconds) {
+func places(b *reel.Block, deck *rescue.Recording) (times []tape.Seconds) {
 	const few, ends = 2, 16 // spots; pulses
 	switch {
 	case deck == nil || b.Missing:

@@ -19,7 +19,8 @@ func Tally(t *reel.Tape) string {
 		} else if p.Type == reel.EndMarker && p.Status.Sound() {
 			continue
 		}
-		if n.all++; !p.Status.Sound() {
+		n.all++
+		if !p.Status.Sound() {
 			n.damaged++
 		}
 	}
@@ -50,7 +51,8 @@ func Verdict(t *reel.Tape) string {
 	unchecked, headers := 0, 0
 	for _, b := range t.Blocks {
 		if b.Status == reel.Unchecked {
-			if unchecked++; b.Kind == loader.Header {
+			unchecked++
+			if b.Kind == loader.Header {
 				headers++
 			}
 		}

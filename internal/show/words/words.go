@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
@@ -196,7 +197,7 @@ func seconds(s tape.Span) string {
 }
 
 // Bytes lists ranges of bytes, such as "bytes 10-19 and 300".
-func Bytes(ranges []loader.Range) string {
+func Bytes(ranges []index.Range) string {
 	noun := "bytes "
 	if len(ranges) == 1 && ranges[0].Len() == 1 {
 		noun = "byte "
@@ -205,7 +206,7 @@ func Bytes(ranges []loader.Range) string {
 }
 
 // ByteRange gives a range as its first and last byte.
-func ByteRange(r loader.Range) string {
+func ByteRange(r index.Range) string {
 	if r.Len() == 1 {
 		return fmt.Sprint(r.From)
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
@@ -28,19 +29,19 @@ type Block struct {
 	Payload []byte
 
 	Cut, Missing bool
-	Repairable   bool           // converting without --raw would make it sound
-	Note         string         // what is wrong or odd, in words
-	Sources      []string       // where mended bytes came from
-	Bad          []loader.Range // bytes of Payload that are wrong or in doubt; in a repaired block, that were
-	Spots        []tape.Span    // where its pulses are shaky
-	Cause        Cause          // of the damage, where the samples were there to show it
+	Repairable   bool          // converting without --raw would make it sound
+	Note         string        // what is wrong or odd, in words
+	Sources      []string      // where mended bytes came from
+	Bad          []index.Range // bytes of Payload that are wrong or in doubt; in a repaired block, that were
+	Spots        []tape.Span   // where its pulses are shaky
+	Cause        Cause         // of the damage, where the samples were there to show it
 
 	Risk    float64 // the chance that it is wrong although its checksum holds
 	Speed   float64
 	Classes []calib.Class // at their true widths
 
 	Stretch *Stretch
-	Pulses  loader.Range // within Stretch
+	Pulses  index.Range // within Stretch
 
 	leadIn tape.Seconds // where its pilot starts
 	found  *loader.Block
@@ -147,7 +148,8 @@ func (t *Tape) describeKnown(b *Block, p place, reading []loader.Block) {
 		b.Repairable = r.status.Sound()
 	} else if r != nil && r.source != "" {
 		found.SetROMPayload(r.payload)
-		if found.Bad, b.Status = r.bytes, r.status; r.status != Bad {
+		found.Bad, b.Status = r.bytes, r.status
+		if r.status != Bad {
 			found.Cut, found.Check, found.ROM.Copy, b.Sources = false, loader.Passed, r.copy, []string{r.source}
 		}
 	}
@@ -175,7 +177,8 @@ func (t *Tape) describeKnown(b *Block, p place, reading []loader.Block) {
 	}
 	b.found, b.Format, b.Kind, b.Cut, b.Bad = found, found.Format, found.Kind, found.Cut, found.Bad
 	b.Name, b.Load, b.Size, b.Payload = found.Name, found.Load, found.Size, found.Payload
-	if b.Placed = !found.Orphan && (found.ROM == nil || found.Kind == loader.Header); found.ROM != nil {
+	b.Placed = !found.Orphan && (found.ROM == nil || found.Kind == loader.Header)
+	if found.ROM != nil {
 		b.Copy = found.ROM.Copy
 	}
 }
@@ -196,54 +199,47 @@ func (b *Block) locateDamage() {
 		b.Bad = append(b.Bad, b.bytesOf(r))
 	}
 	if len(doubts) == 0 && !b.Cut {
-		b.Bad = []loader.Range{{To: len(b.Payload)}} // nothing shows where
+		b.Bad = []index.Range{{To: len(b.Payload)}} // nothing shows where
 	}
-	b.Bad = union(b.Bad)
+	b.Bad = index.Union(b.Bad)
 }
 
 // maySlip reports whether a doubt is a hole, or is over several pulses, so that it may have gained or lost one.
-func (b *Block) maySlip(r loader.Range) bool {
+func (b *Block) maySlip(r index.Range) bool {
 	return r.Len() > 2 || b.Stretch.Pulses[r.From] > 2*b.Classes[1].Width
 }
 
-func (b *Block) bytesOf(pulses loader.Range) loader.Range {
+func (b *Block) bytesOf(pulses index.Range) index.Range {
 	from, to := b.found.ByteAt(pulses.From), b.found.ByteAt(pulses.To-1)
-	return loader.Range{From: min(from, to), To: max(from, to) + 1}
+	return index.Range{From: min(from, to), To: max(from, to) + 1}
 }
 
 // reframe reads the bytes after a block's holes from its far end, and reports whether it could.
-func (b *Block) reframe(doubts []loader.Range) bool {
+func (b *Block) reframe(doubts []index.Range) bool {
 	s, end := b.Stretch, len(b.Stretch.Pulses)
 	if i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.Nature == Known && p.From >= b.Pulses.To }); i >= 0 {
 		end = s.Parts[i].From
 	}
-	holes := slices.DeleteFunc(slices.Clone(doubts), func(r loader.Range) bool { return !b.maySlip(r) || r.To+untidyEnd >= end })
+	holes := slices.DeleteFunc(slices.Clone(doubts), func(r index.Range) bool { return !b.maySlip(r) || r.To+untidyEnd >= end })
 	if len(holes) == 0 || b.Status != Bad {
 		return false
 	}
-	hole := loader.Range{From: holes[0].From, To: holes[len(holes)-1].To}
+	hole := index.Range{From: holes[0].From, To: holes[len(holes)-1].To}
 	payload, lost, ok := b.found.Reframed(s.Pulses[:end], []tape.Pulse{b.Classes[0].Width, b.Classes[1].Width}, hole)
 	if !ok {
 		return false
 	}
-	bad := []loader.Range{lost}
+	bad := []index.Range{lost}
 	for _, r := range doubts {
 		if bytes := b.bytesOf(r); r.From < hole.From {
 			bad = append(bad, bytes)
 		} else if r.From >= hole.To && r.To+untidyEnd < end { // it lies as far from the hole's end as before
 			shift := lost.To - b.found.ByteAt(hole.To)
-			bad = append(bad, loader.Range{From: min(len(payload)-1, bytes.From+shift-1), To: min(len(payload), bytes.To+shift+1)})
+			bad = append(bad, index.Range{From: min(len(payload)-1, bytes.From+shift-1), To: min(len(payload), bytes.To+shift+1)})
 		}
 	}
-	b.Payload, b.Bad, b.Cut, b.Note = payload, union(bad), false, "a hole has taken some of it"
+	b.Payload, b.Bad, b.Cut, b.Note = payload, index.Union(bad), false, "a hole has taken some of it"
 	return true
-}
-
-func union(ranges []loader.Range) (list []loader.Range) {
-	for _, r := range slices.SortedFunc(slices.Values(ranges), func(a, b loader.Range) int { return a.From - b.From }) {
-		list = r.AddTo(list)
-	}
-	return list
 }
 
 // Rescued reports whether the block's stretch had to be read again from the samples.

@@ -16,7 +16,8 @@ import (
 func FromBursts(bursts []edge.Burst, forced edge.Polarity, keepHalves bool) []*Stretch {
 	polarities := make([]edge.Polarity, len(bursts))
 	par.Each(len(bursts), func(i int) {
-		if polarities[i] = forced; forced == edge.Unknown {
+		polarities[i] = forced
+		if forced == edge.Unknown {
 			polarities[i] = bursts[i].Polarity()
 		}
 	})
@@ -57,7 +58,8 @@ func spread(polarities []edge.Polarity) {
 func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *Stretch {
 	n, longest := 0, 0
 	for i, b := range bursts {
-		if n += len(b.Halves)/2 + 2; len(b.Halves) > len(bursts[longest].Halves) {
+		n += len(b.Halves)/2 + 2
+		if len(b.Halves) > len(bursts[longest].Halves) {
 			longest = i
 		}
 	}
@@ -71,7 +73,8 @@ func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *Str
 			from++
 		}
 		var at tape.Seconds
-		if raw, at = b.Pulses(raw, polarities[i]); from == 0 {
+		raw, at = b.Pulses(raw, polarities[i])
+		if from == 0 {
 			start = at
 		} else {
 			raw[from-1] = max(1, (at - end).Pulse())
@@ -122,7 +125,8 @@ func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (
 		}
 	}
 	limit := tape.Pulse(0.33)
-	if inherent = uneven > n/10; inherent {
+	inherent = uneven > n/10
+	if inherent {
 		limit = 0.42
 	}
 	for i := range pulses {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
@@ -26,7 +27,7 @@ const (
 
 // A Part is a range of a stretch that is one thing.
 type Part struct {
-	loader.Range
+	index.Range
 	Nature  Nature
 	Block   *loader.Block // if it is Known
 	Classes []calib.Class // of the even pulses
@@ -68,7 +69,8 @@ func Identify(stretches []*Stretch, setup Setup) Setup {
 	isC16 := func(p Part) bool { return p.Nature == Known && p.Block.Format == loader.C16ROM }
 	before := setup
 	if m := &setup.Machine; !setup.Stated && slices.ContainsFunc(stretches, func(s *Stretch) bool { return slices.ContainsFunc(s.Parts, isC16) }) {
-		if m.Platform = tape.C16; m.Clock() == 0 {
+		m.Platform = tape.C16
+		if m.Clock() == 0 {
 			m.Video = tape.PAL
 		}
 	}
@@ -103,7 +105,8 @@ func (s *Stretch) Context(before loader.Context) loader.Context {
 
 // Identify divides the stretch into parts, and judges each.
 func (s *Stretch) Identify(setup Setup, context loader.Context) {
-	if s.Confidence = slices.Clone(s.prior); s.prior == nil {
+	s.Confidence = slices.Clone(s.prior)
+	if s.prior == nil {
 		s.Confidence = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(s.Pulses))
 	}
 	s.Parts = []Part{}
@@ -114,7 +117,7 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 		if setup.Machine.Platform == tape.C16 && b.ROM == nil {
 			continue // the turbo formats that we know are the C64's
 		}
-		p := Part{Range: loader.Range{From: max(at, b.Lead), To: b.To}, Block: &b}
+		p := Part{Range: index.Range{From: max(at, b.Lead), To: b.To}, Block: &b}
 		if b.ROM != nil && b.To < len(s.Pulses) && math.Abs(float64(s.Pulses[b.To]/b.Widths[2])-1) < 0.2 {
 			p.To++ // the end marker
 		}
@@ -131,11 +134,11 @@ func (s *Stretch) Identify(setup Setup, context loader.Context) {
 			continue
 		}
 		p.Status, p.risk = s.judge(&b)
-		s.addLeftover(loader.Range{From: at, To: p.From}, true)
+		s.addLeftover(index.Range{From: at, To: p.From}, true)
 		s.Parts = append(s.Parts, p)
 		at = p.To
 	}
-	s.addLeftover(loader.Range{From: at, To: len(s.Pulses)}, false)
+	s.addLeftover(index.Range{From: at, To: len(s.Pulses)}, false)
 	if len(s.Parts) > 0 {
 		s.doubtCutOff(setup.End)
 	}

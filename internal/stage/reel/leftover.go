@@ -7,7 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -26,7 +26,7 @@ const (
 )
 
 // addLeftover divides pulses that no known block claims into parts.
-func (s *Stretch) addLeftover(r loader.Range, beforeBlock bool) {
+func (s *Stretch) addLeftover(r index.Range, beforeBlock bool) {
 	// A new part starts at each long section. Short ones, and noise, go with the part before.
 	from, sectionEnd := r.From, r.From
 	for _, sec := range s.sections {
@@ -35,17 +35,17 @@ func (s *Stretch) addLeftover(r loader.Range, beforeBlock bool) {
 			continue
 		}
 		if start-sectionEnd >= minData || sectionEnd == r.From {
-			s.addPart(loader.Range{From: from, To: sectionEnd}, false)
+			s.addPart(index.Range{From: from, To: sectionEnd}, false)
 			from = sectionEnd
 		}
-		s.addPart(loader.Range{From: from, To: start}, false)
+		s.addPart(index.Range{From: from, To: start}, false)
 		from, sectionEnd = start, end
 	}
 	if sectionEnd > from && (r.To-sectionEnd >= minData || !beforeBlock && !s.holdsData(sectionEnd, r.To)) {
-		s.addPart(loader.Range{From: from, To: sectionEnd}, false)
+		s.addPart(index.Range{From: from, To: sectionEnd}, false)
 		from = sectionEnd
 	}
-	s.addPart(loader.Range{From: from, To: r.To}, beforeBlock)
+	s.addPart(index.Range{From: from, To: r.To}, beforeBlock)
 }
 
 // holdsData reports whether a section reaches into a range.
@@ -58,7 +58,7 @@ func (s *Stretch) holdsData(from, to int) bool {
 	return false
 }
 
-func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
+func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 	if r.Len() <= 0 {
 		return
 	}
@@ -72,7 +72,8 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	if n := len(s.Parts); n > 0 {
 		previous = &s.Parts[n-1]
 	}
-	if p.weighed = s.Rescued; !p.weighed {
+	p.weighed = s.Rescued
+	if !p.weighed {
 		p.grade(confidence, pulses)
 	}
 	besideBlock := beforeBlock || previous != nil && previous.Nature == Known
@@ -88,7 +89,8 @@ func (s *Stretch) addPart(r loader.Range, beforeBlock bool) {
 	}
 	if p.Nature == Foreign {
 		s.excuseStarts(p, previous)
-		if p.Status = s.judgeForeign(p, previous); p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
+		p.Status = s.judgeForeign(p, previous)
+		if p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
 			p.Status = Unsure // in a recording, the wider classes may be short pulses run together
 		}
 		if isMispaired(pulses, p.Classes) {

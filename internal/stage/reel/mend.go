@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -15,7 +16,7 @@ type repair struct {
 	payload []byte
 	status  Status
 	source  string
-	bytes   []loader.Range // those that did not read
+	bytes   []index.Range // those that did not read
 }
 
 // A record is one block with all its copies: two in the ROM format, and one in others.
@@ -74,7 +75,8 @@ func (t *Tape) mend(records []record) {
 		}
 		payload := t.mendRecord(r, size)
 		probe := loader.Block{ROM: &loader.ROMDetail{}}
-		if probe.SetROMPayload(payload); probe.Kind == loader.Header && probe.ROM.Type != loader.SEQHeader && probe.Size > 0 {
+		probe.SetROMPayload(payload)
+		if probe.Kind == loader.Header && probe.ROM.Type != loader.SEQHeader && probe.Size > 0 {
 			size = probe.Size
 		} else {
 			size = loader.ROMHeaderSize
@@ -109,7 +111,8 @@ func (t *Tape) mendRecord(r record, size int) []byte {
 			copies = append(copies, loader.Copy{Block: p.Block, Pulses: p.stretch.Pulses, Confidence: p.stretch.Confidence})
 		}
 		m := loader.Mend(copies, size)
-		if fix.payload, fix.bytes = m.Payload, m.Bad; len(r) == 1 {
+		fix.payload, fix.bytes = m.Payload, m.Bad
+		if len(r) == 1 {
 			fix.source = checkBits
 		}
 		if m.Risk > doubt.MaxRisk/10 {
@@ -124,7 +127,8 @@ func (t *Tape) mendRecord(r record, size int) []byte {
 			continue
 		}
 		own := fix
-		if own.copy = t.copyNumber(r, i); own.copy == 0 && len(whole) > 0 {
+		own.copy = t.copyNumber(r, i)
+		if own.copy == 0 && len(whole) > 0 {
 			continue
 		} else if own.copy == 0 {
 			own.status = Bad

@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -25,7 +25,7 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 	const longest, tidy, tone = 200, 8, 400 // pulses
 	pause := 3 * p.Classes[len(p.Classes)-1].Width
 	opening := firstPilot(s.Pulses[p.From:p.To], shortestPilot)
-	pilotAt := func(doubted loader.Range, at int) bool {
+	pilotAt := func(doubted index.Range, at int) bool {
 		after := s.Pulses[min(at, len(s.Pulses)):min(at+tone, len(s.Pulses))]
 		pilot := after[:min(len(after), shortestPilot)]
 		switch {
@@ -36,7 +36,7 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 		}
 		return samePattern(opening, pilot) || doubted.Len() <= tidy && !endsIn(s.Pulses[p.From:doubted.From], pilot)
 	}
-	pilotSoonAfter := func(doubted loader.Range) bool { // the motor may need time to settle, and the more so the worse it began
+	pilotSoonAfter := func(doubted index.Range) bool { // the motor may need time to settle, and the more so the worse it began
 		for late := 0; late <= shortestPilot || late < longest && doubted.Len() > tidy; late += shortestPilot {
 			if pilotAt(doubted, doubted.To+late) {
 				return true
@@ -67,7 +67,7 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 }
 
 // isInTrailer reports whether some pulses are the very last of a part that ends its stretch, and only go on with a run of one width.
-func (s *Stretch) isInTrailer(r loader.Range, p Part) bool {
+func (s *Stretch) isInTrailer(r index.Range, p Part) bool {
 	from, to := r.From-shortestPilot, p.To-untidyEnd
 	return p.To == len(s.Pulses) && r.From > to-untidyStart && from >= p.From && from < to && isOneWidth(s.Pulses[from:to])
 }

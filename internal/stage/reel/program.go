@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -32,7 +33,7 @@ type Program struct {
 	Placed    bool // Load is known
 	Data      []byte
 	Status    Status
-	Bad       []loader.Range // bytes of Data that are wrong, in doubt or missing
+	Bad       []index.Range // bytes of Data that are wrong, in doubt or missing
 	Note      string
 	Blocks    []*Block
 
@@ -93,7 +94,8 @@ func (c *cataloguer) add(copies []*Block) {
 		c.awaiting = nil
 		c.open.addData(copies, b, 1)
 	case awaited && !c.isAnothers(b):
-		if c.open.Format = b.Format; b.Status.Sound() && len(b.Payload) != c.awaiting.Size {
+		c.open.Format = b.Format
+		if b.Status.Sound() && len(b.Payload) != c.awaiting.Size {
 			c.open.Note = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
 		}
 		if b.Status.Sound() && !c.awaiting.Status.Sound() && b.found.FitsOtherSizes() {
@@ -140,7 +142,8 @@ func (c *cataloguer) settleKind(copies []*Block, b *Block, awaited bool) {
 		kind = loader.Header
 	}
 	for _, copy := range copies {
-		if copy.Kind = kind; kind == loader.Header {
+		copy.Kind = kind
+		if kind == loader.Header {
 			copy.Name, copy.Load, copy.Placed, copy.Size = b.Name, b.Load, b.Placed, b.Size
 		} else {
 			copy.Name, copy.Load, copy.Placed, copy.Size = nil, 0, false, len(copy.Payload)
@@ -159,7 +162,8 @@ func (c *cataloguer) start(t FileType, b *Block) *Program {
 
 func (c *cataloguer) addHeader(copies []*Block, b *Block) {
 	t := PRG
-	if c.boot = nil; b.Format.IsROM() {
+	c.boot = nil
+	if b.Format.IsROM() {
 		t = cmp.Or(map[loader.ROMType]FileType{loader.SEQHeader: SEQ, loader.EndOfTape: EndMarker}[b.found.ROM.Type], PRG)
 		if loader.Boots(b.found) {
 			c.boot = b
@@ -217,7 +221,8 @@ func (p *Program) Judge() {
 			continue // the data's checksum speaks for the program
 		}
 		wasSound := p.Status.Sound()
-		if p.Status = worse(p.Status, best.Status); wasSound && !best.Status.Sound() {
+		p.Status = worse(p.Status, best.Status)
+		if wasSound && !best.Status.Sound() {
 			p.Note = best.Note
 		}
 	}
@@ -227,7 +232,8 @@ func (p *Program) Judge() {
 func (p *Program) addData(copies []*Block, best *Block, skip int) {
 	p.include(copies)
 	for _, b := range copies {
-		if b.Name = p.Name; b.Format.IsROM() && p.Type == PRG {
+		b.Name = p.Name
+		if b.Format.IsROM() && p.Type == PRG {
 			b.Load, b.Placed = p.Load, p.Placed
 		}
 	}
@@ -237,7 +243,7 @@ func (p *Program) addData(copies []*Block, best *Block, skip int) {
 		return
 	}
 	for _, r := range best.Bad {
-		p.Bad = loader.Range{From: max(0, at+r.From), To: at + r.To}.AddTo(p.Bad)
+		p.Bad = index.Range{From: max(0, at+r.From), To: at + r.To}.AddTo(p.Bad)
 	}
 	if !best.found.Orphan {
 		p.fill(best.Size - len(best.Payload))
@@ -247,7 +253,7 @@ func (p *Program) addData(copies []*Block, best *Block, skip int) {
 // fill appends zeros in place of n missing bytes.
 func (p *Program) fill(n int) {
 	if n > 0 {
-		p.Bad = loader.Range{From: len(p.Data), To: len(p.Data) + n}.AddTo(p.Bad)
+		p.Bad = index.Range{From: len(p.Data), To: len(p.Data) + n}.AddTo(p.Bad)
 		p.Data = append(p.Data, make([]byte, n)...)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -71,7 +72,7 @@ func (s *Stretch) standsAsItIs(p *Part, unit tape.Pulse) bool {
 	case p.widths == nil:
 		return p.Classes == nil || isExact(s.Raw[p.From:p.To], len(p.Classes))
 	}
-	strays := func(r loader.Range) (n int) {
+	strays := func(r index.Range) (n int) {
 		for _, w := range s.Raw[r.From:r.To] {
 			if !slices.ContainsFunc(p.widths, func(own tape.Pulse) bool { return max(w-own, own-w) < unit/2 }) {
 				n++
@@ -130,7 +131,8 @@ func (t *snapTable) set(from, to, width tape.Pulse) {
 // apply sets pulses to their widths, and multiplies those that have none by a factor.
 func (t *snapTable) apply(pulses []tape.Pulse, factor float64) {
 	for i, v := range pulses {
-		if pulses[i] = t[min(uint(int(v*(1./snapStep))), uint(len(t)-1))]; pulses[i] == 0 {
+		pulses[i] = t[min(uint(int(v*(1./snapStep))), uint(len(t)-1))]
+		if pulses[i] == 0 {
 			pulses[i] = v * tape.Pulse(factor)
 		}
 	}
@@ -190,7 +192,8 @@ func (p *Part) snap(pulses []tape.Pulse, all bool) {
 		}
 		if i > 0 {
 			border := (c.Width + p.Classes[i-1].Width) / 2
-			if from = max(from, border); all {
+			from = max(from, border)
+			if all {
 				from = (p.Block.Widths[i] + p.Block.Widths[i-1]) / 2
 			}
 		}
@@ -211,12 +214,12 @@ func (s *Stretch) rewrite(i int, m tape.Machine) {
 	} else if p.To > b.To {
 		pulses = append(pulses, p.widths[2])
 	}
-	s.replace(i, loader.Range{From: b.From, To: p.To}, pulses)
+	s.replace(i, index.Range{From: b.From, To: p.To}, pulses)
 	b.To = b.From + length
 }
 
 // replace puts other pulses in place of a range at the end of the i-th part.
-func (s *Stretch) replace(i int, r loader.Range, pulses []tape.Pulse) {
+func (s *Stretch) replace(i int, r index.Range, pulses []tape.Pulse) {
 	shift := len(pulses) - r.Len()
 	span := s.SpanOf(r)
 	times := make([]tape.Seconds, (len(s.Pulses)+shift+timeStep-1)/timeStep)
@@ -241,7 +244,8 @@ func (s *Stretch) replace(i int, r loader.Range, pulses []tape.Pulse) {
 	s.Parts[i].To += shift
 	for k := i + 1; k < len(s.Parts); k++ {
 		p := &s.Parts[k]
-		if p.From, p.To = p.From+shift, p.To+shift; p.Block != nil {
+		p.From, p.To = p.From+shift, p.To+shift
+		if p.Block != nil {
 			p.Block.Shift(shift)
 		}
 	}
@@ -286,13 +290,13 @@ func equalHalves(pulses []tape.Pulse, unit tape.Pulse) []tape.Pulse {
 func (s *Stretch) keepRaw(m tape.Machine, version int) {
 	copy(s.Pulses, s.Raw)
 	if version == 2 && s.Firsts != nil {
-		s.halves = s.measuredHalves(loader.Range{To: len(s.Raw)})
+		s.halves = s.measuredHalves(index.Range{To: len(s.Raw)})
 	} else if version == 2 {
 		s.halves = equalHalves(s.Raw, m.Unit())
 	}
 }
 
-func (s *Stretch) measuredHalves(r loader.Range) []tape.Pulse {
+func (s *Stretch) measuredHalves(r index.Range) []tape.Pulse {
 	halves := make([]tape.Pulse, 0, 2*r.Len())
 	for i := r.From; i < r.To; i++ {
 		halves = append(halves, s.Firsts[i], s.Raw[i]-s.Firsts[i])

@@ -6,13 +6,14 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Rival is another reading of a few pulses, which the detector thought nearly as likely.
 type Rival struct {
-	loader.Range
+	index.Range
 	Pulses     []tape.Pulse     // even, on the scale that the stretch was made with
 	Confidence doubt.Confidence // that it is wrong
 }
@@ -51,7 +52,7 @@ func (s *Stretch) checker(i int, setup Setup, context loader.Context) func(set [
 		first--
 	}
 	context = (&Stretch{Parts: s.Parts[:first]}).Context(context)
-	scope := loader.Range{From: s.Parts[first].From, To: min(len(s.Pulses), p.To+512)}
+	scope := index.Range{From: s.Parts[first].From, To: min(len(s.Pulses), p.To+512)}
 	scanner := s.scanner(setup)
 	scanner.Unit *= tape.Pulse(place{&p, s}.evenness())
 	return func(set []Rival) bool {
@@ -104,7 +105,7 @@ func (s *Stretch) acquit(i int, setup Setup, context loader.Context) bool {
 }
 
 // rivalSets returns the likeliest sets of rivals within a range, each in order of place.
-func (s *Stretch) rivalSets(within loader.Range, most int) [][]Rival {
+func (s *Stretch) rivalSets(within index.Range, most int) [][]Rival {
 	const hopeless = 6 // wrong pulses expected
 	if doubt.Errors(s.Confidence[within.From:within.To]) > hopeless*2 {
 		return nil
@@ -136,7 +137,7 @@ func against(set []Rival) (nats float32) {
 }
 
 // withRivals returns a range of the even pulses, with a set of rivals put in.
-func (s *Stretch) withRivals(r loader.Range, set []Rival) []tape.Pulse {
+func (s *Stretch) withRivals(r index.Range, set []Rival) []tape.Pulse {
 	pulses := slices.Clone(s.Pulses[r.From:r.To])
 	for _, rival := range slices.Backward(set) {
 		pulses = slices.Replace(pulses, rival.From-r.From, rival.To-r.From, s.evenOf(rival)...)
@@ -169,7 +170,7 @@ func (s *Stretch) adopt(set []Rival) *Stretch {
 		raw, even = slices.Replace(raw, r.From, r.To, measured...), slices.Replace(even, r.From, r.To, s.evenOf(r)...)
 		confidence = slices.Replace(confidence, r.From, r.To, slices.Repeat([]doubt.Confidence{doubt.Shaky}, len(r.Pulses))...)
 		shift := len(r.Pulses) - r.Len()
-		move := func(other *loader.Range) {
+		move := func(other *index.Range) {
 			if other.From >= r.To {
 				other.From, other.To = other.From+shift, other.To+shift
 			}
@@ -181,7 +182,7 @@ func (s *Stretch) adopt(set []Rival) *Stretch {
 		for i := range marks {
 			move(&marks[i].Range)
 		}
-		marks = append(marks, Mark{loader.Range{From: r.From, To: r.From + max(1, len(r.Pulses))}, checkBits, 2 * math.Exp(float64(r.Confidence.Nats()/trustInRivals))})
+		marks = append(marks, Mark{index.Range{From: r.From, To: r.From + max(1, len(r.Pulses))}, checkBits, 2 * math.Exp(float64(r.Confidence.Nats()/trustInRivals))})
 	}
 	next := NewEvenStretch(s.Start, raw, even, confidence)
 	next.followed = s.followed

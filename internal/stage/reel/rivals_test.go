@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
@@ -23,7 +24,7 @@ func TestRivalIsVouchedForOnlyIfNoOtherErrorCouldCancelIt(t *testing.T) {
 			confidence[wrong+100+10*i] = slightly
 		}
 		s := reel.NewStretch(0, pulses, confidence)
-		s.Rivals = []reel.Rival{{Range: loader.Range{From: wrong, To: wrong + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
+		s.Rivals = []reel.Rival{{Range: index.Range{From: wrong, To: wrong + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
 		setup := reel.Identify([]*reel.Stretch{s}, reel.Setup{})
 		p := s.TryRivals(setup, loader.Context{}, 4).Parts[0]
 		if p.Block.Check != loader.Passed || p.Status != want {

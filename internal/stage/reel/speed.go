@@ -134,7 +134,8 @@ func (t *Tape) calibrate(opts Options) {
 		default:
 			p.Speed = 1
 		}
-		if p.factor = p.Speed / p.evenness(); p.Nature == Foreign {
+		p.factor = p.Speed / p.evenness()
+		if p.Nature == Foreign {
 			last = p
 		}
 		for _, neighbour := range []place{known, following[i]} {

@@ -61,7 +61,8 @@ func (s *Stretch) judge(b *loader.Block) (status Status, risk float64) {
 	case b.Check == loader.NoCheck:
 		return Unsure, 0
 	}
-	if risk = doubt.Risk(confidence); b.CountsOnes() {
+	risk = doubt.Risk(confidence)
+	if b.CountsOnes() {
 		risk += doubt.Errors(confidence) / 10
 	}
 	risk *= float64(b.Tries)
@@ -74,7 +75,8 @@ func (s *Stretch) judge(b *loader.Block) (status Status, risk float64) {
 		}
 		risk *= max(1, m.Odds)
 	}
-	if risk += doubt.Errors(s.Confidence[b.Exposed().From:b.Exposed().To]); risk > doubt.MaxRisk {
+	risk += doubt.Errors(s.Confidence[b.Exposed().From:b.Exposed().To])
+	if risk > doubt.MaxRisk {
 		return Unsure, risk
 	}
 	return Good, risk

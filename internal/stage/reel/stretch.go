@@ -11,7 +11,7 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -63,7 +63,7 @@ func (s *Stretch) Measured() []Trace {
 
 // A Mark says that a range of pulses came from elsewhere.
 type Mark struct {
-	loader.Range
+	index.Range
 	Source string
 	Odds   float64 // against them, before a checksum chose them; 0 if none did
 }
@@ -95,7 +95,7 @@ func (s *Stretch) keepTime() {
 
 // A Cut is the place of a stretch among the pulses of a whole tape.
 type Cut struct {
-	loader.Range
+	index.Range
 	Start tape.Seconds
 }
 
@@ -109,7 +109,7 @@ func Split(pulses []tape.Pulse) []Cut {
 			to++
 		}
 		if to > from {
-			cuts = append(cuts, Cut{loader.Range{From: from, To: to}, at})
+			cuts = append(cuts, Cut{index.Range{From: from, To: to}, at})
 		}
 		at += tape.Duration(pulses[from:min(to+1, len(pulses))])
 		from = to + 1
@@ -144,22 +144,22 @@ func (s *Stretch) IndexAt(t tape.Seconds) int {
 }
 
 // SpanOf returns when a range of pulses plays in the input.
-func (s *Stretch) SpanOf(r loader.Range) tape.Span {
+func (s *Stretch) SpanOf(r index.Range) tape.Span {
 	return tape.Span{Start: s.TimeAt(r.From), End: s.TimeAt(r.To)}
 }
 
 // Doubts returns the places within a range where pulses are shaky, with near ones joined.
-func (s *Stretch) Doubts(within loader.Range) []loader.Range {
+func (s *Stretch) Doubts(within index.Range) []index.Range {
 	const near = 64 // pulses
 	list := Doubts(s.Confidence[within.From:within.To], near)
 	for i, r := range list {
-		list[i] = loader.Range{From: within.From + r.From, To: within.From + r.To}
+		list[i] = index.Range{From: within.From + r.From, To: within.From + r.To}
 	}
 	return list
 }
 
 // Doubts returns the ranges of shaky pulses, joined where fewer than so many lie between.
-func Doubts(confidence []doubt.Confidence, near int) (list []loader.Range) {
+func Doubts(confidence []doubt.Confidence, near int) (list []index.Range) {
 	for i, c := range confidence {
 		if c >= doubt.Shaky {
 			continue
@@ -167,7 +167,7 @@ func Doubts(confidence []doubt.Confidence, near int) (list []loader.Range) {
 		if n := len(list); n > 0 && i-list[n-1].To < near {
 			list[n-1].To = i + 1
 		} else {
-			list = append(list, loader.Range{From: i, To: i + 1})
+			list = append(list, index.Range{From: i, To: i + 1})
 		}
 	}
 	return list
@@ -186,7 +186,7 @@ func (s *Stretch) Markers() (times []tape.Seconds) {
 // FlawsIn counts the pulses in a span that are not clear, and that no checksum vouches for.
 // They are countless where the stretch does not cover the span with one part that has clear classes.
 func (s *Stretch) FlawsIn(span tape.Span) (flaws int) {
-	r := loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
+	r := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
 	i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.From <= r.From && p.To >= r.To })
 	switch {
 	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Pulses) || s.Parts[i].Status != Good && s.Parts[i].isBroad():

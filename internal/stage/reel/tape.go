@@ -113,7 +113,8 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 			if from >= to || !within(s.TimeAt(p.From)) {
 				continue
 			}
-			if flush(); t.Version == 2 {
+			flush()
+			if t.Version == 2 {
 				w.Add(s.halves[2*from : 2*to]...)
 			} else {
 				w.Add(pulses[from:to]...)
@@ -123,7 +124,8 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 			pause += tape.Duration(s.Pulses[len(pulses):]).Pulse()
 		}
 	}
-	if pause += t.Gap(len(t.Stretches)); span.End < t.Length {
+	pause += t.Gap(len(t.Stretches))
+	if span.End < t.Length {
 		pause = tape.Second
 	}
 	flush()
@@ -169,7 +171,8 @@ func (t *Tape) MeanSpeed() float64 {
 func (t *Tape) Recognised() float64 {
 	known, all := 0, 0
 	for _, p := range placesIn(t.Stretches) {
-		if all += p.Len(); p.Nature == Known || p.widths != nil {
+		all += p.Len()
+		if p.Nature == Known || p.widths != nil {
 			known += p.Len()
 		}
 	}

@@ -12,8 +12,8 @@ import (
 // Where this side of a tape pauses, the other may be heard bleeding through. That starts the moment that
 // the signal stops, and is far fainter. A program has silence before it, or at the least a pilot.
 
-// withoutBackground drops the pieces that are only the other side, and notes the long ones in d.Background.
-func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
+// withoutBackground drops the pieces that are only the other side, and notes the long ones in rec.Background.
+func (rec *Recording) withoutBackground(pieces []piece) ([]piece, error) {
 	const (
 		touch   tape.Seconds = 0.25
 		brief   tape.Seconds = 2 // a longer piece must be fainter still, in case it is a dull program
@@ -23,7 +23,8 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 	levels := make([]float32, len(pieces))
 	for i := 0; i < len(pieces) && len(pieces) > 1; i++ {
 		var err error
-		if levels[i], err = d.level(pieces[i].Span); err != nil {
+		levels[i], err = rec.level(pieces[i].Span)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -45,12 +46,12 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 			if last == i || long && (loudest > faint*levels[i] || direction > 0 && pieces[i+1].opensProgram()) {
 				continue
 			}
-			stops, err := d.stops(p, pieces[i+direction], side, levels[i], levels[i+direction])
+			stops, err := rec.stops(p, pieces[i+direction], side, levels[i], levels[i+direction])
 			if err != nil {
 				return nil, err
 			}
 			for k := last; k != i && stops; k -= direction {
-				if peak, err := d.peak(pieces[k].Span); err != nil {
+				if peak, err := rec.peak(pieces[k].Span); err != nil {
 					return nil, err
 				} else if peak > 2*fainter*levels[i] && pieces[k].read == nil {
 					continue // there is a short block in it
@@ -62,13 +63,13 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 	}
 	var kept []piece
 	for i, p := range pieces {
-		switch n := len(d.Background) - 1; {
+		switch n := len(rec.Background) - 1; {
 		case !background[i]:
 			kept = append(kept, p)
-		case lengthy[i] && n >= 0 && p.Start < d.Background[n].End+touch:
-			d.Background[n].End = p.End
+		case lengthy[i] && n >= 0 && p.Start < rec.Background[n].End+touch:
+			rec.Background[n].End = p.End
 		case lengthy[i]:
-			d.Background = append(d.Background, p.Span)
+			rec.Background = append(rec.Background, p.Span)
 		}
 	}
 	return kept, nil
@@ -76,7 +77,7 @@ func (d *Deck) withoutBackground(pieces []piece) ([]piece, error) {
 
 // stops reports whether a piece of some level stops outright on one side. It does not if it fades, or
 // goes on as a run of its own short pulses, which treble loss makes faint.
-func (d *Deck) stops(p, next piece, side int, level, nextLevel float32) (bool, error) {
+func (rec *Recording) stops(p, next piece, side int, level, nextLevel float32) (bool, error) {
 	const near, far tape.Seconds = 0.004, 0.024
 	const slack = 0.4 // of the level that its short pulses should have
 	if p.read != nil && nextLevel > slack*p.read.shortGain*level && next.mostlyAt(slices.Sorted(slices.Values(p.read.even))[len(p.read.even)/10]) {
@@ -89,11 +90,11 @@ func (d *Deck) stops(p, next piece, side int, level, nextLevel float32) (bool, e
 	if side == 0 {
 		inside, outside = tape.Span{Start: p.Start + near, End: p.Start + far}, tape.Span{Start: p.Start - far, End: p.Start - near}
 	}
-	before, err := d.level(inside)
+	before, err := rec.level(inside)
 	if err != nil || before < level/2 {
 		return false, err
 	}
-	after, err := d.level(outside)
+	after, err := rec.level(outside)
 	return after < before/2, err
 }
 
@@ -121,12 +122,12 @@ func (p piece) opensProgram() bool {
 }
 
 // level returns the usual level of the recording within a span.
-func (d *Deck) level(span tape.Span) (float32, error) {
+func (rec *Recording) level(span tape.Span) (float32, error) {
 	const probes, size = 15, 4 * vec.Cell
 	var levels []float32
 	for i := range probes {
 		at := span.Start + span.Length()*(tape.Seconds(i)+0.5)/probes
-		x, err := tone.Read(d.filteredMix(), int64(float64(at)*d.rate()), size)
+		x, err := tone.Read(rec.filteredMix(), int64(float64(at)*rec.rate()), size)
 		if err != nil {
 			return 0, err
 		}
@@ -139,11 +140,11 @@ func (d *Deck) level(span tape.Span) (float32, error) {
 }
 
 // peak returns the highest level that the recording keeps up within a span, for as long as the shortest block lasts.
-func (d *Deck) peak(span tape.Span) (peak float32, err error) {
+func (rec *Recording) peak(span tape.Span) (peak float32, err error) {
 	const shortest tape.Seconds = 0.06
 	for at := span.Start; at+shortest <= span.End && err == nil; at += shortest {
 		var level float32
-		level, err = d.level(tape.Span{Start: at, End: at + shortest})
+		level, err = rec.level(tape.Span{Start: at, End: at + shortest})
 		peak = max(peak, level)
 	}
 	return peak, err

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
@@ -47,10 +48,10 @@ type lens struct {
 	band     float64 // the share of the spectrum that it passes
 }
 
-// learnChannel learns the deck's response and the hiss's colour from a train. It also returns the window
-// through the usual lens. If clicks is set, it first removes those that the train shows up.
-func (r *reader) learnChannel(w *window, g *guess, ranges []lsq.Range, clicks bool) (c *channel, y []float32, ok bool) {
-	half, ideal := w.samples(deckReach), r.render(w, &g.train)
+// learnChannel learns the deck's response and the hiss's colour from a path. It also returns the window
+// through the usual lens. If clicks is set, it first removes those that the path shows up.
+func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks bool) (c *channel, y []float32, ok bool) {
+	half, ideal := w.samples(deckReach), r.render(w, &g.path)
 	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), lenses: map[string]*lens{}}
 	c.sample = sampleOf(g.widths)
 	for i, x := range w.x {
@@ -63,7 +64,8 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []lsq.Range, clicks bo
 		}
 		h := head{whiten: whitener(fit.Taps[0]), response: c.spectrum(fit.Taps[1], -half), noise: fit.Residual[2]}
 		h.whitened = c.spectrum(h.whiten, -noiseOrder)
-		if c.heads[i], ok = h, true; c.polarity == edge.Unknown {
+		c.heads[i], ok = h, true
+		if c.polarity == edge.Unknown {
 			c.polarity = polarityOf(h.response, h.whitened, w.rate)
 		}
 	}
@@ -83,7 +85,7 @@ func sampleOf(widths []float32) []float32 {
 	if len(widths) == 1 {
 		widths = []float32{widths[0], 1.5 * widths[0]}
 	}
-	var t detect.Train
+	var t detect.Path
 	random := rand.New(rand.NewPCG(1, 1))
 	for end := 0.; end < size+2*pad; {
 		end += float64(widths[random.IntN(len(widths))])
@@ -171,7 +173,7 @@ func (c *channel) lens(each []loss) *lens {
 		half := int(dullReach * c.rate)
 		l, through = c.design(each, 2*half)
 		y := filter([][]float32{c.sample}, [][]float32{c.taps(through, 2*half)})
-		if !l.fit(y, c.sample, half+half*int(slices.Max(each))/len(losses), []lsq.Range{{From: pad, To: len(y) - pad}}) {
+		if !l.fit(y, c.sample, half+half*int(slices.Max(each))/len(losses), []index.Range{{From: pad, To: len(y) - pad}}) {
 			l = c.usual
 		}
 		c.lenses[string(each)] = l
@@ -183,7 +185,7 @@ func (c *channel) lens(each []loss) *lens {
 const dullReach = 0.0014
 
 // fit sets the response to the one of a length that best turns a square wave into y.
-func (l *lens) fit(y, ideal []float32, length int, ranges []lsq.Range) bool {
+func (l *lens) fit(y, ideal []float32, length int, ranges []index.Range) bool {
 	fit, ok := lsq.Solve(y, []lsq.Input{{X: ideal, From: -length, To: 1, Ridge: idealRidge}}, ranges)
 	if ok {
 		l.causal = slices.Clone(fit.Taps[0])
@@ -239,7 +241,8 @@ func minimumPhase(fft *fourier.FFT, power []float64, rate float64) []complex128 
 	cepstrum := fft.Sequence(nil, logs)
 	n := len(cepstrum)
 	for i := range cepstrum {
-		switch cepstrum[i] /= float64(n); {
+		cepstrum[i] /= float64(n)
+		switch {
 		case i > n/2:
 			cepstrum[i] = 0
 		case i > 0 && i < n/2:

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 )
@@ -117,19 +118,19 @@ func subtractClick(x, surprise, whiten []float32, energy float64) bool {
 }
 
 // calmRanges returns a few ranges between two samples that have signal and no tall peaks.
-func calmRanges(x []float32, from, to int) []lsq.Range {
+func calmRanges(x []float32, from, to int) []index.Range {
 	const size, most = 512, 8
 	type calm struct {
-		lsq.Range
+		index.Range
 		merit float64
 	}
 	var list []calm
 	for ; from+size <= to; from += 2 * size {
 		part := x[from : from+size]
-		list = append(list, calm{lsq.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(peak(part))+1e-12, 1.8)})
+		list = append(list, calm{index.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(peak(part))+1e-12, 1.8)})
 	}
 	slices.SortStableFunc(list, func(a, b calm) int { return cmp.Compare(b.merit, a.merit) })
-	var ranges []lsq.Range
+	var ranges []index.Range
 	for _, c := range list[:min(len(list), most)] {
 		ranges = append(ranges, c.Range)
 	}

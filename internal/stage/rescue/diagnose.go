@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
@@ -28,15 +29,15 @@ var (
 )
 
 // Diagnose sets the likely cause of the damage in each block that is not sound, where the samples show one.
-func (d *Deck) Diagnose(t *reel.Tape) error {
+func (rec *Recording) Diagnose(t *reel.Tape) error {
 	blocks := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *reel.Block) bool { return b.Status.Sound() || b.Missing })
 	return par.Try(len(blocks), func(i int) (err error) {
-		blocks[i].Cause, err = d.cause(blocks[i])
+		blocks[i].Cause, err = rec.cause(blocks[i])
 		return err
 	})
 }
 
-func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
+func (rec *Recording) cause(b *reel.Block) (reel.Cause, error) {
 	const (
 		atEnd        tape.Seconds = 0.1
 		listen       tape.Seconds = 1     // on each side of the worst spot
@@ -44,13 +45,14 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 		clear, noisy              = 20, 4 // the signal's power over what its pulses leave unexplained
 		tonal                     = 0.45  // below it, the speed that was tracked is the hiss's doing
 	)
-	if b.Cut && (b.Start-d.span.Start < atEnd || d.span.End-b.End < atEnd) {
+	if b.Cut && (b.Start-rec.span.Start < atEnd || rec.span.End-b.End < atEnd) {
 		return stopped, nil
 	}
 	spot := tape.Span{Start: b.End, End: b.End + atEnd}
 	var doubted tape.Seconds
 	for i, s := range b.Spots {
-		if doubted += s.Length(); i == 0 || s.Length() > spot.Length() {
+		doubted += s.Length()
+		if i == 0 || s.Length() > spot.Length() {
 			spot = s
 		}
 	}
@@ -60,12 +62,12 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 	}
 	middle := (spot.Start + spot.End) / 2
 	span := tape.Span{Start: max(b.Start, middle-listen), End: min(max(b.End, spot.End), middle+listen)}
-	first, n := int64(float64(span.Start)*d.rate()), max(int(float64(span.Length())*d.rate()), 16*vec.Cell)
-	untouched, err := tone.Read(d.untouched, first, n)
+	first, n := int64(float64(span.Start)*rec.rate()), max(int(float64(span.Length())*rec.rate()), 16*vec.Cell)
+	untouched, err := tone.Read(rec.untouched, first, n)
 	if err != nil {
 		return reel.Cause{}, err
 	}
-	filtered, err := tone.Read(d.channels[0], first, n)
+	filtered, err := tone.Read(rec.channels[0], first, n)
 	if err != nil {
 		return reel.Cause{}, err
 	}
@@ -74,12 +76,12 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 	vec.Levels(levels, x)
 	ranked := slices.Sorted(slices.Values(levels))
 	usual, loud := ranked[len(ranked)*2/3], ranked[len(ranked)*19/20]
-	clarity, err := d.clarity(b.Stretch, span)
+	clarity, err := rec.clarity(b.Stretch, span)
 	if err != nil {
 		return reel.Cause{}, err
 	}
 	at := func(t tape.Seconds, size int) int {
-		return min(max(0, int(float64(t-span.Start)*d.rate())/size), n/size-1)
+		return min(max(0, int(float64(t-span.Start)*rec.rate())/size), n/size-1)
 	}
 	const around = 0.005 // seconds
 	near := levels[at(spot.Start-around, vec.Cell) : at(spot.End+around, vec.Cell)+1]
@@ -94,32 +96,32 @@ func (d *Deck) cause(b *reel.Block) (reel.Cause, error) {
 		return dropout, nil
 	case clipped(untouched[0]):
 		return clipping, nil
-	case speedSwing(b) > 0.045 && tone.Tonality(x, tape.Hertz(d.rate())) > tonal:
+	case speedSwing(b) > 0.045 && tone.Tonality(x, tape.Hertz(rec.rate())) > tonal:
 		return unsteady, nil
-	case dull(x, b.Classes, b.Speed, d.rate()):
+	case dull(x, b.Classes, b.Speed, rec.rate()):
 		return treble, nil
 	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(4.5*usual, 3*loud):
 		return clicks, nil
-	case b.Format == nil && b.Status == reel.Bad && dull(x, nil, b.Speed, d.rate()): // its classes may be short pulses run together
-	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(d.rate())) < tonal):
+	case b.Format == nil && b.Status == reel.Bad && dull(x, nil, b.Speed, rec.rate()): // its classes may be short pulses run together
+	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(rec.rate())) < tonal):
 		return hiss, nil
 	}
 	return reel.Cause{}, nil
 }
 
 // clarity returns the power of a stretch's signal over what its pulses leave unexplained, as it usually is within a span.
-func (d *Deck) clarity(s *reel.Stretch, span tape.Span) (float64, error) {
+func (rec *Recording) clarity(s *reel.Stretch, span tape.Span) (float64, error) {
 	const piece = 2048 // samples: too few for a misreading elsewhere to count
-	w, err := d.load(span)
+	w, err := rec.load(span)
 	if err != nil {
 		return 0, err
 	}
-	train := w.trainOf(s)
-	ideal, all := new(reader).render(w, &train), extent(&train)
+	path := w.pathOf(s)
+	ideal, all := new(reader).render(w, &path), extent(&path)
 	half := w.samples(deckReach)
 	var clarities []float64
 	for from := all.From; from+piece <= all.To; from += piece {
-		fit, ok := lsq.Solve(w.mixed, []lsq.Input{{X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, []lsq.Range{{From: from, To: from + piece}})
+		fit, ok := lsq.Solve(w.mixed, []lsq.Input{{X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, []index.Range{{From: from, To: from + piece}})
 		if ok {
 			clarities = append(clarities, fit.Residual[0]/fit.Residual[1]-1)
 		}

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -21,12 +21,12 @@ const (
 // excerpts returns the places in a window that are best to learn from, the best
 // first: where there is a signal, and where it is data and not a pilot.
 // Short ones serve where they are asked for or there are no others, as a block may be only a few bytes long.
-func (w *window) excerpts(short bool) []lsq.Range {
+func (w *window) excerpts(short bool) []index.Range {
 	// A filter with a sharp edge would ring, and make white hiss sound like a tone.
 	smooth := tone.Taps(tape.Hertz(w.rate), 8, func(f tape.Hertz) complex128 { return complex(math.Exp2(-float64(f*f/(6000*6000))/2), 0) })
 	x := filter([][]float32{w.mixed}, [][]float32{smooth})
 	const louder = 3 // times: what is so much fainter may be only the other side of the tape
-	var long []lsq.Range
+	var long []index.Range
 	var level float64
 	if !short {
 		long, level = w.excerptsOf(x, excerptSize, true)
@@ -44,23 +44,23 @@ func (w *window) excerpts(short bool) []lsq.Range {
 }
 
 // levelOf returns the level of a range of the window's samples, as they were recorded.
-func (w *window) levelOf(x []float32, r lsq.Range) float64 {
+func (w *window) levelOf(x []float32, r index.Range) float64 {
 	return math.Sqrt(vec.Dot(x[r.From:r.To], x[r.From:])/float64(r.Len())) / float64(w.gain[(r.From+r.To)/2/vec.Cell])
 }
 
 // loudest returns the highest level that the samples keep up for the length of a short excerpt.
 func (w *window) loudest(x []float32) (level float64) {
 	for from := pad; from+trialSize <= w.all().To; from += trialSize / 2 {
-		level = max(level, w.levelOf(x, lsq.Range{From: from, To: from + trialSize}))
+		level = max(level, w.levelOf(x, index.Range{From: from, To: from + trialSize}))
 	}
 	return level
 }
 
 // excerptsOf returns the excerpts of a size, and the level of the loudest.
-func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges []lsq.Range, loudest float64) {
+func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges []index.Range, loudest float64) {
 	const candidates = 16
 	type candidate struct {
-		lsq.Range
+		index.Range
 		tonality, repetition, level float64
 	}
 	all := w.all()
@@ -68,12 +68,13 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges [
 	var list []candidate
 	var clearest float64
 	for from := all.From; from+size <= all.To; from += size / 4 {
-		c := candidate{Range: lsq.Range{From: from, To: from + size}}
+		c := candidate{Range: index.Range{From: from, To: from + size}}
 		if list != nil && from < list[len(list)-1].From+size/2 || steady && !w.isSteady(smoothed, c.Range) {
 			continue
 		}
 		x := smoothed[c.From:c.To]
-		if c.tonality = min(tone.Tonality(x[:size/2], tape.Hertz(w.rate)), tone.Tonality(x[size/2:], tape.Hertz(w.rate))); c.tonality > minTonality {
+		c.tonality = min(tone.Tonality(x[:size/2], tape.Hertz(w.rate)), tone.Tonality(x[size/2:], tape.Hertz(w.rate)))
+		if c.tonality > minTonality {
 			c.level = w.levelOf(smoothed, c.Range)
 			loudest = max(loudest, c.level)
 			list, clearest = append(list, c), max(clearest, c.tonality)
@@ -82,7 +83,8 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges [
 	list = slices.DeleteFunc(list, func(c candidate) bool { return c.tonality < min(0.28, 0.55*clearest) })
 	for i := range min(candidates, len(list)) {
 		c := list[(2*i+1)*len(list)/(2*min(candidates, len(list)))]
-		if c.repetition = w.repetition(smoothed[c.From:c.To]); c.level < loudest/4 { // it may be only the other side of the tape
+		c.repetition = w.repetition(smoothed[c.From:c.To])
+		if c.level < loudest/4 { // it may be only the other side of the tape
 			c.repetition += 0.7
 		}
 		list[i] = c
@@ -111,19 +113,19 @@ func (w *window) repetition(x []float32) float64 {
 }
 
 // trial returns the part of an excerpt that every guess is tried on: the least like a pilot.
-func (w *window) trial() lsq.Range {
+func (w *window) trial() index.Range {
 	all := w.all()
 	best, least := all, math.Inf(1)
 	for from := all.From; from+trialSize <= all.To; from += trialSize / 2 {
 		if repetition := w.repetition(w.mixed[from:][:trialSize]); repetition < least {
-			best, least = lsq.Range{From: from, To: from + trialSize}, repetition
+			best, least = index.Range{From: from, To: from + trialSize}, repetition
 		}
 	}
 	return best
 }
 
 // isSteady reports whether a signal neither stops nor drops out within a range.
-func (w *window) isSteady(x []float32, r lsq.Range) bool {
+func (w *window) isSteady(x []float32, r index.Range) bool {
 	const size, sharp = 512, 30 // samples; times the power
 	least, most := math.Inf(1), 0.0
 	for from := r.From; from+size <= r.To; from += size {

@@ -3,25 +3,25 @@ package rescue
 import (
 	"math"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// overreach is how far beyond its region a train is searched for, in case the signal reaches further than the last train showed.
+// overreach is how far beyond its region a path is searched for, in case the signal reaches further than the last path showed.
 const overreach tape.Seconds = 0.04
 
-// leastClarity is the signal over noise below which a train explains too little of the waveform to be believed.
+// leastClarity is the signal over noise below which a path explains too little of the waveform to be believed.
 const leastClarity = 0.25
 
 // grow reads the region around an excerpt with a polished guess. Odd pulses that
 // recur become classes, with which it may read further, or more surely.
-func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
+func (r *reader) grow(w *window, excerpt index.Range, g guess) attempt {
 	const discoveries = 2
-	sway := swayOf(g.train.Pulses)
+	sway := swayOf(g.path.Pulses)
 	best := r.settle(w, excerpt, g, sway)
 	for i := 0; i < discoveries && best.decent() && !best.monotonous; i++ {
-		g.widths = withOdd(best.widths, &best.train)
+		g.widths = withOdd(best.widths, &best.path)
 		if len(g.widths) == len(best.widths) {
 			break
 		}
@@ -38,10 +38,10 @@ func (r *reader) grow(w *window, excerpt lsq.Range, g guess) attempt {
 }
 
 // settle detects and learns the deck by turns, and then mends the places where the deck's usual response does not hold.
-func (r *reader) settle(w *window, excerpt lsq.Range, g guess, sway float32) attempt {
-	g.train = r.outward(w, g, sway, excerpt)
+func (r *reader) settle(w *window, excerpt index.Range, g guess, sway float32) attempt {
+	g.path = r.outward(w, g, sway, excerpt)
 	a := attempt{guess: g, excerpt: excerpt, errors: math.Inf(1)}
-	lessons := []lsq.Range{excerpt}
+	lessons := []index.Range{excerpt}
 	margin := w.samples(overreach)
 	var best attempt
 	var spots []spot
@@ -52,28 +52,31 @@ func (r *reader) settle(w *window, excerpt lsq.Range, g guess, sway float32) att
 		}
 		track := newTrack(y, c.usual.predict(r.ideal))
 		a.channel, a.region = c, widened(a.region, track.region(w, excerpt), margin)
-		if a.clarity = track.clarityOf(excerpt); a.clarity < leastClarity {
+		a.clarity = track.clarityOf(excerpt)
+		if a.clarity < leastClarity {
 			break
 		}
-		if lessons = track.lessons(excerpt, a.region, &a.train); round < 0 {
+		lessons = track.lessons(excerpt, a.region, &a.path)
+		if round < 0 {
 			continue // learn again, from the whole region
 		}
 		track.normalise(&r.matched, y, c.usual, a.region)
-		guide := within(&a.train, a.region)
+		guide := within(&a.path, a.region)
 		a.widths = refit(a.widths, guide)
 		a.model = detect.Model{Widths: a.widths, Sway: sway, Guide: guide, Habits: detect.LearnHabits(guide, len(a.widths)), Timing: a.model.Timing}
 		if round < 2 {
 			a.model.Timing = r.chooseTiming(a.model, excerpt, a.region)
 		}
-		a.train = r.search(&r.matched, a.model, w.around(a.region, margin), matchedBeam)
-		a.train.Temper()
+		a.path = r.search(&r.matched, a.model, w.around(a.region, margin), matchedBeam)
+		a.path.Temper()
 		before, found := a.errors, a.region
-		track = newTrack(y, c.usual.predict(r.render(w, &a.train)))
+		track = newTrack(y, c.usual.predict(r.render(w, &a.path)))
 		a.region = widened(found, track.region(w, excerpt), margin)
 		troubled := track.spots(w, &a)
 		a.errors = a.errorsOutside(troubled)
 		grew := a.region.From < found.From-margin/2 || a.region.To > found.To+margin/2
-		if a.clarity = max(track.clarityOf(excerpt), track.usualClarity(a.region)); !best.ok() || a.errors < 2*best.errors+settledErrors && a.clarity > 0.7*best.clarity {
+		a.clarity = max(track.clarityOf(excerpt), track.usualClarity(a.region))
+		if !best.ok() || a.errors < 2*best.errors+settledErrors && a.clarity > 0.7*best.clarity {
 			best, spots = a, troubled
 		}
 		if !grew && (a.errors < settledErrors || a.errors > 0.9*before) {
@@ -83,7 +86,7 @@ func (r *reader) settle(w *window, excerpt lsq.Range, g guess, sway float32) att
 	if !best.ok() {
 		return best
 	}
-	best.monotonous = isTone(within(&best.train, lsq.Range{From: best.region.From + margin/4, To: best.region.To - margin/4}))
+	best.monotonous = isTone(within(&best.path, index.Range{From: best.region.From + margin/4, To: best.region.To - margin/4}))
 	if !best.decent() { // all of it is in doubt
 		spots = []spot{spots[0], spots[len(spots)-1]}
 	}
@@ -98,10 +101,10 @@ func (r *reader) settle(w *window, excerpt lsq.Range, g guess, sway float32) att
 func (a *attempt) errorsOutside(spots []spot) (errors float64) {
 	from := a.region.From
 	for _, s := range spots {
-		errors += expectedErrors(within(&a.train, lsq.Range{From: from, To: s.From}))
+		errors += expectedErrors(within(&a.path, index.Range{From: from, To: s.From}))
 		from = s.To
 	}
-	return errors + expectedErrors(within(&a.train, lsq.Range{From: from, To: a.region.To}))
+	return errors + expectedErrors(within(&a.path, index.Range{From: from, To: a.region.To}))
 }
 
 // trim moves each end of the region to a pause near it. Where there is none, the signal goes on
@@ -109,7 +112,7 @@ func (a *attempt) errorsOutside(spots []spot) (errors float64) {
 // It then counts the errors afresh, and reports whether anything is left.
 func (a *attempt) trim(w *window) bool {
 	const untidy = 3 // pulses at each end, whose doubts do not count
-	t, margin := &a.train, w.samples(overreach)
+	t, margin := &a.path, w.samples(overreach)
 	if len(t.Pulses) == 0 {
 		return false
 	}
@@ -151,7 +154,7 @@ func (a *attempt) trim(w *window) bool {
 
 // widened returns a new estimate of a region, but keeps each old end that lies a
 // little further out. A few stray pulses do no harm, and a lost last byte does.
-func widened(old, next lsq.Range, little int) lsq.Range {
+func widened(old, next index.Range, little int) index.Range {
 	if old.From < next.From && next.From-old.From < little/2 {
 		next.From = old.From
 	}
@@ -163,12 +166,12 @@ func widened(old, next lsq.Range, little int) lsq.Range {
 
 // chooseTiming returns the timing under which the waveform is likeliest. A steady
 // one averages out more hiss. A loose one follows flutter, and edges that the deck moves.
-func (r *reader) chooseTiming(model detect.Model, excerpt, region lsq.Range) detect.Timing {
+func (r *reader) chooseTiming(model detect.Model, excerpt, region index.Range) detect.Timing {
 	const span, beam = 3 * excerptSize / 2, 10
 	flutters := []float32{1.5e-5, 2.5e-6, 4e-7, 6e-8, 8e-9, 1e-9, 1e-10}
 	jitters := []float32{0.01, 0.15, 1.5}
 	from := max(region.From, min(excerpt.From, region.To-span))
-	trial := lsq.Range{From: from, To: min(region.To, from+span)}
+	trial := index.Range{From: from, To: min(region.To, from+span)}
 	best, most := model.Timing, math.Inf(-1)
 	improves := func(t detect.Timing) bool {
 		model.Timing = t

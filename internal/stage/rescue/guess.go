@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -30,10 +30,10 @@ var shapes = func() [][]float32 {
 	return list
 }()
 
-// A guess is a set of classes, with the train that it finds in an excerpt.
+// A guess is a set of classes, with the path that it finds in an excerpt.
 type guess struct {
 	widths    []float32
-	train     detect.Train
+	path      detect.Path
 	equaliser [][]float32 // once polished
 	evidence  float64
 	turn      tone.Degrees // of the phase, where the sweep keeps each apart
@@ -76,7 +76,7 @@ func (r *reader) sweep(w *window, sets [][]float32) []guess {
 		sets = sets[n:]
 	}
 	for i := range guesses {
-		t := &guesses[i].train
+		t := &guesses[i].path
 		*t = t.Part(0, len(t.Pulses), float64(trial.From-pad))
 	}
 	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.evidence, a.evidence) })
@@ -97,14 +97,14 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, ever
 				if r.Polarity != edge.Unknown && r.Polarity != polarity {
 					break
 				}
-				train := r.search(&r.square, detect.Model{Widths: widths, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
-				g := guess{widths: widths, train: train}
+				path := r.search(&r.square, detect.Model{Widths: widths, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
+				g := guess{widths: widths, path: path}
 				if everyTurn {
 					g.turn = turn + 180*tone.Degrees(half)
 				}
 				if i := slices.IndexFunc(guesses, func(old guess) bool { return len(old.widths) == len(widths) && old.turn == g.turn }); i < 0 {
 					guesses = append(guesses, g)
-				} else if train.Score > guesses[i].train.Score {
+				} else if path.Score > guesses[i].path.Score {
 					guesses[i] = g
 				}
 			}
@@ -112,7 +112,7 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, ever
 		}
 	}
 	for i := range guesses {
-		guesses[i].evidence = r.evidence(w, &guesses[i].train)
+		guesses[i].evidence = r.evidence(w, &guesses[i].path)
 	}
 	return guesses
 }
@@ -152,7 +152,8 @@ func (w *window) period() float32 {
 		for lag, v := range lags[1:] {
 			power += v * math.Cos(2*math.Pi*float64(lag+1)/period)
 		}
-		if power /= period; power > most { // for each octave, so that rumble does not win
+		power /= period
+		if power > most { // for each octave, so that rumble does not win
 			best, most = period, power
 		}
 	}
@@ -165,15 +166,16 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 	g.widths = slices.Clone(g.widths)
 	for round := range rounds {
 		var ok bool
-		if g.equaliser, ok = r.equaliser(w, &g.train, []lsq.Range{extent(&g.train)}); !ok {
+		g.equaliser, ok = r.equaliser(w, &g.path, []index.Range{extent(&g.path)})
+		if !ok {
 			return g, false
 		}
 		if round > 0 {
-			g.widths = prune(refit(g.widths, g.train.Pulses), g.train.Pulses)
+			g.widths = prune(refit(g.widths, g.path.Pulses), g.path.Pulses)
 		}
-		g.train = r.equalised(w, g)
+		g.path = r.equalised(w, g)
 	}
-	g.evidence = r.evidence(w, &g.train)
+	g.evidence = r.evidence(w, &g.path)
 	return g, true
 }
 
@@ -199,24 +201,24 @@ func (w *window) classes(pulses []tape.Pulse) (widths []float32) {
 	return widths
 }
 
-// equalised returns the train that a polished guess finds in a window.
-func (r *reader) equalised(w *window, g guess) detect.Train {
+// equalised returns the path that a polished guess finds in a window.
+func (r *reader) equalised(w *window, g guess) detect.Path {
 	r.square.Set(filter(w.x, g.equaliser))
 	return r.search(&r.square, detect.Model{Widths: g.widths, Sway: detect.MaxSway}, w.all(), squareBeam*g.widths[0])
 }
 
 // outward is like equalised, but searches both ways from an excerpt. So it follows the speed back to a motor's start.
-func (r *reader) outward(w *window, g guess, sway float32, excerpt lsq.Range) detect.Train {
+func (r *reader) outward(w *window, g guess, sway float32, excerpt index.Range) detect.Path {
 	y, all := filter(w.x, g.equaliser), w.all()
-	model, beam := detect.Model{Widths: g.widths, Sway: sway, Fit: float32(g.train.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
+	model, beam := detect.Model{Widths: g.widths, Sway: sway, Fit: float32(g.path.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
 	r.square.Set(y)
-	train := r.search(&r.square, model, lsq.Range{From: excerpt.From, To: all.To}, beam)
+	path := r.search(&r.square, model, index.Range{From: excerpt.From, To: all.To}, beam)
 	slices.Reverse(y)
 	r.square.Set(y)
 	r.square.Invert()
-	earlier := r.search(&r.square, model, lsq.Range{From: len(y) - excerpt.To, To: len(y) - all.From}, beam)
+	earlier := r.search(&r.square, model, index.Range{From: len(y) - excerpt.To, To: len(y) - all.From}, beam)
 	earlier.Mirror(float64(len(y) - 1))
-	i, j, _ := detect.Meet(&earlier, &train, float64(excerpt.From+excerpt.To)/2, float64(excerpt.To))
-	train.Replace(0, j, earlier.Part(0, i, 0))
-	return train
+	i, j, _ := detect.Meet(&earlier, &path, float64(excerpt.From+excerpt.To)/2, float64(excerpt.To))
+	path.Replace(0, j, earlier.Part(0, i, 0))
+	return path
 }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
@@ -18,22 +19,22 @@ const (
 	noiseOrder = 12   // samples from which hiss is predicted
 )
 
-// extent returns the samples that a train covers, less a filter's reach at each end.
-func extent(t *detect.Train) lsq.Range {
+// extent returns the samples that a path covers, less a filter's reach at each end.
+func extent(t *detect.Path) index.Range {
 	const inset = 48
 	from := int(t.Start) + inset
-	return lsq.Range{From: from, To: max(from, int(t.Begin(len(t.Pulses)))-inset)}
+	return index.Range{From: from, To: max(from, int(t.Begin(len(t.Pulses)))-inset)}
 }
 
-func (r *reader) render(w *window, t *detect.Train) []float32 {
+func (r *reader) render(w *window, t *detect.Path) []float32 {
 	r.ideal = vec.Resize(r.ideal, len(w.mixed))
 	t.Render(r.ideal)
 	return r.ideal
 }
 
 // equaliser returns, for each channel, the filter that best turns the recording
-// into the train's square wave. It undoes treble loss, phase shift and skew together.
-func (r *reader) equaliser(w *window, t *detect.Train, ranges []lsq.Range) ([][]float32, bool) {
+// into the path's square wave. It undoes treble loss, phase shift and skew together.
+func (r *reader) equaliser(w *window, t *detect.Path, ranges []index.Range) ([][]float32, bool) {
 	half := w.samples(deckReach)
 	var inputs []lsq.Input
 	for _, x := range w.x {
@@ -44,18 +45,18 @@ func (r *reader) equaliser(w *window, t *detect.Train, ranges []lsq.Range) ([][]
 }
 
 // explain fits x as hiss that its own past predicts, plus the square wave through the deck.
-func explain(x, ideal []float32, half int, ranges []lsq.Range) (lsq.Fit, bool) {
+func explain(x, ideal []float32, half int, ranges []index.Range) (lsq.Fit, bool) {
 	return lsq.Solve(x, []lsq.Input{{X: x, From: -noiseOrder}, {X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, ranges)
 }
 
-// evidence returns how much of the recording a train explains, in nats a
+// evidence returns how much of the recording a path explains, in nats a
 // sample, less what a search would find in hiss. It does not depend on the filter
-// that the train was found through, so any two trains compare by it.
-func (r *reader) evidence(w *window, t *detect.Train) float64 {
+// that the path was found through, so any two paths compare by it.
+func (r *reader) evidence(w *window, t *detect.Path) float64 {
 	// A search gains a little less than these from pure hiss: nats a pulse by its timing, and a share of the choice among classes.
 	const timing, choice = 0.2, 0.6
 	within := extent(t)
-	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []lsq.Range{within})
+	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []index.Range{within})
 	if !ok {
 		return math.Inf(-1)
 	}

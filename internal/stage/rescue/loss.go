@@ -114,7 +114,8 @@ func cheapestPath(costs [][silent + 1]float64) []loss {
 		for to := range silent + 1 {
 			totals[to] = math.Inf(1)
 			for from, total := range previous {
-				if total += change(loss(from), to) + costs[i][to]; total < totals[to] {
+				total += change(loss(from), to) + costs[i][to]
+				if total < totals[to] {
 					totals[to], before[i][to] = total, loss(from)
 				}
 			}

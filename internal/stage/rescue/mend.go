@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 )
 
-// A spot is a place where the deck's usual response does not explain a train: a dropout, an odd pulse, a pause or an end.
+// A spot is a place where the deck's usual response does not explain a path: a dropout, an odd pulse, a pause or an end.
 type spot struct {
-	lsq.Range
+	index.Range
 	gain float64 // of the signal around it, before levelling
 }
 
@@ -25,7 +25,7 @@ func (t *track) spots(w *window, a *attempt) []spot {
 		noisy  = 2.5 // times the usual noise
 		misfit = 2.5
 	)
-	bounds := lsq.Range{From: a.region.From / step, To: a.region.To / step}
+	bounds := index.Range{From: a.region.From / step, To: a.region.To / step}
 	gains, noises := make([]float64, t.steps()), make([]float64, t.steps())
 	for i := bounds.From; i < bounds.To; i++ {
 		gain, noise, power := t.around(i, reach, bounds)
@@ -46,13 +46,13 @@ func (t *track) spots(w *window, a *attempt) []spot {
 		if n := len(spots) - 1; n >= 0 && from < spots[n].To+2*a.runUp(w) {
 			spots[n].To = max(spots[n].To, to)
 		} else {
-			spots = append(spots, spot{Range: lsq.Range{From: from, To: to}})
+			spots = append(spots, spot{Range: index.Range{From: from, To: to}})
 		}
 	}
 	margin := w.samples(overreach)
 	add(a.region.From-margin, a.region.From+margin/4)
 	misfits := make([]bool, t.steps())
-	for _, p := range within(&a.train, a.region) {
+	for _, p := range within(&a.path, a.region) {
 		misfits[int(p.End)/step] = misfits[int(p.End)/step] || p.Misfit > misfit && confidence(p.Margin) < 2*doubt.Shaky
 	}
 	var gain, noise float64
@@ -69,28 +69,28 @@ func (t *track) spots(w *window, a *attempt) []spot {
 	for _, s := range spots {
 		n := 1 + s.Len()/(near*step)
 		for k := range n {
-			part := lsq.Range{From: s.From + s.Len()*k/n, To: s.From + s.Len()*(k+1)/n}
+			part := index.Range{From: s.From + s.Len()*k/n, To: s.From + s.Len()*(k+1)/n}
 			parts = append(parts, spot{part, usual(gains, (part.From+part.To)/2/step, 0.6)})
 		}
 	}
 	return parts
 }
 
-// mend reads a spot again, and splices that into the attempt's train. Where the two do not agree at an end, the trouble reaches further.
+// mend reads a spot again, and splices that into the attempt's path. Where the two do not agree at an end, the trouble reaches further.
 func (r *reader) mend(w *window, a *attempt, s spot) {
 	const widenings = 2
 	run := a.runUp(w)
 	for try := 0; ; try++ {
-		old, train := &a.train, r.reread(w, a, s, run)
-		from, first, to, last, before, after := 0, 0, len(old.Pulses), len(train.Pulses), true, true
+		old, path := &a.path, r.reread(w, a, s, run)
+		from, first, to, last, before, after := 0, 0, len(old.Pulses), len(path.Pulses), true, true
 		if last == 0 {
 			return
 		}
 		if s.From > a.region.From {
-			from, first, before = detect.Meet(old, &train, float64(s.From-run/2), float64(s.From))
+			from, first, before = detect.Meet(old, &path, float64(s.From-run/2), float64(s.From))
 		}
 		if s.To < a.region.To {
-			to, last, after = detect.Meet(old, &train, float64(s.To+run/2), float64(s.To))
+			to, last, after = detect.Meet(old, &path, float64(s.To+run/2), float64(s.To))
 		}
 		switch {
 		case !(before && after) && try < widenings:
@@ -105,12 +105,12 @@ func (r *reader) mend(w *window, a *attempt, s spot) {
 			return
 		}
 		if !before {
-			train.Pulses[first].Margin = 0
+			path.Pulses[first].Margin = 0
 		}
 		if !after {
-			train.Pulses[last-1].Margin = 0
+			path.Pulses[last-1].Margin = 0
 		}
-		old.Replace(from, to, train.Part(first, last, 0))
+		old.Replace(from, to, path.Part(first, last, 0))
 		return
 	}
 }
@@ -124,19 +124,19 @@ func (a *attempt) runUp(w *window) int {
 // spotBeam, in nats, leaves room for the cost of an odd pulse or a pause.
 const spotBeam = 32
 
-// reread returns the train of a spot and its run-up. It follows the loss of treble there, and allows pauses and pulses of any width.
-func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
+// reread returns the path of a spot and its run-up. It follows the loss of treble there, and allows pauses and pulses of any width.
+func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Path {
 	reach := w.around(s.Range, run)
 	if reach.Len() < 8*step {
-		return detect.Train{}
+		return detect.Path{}
 	}
 	part, later := w.unlevelled(reach, s.gain), float64(reach.From-pad)
-	from, to := a.train.IndexAt(later), a.train.IndexAt(later+float64(len(part.mixed)))
-	train := a.train.Part(from, to, -later)
+	from, to := a.path.IndexAt(later), a.path.IndexAt(later+float64(len(part.mixed)))
+	path := a.path.Part(from, to, -later)
 	model := a.model
 	for round := range r.rounds + 1 {
-		fits := r.focus(part, a, &train, round == 0)
-		model.Guide = train.Pulses
+		fits := r.focus(part, a, &path, round == 0)
+		model.Guide = path.Pulses
 		next := r.search(&r.matched, model, part.all(), spotBeam)
 		if len(next.Pulses) == 0 {
 			return next
@@ -150,16 +150,17 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Train {
 				next.Pulses[i].Suspect = true
 			}
 		}
-		inner := lsq.Range{From: s.From - int(later), To: s.To - int(later)}
-		same := slices.EqualFunc(within(&train, inner), within(&next, inner), func(p, q detect.Pulse) bool { return p.Class == q.Class })
-		if train = next; same && (round > 0 || expectedErrors(within(&next, inner)) < settledErrors/10) {
+		inner := index.Range{From: s.From - int(later), To: s.To - int(later)}
+		same := slices.EqualFunc(within(&path, inner), within(&next, inner), func(p, q detect.Pulse) bool { return p.Class == q.Class })
+		path = next
+		if same && (round > 0 || expectedErrors(within(&next, inner)) < settledErrors/10) {
 			break
 		}
 	}
-	return train.Part(0, len(train.Pulses), later)
+	return path.Part(0, len(path.Pulses), later)
 }
 
-// A fit says how well a train explains the waveform at a step.
+// A fit says how well a path explains the waveform at a step.
 type fit uint8
 
 const (
@@ -168,17 +169,17 @@ const (
 	unexplained     // the signal is strong, and is something else
 )
 
-// focus sets the metric to a window through the lenses that suit it from moment to moment, as far as a train shows them.
-// A train that may be far out shows nothing of the noise, which is then taken to be the usual.
-// It returns how the train fits at each step.
-func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) (fits []fit) {
+// focus sets the metric to a window through the lenses that suit it from moment to moment, as far as a path shows them.
+// A path that may be far out shows nothing of the noise, which is then taken to be the usual.
+// It returns how the path fits at each step.
+func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits []fit) {
 	const (
 		oddClarity            = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
 		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
 		pauseSlop             = 4    // steps by which the ends of a pause may be out
 		gainReach, noiseReach = 3, 5 // steps on each side
 		strong                = 8    // times what the hiss and the model usually leave
-		farNoise              = 0.1  // of the power: the most noise that a train which is far out may claim
+		farNoise              = 0.1  // of the power: the most noise that a path which is far out may claim
 	)
 	c := a.channel
 	ideal, n := r.render(w, t), len(w.mixed)/step
@@ -197,9 +198,10 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) (fit
 	}
 	heard := nearestFalse(quiet)
 	lenses, y, clean := make([]*lens, n), make([]float32, len(ideal)), make([]float32, len(ideal))
-	inner := lsq.Range{From: pad / step * 3 / 4, To: n - pad/step*3/4}
+	inner := index.Range{From: pad / step * 3 / 4, To: n - pad/step*3/4}
 	for i := range lenses {
-		if lenses[i] = c.usual; heard[i] >= 0 {
+		lenses[i] = c.usual
+		if heard[i] >= 0 {
 			lenses[i] = c.lens(each[heard[i]])
 		}
 		if i >= inner.From && i < inner.To {
@@ -209,17 +211,17 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Train, farOut bool) (fit
 	}
 	track := newTrack(y, clean)
 	steps := make([]detect.Step, n)
-	var bounds lsq.Range // of the signal around a step
+	var bounds index.Range // of the signal around a step
 	for i := range steps {
 		at, l := min(max(heard[i], inner.From), inner.To-1), lenses[i]
 		if at >= bounds.To {
-			for bounds = (lsq.Range{From: at, To: at + 1}); bounds.To < inner.To && !quiet[bounds.To]; {
+			for bounds = (index.Range{From: at, To: at + 1}); bounds.To < inner.To && !quiet[bounds.To]; {
 				bounds.To++
 			}
 		}
 		floor := hiss * l.band
 		yy, yc, cc := track.means(max(bounds.From, at-gainReach), min(bounds.To, at+gainReach+1))
-		// Where the train is wrong it hides the signal's gain, but the power still shows it.
+		// Where the path is wrong it hides the signal's gain, but the power still shows it.
 		gain := max(yc/(cc+1e-20), min(1, 0.8*math.Sqrt(max(0, yy-1.5*floor)/(cc+1e-20))), faintest)
 		gain = (gain*cc + floor/4) / (cc + floor/4)
 		from, to := max(bounds.From, at-noiseReach), min(bounds.To, at+noiseReach+1)

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -19,7 +19,7 @@ const plainMargin, sagMargin = 18, 7
 
 // timeCrossings returns the pulses within a range of a waveform that swings to about 1 each way.
 // Those that are plain have a margin: both halves, and their neighbours', are tall and have no dip.
-func timeCrossings(y []float32, r lsq.Range) detect.Train {
+func timeCrossings(y []float32, r index.Range) detect.Path {
 	const hysteresis = 0.12
 	var edges []float64 // the first falls
 	var crossing float64
@@ -33,9 +33,9 @@ func timeCrossings(y []float32, r lsq.Range) detect.Train {
 		}
 	}
 	if len(edges) < 3 {
-		return detect.Train{}
+		return detect.Path{}
 	}
-	t := detect.Train{Start: edges[0]}
+	t := detect.Path{Start: edges[0]}
 	var margins []float32
 	for e := edges; len(e) >= 3; e = e[2:] {
 		t.Pulses = append(t.Pulses, detect.Pulse{End: e[2], Width: float32(e[2] - e[0]), Rise: float32(e[1] - (e[0]+e[2])/2), Pace: 1, Home: 1, Class: detect.Odd})
@@ -58,7 +58,8 @@ func plainness(half []float32, sign float32) float32 {
 	for _, v := range half {
 		v *= sign
 		sum, dips = sum+v, dips || low < dip*top && v > low+dip/2
-		if low = min(low, v); v >= top {
+		low = min(low, v)
+		if v >= top {
 			top, low = v, v
 		}
 	}
@@ -71,29 +72,29 @@ func plainness(half []float32, sign float32) float32 {
 	return plainMargin
 }
 
-// plain returns the plain reading of a range, with an equaliser that starts from another train and then learns from its own.
-func (r *reader) plain(w *window, seed *detect.Train, within lsq.Range, rounds int) detect.Train {
-	train := *seed
+// plain returns the plain reading of a range, with an equaliser that starts from another path and then learns from its own.
+func (r *reader) plain(w *window, seed *detect.Path, within index.Range, rounds int) detect.Path {
+	path := *seed
 	for range rounds {
-		taps, ok := r.equaliser(w, &train, surest(&train, within))
+		taps, ok := r.equaliser(w, &path, surest(&path, within))
 		if !ok {
-			return detect.Train{}
+			return detect.Path{}
 		}
-		train = timeCrossings(filter(w.x, taps), w.around(within, w.samples(overreach)))
+		path = timeCrossings(filter(w.x, taps), w.around(within, w.samples(overreach)))
 	}
-	return train
+	return path
 }
 
-// surest returns a few parts of a range in which a train changes often, and has the least doubt.
-func surest(t *detect.Train, r lsq.Range) []lsq.Range {
+// surest returns a few parts of a range in which a path changes often, and has the least doubt.
+func surest(t *detect.Path, r index.Range) []index.Range {
 	const size, most = 2048, 12
 	type lesson struct {
-		lsq.Range
+		index.Range
 		merit float64
 	}
 	var lessons []lesson
 	for from := r.From + step; from < r.To-2*step; from += size {
-		l := lesson{Range: lsq.Range{From: from, To: min(from+size, r.To-step)}}
+		l := lesson{Range: index.Range{From: from, To: min(from+size, r.To-step)}}
 		pulses, changes := within(t, l.Range), 0
 		for i := 8; i < len(pulses); i++ {
 			if ratio := pulses[i].Width / pulses[i-8].Width; ratio > 1.2 || ratio < 1/1.2 {
@@ -104,15 +105,15 @@ func surest(t *detect.Train, r lsq.Range) []lsq.Range {
 		lessons = append(lessons, l)
 	}
 	slices.SortStableFunc(lessons, func(a, b lesson) int { return int(math.Copysign(1, b.merit-a.merit)) })
-	var ranges []lsq.Range
+	var ranges []index.Range
 	for _, l := range lessons[:min(len(lessons), most)] {
 		ranges = append(ranges, l.Range)
 	}
 	return ranges
 }
 
-// quickTrain returns the quick pass's pulses within a window.
-func (r *reader) quickTrain(w *window) (t detect.Train) {
+// quickPath returns the quick pass's pulses within a window.
+func (r *reader) quickPath(w *window) (t detect.Path) {
 	span := tape.Span{Start: w.time(pad), End: w.time(float64(w.all().To))}
 	for _, s := range overlapping(r.quick, span) {
 		from := s.IndexAt(span.Start)
@@ -138,11 +139,11 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 		return
 	}
 	a.doubtOdd()
-	plain := r.plain(w, &a.train, a.region, 1)
+	plain := r.plain(w, &a.path, a.region, 1)
 	if !a.clear() || a.clarity < fitsWell {
 		if better, ok := r.outdoes(w, a, plain); ok {
 			const stray = 0.5 // wrong pulses expected: more than weak pulses of a common width add up to
-			a.measured, a.train = true, blend(&better, asMeasured(a.train), func(ours, theirs []detect.Pulse) bool {
+			a.measured, a.path = true, blend(&better, asMeasured(a.path), func(ours, theirs []detect.Pulse) bool {
 				plain := countOf(ours, func(p detect.Pulse) bool { return p.Margin >= plainMargin })
 				return plain == 0 && expectedErrors(ours) > stray && farSurer(theirs, ours)
 			})
@@ -154,7 +155,7 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 		return
 	}
 	limitByScatter(plain.Pulses, w)
-	a.train = blend(&a.train, &plain, func(ours, theirs []detect.Pulse) bool {
+	a.path = blend(&a.path, &plain, func(ours, theirs []detect.Pulse) bool {
 		isFlawed := func(p detect.Pulse) bool { return p.Margin < sagMargin }
 		return isPlain(theirs) && !a.onlyScatters(ours, theirs) || farSurer(theirs, ours) || slices.ContainsFunc(ours, needsWitness) && !slices.ContainsFunc(theirs, isFlawed)
 	})
@@ -175,7 +176,7 @@ func (a *attempt) onlyScatters(ours, measured []detect.Pulse) bool {
 // The search tries only some widths, and a long one is also what it makes of a hole.
 func (a *attempt) doubtOdd() {
 	const oddMargin, holeMargin, untidy = 9, 2, 3 // nats; pulses at each end
-	pulses := within(&a.train, a.region)
+	pulses := within(&a.path, a.region)
 	for i := untidy; i < len(pulses)-untidy; i++ {
 		p := &pulses[i]
 		sameAs := func(q detect.Pulse) bool { return q.Width == p.Width }
@@ -204,18 +205,18 @@ func countOf(pulses []detect.Pulse, counts func(detect.Pulse) bool) (n int) {
 
 // outdoes returns a plain reading that is clear and explains the waveform far better than an attempt does, if there is one.
 // If the attempt is far out then so is its equaliser, so the quick pass's pulses are tried as a start too.
-func (r *reader) outdoes(w *window, a *attempt, plain detect.Train) (best detect.Train, ok bool) {
+func (r *reader) outdoes(w *window, a *attempt, plain detect.Path) (best detect.Path, ok bool) {
 	const freedom = 3 // nats for each pulse: more than two free edges can make of hiss
-	lessons := surest(&a.train, a.region)
-	residual := func(t *detect.Train) float64 {
+	lessons := surest(&a.path, a.region)
+	residual := func(t *detect.Path) float64 {
 		fit, fits := explain(w.mixed, r.render(w, t), w.samples(deckReach), lessons)
 		if !fits {
 			return math.Inf(1)
 		}
 		return math.Log(fit.Residual[2]) / 2 * float64(a.region.Len())
 	}
-	least, quick := residual(&a.train), r.quickTrain(w)
-	for _, seed := range []*detect.Train{&plain, &quick} {
+	least, quick := residual(&a.path), r.quickPath(w)
+	for _, seed := range []*detect.Path{&plain, &quick} {
 		t := r.plain(w, seed, a.region, 2)
 		pulses := within(&t, a.region)
 		if !isClear(pulses) {
@@ -229,8 +230,8 @@ func (r *reader) outdoes(w *window, a *attempt, plain detect.Train) (best detect
 	return best, ok
 }
 
-// asMeasured returns a train whose widths are the times that its pulses took.
-func asMeasured(t detect.Train) *detect.Train {
+// asMeasured returns a path whose widths are the times that its pulses took.
+func asMeasured(t detect.Path) *detect.Path {
 	t = t.Part(0, len(t.Pulses), 0)
 	for i := range t.Pulses {
 		p := &t.Pulses[i]
@@ -239,12 +240,12 @@ func asMeasured(t detect.Train) *detect.Train {
 	return &t
 }
 
-// blend returns a train with another's pulses in place of those that it doubts, where they are far surer.
+// blend returns a path with another's pulses in place of those that it doubts, where they are far surer.
 // The two are compared between the edges that they share, and where they agree the greater margin counts.
 // Where they differ, yields decides.
-func blend(main, other *detect.Train, yields func(ours, theirs []detect.Pulse) bool) detect.Train {
+func blend(main, other *detect.Path, yields func(ours, theirs []detect.Pulse) bool) detect.Path {
 	const sure = 1e-4 // wrong pulses expected
-	out := detect.Train{Start: main.Start, Pulses: make([]detect.Pulse, 0, len(main.Pulses))}
+	out := detect.Path{Start: main.Start, Pulses: make([]detect.Pulse, 0, len(main.Pulses))}
 	moved := make([]int, len(main.Pulses)+1) // where each pulse goes; −1 if it is replaced
 	from, first := 0, -1                     // the last edge that they share
 	keep := func(to int) {

@@ -17,10 +17,10 @@ const (
 )
 
 // plan returns the windows that cover what is in doubt, each within one unbroken signal if it can.
-func (d *Deck) plan(stretches []*reel.Stretch) ([]*job, error) {
+func (rec *Recording) plan(stretches []*reel.Stretch) ([]*job, error) {
 	var jobs []*job
-	for _, span := range doubtful(stretches, d.span) {
-		signals, err := d.signals(span, stretches)
+	for _, span := range doubtful(stretches, rec.span) {
+		signals, err := rec.signals(span, stretches)
 		if err != nil {
 			return nil, err
 		}
@@ -50,7 +50,8 @@ func doubtful(stretches []*reel.Stretch, whole tape.Span) []tape.Span {
 				spans, open = append(spans, tape.Span{Start: max(from, span.Start-reach), End: min(whole.End, span.End+reach)}), true
 			case p.Status != "" && (s.Settled() || p.Nature == reel.Known && span.Length() > keepApart):
 				// Where the block is one with what is in doubt, the two readings must overlap.
-				if from = span.End - windowOverlap; s.Settled() {
+				from = span.End - windowOverlap
+				if s.Settled() {
 					from, span.Start = s.End+reel.MinGap/4, s.Start-reel.MinGap/4-windowOverlap
 				}
 				if open {
@@ -63,21 +64,21 @@ func doubtful(stretches []*reel.Stretch, whole tape.Span) []tape.Span {
 }
 
 // signals returns the parts of a span that have a signal, each with some of the gap on both sides.
-func (d *Deck) signals(span tape.Span, quick []*reel.Stretch) ([]tape.Span, error) {
+func (rec *Recording) signals(span tape.Span, quick []*reel.Stretch) ([]tape.Span, error) {
 	const (
 		frame  tape.Seconds = 0.05
 		margin tape.Seconds = 1 // treble loss can make a pilot pass for a gap
 		batch               = 64
 	)
 	tonal := make([]bool, max(0, int(span.Length()/frame)))
-	size := int(float64(frame) * d.rate())
+	size := int(float64(frame) * rec.rate())
 	at := func(i int) tape.Seconds { return span.Start + frame*tape.Seconds(i) }
 	err := par.Try((len(tonal)+batch-1)/batch, func(b int) error {
 		frames := tonal[b*batch : min(len(tonal), (b+1)*batch)]
-		x, err := tone.Read(dsp.Filter(d.mixed, dsp.Band{Low: d.Low}), int64(float64(at(b*batch))*d.rate()), len(frames)*size)
+		x, err := tone.Read(dsp.Filter(rec.mixed, dsp.Band{Low: rec.Low}), int64(float64(at(b*batch))*rec.rate()), len(frames)*size)
 		for i := range frames {
 			middle := at(b*batch+i) + frame/2
-			frames[i] = len(overlapping(quick, tape.Span{Start: middle, End: middle})) > 0 || tone.Tonality(x[0][i*size:][:size], d.mixed.Rate()) > minTonality
+			frames[i] = len(overlapping(quick, tape.Span{Start: middle, End: middle})) > 0 || tone.Tonality(x[0][i*size:][:size], rec.mixed.Rate()) > minTonality
 		}
 		return err
 	})

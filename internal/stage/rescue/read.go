@@ -7,7 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
@@ -28,7 +28,7 @@ type read struct {
 }
 
 func (a attempt) read(w *window) read {
-	t := a.train.Part(a.train.IndexAt(float64(a.shown.From)), a.train.IndexAt(float64(a.shown.To)), 0)
+	t := a.path.Part(a.path.IndexAt(float64(a.shown.From)), a.path.IndexAt(float64(a.shown.To)), 0)
 	perSample := tape.Second / tape.Pulse(w.rate)
 	r := read{start: w.time(t.Start), end: w.time(t.Begin(len(t.Pulses))), errors: a.errors, polarity: a.channel.polarity, paused: a.paused}
 	r.shortGain = a.channel.gainAt(a.widths[0]) / a.channel.gainAt(a.widths[len(a.widths)-1])
@@ -54,7 +54,7 @@ func (a attempt) read(w *window) read {
 			for i, width := range rival.Widths {
 				pulses[i] = tape.Pulse(width) * perSample
 			}
-			r.rivals = append(r.rivals, reel.Rival{Range: loader.Range{From: rival.From, To: rival.To}, Pulses: pulses, Confidence: c})
+			r.rivals = append(r.rivals, reel.Rival{Range: index.Range{From: rival.From, To: rival.To}, Pulses: pulses, Confidence: c})
 		}
 	}
 	return r
@@ -82,7 +82,7 @@ func steadied(raw []tape.Pulse) []tape.Pulse {
 
 // quickRead returns some of the pulses that the quick pass found.
 func quickRead(s *reel.Stretch, span tape.Span) read {
-	r := loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
+	r := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
 	return read{
 		start: s.TimeAt(r.From), end: s.TimeAt(r.To), polarity: s.Polarity, quick: true,
 		raw: s.Raw[r.From:r.To], even: s.Pulses[r.From:r.To], confidence: s.Confidence[r.From:r.To],
@@ -106,7 +106,7 @@ func (r *read) between(start, end tape.Seconds) read {
 	part.raw, part.even, part.confidence, part.rivals = r.raw[from:to:to], r.even[from:to:to], r.confidence[from:to:to], nil
 	for _, rival := range r.rivals {
 		if rival.From >= from && rival.To < to {
-			rival.Range = loader.Range{From: rival.From - from, To: rival.To - from}
+			rival.Range = index.Range{From: rival.From - from, To: rival.To - from}
 			part.rivals = append(part.rivals, rival)
 		}
 	}
@@ -133,7 +133,8 @@ func stretches(reads []read) []*reel.Stretch {
 		if r.start-whole.end >= reel.MinGap {
 			flush()
 		}
-		if whole.append(r); len(r.raw) > longest {
+		whole.append(r)
+		if len(r.raw) > longest {
 			whole.polarity, longest = r.polarity, len(r.raw)
 		}
 	}
@@ -161,7 +162,7 @@ func (r *read) append(next read) {
 	shift := len(r.raw) - from
 	for _, rival := range next.rivals {
 		if rival.From >= from {
-			r.rivals = append(r.rivals, reel.Rival{Range: loader.Range{From: rival.From + shift, To: rival.To + shift}, Pulses: scaled(nil, rival.Pulses, scale), Confidence: rival.Confidence})
+			r.rivals = append(r.rivals, reel.Rival{Range: index.Range{From: rival.From + shift, To: rival.To + shift}, Pulses: scaled(nil, rival.Pulses, scale), Confidence: rival.Confidence})
 		}
 	}
 	r.raw, r.confidence = append(r.raw, next.raw[from:]...), append(r.confidence, next.confidence[from:]...)

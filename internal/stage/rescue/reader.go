@@ -5,11 +5,10 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -40,7 +39,7 @@ type reader struct {
 	ideal    []float32
 }
 
-func (r *reader) search(m detect.Metric, model detect.Model, within lsq.Range, beam float32) detect.Train {
+func (r *reader) search(m detect.Metric, model detect.Model, within index.Range, beam float32) detect.Path {
 	return r.searcher.Search(m, model, float64(within.From), float64(within.To), beam)
 }
 
@@ -73,7 +72,7 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 		if best.paused[side] {
 			reach = 0
 		}
-		rest := [2]lsq.Range{{From: all.From, To: best.region.From + reach}, {From: best.region.To - reach, To: all.To}}[side]
+		rest := [2]index.Range{{From: all.From, To: best.region.From + reach}, {From: best.region.To - reach, To: all.To}}[side]
 		if rest.Len() >= all.Len() || rest.Len()-reach <= w.samples(shortest) {
 			return nil, attempt{}
 		}
@@ -102,7 +101,7 @@ func (r *reader) withPilot(w *window, data, pilot attempt) (attempt, bool) {
 }
 
 // bestAttempt reads outward from one excerpt after another, until a reading is good enough.
-func (r *reader) bestAttempt(w *window, excerpts []lsq.Range, beside []guess) (best attempt) {
+func (r *reader) bestAttempt(w *window, excerpts []index.Range, beside []guess) (best attempt) {
 	tries := 0
 	for _, excerpt := range excerpts {
 		if best.ok() && (best.errors < 0.5 || best.clear() && best.clarity > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
@@ -111,7 +110,8 @@ func (r *reader) bestAttempt(w *window, excerpts []lsq.Range, beside []guess) (b
 		if a := r.attempt(w, excerpt, beside, tries > 0); a.ok() && (!best.ok() || a.beats(best)) {
 			best = a
 		}
-		if tries++; tries == r.excerpts || best.monotonous && !best.clear() {
+		tries++
+		if tries == r.excerpts || best.monotonous && !best.clear() {
 			break
 		}
 	}
@@ -127,7 +127,7 @@ func (r *reader) bestAttempt(w *window, excerpts []lsq.Range, beside []guess) (b
 // A tone shows too little of the deck to say where its pulses start, or to read anything else by.
 func (r *reader) preferData(w *window, pilot attempt, beside []guess) attempt {
 	all := w.all()
-	for side, excerpt := range [2]lsq.Range{
+	for side, excerpt := range [2]index.Range{
 		{From: max(all.From, pilot.region.From-trialSize), To: pilot.region.From},
 		{From: pilot.region.To, To: min(all.To, pilot.region.To+trialSize)},
 	} {
@@ -144,42 +144,42 @@ func (r *reader) preferData(w *window, pilot attempt, beside []guess) attempt {
 // An attempt is a reading of one region of a window.
 type attempt struct {
 	guess
-	excerpt    lsq.Range // from which it was read outward
-	region     lsq.Range // where the model holds
-	shown      lsq.Range // the region, and what is read clearly beyond it
-	paused     [2]bool   // a pause comes before the region, and after it
-	measured   bool      // the train's widths are as measured, and not those of classes
-	monotonous bool      // it is all a tone, which shows too little of the deck to read anything else by
+	excerpt    index.Range // from which it was read outward
+	region     index.Range // where the model holds
+	shown      index.Range // the region, and what is read clearly beyond it
+	paused     [2]bool     // a pause comes before the region, and after it
+	measured   bool        // the path's widths are as measured, and not those of classes
+	monotonous bool        // it is all a tone, which shows too little of the deck to read anything else by
 	channel    *channel
 	model      detect.Model
 	clarity    float64 // signal over what the model leaves unexplained, in the excerpt
 	errors     float64 // expected wrong pulses
 }
 
-func (a attempt) ok() bool { return len(a.train.Pulses) > 0 }
+func (a attempt) ok() bool { return len(a.path.Pulses) > 0 }
 
 // decent reports whether the attempt's model is likely to be the right one.
 func (a attempt) decent() bool {
-	return a.ok() && a.errors*30 < float64(len(within(&a.train, a.region)))
+	return a.ok() && a.errors*30 < float64(len(within(&a.path, a.region)))
 }
 
 // clear reports whether the attempt leaves so little doubt that a tone should give way to it.
 func (a attempt) clear() bool {
-	return a.ok() && a.errors*200 < float64(len(within(&a.train, a.region)))
+	return a.ok() && a.errors*200 < float64(len(within(&a.path, a.region)))
 }
 
 // vague reports whether the attempt had too little data to learn from, so that a neighbour's classes might do better.
 func (a attempt) vague() bool {
 	const enough = 1000 // pulses that break a pilot's pattern
-	return !a.decent() || len(a.widths) > 1 && changes(within(&a.train, a.region)) < enough
+	return !a.decent() || len(a.widths) > 1 && changes(within(&a.path, a.region)) < enough
 }
 
 // worst returns the short excerpt that an attempt doubts most.
-func (a attempt) worst(w *window) lsq.Range {
+func (a attempt) worst(w *window) index.Range {
 	worst, most := w.around(a.region, 0), -1.
 	for from := worst.From; from+trialSize <= min(a.region.To, w.all().To); from += trialSize / 4 {
-		excerpt := lsq.Range{From: from, To: from + trialSize}
-		if errors := expectedErrors(within(&a.train, excerpt)); errors > most {
+		excerpt := index.Range{From: from, To: from + trialSize}
+		if errors := expectedErrors(within(&a.path, excerpt)); errors > most {
 			worst, most = excerpt, errors
 		}
 	}
@@ -201,14 +201,15 @@ func (a attempt) beats(other attempt) bool {
 
 // attempt guesses the classes in an excerpt, and reads outward from it. If the
 // classes that the quick pass saw there hold up, no others need trying.
-func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough bool) attempt {
+func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thorough bool) attempt {
 	const turns = 4 // of the phase: one that starts worse may polish better
 	part := w.slice(excerpt)
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, turns)
 	var first attempt
 	if !thorough && beside == nil && best.evidence > clearEvidence && len(best.widths) > 1 && slices.EqualFunc(best.widths, hint[0], sameClass) {
-		if first = r.grow(w, excerpt, best); first.ok() && first.errors < settledErrors {
+		first = r.grow(w, excerpt, best)
+		if first.ok() && first.errors < settledErrors {
 			return first
 		}
 	}
@@ -232,8 +233,9 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 		if len(g.equaliser) != len(w.x) || best.plain && !best.isToneOf(g) && !slices.EqualFunc(best.widths, g.widths, sameClass) {
 			continue // a channel is dead in one of the two, or the classes are plain to see
 		}
-		g.train = r.equalised(part, g)
-		if g.evidence = r.evidence(part, &g.train); g.evidence > enough {
+		g.path = r.equalised(part, g)
+		g.evidence = r.evidence(part, &g.path)
+		if g.evidence > enough {
 			best, enough = g, g.evidence
 		}
 	}
@@ -250,16 +252,16 @@ func (r *reader) attempt(w *window, excerpt lsq.Range, beside []guess, thorough 
 
 // anchored returns the guess of a tone, with its pulses starting where those around it do. A tone alone does not show that.
 func (r *reader) anchored(w *window, g guess, beside []guess) guess {
-	train := r.quickTrain(w)
+	path := r.quickPath(w)
 	if i := slices.IndexFunc(beside, func(b guess) bool { return len(b.widths) > 1 && len(b.equaliser) == len(w.x) }); i >= 0 {
-		train = r.equalised(w, guess{widths: g.widths, equaliser: beside[i].equaliser})
+		path = r.equalised(w, guess{widths: g.widths, equaliser: beside[i].equaliser})
 	}
-	if math.Abs(float64(len(train.Pulses))/float64(len(g.train.Pulses))-1) > 0.02 {
+	if math.Abs(float64(len(path.Pulses))/float64(len(g.path.Pulses))-1) > 0.02 {
 		return g
 	}
-	if taps, ok := r.equaliser(w, &train, []lsq.Range{extent(&train)}); ok {
+	if taps, ok := r.equaliser(w, &path, []index.Range{extent(&path)}); ok {
 		g.equaliser = taps
-		g.train = r.equalised(w, g)
+		g.path = r.equalised(w, g)
 	}
 	return g
 }
@@ -273,7 +275,7 @@ func (r *reader) hint(w *window) [][]float32 {
 		return nil
 	}
 	s := stretches[0]
-	widths := w.classes(quickClasses(s, loader.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}))
+	widths := w.classes(quickClasses(s, index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}))
 	if widths == nil {
 		return nil
 	}
@@ -300,19 +302,20 @@ func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 		return best
 	}
 	widths, plainly := retimed(w, best)
-	if best.plain = plainly && slices.EqualFunc(widths, best.widths, sameClass); widths == nil || slices.EqualFunc(widths, best.widths, sameClass) {
+	best.plain = plainly && slices.EqualFunc(widths, best.widths, sameClass)
+	if widths == nil || slices.EqualFunc(widths, best.widths, sameClass) {
 		return best
 	}
 	g := guess{widths: widths, equaliser: best.equaliser, plain: plainly}
-	g.train = r.equalised(w, g)
+	g.path = r.equalised(w, g)
 	if g, ok := r.polish(w, g); ok && g.merit() > best.merit() {
 		return g
 	}
 	return best
 }
 
-// within returns the pulses of a train that end within a range.
-func within(t *detect.Train, r lsq.Range) []detect.Pulse {
+// within returns the pulses of a path that end within a range.
+func within(t *detect.Path, r index.Range) []detect.Pulse {
 	from := t.IndexAt(float64(r.From))
 	return t.Pulses[from:max(from, t.IndexAt(float64(r.To)))]
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/tape"
@@ -14,7 +15,7 @@ import (
 
 // replace returns the stretches with the reads in place of the quick pass's pulses,
 // but for the places where those were the clearer. It never loses a sound block.
-func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*reel.Stretch, error) {
+func (rec *Recording) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*reel.Stretch, error) {
 	slices.SortStableFunc(reads, byStart)
 	reads = slices.DeleteFunc(reads, func(r read) bool { return r.contradicts(old) })
 	var result []*reel.Stretch
@@ -23,9 +24,9 @@ func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*
 		olds, news := nextGroup(old, reads)
 		chosen := old[:olds]
 		if news > 0 {
-			candidates, err := d.candidates(chosen, reads[:news], setup, context)
+			candidates, err := rec.candidates(chosen, reads[:news], setup, context)
 			if lost := reel.Lost(candidates, chosen); err == nil && lost != nil {
-				candidates, err = d.candidates(chosen, without(reads[:news], lost), setup, context)
+				candidates, err = rec.candidates(chosen, without(reads[:news], lost), setup, context)
 			}
 			if err != nil {
 				return nil, err
@@ -47,12 +48,12 @@ func (d *Deck) replace(old []*reel.Stretch, reads []read, setup reel.Setup) ([]*
 }
 
 // candidates returns the stretches that some reads make, with the quick pass's pulses between them.
-func (d *Deck) candidates(old []*reel.Stretch, reads []read, setup reel.Setup, context loader.Context) ([]*reel.Stretch, error) {
-	pieces, err := d.withoutBackground(withGaps(old, reads))
+func (rec *Recording) candidates(old []*reel.Stretch, reads []read, setup reel.Setup, context loader.Context) ([]*reel.Stretch, error) {
+	pieces, err := rec.withoutBackground(withGaps(old, reads))
 	candidates := stretches(weave(old, pieces))
 	for i, candidate := range candidates {
 		candidate.Identify(setup, context)
-		candidates[i] = candidate.TryRivals(setup, context, d.allowed().rivals)
+		candidates[i] = candidate.TryRivals(setup, context, rec.allowed().rivals)
 		context = candidates[i].Context(context)
 	}
 	return candidates, err
@@ -123,7 +124,7 @@ func withGaps(old []*reel.Stretch, reads []read) []piece {
 	var covered tape.Seconds
 	fill := func(until tape.Seconds) {
 		for _, s := range overlapping(old, tape.Span{Start: covered, End: until}) {
-			if gap := (loader.Range{From: s.IndexAt(covered), To: s.IndexAt(until)}); gap.Len() > 0 && mayHoldData(s, gap) {
+			if gap := (index.Range{From: s.IndexAt(covered), To: s.IndexAt(until)}); gap.Len() > 0 && mayHoldData(s, gap) {
 				pieces = append(pieces, quickPieces(s, gap)...)
 			}
 		}
@@ -141,7 +142,7 @@ func withGaps(old []*reel.Stretch, reads []read) []piece {
 }
 
 // quickPieces returns a range of the quick pass's pulses. What comes before a block's pilot is a piece of its own, as it may be the other side.
-func quickPieces(s *reel.Stretch, r loader.Range) []piece {
+func quickPieces(s *reel.Stretch, r index.Range) []piece {
 	const fewest = 64 // pulses
 	i := slices.IndexFunc(s.Parts, func(p reel.Part) bool { return p.To > r.From && p.Nature == reel.Known })
 	if i < 0 || s.Parts[i].From < r.From+fewest || s.Parts[i].From > r.To-fewest {
@@ -220,7 +221,7 @@ func (r *read) doubtedAt(times []tape.Seconds) []doubt.Confidence {
 }
 
 // strays counts the pulses in a spot that are unlike all those within some reach on each side.
-func (r *read) strays(spot loader.Range, reach int) (n int) {
+func (r *read) strays(spot index.Range, reach int) (n int) {
 	around := slices.Concat(r.even[spot.From-reach:spot.From], r.even[spot.To:spot.To+reach])
 	for _, p := range r.even[spot.From:spot.To] {
 		if !slices.ContainsFunc(around, func(q tape.Pulse) bool { return closeTo(float32(q), float32(p)) }) {
@@ -231,7 +232,7 @@ func (r *read) strays(spot loader.Range, reach int) (n int) {
 }
 
 // mayHoldData reports whether a range has a block or classes, or is longer than the gaps between blocks.
-func mayHoldData(s *reel.Stretch, r loader.Range) bool {
+func mayHoldData(s *reel.Stretch, r index.Range) bool {
 	const (
 		longestGap tape.Seconds = 0.8
 
@@ -244,7 +245,7 @@ func mayHoldData(s *reel.Stretch, r loader.Range) bool {
 }
 
 // quickClasses returns the measured widths of the classes that the quick pass saw in a range, or nil.
-func quickClasses(s *reel.Stretch, r loader.Range) []tape.Pulse {
+func quickClasses(s *reel.Stretch, r index.Range) []tape.Pulse {
 	even := s.Pulses[r.From:r.To]
 	return commonWidths(even, tape.Pulse(tape.Duration(s.Raw[r.From:r.To])/tape.Duration(even)))
 }

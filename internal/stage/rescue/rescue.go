@@ -23,25 +23,25 @@ type job struct {
 }
 
 // Rescue returns the stretches, with those in doubt replaced by a better reading wherever it finds one.
-func (d *Deck) Rescue(stretches []*reel.Stretch, setup reel.Setup, progress func(share float64)) ([]*reel.Stretch, error) {
-	if d.Effort == Off {
+func (rec *Recording) Rescue(stretches []*reel.Stretch, setup reel.Setup, progress func(share float64)) ([]*reel.Stretch, error) {
+	if rec.Effort == Off {
 		return stretches, nil
 	}
-	jobs, err := d.plan(stretches)
+	jobs, err := rec.plan(stretches)
 	if err != nil {
 		return nil, err
 	}
-	return d.rescue(stretches, jobs, setup, d.load, progress)
+	return rec.rescue(stretches, jobs, setup, rec.load, progress)
 }
 
-func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load func(tape.Span) (*window, error), progress func(float64)) ([]*reel.Stretch, error) {
+func (rec *Recording) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load func(tape.Span) (*window, error), progress func(float64)) ([]*reel.Stretch, error) {
 	if len(jobs) == 0 {
 		return old, nil
 	}
 	var finished atomic.Int64
 	run := func(batch []*job) error {
 		return par.With(len(batch), func() func(int) error {
-			r := &reader{Options: d.Options, plan: d.allowed(), quick: old}
+			r := &reader{Options: rec.Options, plan: rec.allowed(), quick: old}
 			return func(i int) error {
 				j := batch[i]
 				w, err := load(j.Span)
@@ -66,7 +66,7 @@ func (d *Deck) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load f
 	for _, j := range jobs {
 		reads, j.reads = append(reads, j.reads...), nil
 	}
-	return d.replace(old, reads, setup)
+	return rec.replace(old, reads, setup)
 }
 
 func (j *job) read(r *reader, w *window) {

@@ -16,17 +16,17 @@ type Tie struct{ Here, There tape.Seconds }
 
 // A Take is another recording of the same tape.
 type Take struct {
-	*Deck
+	*Recording
 	Ties []Tie // in order; at least two
 }
 
 // ReadWith reads a stretch again from its own samples and those of other takes
 // together. Each take is stretched in time to fit, and then counts as one more
 // channel, so hiss that differs between them averages out.
-func (d *Deck) ReadWith(s *reel.Stretch, takes []Take, setup reel.Setup) ([]*reel.Stretch, error) {
+func (rec *Recording) ReadWith(s *reel.Stretch, takes []Take, setup reel.Setup) ([]*reel.Stretch, error) {
 	const margin = reel.MinGap / 2
 	load := func(span tape.Span) (*window, error) {
-		w, err := d.load(span)
+		w, err := rec.load(span)
 		if err != nil {
 			return nil, err
 		}
@@ -49,7 +49,7 @@ func (d *Deck) ReadWith(s *reel.Stretch, takes []Take, setup reel.Setup) ([]*ree
 		w.prepare(1)
 		return w, nil
 	}
-	own := *d // several stretches may be read at once, and what they leave out is of no account
+	own := *rec // several stretches may be read at once, and what they leave out is of no account
 	own.Background = nil
 	return own.rescue([]*reel.Stretch{s}, windows(tape.Span{Start: s.Start - margin, End: s.End + margin}), setup, load, func(float64) {})
 }

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 )
 
 const step = detect.StepSize
@@ -45,7 +45,7 @@ const faintest = 0.02
 
 // around returns the signal's gain, and the variance of the noise once that gain
 // is divided out, over the steps within reach of step i and within bounds.
-func (t *track) around(i, reach int, bounds lsq.Range) (gain, noise, power float64) {
+func (t *track) around(i, reach int, bounds index.Range) (gain, noise, power float64) {
 	i = min(max(i, bounds.From), bounds.To-1)
 	lo, hi := max(bounds.From, i-reach), min(bounds.To, i+reach+1)
 	yy, yc, cc := t.yy[hi]-t.yy[lo], t.yc[hi]-t.yc[lo], t.cc[hi]-t.cc[lo]+1e-9
@@ -55,22 +55,22 @@ func (t *track) around(i, reach int, bounds lsq.Range) (gain, noise, power float
 }
 
 // clarity returns the ratio of signal to noise around step i.
-func (t *track) clarity(i, reach int, bounds lsq.Range) float64 {
+func (t *track) clarity(i, reach int, bounds index.Range) float64 {
 	_, noise, power := t.around(i, reach, bounds)
 	return power / noise
 }
 
 // clarityOf returns the ratio of signal to noise over some samples.
-func (t *track) clarityOf(r lsq.Range) float64 {
-	return t.clarity((r.From+r.To)/2/step, r.Len()/2/step, lsq.Range{To: t.steps()})
+func (t *track) clarityOf(r index.Range) float64 {
+	return t.clarity((r.From+r.To)/2/step, r.Len()/2/step, index.Range{To: t.steps()})
 }
 
 // usualClarity returns the median ratio of signal to noise over some samples, which a dropout does not lower.
-func (t *track) usualClarity(r lsq.Range) float64 {
+func (t *track) usualClarity(r index.Range) float64 {
 	const size = 2048
 	clarities := []float64{t.clarityOf(r)}
 	for from := r.From; from+size <= r.To; from += size {
-		clarities = append(clarities, t.clarityOf(lsq.Range{From: from, To: from + size}))
+		clarities = append(clarities, t.clarityOf(index.Range{From: from, To: from + size}))
 	}
 	slices.Sort(clarities)
 	return clarities[len(clarities)/2]
@@ -78,7 +78,7 @@ func (t *track) usualClarity(r lsq.Range) float64 {
 
 // region returns the samples around an excerpt over which its model goes on
 // holding. It bridges a dropout, and ends at a gap or where another format begins.
-func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
+func (t *track) region(w *window, excerpt index.Range) index.Range {
 	const (
 		reach  = 16   // steps
 		share  = 0.3  // of the excerpt's clarity
@@ -87,7 +87,7 @@ func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 		clear  = 8    // a clarity at which the model holds, whatever the excerpt's was
 	)
 	bridge := w.samples(0.11) / step
-	all := lsq.Range{From: w.all().From / step, To: w.all().To / step}
+	all := index.Range{From: w.all().From / step, To: w.all().To / step}
 	middle := (excerpt.From + excerpt.To) / 2 / step
 	least := min(clear, share*t.clarityOf(excerpt))
 	// unlevelled returns the signal's gain, and what the model leaves unexplained, at the recording's own level.
@@ -113,31 +113,32 @@ func (t *track) region(w *window, excerpt lsq.Range) lsq.Range {
 		heard := max(0.12, 0.55/math.Sqrt(1+power/noise/4)) * gain // the clearer the signal, the further it may fade
 		best, sum, most := inner, 0.0, 0.0
 		for i := inner; i >= all.From && i < all.To && (i-last)*direction < 3*reach; i += direction {
-			if sum += min(t.yc[i+1]-t.yc[i], gain*(t.cc[i+1]-t.cc[i])) - heard*(t.cc[i+1]-t.cc[i]); sum > most {
+			sum += min(t.yc[i+1]-t.yc[i], gain*(t.cc[i+1]-t.cc[i])) - heard*(t.cc[i+1]-t.cc[i])
+			if sum > most {
 				best, most = i, sum
 			}
 		}
 		return best
 	}
-	return lsq.Range{From: edge(-1) * step, To: (edge(+1) + 1) * step}
+	return index.Range{From: edge(-1) * step, To: (edge(+1) + 1) * step}
 }
 
 // lessons returns ranges within a region that are fit to learn the deck from: the excerpt, and other clear
 // data. A pilot has too few frequencies to teach much, so it serves only where there is nothing else.
-func (t *track) lessons(excerpt, region lsq.Range, train *detect.Train) []lsq.Range {
+func (t *track) lessons(excerpt, region index.Range, path *detect.Path) []index.Range {
 	const size, most = 2048, 16
-	varied := func(r lsq.Range) bool {
-		pulses := within(train, r)
+	varied := func(r index.Range) bool {
+		pulses := within(path, r)
 		return changes(pulses)*6 > len(pulses)
 	}
-	var list []lsq.Range
+	var list []index.Range
 	for from := region.From + 2*step; from+size <= region.To-2*step; from += size {
-		r := lsq.Range{From: from, To: from + size}
+		r := index.Range{From: from, To: from + size}
 		if (r.To <= excerpt.From || r.From >= excerpt.To) && t.clarityOf(r) > 0.6*t.clarityOf(excerpt) && (varied(r) || !varied(excerpt)) {
 			list = append(list, r)
 		}
 	}
-	ranges := []lsq.Range{{From: max(excerpt.From, region.From), To: min(excerpt.To, region.To)}}
+	ranges := []index.Range{{From: max(excerpt.From, region.From), To: min(excerpt.To, region.To)}}
 	for k := range min(most, len(list)) {
 		ranges = append(ranges, list[k*len(list)/min(most, len(list))])
 	}
@@ -167,11 +168,11 @@ func stepOf(l *lens, noise, power float64) detect.Step {
 }
 
 // normalise divides the waveform by its gain within a region, and sets the metric to it.
-func (t *track) normalise(m *detect.Matched, seen []float32, l *lens, region lsq.Range) {
+func (t *track) normalise(m *detect.Matched, seen []float32, l *lens, region index.Range) {
 	const gainReach, noiseReach = 5, 7 // steps: a dropout comes on in 5 ms
 	const outside = 0.7                // a clarity low enough to keep paths at every phase alive, until the signal starts
 	const hole = 0.04                  // of the usual gain
-	bounds := lsq.Range{From: region.From / step, To: region.To / step}
+	bounds := index.Range{From: region.From / step, To: region.To / step}
 	y, steps := make([]float32, len(seen)), make([]detect.Step, t.steps())
 	usualGain, usualNoise, _ := t.around((bounds.From+bounds.To)/2, bounds.To-bounds.From, bounds)
 	for i := range steps {

@@ -27,7 +27,8 @@ func refit(widths []float32, pulses []detect.Pulse) []float32 {
 	for g := range n {
 		nominal[g+1] = nominal[g]
 		for _, p := range pulses[g*group+1:][:group] {
-			if nominal[g+1] += float64(p.Width); p.Class < detect.MaxClasses {
+			nominal[g+1] += float64(p.Width)
+			if p.Class < detect.MaxClasses {
 				counts[g*k+int(p.Class)]++
 			}
 		}
@@ -60,7 +61,7 @@ func refit(widths []float32, pulses []detect.Pulse) []float32 {
 // The range of a class's width, in samples, at any working rate.
 const minWidth, maxWidth = 3.5, 160
 
-// prune drops the classes that a train hardly uses, and those that have become one with their neighbour.
+// prune drops the classes that a path hardly uses, and those that have become one with their neighbour.
 func prune(widths []float32, pulses []detect.Pulse) []float32 {
 	const rare, apart = 0.012, 1.1
 	counts := make([]int, len(widths))
@@ -97,8 +98,8 @@ func swayOf(pulses []detect.Pulse) float32 {
 	return min(detect.MaxSway, least+4*float32(stat.StdDev(paces, nil)))
 }
 
-// withOdd returns the widths with a class added for each heap of odd pulses that a train has.
-func withOdd(widths []float32, t *detect.Train) []float32 {
+// withOdd returns the widths with a class added for each heap of odd pulses that a path has.
+func withOdd(widths []float32, t *detect.Path) []float32 {
 	const (
 		fewest = 2
 		likely = 2    // nats
@@ -125,7 +126,8 @@ func withOdd(widths []float32, t *detect.Train) []float32 {
 		}
 		width := most[len(most)/2]
 		near := func(w float32) bool { return w < width*apart && w > width/apart }
-		if odd = slices.DeleteFunc(odd, near); !slices.ContainsFunc(widths, near) {
+		odd = slices.DeleteFunc(odd, near)
+		if !slices.ContainsFunc(widths, near) {
 			widths = append(widths, width)
 		}
 	}

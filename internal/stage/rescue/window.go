@@ -3,9 +3,9 @@ package rescue
 import (
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -23,11 +23,11 @@ type window struct {
 	crackles bool // clicks are so common that one is likelier than an odd pulse
 }
 
-func (d *Deck) load(span tape.Span) (*window, error) {
-	w := &window{rate: d.rate(), first: int64(float64(span.Start)*d.rate()) - pad}
-	n := (int(float64(span.Length())*d.rate()) + 2*pad + vec.Cell) / vec.Cell * vec.Cell
-	for c, src := range d.channels {
-		x, err := tone.Read(src, w.first+int64(c*d.mix.Delay), n)
+func (rec *Recording) load(span tape.Span) (*window, error) {
+	w := &window{rate: rec.rate(), first: int64(float64(span.Start)*rec.rate()) - pad}
+	n := (int(float64(span.Length())*rec.rate()) + 2*pad + vec.Cell) / vec.Cell * vec.Cell
+	for c, src := range rec.channels {
+		x, err := tone.Read(src, w.first+int64(c*rec.mix.Delay), n)
 		if err != nil {
 			return nil, err
 		}
@@ -35,7 +35,7 @@ func (d *Deck) load(span tape.Span) (*window, error) {
 			w.x = append(w.x, x[0])
 		}
 	}
-	w.prepare(d.mix.Gain)
+	w.prepare(rec.mix.Gain)
 	return w, nil
 }
 
@@ -80,10 +80,10 @@ func (w *window) level() {
 	}
 }
 
-func (w *window) all() lsq.Range { return lsq.Range{From: pad, To: len(w.mixed) - pad} }
+func (w *window) all() index.Range { return index.Range{From: pad, To: len(w.mixed) - pad} }
 
 // slice returns a range of the window as a window of its own, sharing the samples.
-func (w *window) slice(r lsq.Range) *window {
+func (w *window) slice(r index.Range) *window {
 	from := r.From - pad
 	to := from + min((r.To-from+pad+vec.Cell-1)/vec.Cell, (len(w.mixed)-from)/vec.Cell)*vec.Cell
 	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to], gain: w.gain[from/vec.Cell:], crackles: w.crackles}
@@ -118,12 +118,12 @@ func filter(signals, taps [][]float32) []float32 {
 }
 
 // around returns a range with a margin on each side, as far as the window reaches.
-func (w *window) around(r lsq.Range, margin int) lsq.Range {
-	return lsq.Range{From: max(r.From-margin, w.all().From), To: min(r.To+margin, w.all().To)}
+func (w *window) around(r index.Range, margin int) index.Range {
+	return index.Range{From: max(r.From-margin, w.all().From), To: min(r.To+margin, w.all().To)}
 }
 
 // unlevelled is like slice, but returns a copy as it was recorded, divided by a gain.
-func (w *window) unlevelled(r lsq.Range, gain float64) *window {
+func (w *window) unlevelled(r index.Range, gain float64) *window {
 	part := w.slice(r)
 	for c, x := range part.x {
 		part.x[c] = make([]float32, len(x))

@@ -58,7 +58,8 @@ var start = sync.OnceValues(func() (devices []*portaudio.DeviceInfo, err error) 
 		os.Setenv("JACK_NO_START_SERVER", "1") // looking for devices should not launch a sound server
 	}
 	quietly(func() {
-		if err = portaudio.Initialize(); err == nil {
+		err = portaudio.Initialize()
+		if err == nil {
 			started.Store(true)
 			devices, err = portaudio.Devices()
 		}
@@ -119,8 +120,10 @@ func open(d Direction, wanted string, rate tape.Hertz) (*stream, error) {
 		params.Input, params.Output = portaudio.StreamDeviceParameters{}, side
 	}
 	quietly(func() {
-		if s.Stream, err = portaudio.OpenStream(params, &s.buffer); err == nil {
-			if err = s.Start(); err != nil {
+		s.Stream, err = portaudio.OpenStream(params, &s.buffer)
+		if err == nil {
+			err = s.Start()
+			if err != nil {
 				s.Stream.Close()
 			}
 		}

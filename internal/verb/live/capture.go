@@ -85,7 +85,8 @@ func (c *Capture) drain(queue chan arrival, sink func([]byte) error) string {
 				return reason
 			}
 		case <-second.C:
-			if waited++; waited >= patience && c.src.IsDevice() {
+			waited++
+			if waited >= patience && c.src.IsDevice() {
 				c.fault("%s stopped sending samples at %v; was it unplugged?", c.src.Name(), c.Length())
 				return "the device fell silent"
 			}

@@ -87,10 +87,12 @@ func (e *ear) listen(data []byte) {
 	size := e.momentSize()
 	e.data, e.unheard = append(e.data, data...), e.unheard+len(data)
 	for ; e.unheard >= size; e.unheard -= size {
-		if e.run++; !decode(e.format, e.data[len(e.data)-e.unheard:][:size]).hasSignal() {
+		e.run++
+		if !decode(e.format, e.data[len(e.data)-e.unheard:][:size]).hasSignal() {
 			e.run = 0
 		}
-		if e.silent += moment; e.run >= heardRun {
+		e.silent += moment
+		if e.run >= heardRun {
 			e.heard, e.silent = true, 0
 		}
 	}

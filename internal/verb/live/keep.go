@@ -30,7 +30,8 @@ func (k *Keeper) Write(frames []byte) error {
 	}
 	size, start := int64(k.Format.FrameSize()), int64(len(k.Format.Header(0)))
 	n, err := k.file.WriteAt(frames, start+k.frames*size)
-	if k.frames += int64(n) / size; err != nil {
+	k.frames += int64(n) / size
+	if err != nil {
 		_ = k.file.Truncate(start + k.frames*size) // the header will not count a part of a frame anyway
 	}
 	if _, headerErr := k.file.WriteAt(k.Format.Header(k.frames), 0); err == nil {

@@ -104,7 +104,8 @@ func TestBlockedTerminalDropsNothing(t *testing.T) {
 		r, blocked := io.Pipe()
 		capture := Start(&player{script: func(int) (bool, error) { return false, nil }}, func([]byte) error { return nil }, Limits{Duration: 20})
 		go Watch(blocked, capture, &Follower{}, func() (int, int) { return 80, 24 })
-		if <-capture.Done; capture.Length() != 20 || len(capture.Faults()) > 0 {
+		<-capture.Done
+		if capture.Length() != 20 || len(capture.Faults()) > 0 {
 			t.Errorf("stopped at %v with %q", capture.Length(), capture.Faults())
 		}
 		r.Close()

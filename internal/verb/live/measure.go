@@ -33,7 +33,8 @@ func (c Clip) Levels() []Level {
 		var peak float32
 		clipped := 0
 		for _, v := range x {
-			if peak = max(peak, v, -v); v > fullScale || v < -fullScale {
+			peak = max(peak, v, -v)
+			if v > fullScale || v < -fullScale {
 				clipped++
 			}
 		}

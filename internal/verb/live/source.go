@@ -47,7 +47,8 @@ func NewStream(r io.Reader) (Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; send a plain WAV stream, as 'arecord -f cd' does", err)
 	}
-	if s.format = h.Format; !h.Streamed() {
+	s.format = h.Format
+	if !h.Streamed() {
 		s.left = h.DataSize
 	}
 	return s, nil

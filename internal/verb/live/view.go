@@ -131,13 +131,15 @@ func Log(w io.Writer, c *Capture, f *Follower) {
 		var parts []string
 		for i, l := range levels {
 			name := channelName(i, len(levels))
-			if parts = append(parts, fmt.Sprintf("%s %.0f dB", name, l.Peak)); l.Warning != "" && !warned[name+l.Warning] {
+			parts = append(parts, fmt.Sprintf("%s %.0f dB", name, l.Peak))
+			if l.Warning != "" && !warned[name+l.Warning] {
 				warned[name+l.Warning] = true
 				fmt.Fprintf(w, "%8v  %s is %s\n", c.Length(), name, l.Warning)
 			}
 		}
 		if c.Length() >= nextLevels && clip.hasSignal() {
-			if nextLevels = c.Length() + levelsEvery; f.Speed > 0 {
+			nextLevels = c.Length() + levelsEvery
+			if f.Speed > 0 {
 				parts = append(parts, fmt.Sprintf("speed %.2f", f.Speed))
 			}
 			fmt.Fprintf(w, "%8v  level: %s\n", c.Length(), strings.Join(parts, ", "))
@@ -156,7 +158,8 @@ func Align(w io.Writer, c *Capture) (best float64) {
 		if c.Length() == shown {
 			return
 		}
-		if shown = c.Length(); lines%headEvery == 0 {
+		shown = c.Length()
+		if lines%headEvery == 0 {
 			fmt.Fprintf(w, "%-*s  separation best   delay\n", columns+2, axis(columns))
 		}
 		clip := c.Recent()

@@ -5,16 +5,16 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A match is a run of pulses that two strands share.
+// A match is a run of pulses that two flat tapes share.
 type match struct{ a, b, length int }
 
-func (m match) inA() loader.Range { return loader.Range{From: m.a, To: m.a + m.length} }
-func (m match) inB() loader.Range { return loader.Range{From: m.b, To: m.b + m.length} }
-func (m match) offset() int       { return m.a - m.b }
+func (m match) inA() index.Range { return index.Range{From: m.a, To: m.a + m.length} }
+func (m match) inB() index.Range { return index.Range{From: m.b, To: m.b + m.length} }
+func (m match) offset() int      { return m.a - m.b }
 
 // A level is one pass of the alignment. Each looks, in what the last left over, for shorter runs.
 type level struct {
@@ -36,7 +36,7 @@ type aligner struct {
 // that occur only a few times in each, so pilots do not lead it astray.
 func align(a, b []tape.Pulse) []match {
 	al := aligner{a: a, b: b}
-	al.between(loader.Range{To: len(a)}, loader.Range{To: len(b)}, 0)
+	al.between(index.Range{To: len(a)}, index.Range{To: len(b)}, 0)
 	return al.matches
 }
 
@@ -48,14 +48,15 @@ func step(pulses []tape.Pulse, i int) uint64 {
 }
 
 // eachWord calls visit with the hash and the start of the sampled words in a range.
-func eachWord(pulses []tape.Pulse, r loader.Range, l level, visit func(hash uint64, at int)) {
+func eachWord(pulses []tape.Pulse, r index.Range, l level, visit func(hash uint64, at int)) {
 	const base = 0x9E3779B97F4A7C15
 	var hash, oldest uint64 = 0, 1
 	for range l.length {
 		oldest *= base
 	}
 	for i := r.From + 1; i < r.To; i++ {
-		if hash = hash*base + step(pulses, i) + 1; i-r.From > l.length {
+		hash = hash*base + step(pulses, i) + 1
+		if i-r.From > l.length {
 			hash -= oldest * (step(pulses, i-l.length) + 1)
 		}
 		if i-r.From >= l.length && (hash*base>>40)&(l.sampling-1) == 0 {
@@ -64,7 +65,7 @@ func eachWord(pulses []tape.Pulse, r loader.Range, l level, visit func(hash uint
 	}
 }
 
-func (al *aligner) between(ra, rb loader.Range, depth int) {
+func (al *aligner) between(ra, rb index.Range, depth int) {
 	for depth < len(levels) && max(ra.Len(), rb.Len()) > levels[depth].widest {
 		depth++
 	}
@@ -75,14 +76,15 @@ func (al *aligner) between(ra, rb loader.Range, depth int) {
 	var found []match
 	for _, seed := range al.chain(ra, rb, levels[depth]) {
 		if seed.a >= at.a && seed.b >= at.b {
-			m := al.extend(seed, loader.Range{From: at.a, To: ra.To}, loader.Range{From: at.b, To: rb.To})
+			m := al.extend(seed, index.Range{From: at.a, To: ra.To}, index.Range{From: at.b, To: rb.To})
 			found, at = append(found, m), match{a: m.a + m.length, b: m.b + m.length}
 		}
 	}
 	at = match{a: ra.From, b: rb.From}
 	for _, m := range append(withoutStrays(found), match{a: ra.To, b: rb.To}) {
-		al.between(loader.Range{From: at.a, To: m.a}, loader.Range{From: at.b, To: m.b}, depth+1)
-		if at = (match{a: m.a + m.length, b: m.b + m.length}); m.length > 0 {
+		al.between(index.Range{From: at.a, To: m.a}, index.Range{From: at.b, To: m.b}, depth+1)
+		at = (match{a: m.a + m.length, b: m.b + m.length})
+		if m.length > 0 {
 			al.matches = append(al.matches, m)
 		}
 	}
@@ -108,7 +110,7 @@ func withoutStrays(matches []match) []match {
 }
 
 // chain returns the longest series of shared words that is in order in both ranges.
-func (al *aligner) chain(ra, rb loader.Range, l level) []match {
+func (al *aligner) chain(ra, rb index.Range, l level) []match {
 	const most = 4 // a ROM block is there twice, and its program may be too
 	type places struct {
 		at   [most]int32
@@ -148,7 +150,8 @@ func (al *aligner) chain(ra, rb loader.Range, l level) []match {
 			if i > 0 {
 				next.prev = ends[i-1]
 			}
-			if links = append(links, next); i == len(ends) {
+			links = append(links, next)
+			if i == len(ends) {
 				ends = append(ends, 0)
 			}
 			ends[i] = int32(len(links) - 1)
@@ -166,7 +169,7 @@ func (al *aligner) chain(ra, rb loader.Range, l level) []match {
 }
 
 // extend grows a shared word both ways, as far as the pulses agree within the ranges.
-func (al *aligner) extend(m match, ra, rb loader.Range) match {
+func (al *aligner) extend(m match, ra, rb index.Range) match {
 	scale := tape.Pulse(tape.Duration(al.a[m.a:][:m.length]) / tape.Duration(al.b[m.b:][:m.length]))
 	if !(scale > 0.75 && scale < 1.33) {
 		scale = 1

@@ -22,8 +22,8 @@ type Copy struct {
 	Name string
 	*reel.Tape
 
-	Deck        *rescue.Deck // nil if there are no samples to go back to
-	strand      *strand
+	Recording   *rescue.Recording // nil if there are no samples to go back to
+	flat        *flat
 	starts      map[*reel.Stretch]int
 	fingerprint uint64
 	sound       int // bytes in sound blocks
@@ -32,12 +32,13 @@ type Copy struct {
 
 // NewCopy takes over an assembled tape. To save memory it drops the measured
 // widths of the stretches that are settled. The deck may be nil.
-func NewCopy(name string, t *reel.Tape, deck *rescue.Deck) *Copy {
-	c := &Copy{Name: name, Tape: t, Deck: deck, sound: soundBytes(t)}
-	c.strand, c.starts = newStrand(t, c)
-	c.fingerprint, c.errors = c.strand.fingerprint(), doubt.Errors(c.strand.confidence)
+func NewCopy(name string, t *reel.Tape, deck *rescue.Recording) *Copy {
+	c := &Copy{Name: name, Tape: t, Recording: deck, sound: soundBytes(t)}
+	c.flat, c.starts = flatten(t, c)
+	c.fingerprint, c.errors = c.flat.fingerprint(), doubt.Errors(c.flat.confidence)
 	for _, s := range t.Stretches {
-		if s.Crossings = nil; deck == nil || s.Settled() {
+		s.Crossings = nil
+		if deck == nil || s.Settled() {
 			s.Raw = nil
 		}
 	}
@@ -79,7 +80,7 @@ func Groups(copies []*Copy, opts Options) ([]*Group, error) {
 	var groups []*Group
 	for len(left) > 0 {
 		var members []*Copy
-		var woven *strand
+		var woven *flat
 		members, left, woven = gather(left, opts)
 		g, err := newGroup(members, woven, opts)
 		if err != nil {
@@ -94,17 +95,17 @@ func Groups(copies []*Copy, opts Options) ([]*Group, error) {
 }
 
 // gather weaves the first copy with all that are related to it, if only through others.
-func gather(copies []*Copy, opts Options) (members, others []*Copy, woven *strand) {
-	members, others, woven = copies[:1:1], copies[1:], copies[0].strand
+func gather(copies []*Copy, opts Options) (members, others []*Copy, woven *flat) {
+	members, others, woven = copies[:1:1], copies[1:], copies[0].flat
 	for grown := true; grown; {
 		grown = false
 		others = slices.DeleteFunc(others, func(c *Copy) bool {
 			if !slices.ContainsFunc(members, func(m *Copy) bool { return m.fingerprint == c.fingerprint && m.errors == c.errors }) {
-				matches := alignStrands(woven, c.strand)
-				if !opts.Dependent && !related(woven, c.strand, matches) {
+				matches := alignTapes(woven, c.flat)
+				if !opts.Dependent && !related(woven, c.flat, matches) {
 					return false
 				}
-				woven, grown = weave(woven, c.strand, matches, !opts.Dependent), true
+				woven, grown = weave(woven, c.flat, matches, !opts.Dependent), true
 			}
 			members = append(members, c)
 			return true
@@ -113,7 +114,7 @@ func gather(copies []*Copy, opts Options) (members, others []*Copy, woven *stran
 	return members, others, woven
 }
 
-func newGroup(members []*Copy, woven *strand, opts Options) (*Group, error) {
+func newGroup(members []*Copy, woven *flat, opts Options) (*Group, error) {
 	settings := reel.Options{Setup: reel.Setup{Machine: members[0].Machine, Stated: true}, Image: true}
 	for _, c := range members {
 		settings.Version = max(settings.Version, c.Version)
@@ -128,7 +129,7 @@ func newGroup(members []*Copy, woven *strand, opts Options) (*Group, error) {
 			return nil, err
 		}
 		for _, sum := range sums {
-			woven = weave(woven, sum.strand, alignStrands(woven, sum.strand), false)
+			woven = weave(woven, sum.flat, alignTapes(woven, sum.flat), false)
 		}
 		if len(sums) > 0 {
 			g.Tape = assemble(woven, settings)
@@ -137,8 +138,8 @@ func newGroup(members []*Copy, woven *strand, opts Options) (*Group, error) {
 	return g, nil
 }
 
-// assemble makes a tape of a strand, and marks where its pulses came from.
-func assemble(st *strand, opts reel.Options) *reel.Tape {
+// assemble makes a tape of a flat tape, and marks where its pulses came from.
+func assemble(st *flat, opts reel.Options) *reel.Tape {
 	const rivals = 16 // tried against a checksum
 	cuts := reel.Split(st.pulses)
 	stretches := make([]*reel.Stretch, len(cuts))
@@ -148,12 +149,12 @@ func assemble(st *strand, opts reel.Options) *reel.Tape {
 		if st.firsts != nil {
 			s.Firsts = st.firsts[r.From:r.To]
 		}
-		for _, z := range st.zonesIn(r) {
-			s.Marks = append(s.Marks, reel.Mark{Range: shifted(overlap(z.Range, r), -r.From), Source: z.copy.Name})
+		for _, z := range st.partsIn(r) {
+			s.Marks = append(s.Marks, reel.Mark{Range: z.Overlap(r).Shifted(-r.From), Source: z.copy.Name})
 		}
 		for _, rival := range st.rivals {
 			if rival.From >= r.From && rival.To < r.To {
-				rival.Range = shifted(rival.Range, -r.From)
+				rival.Range = rival.Shifted(-r.From)
 				s.Rivals = append(s.Rivals, rival)
 			}
 		}

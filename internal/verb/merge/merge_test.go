@@ -20,7 +20,7 @@ func groups(t *testing.T, files ...[]byte) []*merge.Group {
 	var copies []*merge.Copy
 	for i, file := range files {
 		r := digitized.Bytes(t, file, digitized.Usual)
-		copies = append(copies, merge.NewCopy(fmt.Sprint("copy ", i), r.Tape, r.Deck))
+		copies = append(copies, merge.NewCopy(fmt.Sprint("copy ", i), r.Tape, r.Recording))
 	}
 	all, err := merge.Groups(copies, merge.Options{})
 	if err != nil {

@@ -3,31 +3,31 @@ package merge
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
 )
 
 // Different programs share runs of pulses too: headers, pilots, a publisher's
 // loader. Woven together on the strength of those, two would make a false third.
 
-// A pair is a program of one strand and a program of the other.
+// A pair is a program of one flat tape and a program of the other.
 type pair [2]*reel.Program
 
-// A pairing knows which programs of two strands cannot be copies of each other.
+// A pairing knows which programs of two flat tapes cannot be copies of each other.
 type pairing struct {
-	a, b  *strand
+	a, b  *flat
 	apart map[pair]bool
 }
 
-// alignStrands returns the runs that two strands share within programs that could be the same.
-func alignStrands(a, b *strand) []match {
+// alignTapes returns the runs that two flat tapes share within programs that could be the same.
+func alignTapes(a, b *flat) []match {
 	const rounds = 4
 	p := pairing{a, b, map[pair]bool{}}
 	for round := 1; ; round++ {
 		al := aligner{a: a.pulses, b: b.pulses, allowed: func(m match) bool { return p.allows(p.at(m.a+m.length/2, m.b+m.length/2)) }}
-		al.between(loader.Range{To: len(a.pulses)}, loader.Range{To: len(b.pulses)}, 0)
+		al.between(index.Range{To: len(a.pulses)}, index.Range{To: len(b.pulses)}, 0)
 		if len(al.matches) == 0 { // a tape that only repeats a pattern has no rare words
-			al.matches = []match{al.extend(match{a.firstData(), b.firstData(), 1}, loader.Range{To: len(a.pulses)}, loader.Range{To: len(b.pulses)})}
+			al.matches = []match{al.extend(match{a.firstData(), b.firstData(), 1}, index.Range{To: len(a.pulses)}, index.Range{To: len(b.pulses)})}
 		}
 		matches := p.clip(al.matches)
 		if !p.findContradictions(matches) {
@@ -40,13 +40,13 @@ func alignStrands(a, b *strand) []match {
 }
 
 // firstData returns where the first block starts, or 0 if there is none.
-func (s *strand) firstData() int {
-	return s.zones[max(0, slices.IndexFunc(s.zones, func(z zone) bool { return z.worth.isData() }))].From
+func (s *flat) firstData() int {
+	return s.parts[max(0, slices.IndexFunc(s.parts, func(pt part) bool { return pt.worth.isData() }))].From
 }
 
-func (s *strand) zoneAt(i int) zone { return s.zonesIn(loader.Range{From: i, To: i + 1})[0] }
+func (s *flat) partAt(i int) part { return s.partsIn(index.Range{From: i, To: i + 1})[0] }
 
-func (p pairing) at(i, j int) pair { return pair{p.a.zoneAt(i).program, p.b.zoneAt(j).program} }
+func (p pairing) at(i, j int) pair { return pair{p.a.partAt(i).program, p.b.partAt(j).program} }
 
 func (p pairing) allows(programs pair) bool {
 	apart, known := p.apart[programs]
@@ -84,7 +84,7 @@ func differentPrograms(a, b *reel.Program) bool {
 func (p pairing) clip(matches []match) (kept []match) {
 	for _, m := range matches {
 		for joined := false; m.length > 0; {
-			x, y := p.a.zoneAt(m.a), p.b.zoneAt(m.b)
+			x, y := p.a.partAt(m.a), p.b.partAt(m.b)
 			n := min(m.length, x.To-m.a, y.To-m.b)
 			switch allowed := p.allows(pair{x.program, y.program}); {
 			case allowed && joined:
@@ -106,7 +106,7 @@ func (p pairing) findContradictions(matches []match) (found bool) {
 	shared := map[pair]int{}
 	for _, m := range matches {
 		for at := 0; at < m.length; {
-			x, y := p.a.zoneAt(m.a+at), p.b.zoneAt(m.b+at)
+			x, y := p.a.partAt(m.a+at), p.b.partAt(m.b+at)
 			n := min(m.length-at, x.To-m.a-at, y.To-m.b-at)
 			if x.worth.isData() || y.worth.isData() {
 				shared[pair{x.program, y.program}] += n
@@ -117,9 +117,9 @@ func (p pairing) findContradictions(matches []match) (found bool) {
 	unmatched := [2]map[*reel.Program]int{{}, {}} // clear data
 	differences(p.a, p.b, matches, func(x, y side, _ match) {
 		for k, s := range []side{x, y} {
-			for _, z := range s.zonesIn(s.Range) {
-				if o := overlap(z.Range, s.Range); o.Len() > closeCall {
-					unmatched[k][z.program] += s.clearData(o)
+			for _, pt := range s.partsIn(s.Range) {
+				if o := pt.Overlap(s.Range); o.Len() > closeCall {
+					unmatched[k][pt.program] += s.clearData(o)
 				}
 			}
 		}

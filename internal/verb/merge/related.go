@@ -4,15 +4,15 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 )
 
 // telling is the number of pulses of data that tell one tape from another.
 const telling = 400
 
-// related reports whether two strands are copies of one tape: they share some
+// related reports whether two flat tapes are copies of one tape: they share some
 // data, and more than they contradict. Tapes from one publisher share only a loader.
-func related(a, b *strand, matches []match) bool {
+func related(a, b *flat, matches []match) bool {
 	const convincing = 40 // pulses in one match
 	shared, contradicted := 0, 0
 	differences(a, b, matches, func(x, y side, m match) {
@@ -24,15 +24,15 @@ func related(a, b *strand, matches []match) bool {
 	return shared > min(telling, a.whole().data()/4) && shared > contradicted/2
 }
 
-func (s *strand) whole() side { return side{s, loader.Range{To: len(s.pulses)}} }
+func (s *flat) whole() side { return side{s, index.Range{To: len(s.pulses)}} }
 
 // legible counts the clear pulses in those of a side's blocks that read well enough to match another copy.
 // A worse reading matches nothing, and nor does a pilot, so they cannot show that it is of another tape.
 func (s side) legible() (n int) {
-	for _, z := range s.zonesIn(s.Range) {
-		r := overlap(z.Range, s.Range)
+	for _, p := range s.partsIn(s.Range) {
+		r := p.Overlap(s.Range)
 		if clear := s.clearData(r); 20*clear >= 19*r.Len() {
-			n += min(clear, varied(s.strand, r))
+			n += min(clear, varied(s.flat, r))
 		}
 	}
 	return n

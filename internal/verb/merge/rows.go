@@ -7,6 +7,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/show/words"
@@ -125,14 +126,14 @@ func (g *Group) tabulate(dependent bool) {
 	for i, b := range g.Blocks {
 		g.Rows[i] = Row{b, make([]Cell, len(g.Copies))}
 	}
-	merged, starts := newStrand(g.Tape, nil)
+	merged, starts := flatten(g.Tape, nil)
 	par.Each(len(g.Copies), func(k int) {
 		c := g.Copies[k]
-		matches := alignStrands(merged, c.strand)
+		matches := alignTapes(merged, c.flat)
 		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *reel.Block) bool { return b.Missing })
 		for _, row := range g.Rows {
 			if !row.Missing {
-				row.Cells[k] = c.cell(row.Block, shifted(row.Pulses, starts[row.Stretch]), matches, blocks, merged)
+				row.Cells[k] = c.cell(row.Block, row.Pulses.Shifted(starts[row.Stretch]), matches, blocks, merged)
 			}
 		}
 	})
@@ -145,23 +146,24 @@ func (g *Group) tabulate(dependent bool) {
 }
 
 // cell returns the copy's block that shares most pulses with a merged one, which lies at r.
-func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []*reel.Block, merged *strand) Cell {
-	place := func(b *reel.Block) loader.Range { return shifted(b.Pulses, c.starts[b.Stretch]) }
+func (c *Copy) cell(want *reel.Block, r index.Range, matches []match, blocks []*reel.Block, merged *flat) Cell {
+	place := func(b *reel.Block) index.Range { return b.Pulses.Shifted(c.starts[b.Stretch]) }
 	shares := map[*reel.Block]int{}
 	var cell Cell
-	var covered []loader.Range
+	var covered []index.Range
 	for _, m := range matches[sort.Search(len(matches), func(i int) bool { return matches[i].inA().To > r.From }):] {
-		shared := overlap(m.inA(), r)
+		shared := m.inA().Overlap(r)
 		if m.a >= r.To {
 			break
 		}
 		covered = append(covered, shared)
-		shared = shifted(shared, m.b-m.a)
+		shared = shared.Shifted(m.b - m.a)
 		for _, b := range blocks[sort.Search(len(blocks), func(i int) bool { return place(blocks[i]).To > shared.From }):] {
 			if place(b).From >= shared.To {
 				break
 			}
-			if shares[b] += overlap(place(b), shared).Len(); shares[b] > shares[cell.Block] {
+			shares[b] += place(b).Overlap(shared).Len()
+			if shares[b] > shares[cell.Block] {
 				cell.Block = b
 			}
 		}
@@ -186,9 +188,9 @@ func (c *Copy) cell(want *reel.Block, r loader.Range, matches []match, blocks []
 
 // coveredBy reports whether matches cover all that counts of a stretch in an unknown
 // format. Its pilot does not count, nor the untidy pulses where a deck stopped or started.
-func (s *strand) coveredBy(r loader.Range, matches []loader.Range) bool {
+func (s *flat) coveredBy(r index.Range, matches []index.Range) bool {
 	const head, tail, restart = 72, 8, 256 // pulses
-	if first := matches[0].From; varied(s, loader.Range{From: min(r.From+head, first), To: first}) > head/2 {
+	if first := matches[0].From; varied(s, index.Range{From: min(r.From+head, first), To: first}) > head/2 {
 		return false
 	}
 	for i := 1; i < len(matches); i++ {
@@ -215,7 +217,8 @@ func (g *Group) attribute(row Row, dependent bool) {
 		}
 	}
 	if best != nil {
-		if row.Sources = from; row.Status.Sound() || row.Format == nil || len(dissent) == 0 && row.Status == reel.Unsure {
+		row.Sources = from
+		if row.Status.Sound() || row.Format == nil || len(dissent) == 0 && row.Status == reel.Unsure {
 			row.Status, row.Note, row.Spots, row.Bad = best.Status, "", nil, nil
 		}
 	}

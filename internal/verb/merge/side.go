@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -13,20 +13,20 @@ import (
 // closeCall is the longest difference, in pulses, that confidence alone settles. A longer one is a hole, or a block that one copy lacks.
 const closeCall = 48
 
-// A side is a range of a strand: what one copy has between two matches.
+// A side is a range of a flat tape: what one copy has between two matches.
 type side struct {
-	*strand
-	loader.Range
+	*flat
+	index.Range
 }
 
-func (s side) part(from, to int) side { return side{s.strand, loader.Range{From: from, To: to}} }
+func (s side) within(from, to int) side { return side{s.flat, index.Range{From: from, To: to}} }
 
 // differences calls visit with each match, and with what lies before it in the
-// two strands. The last call has an empty match, after what ends the strands.
-func differences(a, b *strand, matches []match, visit func(x, y side, m match)) {
+// two flat tapes. The last call has an empty match, after what ends the flat tapes.
+func differences(a, b *flat, matches []match, visit func(x, y side, m match)) {
 	var at match
 	for _, m := range append(slices.Clip(matches), match{a: len(a.pulses), b: len(b.pulses)}) {
-		visit(side{a, loader.Range{From: at.a, To: m.a}}, side{b, loader.Range{From: at.b, To: m.b}}, m)
+		visit(side{a, index.Range{From: at.a, To: m.a}}, side{b, index.Range{From: at.b, To: m.b}}, m)
 		at = match{a: m.a + m.length, b: m.b + m.length}
 	}
 }
@@ -35,20 +35,20 @@ func differences(a, b *strand, matches []match, visit func(x, y side, m match)) 
 func (s side) data() int { return s.count(damaged) + s.count(unchecked) + s.count(proven) }
 
 func (s side) count(w worth) (n int) {
-	for _, z := range s.zonesIn(s.Range) {
-		if z.worth == w {
-			n += overlap(z.Range, s.Range).Len()
+	for _, p := range s.partsIn(s.Range) {
+		if p.worth == w {
+			n += p.Overlap(s.Range).Len()
 		}
 	}
 	return n
 }
 
 // varied estimates how many pulses in a range are data that does not just repeat a byte, as padding does.
-func varied(s *strand, r loader.Range) (n int) {
+func varied(s *flat, r index.Range) (n int) {
 	const period = 40 // pulses: five turbo bytes, or two of the ROM's
-	for _, z := range s.zonesIn(r) {
-		o := overlap(z.Range, r)
-		for i := max(o.From, period); i < o.To && z.worth.isData(); i++ {
+	for _, p := range s.partsIn(r) {
+		o := p.Overlap(r)
+		for i := max(o.From, period); i < o.To && p.worth.isData(); i++ {
 			if step(s.pulses, i) != step(s.pulses, i-period) {
 				n += 2
 			}
@@ -69,7 +69,7 @@ func (s side) gaps() (first, last int, ok bool) {
 func isGap(p tape.Pulse) bool { return p >= reel.MinGap.Pulse() }
 
 // withEnds returns a side with the pulse on each side of it.
-func (s side) withEnds() side { return s.part(max(0, s.From-1), min(len(s.pulses), s.To+1)) }
+func (s side) withEnds() side { return s.within(max(0, s.From-1), min(len(s.pulses), s.To+1)) }
 
 // nats returns the logarithm of the odds that a side is right, against another. The pulses at its ends count
 // too. So do the runs of like pulses there if the lengths differ, as the slip may have been anywhere in or next to them.
@@ -131,6 +131,6 @@ func (s side) keepsFrame(other side) bool {
 // beforePilot reports whether the pulses after a side repeat a byte, so that no data can be missing in front of them.
 func (s side) beforePilot() bool {
 	const settle, length = 48, 200 // pulses
-	r := loader.Range{From: s.To + settle, To: s.To + settle + length}
-	return r.To <= len(s.pulses) && s.clearData(loader.Range{From: s.To, To: r.To}) == settle+length && varied(s.strand, r) == 0
+	r := index.Range{From: s.To + settle, To: s.To + settle + length}
+	return r.To <= len(s.pulses) && s.clearData(index.Range{From: s.To, To: r.To}) == settle+length && varied(s.flat, r) == 0
 }

@@ -43,7 +43,7 @@ func counterparts(merged *reel.Stretch, members []*Copy) []counterpart {
 	const most = 6 // more add little, and the equaliser grows with their square
 	var found []counterpart
 	for i, c := range members {
-		if c.Deck == nil || c.Deck.Effort == rescue.Off || slices.ContainsFunc(members[:i], func(m *Copy) bool { return m.fingerprint == c.fingerprint }) {
+		if c.Recording == nil || c.Recording.Effort == rescue.Off || slices.ContainsFunc(members[:i], func(m *Copy) bool { return m.fingerprint == c.fingerprint }) {
 			continue
 		}
 		best, longest := counterpart{copy: c}, len(merged.Pulses)/20
@@ -77,7 +77,7 @@ func addStretch(parts []counterpart) (*Copy, error) {
 	var takes []rescue.Take
 	for _, other := range parts[1:] {
 		if ties := tie(main.stretch, other.stretch); len(ties) >= 2 {
-			takes = append(takes, rescue.Take{Deck: other.copy.Deck, Ties: ties})
+			takes = append(takes, rescue.Take{Recording: other.copy.Recording, Ties: ties})
 		}
 	}
 	if len(takes) == 0 {
@@ -86,7 +86,7 @@ func addStretch(parts []counterpart) (*Copy, error) {
 	setup := main.copy.Setup
 	old := reel.NewStretch(main.stretch.Start, main.stretch.Raw, main.stretch.Confidence)
 	old.Identify(setup, loader.Context{})
-	stretches, err := main.copy.Deck.ReadWith(old, takes, setup)
+	stretches, err := main.copy.Recording.ReadWith(old, takes, setup)
 	if err != nil || len(stretches) == 0 || stretches[0] == old {
 		return nil, err
 	}

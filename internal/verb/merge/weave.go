@@ -4,16 +4,16 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// weave returns the best of two strands. Where they agree their confidences
+// weave returns the best of two flat tapes. Where they agree their confidences
 // add, if they are independent; where they differ, the likelier is taken.
-func weave(a, b *strand, matches []match, independent bool) *strand {
+func weave(a, b *flat, matches []match, independent bool) *flat {
 	n := max(len(a.pulses), len(b.pulses))
-	out := &strand{dependent: !independent, pulses: make([]tape.Pulse, 0, n+n/64), confidence: make([]doubt.Confidence, 0, n+n/64)}
+	out := &flat{dependent: !independent, pulses: make([]tape.Pulse, 0, n+n/64), confidence: make([]doubt.Confidence, 0, n+n/64)}
 	differences(a, b, withoutDetours(matches), func(x, y side, m match) {
 		out.settle(x, y)
 		out.agree(side{a, m.inA()}, side{b, m.inB()})
@@ -40,28 +40,29 @@ func withoutDetours(matches []match) (kept []match) {
 }
 
 // agree appends pulses that both sides have, each block from the side that knows more of it.
-func (s *strand) agree(x, y side) {
+func (s *flat) agree(x, y side) {
 	start := len(s.pulses)
 	at := 0
-	for _, z := range y.zonesIn(y.Range) {
-		r := shifted(overlap(z.Range, y.Range), -y.From)
-		if r.Len() > 0 && x.knowsLess(shifted(r, x.From), z.worth) {
-			s.add(x.strand, loader.Range{From: x.From + at, To: x.From + r.From})
-			s.add(y.strand, shifted(r, y.From))
+	for _, p := range y.partsIn(y.Range) {
+		r := p.Overlap(y.Range).Shifted(-y.From)
+		if r.Len() > 0 && x.knowsLess(r.Shifted(x.From), p.worth) {
+			s.add(x.flat, index.Range{From: x.From + at, To: x.From + r.From})
+			s.add(y.flat, r.Shifted(y.From))
 			at = r.To
 		}
 	}
-	s.add(x.strand, loader.Range{From: x.From + at, To: x.To})
+	s.add(x.flat, index.Range{From: x.From + at, To: x.To})
 	for i := range x.Len() {
 		c, d := x.confidence[x.From+i], y.confidence[y.From+i]
-		if s.confidence[start+i] = max(c, d); !s.dependent {
+		s.confidence[start+i] = max(c, d)
+		if !s.dependent {
 			s.confidence[start+i] = c.Plus(d)
 		}
 	}
 }
 
 // knowsLess reports whether a range is worth less than it is to a copy that has the same pulses.
-func (s *strand) knowsLess(r loader.Range, other worth) bool {
+func (s *flat) knowsLess(r index.Range, other worth) bool {
 	switch other {
 	case proven:
 		return !s.isProven(r)
@@ -75,7 +76,7 @@ func (s *strand) knowsLess(r loader.Range, other worth) bool {
 
 // settle appends the better of two sides. If both have gaps, the end of one
 // block, what lies between the gaps and the start of the next are settled apart.
-func (s *strand) settle(x, y side) {
+func (s *flat) settle(x, y side) {
 	xFirst, xLast, xGaps := x.gaps()
 	yFirst, yLast, yGaps := y.gaps()
 	if !xGaps || !yGaps {
@@ -84,22 +85,22 @@ func (s *strand) settle(x, y side) {
 	}
 	if x.holdsBlock(x.Range) && y.holdsBlock(y.Range) {
 		// Each has what the other lacks. Both are kept, and only their last gaps and leaders are alternatives.
-		s.choose(x.part(x.From, xLast), y.part(y.From, yLast))
-		s.choose(x.part(xLast, x.To), y.part(yLast, y.To))
+		s.choose(x.within(x.From, xLast), y.within(y.From, yLast))
+		s.choose(x.within(xLast, x.To), y.within(yLast, y.To))
 		return
 	}
-	s.choose(x.part(x.From, xFirst), y.part(y.From, yFirst))
-	s.choose(x.part(xFirst, xLast), y.part(yFirst, yLast))
-	s.choose(x.part(xLast, x.To), y.part(yLast, y.To))
+	s.choose(x.within(x.From, xFirst), y.within(y.From, yFirst))
+	s.choose(x.within(xFirst, xLast), y.within(yFirst, yLast))
+	s.choose(x.within(xLast, x.To), y.within(yLast, y.To))
 }
 
-func (s *strand) choose(x, y side) {
+func (s *flat) choose(x, y side) {
 	if x.Len() == 0 && y.Len() == 0 {
 		return
 	}
 	if !s.dependent && x.holdsBlock(x.Range) && y.holdsBlock(y.Range) { // each has what the other lacks
-		s.add(x.strand, x.Range)
-		s.add(y.strand, y.Range)
+		s.add(x.flat, x.Range)
+		s.add(y.flat, y.Range)
 		return
 	}
 	xProven, yProven := x.isProven(x.Range), y.isProven(y.Range)
@@ -127,7 +128,7 @@ func (s *strand) choose(x, y side) {
 		x, y = y, x
 	}
 	from := len(s.pulses)
-	s.add(x.strand, x.Range)
+	s.add(x.flat, x.Range)
 	if xProven != yProven || xFrames != yFrames || long || y.nats(x) <= 0 || x.data()+y.data() == 0 {
 		return
 	}
@@ -137,6 +138,6 @@ func (s *strand) choose(x, y side) {
 		s.confidence[i] = min(s.confidence[i], lead)
 	}
 	if !xProven && from > 0 {
-		s.rivals = append(s.rivals, reel.Rival{Range: loader.Range{From: from, To: len(s.pulses)}, Pulses: slices.Clone(y.pulses[y.From:y.To]), Confidence: lead})
+		s.rivals = append(s.rivals, reel.Rival{Range: index.Range{From: from, To: len(s.pulses)}, Pulses: slices.Clone(y.pulses[y.From:y.To]), Confidence: lead})
 	}
 }

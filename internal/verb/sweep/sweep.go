@@ -192,7 +192,8 @@ func (s *Sweep) judge(i int) {
 		if r.known && r.status.Sound() && (len(passed) > 1 || !passed[r.crc]) {
 			r.status = reel.Unsure
 		}
-		if t.Statuses = append(t.Statuses, r.status); r.status.Sound() {
+		t.Statuses = append(t.Statuses, r.status)
+		if r.status.Sound() {
 			t.Sound++
 		}
 	}

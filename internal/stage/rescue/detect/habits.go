@@ -33,7 +33,8 @@ func LearnHabits(pulses []Pulse, classes int) *Habits {
 	var past history
 	total, repeats := float32(classes), 0
 	for _, p := range pulses {
-		if repeats++; p.Class != past.ago(period) {
+		repeats++
+		if p.Class != past.ago(period) {
 			repeats = 0
 		}
 		if repeats < inRun && p.Class < MaxClasses {

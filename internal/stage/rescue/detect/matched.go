@@ -30,7 +30,7 @@ type Step struct {
 	Response *Response
 	Band     float32 // the share of the spectrum that the noise fills
 	Weight   float32 // 1 over the variance that the noise would have if it filled all
-	Usual    float32 // the weighted squared error that the right train would leave at each sample
+	Usual    float32 // the weighted squared error that the right path would leave at each sample
 	Odd      bool    // a pulse of any width may start here
 	Quiet    bool    // so may a pause
 }
@@ -90,7 +90,7 @@ func (m *Matched) memory() int { return 3 }
 
 func (m *Matched) stepAt(sample int) *Step { return &m.steps[min(sample/StepSize, len(m.steps)-1)] }
 
-// usual returns the misfit that the right train has up to a sample.
+// usual returns the misfit that the right path has up to a sample.
 func (m *Matched) usual(sample int) float64 {
 	return m.expected[sample/StepSize] + float64(sample%StepSize)*float64(m.stepAt(sample).Usual)
 }
@@ -121,12 +121,14 @@ func (m *Matched) recall(nodes []node, n *node, next float32, size int) {
 			next = 0
 		} else {
 			m.addEdge(past, at, next-1)
-			if next = 1; e.prev >= 0 {
+			next = 1
+			if e.prev >= 0 {
 				m.addEdge(past, max(0, at-width/2), 2)
 				next = -1
 			}
 		}
-		if at -= width; e.prev < 0 {
+		at -= width
+		if e.prev < 0 {
 			break
 		}
 	}

@@ -1,4 +1,4 @@
-// Package detect finds the train of whole pulses that best matches a waveform.
+// Package detect finds the path of whole pulses that best matches a waveform.
 //
 // It is a Viterbi search in which a node is a time and an arc is one pulse. Every
 // surviving path follows the tape's speed for itself, so no single zero crossing
@@ -25,7 +25,7 @@ type Model struct {
 	// It should be no more than is needed: in a pilot, quite the wrong pace can fit nearly as well.
 	Sway float32
 
-	// Guide, if any, is an earlier train. The search starts at its pace, and a path that has lost the signal jumps to its timing.
+	// Guide, if any, is an earlier path. The search starts at its pace, and a path that has lost the signal jumps to its timing.
 	Guide []Pulse
 
 	// Fit is the score for each sample that a Square usually has on this tape. A path that does as well is sure of its pace.
@@ -39,7 +39,7 @@ type Model struct {
 // paceAt returns the guide's pace after a time.
 func (m *Model) paceAt(at float64) float32 {
 	const sample = 96 // pulses
-	guide := Train{Pulses: m.Guide}
+	guide := Path{Pulses: m.Guide}
 	i := guide.IndexAt(at)
 	var paces []float32
 	for _, p := range m.Guide[i:min(len(m.Guide), i+sample)] {
@@ -113,9 +113,9 @@ type Searcher struct {
 	states     [classStates][MaxClasses]uint8
 }
 
-// Search returns the best train from one time to another. Paths that fall
+// Search returns the best path from one time to another. Paths that fall
 // further than beam behind the best are dropped, so no margin exceeds it.
-func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32) Train {
+func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32) Path {
 	s.reset(m, metric.memory(), from, to, beam)
 	pace := m.paceAt(from)
 	for b := range int(float64(m.Widths[len(m.Widths)-1]) * s.perBucket) {
@@ -128,7 +128,8 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 		slot := s.bucket % ringSize
 		for ; s.occupied[slot] != 0; s.occupied[slot] &= s.occupied[slot] - 1 {
 			n := &s.ring[slot][bits.TrailingZeros32(s.occupied[slot])]
-			switch s.waiting--; {
+			s.waiting--
+			switch {
 			case n.at >= to && n.score > last.score:
 				last = *n
 			case n.at < to && (s.behind(n) <= beam || s.waiting == 0):
@@ -249,9 +250,9 @@ func (s *Searcher) offer(bucket int, n *node) {
 }
 
 // trace follows the winning path back, and lays each rival's margin on the pulses where it differs.
-func (s *Searcher) trace(metric Metric, last node) Train {
+func (s *Searcher) trace(metric Metric, last node) Path {
 	if last.prev < 0 {
-		return Train{}
+		return Path{}
 	}
 	s.nodes = append(s.nodes, last)
 	var indexes []int32
@@ -264,7 +265,7 @@ func (s *Searcher) trace(metric Metric, last node) Train {
 		path[i] = s.nodes[index]
 	}
 	metric.smooth(&s.Model, path)
-	t := Train{Start: path[0].at, Score: last.score, Pulses: make([]Pulse, len(path)-1)}
+	t := Path{Start: path[0].at, Score: last.score, Pulses: make([]Pulse, len(path)-1)}
 	for i := range t.Pulses {
 		n := &path[i+1]
 		n.at = max(n.at, path[i].at+1) // a jump to the guide's timing can overtake a short pulse
@@ -277,7 +278,7 @@ func (s *Searcher) trace(metric Metric, last node) Train {
 }
 
 // addRival records the rival that met the winner at node n, which follows the nodes of path.
-func (s *Searcher) addRival(t *Train, path []int32, n *node) {
+func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 	const longest = 256 // pulses
 	var widths []float32
 	from := len(path) - 1

@@ -93,7 +93,8 @@ func (q *Square) extend(s *Searcher, from int32) {
 		next.at += float64(w + phaseGain*miss)
 		next.score += float64(gain)
 		next.fit += (gain/w - n.fit) * forget
-		if s.setPace(&next, n.pace+paceGain*miss/w); next.fit > goodFit {
+		s.setPace(&next, n.pace+paceGain*miss/w)
+		if next.fit > goodFit {
 			next.home += (next.pace - next.home) * width * (1. / homeTime)
 		}
 		s.follow(&next)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 )
 
@@ -15,12 +16,6 @@ type Input struct {
 	From, To int
 	Ridge    float64 // a share of X's power: bands with less than this get little gain
 }
-
-// A Range is the samples from From up to To. The inputs must reach one sample beyond all their taps there.
-type Range struct{ From, To int }
-
-// Len returns To − From.
-func (r Range) Len() int { return r.To - r.From }
 
 // A Fit is a set of filters whose outputs add up to nearly the target.
 type Fit struct {
@@ -32,7 +27,8 @@ type Fit struct {
 const ridge = 2e-6
 
 // Solve returns the filters that best turn the inputs into the target over the ranges, or false if the inputs are empty.
-func Solve(target []float32, inputs []Input, ranges []Range) (Fit, bool) {
+// The inputs must reach one sample beyond all their taps there.
+func Solve(target []float32, inputs []Input, ranges []index.Range) (Fit, bool) {
 	starts := []int{0}
 	for i, in := range inputs {
 		starts = append(starts, starts[i]+in.To-in.From)
@@ -87,7 +83,7 @@ func Solve(target []float32, inputs []Input, ranges []Range) (Fit, bool) {
 // products fills a block of the normal matrix. Only its first row and column
 // need a pass over the samples: each other entry is the one up and to the left,
 // with a product leaving at the start of each range and one entering at its end.
-func products(block []float64, stride int, a, b Input, ranges []Range, symmetric bool) {
+func products(block []float64, stride int, a, b Input, ranges []index.Range, symmetric bool) {
 	rows, columns := a.To-a.From, b.To-b.From
 	for row := range rows {
 		first := 0

@@ -19,7 +19,7 @@ const (
 	Pause Class = MaxClasses + 1
 )
 
-// A Pulse is one pulse of a train.
+// A Pulse is one pulse of a path.
 type Pulse struct {
 	End    float64 // the time of the falling edge that closes it
 	Width  float32 // at a pace of 1
@@ -28,7 +28,7 @@ type Pulse struct {
 	Home   float32 // where the pace has lately been
 	Error  float32 // how much later than End the waveform alone would put it
 	Misfit float32 // its squared error over what the noise explains; 0 if the metric cannot tell
-	Margin float32 // the score by which the best train that differs here lost
+	Margin float32 // the score by which the best path that differs here lost
 	Class  Class
 
 	Suspect bool // it fits the waveform badly, whatever its margin; a search leaves this false
@@ -41,8 +41,8 @@ type Rival struct {
 	Margin   float32
 }
 
-// A Train is the outcome of a search.
-type Train struct {
+// A Path is the outcome of a search.
+type Path struct {
 	Start  float64
 	Pulses []Pulse
 	Rivals []Rival
@@ -50,7 +50,7 @@ type Train struct {
 }
 
 // Begin returns the time at which the i-th pulse starts.
-func (t *Train) Begin(i int) float64 {
+func (t *Path) Begin(i int) float64 {
 	if i == 0 {
 		return t.Start
 	}
@@ -58,14 +58,14 @@ func (t *Train) Begin(i int) float64 {
 }
 
 // IndexAt returns the index of the first pulse that ends at or after a time.
-func (t *Train) IndexAt(at float64) int {
+func (t *Path) IndexAt(at float64) int {
 	i, _ := slices.BinarySearchFunc(t.Pulses, at, func(p Pulse, at float64) int { return cmp.Compare(p.End, at) })
 	return i
 }
 
 // Part returns a copy of the pulses from one index up to another, moved later by some samples.
-func (t *Train) Part(from, to int, later float64) Train {
-	part := Train{Start: t.Begin(from) + later, Pulses: slices.Clone(t.Pulses[from:to])}
+func (t *Path) Part(from, to int, later float64) Path {
+	part := Path{Start: t.Begin(from) + later, Pulses: slices.Clone(t.Pulses[from:to])}
 	for i := range part.Pulses {
 		part.Pulses[i].End += later
 	}
@@ -78,8 +78,8 @@ func (t *Train) Part(from, to int, later float64) Train {
 	return part
 }
 
-// Replace puts another train in place of the pulses from one index up to another.
-func (t *Train) Replace(from, to int, with Train) {
+// Replace puts another path in place of the pulses from one index up to another.
+func (t *Path) Replace(from, to int, with Path) {
 	t.Rivals = slices.DeleteFunc(t.Rivals, func(r Rival) bool { return r.To > from && r.From < to })
 	for i := range t.Rivals {
 		if r, shift := &t.Rivals[i], len(with.Pulses)-(to-from); r.From >= to {
@@ -90,14 +90,15 @@ func (t *Train) Replace(from, to int, with Train) {
 		r.From, r.To = r.From+from, r.To+from
 		t.Rivals = append(t.Rivals, r)
 	}
-	if t.Pulses = slices.Replace(t.Pulses, from, to, with.Pulses...); from == 0 {
+	t.Pulses = slices.Replace(t.Pulses, from, to, with.Pulses...)
+	if from == 0 {
 		t.Start = with.Start
 	}
 }
 
-// Meet returns the indexes at which two trains come closest to starting a pulse together between two
+// Meet returns the indexes at which two paths come closest to starting a pulse together between two
 // times, and whether they agree there. Of places that are equally good, it takes the nearest to the first time.
-func Meet(a, b *Train, near, far float64) (i, j int, agree bool) {
+func Meet(a, b *Path, near, far float64) (i, j int, agree bool) {
 	const (
 		alike  = 3    // pulses on each side that should be the same
 		astray = 0.25 // of a pulse
@@ -124,8 +125,8 @@ func Meet(a, b *Train, near, far float64) (i, j int, agree bool) {
 	return i, j, agree
 }
 
-// Mirror turns round a train that was found in a waveform played backward, whose last sample is given.
-func (t *Train) Mirror(last float64) {
+// Mirror turns round a path that was found in a waveform played backward, whose last sample is given.
+func (t *Path) Mirror(last float64) {
 	start := last - t.Begin(len(t.Pulses))
 	for i := len(t.Pulses) - 1; i >= 0; i-- {
 		t.Pulses[i].End, t.Pulses[i].Error = last-t.Begin(i), -t.Pulses[i].Error
@@ -134,9 +135,9 @@ func (t *Train) Mirror(last float64) {
 	t.Start, t.Rivals = start, nil
 }
 
-// Temper shrinks the margins wherever the train fits the waveform worse than
+// Temper shrinks the margins wherever the path fits the waveform worse than
 // noise explains. A path can win by a mile and still be wrong, if the model is.
-func (t *Train) Temper() {
+func (t *Path) Temper() {
 	const misfitChance = 1.5 // what chance gives over four pulses
 	n := len(t.Pulses)
 	misfits := make([]float32, n+1) // running totals
@@ -156,8 +157,8 @@ func (t *Train) Temper() {
 	}
 }
 
-// Render writes the train's ideal square wave into dst, which is zero elsewhere.
-func (t *Train) Render(dst []float32) {
+// Render writes the path's ideal square wave into dst, which is zero elsewhere.
+func (t *Path) Render(dst []float32) {
 	clear(dst)
 	// Each edge goes in as its differences, and a running sum makes the wave.
 	var level float32

@@ -1,7 +1,7 @@
 // Package rescue goes back to the samples of what the quick pass could not vouch for.
 //
-// For a few seconds at a time it guesses the pulse classes, detects a train of
-// whole pulses, learns the deck's response from that train, and detects again.
+// For a few seconds at a time it guesses the pulse classes, detects a path of
+// whole pulses, learns the deck's response from that path, and detects again.
 // It chooses among its attempts by how well they explain the waveform, and never
 // by a checksum. docs/rescue.md explains the method.
 package rescue
@@ -48,8 +48,8 @@ type Options struct {
 
 func (o Options) allowed() plan { return plans[min(o.Effort, Most)] }
 
-// A Deck is a recording as rescue sees it.
-type Deck struct {
+// A Recording is a recording as rescue sees it.
+type Recording struct {
 	Options
 	Background []tape.Span // long signals that rescue took for the other side of the tape, and left out
 
@@ -63,18 +63,20 @@ type Deck struct {
 // aboveRumble is where rescue cuts the bass. Its equalisers put back what that takes from long pulses.
 const aboveRumble tape.Hertz = 330
 
-// NewDeck returns a Deck for a span of src, which is at a working rate.
-func NewDeck(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Deck {
-	d := &Deck{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mixed: mix.Apply(src), mix: mix}
+// NewRecording returns a Recording for a span of src, which is at a working rate.
+func NewRecording(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Recording {
+	rec := &Recording{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mixed: mix.Apply(src), mix: mix}
 	band := dsp.Band{Low: cmp.Or(opts.Low, aboveRumble), High: -1}
-	d.channels = []dsp.Source{dsp.Filter(d.untouched, band)}
+	rec.channels = []dsp.Source{dsp.Filter(rec.untouched, band)}
 	if src.Channels() > 1 && !opts.OneChannel {
-		d.channels = append(d.channels, dsp.Filter(dsp.Mix{Main: mix.Other}.Apply(src), band))
+		rec.channels = append(rec.channels, dsp.Filter(dsp.Mix{Main: mix.Other}.Apply(src), band))
 	}
-	return d
+	return rec
 }
 
 // filteredMix returns the channels as one, with no hum.
-func (d *Deck) filteredMix() dsp.Source { return dsp.Filter(d.mixed, dsp.Band{Low: d.Low, High: -1}) }
+func (rec *Recording) filteredMix() dsp.Source {
+	return dsp.Filter(rec.mixed, dsp.Band{Low: rec.Low, High: -1})
+}
 
-func (d *Deck) rate() float64 { return float64(d.untouched.Rate()) }
+func (rec *Recording) rate() float64 { return float64(rec.untouched.Rate()) }
