@@ -24,8 +24,9 @@ var ErrNotAudio = errors.New("not a WAV, FLAC or MP3 recording")
 
 // A Recording is a source of samples. Its methods may be called from several goroutines.
 type Recording struct {
-	file     *os.File
-	offset   int64 // of the first frame in file
+	samples  io.ReaderAt
+	file     *os.File // to close with it; nil if there is none
+	offset   int64    // of the first frame in samples
 	frames   int64
 	format   wavfile.Format
 	encoding string
@@ -71,16 +72,24 @@ func Read(r io.Reader) (*Recording, error) {
 }
 
 // openFile takes ownership of f.
-func openFile(f *os.File) (rec *Recording, err error) {
-	defer func() {
-		if err != nil || rec.file != f {
-			f.Close()
-		}
-	}()
+func openFile(f *os.File) (*Recording, error) {
+	var rec *Recording
 	info, err := f.Stat()
-	if err != nil {
-		return nil, err
+	if err == nil {
+		rec, err = New(f, info.Size())
 	}
+	if err != nil || rec.file != nil {
+		f.Close()
+	} else {
+		rec.file = f
+	}
+	return rec, err
+}
+
+// New returns the recording in the first size bytes of r. A WAV is read in
+// place, with no temporary file, so r must stay readable while it is in use.
+func New(r io.ReaderAt, size int64) (*Recording, error) {
+	f := io.NewSectionReader(r, 0, max(0, size))
 	head := make([]byte, sniffSize)
 	n, err := f.ReadAt(head, 0)
 	if err != nil && err != io.EOF {
@@ -90,7 +99,7 @@ func openFile(f *os.File) (rec *Recording, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return open(f, info.Size())
+	return open(f, f.Size())
 }
 
 // Rate returns the number of frames a second.
@@ -113,7 +122,12 @@ func (r *Recording) warn(format string, args ...any) {
 }
 
 // Close releases the file.
-func (r *Recording) Close() error { return r.file.Close() }
+func (r *Recording) Close() error {
+	if r.file == nil {
+		return nil
+	}
+	return r.file.Close()
+}
 
 var rawBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
@@ -139,7 +153,7 @@ func (r *Recording) ReadAt(dst [][]float32, frame int64) error {
 	for done := int64(0); done < count; {
 		batch := min(count-done, batchBytes/size)
 		*raw = vec.Resize(*raw, int(batch*size))
-		if _, err := r.file.ReadAt(*raw, r.offset+(first+done)*size); err != nil {
+		if n, err := r.samples.ReadAt(*raw, r.offset+(first+done)*size); n < len(*raw) {
 			return fmt.Errorf("reading samples: %w", err)
 		}
 		r.format.Decode(dst, int(at+done), *raw)

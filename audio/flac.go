@@ -63,7 +63,7 @@ func openFLAC(src *io.SectionReader) (*Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.rec = &Recording{file: spool, format: f, encoding: fmt.Sprintf("%d-bit FLAC", d.bits)}
+	d.rec = &Recording{file: spool, samples: spool, format: f, encoding: fmt.Sprintf("%d-bit FLAC", d.bits)}
 	err = par.Try(int((src.Size()+flacSegment-1)/flacSegment), d.segment)
 	switch {
 	case err != nil:

@@ -52,6 +52,7 @@ func openMP3(src *io.SectionReader) (*Recording, error) {
 	if err != nil {
 		return nil, err
 	}
+	rec.samples = rec.file
 	d := &mp3Decoder{mp3Index: index, src: src, rec: rec}
 	if err := par.Try((len(index.offsets)+mp3Segment-1)/mp3Segment, d.segment); err != nil {
 		rec.Close()

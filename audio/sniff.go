@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"os"
 	"unicode/utf8"
 
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
@@ -14,7 +13,7 @@ import (
 const sniffSize = 16 << 10
 
 // An opener reads one container format from a file of the given size.
-type opener func(f *os.File, size int64) (*Recording, error)
+type opener func(f io.ReaderAt, size int64) (*Recording, error)
 
 // foreign lists containers that we know and do not decode.
 var foreign = []struct {
@@ -56,7 +55,7 @@ func sniff(head []byte) (opener, error) {
 }
 
 // openTagged opens FLAC or MP3, either of which may follow an ID3 tag.
-func openTagged(f *os.File, size int64) (*Recording, error) {
+func openTagged(f io.ReaderAt, size int64) (*Recording, error) {
 	var head [10]byte
 	var start int64
 	for {

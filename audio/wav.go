@@ -4,18 +4,17 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
-	"os"
 
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-func openWAV(f *os.File, size int64) (*Recording, error) {
+func openWAV(f io.ReaderAt, size int64) (*Recording, error) {
 	h, err := wavfile.ReadHeader(bufio.NewReader(io.NewSectionReader(f, 0, size)))
 	if err != nil {
 		return nil, err
 	}
-	rec := &Recording{file: f, offset: h.Size, format: h.Format, encoding: h.Format.String() + " WAV"}
+	rec := &Recording{samples: f, offset: h.Size, format: h.Format, encoding: h.Format.String() + " WAV"}
 	length := func(bytes int64) tape.Seconds {
 		return tape.Seconds(bytes/int64(h.Format.FrameSize())) / tape.Seconds(h.Format.Rate)
 	}

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"context"
 	"sync"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
 
 // batch does a job for each input, several at once, and prints their messages
@@ -69,15 +71,15 @@ func open(name string, m *message) (*digitize.Input, error) {
 
 func (c *console) digitize(in *digitize.Input, s digitize.Settings) (*digitize.Result, error) {
 	s.Progress = c.progress(in.Name)
-	r, err := digitize.Run(in, s)
+	r, err := digitize.Run(context.Background(), in, s)
 	if err != nil {
 		in.Close()
 	}
 	return r, err
 }
 
-func statusOf(t *reel.Tape) exitStatus {
-	if t.Verdict() == reel.Damaged {
+func statusOf(t *catalog.Tape) exitStatus {
+	if t.Verdict() == grade.Damaged {
 		return exitDamaged
 	}
 	return exitDone

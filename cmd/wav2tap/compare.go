@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
 )
 
@@ -63,7 +63,7 @@ func (a *app) compare(inputs []string, o *options) error {
 		m.listGrid(g, false)
 		m.printf("\n%s", wrap(concludeGroup(g), 0))
 		c.say(&m)
-		if g.Verdict() == reel.Damaged || !agreed(g) {
+		if g.Verdict() == grade.Damaged || !agreed(g) {
 			status = status.and(exitDamaged)
 		}
 	}
@@ -76,7 +76,7 @@ func (a *app) compare(inputs []string, o *options) error {
 // agreed reports whether every copy is whole, and none contradicts another.
 func agreed(g *merge.Group) bool {
 	for k, c := range g.Copies {
-		if c.Verdict() == reel.Damaged || len(lacking(g, k)) > 0 {
+		if c.Verdict() == grade.Damaged || len(lacking(g, k)) > 0 {
 			return false
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
@@ -58,7 +58,7 @@ A damaged program is still saved, with "damaged" in its name.`,
 // An extraction is one file to write, and the programs that it holds.
 type extraction struct {
 	name     string
-	programs []*reel.Program
+	programs []*catalog.Program
 	content  func(io.Writer) error
 }
 
@@ -84,8 +84,8 @@ func looseFiles(r *digitize.Result, target string) (files []extraction, err erro
 	var namer extract.Namer
 	for _, p := range r.Programs {
 		if extract.Holds(p) {
-			name := filepath.Join(extractFolder(r, target), namer.Name([]*reel.Program{p}, string(p.Type)))
-			files = append(files, extraction{name, []*reel.Program{p}, fixed(extract.File(p))})
+			name := filepath.Join(extractFolder(r, target), namer.Name([]*catalog.Program{p}, string(p.Type)))
+			files = append(files, extraction{name, []*catalog.Program{p}, fixed(extract.File(p))})
 		}
 	}
 	return files, nil
@@ -169,8 +169,8 @@ func writeExtractions(guard *output.Guard, files []extraction) error {
 	return nil
 }
 
-func (m *message) listExtractions(t *reel.Tape, files []extraction, summary *tapeJSON) {
-	index := map[*reel.Program]int{}
+func (m *message) listExtractions(t *catalog.Tape, files []extraction, summary *tapeJSON) {
+	index := map[*catalog.Program]int{}
 	for i, p := range t.Programs {
 		index[p] = i
 	}
@@ -185,7 +185,7 @@ func (m *message) listExtractions(t *reel.Tape, files []extraction, summary *tap
 			if len(ranges) > 0 {
 				m.printf("%s", wrap(fmt.Sprintf("%s has bad bytes at %s", words.Title(p), strings.Join(ranges, ", ")), 2))
 			}
-			if p.Type == reel.PRG && !p.Placed && len(p.Data) > 0 && !hasSuffix(f.name, ".tap") {
+			if p.Type == catalog.PRG && !p.Placed && len(p.Data) > 0 && !hasSuffix(f.name, ".tap") {
 				m.printf("  Its load address is not on the tape; $0801 stands in for it.")
 			}
 		}

@@ -5,11 +5,12 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -24,7 +25,7 @@ type failureJSON struct {
 type tapeJSON struct {
 	Input      string        `json:"input"`
 	Output     string        `json:"output"`
-	Verdict    reel.Verdict  `json:"verdict"`
+	Verdict    grade.Verdict `json:"verdict"`
 	Machine    string        `json:"machine"`
 	Channel    string        `json:"channel"`
 	Polarity   string        `json:"polarity"`
@@ -39,18 +40,18 @@ type tapeJSON struct {
 }
 
 type programJSON struct {
-	Name     string         `json:"name"`
-	Type     reel.FileType  `json:"type"`
-	Loader   string         `json:"loader"`
-	Load     loader.Address `json:"load"`
-	Size     int            `json:"size"`
-	Start    float64        `json:"start"`
-	End      float64        `json:"end"`
-	Status   reel.Status    `json:"status"`
-	CRC32    string         `json:"crc32"`
-	Note     string         `json:"note,omitempty"`
-	BadBytes [][2]int       `json:"bad_bytes,omitempty"`
-	File     string         `json:"file,omitempty"`
+	Name     string           `json:"name"`
+	Type     catalog.FileType `json:"type"`
+	Loader   string           `json:"loader"`
+	Load     loader.Address   `json:"load"`
+	Size     int              `json:"size"`
+	Start    float64          `json:"start"`
+	End      float64          `json:"end"`
+	Status   grade.Status     `json:"status"`
+	CRC32    string           `json:"crc32"`
+	Note     string           `json:"note,omitempty"`
+	BadBytes [][2]int         `json:"bad_bytes,omitempty"`
+	File     string           `json:"file,omitempty"`
 }
 
 type blockJSON struct {
@@ -61,7 +62,7 @@ type blockJSON struct {
 	Size       int            `json:"size"`
 	Start      float64        `json:"start"`
 	End        float64        `json:"end"`
-	Status     reel.Status    `json:"status"`
+	Status     grade.Status   `json:"status"`
 	CRC32      string         `json:"crc32"`
 	Copy       int            `json:"copy,omitempty"`
 	Missing    bool           `json:"missing,omitempty"`
@@ -90,7 +91,7 @@ func resultJSON(r *digitize.Result, output string) tapeJSON {
 	return j
 }
 
-func describeTape(t *reel.Tape, input, output string) tapeJSON {
+func describeTape(t *catalog.Tape, input, output string) tapeJSON {
 	j := tapeJSON{
 		Input: input, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3),
 		Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
@@ -112,10 +113,10 @@ func describeTape(t *reel.Tape, input, output string) tapeJSON {
 	return j
 }
 
-func describeBlock(b *reel.Block, m tape.Machine) blockJSON {
+func describeBlock(b *catalog.Block, m tape.Machine) blockJSON {
 	j := blockJSON{
 		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
-		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status, Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued(),
+		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status, Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued,
 		From: b.Sources, Note: b.Note, BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
 		BadSeconds: timeRanges(b.Spots), Separation: rounded(b.Separation(), 1),
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
 
 // describeInput prints what an input is, and what was guessed about it.
@@ -36,7 +36,7 @@ func inputFacts(r *digitize.Result) []string {
 }
 
 // listTape prints the programs, with their blocks if wanted, and then the verdict.
-func (m *message) listTape(t *reel.Tape, blocks bool) {
+func (m *message) listTape(t *catalog.Tape, blocks bool) {
 	rows := table{{"TIME", "LOADER", "NAME", "ADDRESSES", "BYTES", "STATUS"}}
 	for _, p := range t.Programs {
 		size := ""
@@ -64,7 +64,7 @@ func (m *message) listTape(t *reel.Tape, blocks bool) {
 }
 
 // summarise prints one line about a tape.
-func (m *message) summarise(name string, t *reel.Tape, output string) {
+func (m *message) summarise(name string, t *catalog.Tape, output string) {
 	if output != "" {
 		name += " -> " + output
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -88,22 +87,13 @@ func (s *shelf) oneTape() (best *merge.Group, warnings []string, refusals []fail
 	for _, f := range s.failures {
 		warnings = append(warnings, fmt.Sprintf("%s is left out: %v", inputName(f.name), f.err))
 	}
-	if i := slices.IndexFunc(s.groups, (*merge.Group).Legible); i >= 0 {
-		best = s.groups[i]
-	} else {
-		best = merge.Clearest(s.groups)
+	best, leftOut, another := merge.Choose(s.groups)
+	if another != nil {
+		err := fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them)", best.Copies[0].Name)
+		return nil, nil, []failure{{another.Copies[0].Name, err}}
 	}
-	for _, g := range s.groups {
-		switch {
-		case g == best:
-		case g.Legible():
-			err := fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them)", best.Copies[0].Name)
-			return nil, nil, []failure{{g.Copies[0].Name, err}}
-		default:
-			for _, c := range g.Copies {
-				warnings = append(warnings, inputName(c.Name)+" is left out: too little of it reads clearly to match the others")
-			}
-		}
+	for _, c := range leftOut {
+		warnings = append(warnings, inputName(c.Name)+" is left out: too little of it reads clearly to match the others")
 	}
 	return best, warnings, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"runtime/debug"
 
@@ -40,10 +41,11 @@ func (c *console) readCopies(inputs []string, o *options, needAll bool) (*shelf,
 			continue
 		}
 		copy := merge.NewCopy(name, r.Tape, r.Recording)
+		r.Tape = copy.Tape
 		s.copies, s.results[copy] = append(s.copies, copy), r
 	}
 	var err error
-	s.groups, err = merge.Groups(s.copies, merge.Options{Version: o.Version})
+	s.groups, err = merge.Groups(context.Background(), s.copies, merge.Options{Version: o.Version})
 	return s, err
 }
 

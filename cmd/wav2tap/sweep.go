@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,10 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
 	"github.com/wav2tap/wav2tap/internal/verb/sweep"
@@ -130,9 +132,9 @@ type sweepJSON struct {
 }
 
 type trialJSON struct {
-	Flags    []string      `json:"flags"`
-	Sound    int           `json:"sound"`
-	Statuses []reel.Status `json:"statuses"`
+	Flags    []string       `json:"flags"`
+	Sound    int            `json:"sound"`
+	Statuses []grade.Status `json:"statuses"`
 }
 
 func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
@@ -186,7 +188,7 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 }
 
 // bestOfSweep returns the reference's tape, with the blocks that only some setting read spliced in.
-func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*reel.Tape, error) {
+func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*catalog.Tape, error) {
 	helpers := s.Helpers()
 	if len(helpers) == 0 {
 		return s.Reference.Tape, nil
@@ -199,16 +201,16 @@ func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*r
 		}
 		copies = append(copies, merge.NewCopy(strings.Join(knobFlags(t.Knobs), " "), r.Tape, nil))
 	}
-	groups, err := merge.Groups(copies, merge.Options{Dependent: true})
+	groups, err := merge.Groups(context.Background(), copies, merge.Options{Dependent: true})
 	if err != nil {
 		return nil, err
 	}
 	return groups[0].Tape, nil
 }
 
-var statusMarks = map[reel.Status]byte{reel.Good: '#', reel.Repaired: '#', reel.Unchecked: '+', reel.Unsure: '?', reel.Bad: 'x', "": '.'}
+var statusMarks = map[grade.Status]byte{grade.Good: '#', grade.Repaired: '#', grade.Unchecked: '+', grade.Unsure: '?', grade.Bad: 'x', "": '.'}
 
-func marks(statuses []reel.Status) string {
+func marks(statuses []grade.Status) string {
 	var row []byte
 	for i, s := range statuses {
 		if i > 0 && i%10 == 0 {
@@ -222,7 +224,7 @@ func marks(statuses []reel.Status) string {
 func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	const shown = 12
 	blocks := table{{"BLOCK", "TIME", "LOADER", "NAME", "PART", "READ BY"}}
-	var automatic []reel.Status
+	var automatic []grade.Status
 	sound := 0
 	for i, b := range s.Blocks {
 		readers := len(slices.DeleteFunc(slices.Clone(s.Trials), func(t *sweep.Trial) bool { return !t.Statuses[i].Sound() }))

@@ -2,60 +2,80 @@
 package digitize
 
 import (
+	"cmp"
+	"context"
 	"slices"
 	"sync/atomic"
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Result is a digitized tape.
 type Result struct {
-	*reel.Tape
+	*catalog.Tape
 	Input     *Input
 	Mix       dsp.Mix
 	Recording *rescue.Recording // the way back to the samples; nil for an image
 }
 
 // Run digitizes an input. It is an error if nothing in it sounds like a tape.
-func Run(in *Input, s Settings) (*Result, error) {
+func Run(ctx context.Context, in *Input, s Settings) (*Result, error) {
 	span, err := s.span(in)
 	if err != nil {
 		return nil, err
 	}
 	r := &Result{Input: in}
-	setup := s.setup(in)
-	setup.End = span.End
-	var stretches []*reel.Stretch
-	if in.Image != nil {
-		stretches = imageStretches(in.Image, span, setup.Machine, s)
-	} else if stretches, err = r.quickPass(span, s); err != nil {
+	setup := s.setup(in, span)
+	measured, err := r.measure(ctx, span, setup.Machine, s)
+	if err != nil {
 		return nil, err
 	}
-	setup = reel.Identify(stretches, setup)
+	identified, setup, err := identify.All(ctx, measured, setup)
+	if err != nil {
+		return nil, err
+	}
+	rescued := rescue.Result{Stretches: identified}
 	if r.Recording != nil && !s.Raw {
-		stretches, err = r.Recording.Rescue(stretches, setup, s.meter("rescuing"))
+		rescued, err = r.Recording.Rescue(ctx, identified, setup, s.meter("rescuing"))
 		if err != nil {
 			return nil, err
 		}
-		setup = reel.Identify(stretches, setup)
+		rescued.Stretches, setup = identify.Together(rescued.Stretches, setup)
 	}
-	r.Tape = reel.Assemble(stretches, span, reel.Options{Setup: setup, Version: s.version(in, setup.Machine), Raw: s.Raw, Image: in.Image != nil})
-	if err := r.requireData(span); err != nil {
+	restored := restore.New(rescued.Stretches, span, s.restoring(in, setup))
+	r.Tape = catalog.New(restored, rescued.LeftOut)
+	if err := cmp.Or(ctx.Err(), r.requireData(span)); err != nil {
 		return nil, err
 	}
-	if r.Recording != nil {
-		r.LeftOut, err = r.Recording.Background, r.Recording.Diagnose(r.Tape)
-	}
-	return r, err
+	return r, r.diagnose()
 }
 
-// quickPass turns samples into stretches of pulses, by timing zero crossings.
-func (r *Result) quickPass(span tape.Span, s Settings) (stretches []*reel.Stretch, err error) {
-	src := dsp.Resample(r.Input.Sound)
+// diagnose names the likely cause of each block's damage, where there are samples to show it.
+func (r *Result) diagnose() error {
+	if r.Recording == nil {
+		return nil
+	}
+	causes, err := r.Recording.Causes(r.Tape)
+	for i, cause := range causes {
+		r.Blocks[i].Cause = cause
+	}
+	return err
+}
+
+// measure returns the input's stretches. For a recording that is the quick pass, which times zero crossings.
+func (r *Result) measure(ctx context.Context, span tape.Span, m tape.Machine, s Settings) (stretches []*measure.Stretch, err error) {
+	if r.Input.Image != nil {
+		return imageStretches(r.Input.Image, span, m, s), nil
+	}
+	src := dsp.Resample(stoppable{r.Input.Sound, ctx})
 	r.Mix, err = s.mix(src)
 	if err != nil {
 		return nil, err
@@ -77,7 +97,20 @@ func (r *Result) quickPass(span tape.Span, s Settings) (stretches []*reel.Stretc
 	if err != nil {
 		return nil, err
 	}
-	return reel.FromBursts(bursts, s.Polarity, s.keepsHalves()), nil
+	return measure.FromBursts(bursts, s.Polarity, s.keepsHalves()), nil
+}
+
+// A stoppable is a source that fails once a context ends, and so stops every stage that reads samples.
+type stoppable struct {
+	dsp.Source
+	ctx context.Context
+}
+
+func (s stoppable) ReadAt(dst [][]float32, frame int64) error {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	return s.Source.ReadAt(dst, frame)
 }
 
 // keepsHalves reports whether half-waves are wanted even where they are equal.
@@ -95,8 +128,8 @@ func (s Settings) meter(stage string) func(share float64) {
 func (r *Result) Polarity() string {
 	var seen []edge.Polarity
 	for _, b := range r.Blocks {
-		if r.Recording != nil && b.Stretch != nil && b.Status != reel.Bad && !slices.Contains(seen, b.Stretch.Polarity) {
-			seen = append(seen, b.Stretch.Polarity)
+		if r.Recording != nil && b.Status != grade.Bad && !slices.Contains(seen, r.StretchOf(b).Polarity) {
+			seen = append(seen, r.StretchOf(b).Polarity)
 		}
 	}
 	switch {

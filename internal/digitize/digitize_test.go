@@ -10,12 +10,13 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
@@ -45,7 +46,7 @@ func pulsesOf(r *digitize.Result) []tape.Pulse {
 }
 
 func holds(r *digitize.Result, data []byte) bool {
-	return slices.ContainsFunc(r.Programs, func(p *reel.Program) bool { return p.Status.Sound() && bytes.HasPrefix(p.Data, data) })
+	return slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.Status.Sound() && bytes.HasPrefix(p.Data, data) })
 }
 
 // contains reports whether some pulses are in a TAP, each within a tenth of its width.
@@ -73,7 +74,7 @@ func TestEveryFormatSurvivesPlayAndConvert(t *testing.T) {
 			if !holds(checked, file.Data) || last.Format.Name != f.Name || last.Load != file.Load || checked.Machine != m {
 				t.Errorf("got %s at $%04X, %s, for %v", last.Format.Name, last.Load, last.Status, checked.Machine)
 			}
-			if r.Verdict() == reel.Damaged || r.Verdict() != checked.Verdict() || r.Magic() != checked.Magic() || math.Abs(r.MeanSpeed()-1.05) > 0.015 {
+			if r.Verdict() == grade.Damaged || r.Verdict() != checked.Verdict() || r.Magic() != checked.Magic() || math.Abs(r.MeanSpeed()-1.05) > 0.015 {
 				t.Errorf("converting says %s at speed %.3f, and checking says %s", r.Verdict(), r.MeanSpeed(), checked.Verdict())
 			}
 		})
@@ -92,7 +93,7 @@ func mixed(seed uint64) (all, foreign []tape.Pulse) {
 func requireMixed(t *testing.T, r *digitize.Result, seed uint64) {
 	t.Helper()
 	_, foreign := mixed(seed)
-	if len(r.Programs) != 4 || r.Verdict() != reel.Unverified || !holds(r, fixture.Bytes(seed, 400)) || !contains(pulsesOf(r), foreign) {
+	if len(r.Programs) != 4 || r.Verdict() != grade.Unverified || !holds(r, fixture.Bytes(seed, 400)) || !contains(pulsesOf(r), foreign) {
 		for _, p := range r.Programs {
 			t.Logf("%v %s %s %s", p.Start, p.Blocks[0].Loader(), p.Status, p.Note)
 		}
@@ -157,11 +158,11 @@ func TestSameOnAnyNumberOfCores(t *testing.T) {
 func TestRawKeepsTheMeasuredWidths(t *testing.T) {
 	pulses := fixture.Encode("accolade", fixture.File("", 1, 200))
 	r := run(t, recording(pulses, deck.Wear{Speed: 1.1}), asIs)
-	if got := pulsesOf(r)[100] / pulses[99]; math.Abs(float64(got)*1.1-1) > 0.02 || r.Verdict() != reel.Verified {
+	if got := pulsesOf(r)[100] / pulses[99]; math.Abs(float64(got)*1.1-1) > 0.02 || r.Verdict() != grade.Verified {
 		t.Errorf("a pulse is %.3f of its width, and the tape is %s", got, r.Verdict())
 	}
 	// This fast, the real loader would take every long pulse for a short one.
-	if r := run(t, recording(pulses, deck.Wear{Speed: 1.3}), asIs); r.Verdict() != reel.Damaged || !r.Blocks[0].Repairable {
+	if r := run(t, recording(pulses, deck.Wear{Speed: 1.3}), asIs); r.Verdict() != grade.Damaged || !r.Blocks[0].Repairable {
 		t.Errorf("at 30%% fast the raw tape is %s", r.Verdict())
 	}
 }
@@ -177,7 +178,7 @@ func TestHalfWavesOfAC16Turbo(t *testing.T) {
 		turbo = append(turbo, tape.Pulse(13+8*(b&1))*c16.Unit())
 	}
 	r := run(t, fixture.WAV(deck.Play(deck.Tape{Pulses: append(halves, turbo...), Halves: true}, fixture.Rate, deck.Wear{Speed: 0.96})), usual)
-	if r.Machine != c16 || r.Version != 2 || r.Verdict() != reel.Unverified || !contains(pulsesOf(r), turbo[4:len(turbo)-4]) {
+	if r.Machine != c16 || r.Version != 2 || r.Verdict() != grade.Unverified || !contains(pulsesOf(r), turbo[4:len(turbo)-4]) {
 		t.Errorf("%v, version %d, %s; or the half-waves are lost", r.Machine, r.Version, r.Verdict())
 	}
 }

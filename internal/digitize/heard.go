@@ -9,10 +9,12 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -38,18 +40,23 @@ func (r *Result) requireData(span tape.Span) error {
 
 // soundsLikeTape reports whether a stretch has a known block, clear data in any
 // format, or a leader that runs into a long signal which cannot be read.
-func soundsLikeTape(s *reel.Stretch) bool {
-	const longEnough tape.Seconds = 1
+func soundsLikeTape(s *restore.Stretch) bool {
+	const (
+		longEnough tape.Seconds = 1
+
+		// The ROMs' leaders have pulses of 310 to 480 µs. A deck that runs fast shortens them; a longer tone may be a note.
+		shortestLeader, longestLeader tape.Pulse = 270, 480
+	)
 	leader := false
 	for _, p := range s.Parts {
 		long := s.SpanOf(p.Range).Length() > longEnough
 		switch {
-		case p.Nature == reel.Known && (p.Status.Sound() || p.Block.Unmistakable()),
-			(p.Nature == reel.Known || p.Nature == reel.Foreign) && isData(s, p),
-			leader && long && p.Status == reel.Bad:
+		case p.Nature == identify.Known && (p.Status.Sound() || p.Block.Unmistakable()),
+			(p.Nature == identify.Known || p.Nature == identify.Foreign) && isData(s, p),
+			leader && long && p.Status == grade.Bad:
 			return true
-		case p.Nature == reel.Filler && long:
-			leader = len(p.Classes) == 1 && p.Classes[0].Width > 270 && p.Classes[0].Width < 480
+		case p.Nature == identify.Filler && long:
+			leader = len(p.Classes) == 1 && p.Classes[0].Width > shortestLeader && p.Classes[0].Width < longestLeader
 		case long:
 			leader = false
 		}
@@ -58,13 +65,13 @@ func soundsLikeTape(s *reel.Stretch) bool {
 }
 
 // isData tells data from music. Somewhere, data has a few classes that change every few pulses, in no fixed pattern.
-func isData(s *reel.Stretch, p reel.Part) bool {
+func isData(s *restore.Stretch, p *restore.Part) bool {
 	const (
 		window  = 256 // pulses
 		longest = 900 // µs, for the shortest class
 	)
 	wanted := 1
-	if p.Status == reel.Bad && p.Len() > 4*window { // a search can make one window of anything
+	if p.Status == grade.Bad && p.Len() > 4*window { // a search can make one window of anything
 		wanted = 3
 	}
 	for from := p.From; from < p.To && wanted > 0; from += window / 2 {
@@ -84,11 +91,11 @@ func isData(s *reel.Stretch, p reel.Part) bool {
 
 // isIrregular reports whether pulses change often, and do not repeat as the waves of a note or a chord do.
 func isIrregular(pulses []tape.Pulse) bool {
-	const longestPeriod, fewest = 24, 16
+	const longestPeriod, fewest, change = 24, 16, 0.15 // pulses; changes; of the width
 	for period := 1; period <= longestPeriod; period++ {
 		changes := 0
 		for i := period; i < len(pulses); i++ {
-			if math.Abs(float64(pulses[i]/pulses[i-period])-1) > 0.15 {
+			if math.Abs(float64(pulses[i]/pulses[i-period])-1) > change {
 				changes++
 			}
 		}
@@ -103,7 +110,8 @@ func (r *Result) describeSound(span tape.Span) (string, error) {
 	const (
 		excerpts = 64
 		frames   = 4096
-		silent   = -80 // dBFS
+		silent   = -80  // dBFS
+		repeats  = 0.45 // the correlation of a note with itself, a period on
 	)
 	if span.Length() == 0 {
 		return "the recording has no samples; record it again", nil
@@ -120,15 +128,17 @@ func (r *Result) describeSound(span tape.Span) (string, error) {
 		power := vec.Dot(x[0], x[0])
 		powers = append(powers, power/frames)
 		for lag := 40; lag < frames/8; lag++ { // a note repeats, and hiss does not
-			if vec.Dot(x[0][lag:], x[0]) > 0.45*power {
+			if vec.Dot(x[0][lag:], x[0]) > repeats*power {
 				tonal++
 				break
 			}
 		}
 	}
 	level := tone.InDecibels(math.Sqrt(slices.Max(powers)))
-	steady := slices.ContainsFunc(r.Stretches, func(s *reel.Stretch) bool {
-		return slices.ContainsFunc(s.Parts, func(p reel.Part) bool { return p.Nature == reel.Filler && s.SpanOf(p.Range).Length() > span.Length()/3 })
+	steady := slices.ContainsFunc(r.Stretches, func(s *restore.Stretch) bool {
+		return slices.ContainsFunc(s.Parts, func(p *restore.Part) bool {
+			return p.Nature == identify.Filler && s.SpanOf(p.Range).Length() > span.Length()/3
+		})
 	})
 	switch {
 	case level < silent:

@@ -8,12 +8,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
@@ -26,7 +27,7 @@ func TestMissingHalvesOfAFile(t *testing.T) {
 		split := blocks[len(blocks)/2].Lead
 		for want, part := range map[string][]tape.Pulse{"data is missing": pulses[:split], "header is missing": pulses[split:]} {
 			r := run(t, fixture.TAP(part), asIs)
-			if r.Verdict() != reel.Damaged || len(r.Programs) != 1 || !strings.Contains(r.Programs[0].Note, want) {
+			if r.Verdict() != grade.Damaged || len(r.Programs) != 1 || !strings.Contains(r.Programs[0].Note, want) {
 				t.Errorf("%s: %s, %q; want %q", id, r.Verdict(), r.Programs[0].Note, want)
 			}
 		}
@@ -44,7 +45,7 @@ func TestLossesThatPassEveryChecksum(t *testing.T) {
 		"data, and the next header": slices.Concat(cut("rom", long, 2, 4), cut("rom", short, 0, 2)),
 		"the last pages":            cut("novaload-special", long, 2, 4),
 	} {
-		if r := run(t, fixture.TAP(pulses), asIs); r.Verdict() != reel.Damaged {
+		if r := run(t, fixture.TAP(pulses), asIs); r.Verdict() != grade.Damaged {
 			t.Errorf("without %s, the tape is %s", name, r.Verdict())
 		}
 	}
@@ -53,7 +54,7 @@ func TestLossesThatPassEveryChecksum(t *testing.T) {
 func TestBlockOfZerosCutShort(t *testing.T) {
 	pulses := fixture.Encode("rom", loader.File{Name: []byte("ZEROS"), Load: 0x1000, Data: make([]byte, 100)})
 	first := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[2]
-	if r := run(t, fixture.TAP(pulses[:first.From+20*50]), usual); r.Verdict() != reel.Damaged {
+	if r := run(t, fixture.TAP(pulses[:first.From+20*50]), usual); r.Verdict() != grade.Damaged {
 		t.Errorf("the tape is %s, as any run of zeros passes an XOR", r.Verdict())
 	}
 }
@@ -61,7 +62,7 @@ func TestBlockOfZerosCutShort(t *testing.T) {
 func TestSEQFile(t *testing.T) {
 	text := bytes.Repeat([]byte("A LINE OF TEXT\r"), 30)
 	r := run(t, fixture.TAP(fixture.Encode("rom", loader.File{Name: []byte("NOTES"), Data: text, SEQ: true})), usual)
-	if p := r.Programs[0]; len(r.Programs) != 1 || p.Type != reel.SEQ || p.Status != reel.Good || !bytes.Equal(p.Data, text) {
+	if p := r.Programs[0]; len(r.Programs) != 1 || p.Type != catalog.SEQ || p.Status != grade.Good || !bytes.Equal(p.Data, text) {
 		t.Errorf("%d programs; a %s of %d bytes, %s", len(r.Programs), p.Type, len(p.Data), p.Status)
 	}
 }
@@ -71,11 +72,11 @@ func TestRepairOfAnImage(t *testing.T) {
 	whole := fixture.Tape(fixture.Encode("rom", file))
 	blocks := loader.Scanner{Unit: fixture.Unit}.Scan(whole, loader.Context{})
 	worn := slices.Delete(slices.Delete(slices.Clone(whole), blocks[3].From+4000, blocks[3].From+4133), blocks[2].From+999, blocks[2].From+1000)
-	if r := run(t, fixture.TAP(worn), asIs); r.Verdict() != reel.Damaged || !r.Blocks[2].Repairable {
+	if r := run(t, fixture.TAP(worn), asIs); r.Verdict() != grade.Damaged || !r.Blocks[2].Repairable {
 		t.Errorf("as it is, the image is %s", r.Verdict())
 	}
 	r := run(t, fixture.TAP(worn), usual)
-	if p := r.Programs[0]; p.Status != reel.Repaired || !bytes.Equal(p.Data, file.Data) || !bytes.Equal(written(r), written(run(t, fixture.TAP(whole), usual))) {
+	if p := r.Programs[0]; p.Status != grade.Repaired || !bytes.Equal(p.Data, file.Data) || !bytes.Equal(written(r), written(run(t, fixture.TAP(whole), usual))) {
 		t.Errorf("the program is %s, or the TAP is not the original", p.Status)
 	}
 }
@@ -86,7 +87,7 @@ func TestCopiesThatPassAndDiffer(t *testing.T) {
 	file.Data[10], file.Data[20] = file.Data[10]^3, file.Data[20]^3
 	second := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[3]
 	loader.ROM.AppendROM(pulses[:second.From], 2, file.Data, fixture.Unit)
-	if got := run(t, fixture.TAP(pulses), usual).Programs[0].Status; got != reel.Unsure {
+	if got := run(t, fixture.TAP(pulses), usual).Programs[0].Status; got != grade.Unsure {
 		t.Errorf("the program is %s", got)
 	}
 }
@@ -98,7 +99,7 @@ func TestUnknownFormatIsKeptWhole(t *testing.T) {
 	}
 	image := fixture.TAP(fixture.Tape(pulses))
 	r := run(t, image, usual)
-	if b := r.Blocks[0]; len(r.Blocks) != 1 || b.Kind != loader.Unknown || b.Status != reel.Unchecked || !bytes.Equal(written(r), image) {
+	if b := r.Blocks[0]; len(r.Blocks) != 1 || b.Kind != loader.Unknown || b.Status != grade.Unchecked || !bytes.Equal(written(r), image) {
 		t.Errorf("%d blocks, the first %s; or the image has changed", len(r.Blocks), b.Status)
 	}
 }
@@ -115,13 +116,13 @@ func TestPauseOrHoleInAnUnknownFormat(t *testing.T) {
 		}
 		for name, c := range map[string]struct {
 			pulses []tape.Pulse
-			want   reel.Verdict
+			want   grade.Verdict
 		}{
-			"before the same pilot": {paused(withRun(0x1D), pilot+8*300, 0), reel.Unverified},
-			"before another pilot":  {paused(withRun(0x66), pilot+8*300, 0), reel.Unverified},
-			"in data":               {paused(withRun(0x66), pilot+8*100, 80), reel.Damaged},
-			"in a run":              {paused(withRun(0x66), pilot+8*350, 80), reel.Damaged},
-			"in zeros":              {paused(withRun(0), pilot+8*350, 80), reel.Damaged},
+			"before the same pilot": {paused(withRun(0x1D), pilot+8*300, 0), grade.Unverified},
+			"before another pilot":  {paused(withRun(0x66), pilot+8*300, 0), grade.Unverified},
+			"in data":               {paused(withRun(0x66), pilot+8*100, 80), grade.Damaged},
+			"in a run":              {paused(withRun(0x66), pilot+8*350, 80), grade.Damaged},
+			"in zeros":              {paused(withRun(0), pilot+8*350, 80), grade.Damaged},
 		} {
 			if got := run(t, fixture.TAP(c.pulses), usual).Verdict(); got != c.want {
 				t.Errorf("with %v µs of silence %s, the tape is %s", pause, name, got)
@@ -135,7 +136,7 @@ func TestWrongPolarityInAnImage(t *testing.T) {
 	for i := range len(pulses) - 2 {
 		pulses[i] = (pulses[i] + pulses[i+1]) / 2
 	}
-	if r := run(t, fixture.TAP(pulses), asIs); r.Verdict() != reel.Damaged || !strings.Contains(r.Programs[0].Note, "polarity") {
+	if r := run(t, fixture.TAP(pulses), asIs); r.Verdict() != grade.Damaged || !strings.Contains(r.Programs[0].Note, "polarity") {
 		t.Errorf("the tape is %s: %s", r.Verdict(), r.Programs[0].Note)
 	}
 }
@@ -143,7 +144,7 @@ func TestWrongPolarityInAnImage(t *testing.T) {
 func TestCutAtEveryPulseOfALead(t *testing.T) {
 	pulses := fixture.Encode("turbotape", fixture.File("CUT", 1, 50))
 	for n := 8 * 499; n < 8*535; n++ {
-		if r, err := tryFile(t, fixture.Save(t, "cut", fixture.TAP(pulses[:n])), asIs); err == nil && r.Verdict() != reel.Damaged {
+		if r, err := tryFile(t, fixture.Save(t, "cut", fixture.TAP(pulses[:n])), asIs); err == nil && r.Verdict() != grade.Damaged {
 			t.Errorf("cut after %d pulses, it is %s", n, r.Verdict())
 		}
 	}
@@ -207,7 +208,7 @@ func FuzzSamples(f *testing.F) {
 // A test tape may hold one exact pattern, in the ratios that a wrong polarity gives, right up to its end.
 func TestEndlessPatternIsNoDamage(t *testing.T) {
 	u := fixture.Unit
-	if r := run(t, fixture.TAP(slices.Repeat([]tape.Pulse{0x20 * u, 0x40 * u, 0x60 * u, 0x40 * u}, 8000)), usual); r.Verdict() != reel.Unverified {
+	if r := run(t, fixture.TAP(slices.Repeat([]tape.Pulse{0x20 * u, 0x40 * u, 0x60 * u, 0x40 * u}, 8000)), usual); r.Verdict() != grade.Unverified {
 		t.Errorf("the tape is %s", r.Verdict())
 	}
 }

@@ -1,12 +1,9 @@
 package digitize
 
 import (
-	"bufio"
-	"errors"
+	"context"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/dsp"
@@ -14,9 +11,6 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
-
-// Stdin is the name that stands for standard input.
-const Stdin = "-"
 
 // An Input is a recording or a TAP image, known by its content.
 type Input struct {
@@ -26,79 +20,58 @@ type Input struct {
 	Encoding string
 	Warnings []string
 
-	file   io.Closer
+	files  []io.Closer
 	length tape.Seconds // of an image
 }
 
-// Open opens the named input.
-func Open(name string) (*Input, error) {
-	f := os.Stdin
-	if name != Stdin {
-		var err error
-		f, err = os.Open(name)
-		if err != nil {
-			return nil, explain(name, err)
-		}
-		defer f.Close()
-	}
-	info, err := f.Stat()
-	if err != nil {
-		return nil, explain(name, err)
-	}
-	if info.IsDir() {
-		return nil, errors.New("this is a folder; name the files in it")
-	}
-	buffered := bufio.NewReader(f)
-	head, _ := buffered.Peek(tapfile.HeaderSize) // a reader below meets any error again
-	var r io.Reader = buffered
-	inPlace := name != Stdin && info.Mode().IsRegular()
-	if inPlace {
-		if _, err := f.Seek(0, io.SeekStart); err != nil {
-			return nil, explain(name, err)
-		}
-		r = f
-	}
-	if tapfile.Signed(head) {
-		img, err := tapreader.Read(r)
-		if err != nil {
-			return nil, err
-		}
-		return &Input{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}, nil
-	}
-	var rec *audio.Recording
-	if inPlace {
-		rec, err = audio.Open(name)
+// Read reads an input that is at hand, in a file or in memory. A WAV is read in place, for as long as the input is in use.
+func Read(ctx context.Context, name string, r io.ReaderAt, size int64) (*Input, error) {
+	r = stoppableFile{r, ctx}
+	head := make([]byte, tapfile.HeaderSize)
+	n, _ := r.ReadAt(head[:min(max(0, size), tapfile.HeaderSize)], 0) // a reader below meets any error again
+	var in *Input
+	var err error
+	if tapfile.Signed(head[:n]) {
+		in, err = readImage(name, io.NewSectionReader(r, 0, size))
 	} else {
-		rec, err = audio.Read(r)
+		var rec *audio.Recording
+		rec, err = audio.New(r, size)
+		in = soundInput(name, rec)
 	}
+	if ctx.Err() != nil { // a decoder takes it for damage
+		in.Close()
+		return nil, ctx.Err()
+	}
+	return in, err
+}
+
+// A stoppableFile fails once a context ends.
+type stoppableFile struct {
+	io.ReaderAt
+	ctx context.Context
+}
+
+func (f stoppableFile) ReadAt(p []byte, offset int64) (int, error) {
+	if err := f.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return f.ReaderAt.ReadAt(p, offset)
+}
+
+func readImage(name string, r io.Reader) (*Input, error) {
+	img, err := tapreader.Read(r)
 	if err != nil {
-		return nil, explain(name, err)
+		return nil, err
 	}
-	return &Input{Name: name, Sound: rec, Encoding: rec.Encoding(), Warnings: rec.Warnings(), file: rec}, nil
+	return &Input{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}, nil
 }
 
-// explain adds the next step to an error from opening an input.
-func explain(name string, err error) error {
-	pathErr, isPath := errors.AsType[*fs.PathError](err)
-	switch {
-	case errors.Is(err, fs.ErrNotExist) && isPath && pathErr.Path == name:
-		return errors.New("no such file; check the name")
-	case isPath && pathErr.Path == name:
-		return pathErr.Err
-	case isPath:
-		return fmt.Errorf("%w; a pipe, FLAC or MP3 needs room in the temporary folder", err)
-	case errors.Is(err, audio.ErrNotAudio) && err != audio.ErrNotAudio: // it is empty, or text
-		return fmt.Errorf("%w or a TAP image; check that it is the right file", err)
-	case errors.Is(err, audio.ErrNotAudio):
-		return fmt.Errorf("%w or a TAP image; if it is audio, convert it first: %s", err, ffmpegLine(name))
-	case errors.Is(err, errors.ErrUnsupported):
-		return fmt.Errorf("%w; convert it first: %s", err, ffmpegLine(name))
+// soundInput returns the input for a recording, or nil if there is none.
+func soundInput(name string, rec *audio.Recording) *Input {
+	if rec == nil {
+		return nil
 	}
-	return err
-}
-
-func ffmpegLine(name string) string {
-	return "ffmpeg -i " + Quote(name) + " -c:a pcm_s16le converted.wav"
+	return &Input{Name: name, Sound: rec, Encoding: rec.Encoding(), Warnings: rec.Warnings(), files: []io.Closer{rec}}
 }
 
 // Length returns how long the input plays.
@@ -109,9 +82,9 @@ func (in *Input) Length() tape.Seconds {
 	return tape.Seconds(in.Sound.Frames()) / tape.Seconds(in.Sound.Rate())
 }
 
-// Close releases the input's file.
+// Close releases the input's files. The input may be nil.
 func (in *Input) Close() {
-	if in.file != nil {
-		in.file.Close()
+	for i := 0; in != nil && i < len(in.files); i++ {
+		in.files[i].Close()
 	}
 }

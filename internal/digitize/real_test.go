@@ -9,11 +9,12 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
@@ -50,7 +51,7 @@ func TestHabitsOfRealLoadersSurviveRealWear(t *testing.T) {
 			t.Parallel()
 			quirks := fixture.Quirks(1)
 			r := run(t, recording(fixture.QuirkyTape(quirks), wear), usual)
-			if lost := lostQuirks(r, quirks); lost != nil || r.Verdict() != reel.Unverified {
+			if lost := lostQuirks(r, quirks); lost != nil || r.Verdict() != grade.Unverified {
 				t.Errorf("the tape is %s, and %q are lost", r.Verdict(), lost)
 			}
 			for _, p := range r.Programs[1:] {
@@ -104,7 +105,7 @@ func TestLookAlikeIsToldByItsNeighboursSpeed(t *testing.T) {
 	// A third too fast, the first has the widths of the second.
 	for id, speed := range map[string]float64{"terminator2": 1.25, "oceannew1": 0.78} {
 		pulses := fixture.Tape(fixture.Encode("rom", fixture.File("BOOT", 1, 20)), fixture.Encode(id, fixture.File("", 1, 300)))
-		if p := run(t, recording(pulses, deck.Wear{Speed: speed, Hiss: 0.01}), usual).Programs[1]; p.Blocks[0].Loader() != id || p.Status != reel.Good {
+		if p := run(t, recording(pulses, deck.Wear{Speed: speed, Hiss: 0.01}), usual).Programs[1]; p.Blocks[0].Loader() != id || p.Status != grade.Good {
 			t.Errorf("%s is taken for %s, and is %s", id, p.Blocks[0].Loader(), p.Status)
 		}
 	}
@@ -127,7 +128,7 @@ func TestOnlyTheBytesOfAHoleAreLost(t *testing.T) {
 			for _, r := range p.Bad {
 				doubted += copy(data[r.From:r.To], file.Data[min(r.From, len(file.Data)):])
 			}
-			if p.Status != reel.Bad || !bytes.Equal(data, file.Data) || doubted > most {
+			if p.Status != grade.Bad || !bytes.Equal(data, file.Data) || doubted > most {
 				t.Errorf("%s, less %d pulses: %d bytes are %s, with %v in doubt", id, length, len(data), p.Status, p.Bad)
 			}
 		}
@@ -155,7 +156,7 @@ func TestBytesOutOfStepAreNeverCalledRight(t *testing.T) {
 func TestOtherSideIsLeftOutAndMentioned(t *testing.T) {
 	pulses := fixture.Tape(fixture.Encode("accolade", fixture.File("A", 1, 200)), []tape.Pulse{3 * tape.Second}, fixture.Encode("accolade", fixture.File("B", 2, 2000)))
 	r := run(t, recording(pulses, deck.Wear{Bleed: 0.15, Treble: 4, Hiss: 0.02}), usual)
-	if r.Verdict() != reel.Verified || !slices.ContainsFunc(r.LeftOut, func(s tape.Span) bool { return s.Start > r.Programs[0].End-0.1 && s.Length() > 3 }) {
+	if r.Verdict() != grade.Verified || !slices.ContainsFunc(r.LeftOut, func(s tape.Span) bool { return s.Start > r.Programs[0].End-0.1 && s.Length() > 3 }) {
 		t.Errorf("the tape is %s, and %v is left out", r.Verdict(), r.LeftOut)
 	}
 }
@@ -166,7 +167,7 @@ func TestCauseIsRightOrLeftOut(t *testing.T) {
 		pulses = append(pulses, 250+2*tape.Pulse(b))
 	}
 	r := run(t, recording(pulses, deck.Wear{Level: -6, Hiss: 0.01}), usual)
-	if b := r.Blocks[len(r.Blocks)-1]; b.Status.Sound() || b.Cause != (reel.Cause{}) {
+	if b := r.Blocks[len(r.Blocks)-1]; b.Status.Sound() || b.Cause != (catalog.Cause{}) {
 		t.Errorf("the block is %s, for %q", b.Status, b.Cause.Name)
 	}
 }
@@ -197,7 +198,7 @@ func TestConvertingAgainChangesNothing(t *testing.T) {
 		first := run(t, anyImage(rt), usual)
 		image := written(first)
 		checked := run(t, image, asIs)
-		if first.Verdict() == reel.Damaged || checked.Verdict() != first.Verdict() || checked.Magic() != first.Magic() {
+		if first.Verdict() == grade.Damaged || checked.Verdict() != first.Verdict() || checked.Magic() != first.Magic() {
 			rt.Errorf("converting says %s, %08x, and checking says %s, %08x", first.Verdict(), first.Magic(), checked.Verdict(), checked.Magic())
 		}
 		if !bytes.Equal(written(run(t, image, usual)), image) {

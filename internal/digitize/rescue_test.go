@@ -8,8 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -29,7 +30,7 @@ func TestRescue(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			if r, err := tryFile(t, fixture.Save(t, "input", file), quick); err == nil && r.Verdict() != reel.Damaged {
+			if r, err := tryFile(t, fixture.Save(t, "input", file), quick); err == nil && r.Verdict() != grade.Damaged {
 				t.Error("the quick pass reads it, so it tests no rescue")
 			}
 			requireMixed(t, run(t, file, usual), 3)
@@ -39,7 +40,7 @@ func TestRescue(t *testing.T) {
 
 func TestHealthyTapeIsNotRescued(t *testing.T) {
 	pulses, _ := mixed(1)
-	if r := run(t, recording(pulses, deck.Wear{Wow: 0.5, Hiss: 0.03, Treble: 1}), usual); slices.ContainsFunc(r.Blocks, (*reel.Block).Rescued) {
+	if r := run(t, recording(pulses, deck.Wear{Wow: 0.5, Hiss: 0.03, Treble: 1}), usual); slices.ContainsFunc(r.Blocks, func(b *catalog.Block) bool { return b.Rescued }) {
 		t.Error("a block was rescued")
 	}
 }
@@ -64,12 +65,12 @@ func TestNoLiesPastThePointOfFailure(t *testing.T) {
 			for _, b := range r.Blocks {
 				if truth[string(b.Payload)] {
 					right++
-				} else if b.Status == reel.Good || b.Status == reel.Repaired {
+				} else if b.Status == grade.Good || b.Status == grade.Repaired {
 					t.Errorf("the wrong block at %v is called %s", b.Start, b.Status)
 				}
 			}
 			t.Logf("%d of %d right, %s", right, blocks, r.Verdict())
-			if right < blocks && r.Verdict() != reel.Damaged {
+			if right < blocks && r.Verdict() != grade.Damaged {
 				t.Error("a loss goes unnoticed")
 			}
 		})
@@ -89,7 +90,7 @@ func TestErrorsThatTheXORCannotSee(t *testing.T) {
 		if bytes.Equal(b.Payload, file.Data) {
 			continue
 		}
-		if b.Status != reel.Unsure && b.Status != reel.Bad || len(b.Bad) == 0 || b.Bad[0].From > 100 {
+		if b.Status != grade.Unsure && b.Status != grade.Bad || len(b.Bad) == 0 || b.Bad[0].From > 100 {
 			t.Errorf("%s: the block is %s, with bytes %v in doubt", name, b.Status, b.Bad)
 		}
 	}
@@ -108,7 +109,7 @@ func TestCloseCallsThatNoChecksumCovers(t *testing.T) {
 		pulses = slices.Insert(pulses, end, slices.Repeat([]tape.Pulse{short}, 64)...) // a trailer of zeros
 		pulses[at] = short + 0.56*(long-short)
 		blocks := run(t, fixture.TAP(pulses), usual).Blocks
-		if b := blocks[len(blocks)-1]; b.Status != reel.Unsure || b.Load == file.Load && b.Size == len(file.Data) {
+		if b := blocks[len(blocks)-1]; b.Status != grade.Unsure || b.Load == file.Load && b.Size == len(file.Data) {
 			t.Errorf("%s: %d bytes at $%04X are %s", id, b.Size, b.Load, b.Status)
 		}
 	}
@@ -135,7 +136,7 @@ func TestDamageIsPlacedAndExplained(t *testing.T) {
 		return v
 	}}
 	b := run(t, fixture.WAV(hole), usual).Blocks[0]
-	if b.Status != reel.Bad || b.Cause.Name != "dropout" || len(b.Spots) == 0 || math.Abs(float64(b.Spots[0].Start)-4) > 0.02 || b.Bad[0].From < 500 {
+	if b.Status != grade.Bad || b.Cause.Name != "dropout" || len(b.Spots) == 0 || math.Abs(float64(b.Spots[0].Start)-4) > 0.02 || b.Bad[0].From < 500 {
 		t.Errorf("%s, for %q, at %v and bytes %v", b.Status, b.Cause.Name, b.Spots, b.Bad)
 	}
 	if !bytes.Equal(b.Payload[:b.Bad[0].From], fixture.Bytes(1, b.Bad[0].From)) {
@@ -154,7 +155,7 @@ func TestFaultOnTheMasterNeedsAClearSignal(t *testing.T) {
 	at := len(pulses) - 1000
 	pulses[at] = slices.Min(pulses[at:at+100]) + slices.Max(pulses[at:at+100]) - pulses[at]
 	for want, wear := range map[string]deck.Wear{"a fault in what was saved": {Hiss: 0.02}, "hiss": {Level: -16, Hiss: 0.9}} {
-		if b := run(t, recording(fixture.Tape(pulses), wear), usual).Blocks[0]; b.Status != reel.Bad || !strings.HasPrefix(b.Cause.Name, want) {
+		if b := run(t, recording(fixture.Tape(pulses), wear), usual).Blocks[0]; b.Status != grade.Bad || !strings.HasPrefix(b.Cause.Name, want) {
 			t.Errorf("%s is taken for %q in a %s block", want, b.Cause.Name, b.Status)
 		}
 	}

@@ -10,10 +10,11 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/audio"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
 
 // These tests use other people's tapes, with the Magic CRC32 that TAPClean 0.39 gives each.
@@ -40,7 +41,7 @@ func TestHyperdrive(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if p := r.Programs[0]; p.Status != reel.Repaired || p.CRC() != 0xe5b4f450 || r.Verdict() != reel.Verified || run(t, written(r), asIs).Verdict() != reel.Verified {
+	if p := r.Programs[0]; p.Status != grade.Repaired || p.CRC() != 0xe5b4f450 || r.Verdict() != grade.Verified || run(t, written(r), asIs).Verdict() != grade.Verified {
 		t.Errorf("%s is %s with the CRC %08x, and the tape is %s", p.Name, p.Status, p.CRC(), r.Verdict())
 	}
 }
@@ -64,7 +65,7 @@ func TestRealRecordingsDulledAndNoisy(t *testing.T) {
 			return x[int(t*fixture.Rate+0.5)] + float32(noise*random.NormFloat64())
 		}}), usual)
 		for _, crc := range want {
-			if !slices.ContainsFunc(r.Programs, func(p *reel.Program) bool { return p.CRC() == crc && p.Status.Sound() }) {
+			if !slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.CRC() == crc && p.Status.Sound() }) {
 				t.Errorf("%s: the program %08x is lost", name, crc)
 			}
 		}

@@ -7,8 +7,9 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -45,14 +46,18 @@ type Settings struct {
 	Progress func(stage string, share float64)
 }
 
-func (s Settings) setup(in *Input) reel.Setup {
-	setup := reel.Setup{Speed: s.Speed}
+func (s Settings) setup(in *Input, span tape.Span) identify.Setup {
+	setup := identify.Setup{Speed: s.Speed, End: span.End}
 	if s.Machine != nil {
 		setup.Machine, setup.Stated = *s.Machine, true
 	} else if in.Image != nil {
 		setup.Machine = in.Image.Machine
 	}
 	return setup
+}
+
+func (s Settings) restoring(in *Input, setup identify.Setup) restore.Options {
+	return restore.Options{Setup: setup, Version: s.version(in, setup.Machine), Raw: s.Raw, Image: in.Image != nil}
 }
 
 func (s Settings) version(in *Input, m tape.Machine) int {
@@ -68,7 +73,7 @@ func (s Settings) version(in *Input, m tape.Machine) int {
 func (s Settings) span(in *Input) (tape.Span, error) {
 	length := in.Length()
 	if s.Span.Start > 0 && s.Span.Start >= length {
-		return tape.Span{}, fmt.Errorf("it lasts only %v, and --start is %v", length, s.Span.Start)
+		return tape.Span{}, fmt.Errorf("it lasts only %v, and was to be read from %v", length, s.Span.Start)
 	}
 	return tape.Span{Start: s.Span.Start, End: min(cmp.Or(s.Span.End, length), length)}, nil
 }
@@ -77,7 +82,7 @@ func (s Settings) span(in *Input) (tape.Span, error) {
 func (k Knobs) mix(src dsp.Source) (dsp.Mix, error) {
 	switch {
 	case int(k.Channel) > src.Channels() || k.Channel == BothChannels && src.Channels() == 1:
-		return dsp.Mix{}, fmt.Errorf("it has no such channel, only %d; leave out --channel", src.Channels())
+		return dsp.Mix{}, fmt.Errorf("it has no such channel, only %d; let one be chosen", src.Channels())
 	case k.Channel > 0:
 		return dsp.Mix{Main: int(k.Channel) - 1}, nil
 	}

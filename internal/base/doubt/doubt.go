@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -113,4 +114,29 @@ func Grade(confidence []Confidence, pulses []tape.Pulse, classes []calib.Class) 
 	for i, p := range pulses {
 		confidence[i] = min(confidence[i], table[min(uint(int(p*(1./step))), uint(len(table)-1))])
 	}
+}
+
+// Places returns the ranges of shaky pulses, joined where fewer than so many lie between.
+func Places(confidence []Confidence, near int) (list []index.Range) {
+	for i, c := range confidence {
+		if c >= Shaky {
+			continue
+		}
+		if n := len(list); n > 0 && i-list[n-1].To < near {
+			list[n-1].To = i + 1
+		} else {
+			list = append(list, index.Range{From: i, To: i + 1})
+		}
+	}
+	return list
+}
+
+// PlacesIn is like Places for a range of the pulses, with those a few bytes apart joined.
+func PlacesIn(confidence []Confidence, r index.Range) []index.Range {
+	const near = 64 // pulses
+	list := Places(confidence[r.From:r.To], near)
+	for i := range list {
+		list[i] = list[i].Shifted(r.From)
+	}
+	return list
 }

@@ -78,6 +78,15 @@ type Block struct {
 // A Fix gives the class that a pulse should have had.
 type Fix struct{ At, Class int }
 
+// Clone returns a block that can be changed without changing b. They share their slices.
+func (b *Block) Clone() *Block {
+	clone := *b
+	if b.ROM != nil {
+		clone.ROM = new(*b.ROM)
+	}
+	return &clone
+}
+
 // Whole reports whether the block is complete and no checksum speaks against it.
 func (b *Block) Whole() bool { return !b.Cut && b.Check != Failed }
 

@@ -14,8 +14,9 @@ import (
 	"golang.org/x/image/font/basicfont"
 	"golang.org/x/image/math/fixed"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -24,8 +25,8 @@ var (
 	plotArea = image.Rect(56, 76, 1384, 548)
 
 	ink, rule   = color.RGBA{0x1c, 0x24, 0x33, 0xff}, color.RGBA{0xe3, 0xe6, 0xeb, 0xff}
-	statusInks  = map[reel.Status]color.RGBA{reel.Good: {0xbf, 0xe6, 0xcc, 0xff}, reel.Repaired: {0xc3, 0xdc, 0xf7, 0xff}, reel.Unchecked: {0xdd, 0xe0, 0xe6, 0xff}, reel.Unsure: {0xfb, 0xdf, 0x9c, 0xff}, reel.Bad: {0xf6, 0xb4, 0xae, 0xff}}
-	statusSigns = map[reel.Status]string{reel.Good: "=", reel.Repaired: "+", reel.Unchecked: "o", reel.Unsure: "?", reel.Bad: "X"}
+	statusInks  = map[grade.Status]color.RGBA{grade.Good: {0xbf, 0xe6, 0xcc, 0xff}, grade.Repaired: {0xc3, 0xdc, 0xf7, 0xff}, grade.Unchecked: {0xdd, 0xe0, 0xe6, 0xff}, grade.Unsure: {0xfb, 0xdf, 0x9c, 0xff}, grade.Bad: {0xf6, 0xb4, 0xae, 0xff}}
+	statusSigns = map[grade.Status]string{grade.Good: "=", grade.Repaired: "+", grade.Unchecked: "o", grade.Unsure: "?", grade.Bad: "X"}
 )
 
 const letterWidth = 7 // pixels
@@ -103,13 +104,13 @@ func (p plot) axes(unit tape.Pulse) {
 }
 
 // dots draws the pulses, darker where there are more, and so that a lone one still shows.
-func (p plot) dots(t *reel.Tape) {
+func (p plot) dots(t *catalog.Tape) {
 	counts := map[image.Point]int{}
 	most := 1
 	for _, s := range t.Stretches {
-		for _, trace := range s.Measured() {
-			at := trace.Start
-			for _, width := range trace.Pulses {
+		for _, timeline := range s.Crossings {
+			at := timeline.Start
+			for _, width := range timeline.Lengths() {
 				point := image.Pt(p.x(at), p.y(min(width, p.top)))
 				counts[point]++
 				most, at = max(most, counts[point]), at+width.Seconds()

@@ -5,7 +5,8 @@ import (
 	"compress/flate"
 	"math"
 
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -36,7 +37,7 @@ func round[T ~float64](v T, places int) float64 {
 }
 
 // packPulses packs a tape's pulses as finely as a budget of bytes allows.
-func packPulses(t *reel.Tape, budget int) pulseData {
+func packPulses(t *catalog.Tape, budget int) pulseData {
 	const coarsest, chunkCost = 32, 40
 	for step := 1; ; step *= 2 {
 		p := packer{unit: t.Machine.Unit()}
@@ -82,15 +83,15 @@ func (p *packer) cut(pulses []tape.Pulse, visit func(from, to int)) {
 	}
 }
 
-func (p *packer) addStretch(s *reel.Stretch, step int) {
-	paired := len(s.Raw) == len(s.Pulses) && !s.Rescued
-	for _, trace := range s.Measured() {
-		at, done := trace.Start, 0
-		p.cut(trace.Pulses, func(from, to int) {
-			start := at + tape.Duration(trace.Pulses[done:from])
-			at, done = start+tape.Duration(trace.Pulses[from:to]), to
+func (p *packer) addStretch(s *restore.Stretch, step int) {
+	paired := s.OneForOne() && !s.Rescued
+	for _, timeline := range s.Crossings {
+		measured, at, done := timeline.Lengths(), timeline.Start, 0
+		p.cut(measured, func(from, to int) {
+			start := at + tape.Duration(measured[done:from])
+			at, done = start+tape.Duration(measured[from:to]), to
 			c := chunk{Start: round(start, 6), End: round(at, 6), Measured: to - from}
-			for _, width := range trace.Pulses[from:to] {
+			for _, width := range measured[from:to] {
 				p.measured = append(p.measured, p.units(width, step))
 			}
 			if paired {

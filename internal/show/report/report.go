@@ -10,10 +10,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/show/report/basic"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
 )
@@ -22,7 +23,7 @@ import (
 type Subject struct {
 	Title     string
 	Facts     []string // about the input
-	Tape      *reel.Tape
+	Tape      *catalog.Tape
 	Recording *rescue.Recording // nil if there are no samples
 	Group     *merge.Group      // nil unless the tape was merged
 }
@@ -31,10 +32,10 @@ type Subject struct {
 var assets embed.FS
 
 // marks stand beside every status, so that none is shown by colour alone.
-var marks = map[reel.Status]string{reel.Good: "✓", reel.Repaired: "+", reel.Unchecked: "○", reel.Unsure: "?", reel.Bad: "✗"}
+var marks = map[grade.Status]string{grade.Good: "✓", grade.Repaired: "+", grade.Unchecked: "○", grade.Unsure: "?", grade.Bad: "✗"}
 
 type pageProgram struct {
-	*reel.Program
+	*catalog.Program
 	Listing string
 }
 
@@ -57,11 +58,11 @@ type pageData struct {
 }
 
 type dataBlock struct {
-	Start   float64     `json:"start"`
-	End     float64     `json:"end"`
-	Status  reel.Status `json:"status"`
-	Label   string      `json:"label"`
-	Classes []float64   `json:"classes"` // as measured, in TAP units
+	Start   float64      `json:"start"`
+	End     float64      `json:"end"`
+	Status  grade.Status `json:"status"`
+	Label   string       `json:"label"`
+	Classes []float64    `json:"classes"` // as measured, in TAP units
 }
 
 // pageBudget is the size, in bytes, that a page stays under for a side of up to an hour or so.
@@ -108,7 +109,7 @@ var templateFuncs = template.FuncMap{
 	"script": func() template.JS {
 		return template.JS(asset("draw.js") + asset("map.js") + asset("charts.js") + asset("page.js"))
 	},
-	"mark":   func(s reel.Status) string { return marks[s] },
+	"mark":   func(s grade.Status) string { return marks[s] },
 	"number": func(v any) string { return fmt.Sprintf("%.4f", v) },
 	"text":   petscii.Text, "verdict": words.Verdict, "title": words.Title, "addresses": words.Addresses, "status": words.Status,
 	"runs": words.Runs, "remarks": words.Remarks, "part": words.BlockName, "letter": words.Letter, "percent": words.Percent,
@@ -119,7 +120,7 @@ func (s Subject) programs() []pageProgram {
 	var programs []pageProgram
 	for _, p := range s.Tape.Programs {
 		var listing string
-		if p.Type == reel.PRG {
+		if p.Type == catalog.PRG {
 			lines := basic.List(p.Data, uint16(p.Load)|1, s.Tape.Machine.Platform)
 			const glimpse = 12 // lines, once the room is used up
 			listing = strings.Join(lines, "\n")
@@ -137,15 +138,15 @@ func (s Subject) nextSteps() []string {
 	var steps []string
 	for _, p := range s.Tape.Programs {
 		for _, b := range p.Blocks {
-			if advice := words.Advice(b.Cause); !p.Status.Sound() && b.Cause != (reel.Cause{}) && !slices.Contains(steps, advice) {
+			if advice := words.Advice(b.Cause); !p.Status.Sound() && b.Cause != (catalog.Cause{}) && !slices.Contains(steps, advice) {
 				steps = append(steps, advice)
 			}
 		}
 	}
 	switch verdict := s.Tape.Verdict(); {
-	case verdict == reel.Verified:
+	case verdict == grade.Verified:
 		steps = append(steps, "Nothing more to do. Keep the recording with the TAP, if there is one.")
-	case verdict == reel.Unverified:
+	case verdict == grade.Unverified:
 		steps = append(steps, "To be certain of what has no checksum, read the tape a second time and run wav2tap compare on the two.")
 	case len(steps) == 0:
 		steps = append(steps, "Keep the tape. Read it again, on another deck if you can, and run wav2tap merge on all the copies.")
@@ -160,7 +161,7 @@ func (s Subject) blocks() []dataBlock {
 	for _, p := range s.Tape.Programs {
 		for _, run := range words.Runs(p) {
 			b := dataBlock{Start: round(run.Start, 4), End: round(run.End, 4), Status: run.Status, Label: words.Title(p), Classes: []float64{}}
-			first := p.Blocks[slices.IndexFunc(p.Blocks, func(b *reel.Block) bool { return b.Start == run.Start })]
+			first := p.Blocks[slices.IndexFunc(p.Blocks, func(b *catalog.Block) bool { return b.Start == run.Start })]
 			for _, c := range first.Classes {
 				b.Classes = append(b.Classes, round(float64(c.Width/s.Tape.Machine.Unit())/first.Speed, 1))
 			}

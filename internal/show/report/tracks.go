@@ -9,7 +9,8 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -62,9 +63,9 @@ func (s Subject) tracks() (tracks, error) {
 }
 
 // speedOf returns the deck's speed at a pulse, given how long the written pulses there are against the measured.
-func speedOf(t *reel.Tape, s *reel.Stretch, at int, ratio tape.Seconds) float64 {
+func speedOf(t *catalog.Tape, s *restore.Stretch, at int, ratio tape.Seconds) float64 {
 	if t.Raw { // they are the measured ones, so only the part's mean is known
-		return s.Parts[slices.IndexFunc(s.Parts, func(p reel.Part) bool { return p.To > at })].Speed
+		return s.Parts[slices.IndexFunc(s.Parts, func(p *restore.Part) bool { return p.To > at })].Speed
 	}
 	return float64(ratio)
 }

@@ -4,19 +4,20 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Tally counts what is on a tape, such as "3 programs (1 damaged) and 1 unknown stretch".
-func Tally(t *reel.Tape) string {
+func Tally(t *catalog.Tape) string {
 	var programs, unknown struct{ all, damaged int }
 	for _, p := range t.Programs {
 		n := &programs
-		if p.Type == reel.NotKnown {
+		if p.Type == catalog.NotKnown {
 			n = &unknown
-		} else if p.Type == reel.EndMarker && p.Status.Sound() {
+		} else if p.Type == catalog.EndMarker && p.Status.Sound() {
 			continue
 		}
 		n.all++
@@ -41,16 +42,16 @@ func Tally(t *reel.Tape) string {
 }
 
 // Verdict sums up a tape in a sentence.
-func Verdict(t *reel.Tape) string {
+func Verdict(t *catalog.Tape) string {
 	switch t.Verdict() {
-	case reel.Damaged:
+	case grade.Damaged:
 		return "Damaged: " + Tally(t) + "."
-	case reel.Verified:
+	case grade.Verified:
 		return "Verified: " + Tally(t) + ", whole and checked."
 	}
 	unchecked, headers := 0, 0
 	for _, b := range t.Blocks {
-		if b.Status == reel.Unchecked {
+		if b.Status == grade.Unchecked {
 			unchecked++
 			if b.Kind == loader.Header {
 				headers++
@@ -64,9 +65,9 @@ func Verdict(t *reel.Tape) string {
 }
 
 // Hints returns advice about the tape as a whole.
-func Hints(t *reel.Tape) []string {
+func Hints(t *catalog.Tape) []string {
 	var hints []string
-	if i := slices.IndexFunc(t.Programs, func(p *reel.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format == loader.TurboTape {
+	if i := slices.IndexFunc(t.Programs, func(p *catalog.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format == loader.TurboTape {
 		hints = append(hints, "The Turbo Tape files have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first.")
 	}
 	if t.Machine.Platform == tape.C64 && !t.Image && slices.ContainsFunc(t.Programs, forVIC) {
@@ -78,12 +79,12 @@ func Hints(t *reel.Tape) []string {
 	if len(t.LeftOut) > 0 {
 		hints = append(hints, "A faint signal at "+some(t.LeftOut, seconds)+" is left out, as it sounds like the other side of the tape. To read it, give its times with --start and --end.")
 	}
-	if slices.ContainsFunc(t.Blocks, func(b *reel.Block) bool { return b.Repairable }) {
+	if slices.ContainsFunc(t.Blocks, func(b *catalog.Block) bool { return b.Repairable }) {
 		hints = append(hints, "Some of this can be repaired: convert it, without --raw, to a new TAP.")
 	}
 	return hints
 }
 
-func forVIC(p *reel.Program) bool {
+func forVIC(p *catalog.Program) bool {
 	return p.Format == loader.OldROM && (p.Load == 0x1001 || p.Load == 0x1201)
 }

@@ -7,10 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -40,14 +41,14 @@ func Percent(share float64) string {
 }
 
 // Title returns a program's name, or says in brackets what it is.
-func Title(p *reel.Program) string {
+func Title(p *catalog.Program) string {
 	name := petscii.Text(p.Name)
 	switch {
-	case p.Type == reel.NotKnown && len(p.Blocks[0].Classes) == 0:
+	case p.Type == catalog.NotKnown && len(p.Blocks[0].Classes) == 0:
 		return "(unreadable)"
-	case p.Type == reel.NotKnown:
+	case p.Type == catalog.NotKnown:
 		return "(unknown format)"
-	case p.Type == reel.EndMarker:
+	case p.Type == catalog.EndMarker:
 		return "(end of tape)"
 	case strings.TrimSpace(name) == "":
 		return "(no name)"
@@ -56,11 +57,11 @@ func Title(p *reel.Program) string {
 }
 
 // Addresses returns the first and last address that a program loads to.
-func Addresses(p *reel.Program) string {
+func Addresses(p *catalog.Program) string {
 	switch {
-	case p.Type == reel.SEQ:
+	case p.Type == catalog.SEQ:
 		return "SEQ file"
-	case p.Type != reel.PRG || !p.Placed:
+	case p.Type != catalog.PRG || !p.Placed:
 		return ""
 	case len(p.Data) == 0:
 		return fmt.Sprintf("$%04X", p.Load)
@@ -69,15 +70,15 @@ func Addresses(p *reel.Program) string {
 }
 
 // Status returns a program's status, and whether it took rescue.
-func Status(p *reel.Program) string {
-	if p.Status.Sound() && slices.ContainsFunc(p.Blocks, (*reel.Block).Rescued) {
+func Status(p *catalog.Program) string {
+	if p.Status.Sound() && slices.ContainsFunc(p.Blocks, func(b *catalog.Block) bool { return b.Rescued }) {
 		return string(p.Status) + ", rescued"
 	}
 	return string(p.Status)
 }
 
 // BlockName returns a block's part in its program, such as "header, copy 2".
-func BlockName(b *reel.Block) string {
+func BlockName(b *catalog.Block) string {
 	switch {
 	case b.Missing:
 		return string(b.Kind) + ", missing"
@@ -94,11 +95,11 @@ type Run struct {
 	tape.Span
 	Name   string
 	Size   int
-	Status reel.Status
+	Status grade.Status
 }
 
 // Runs lists a program's blocks. In a long chain, those of one status share a line.
-func Runs(p *reel.Program) (runs []Run) {
+func Runs(p *catalog.Program) (runs []Run) {
 	const few = 6
 	for blocks := p.Blocks; len(blocks) > 0; {
 		b, n := blocks[0], 1
@@ -112,13 +113,13 @@ func Runs(p *reel.Program) (runs []Run) {
 }
 
 // Remarks returns a sentence or two for each thing about a program that its owner should know.
-func Remarks(p *reel.Program, m tape.Machine) []string {
+func Remarks(p *catalog.Program, m tape.Machine) []string {
 	const most = 6
 	var remarks []string
 	if p.Status.Sound() && p.Note != "" {
 		remarks = append(remarks, sentence(p.Note))
 	}
-	advised := map[reel.Cause]bool{{}: true}
+	advised := map[catalog.Cause]bool{{}: true}
 	for _, b := range p.Blocks {
 		remark := Remark(b, m)
 		if remark == "" {
@@ -139,10 +140,10 @@ func Remarks(p *reel.Program, m tape.Machine) []string {
 }
 
 // Advice names a cause of damage and says what to try.
-func Advice(c reel.Cause) string { return "Likely cause: " + c.Name + ". " + c.Advice }
+func Advice(c catalog.Cause) string { return "Likely cause: " + c.Name + ". " + c.Advice }
 
 // Remark says what is wrong with a block, or how it was mended, or what its pulses are like. It may be "".
-func Remark(b *reel.Block, m tape.Machine) string {
+func Remark(b *catalog.Block, m tape.Machine) string {
 	var parts []string
 	if b.Format == nil && len(b.Classes) > 0 {
 		var widths []string
@@ -154,9 +155,9 @@ func Remark(b *reel.Block, m tape.Machine) string {
 		parts = append(parts, fmt.Sprintf("%.1f s of %s", float64(b.Length()), b.Note))
 	}
 	switch {
-	case b.Status == reel.Repaired && len(b.Bad) > 0:
+	case b.Status == grade.Repaired && len(b.Bad) > 0:
 		parts = append(parts, Bytes(b.Bad)+" mended from "+List(b.Sources))
-	case b.Status == reel.Repaired:
+	case b.Status == grade.Repaired:
 		parts = append(parts, "mended from "+List(b.Sources))
 	case b.Status.Sound():
 		if b.Note != "" {

@@ -5,55 +5,53 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Where this side of a tape pauses, the other may be heard bleeding through. That starts the moment that
 // the signal stops, and is far fainter. A program has silence before it, or at the least a pilot.
 
-// withoutBackground drops the pieces that are only the other side, and notes the long ones in rec.Background.
-func (rec *Recording) withoutBackground(pieces []piece) ([]piece, error) {
+// withoutBackground drops the covers that are only the other side, and returns when the long ones play.
+func (rec *Recording) withoutBackground(covers []cover) (kept []cover, leftOut []tape.Span, err error) {
 	const (
-		touch   tape.Seconds = 0.25
-		brief   tape.Seconds = 2 // a longer piece must be fainter still, in case it is a dull program
+		brief   tape.Seconds = 2 // a longer cover must be fainter still, in case it is a dull program
 		fainter              = 0.45
 		faint                = 0.2
 	)
-	levels := make([]float32, len(pieces))
-	for i := 0; i < len(pieces) && len(pieces) > 1; i++ {
-		var err error
-		levels[i], err = rec.level(pieces[i].Span)
+	levels := make([]float32, len(covers))
+	for i := 0; i < len(covers) && len(covers) > 1; i++ {
+		levels[i], err = rec.level(covers[i].Span)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	background, lengthy := make([]bool, len(pieces)), make([]bool, len(pieces))
-	for i, p := range pieces {
-		if i > 0 && i+1 < len(pieces) && p.fillsPause(pieces[i-1], pieces[i+1]) && levels[i] < min(levels[i-1], levels[i+1]) {
+	background, lengthy := make([]bool, len(covers)), make([]bool, len(covers))
+	for i, p := range covers {
+		if i > 0 && i+1 < len(covers) && p.fillsPause(covers[i-1], covers[i+1]) && levels[i] < min(levels[i-1], levels[i+1]) {
 			background[i] = true
 		}
 		for side, direction := range [2]int{-1, +1} {
 			last, heard, loudest := i, p.Span, float32(0)
-			for k := i + direction; k >= 0 && k < len(pieces); k += direction {
-				next := pieces[k]
-				if levels[k] > fainter*levels[i] || next.Start > heard.End+touch || next.End < heard.Start-touch || next.read != nil && next.read.paused[1-side] && last == i {
+			for k := i + direction; k >= 0 && k < len(covers); k += direction {
+				next := covers[k]
+				if levels[k] > fainter*levels[i] || next.Start > heard.End+touch || next.End < heard.Start-touch || next.reading != nil && next.reading.paused[1-side] && last == i {
 					break
 				}
 				last, loudest, heard = k, max(loudest, levels[k]), tape.Span{Start: min(heard.Start, next.Start), End: max(heard.End, next.End)}
 			}
 			long := heard.Length()-p.Length() > brief
-			if last == i || long && (loudest > faint*levels[i] || direction > 0 && pieces[i+1].opensProgram()) {
+			if last == i || long && (loudest > faint*levels[i] || direction > 0 && covers[i+1].opensProgram()) {
 				continue
 			}
-			stops, err := rec.stops(p, pieces[i+direction], side, levels[i], levels[i+direction])
+			stops, err := rec.stops(p, covers[i+direction], side, levels[i], levels[i+direction])
 			if err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 			for k := last; k != i && stops; k -= direction {
-				if peak, err := rec.peak(pieces[k].Span); err != nil {
-					return nil, err
-				} else if peak > 2*fainter*levels[i] && pieces[k].read == nil {
+				if peak, err := rec.peak(covers[k].Span); err != nil {
+					return nil, nil, err
+				} else if peak > 2*fainter*levels[i] && covers[k].reading == nil {
 					continue // there is a short block in it
 				}
 				lengthy[k] = lengthy[k] || long
@@ -61,29 +59,40 @@ func (rec *Recording) withoutBackground(pieces []piece) ([]piece, error) {
 			}
 		}
 	}
-	var kept []piece
-	for i, p := range pieces {
-		switch n := len(rec.Background) - 1; {
-		case !background[i]:
+	for i, p := range covers {
+		if !background[i] {
 			kept = append(kept, p)
-		case lengthy[i] && n >= 0 && p.Start < rec.Background[n].End+touch:
-			rec.Background[n].End = p.End
-		case lengthy[i]:
-			rec.Background = append(rec.Background, p.Span)
+		} else if lengthy[i] {
+			leftOut = joined(leftOut, p.Span)
 		}
 	}
-	return kept, nil
+	return kept, leftOut, nil
 }
 
-// stops reports whether a piece of some level stops outright on one side. It does not if it fades, or
+// touch is the longest time between two signals that are heard as one.
+const touch tape.Seconds = 0.25
+
+// joined appends spans to a list, each to the one before if they touch.
+func joined(list []tape.Span, spans ...tape.Span) []tape.Span {
+	for _, s := range spans {
+		if n := len(list) - 1; n >= 0 && s.Start < list[n].End+touch {
+			list[n].End = s.End
+		} else {
+			list = append(list, s)
+		}
+	}
+	return list
+}
+
+// stops reports whether a cover of some level stops outright on one side. It does not if it fades, or
 // goes on as a run of its own short pulses, which treble loss makes faint.
-func (rec *Recording) stops(p, next piece, side int, level, nextLevel float32) (bool, error) {
+func (rec *Recording) stops(p, next cover, side int, level, nextLevel float32) (bool, error) {
 	const near, far tape.Seconds = 0.004, 0.024
 	const slack = 0.4 // of the level that its short pulses should have
-	if p.read != nil && nextLevel > slack*p.read.shortGain*level && next.mostlyAt(slices.Sorted(slices.Values(p.read.even))[len(p.read.even)/10]) {
+	if p.reading != nil && nextLevel > slack*p.reading.shortGain*level && next.mostlyAt(slices.Sorted(slices.Values(p.reading.even))[len(p.reading.even)/10]) {
 		return false, nil
 	}
-	if p.read != nil && p.read.paused[side] {
+	if p.reading != nil && p.reading.paused[side] {
 		return true, nil
 	}
 	inside, outside := tape.Span{Start: p.End - far, End: p.End - near}, tape.Span{Start: p.End + near, End: p.End + far}
@@ -98,27 +107,27 @@ func (rec *Recording) stops(p, next piece, side int, level, nextLevel float32) (
 	return after < before/2, err
 }
 
-// fillsPause reports whether a brief piece with no pilot lies right between a signal that has paused and the start of a program.
-func (p piece) fillsPause(before, after piece) bool {
-	const longest, touch tape.Seconds = 1, 0.01
-	return p.Length() < longest && p.Start < before.End+touch && p.End > after.Start-touch &&
-		before.read != nil && before.read.paused[1] && after.opensProgram() && !p.opensProgram()
+// fillsPause reports whether a brief cover with no pilot lies right between a signal that has paused and the start of a program.
+func (p cover) fillsPause(before, after cover) bool {
+	const longest, abut tape.Seconds = 1, 0.01
+	return p.Length() < longest && p.Start < before.End+abut && p.End > after.Start-abut &&
+		before.reading != nil && before.reading.paused[1] && after.opensProgram() && !p.opensProgram()
 }
 
-// mostlyAt reports whether nearly all of a piece's pulses have a width.
-func (p piece) mostlyAt(width tape.Pulse) bool {
-	r := p.read
+// mostlyAt reports whether nearly all of a cover's pulses have a width.
+func (p cover) mostlyAt(width tape.Pulse) bool {
+	r := p.reading
 	if r == nil {
-		quick := quickRead(p.quick, p.Span)
+		quick := quickReading(p.quick, p.Span)
 		r = &quick
 	}
 	sorted := slices.Sorted(slices.Values(r.even))
 	return len(sorted) > 0 && closeTo(float32(width), float32(sorted[len(sorted)/4])) && closeTo(float32(width), float32(sorted[len(sorted)*3/4]))
 }
 
-// opensProgram reports whether a piece is read well, and starts with a pilot.
-func (p piece) opensProgram() bool {
-	return p.read != nil && p.read.errors*200 < float64(len(p.read.even)) && reel.StartsWithPilot(p.read.even)
+// opensProgram reports whether a cover is read well, and starts with a pilot.
+func (p cover) opensProgram() bool {
+	return p.reading != nil && p.reading.errors*clearOneIn < float64(len(p.reading.even)) && identify.StartsWithPilot(p.reading.even)
 }
 
 // level returns the usual level of the recording within a span.

@@ -7,53 +7,60 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // The causes of damage that the samples can show.
 var (
-	stopped  = reel.Cause{Name: "the recording starts or stops within it", Advice: "Record again, with more of the tape on each side."}
-	clipping = reel.Cause{Name: "clipping", Advice: "Record again at a lower level."}
-	dropout  = reel.Cause{Name: "dropout", Advice: "Clean the head, record again, and merge the recordings."}
-	clicks   = reel.Cause{Name: "clicks", Advice: "Check the cable, record again, and merge the recordings."}
-	unsteady = reel.Cause{Name: "unsteady speed", Advice: "Wind the tape through and back, clean the capstan or try another deck; record again, and merge."}
-	treble   = reel.Cause{Name: "treble loss", Advice: "Clean the head and adjust its azimuth (wav2tap record --align); record again, and merge."}
-	hiss     = reel.Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}
-	mastered = reel.Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
+	stopped  = catalog.Cause{Name: "the recording starts or stops within it", Advice: "Record again, with more of the tape on each side."}
+	clipping = catalog.Cause{Name: "clipping", Advice: "Record again at a lower level."}
+	dropout  = catalog.Cause{Name: "dropout", Advice: "Clean the head, record again, and merge the recordings."}
+	clicks   = catalog.Cause{Name: "clicks", Advice: "Check the cable, record again, and merge the recordings."}
+	unsteady = catalog.Cause{Name: "unsteady speed", Advice: "Wind the tape through and back, clean the capstan or try another deck; record again, and merge."}
+	treble   = catalog.Cause{Name: "treble loss", Advice: "Clean the head and adjust its azimuth (wav2tap record --align); record again, and merge."}
+	hiss     = catalog.Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}
+	mastered = catalog.Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
 )
 
-// Diagnose sets the likely cause of the damage in each block that is not sound, where the samples show one.
-func (rec *Recording) Diagnose(t *reel.Tape) error {
-	blocks := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *reel.Block) bool { return b.Status.Sound() || b.Missing })
-	return par.Try(len(blocks), func(i int) (err error) {
-		blocks[i].Cause, err = rec.cause(blocks[i])
+// Causes returns the likely cause of the damage in each block of a tape. It is empty where the block is sound, or the samples show none.
+func (rec *Recording) Causes(t *catalog.Tape) ([]catalog.Cause, error) {
+	causes := make([]catalog.Cause, len(t.Blocks))
+	return causes, par.Try(len(causes), func(i int) (err error) {
+		if b := t.Blocks[i]; !b.Status.Sound() && !b.Missing {
+			causes[i], err = rec.cause(b, t.StretchOf(b))
+		}
 		return err
 	})
 }
 
-func (rec *Recording) cause(b *reel.Block) (reel.Cause, error) {
+func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause, error) {
 	const (
-		atEnd        tape.Seconds = 0.1
-		listen       tape.Seconds = 1     // on each side of the worst spot
-		clean                     = 8     // standard deviations between classes
-		clear, noisy              = 20, 4 // the signal's power over what its pulses leave unexplained
-		tonal                     = 0.45  // below it, the speed that was tracked is the hiss's doing
+		atEnd               tape.Seconds = 0.1
+		listen              tape.Seconds = 1         // on each side of the worst spot
+		clean                            = 8         // standard deviations between classes
+		clear, noisy                     = 20, 4     // the signal's power over what its pulses leave unexplained
+		tonal                            = 0.45      // below it, the speed that was tracked is the hiss's doing
+		wavering                         = 0.045     // of the speed: more wow than a working deck has
+		dip, hole                        = 0.3, 0.01 // of the usual level; of the time, spent far below that
+		overUsual, overLoud              = 4.5, 3    // times those levels, for a click's peak
 	)
 	if b.Cut && (b.Start-rec.span.Start < atEnd || rec.span.End-b.End < atEnd) {
 		return stopped, nil
 	}
 	spot := tape.Span{Start: b.End, End: b.End + atEnd}
 	var doubted tape.Seconds
-	for i, s := range b.Spots {
-		doubted += s.Length()
-		if i == 0 || s.Length() > spot.Length() {
-			spot = s
+	for i, other := range b.Spots {
+		doubted += other.Length()
+		if i == 0 || other.Length() > spot.Length() {
+			spot = other
 		}
 	}
 	traceless := len(b.Spots) == 0 && !b.Cut
@@ -65,20 +72,20 @@ func (rec *Recording) cause(b *reel.Block) (reel.Cause, error) {
 	first, n := int64(float64(span.Start)*rec.rate()), max(int(float64(span.Length())*rec.rate()), 16*vec.Cell)
 	untouched, err := tone.Read(rec.untouched, first, n)
 	if err != nil {
-		return reel.Cause{}, err
+		return catalog.Cause{}, err
 	}
 	filtered, err := tone.Read(rec.channels[0], first, n)
 	if err != nil {
-		return reel.Cause{}, err
+		return catalog.Cause{}, err
 	}
 	x := filtered[0]
 	levels := make([]float32, n/vec.Cell)
 	vec.Levels(levels, x)
 	ranked := slices.Sorted(slices.Values(levels))
 	usual, loud := ranked[len(ranked)*2/3], ranked[len(ranked)*19/20]
-	clarity, err := rec.clarity(b.Stretch, span)
+	clarity, err := rec.clarity(s, span)
 	if err != nil {
-		return reel.Cause{}, err
+		return catalog.Cause{}, err
 	}
 	at := func(t tape.Seconds, size int) int {
 		return min(max(0, int(float64(t-span.Start)*rec.rate())/size), n/size-1)
@@ -89,28 +96,28 @@ func (rec *Recording) cause(b *reel.Block) (reel.Cause, error) {
 	switch {
 	case traceless && (b.Separation() > clean || clarity > clear):
 		if b.Format == nil { // with no checksum, nothing shows a fault
-			return reel.Cause{}, nil
+			return catalog.Cause{}, nil
 		}
 		return mastered, nil
-	case local && slices.Min(near) < 0.3*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > 0.01 && local:
+	case local && slices.Min(near) < dip*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > hole && local:
 		return dropout, nil
 	case clipped(untouched[0]):
 		return clipping, nil
-	case speedSwing(b) > 0.045 && tone.Tonality(x, tape.Hertz(rec.rate())) > tonal:
+	case speedSwing(b, s) > wavering && tone.Tonality(x, tape.Hertz(rec.rate())) > tonal:
 		return unsteady, nil
 	case dull(x, b.Classes, b.Speed, rec.rate()):
 		return treble, nil
-	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(4.5*usual, 3*loud):
+	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(overUsual*usual, overLoud*loud):
 		return clicks, nil
-	case b.Format == nil && b.Status == reel.Bad && dull(x, nil, b.Speed, rec.rate()): // its classes may be short pulses run together
+	case b.Format == nil && b.Status == grade.Bad && dull(x, nil, b.Speed, rec.rate()): // its classes may be short pulses run together
 	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(rec.rate())) < tonal):
 		return hiss, nil
 	}
-	return reel.Cause{}, nil
+	return catalog.Cause{}, nil
 }
 
 // clarity returns the power of a stretch's signal over what its pulses leave unexplained, as it usually is within a span.
-func (rec *Recording) clarity(s *reel.Stretch, span tape.Span) (float64, error) {
+func (rec *Recording) clarity(s *restore.Stretch, span tape.Span) (float64, error) {
 	const piece = 2048 // samples: too few for a misreading elsewhere to count
 	w, err := rec.load(span)
 	if err != nil {
@@ -156,15 +163,14 @@ func clipped(x []float32) bool {
 }
 
 // speedSwing returns the standard deviation of the deck's speed through a block, as a share of its mean.
-func speedSwing(b *reel.Block) float64 {
+func speedSwing(b *catalog.Block, s *restore.Stretch) float64 {
 	const group = 64 // pulses
-	s := b.Stretch
-	if len(s.Raw) != len(s.Pulses) {
+	if !s.OneForOne() {
 		return 0
 	}
 	var speeds []float64
 	for i := b.Pulses.From; i+group <= b.Pulses.To; i += group {
-		speeds = append(speeds, float64(tape.Duration(s.Pulses[i:i+group])/tape.Duration(s.Raw[i:i+group])))
+		speeds = append(speeds, float64(tape.Duration(s.Pulses[i:i+group])/tape.Duration(s.Measured.Lengths()[i:i+group])))
 	}
 	mean, deviation := stat.MeanStdDev(speeds, nil)
 	return deviation / mean

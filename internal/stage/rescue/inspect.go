@@ -4,8 +4,8 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -20,7 +20,7 @@ type Closeup struct {
 }
 
 // Closeup returns a span of a stretch, with an equaliser learned from the pulses around it.
-func (rec *Recording) Closeup(s *reel.Stretch, span tape.Span) (Closeup, error) {
+func (rec *Recording) Closeup(s *restore.Stretch, span tape.Span) (Closeup, error) {
 	const around tape.Seconds = 0.4
 	c := Closeup{Span: span}
 	w, err := rec.load(tape.Span{Start: span.Start - around, End: span.End + around})
@@ -47,9 +47,9 @@ func (rec *Recording) Closeup(s *reel.Stretch, span tape.Span) (Closeup, error) 
 }
 
 // pathOf returns the measured pulses of a stretch that lie within the window.
-func (w *window) pathOf(s *reel.Stretch) (path detect.Path) {
-	at := s.RawStart
-	for _, p := range s.Raw {
+func (w *window) pathOf(s *restore.Stretch) (path detect.Path) {
+	at := s.Measured.Start
+	for _, p := range s.Measured.Lengths() {
 		start, end := w.sample(at), w.sample(at+p.Seconds())
 		at += p.Seconds()
 		if start < pad || end >= float64(w.all().To) {

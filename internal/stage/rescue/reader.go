@@ -1,13 +1,13 @@
 package rescue
 
 import (
+	"context"
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -21,7 +21,7 @@ const (
 	// fitsWell is the clarity at which the model is taken to be the right one.
 	fitsWell = 12
 
-	// settledErrors is the number of wrong pulses expected in a read that needs no more work.
+	// settledErrors is the number of wrong pulses expected in a reading that needs no more work.
 	settledErrors = 0.002
 	// A search makes minEvidence, in nats a sample, of hiss or music. Wrong classes seldom reach clearEvidence.
 	minEvidence, clearEvidence = 0.01, 0.24
@@ -31,7 +31,8 @@ const (
 type reader struct {
 	Options
 	plan
-	quick []*reel.Stretch
+	quick []*identify.Stretch
+	ctx   context.Context // once it ends, every search finds nothing
 
 	searcher detect.Searcher
 	square   detect.Square
@@ -40,13 +41,16 @@ type reader struct {
 }
 
 func (r *reader) search(m detect.Metric, model detect.Model, within index.Range, beam float32) detect.Path {
+	if r.ctx.Err() != nil {
+		return detect.Path{}
+	}
 	return r.searcher.Search(m, model, float64(within.From), float64(within.To), beam)
 }
 
-// readWindow returns the reads of all the signal in a window. It reads outward
+// readWindow returns the readings of all the signal in a window. It reads outward
 // from the best excerpt as far as that one's model holds, and then what is left
 // on each side. Beside are the guesses that held near the window. It also returns its first attempt.
-func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attempt) {
+func (r *reader) readWindow(w *window, beside []guess, depth int) ([]reading, attempt) {
 	const (
 		maxDepth              = 12
 		shortest tape.Seconds = 0.06
@@ -67,7 +71,7 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 	if best.monotonous {
 		best = r.preferData(w, best, beside)
 	}
-	beyond := func(side int) ([]read, attempt) {
+	beyond := func(side int) ([]reading, attempt) {
 		reach := w.samples(overlap) // into the region, for a seam
 		if best.paused[side] {
 			reach = 0
@@ -84,7 +88,7 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]read, attem
 		before, _ = beyond(0)
 	}
 	after, _ := beyond(1)
-	return slices.Concat(before, []read{best.read(w)}, after), best
+	return slices.Concat(before, []reading{best.reading(w)}, after), best
 }
 
 // withPilot reads data again with the width of the tone that leads into it, if that is none of its
@@ -102,9 +106,10 @@ func (r *reader) withPilot(w *window, data, pilot attempt) (attempt, bool) {
 
 // bestAttempt reads outward from one excerpt after another, until a reading is good enough.
 func (r *reader) bestAttempt(w *window, excerpts []index.Range, beside []guess) (best attempt) {
+	const likelyRight = 0.5 // wrong pulses expected
 	tries := 0
 	for _, excerpt := range excerpts {
-		if best.ok() && (best.errors < 0.5 || best.clear() && best.clarity > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
+		if best.ok() && (best.errors < likelyRight || best.clear() && best.clarity > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
 			continue
 		}
 		if a := r.attempt(w, excerpt, beside, tries > 0); a.ok() && (!best.ok() || a.beats(best)) {
@@ -141,68 +146,17 @@ func (r *reader) preferData(w *window, pilot attempt, beside []guess) attempt {
 	return pilot
 }
 
-// An attempt is a reading of one region of a window.
-type attempt struct {
-	guess
-	excerpt    index.Range // from which it was read outward
-	region     index.Range // where the model holds
-	shown      index.Range // the region, and what is read clearly beyond it
-	paused     [2]bool     // a pause comes before the region, and after it
-	measured   bool        // the path's widths are as measured, and not those of classes
-	monotonous bool        // it is all a tone, which shows too little of the deck to read anything else by
-	channel    *channel
-	model      detect.Model
-	clarity    float64 // signal over what the model leaves unexplained, in the excerpt
-	errors     float64 // expected wrong pulses
-}
-
-func (a attempt) ok() bool { return len(a.path.Pulses) > 0 }
-
-// decent reports whether the attempt's model is likely to be the right one.
-func (a attempt) decent() bool {
-	return a.ok() && a.errors*30 < float64(len(within(&a.path, a.region)))
-}
-
-// clear reports whether the attempt leaves so little doubt that a tone should give way to it.
-func (a attempt) clear() bool {
-	return a.ok() && a.errors*200 < float64(len(within(&a.path, a.region)))
-}
-
-// vague reports whether the attempt had too little data to learn from, so that a neighbour's classes might do better.
-func (a attempt) vague() bool {
-	const enough = 1000 // pulses that break a pilot's pattern
-	return !a.decent() || len(a.widths) > 1 && changes(within(&a.path, a.region)) < enough
-}
-
-// worst returns the short excerpt that an attempt doubts most.
-func (a attempt) worst(w *window) index.Range {
-	worst, most := w.around(a.region, 0), -1.
-	for from := worst.From; from+trialSize <= min(a.region.To, w.all().To); from += trialSize / 4 {
-		excerpt := index.Range{From: from, To: from + trialSize}
-		if errors := expectedErrors(within(&a.path, excerpt)); errors > most {
-			worst, most = excerpt, errors
-		}
-	}
-	return worst
-}
-
-func (a attempt) beats(other attempt) bool {
-	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
-	switch { // a tone has no class to mistake, so its errors do not compare
-	case a.monotonous && !other.monotonous && other.clear(), !other.monotonous && other.clarity > 3*a.clarity:
-		return false
-	case other.plain && !a.plain && other.clear() && other.clarity > fitsWell && !slices.EqualFunc(a.widths, other.widths, sameClass):
-		return false // classes that the crossings do not show can fit a limited signal well
-	case other.monotonous && !a.monotonous && a.clear(), !a.monotonous && a.clarity > 3*other.clarity && a.decent():
-		return true
-	}
-	return (length(a) > 0.9*length(other) || !other.decent()) && a.errors/length(a) < other.errors/length(other)
-}
-
 // attempt guesses the classes in an excerpt, and reads outward from it. If the
 // classes that the quick pass saw there hold up, no others need trying.
 func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thorough bool) attempt {
-	const turns = 4 // of the phase: one that starts worse may polish better
+	const (
+		turns = 4 // of the phase: one that starts worse may polish better
+
+		// Two polishings of the same classes differ by this factor and so many nats a sample. Other classes must beat that.
+		sameMerit, meritNoise = 1.02, 0.005
+
+		nearly = 0.8 // of the best evidence: enough for classes that have held beside it
+	)
 	part := w.slice(excerpt)
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, turns)
@@ -221,14 +175,14 @@ func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thoroug
 	if isTone := len(hint) == 1 && len(hint[0]) == 1 && best.evidence > minEvidence; !isTone { // more classes would only fit its jitter
 		other = r.bestGuess(part, part.grid(), guesses)
 	}
-	if first.ok() && other.merit() < best.merit()*1.02+0.005 {
+	if first.ok() && other.merit() < best.merit()*sameMerit+meritNoise {
 		return first
 	}
 	if other.merit() > best.merit() {
 		best = other
 	}
 	// Many sets of classes explain a pilot equally well. Those of the data beside it are the true ones.
-	for enough, i := 0.8*best.evidence, 0; i < len(beside) && !thorough; i++ {
+	for enough, i := nearly*best.evidence, 0; i < len(beside) && !thorough; i++ {
 		g := beside[i]
 		if len(g.equaliser) != len(w.x) || best.plain && !best.isToneOf(g) && !slices.EqualFunc(best.widths, g.widths, sameClass) {
 			continue // a channel is dead in one of the two, or the classes are plain to see
@@ -252,11 +206,12 @@ func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thoroug
 
 // anchored returns the guess of a tone, with its pulses starting where those around it do. A tone alone does not show that.
 func (r *reader) anchored(w *window, g guess, beside []guess) guess {
+	const sameCount = 0.02 // of the pulses: any further apart, and the two did not follow one tone
 	path := r.quickPath(w)
 	if i := slices.IndexFunc(beside, func(b guess) bool { return len(b.widths) > 1 && len(b.equaliser) == len(w.x) }); i >= 0 {
 		path = r.equalised(w, guess{widths: g.widths, equaliser: beside[i].equaliser})
 	}
-	if math.Abs(float64(len(path.Pulses))/float64(len(g.path.Pulses))-1) > 0.02 {
+	if math.Abs(float64(len(path.Pulses))/float64(len(g.path.Pulses))-1) > sameCount {
 		return g
 	}
 	if taps, ok := r.equaliser(w, &path, []index.Range{extent(&path)}); ok {
@@ -312,25 +267,4 @@ func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 		return g
 	}
 	return best
-}
-
-// within returns the pulses of a path that end within a range.
-func within(t *detect.Path, r index.Range) []detect.Pulse {
-	from := t.IndexAt(float64(r.From))
-	return t.Pulses[from:max(from, t.IndexAt(float64(r.To)))]
-}
-
-// trust scales margins to confidences. The model is never exact, so they are somewhat too bold.
-const trust = 0.8
-
-func confidence(margin float32) doubt.Confidence {
-	return doubt.FromNats(trust * min(margin, matchedBeam))
-}
-
-func expectedErrors(pulses []detect.Pulse) float64 {
-	confidences := make([]doubt.Confidence, len(pulses))
-	for i, p := range pulses {
-		confidences[i] = confidence(p.Margin)
-	}
-	return doubt.Errors(confidences)
 }

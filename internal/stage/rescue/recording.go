@@ -51,8 +51,6 @@ func (o Options) allowed() plan { return plans[min(o.Effort, Most)] }
 // A Recording is a recording as rescue sees it.
 type Recording struct {
 	Options
-	Background []tape.Span // long signals that rescue took for the other side of the tape, and left out
-
 	span      tape.Span
 	untouched dsp.Source // the main channel
 	mixed     dsp.Source

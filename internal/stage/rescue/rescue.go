@@ -1,47 +1,55 @@
 package rescue
 
 import (
+	"cmp"
+	"context"
 	"slices"
 	"sort"
 	"sync/atomic"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A job is one window to read.
 type job struct {
 	tape.Span
-	reads   []read
-	widths  []float32 // of its first attempt
-	clarity float64   // likewise
-	done    bool
-	learned *guess // from enough data to help a neighbour
-	beside  []guess
+	readings []reading
+	widths   []float32 // of its first attempt
+	clarity  float64   // likewise
+	done     bool
+	learned  *guess // from enough data to help a neighbour
+	beside   []guess
 }
 
-// Rescue returns the stretches, with those in doubt replaced by a better reading wherever it finds one.
-func (rec *Recording) Rescue(stretches []*reel.Stretch, setup reel.Setup, progress func(share float64)) ([]*reel.Stretch, error) {
+// A Result is what rescue makes of a recording's stretches.
+type Result struct {
+	Stretches []*identify.Stretch // those in doubt are replaced, wherever there is a better reading
+	LeftOut   []tape.Span         // long signals that were taken for the other side of the tape
+}
+
+// Rescue reads again what is in doubt.
+func (rec *Recording) Rescue(ctx context.Context, quick []*identify.Stretch, setup identify.Setup, progress func(share float64)) (Result, error) {
 	if rec.Effort == Off {
-		return stretches, nil
+		return Result{Stretches: quick}, nil
 	}
-	jobs, err := rec.plan(stretches)
+	jobs, err := rec.plan(quick)
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
-	return rec.rescue(stretches, jobs, setup, rec.load, progress)
+	return rec.rescue(ctx, quick, jobs, setup, rec.load, progress)
 }
 
-func (rec *Recording) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup, load func(tape.Span) (*window, error), progress func(float64)) ([]*reel.Stretch, error) {
+func (rec *Recording) rescue(ctx context.Context, old []*identify.Stretch, jobs []*job, setup identify.Setup, load func(tape.Span) (*window, error), progress func(float64)) (Result, error) {
 	if len(jobs) == 0 {
-		return old, nil
+		return Result{Stretches: old}, nil
 	}
 	var finished atomic.Int64
 	run := func(batch []*job) error {
 		return par.With(len(batch), func() func(int) error {
-			r := &reader{Options: rec.Options, plan: rec.allowed(), quick: old}
+			r := &reader{Options: rec.Options, plan: rec.allowed(), quick: old, ctx: ctx}
 			return func(i int) error {
 				j := batch[i]
 				w, err := load(j.Span)
@@ -49,32 +57,32 @@ func (rec *Recording) rescue(old []*reel.Stretch, jobs []*job, setup reel.Setup,
 					j.read(r, w)
 				}
 				progress(float64(finished.Add(1)) / float64(len(jobs)))
-				return err
+				return cmp.Or(err, ctx.Err())
 			}
 		})
 	}
 	if err := run(scouts(jobs, old)); err != nil {
-		return nil, err
+		return Result{}, err
 	}
 	if err := run(promising(jobs)); err != nil {
-		return nil, err
+		return Result{}, err
 	}
 	if err := run(helped(jobs)); err != nil {
-		return nil, err
+		return Result{}, err
 	}
-	var reads []read
+	var readings []reading
 	for _, j := range jobs {
-		reads, j.reads = append(reads, j.reads...), nil
+		readings, j.readings = append(readings, j.readings...), nil
 	}
-	return rec.replace(old, reads, setup)
+	return rec.replace(old, readings, setup)
 }
 
 func (j *job) read(r *reader, w *window) {
-	reads, first := r.readWindow(w, j.beside, 0)
-	if j.done && len(j.reads) > 0 && !j.improvedBy(reads, first) {
+	readings, first := r.readWindow(w, j.beside, 0)
+	if j.done && len(j.readings) > 0 && !j.improvedBy(readings, first) {
 		return // the neighbours were no help
 	}
-	j.reads, j.widths, j.clarity, j.done = reads, first.widths, first.clarity, true
+	j.readings, j.widths, j.clarity, j.done = readings, first.widths, first.clarity, true
 	if !first.vague() && j.beside == nil {
 		j.learned = &guess{widths: first.widths, equaliser: first.equaliser}
 	}
@@ -82,14 +90,14 @@ func (j *job) read(r *reader, w *window) {
 
 // improvedBy reports whether a second reading, with a neighbour's classes, should replace the first.
 // Wrong classes can read a pilot with little doubt, so other classes win unless they leave far more.
-func (j *job) improvedBy(reads []read, first attempt) bool {
+func (j *job) improvedBy(readings []reading, first attempt) bool {
 	const (
 		little tape.Seconds = 0.05
 
 		times, plus = 4, 3 // wrong pulses
 	)
-	length, errors := extentOf(reads)
-	oldLength, oldErrors := extentOf(j.reads)
+	length, errors := extentOf(readings)
+	oldLength, oldErrors := extentOf(j.readings)
 	switch {
 	case !first.decent():
 		return false
@@ -101,8 +109,8 @@ func (j *job) improvedBy(reads []read, first attempt) bool {
 	return errors < times*oldErrors+plus
 }
 
-func extentOf(reads []read) (length tape.Seconds, errors float64) {
-	for _, r := range reads {
+func extentOf(readings []reading) (length tape.Seconds, errors float64) {
+	for _, r := range readings {
 		length, errors = length+r.end-r.start, errors+r.errors
 	}
 	return length, errors
@@ -130,7 +138,7 @@ func helped(jobs []*job) []*job {
 }
 
 // overlapping returns the stretches that share time with a span.
-func overlapping(all []*reel.Stretch, span tape.Span) []*reel.Stretch {
+func overlapping(all []*identify.Stretch, span tape.Span) []*identify.Stretch {
 	from := sort.Search(len(all), func(i int) bool { return all[i].End > span.Start })
 	to := sort.Search(len(all), func(i int) bool { return all[i].Start >= span.End })
 	return all[from:max(from, to)]
@@ -141,9 +149,9 @@ func overlapping(all []*reel.Stretch, span tape.Span) []*reel.Stretch {
 // saw a block there, and the rest only if they are near one that held pulses.
 const scoutEvery, fewJobs = 8, 48
 
-func scouts(jobs []*job, quick []*reel.Stretch) []*job {
-	hasBlock := func(s *reel.Stretch) bool {
-		return slices.ContainsFunc(s.Parts, func(p reel.Part) bool { return p.Nature == reel.Known })
+func scouts(jobs []*job, quick []*identify.Stretch) []*job {
+	hasBlock := func(s *identify.Stretch) bool {
+		return slices.ContainsFunc(s.Parts, func(p identify.Part) bool { return p.Nature == identify.Known })
 	}
 	var chosen []*job
 	for i, j := range jobs {
@@ -156,7 +164,7 @@ func scouts(jobs []*job, quick []*reel.Stretch) []*job {
 
 func promising(jobs []*job) []*job {
 	found := func(j *job) bool {
-		return slices.ContainsFunc(j.reads, func(r read) bool {
+		return slices.ContainsFunc(j.readings, func(r reading) bool {
 			return r.end-r.start > j.Length()/2 && doubt.Errors(r.confidence) < float64(len(r.raw))/20
 		})
 	}

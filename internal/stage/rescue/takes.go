@@ -2,12 +2,14 @@ package rescue
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -23,8 +25,8 @@ type Take struct {
 // ReadWith reads a stretch again from its own samples and those of other takes
 // together. Each take is stretched in time to fit, and then counts as one more
 // channel, so hiss that differs between them averages out.
-func (rec *Recording) ReadWith(s *reel.Stretch, takes []Take, setup reel.Setup) ([]*reel.Stretch, error) {
-	const margin = reel.MinGap / 2
+func (rec *Recording) ReadWith(ctx context.Context, s *identify.Stretch, takes []Take, setup identify.Setup) ([]*identify.Stretch, error) {
+	const margin = measure.MinGap / 2
 	load := func(span tape.Span) (*window, error) {
 		w, err := rec.load(span)
 		if err != nil {
@@ -49,9 +51,9 @@ func (rec *Recording) ReadWith(s *reel.Stretch, takes []Take, setup reel.Setup) 
 		w.prepare(1)
 		return w, nil
 	}
-	own := *rec // several stretches may be read at once, and what they leave out is of no account
-	own.Background = nil
-	return own.rescue([]*reel.Stretch{s}, windows(tape.Span{Start: s.Start - margin, End: s.End + margin}), setup, load, func(float64) {})
+	jobs := windows(tape.Span{Start: s.Start - margin, End: s.End + margin})
+	result, err := rec.rescue(ctx, []*identify.Stretch{s}, jobs, setup, load, func(float64) {})
+	return result.Stretches, err
 }
 
 // there returns the time in the take that matches one in the main recording.

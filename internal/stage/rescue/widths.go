@@ -6,7 +6,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // refit returns the widths that best explain how long groups of pulses took.
@@ -132,5 +136,26 @@ func withOdd(widths []float32, t *detect.Path) []float32 {
 		}
 	}
 	slices.Sort(widths)
+	return widths
+}
+
+// quickClasses returns the measured widths of the classes that the quick pass saw in a range, or nil.
+func quickClasses(s *identify.Stretch, r index.Range) []tape.Pulse {
+	even := s.Even[r.From:r.To]
+	return commonWidths(even, tape.Pulse(tape.Duration(s.Raw[r.From:r.To])/tape.Duration(even)))
+}
+
+// commonWidths returns the widths of the common classes among pulses, times a scale, or nil if too many fit none.
+func commonWidths(even []tape.Pulse, scale tape.Pulse) []tape.Pulse {
+	var widths []tape.Pulse
+	fitting := 0
+	for _, c := range calib.Classes(even) {
+		if c.Count*100 > len(even) {
+			widths, fitting = append(widths, c.Width*scale), fitting+c.Count
+		}
+	}
+	if fitting*10 < len(even)*9 {
+		return nil
+	}
 	return widths
 }

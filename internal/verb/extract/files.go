@@ -7,24 +7,24 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
 
 // Holds reports whether a program has bytes to extract.
-func Holds(p *reel.Program) bool {
-	return p.Type == reel.PRG && len(p.Data) > 0 || p.Type == reel.SEQ && (len(p.Data) > 0 || p.Status.Sound())
+func Holds(p *catalog.Program) bool {
+	return p.Type == catalog.PRG && len(p.Data) > 0 || p.Type == catalog.SEQ && (len(p.Data) > 0 || p.Status.Sound())
 }
 
 // File returns a PRG file, which is the load address and the data, or a SEQ file, which is the data alone.
 // A program whose address is not known gets $0801, where the C64's BASIC starts.
-func File(p *reel.Program) []byte {
-	if p.Type == reel.SEQ {
+func File(p *catalog.Program) []byte {
+	if p.Type == catalog.SEQ {
 		return p.Data
 	}
 	return append(binary.LittleEndian.AppendUint16(nil, loadAddress(p)), p.Data...)
 }
 
-func loadAddress(p *reel.Program) uint16 {
+func loadAddress(p *catalog.Program) uint16 {
 	if p.Placed {
 		return uint16(p.Load)
 	}
@@ -33,7 +33,7 @@ func loadAddress(p *reel.Program) uint16 {
 
 // T64 returns an archive of programs in the C64S emulator's format: a header of
 // 64 bytes, an entry of 32 for each file, and then the data of each.
-func T64(title []byte, programs []*reel.Program) ([]byte, error) {
+func T64(title []byte, programs []*catalog.Program) ([]byte, error) {
 	const (
 		version    = 0x0101
 		headerSize = 64
@@ -55,7 +55,7 @@ func T64(title []byte, programs []*reel.Program) ([]byte, error) {
 	var data []byte
 	for _, p := range programs {
 		load, kind, name := loadAddress(p), byte(diskPRG), p.Name
-		if p.Type == reel.SEQ {
+		if p.Type == catalog.SEQ {
 			load, kind = 0, diskSEQ
 		}
 		if len(p.Data) > math.MaxUint16 {

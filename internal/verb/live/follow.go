@@ -1,12 +1,14 @@
 package live
 
 import (
+	"context"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -16,7 +18,7 @@ type Entry struct {
 	Start         tape.Seconds
 	Loader, Title string
 	Size          int
-	Status        reel.Status // "" while it is still playing
+	Status        grade.Status // "" while it is still playing
 }
 
 // A Follower runs the quick pass over the growing end of a WAV file.
@@ -42,14 +44,14 @@ func (f *Follower) Update() {
 	}
 	defer in.Close()
 	f.Settings.Effort = rescue.Off
-	r, err := digitize.Run(in, f.Settings)
+	r, err := digitize.Run(context.Background(), in, f.Settings)
 	if err != nil || len(r.Programs) == 0 {
 		if n := len(f.Entries); n == f.settled {
 			f.Settings.Span.Start = max(f.Settings.Span.Start, in.Length()-longest/4)
 		}
 		return
 	}
-	if n := len(r.Programs) - 1; n > 0 && r.Programs[n].Type == reel.NotKnown && r.Programs[n].End > r.Length-playing && lastBlock(r.Programs[n-1]).Missing {
+	if n := len(r.Programs) - 1; n > 0 && r.Programs[n].Type == catalog.NotKnown && r.Programs[n].End > r.Length-playing && lastBlock(r.Programs[n-1]).Missing {
 		r.Programs = r.Programs[:n] // it may yet prove to be the block that is missing
 	}
 	f.Entries = f.Entries[:f.settled]
@@ -72,4 +74,4 @@ func (f *Follower) Update() {
 	}
 }
 
-func lastBlock(p *reel.Program) *reel.Block { return p.Blocks[len(p.Blocks)-1] }
+func lastBlock(p *catalog.Program) *catalog.Block { return p.Blocks[len(p.Blocks)-1] }

@@ -13,9 +13,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -126,7 +126,7 @@ func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 		follower.Update()
 		if shown < len(follower.Entries) && follower.Entries[shown].Status != "" {
 			end := tape.Duration(fixture.Tape(files[:shown+1]...)) - 1 // less the pause after it
-			if e := follower.Entries[shown]; e.Status != reel.Good || now < end || now > end+0.8 {
+			if e := follower.Entries[shown]; e.Status != grade.Good || now < end || now > end+0.8 {
 				t.Errorf("%q shows at %v, and ends at %v", e, now, end)
 			}
 			shown++

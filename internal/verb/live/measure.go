@@ -9,7 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -64,12 +64,12 @@ func (c Clip) Pulses() []tape.Pulse {
 	return pulses
 }
 
-// Separation returns how cleanly the classes among some pulses separate, as reel.Separation does.
+// Separation returns how cleanly the classes among some pulses separate, as catalog.Separation does.
 func Separation(pulses []tape.Pulse) float64 {
 	even := make([]tape.Pulse, len(pulses))
 	calib.Flatten(even, pulses)
 	classes := slices.DeleteFunc(calib.Classes(even), func(c calib.Class) bool { return c.Count*40 < len(pulses) })
-	return reel.Separation(classes)
+	return catalog.Separation(classes)
 }
 
 // Skew returns how much later the right channel is than the left, or false if they are not alike.

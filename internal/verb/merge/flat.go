@@ -7,8 +7,10 @@ import (
 	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -18,7 +20,7 @@ type flat struct {
 	confidence []doubt.Confidence
 	firsts     []tape.Pulse // the first half of each pulse; nil if all halves are equal
 	parts      []part       // cover the pulses, in order
-	rivals     []reel.Rival
+	rivals     []measure.Rival
 	dependent  bool // it is woven from readings of the same samples
 }
 
@@ -27,7 +29,7 @@ type part struct {
 	index.Range
 	copy    *Copy
 	worth   worth
-	program *reel.Program // that it is in or leads up to, or else the last
+	program *catalog.Program // that it is in or leads up to, or else the last
 }
 
 // Worth says what a part holds.
@@ -43,27 +45,26 @@ const (
 
 func (w worth) isData() bool { return w >= damaged }
 
-// flatten lays an assembled tape out in a row, and returns where each stretch
-// starts in it. The stretches then share the flat tape's storage.
-func flatten(t *reel.Tape, c *Copy) (*flat, map[*reel.Stretch]int) {
+// flatten lays a tape out in a row, and returns where each stretch starts in it.
+func flatten(t *catalog.Tape, c *Copy) (*flat, []int) {
 	n := 1
 	for _, s := range t.Stretches {
 		n += len(s.Pulses) + 1
 	}
 	st := &flat{pulses: make([]tape.Pulse, 0, n), confidence: make([]doubt.Confidence, 0, n)}
-	starts := map[*reel.Stretch]int{}
+	starts := make([]int, len(t.Stretches))
 	for i := range len(t.Stretches) + 1 {
-		st.pulses, st.confidence = append(st.pulses, max(t.Gap(i), reel.MinGap.Pulse())), append(st.confidence, doubt.None)
+		st.pulses, st.confidence = append(st.pulses, max(t.Gap(i), measure.MinGap.Pulse())), append(st.confidence, doubt.None)
 		if i == len(t.Stretches) {
 			break
 		}
 		s, from := t.Stretches[i], len(st.pulses)
 		st.pulses, st.confidence = append(st.pulses, s.Pulses...), append(st.confidence, s.Confidence...)
-		starts[s], s.Pulses, s.Confidence = from, st.pulses[from:len(st.pulses):len(st.pulses)], st.confidence[from:len(st.pulses):len(st.pulses)]
-		if halves := s.Halves(); halves != nil {
+		starts[i] = from
+		if s.Halves != nil {
 			st.padFirsts(from)
 			for k := range s.Pulses {
-				st.firsts = append(st.firsts, halves[2*k])
+				st.firsts = append(st.firsts, s.Halves[2*k])
 			}
 		}
 	}
@@ -75,17 +76,17 @@ func flatten(t *reel.Tape, c *Copy) (*flat, map[*reel.Stretch]int) {
 }
 
 // divide sets the parts of a flat tape from its tape's blocks.
-func (s *flat) divide(t *reel.Tape, c *Copy, starts map[*reel.Stretch]int) {
+func (s *flat) divide(t *catalog.Tape, c *Copy, starts []int) {
 	const pilot, trailer = 1200, 64 // pulses: as many as any loader needs
-	programs := map[*reel.Block]*reel.Program{}
+	programs := map[*catalog.Block]*catalog.Program{}
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
 			programs[b] = p
 		}
 	}
 	at, trailerEnd := 0, 0
-	var last *reel.Program
-	upTo := func(to int, w worth, p *reel.Program) {
+	var last *catalog.Program
+	upTo := func(to int, w worth, p *catalog.Program) {
 		if to > at {
 			s.parts, at = append(s.parts, part{index.Range{From: at, To: to}, c, w, p}), to
 		}
@@ -96,7 +97,7 @@ func (s *flat) divide(t *reel.Tape, c *Copy, starts map[*reel.Stretch]int) {
 		}
 		start := starts[b.Stretch]
 		r, w, lead := b.Pulses.Shifted(start), damaged, 0
-		if b.Status == reel.Unchecked {
+		if b.Status == grade.Unchecked {
 			w = unchecked
 		} else if b.Status.Sound() {
 			w = proven
@@ -107,7 +108,7 @@ func (s *flat) divide(t *reel.Tape, c *Copy, starts map[*reel.Stretch]int) {
 		upTo(min(trailerEnd, r.From), framing, last)
 		last = programs[b]
 		if b.Format != nil && b.Status.Sound() {
-			lead, trailerEnd = min(pilot, b.Pulses.From), min(r.To+trailer, start+len(b.Stretch.Pulses))
+			lead, trailerEnd = min(pilot, b.Pulses.From), min(r.To+trailer, start+len(t.StretchOf(b).Pulses))
 		}
 		upTo(r.From-lead, nothing, last)
 		upTo(r.From, framing, last)
@@ -203,6 +204,24 @@ func (s *flat) add(from *flat, r index.Range) {
 		rival.Range = rival.Shifted(shift)
 		s.rivals = append(s.rivals, rival)
 	}
+}
+
+// stretch returns a range of the pulses, as if they had been measured from some time on.
+func (s *flat) stretch(r index.Range, start tape.Seconds) *measure.Stretch {
+	m := measure.New(start, s.pulses[r.From:r.To], s.confidence[r.From:r.To])
+	if s.firsts != nil {
+		m.Firsts = s.firsts[r.From:r.To]
+	}
+	for _, pt := range s.partsIn(r) {
+		m.Marks = append(m.Marks, measure.Mark{Range: pt.Overlap(r).Shifted(-r.From), Source: pt.copy.Name})
+	}
+	for _, rival := range s.rivals {
+		if rival.From >= r.From && rival.To < r.To {
+			rival.Range = rival.Shifted(-r.From)
+			m.Rivals = append(m.Rivals, rival)
+		}
+	}
+	return m
 }
 
 // fingerprint returns a number that only identical flat tapes share.

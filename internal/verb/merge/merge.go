@@ -7,45 +7,45 @@ package merge
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Copy is one reading of a tape.
 type Copy struct {
 	Name string
-	*reel.Tape
+	*catalog.Tape
 
 	Recording   *rescue.Recording // nil if there are no samples to go back to
 	flat        *flat
-	starts      map[*reel.Stretch]int
+	starts      []int // of its stretches in flat
 	fingerprint uint64
 	sound       int // bytes in sound blocks
 	errors      float64
 }
 
-// NewCopy takes over an assembled tape. To save memory it drops the measured
-// widths of the stretches that are settled. The deck may be nil.
-func NewCopy(name string, t *reel.Tape, deck *rescue.Recording) *Copy {
-	c := &Copy{Name: name, Tape: t, Recording: deck, sound: soundBytes(t)}
+// NewCopy returns a copy of a tape. Its own Tape is an outline, so the one given may be
+// let go to save memory. The recording may be nil.
+func NewCopy(name string, t *catalog.Tape, rec *rescue.Recording) *Copy {
+	outline := *t
+	outline.Tape = t.Outline(func(s *restore.Stretch) bool { return rec != nil && !s.Settled() })
+	c := &Copy{Name: name, Tape: &outline, Recording: rec, sound: soundBytes(t)}
 	c.flat, c.starts = flatten(t, c)
 	c.fingerprint, c.errors = c.flat.fingerprint(), doubt.Errors(c.flat.confidence)
-	for _, s := range t.Stretches {
-		s.Crossings = nil
-		if deck == nil || s.Settled() {
-			s.Raw = nil
-		}
-	}
 	return c
 }
 
-func soundBytes(t *reel.Tape) (n int) {
+func soundBytes(t *catalog.Tape) (n int) {
 	for _, b := range t.Blocks {
 		if b.Status.Sound() {
 			n += len(b.Payload)
@@ -64,7 +64,7 @@ type Options struct {
 // A Group is copies of one tape, and the best tape that they make together.
 type Group struct {
 	Copies []*Copy // in the order given
-	*reel.Tape
+	*catalog.Tape
 	Rows []Row
 
 	legible int // pulses
@@ -72,7 +72,7 @@ type Group struct {
 
 // Groups sorts copies by the tape that they are of, and merges each group. The
 // order of the copies makes no difference to what is recovered.
-func Groups(copies []*Copy, opts Options) ([]*Group, error) {
+func Groups(ctx context.Context, copies []*Copy, opts Options) ([]*Group, error) {
 	left := slices.Clone(copies)
 	slices.SortStableFunc(left, func(a, b *Copy) int {
 		return cmp.Or(b.sound-a.sound, cmp.Compare(a.errors, b.errors), cmp.Compare(a.fingerprint, b.fingerprint))
@@ -81,8 +81,8 @@ func Groups(copies []*Copy, opts Options) ([]*Group, error) {
 	for len(left) > 0 {
 		var members []*Copy
 		var woven *flat
-		members, left, woven = gather(left, opts)
-		g, err := newGroup(members, woven, opts)
+		members, left, woven = gather(ctx, left, opts)
+		g, err := newGroup(ctx, members, woven, opts)
 		if err != nil {
 			return nil, err
 		}
@@ -95,11 +95,14 @@ func Groups(copies []*Copy, opts Options) ([]*Group, error) {
 }
 
 // gather weaves the first copy with all that are related to it, if only through others.
-func gather(copies []*Copy, opts Options) (members, others []*Copy, woven *flat) {
+func gather(ctx context.Context, copies []*Copy, opts Options) (members, others []*Copy, woven *flat) {
 	members, others, woven = copies[:1:1], copies[1:], copies[0].flat
 	for grown := true; grown; {
 		grown = false
 		others = slices.DeleteFunc(others, func(c *Copy) bool {
+			if ctx.Err() != nil {
+				return false
+			}
 			if !slices.ContainsFunc(members, func(m *Copy) bool { return m.fingerprint == c.fingerprint && m.errors == c.errors }) {
 				matches := alignTapes(woven, c.flat)
 				if !opts.Dependent && !related(woven, c.flat, matches) {
@@ -114,57 +117,65 @@ func gather(copies []*Copy, opts Options) (members, others []*Copy, woven *flat)
 	return members, others, woven
 }
 
-func newGroup(members []*Copy, woven *flat, opts Options) (*Group, error) {
-	settings := reel.Options{Setup: reel.Setup{Machine: members[0].Machine, Stated: true}, Image: true}
+func newGroup(ctx context.Context, members []*Copy, woven *flat, opts Options) (*Group, error) {
+	settings := restore.Options{Setup: identify.Setup{Machine: members[0].Machine, Stated: true}, Image: true}
 	for _, c := range members {
 		settings.Version = max(settings.Version, c.Version)
 	}
 	if opts.Version != nil {
 		settings.Version = *opts.Version
 	}
-	g := &Group{Tape: assemble(woven, settings), legible: woven.whole().legible()}
-	if !opts.Dependent && slices.ContainsFunc(g.Blocks, func(b *reel.Block) bool { return !b.Status.Sound() && !b.Missing }) {
-		sums, err := addWaveforms(g.Tape, members)
-		if err != nil {
-			return nil, err
-		}
-		for _, sum := range sums {
-			woven = weave(woven, sum.flat, alignTapes(woven, sum.flat), false)
-		}
-		if len(sums) > 0 {
-			g.Tape = assemble(woven, settings)
-		}
+	t, err := assemble(ctx, woven, settings)
+	if err != nil {
+		return nil, err
 	}
-	return g, nil
+	g := &Group{Tape: t, legible: woven.whole().legible()}
+	if opts.Dependent {
+		return g, nil
+	}
+	sums, err := addWaveforms(ctx, t, members)
+	if err != nil || len(sums) == 0 {
+		return g, err
+	}
+	for _, sum := range sums {
+		woven = weave(woven, sum.flat, alignTapes(woven, sum.flat), false)
+	}
+	g.Tape, err = assemble(ctx, woven, settings)
+	return g, err
 }
 
-// assemble makes a tape of a flat tape, and marks where its pulses came from.
-func assemble(st *flat, opts reel.Options) *reel.Tape {
+// assemble makes a tape of a flat one, and marks where its pulses came from.
+func assemble(ctx context.Context, woven *flat, opts restore.Options) (*catalog.Tape, error) {
 	const rivals = 16 // tried against a checksum
-	cuts := reel.Split(st.pulses)
-	stretches := make([]*reel.Stretch, len(cuts))
-	par.Each(len(cuts), func(i int) {
-		r := cuts[i].Range
-		s := reel.NewStretch(cuts[i].Start, st.pulses[r.From:r.To], st.confidence[r.From:r.To])
-		if st.firsts != nil {
-			s.Firsts = st.firsts[r.From:r.To]
-		}
-		for _, z := range st.partsIn(r) {
-			s.Marks = append(s.Marks, reel.Mark{Range: z.Overlap(r).Shifted(-r.From), Source: z.copy.Name})
-		}
-		for _, rival := range st.rivals {
-			if rival.From >= r.From && rival.To < r.To {
-				rival.Range = rival.Shifted(-r.From)
-				s.Rivals = append(s.Rivals, rival)
-			}
-		}
-		stretches[i] = s
-	})
-	reel.Identify(stretches, opts.Setup)
-	var context loader.Context
-	for i, s := range stretches {
-		stretches[i] = s.TryRivals(opts.Setup, context, rivals)
-		context = stretches[i].Context(context)
+	ranges, starts := measure.Split(woven.pulses)
+	measured := make([]*measure.Stretch, len(ranges))
+	par.Each(len(ranges), func(i int) { measured[i] = woven.stretch(ranges[i], starts[i]) })
+	stretches, _, err := identify.All(ctx, measured, opts.Setup)
+	if err != nil {
+		return nil, err
 	}
-	return reel.Assemble(stretches, tape.Span{End: tape.Duration(st.pulses)}, opts)
+	var earlier loader.Context
+	for i, s := range stretches {
+		stretches[i] = s.TryRivals(opts.Setup, earlier, rivals)
+		earlier = stretches[i].Context(earlier)
+	}
+	return catalog.New(restore.New(stretches, tape.Span{End: tape.Duration(woven.pulses)}, opts), nil), nil
+}
+
+// Choose returns the one tape that some groups, at least one, are of. Copies that are too worn to match
+// it are left out, so that they cannot spoil it. Another is a group that is clearly of some other tape, if there is one.
+func Choose(groups []*Group) (best *Group, leftOut []*Copy, another *Group) {
+	best = clearest(groups)
+	if i := slices.IndexFunc(groups, (*Group).isLegible); i >= 0 {
+		best = groups[i]
+	}
+	for _, g := range groups {
+		if g != best && g.isLegible() {
+			return best, nil, g
+		}
+		if g != best {
+			leftOut = append(leftOut, g.Copies...)
+		}
+	}
+	return best, leftOut, nil
 }

@@ -2,14 +2,17 @@ package merge_test
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"slices"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -22,7 +25,7 @@ func groups(t *testing.T, files ...[]byte) []*merge.Group {
 		r := digitized.Bytes(t, file, digitized.Usual)
 		copies = append(copies, merge.NewCopy(fmt.Sprint("copy ", i), r.Tape, r.Recording))
 	}
-	all, err := merge.Groups(copies, merge.Options{})
+	all, err := merge.Groups(context.Background(), copies, merge.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,11 +71,11 @@ func TestArchiveCase(t *testing.T) {
 	for range dumps {
 		dumps = append(dumps[1:], dumps[0])
 		g := merged(t, dumps...)
-		best := slices.IndexFunc(g.Copies, func(c *merge.Copy) bool { return c.Verdict() == reel.Verified })
+		best := slices.IndexFunc(g.Copies, func(c *merge.Copy) bool { return c.Verdict() == grade.Verified })
 		if gap := g.Rows[5]; gap.Cells[best].Block != nil || gap.Support() != merge.Single || string(gap.Name) != "FILE 3" || len(gap.Sources) != 1 {
 			t.Errorf("the gap shows as %v, %s, from %v", gap.Cells, gap.Support(), gap.Sources)
 		}
-		if g.Magic() != original.Magic() || g.Verdict() != reel.Verified || g.Length < original.Length-0.5 || g.Length > original.Length+0.5 {
+		if g.Magic() != original.Magic() || g.Verdict() != grade.Verified || g.Length < original.Length-0.5 || g.Length > original.Length+0.5 {
 			t.Errorf("merged: %08x, %s, %v; want %08x, %v", g.Magic(), g.Verdict(), g.Length, original.Magic(), original.Length)
 		}
 	}
@@ -89,7 +92,7 @@ func TestPartsOfATape(t *testing.T) {
 		"overlapping":        {image(p[:2]...), image(p[3:]...), image(p[1:4]...)},
 		"each lacks another": {image(p[0], p[1], p[3], p[4]), image(p[0], p[2], p[3], p[4])},
 	} {
-		if g := merged(t, copies...); g.Magic() != want || g.Verdict() == reel.Damaged {
+		if g := merged(t, copies...); g.Magic() != want || g.Verdict() == grade.Damaged {
 			t.Errorf("%s: %d programs, %s", name, len(g.Programs), g.Verdict())
 		}
 	}
@@ -99,7 +102,7 @@ func TestPartsOfATape(t *testing.T) {
 func TestEachCopyEndsWithAnotherProgram(t *testing.T) {
 	for _, id := range []string{"rom", "turbotape", "freeload"} {
 		a, b, c := program(id, 1), program(id, 2), program(id, 3)
-		if g, want := merged(t, image(a, b), image(a, c)), merged(t, image(a, b, c)); g.Magic() != want.Magic() || g.Verdict() == reel.Damaged {
+		if g, want := merged(t, image(a, b), image(a, c)), merged(t, image(a, b, c)); g.Magic() != want.Magic() || g.Verdict() == grade.Damaged {
 			t.Errorf("%s: %d programs, %s", id, len(g.Programs), g.Verdict())
 		}
 	}
@@ -130,7 +133,7 @@ func TestSoundBlockKeepsItsPilot(t *testing.T) {
 	for _, from := range []int{sync - 20, sync - 60, sync - 150} {
 		for _, n := range []int{60, 300} {
 			broken := slices.Concat(p[:from], junk[:n], p[from+15:sync+3], junk[:30], p[sync+33:])
-			if g := merged(t, image(first, broken, last), image(first, p)); g.Verdict() == reel.Damaged || g.Magic() != want {
+			if g := merged(t, image(first, broken, last), image(first, p)); g.Verdict() == grade.Damaged || g.Magic() != want {
 				t.Errorf("%d pulses of junk at %d: %d programs, %s", n, from, len(g.Programs), g.Verdict())
 			}
 		}
@@ -138,8 +141,8 @@ func TestSoundBlockKeepsItsPilot(t *testing.T) {
 }
 
 // holds reports whether a tape has a run of pulses, to within a tenth of each.
-func holds(t *reel.Tape, want []tape.Pulse) bool {
-	return slices.ContainsFunc(t.Stretches, func(s *reel.Stretch) bool {
+func holds(t *catalog.Tape, want []tape.Pulse) bool {
+	return slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool {
 		for i := range len(s.Pulses) - len(want) + 1 {
 			if slices.EqualFunc(s.Pulses[i:i+len(want)], want, func(p, q tape.Pulse) bool { return 10*max(p, q) < 11*min(p, q) }) {
 				return true
@@ -169,7 +172,7 @@ func TestWornCopyDoesNotSpoilUncheckedBlocks(t *testing.T) {
 	good := fixture.WAV(fixture.Sound(pulses, deck.Wear{Level: -16, Hiss: 0.6}))
 	for _, wear := range []deck.Wear{{Level: -16, Hiss: 1.3, Seed: 5}, {Dropouts: 400, Hiss: 0.1, Seed: 6}} {
 		g := groups(t, good, fixture.WAV(fixture.Sound(pulses, wear)))[0]
-		if !holds(g.Tape, block[780:len(block)-8]) || g.Magic() != want || g.Verdict() == reel.Damaged {
+		if !holds(g.Tape, block[780:len(block)-8]) || g.Magic() != want || g.Verdict() == grade.Damaged {
 			t.Errorf("with %+v, the tape is %s, or a block has changed", wear, g.Verdict())
 		}
 	}
@@ -181,7 +184,7 @@ func TestWholeHeaderBeatsOneCutShort(t *testing.T) {
 	holed := slices.Concat(whole[:4960], []tape.Pulse{20000}, whole[5200:])
 	want := merged(t, image(whole)).Magic()
 	for _, other := range [][]tape.Pulse{whole, flipped(whole, 900)} {
-		if g := merged(t, image(holed), image(other)); g.Magic() != want || g.Verdict() == reel.Damaged {
+		if g := merged(t, image(holed), image(other)); g.Magic() != want || g.Verdict() == grade.Damaged {
 			t.Errorf("%s, with a header of %d bytes", g.Verdict(), len(g.Blocks[0].Payload))
 		}
 	}
@@ -198,7 +201,7 @@ func TestOtherTapesAreKeptApart(t *testing.T) {
 
 func TestDifferentLastProgramsAreBothKept(t *testing.T) {
 	g := merged(t, image(program("rom", 1), program("rom", 2)), image(program("rom", 1), program("rom", 3)))
-	if len(g.Programs) != 3 || g.Verdict() != reel.Verified {
+	if len(g.Programs) != 3 || g.Verdict() != grade.Verified {
 		t.Errorf("%d programs, %s", len(g.Programs), g.Verdict())
 	}
 }
@@ -210,7 +213,7 @@ func TestGoodReadsThatDifferAreAConflict(t *testing.T) {
 		file.Data[10], file.Data[300] = file.Data[10]^4, file.Data[300]^4
 		g := merged(t, one, image(fixture.Encode(id, file)))
 		data := g.Programs[0].Data
-		if supports(g)[merge.Conflict] == 0 || g.Verdict() != reel.Damaged || !bytes.Equal(data, file.Data) && !bytes.Equal(data, fixture.Bytes(1, 500)) {
+		if supports(g)[merge.Conflict] == 0 || g.Verdict() != grade.Damaged || !bytes.Equal(data, file.Data) && !bytes.Equal(data, fixture.Bytes(1, 500)) {
 			t.Errorf("%s: %v, %s; or the two are mixed", id, supports(g), g.Verdict())
 		}
 	}
@@ -219,7 +222,7 @@ func TestGoodReadsThatDifferAreAConflict(t *testing.T) {
 func TestTwoBadDumpsAndAChecksum(t *testing.T) {
 	p := program("freeload", 1)
 	g := merged(t, image(flipped(p, 2000)), image(flipped(p, 1003)))
-	if b := g.Blocks[0]; b.Status != reel.Repaired || !bytes.Equal(b.Payload, fixture.Bytes(1, 500)) {
+	if b := g.Blocks[0]; b.Status != grade.Repaired || !bytes.Equal(b.Payload, fixture.Bytes(1, 500)) {
 		t.Errorf("the block is %s", b.Status)
 	}
 }
@@ -244,11 +247,11 @@ func TestRecordingsMendEachOther(t *testing.T) {
 			}
 			g := merged(t, files...)
 			last := g.Blocks[len(g.Blocks)-1]
-			if g.Verdict() != reel.Unverified || g.Programs[0].CRC() != want.Programs[0].CRC() || supports(g)[merge.Mended] == 0 || last.Pulses.Len() < len(foreign)-16 {
+			if g.Verdict() != grade.Unverified || g.Programs[0].CRC() != want.Programs[0].CRC() || supports(g)[merge.Mended] == 0 || last.Pulses.Len() < len(foreign)-16 {
 				t.Errorf("%s: %v", g.Verdict(), supports(g))
 			}
-			if !slices.ContainsFunc(g.Blocks, func(b *reel.Block) bool {
-				return b.Kind == loader.Data && b.Status == reel.Repaired && len(b.Sources) > 0
+			if !slices.ContainsFunc(g.Blocks, func(b *catalog.Block) bool {
+				return b.Kind == loader.Data && b.Status == grade.Repaired && len(b.Sources) > 0
 			}) {
 				t.Error("no block says that it was repaired, and from what")
 			}

@@ -38,11 +38,11 @@ func (s side) legible() (n int) {
 	return n
 }
 
-// Legible reports whether enough of the group reads clearly to say which tape it is of.
-func (g *Group) Legible() bool { return g.legible > telling || soundBytes(g.Tape) > 0 }
+// isLegible reports whether enough of the group reads clearly to say which tape it is of.
+func (g *Group) isLegible() bool { return g.legible > telling || soundBytes(g.Tape) > 0 }
 
-// Clearest returns the group of which most reads clearly.
-func Clearest(groups []*Group) *Group {
+// clearest returns the group of which most reads clearly.
+func clearest(groups []*Group) *Group {
 	return slices.MaxFunc(groups, func(a, b *Group) int {
 		return cmp.Or(a.legible-b.legible, cmp.Compare(a.Recognised(), b.Recognised()), cmp.Compare(a.Length, b.Length))
 	})

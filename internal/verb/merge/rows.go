@@ -7,24 +7,25 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
 
 // A Row is a block of the merged tape, and what each copy has in its place.
 type Row struct {
-	*reel.Block
+	*catalog.Block
 	Cells []Cell // one for each of the group's copies
 }
 
 // A Cell is what one copy has of a block.
 type Cell struct {
-	Block *reel.Block // nil if the copy lacks it
-	Same  bool        // as the merged tape's
-	tied  bool        // as many copies differ as agree
+	Block *catalog.Block // nil if the copy lacks it
+	Same  bool           // as the merged tape's
+	tied  bool           // as many copies differ as agree
 }
 
 // Sound reports whether the copy has the block with no known damage.
@@ -88,7 +89,7 @@ func (r Row) Explain() string {
 	switch support := r.Support(); {
 	case support == Confirmed:
 		return fmt.Sprintf("%d copies", agree)
-	case support == Single && r.Status == reel.Unchecked:
+	case support == Single && r.Status == grade.Unchecked:
 		return "one read, no checksum"
 	case support == Single:
 		return "one checksum"
@@ -130,7 +131,7 @@ func (g *Group) tabulate(dependent bool) {
 	par.Each(len(g.Copies), func(k int) {
 		c := g.Copies[k]
 		matches := alignTapes(merged, c.flat)
-		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *reel.Block) bool { return b.Missing })
+		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *catalog.Block) bool { return b.Missing })
 		for _, row := range g.Rows {
 			if !row.Missing {
 				row.Cells[k] = c.cell(row.Block, row.Pulses.Shifted(starts[row.Stretch]), matches, blocks, merged)
@@ -146,9 +147,9 @@ func (g *Group) tabulate(dependent bool) {
 }
 
 // cell returns the copy's block that shares most pulses with a merged one, which lies at r.
-func (c *Copy) cell(want *reel.Block, r index.Range, matches []match, blocks []*reel.Block, merged *flat) Cell {
-	place := func(b *reel.Block) index.Range { return b.Pulses.Shifted(c.starts[b.Stretch]) }
-	shares := map[*reel.Block]int{}
+func (c *Copy) cell(want *catalog.Block, r index.Range, matches []match, blocks []*catalog.Block, merged *flat) Cell {
+	place := func(b *catalog.Block) index.Range { return b.Pulses.Shifted(c.starts[b.Stretch]) }
+	shares := map[*catalog.Block]int{}
 	var cell Cell
 	var covered []index.Range
 	for _, m := range matches[sort.Search(len(matches), func(i int) bool { return matches[i].inA().To > r.From }):] {
@@ -180,7 +181,7 @@ func (c *Copy) cell(want *reel.Block, r index.Range, matches []match, blocks []*
 	}
 	if b := cell.Block; !cell.Same && b.Status.Sound() && (b.Format == nil && want.Format != nil || b.Pulses.Len() < r.Len()*9/10 && b.Format == nil) {
 		part := *b // it reads clearly, but it is only a part of the block
-		part.Status = reel.Bad
+		part.Status = grade.Bad
 		cell.Block = &part
 	}
 	return cell
@@ -205,7 +206,7 @@ func (s *flat) coveredBy(r index.Range, matches []index.Range) bool {
 
 // attribute sets a merged block's status and sources from what the copies had.
 func (g *Group) attribute(row Row, dependent bool) {
-	var best *reel.Block
+	var best *catalog.Block
 	var from, dissent []string
 	for k, cell := range row.Cells {
 		switch name := g.Copies[k].Name; {
@@ -218,14 +219,14 @@ func (g *Group) attribute(row Row, dependent bool) {
 	}
 	if best != nil {
 		row.Sources = from
-		if row.Status.Sound() || row.Format == nil || len(dissent) == 0 && row.Status == reel.Unsure {
+		if row.Status.Sound() || row.Format == nil || len(dissent) == 0 && row.Status == grade.Unsure {
 			row.Status, row.Note, row.Spots, row.Bad = best.Status, "", nil, nil
 		}
 	}
 	if agree, differ := row.votes(); differ > 0 {
 		row.Note = "a conflict: " + words.List(dissent) + " read it as soundly, but differently"
 		if dependent || agree <= differ {
-			row.Status = reel.Unsure
+			row.Status = grade.Unsure
 			for k := range row.Cells {
 				row.Cells[k].tied = true
 			}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -66,7 +66,7 @@ func (s side) gaps() (first, last int, ok bool) {
 	return s.From + first, last, first >= 0
 }
 
-func isGap(p tape.Pulse) bool { return p >= reel.MinGap.Pulse() }
+func isGap(p tape.Pulse) bool { return p >= measure.MinGap.Pulse() }
 
 // withEnds returns a side with the pulse on each side of it.
 func (s side) withEnds() side { return s.within(max(0, s.From-1), min(len(s.pulses), s.To+1)) }

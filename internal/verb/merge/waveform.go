@@ -2,14 +2,18 @@ package merge
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -18,28 +22,29 @@ const sumName = "the recordings added together"
 
 // A counterpart is the stretch of a copy that holds some block.
 type counterpart struct {
-	copy    *Copy
-	stretch *reel.Stretch
+	copy       *Copy
+	stretch    *restore.Stretch
+	confidence []doubt.Confidence // in its pulses, with what the copy's checksums add
 }
 
 // addWaveforms reads each stretch that is still damaged from all its recordings at once, and returns the readings as copies.
-func addWaveforms(merged *reel.Tape, members []*Copy) ([]*Copy, error) {
-	var stretches []*reel.Stretch
+func addWaveforms(ctx context.Context, merged *catalog.Tape, members []*Copy) ([]*Copy, error) {
+	var stretches []*restore.Stretch
 	for _, b := range merged.Blocks {
-		if !b.Status.Sound() && !b.Missing && !slices.Contains(stretches, b.Stretch) {
-			stretches = append(stretches, b.Stretch)
+		if !b.Status.Sound() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
+			stretches = append(stretches, merged.StretchOf(b))
 		}
 	}
 	sums := make([]*Copy, len(stretches))
 	err := par.Try(len(stretches), func(i int) (err error) {
-		sums[i], err = addStretch(counterparts(stretches[i], members))
+		sums[i], err = addStretch(ctx, counterparts(stretches[i], members))
 		return err
 	})
 	return slices.DeleteFunc(sums, func(c *Copy) bool { return c == nil }), err
 }
 
 // counterparts returns the stretch of each recording that shares most with one of the merged tape, the clearest first.
-func counterparts(merged *reel.Stretch, members []*Copy) []counterpart {
+func counterparts(merged *restore.Stretch, members []*Copy) []counterpart {
 	const most = 6 // more add little, and the equaliser grows with their square
 	var found []counterpart
 	for i, c := range members {
@@ -47,8 +52,8 @@ func counterparts(merged *reel.Stretch, members []*Copy) []counterpart {
 			continue
 		}
 		best, longest := counterpart{copy: c}, len(merged.Pulses)/20
-		for _, s := range c.Stretches {
-			if len(s.Raw) != len(s.Pulses) || len(s.Pulses) < len(merged.Pulses)/2 || len(s.Pulses) > 2*len(merged.Pulses) {
+		for k, s := range c.Stretches {
+			if !s.OneForOne() || len(s.Pulses) < len(merged.Pulses)/2 || len(s.Pulses) > 2*len(merged.Pulses) {
 				continue
 			}
 			shared := 0
@@ -56,7 +61,7 @@ func counterparts(merged *reel.Stretch, members []*Copy) []counterpart {
 				shared += m.length
 			}
 			if shared > longest {
-				best.stretch, longest = s, shared
+				best.stretch, best.confidence, longest = s, c.flat.confidence[c.starts[k]:][:len(s.Pulses)], shared
 			}
 		}
 		if best.stretch != nil {
@@ -64,12 +69,12 @@ func counterparts(merged *reel.Stretch, members []*Copy) []counterpart {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b counterpart) int {
-		return cmp.Compare(doubt.Errors(a.stretch.Confidence), doubt.Errors(b.stretch.Confidence))
+		return cmp.Compare(doubt.Errors(a.confidence), doubt.Errors(b.confidence))
 	})
 	return found[:min(len(found), most)]
 }
 
-func addStretch(parts []counterpart) (*Copy, error) {
+func addStretch(ctx context.Context, parts []counterpart) (*Copy, error) {
 	if len(parts) < 2 {
 		return nil, nil
 	}
@@ -84,20 +89,19 @@ func addStretch(parts []counterpart) (*Copy, error) {
 		return nil, nil
 	}
 	setup := main.copy.Setup
-	old := reel.NewStretch(main.stretch.Start, main.stretch.Raw, main.stretch.Confidence)
-	old.Identify(setup, loader.Context{})
-	stretches, err := main.copy.Recording.ReadWith(old, takes, setup)
+	old := identify.One(measure.New(main.stretch.Start, main.stretch.Measured.Lengths(), main.confidence), setup, loader.Context{})
+	stretches, err := main.copy.Recording.ReadWith(ctx, old, takes, setup)
 	if err != nil || len(stretches) == 0 || stretches[0] == old {
 		return nil, err
 	}
 	opts := main.copy.Options
 	opts.Speed = main.stretch.Parts[len(main.stretch.Parts)/2].Speed // an unknown format has no other clue to it here
 	span := tape.Span{Start: stretches[0].Start, End: stretches[len(stretches)-1].End}
-	return NewCopy(sumName, reel.Assemble(stretches, span, opts), nil), nil
+	return NewCopy(sumName, catalog.New(restore.New(stretches, span, opts), nil), nil), nil
 }
 
 // tie returns the times in two stretches of the edges that they share.
-func tie(a, b *reel.Stretch) []rescue.Tie {
+func tie(a, b *restore.Stretch) []rescue.Tie {
 	const group = 16 // pulses, whose times are averaged
 	here, there := edgeTimes(a), edgeTimes(b)
 	var ties []rescue.Tie
@@ -113,9 +117,9 @@ func tie(a, b *reel.Stretch) []rescue.Tie {
 	return smoothTies(ties)
 }
 
-func edgeTimes(s *reel.Stretch) []tape.Seconds {
-	times := []tape.Seconds{s.RawStart}
-	for i, p := range s.Raw {
+func edgeTimes(s *restore.Stretch) []tape.Seconds {
+	times := []tape.Seconds{s.Measured.Start}
+	for i, p := range s.Measured.Lengths() {
 		times = append(times, times[i]+p.Seconds())
 	}
 	return times

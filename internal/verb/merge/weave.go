@@ -5,7 +5,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -138,6 +138,6 @@ func (s *flat) choose(x, y side) {
 		s.confidence[i] = min(s.confidence[i], lead)
 	}
 	if !xProven && from > 0 {
-		s.rivals = append(s.rivals, reel.Rival{Range: index.Range{From: from, To: len(s.pulses)}, Pulses: slices.Clone(y.pulses[y.From:y.To]), Confidence: lead})
+		s.rivals = append(s.rivals, measure.Rival{Range: index.Range{From: from, To: len(s.pulses)}, Pulses: slices.Clone(y.pulses[y.From:y.To]), Confidence: lead})
 	}
 }

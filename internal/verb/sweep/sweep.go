@@ -3,16 +3,18 @@ package sweep
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 	"sync/atomic"
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -68,8 +70,8 @@ func vary[T any](settings []digitize.Knobs, values, usual []T, set func(*digitiz
 // A Trial is what one setting read.
 type Trial struct {
 	digitize.Knobs
-	Statuses []reel.Status // for each of the sweep's blocks; "" if it found nothing there
-	Sound    int           // how many of them are
+	Statuses []grade.Status // for each of the sweep's blocks; "" if it found nothing there
+	Sound    int            // how many of them are
 
 	reads  []read
 	errors float64 // expected wrong pulses
@@ -79,7 +81,7 @@ type Trial struct {
 type read struct {
 	tape.Span
 	known  bool
-	status reel.Status
+	status grade.Status
 	crc    uint32
 	risk   float64
 }
@@ -88,13 +90,13 @@ type read struct {
 type Sweep struct {
 	Reference *digitize.Result // what the trials are compared with
 	Automatic bool             // that is the pass with no knobs set; if it found nothing, it is a trial
-	Blocks    []*reel.Block    // as that found them
+	Blocks    []*catalog.Block // as that found them
 	Trials    []*Trial         // the best first
 }
 
 // Run tries each setting on a recording, on all cores.
 func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) (*Sweep, error) {
-	reference, err := digitize.Run(in, base)
+	reference, err := digitize.Run(context.Background(), in, base)
 	automatic := err == nil
 	if errors.Is(err, digitize.ErrNoData) {
 		reference, err = firstFound(in, base, settings, err)
@@ -103,7 +105,7 @@ func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) 
 		return nil, err
 	}
 	s := &Sweep{Reference: reference, Automatic: automatic, Trials: make([]*Trial, len(settings))}
-	s.Blocks = slices.DeleteFunc(slices.Clone(reference.Blocks), func(b *reel.Block) bool { return b.Missing })
+	s.Blocks = slices.DeleteFunc(slices.Clone(reference.Blocks), func(b *catalog.Block) bool { return b.Missing })
 	var done atomic.Int64
 	err = par.Try(len(settings), func(i int) error {
 		s.Trials[i] = &Trial{Knobs: settings[i], reads: make([]read, len(s.Blocks))}
@@ -141,7 +143,7 @@ func firstFound(in *digitize.Input, base digitize.Settings, settings []digitize.
 // Repeat runs one setting.
 func Repeat(in *digitize.Input, base digitize.Settings, k digitize.Knobs) (*digitize.Result, error) {
 	base.Knobs, base.Effort, base.Progress = k, rescue.Off, nil
-	return digitize.Run(in, base)
+	return digitize.Run(context.Background(), in, base)
 }
 
 // record notes, for each of the sweep's blocks, the trial's block that overlaps it most.
@@ -165,7 +167,7 @@ func (s *Sweep) record(t *Trial, r *digitize.Result) {
 		}
 		// Clear pulses are no read of a block if they are a part of it, or have lost its format.
 		if r := &t.reads[i]; r.status.Sound() && !r.known && (want.Format != nil || most < 0.9*want.Length()) {
-			r.status = reel.Bad
+			r.status = grade.Bad
 		}
 	}
 }
@@ -190,7 +192,7 @@ func (s *Sweep) judge(i int) {
 	for _, t := range s.Trials {
 		r := t.reads[i]
 		if r.known && r.status.Sound() && (len(passed) > 1 || !passed[r.crc]) {
-			r.status = reel.Unsure
+			r.status = grade.Unsure
 		}
 		t.Statuses = append(t.Statuses, r.status)
 		if r.status.Sound() {

@@ -1,20 +1,22 @@
-package reel_test
+package identify_test
 
 import (
 	"slices"
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/reel"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 func TestRivalIsVouchedForOnlyIfNoOtherErrorCouldCancelIt(t *testing.T) {
 	const wrong, slightly = 3000, doubt.Confidence(24)
-	for slightDoubts, want := range map[int]reel.Status{0: reel.Good, 20: reel.Unsure} {
+	for slightDoubts, want := range map[int]grade.Status{0: grade.Good, 20: grade.Unsure} {
 		pulses := fixture.Encode("freeload", fixture.File("", 1, 500))
 		right := pulses[wrong]
 		pulses[wrong] = slices.Min(pulses[wrong:][:64]) + slices.Max(pulses[wrong:][:64]) - right
@@ -23,10 +25,9 @@ func TestRivalIsVouchedForOnlyIfNoOtherErrorCouldCancelIt(t *testing.T) {
 		for i := range slightDoubts {
 			confidence[wrong+100+10*i] = slightly
 		}
-		s := reel.NewStretch(0, pulses, confidence)
-		s.Rivals = []reel.Rival{{Range: index.Range{From: wrong, To: wrong + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
-		setup := reel.Identify([]*reel.Stretch{s}, reel.Setup{})
-		p := s.TryRivals(setup, loader.Context{}, 4).Parts[0]
+		s := measure.New(0, pulses, confidence)
+		s.Rivals = []measure.Rival{{Range: index.Range{From: wrong, To: wrong + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
+		p := identify.One(s, identify.Setup{}, loader.Context{}).TryRivals(identify.Setup{}, loader.Context{}, 4).Parts[0]
 		if p.Block.Check != loader.Passed || p.Status != want {
 			t.Errorf("with %d slight doubts it is %s, want %s", slightDoubts, p.Status, want)
 		}

@@ -1,4 +1,4 @@
-package reel
+package measure
 
 import (
 	"math"
@@ -93,7 +93,7 @@ func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *Str
 			}
 		}
 	}
-	s := NewStretch(start, raw, confidence[:len(raw)])
+	s := New(start, raw, confidence[:len(raw)])
 	s.Firsts, s.Polarity = firsts, max(polarities[longest], edge.Normal)
 	return s
 }
@@ -104,8 +104,9 @@ func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *Str
 // It reports whether so many are a little unequal that it may be the format's doing.
 func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (inherent bool) {
 	const (
-		equal, unequal = 0.1, 0.16 // the halves' difference, as a share of the pulse
-		sample         = 1024      // pulses
+		equal, unequal         = 0.1, 0.16  // the halves' difference, as a share of the pulse
+		missed, missedIfUneven = 0.33, 0.42 // the same: a missed crossing gives a half, less what treble loss hides
+		sample                 = 1024       // pulses
 	)
 	if len(pulses) == 0 {
 		return false
@@ -124,10 +125,10 @@ func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (
 			uneven++
 		}
 	}
-	limit := tape.Pulse(0.33)
+	limit := tape.Pulse(missed)
 	inherent = uneven > n/10
 	if inherent {
-		limit = 0.42
+		limit = missedIfUneven
 	}
 	for i := range pulses {
 		if beyond(i, limit) {

@@ -1,0 +1,85 @@
+package catalog
+
+import (
+	"hash/crc32"
+	"math"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Block is a block as written, or data in no known format.
+type Block struct {
+	tape.Span
+	Format *loader.Format // nil if it is not known
+	Kind   loader.Kind
+	Status grade.Status
+	Copy   int // of a ROM block: 1, 2, or 0 for a fragment
+
+	Name    []byte // PETSCII
+	Load    loader.Address
+	Placed  bool // Load is known
+	Size    int  // of the file's data, as stated
+	Payload []byte
+
+	Cut, Missing bool
+	Repairable   bool          // converting without --raw would make it sound
+	Note         string        // what is wrong or odd, in words
+	Sources      []string      // where mended bytes came from
+	Bad          []index.Range // bytes of Payload that are wrong or in doubt; in a repaired block, that were
+	Spots        []tape.Span   // where its pulses are shaky
+	Cause        Cause         // of the damage, where the samples were there to show it
+
+	Risk    float64 // the chance that it is wrong although its checksum holds
+	Speed   float64
+	Classes []calib.Class // at their true widths
+
+	Rescued bool        // its stretch had to be read again from the samples
+	Stretch int         // the index of that stretch, unless it is missing
+	Pulses  index.Range // within that stretch
+
+	leadIn tape.Seconds // where its pilot starts
+	found  *loader.Block
+}
+
+// A Cause is a kind of damage, with what to do about it.
+type Cause struct{ Name, Advice string }
+
+// Loader returns the ID of the block's format, or "unknown".
+func (b *Block) Loader() string {
+	if b.Format == nil {
+		return string(loader.Unknown)
+	}
+	return b.Format.ID
+}
+
+// CRC returns the ordinary CRC-32 of the payload.
+func (b *Block) CRC() uint32 { return crc32.ChecksumIEEE(b.Payload) }
+
+// Separation returns how cleanly the block's measured pulses separate, or 0 if it was rescued and they did not.
+func (b *Block) Separation() float64 {
+	if b.Rescued {
+		return 0
+	}
+	return Separation(b.Classes)
+}
+
+// Separation returns how cleanly classes separate: the least distance between
+// two of them, in standard deviations. Above 12 errors are out of the question,
+// and below 6 they are common. It is 0 for fewer than two classes.
+func Separation(classes []calib.Class) float64 {
+	const ceiling = 99
+	if len(classes) < 2 {
+		return 0
+	}
+	least := float64(ceiling)
+	for i, c := range classes[1:] {
+		if d := float64(2 * (c.Width - classes[i].Width) / (c.Spread + classes[i].Spread)); !math.IsNaN(d) {
+			least = min(least, d)
+		}
+	}
+	return least
+}

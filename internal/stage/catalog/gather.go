@@ -1,0 +1,154 @@
+package catalog
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A cataloguer gathers blocks into programs.
+type cataloguer struct {
+	programs []*Program
+	open     *Program // the last program of a known format
+	awaiting *Block   // the header whose data should come next
+	boot     *Block   // the last ROM header, if its program may load blocks that have none
+}
+
+// gather returns the programs that some blocks make, given the copies of each together.
+func gather(blocks [][]*Block) []*Program {
+	var c cataloguer
+	for _, copies := range blocks {
+		c.add(copies)
+	}
+	c.closeHeader()
+	for _, p := range c.programs {
+		if p.Type == SEQ {
+			data, note := rom.EndSEQ(p.Data)
+			p.Data, p.Note = data, cmp.Or(note, p.Note)
+		}
+		p.Judge()
+	}
+	return c.programs
+}
+
+func (c *cataloguer) add(copies []*Block) {
+	b := bestCopy(copies)
+	if b.Format == nil {
+		c.start(NotKnown, b).include(copies)
+		return
+	}
+	isROM := b.Format.IsROM()
+	awaited := c.awaiting != nil && c.awaiting.Format.IsROM() == isROM && (isROM || !b.found.Orphan && b.Format.HasHeader())
+	if isROM {
+		c.settleKind(copies, b, awaited)
+	}
+	switch {
+	case b.Kind == loader.Header:
+		c.closeHeader()
+		c.addHeader(copies, b)
+	case rom.Is(b.found, loader.SEQData) && c.open != nil && c.open.Type == SEQ:
+		c.awaiting = nil
+		c.open.addData(copies, b, 1)
+	case awaited && !c.isAnothers(b):
+		c.open.Format = b.Format
+		if b.Status.Sound() && len(b.Payload) != c.awaiting.Size {
+			c.open.Note = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
+		}
+		if b.Status.Sound() && !c.awaiting.Status.Sound() && b.found.FitsOtherSizes() {
+			b.Status, b.Note = grade.Unsure, "its header is in doubt, and its checksum does not prove its size"
+		}
+		c.open.addData(copies, b, 0)
+		if short := c.awaiting.Size - len(c.open.Data); isROM && short > 0 && b.Cut && b.Copy != 0 {
+			c.open.fill(short)
+		}
+		c.awaiting = nil
+	case b.found.Chained && c.open != nil && c.open.Format.ID == b.Format.ID && int(c.open.Load)+len(c.open.Data) == int(b.Load):
+		c.open.addData(copies, b, 0)
+	default:
+		c.closeHeader()
+		c.addLoneData(copies, b)
+	}
+	if b.found.Skips {
+		c.open.addMissing(loader.Data, b.leadIn, "its block number shows that blocks before it are missing")
+	}
+	if b.found.Unended {
+		c.open.addMissing(loader.Data, b.End, "the chain breaks off with no end marker, so blocks after this are missing")
+	}
+}
+
+// isAnothers reports whether sound data cannot be what the last header announced.
+func (c *cataloguer) isAnothers(b *Block) bool {
+	return b.Format.IsROM() && c.boot == nil && b.Status.Sound() && c.awaiting.Status.Sound() && rom.Contradicts(b.found, c.awaiting.found)
+}
+
+// settleKind makes all the copies of a ROM block a header, or all data.
+func (c *cataloguer) settleKind(copies []*Block, b *Block, awaited bool) {
+	var announced *loader.Block
+	if awaited {
+		announced = c.awaiting.found
+	}
+	kind := rom.KindOf(b.found, b.Status, announced, c.boot != nil)
+	for _, copy := range copies {
+		copy.Kind = kind
+		if kind == loader.Header {
+			copy.Name, copy.Load, copy.Placed, copy.Size = b.Name, b.Load, b.Placed, b.Size
+		} else {
+			copy.Name, copy.Load, copy.Placed, copy.Size = nil, 0, false, len(copy.Payload)
+		}
+	}
+}
+
+func (c *cataloguer) start(t FileType, b *Block) *Program {
+	p := &Program{Span: tape.Span{Start: b.leadIn}, Type: t, Format: b.Format, Name: b.Name, Load: b.Load, Placed: b.Placed}
+	c.programs = append(c.programs, p)
+	if t != NotKnown {
+		c.open = p
+	}
+	return p
+}
+
+func (c *cataloguer) addHeader(copies []*Block, b *Block) {
+	t := PRG
+	if rom.Is(b.found, loader.SEQHeader) {
+		t = SEQ
+	} else if rom.Is(b.found, loader.EndOfTape) {
+		t = EndMarker
+	}
+	c.boot = nil
+	if b.Format.IsROM() && loader.Boots(b.found) {
+		c.boot = b
+	}
+	p := c.start(t, b)
+	p.include(copies)
+	if t != EndMarker {
+		c.awaiting = b
+	}
+}
+
+func (c *cataloguer) addLoneData(copies []*Block, b *Block) {
+	t, skip := PRG, 0
+	if rom.Is(b.found, loader.SEQData) {
+		t, skip = SEQ, 1
+	}
+	p := c.start(t, b)
+	switch {
+	case b.Format.IsROM() && c.boot != nil:
+		p.Name, p.Note = c.boot.Name, "it has no header of its own, so its address is not known"
+	case b.Format.IsROM() || b.found.Orphan:
+		p.addMissing(loader.Header, copies[0].leadIn, "the header is missing, and with it the name and address")
+	}
+	p.addData(copies, b, skip)
+}
+
+// closeHeader records that the data of the last header never came.
+func (c *cataloguer) closeHeader() {
+	if c.awaiting != nil {
+		c.open.addMissing(loader.Data, c.open.End, "the data is missing: only its header is there")
+		c.open.Blocks[len(c.open.Blocks)-1].Size = c.awaiting.Size
+	}
+	c.awaiting = nil
+}

@@ -1,0 +1,69 @@
+// Package catalog lists what is on a restored tape. It reads the pulses back as the machine would, so a status describes the TAP that is written.
+package catalog
+
+import (
+	"cmp"
+	"hash/crc32"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Tape is a restored tape, with what is on it.
+type Tape struct {
+	*restore.Tape
+	Blocks   []*Block
+	Programs []*Program
+	LeftOut  []tape.Span // faint signals that were taken for the other side of the tape
+}
+
+// New lists a tape.
+func New(restored *restore.Tape, leftOut []tape.Span) *Tape {
+	t := &Tape{Tape: restored, LeftOut: leftOut, Programs: gather(readBack(restored))}
+	for _, p := range t.Programs {
+		t.Blocks = append(t.Blocks, p.Blocks...)
+	}
+	slices.SortStableFunc(t.Blocks, func(a, b *Block) int { return cmp.Compare(a.Start, b.Start) })
+	return t
+}
+
+// StretchOf returns the stretch that a block is in, unless it is missing.
+func (t *Tape) StretchOf(b *Block) *restore.Stretch { return t.Stretches[b.Stretch] }
+
+// Verdict sums up the tape's programs.
+func (t *Tape) Verdict() grade.Verdict {
+	switch {
+	case slices.ContainsFunc(t.Programs, func(p *Program) bool { return !p.Status.Sound() }):
+		return grade.Damaged
+	case slices.ContainsFunc(t.Blocks, func(b *Block) bool { return b.Status == grade.Unchecked }):
+		return grade.Unverified
+	}
+	return grade.Verified
+}
+
+// Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all recognised blocks.
+func (t *Tape) Magic() (sum uint32) {
+	for _, b := range t.Blocks {
+		if b.Kind != loader.Unknown && !b.Cut && len(b.Payload) > 0 {
+			sum += ^crc32.ChecksumIEEE(b.Payload)
+		}
+	}
+	return sum
+}
+
+// MeanSpeed returns the deck's speed as stated, or else its mean over the known blocks, or 0 if there are none.
+func (t *Tape) MeanSpeed() float64 {
+	var sum, time float64
+	for _, b := range t.Blocks {
+		if b.Kind != loader.Unknown && b.Status != grade.Bad {
+			sum, time = sum+b.Speed*float64(b.Length()), time+float64(b.Length())
+		}
+	}
+	if time == 0 || t.Speed > 0 {
+		return t.Speed
+	}
+	return sum / time
+}

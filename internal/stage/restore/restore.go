@@ -1,0 +1,148 @@
+package restore
+
+import (
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A restorer fills in the pulses of a new stretch.
+type restorer struct {
+	*Stretch
+	Options
+	from *measure.Stretch
+}
+
+// keepRaw makes the measured pulses the ones to write.
+func (r *restorer) keepRaw() {
+	r.Pulses = slices.Clone(r.from.Raw)
+	if r.Version == 2 && r.from.Firsts != nil {
+		r.Halves = r.measuredHalves(index.Range{To: len(r.Pulses)})
+	} else if r.Version == 2 {
+		r.Halves = equalHalves(r.Pulses, r.Machine.Unit())
+	}
+}
+
+// restore turns the even pulses into the tape as it was mastered.
+func (r *restorer) restore() {
+	r.Pulses = slices.Clone(r.from.Even)
+	halves := map[int][]tape.Pulse{} // by part
+	hasHalves := r.Version == 2 && r.from.Firsts != nil
+	for i, p := range r.Parts {
+		asItIs := r.Image && p.standsAsItIs(r.from.Raw, r.Machine.Unit())
+		if hasHalves && asItIs {
+			halves[i] = r.measuredHalves(p.Range)
+		} else if hasHalves && p.Nature != identify.Known {
+			halves[i] = r.restoreHalves(p)
+		}
+		switch pulses := r.Pulses[p.From:p.To]; {
+		case asItIs:
+			copy(pulses, r.from.Raw[p.From:])
+		case p.widths == nil:
+			p.tidy(pulses)
+		case p.Block == nil:
+			p.restoreFiller(pulses)
+		default:
+			r.restoreBlock(p)
+		}
+	}
+	for i, p := range slices.Backward(r.Parts) { // from the end, as each may move those after it
+		if p.Repair.Holds() {
+			block, closing := p.Repair.Pulses(p.Block, p.To > p.Block.To, r.Machine)
+			r.replace(i, index.Range{From: p.Block.From, To: p.To}, append(block, closing...))
+			p.Block.To = p.Block.From + len(block)
+		} else if r.isStray(i) {
+			r.replace(i, p.Range, nil)
+			delete(halves, i)
+		}
+	}
+	if r.Version == 2 {
+		r.setHalves(halves)
+	}
+}
+
+// isStray reports whether the i-th part is noise at an end of the stretch, that can be dropped.
+// A few odd pulses straight after data may close it, or be a marker, so they stay.
+func (r *restorer) isStray(i int) bool {
+	const marker = 8 // pulses
+	p := r.Parts[i]
+	return p.Nature == identify.Noise && (i == 0 || i == len(r.Parts)-1) && (len(r.Parts) == 1 || p.Len() > marker)
+}
+
+// restoreFiller restores a pilot or a trailer that has the widths of the block beside it.
+func (p *Part) restoreFiller(pulses []tape.Pulse) {
+	p.snap(pulses, false)
+	if len(p.widths) == 1 && p.Len() > identify.MinData && !identify.KeepsPattern(pulses) { // a worn leader
+		for i := range pulses {
+			if pulses[i] < 3*p.widths[0] {
+				pulses[i] = p.widths[0]
+			}
+		}
+	}
+}
+
+// restoreBlock restores a part whose format is trusted.
+func (r *restorer) restoreBlock(p *Part) {
+	b := p.Block
+	if b.Whole() {
+		p.snap(r.Pulses[p.From:b.From], false)
+		p.snap(r.Pulses[b.To:p.To], false)
+	}
+	switch {
+	case !b.Whole():
+		p.snap(r.Pulses[p.From:p.To], false)
+	case b.ROM != nil:
+		p.Repair = rom.Restore(r.Pulses, p.From, b, p.Status, r.Machine)
+	default:
+		p.snap(r.Pulses[b.From:b.To], true)
+	}
+	for _, fix := range b.Fixes {
+		r.Pulses[fix.At] = p.widths[fix.Class]
+	}
+	for i, period := b.From-1, b.Format.PilotPeriod(); i >= p.From; i-- { // a pilot repeats, so its shaky pulses are known
+		if r.Confidence[i] < doubt.Shaky && i+2*period < b.From && max(r.Pulses[i], r.Pulses[i+period]) < 2*p.widths[len(p.widths)-1] {
+			r.Pulses[i] = r.Pulses[i+period]
+		}
+	}
+}
+
+// replace puts other pulses in place of a range at the end of the i-th part.
+func (r *restorer) replace(i int, old index.Range, pulses []tape.Pulse) {
+	shift := len(pulses) - old.Len()
+	r.Pulses = slices.Concat(r.Pulses[:old.From], pulses, r.Pulses[old.To:])
+	r.Confidence = slices.Concat(r.Confidence[:old.From], slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses)), r.Confidence[old.To:])
+	if r.OneForOne() {
+		r.Timeline = r.Replaced(old, r.from.Raw)
+	} else {
+		r.Timeline = r.Replaced(old, r.Pulses)
+	}
+	r.Parts[i].To += shift
+	for _, p := range r.Parts[i+1:] {
+		p.Range = p.Shifted(shift)
+		if p.Block != nil {
+			p.Block.Shift(shift)
+		}
+	}
+	for k, m := range r.Marks {
+		if m.From >= old.To {
+			r.Marks[k].Range = m.Shifted(shift)
+		}
+	}
+}
+
+// round rounds the pulses as the TAP will. It keeps a pause to the cycle.
+func (r *restorer) round() {
+	const pause = 256 // units
+	unit := r.Machine.Unit()
+	perUnit := 1 / unit
+	for i, p := range r.Pulses {
+		if units := p*perUnit + 0.5; units < pause {
+			r.Pulses[i] = tape.Pulse(max(1, int(units))) * unit
+		}
+	}
+}

@@ -1,0 +1,152 @@
+// Package restore makes the pulses to write from identified ones: the tape as it was mastered, as far as that can be known.
+package restore
+
+import (
+	"slices"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// Options say how a tape is restored.
+type Options struct {
+	identify.Setup
+	Version int  // of the TAP
+	Raw     bool // keep the pulses as measured
+	Image   bool // the input was a TAP
+}
+
+// A Tape is a whole tape, ready to write.
+type Tape struct {
+	Options
+	Length    tape.Seconds // of the input
+	Stretches []*Stretch
+	Copies    [][]*Part // the parts that hold data or ought to, with the copies of each block together
+
+	start      tape.Seconds
+	asMeasured bool // it is raw, or an image that is clean already
+}
+
+// A Stretch is the pulses to write between two gaps. They may be more or fewer than were measured.
+type Stretch struct {
+	measure.Timeline
+	Pulses     []tape.Pulse
+	Halves     []tape.Pulse // two for each pulse, in a TAP of version 2; otherwise nil
+	Confidence []doubt.Confidence
+	Parts      []*Part
+	Marks      []measure.Mark
+
+	Measured  measure.Timeline   // of the pulses that these were made from
+	Crossings []measure.Timeline // of the quick pass's: the same, unless it is rescued
+	Polarity  edge.Polarity
+	Rescued   bool
+}
+
+// A Part is an identified one, at its place among the pulses to write.
+type Part struct {
+	identify.Part
+	Stretch int         // its index in the tape
+	Speed   float64     // of the deck
+	Repair  *rom.Repair // nil if it has none
+
+	evenness float64      // the length of its even pulses over that of its measured ones
+	factor   float64      // from even pulses to true ones
+	widths   []tape.Pulse // true widths of the classes, where a format gives them
+}
+
+// New restores identified stretches, which lie within a span of the input.
+func New(identified []*identify.Stretch, span tape.Span, opts Options) *Tape {
+	t := &Tape{Options: opts, start: span.Start, Length: span.End}
+	for i, from := range identified {
+		t.Stretches = append(t.Stretches, newStretch(from, i))
+	}
+	t.pairCopies(identified)
+	t.calibrate()
+	t.asMeasured = opts.Raw || opts.Image && !slices.ContainsFunc(t.parts(), func(p *Part) bool {
+		return !p.standsAsItIs(identified[p.Stretch].Raw, opts.Machine.Unit())
+	})
+	par.Each(len(identified), func(i int) {
+		r := restorer{Stretch: t.Stretches[i], Options: opts, from: identified[i].Stretch}
+		if t.asMeasured {
+			r.keepRaw()
+		} else {
+			r.restore()
+		}
+		r.round()
+	})
+	return t
+}
+
+// newStretch returns a stretch that has its parts, and as yet no pulses.
+func newStretch(from *identify.Stretch, i int) *Stretch {
+	s := &Stretch{
+		Timeline: from.Timeline, Confidence: from.Confidence, Marks: slices.Clone(from.Marks),
+		Measured: from.Timeline, Crossings: from.Crossings, Polarity: from.Polarity, Rescued: from.Rescued,
+	}
+	if !from.Rescued {
+		s.Crossings = []measure.Timeline{from.Timeline}
+	}
+	for _, p := range from.Parts {
+		if p.Block != nil {
+			p.Block = p.Block.Clone()
+		}
+		s.Parts = append(s.Parts, &Part{Part: p, Stretch: i, evenness: from.Evenness(p.Range)})
+	}
+	return s
+}
+
+func (t *Tape) parts() (all []*Part) {
+	for _, s := range t.Stretches {
+		all = append(all, s.Parts...)
+	}
+	return all
+}
+
+// Outline returns the tape with the pulses of only some stretches, to save memory. It is for listing, and cannot be written.
+func (t *Tape) Outline(keep func(*Stretch) bool) *Tape {
+	outline := *t
+	outline.Stretches = nil
+	for _, s := range t.Stretches {
+		own := *s
+		own.Crossings = nil
+		if !keep(s) {
+			own = Stretch{Timeline: measure.Timeline{Span: s.Span}, Parts: s.Parts, Polarity: s.Polarity, Rescued: s.Rescued}
+		}
+		outline.Stretches = append(outline.Stretches, &own)
+	}
+	return &outline
+}
+
+// Recognised returns the share of the pulses that belong to known blocks, their pilots and their trailers.
+func (t *Tape) Recognised() float64 {
+	known, all := 0, 0
+	for _, p := range t.parts() {
+		all += p.Len()
+		if p.Nature == identify.Known || p.widths != nil {
+			known += p.Len()
+		}
+	}
+	return float64(known) / float64(max(all, 1))
+}
+
+// OneForOne reports whether the stretch has a pulse for each that was measured, and has any.
+func (s *Stretch) OneForOne() bool {
+	return len(s.Pulses) > 0 && len(s.Pulses) == len(s.Measured.Lengths())
+}
+
+// Settled reports whether nothing in the stretch is in doubt.
+func (s *Stretch) Settled() bool { return !slices.ContainsFunc(s.Parts, (*Part).InDoubt) }
+
+// TrueClasses returns the part's classes at the widths that they were written with.
+func (p *Part) TrueClasses() (classes []calib.Class) {
+	for _, c := range p.Classes {
+		classes = append(classes, calib.Class{Width: c.Width * tape.Pulse(p.factor), Spread: c.Spread * tape.Pulse(p.factor), Count: c.Count})
+	}
+	return classes
+}
