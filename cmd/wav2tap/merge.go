@@ -93,7 +93,7 @@ func (s *shelf) oneTape() (best *merge.Group, warnings []string, refusals []fail
 		return nil, nil, []failure{{another.Copies[0].Name, err}}
 	}
 	for _, c := range leftOut {
-		warnings = append(warnings, inputName(c.Name)+" is left out: too little of it reads clearly to match the others")
+		warnings = append(warnings, inputName(c.Name)+merge.TooWorn)
 	}
 	return best, warnings, nil
 }

@@ -195,7 +195,8 @@ func TestLoneDamagedBlockIsStillATape(t *testing.T) {
 }
 
 func TestWhatIsNoTape(t *testing.T) {
-	silence := fixture.Sound([]tape.Pulse{6 * tape.Second}, deck.Wear{})
+	t.Parallel()
+	silence := fixture.Sound([]tape.Pulse{3 * tape.Second}, deck.Wear{})
 	sound := func(at func(t float64) float64) []byte {
 		return fixture.WAV(edited{silence, func(_ float32, t float64) float32 { return float32(at(t)) }})
 	}
@@ -205,7 +206,7 @@ func TestWhatIsNoTape(t *testing.T) {
 	}
 	for want, files := range map[string][][]byte{
 		"silence": {fixture.WAV(silence), sound(func(float64) float64 { return 1 })},
-		"hiss":    {recording([]tape.Pulse{6 * tape.Second}, deck.Wear{Hiss: 0.1})},
+		"hiss":    {recording([]tape.Pulse{3 * tape.Second}, deck.Wear{Hiss: 0.1})},
 		"tone":    {sound(func(t float64) float64 { return math.Sin(2*math.Pi*2600*t) / 2 })},
 		"music": {
 			sound(func(t float64) float64 { return (note(t, 7) + note(t, 11)/2) / 2 }),

@@ -78,39 +78,114 @@ var (
 	OldROM = &Format{ID: "rom", Name: "ROM (VIC-20, PET, early C64)", Widths: []Units{0x2B, 0x3F, 0x53}, code: pairs, layout: rom{}}
 	C16ROM = &Format{ID: "rom", Name: "ROM (C16, Plus/4)", Widths: []Units{0x35, 0x6A, 0xD4}, code: pairs, layout: rom{}}
 
-	TurboTape = &Format{"turbotape", "Turbo Tape 250", []Units{0x1A, 0x28}, 263, highFirst, lead{pilot: 0x02, written: 500, least: 8, sync: count(9, 1)}, turboTape{}}
+	TurboTape = &Format{
+		ID: "turbotape", Name: "Turbo Tape 250", Widths: []Units{0x1A, 0x28}, threshold: 263, code: highFirst,
+		lead: lead{pilot: 0x02, written: 500, least: 8, sync: count(9, 1)}, layout: turboTape{},
+	}
 
-	supertape3600 = &Format{"supertape", "Supertape", []Units{0x21, 0x32, 0x43}, 0, superCode, superLead, supertape{}}
-	burnerRow     = &Format{"burner", "Burner", []Units{0x22, 0x42}, 384, highFirst, lead{pilot: 0x1B, written: 96, least: 16, sync: []byte{0xE4}}, burner{}}
+	supertape3600 = &Format{
+		ID: "supertape", Name: "Supertape", Widths: []Units{0x21, 0x32, 0x43}, code: superCode,
+		lead: superLead, layout: supertape{},
+	}
+	burnerRow = &Format{
+		ID: "burner", Name: "Burner", Widths: []Units{0x22, 0x42}, threshold: 384, code: highFirst,
+		lead: lead{pilot: 0x1B, written: 96, least: 16, sync: []byte{0xE4}}, layout: burner{},
+	}
 )
 
 // Formats lists every known format. A plain turbo needs only a row here.
 var Formats = []*Format{
 	ROM, OldROM, C16ROM, TurboTape,
-	{"chr-t1", "CHR (Mega-Save) T1", []Units{0x1A, 0x28}, 263, highFirst, chrLead, chrFields},
-	{"chr-t2", "CHR (Mega-Save) T2", []Units{0x26, 0x36}, 366, highFirst, chrLead, chrFields},
-	{"chr-t3", "CHR (Mega-Save) T3", []Units{0x36, 0x47}, 506, highFirst, chrLead, chrFields},
-	{"terminator2", "Terminator 2 (Ocean New 1 T2)", []Units{0x36, 0x65}, 636, highFirst, irqLead, oceanNewFields},
-	{"oceannew1", "Ocean New 1 T1", []Units{0x22, 0x42}, 0, highFirst, irqLead, oceanNewFields},
-	{"oceannew2", "Ocean New 2", []Units{0x22, 0x42}, 352, highFirst, irqLead, fields{start, end, spare, data, xor}},
-	{"oceannew4", "Ocean New 4", []Units{0x24, 0x44}, 360, highFirst, irqLead, fields{spare, xor, start, end, data, padding}},
-	{"freeload", "Freeload", []Units{0x24, 0x42}, 360, highFirst, irqLead, freeloadFields},
-	{"hitload", "Hitload", []Units{0x34, 0x66}, 636, highFirst, irqLead, freeloadFields},
-	{"accolade", "Accolade", []Units{0x29, 0x4A}, 490, highFirst, lead{pilot: 0x0F, written: 8, least: 4, sync: []byte{0xAA}}, accolade{}},
+	{
+		ID: "chr-t1", Name: "CHR (Mega-Save) T1", Widths: []Units{0x1A, 0x28}, threshold: 263, code: highFirst,
+		lead: chrLead, layout: chrFields,
+	},
+	{
+		ID: "chr-t2", Name: "CHR (Mega-Save) T2", Widths: []Units{0x26, 0x36}, threshold: 366, code: highFirst,
+		lead: chrLead, layout: chrFields,
+	},
+	{
+		ID: "chr-t3", Name: "CHR (Mega-Save) T3", Widths: []Units{0x36, 0x47}, threshold: 506, code: highFirst,
+		lead: chrLead, layout: chrFields,
+	},
+	{
+		ID: "terminator2", Name: "Terminator 2 (Ocean New 1 T2)", Widths: []Units{0x36, 0x65}, threshold: 636, code: highFirst,
+		lead: irqLead, layout: oceanNewFields,
+	},
+	{
+		ID: "oceannew1", Name: "Ocean New 1 T1", Widths: []Units{0x22, 0x42}, code: highFirst,
+		lead: irqLead, layout: oceanNewFields,
+	},
+	{
+		ID: "oceannew2", Name: "Ocean New 2", Widths: []Units{0x22, 0x42}, threshold: 352, code: highFirst,
+		lead: irqLead, layout: fields{start, end, spare, data, xor},
+	},
+	{
+		ID: "oceannew4", Name: "Ocean New 4", Widths: []Units{0x24, 0x44}, threshold: 360, code: highFirst,
+		lead: irqLead, layout: fields{spare, xor, start, end, data, padding},
+	},
+	{
+		ID: "freeload", Name: "Freeload", Widths: []Units{0x24, 0x42}, threshold: 360, code: highFirst,
+		lead: irqLead, layout: freeloadFields,
+	},
+	{
+		ID: "hitload", Name: "Hitload", Widths: []Units{0x34, 0x66}, threshold: 636, code: highFirst,
+		lead: irqLead, layout: freeloadFields,
+	},
+	{
+		ID: "accolade", Name: "Accolade", Widths: []Units{0x29, 0x4A}, threshold: 490, code: highFirst,
+		lead: lead{pilot: 0x0F, written: 8, least: 4, sync: []byte{0xAA}}, layout: accolade{},
+	},
 	burnerRow,
-	{"rasterload", "Rasterload", []Units{0x26, 0x58}, 512, highFirst, lead{pilot: 0x80, written: 32, least: 16, sync: []byte{0xFF}}, fields{start, last, data, xor}},
-	{"usgold", "US Gold", []Units{0x24, 0x42}, 360, highFirst, lead{pilot: 0x20, written: 64, least: 16, sync: []byte{0xFF}}, fields{name, start, end, data, xor}},
-	{"microload", "Microload", []Units{0x1C, 0x36}, 333, lowFirst, a0Lead, fields{start, negatedSize, data, xor}},
-	{"wildload", "Wildload", []Units{0x30, 0x47}, 480, lowFirst, a0Lead, wildload{}},
-	{"novaload", "Novaload", []Units{0x24, 0x56}, 500, lowFirst, novaLead, novaload{}},
-	{"novaload-special", "Novaload Special", []Units{0x24, 0x56}, 500, lowFirst, lead{written: 256, least: 64, oneBit: true, sync: []byte{0xAA, novaSpecial}}, pages{summed: true}},
-	{"ocean-f1", "Ocean/Imagine F1", []Units{0x24, 0x56}, 480, lowFirst, lead{written: 400, least: 128, oneBit: true}, pages{banked: true}},
-	{"ocean-f2", "Ocean/Imagine F2", []Units{0x24, 0x56}, 480, lowFirst, oceanLead, pages{banked: true}},
-	{"ocean-f3", "Ocean/Imagine F3", []Units{0x24, 0x56}, 480, lowFirst, oceanLead, pages{banked: true, stop: 2}},
-	{"bleepload", "Bleepload", []Units{0x30, 0x5A}, 562, highFirst, bleepLead(0x0F), bleepload{}},
+	{
+		ID: "rasterload", Name: "Rasterload", Widths: []Units{0x26, 0x58}, threshold: 512, code: highFirst,
+		lead: lead{pilot: 0x80, written: 32, least: 16, sync: []byte{0xFF}}, layout: fields{start, last, data, xor},
+	},
+	{
+		ID: "usgold", Name: "US Gold", Widths: []Units{0x24, 0x42}, threshold: 360, code: highFirst,
+		lead: lead{pilot: 0x20, written: 64, least: 16, sync: []byte{0xFF}}, layout: fields{name, start, end, data, xor},
+	},
+	{
+		ID: "microload", Name: "Microload", Widths: []Units{0x1C, 0x36}, threshold: 333, code: lowFirst,
+		lead: a0Lead, layout: fields{start, negatedSize, data, xor},
+	},
+	{
+		ID: "wildload", Name: "Wildload", Widths: []Units{0x30, 0x47}, threshold: 480, code: lowFirst,
+		lead: a0Lead, layout: wildload{},
+	},
+	{
+		ID: "novaload", Name: "Novaload", Widths: []Units{0x24, 0x56}, threshold: 500, code: lowFirst,
+		lead: novaLead, layout: novaload{},
+	},
+	{
+		ID: "novaload-special", Name: "Novaload Special", Widths: []Units{0x24, 0x56}, threshold: 500, code: lowFirst,
+		lead: lead{written: 256, least: 64, oneBit: true, sync: []byte{0xAA, novaSpecial}}, layout: pages{summed: true},
+	},
+	{
+		ID: "ocean-f1", Name: "Ocean/Imagine F1", Widths: []Units{0x24, 0x56}, threshold: 480, code: lowFirst,
+		lead: lead{written: 400, least: 128, oneBit: true}, layout: pages{banked: true},
+	},
+	{
+		ID: "ocean-f2", Name: "Ocean/Imagine F2", Widths: []Units{0x24, 0x56}, threshold: 480, code: lowFirst,
+		lead: oceanLead, layout: pages{banked: true},
+	},
+	{
+		ID: "ocean-f3", Name: "Ocean/Imagine F3", Widths: []Units{0x24, 0x56}, threshold: 480, code: lowFirst,
+		lead: oceanLead, layout: pages{banked: true, stop: 2},
+	},
+	{
+		ID: "bleepload", Name: "Bleepload", Widths: []Units{0x30, 0x5A}, threshold: 562, code: highFirst,
+		lead: bleepLead(0x0F), layout: bleepload{},
+	},
 	supertape3600,
-	{"supertape-7200", "Supertape, 7200 baud", []Units{0x11, 0x19, 0x22}, 0, superCode, superLead, supertape{fast: true}},
-	{"pavloda", "Pavloda", []Units{0x1F, 0x3F}, 0, pavCode, lead{written: 258, least: 128, oneBit: true}, fields{start, end, data, sumAndSize}},
+	{
+		ID: "supertape-7200", Name: "Supertape, 7200 baud", Widths: []Units{0x11, 0x19, 0x22}, code: superCode,
+		lead: superLead, layout: supertape{fast: true},
+	},
+	{
+		ID: "pavloda", Name: "Pavloda", Widths: []Units{0x1F, 0x3F}, code: pavCode,
+		lead: lead{written: 258, least: 128, oneBit: true}, layout: fields{start, end, data, sumAndSize},
+	},
 }
 
 // ByID returns the format to write for an ID. For "rom" that depends on the machine.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-	"gonum.org/v1/gonum/dsp/window"
+	"github.com/mjibson/go-dsp/spectral"
+	"github.com/mjibson/go-dsp/window"
 
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 )
@@ -23,21 +23,18 @@ func (s Subject) spectrum() (*spectrum, error) {
 		return nil, nil
 	}
 	src := s.Recording.Untouched()
-	fft, x, power := fourier.NewFFT(size), make([]float64, size), make([]float64, size/2+1)
-	var bins []complex128
+	x := make([]float64, 0, size*excerpts)
 	for i := range int64(excerpts) {
 		samples, err := tone.Read(src, max(0, src.Frames()-size)*i/excerpts, size)
 		if err != nil {
 			return nil, err
 		}
-		for k, v := range samples[0] {
-			x[k] = float64(v)
-		}
-		bins = fft.Coefficients(bins, window.Hann(x))
-		for k, b := range bins {
-			power[k] += (real(b)*real(b) + imag(b)*imag(b)) * 16 / size / size / excerpts // a full-scale sine gives 1
+		for _, v := range samples[0] {
+			x = append(x, float64(v))
 		}
 	}
+	// At this rate, a full-scale sine gives 1: it has a power of a half, which the window spreads over 1.5 bins.
+	power, _ := spectral.Pwelch(x, size/(2*1.5), &spectral.PwelchOptions{NFFT: size, Window: window.Hann})
 	between := func(from, to float64) []float64 {
 		perHertz := size / float64(src.Rate())
 		return power[int(from*perHertz+0.5) : min(int(to*perHertz+0.5), size/2)+1]

@@ -162,6 +162,9 @@ func assemble(ctx context.Context, woven *flat, opts restore.Options) (*catalog.
 	return catalog.New(restore.New(stretches, tape.Span{End: tape.Duration(woven.pulses)}, opts), nil), nil
 }
 
+// TooWorn follows the name of a copy that Choose leaves out.
+const TooWorn = " is left out: too little of it reads clearly to match the others"
+
 // Choose returns the one tape that some groups, at least one, are of. Copies that are too worn to match
 // it are left out, so that they cannot spoil it. Another is a group that is clearly of some other tape, if there is one.
 func Choose(groups []*Group) (best *Group, leftOut []*Copy, another *Group) {

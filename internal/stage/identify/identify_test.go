@@ -1,0 +1,79 @@
+package identify_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+func partsOf(t *testing.T, pulses []tape.Pulse) (parts []identify.Part) {
+	stretches, _, err := identify.All(t.Context(), measure.FromPulses(pulses), identify.Setup{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, s := range stretches {
+		at := 0
+		for _, p := range s.Parts {
+			if p.From != at {
+				t.Errorf("a part starts at %d, after one that ends at %d", p.From, at)
+			}
+			at, parts = p.To, append(parts, p)
+		}
+		if at != len(s.Even) {
+			t.Errorf("the parts cover %d pulses of %d", at, len(s.Even))
+		}
+	}
+	return parts
+}
+
+func TestNatures(t *testing.T) {
+	var shapeless []tape.Pulse
+	for _, b := range fixture.Bytes(1, 3000) {
+		shapeless = append(shapeless, 150+4*tape.Pulse(b)+tape.Pulse(len(shapeless)%90))
+	}
+	foreign := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 300))
+	for name, c := range map[string]struct {
+		pulses []tape.Pulse
+		nature identify.Nature
+		status grade.Status
+	}{
+		"a turbo":           {fixture.Encode("freeload", fixture.File("", 1, 300)), identify.Known, grade.Good},
+		"an unknown format": {foreign, identify.Foreign, grade.Unchecked},
+		"one with a hole":   {slices.Replace(slices.Clone(foreign), 2000, 2030, 30*400), identify.Foreign, grade.Unsure},
+		"a tone":            {slices.Repeat([]tape.Pulse{390}, 3000), identify.Filler, ""},
+		"no classes":        {shapeless, identify.Unreadable, grade.Bad},
+	} {
+		if p := slices.MaxFunc(partsOf(t, c.pulses), func(a, b identify.Part) int { return a.Len() - b.Len() }); p.Nature != c.nature || p.Status != c.status {
+			t.Errorf("%s is of nature %d, and %q", name, p.Nature, p.Status)
+		}
+	}
+}
+
+// A dropout can run three pulses together into one with equal halves, so a width that is seen once is no marker yet.
+func TestOnlyAWidthThatRecursIsAMarker(t *testing.T) {
+	pulses := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 3000))
+	for markers, at := range []int{5000, 15000} {
+		pulses[at] = 0x78 * fixture.Unit
+		if p := partsOf(t, pulses)[0]; p.InDoubt() != (markers == 0) {
+			t.Errorf("with %d of them, in doubt is %v", markers+1, p.InDoubt())
+		}
+	}
+}
+
+func TestTogetherChangesNoStretch(t *testing.T) {
+	data := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 600))
+	var alone []*identify.Stretch
+	for _, m := range measure.FromPulses(slices.Insert(data, 3000, tape.Second)) {
+		alone = append(alone, identify.One(m, identify.Setup{}, loader.Context{}))
+	}
+	together, _ := identify.Together(alone, identify.Setup{})
+	if before, after := alone[1].Parts[0].Status, together[1].Parts[0].Status; before != grade.Unchecked || after != grade.Unsure {
+		t.Errorf("data that resumes with no pilot is %s alone, and %s after its start", before, after)
+	}
+}

@@ -1,0 +1,90 @@
+package wav2tap
+
+import (
+	"io"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// Status says how far a block or a program can be trusted.
+type Status string
+
+// The statuses, from best to worst.
+const (
+	Good      Status = "good"      // the checksum holds, and the read leaves no real doubt
+	Repaired  Status = "repaired"  // as certain, with help from another copy or the check bits
+	Unchecked Status = "unchecked" // read clearly, but no checksum is known
+	Unsure    Status = "unsure"    // nothing proves it wrong, but there were too many close calls
+	Bad       Status = "bad"       // wrong, cut short or missing
+)
+
+// Verdict sums up a tape.
+type Verdict string
+
+// The verdicts.
+const (
+	Verified   Verdict = "verified"
+	Unverified Verdict = "unchecked" // no damage is known, but some block is Unchecked
+	Damaged    Verdict = "damaged"   // some program is Unsure or Bad
+)
+
+// A Tape is a whole tape, and what is on it.
+type Tape struct {
+	Machine  tape.Machine
+	Verdict  Verdict
+	Magic    uint32 // TAPClean's Magic CRC32
+	Programs []Program
+	Blocks   []Block  // of all the programs, in order
+	Warnings []string // faults in the input as a file, and copies that were left out
+
+	restored *restore.Tape
+}
+
+// A Program is a file on the tape, or data in no known format.
+type Program struct {
+	tape.Span        // in the input
+	Name      string // with control codes in braces
+	Type      string // "prg", "seq", "end" for the end-of-tape marker, or "unknown"
+	Loader    string // such as "rom" or "turbotape", or "unknown"
+	Load      uint16 // its address; 0 if that is not known
+	Data      []byte // without the address; bytes that are missing are zero
+	Status    Status // of its worst block, taking the better copy of each
+	Note      string // what is wrong or odd, in words
+}
+
+// A Block is one header or piece of data. Each copy of a ROM block is one.
+type Block struct {
+	tape.Span        // in the input
+	Program   int    // its index in Programs
+	Kind      string // "header", "data" or "unknown"
+	Payload   []byte
+	Status    Status
+	Note      string
+}
+
+// WriteTAP writes the tape as a TAP image.
+func (t *Tape) WriteTAP(w io.Writer) error { return t.restored.WriteTAP(w) }
+
+func newTape(from *catalog.Tape, warnings []string) *Tape {
+	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: warnings, restored: from.Tape}
+	owners := map[*catalog.Block]int{}
+	for i, p := range from.Programs {
+		t.Programs = append(t.Programs, Program{
+			Span: p.Span, Name: petscii.Text(p.Name), Type: string(p.Type), Loader: p.Blocks[0].Loader(),
+			Load: uint16(p.Load), Data: p.Data, Status: Status(p.Status), Note: p.Note,
+		})
+		for _, b := range p.Blocks {
+			owners[b] = i
+		}
+	}
+	for _, b := range from.Blocks {
+		t.Blocks = append(t.Blocks, Block{
+			Span: b.Span, Program: owners[b], Kind: string(b.Kind), Payload: slices.Clone(b.Payload), Status: Status(b.Status), Note: b.Note,
+		})
+	}
+	return t
+}

@@ -1,0 +1,131 @@
+// Package wav2tap turns recordings of Commodore cassettes into TAP images, verifies
+// the programs on them, and rescues worn ones. It is the pipeline of the command
+// of the same name, and gives the same bytes.
+//
+// Damage is a result and not an error: see [Tape.Verdict] and the status of each program.
+package wav2tap
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// Errors that others wrap. An input in no known format gives [audio.ErrNotAudio],
+// and one in a format that cannot be decoded gives [errors.ErrUnsupported].
+var (
+	ErrNoData         = digitize.ErrNoData
+	ErrDifferentTapes = errors.New("the copies are of different tapes")
+)
+
+// Effort caps how hard a worn recording is read again.
+type Effort int
+
+// The levels of effort.
+const (
+	UsualEffort Effort = iota
+	NoRescue
+	MostEffort
+)
+
+var efforts = map[Effort]rescue.Effort{UsualEffort: rescue.Default, NoRescue: rescue.Off, MostEffort: rescue.Most}
+
+// Options override what would otherwise be guessed. The zero value and nil guess everything.
+type Options struct {
+	Machine *tape.Machine // nil for an image's own, a C16 by its widths, or else a PAL C64
+	Span    tape.Span     // of the input to read; an End of 0 is its end
+	Effort  Effort
+
+	// Raw keeps the pulses as measured, with no rescue, cleaning or repair. So an image is judged as it is.
+	Raw bool
+
+	// Progress, if set, is told what share of a stage is done. It is called from several goroutines.
+	Progress func(stage string, share float64)
+}
+
+func (o *Options) settings() (digitize.Settings, error) {
+	if o == nil {
+		o = new(Options)
+	}
+	effort, known := efforts[o.Effort]
+	switch {
+	case !known:
+		return digitize.Settings{}, fmt.Errorf("there is no effort %d", o.Effort)
+	case o.Machine != nil && o.Machine.Clock() == 0:
+		return digitize.Settings{}, errors.New("there is no such machine")
+	case !(o.Span.Start >= 0) || o.Span.End != 0 && !(o.Span.End > o.Span.Start):
+		return digitize.Settings{}, errors.New("the span must start at or after 0, and end after it starts")
+	}
+	return digitize.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Raw: o.Raw, Progress: o.Progress}, nil
+}
+
+// Decode reads a WAV, FLAC or MP3 recording, or a TAP image, from the first size bytes of r.
+// It uses all cores, and calls r from several at once. FLAC and MP3 are decoded to a temporary file.
+// Once ctx ends, it soon returns ctx's error.
+func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tape, error) {
+	settings, err := opts.settings()
+	if err != nil {
+		return nil, err
+	}
+	in, err := digitize.Read(ctx, "", r, size)
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	result, err := digitize.Run(ctx, in, settings)
+	if err != nil {
+		return nil, err
+	}
+	return newTape(result.Tape, in.Warnings), nil
+}
+
+// Merge makes one tape from several recordings or images of it, which mend each other. Its times
+// are those of the TAP. A copy that is too worn to match the others is left out, with a warning.
+func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tape, error) {
+	settings, err := opts.settings()
+	if err != nil {
+		return nil, err
+	}
+	var read []*merge.Copy
+	var warnings []string
+	for i, r := range copies {
+		name := fmt.Sprint("copy ", i+1)
+		in, err := digitize.Read(ctx, name, r, r.Size())
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		defer in.Close()
+		for _, w := range in.Warnings {
+			warnings = append(warnings, name+": "+w)
+		}
+		switch result, err := digitize.Run(ctx, in, settings); {
+		case errors.Is(err, ErrNoData):
+			warnings = append(warnings, fmt.Sprintf("%s is left out: %v", name, err))
+		case err != nil:
+			return nil, fmt.Errorf("%s: %w", name, err)
+		default:
+			read = append(read, merge.NewCopy(name, result.Tape, result.Recording))
+		}
+	}
+	if len(read) == 0 {
+		return nil, fmt.Errorf("%w in any copy", ErrNoData)
+	}
+	groups, err := merge.Groups(ctx, read, merge.Options{})
+	if err != nil {
+		return nil, err
+	}
+	best, leftOut, another := merge.Choose(groups)
+	if another != nil {
+		return nil, fmt.Errorf("%w: %s and %s share little or no data", ErrDifferentTapes, best.Copies[0].Name, another.Copies[0].Name)
+	}
+	for _, c := range leftOut {
+		warnings = append(warnings, c.Name+merge.TooWorn)
+	}
+	return newTape(best.Tape, warnings), nil
+}

@@ -1,0 +1,143 @@
+package wav2tap_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/audio"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+func section(file []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))
+}
+
+func decode(ctx context.Context, file []byte, opts *wav2tap.Options) (*wav2tap.Tape, error) {
+	return wav2tap.Decode(ctx, bytes.NewReader(file), int64(len(file)), opts)
+}
+
+func program(seed uint64) []tape.Pulse {
+	return fixture.Tape(fixture.Encode("accolade", fixture.File("GAME", seed, 500)))
+}
+
+func TestWAVNeedsNoFileSystemAndGivesTheCommandsBytes(t *testing.T) {
+	wav, err := os.ReadFile("testdata/demo.wav")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got, want bytes.Buffer
+	digitized.Bytes(t, wav, digitized.Usual).WriteTAP(&want)
+	for _, name := range []string{"TMPDIR", "TMP"} {
+		t.Setenv(name, "no such folder")
+	}
+	decoded, err := decode(t.Context(), wav, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := decoded.WriteTAP(&got); err != nil || !bytes.Equal(got.Bytes(), want.Bytes()) {
+		t.Errorf("the TAP differs, or %v", err)
+	}
+	if len(decoded.Blocks) != 4 || decoded.Blocks[0].Kind != "header" || !bytes.Equal(decoded.Blocks[3].Payload, decoded.Programs[0].Data) {
+		t.Errorf("the blocks are %+v", decoded.Blocks)
+	}
+}
+
+var worn = fixture.WAV(fixture.Sound(program(1), deck.Wear{Level: -12, Hiss: 0.6}))
+
+func TestEffort(t *testing.T) {
+	for effort, want := range map[wav2tap.Effort]bool{wav2tap.NoRescue: false, wav2tap.UsualEffort: true} {
+		decoded, err := decode(t.Context(), worn, &wav2tap.Options{Effort: effort})
+		if verified := err == nil && decoded.Verdict == wav2tap.Verified; verified != want {
+			t.Errorf("effort %d: verified is %v, with error %v", effort, verified, err)
+		}
+	}
+}
+
+func TestErrorsNameNoFlags(t *testing.T) {
+	image := fixture.TAP(program(1))
+	for name, c := range map[string]struct {
+		file []byte
+		opts *wav2tap.Options
+		is   error
+	}{
+		"empty":    {nil, nil, audio.ErrNotAudio},
+		"text":     {[]byte("10 PRINT"), nil, audio.ErrNotAudio},
+		"Ogg":      {[]byte("OggS\x00\x02"), nil, errors.ErrUnsupported},
+		"silence":  {fixture.WAV(fixture.Sound([]tape.Pulse{tape.Second}, deck.Wear{})), nil, wav2tap.ErrNoData},
+		"too late": {image, &wav2tap.Options{Span: tape.Span{Start: 100}}, nil},
+		"backward": {image, &wav2tap.Options{Span: tape.Span{Start: 2, End: 1}}, nil},
+		"effort":   {image, &wav2tap.Options{Effort: 9}, nil},
+		"machine":  {image, &wav2tap.Options{Machine: &tape.Machine{Platform: 99}}, nil},
+	} {
+		if _, err := decode(t.Context(), c.file, c.opts); err == nil || c.is != nil && !errors.Is(err, c.is) || strings.Contains(err.Error(), "--") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+// A fuse is a context that ends once it has been asked so many times, and counts on.
+type fuse struct {
+	context.Context
+	left atomic.Int64
+}
+
+func (f *fuse) Err() error {
+	if f.left.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestStopsWhereverTheContextEnds(t *testing.T) {
+	mp3, err := os.ReadFile("testdata/turbo-44k.mp3")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, file := range map[string][]byte{"worn": worn, "MP3": mp3, "image": fixture.TAP(program(1))} {
+		const plenty, places = 1 << 40, 16
+		whole := &fuse{Context: t.Context()}
+		whole.left.Store(plenty)
+		if _, err := decode(whole, file, nil); err != nil {
+			t.Fatal(err)
+		}
+		for i := range int64(places) {
+			ctx := &fuse{Context: t.Context()}
+			ctx.left.Store((plenty - whole.left.Load()) * i / places)
+			if _, err := decode(ctx, file, nil); !errors.Is(err, context.Canceled) {
+				t.Errorf("%s, stopped at %d of %d: %v", name, i, places, err)
+			}
+		}
+	}
+}
+
+func TestMerge(t *testing.T) {
+	holed := func(at int) *io.SectionReader {
+		pulses := program(1)
+		return section(fixture.TAP(slices.Replace(pulses, at, at+30, tape.Duration(pulses[at:at+30]).Pulse())))
+	}
+	blank := section(fixture.TAP([]tape.Pulse{tape.Second}))
+	merged, err := wav2tap.Merge(t.Context(), []*io.SectionReader{holed(1000), blank, holed(3000)}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if merged.Verdict != wav2tap.Verified || !bytes.Equal(merged.Programs[0].Data, fixture.Bytes(1, 500)) || !strings.HasPrefix(strings.Join(merged.Warnings, ""), "copy 2 is left out") {
+		t.Errorf("the tape is %s, with warnings %q", merged.Verdict, merged.Warnings)
+	}
+	if _, err := wav2tap.Merge(t.Context(), []*io.SectionReader{section(fixture.TAP(program(1))), section(fixture.TAP(program(2)))}, nil); !errors.Is(err, wav2tap.ErrDifferentTapes) {
+		t.Errorf("two tapes give %v", err)
+	}
+	if _, err := wav2tap.Merge(t.Context(), nil, nil); !errors.Is(err, wav2tap.ErrNoData) {
+		t.Errorf("no copies give %v", err)
+	}
+}
