@@ -124,16 +124,6 @@ func after(parts []Part, earlier loader.Context) loader.Context {
 // Settled reports whether nothing in the stretch is in doubt.
 func (s *Stretch) Settled() bool { return !slices.ContainsFunc(s.Parts, Part.InDoubt) }
 
-// Markers returns when the pulses start that are in no common class, and that the waveform shows plainly.
-func (s *Stretch) Markers() (times []tape.Seconds) {
-	for _, p := range s.Parts {
-		for _, i := range p.markers {
-			times = append(times, s.TimeAt(i))
-		}
-	}
-	return times
-}
-
 // FlawsIn counts the pulses in a span that are not clear, and that no checksum vouches for.
 // They are countless where the stretch does not cover the span with one part that has clear classes.
 func (s *Stretch) FlawsIn(span tape.Span) (flaws int) {

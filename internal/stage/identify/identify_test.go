@@ -55,13 +55,27 @@ func TestNatures(t *testing.T) {
 	}
 }
 
-// A dropout can run three pulses together into one with equal halves, so a width that is seen once is no marker yet.
-func TestOnlyAWidthThatRecursIsAMarker(t *testing.T) {
+// A dropout can run three pulses together into one with equal halves. Only the waveform tells that from a marker.
+func TestLoneOddPulseIsWorthALook(t *testing.T) {
 	pulses := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 3000))
-	for markers, at := range []int{5000, 15000} {
-		pulses[at] = 0x78 * fixture.Unit
-		if p := partsOf(t, pulses)[0]; p.InDoubt() != (markers == 0) {
-			t.Errorf("with %d of them, in doubt is %v", markers+1, p.InDoubt())
+	pulses[5000], pulses[15000] = 0x78*fixture.Unit, 0x78*fixture.Unit
+	if p := partsOf(t, pulses)[0]; !p.InDoubt() || p.Status != grade.Unchecked {
+		t.Errorf("it is %s, and in doubt is %v", p.Status, p.InDoubt())
+	}
+}
+
+func TestLoneToneAtATurbosByteRateIsUnreadable(t *testing.T) {
+	if p := partsOf(t, slices.Repeat([]tape.Pulse{1800}, 1000))[0]; p.Status != grade.Bad {
+		t.Errorf("it is %q", p.Status)
+	}
+}
+
+func TestHoleInAPilotMattersOnlyNearItsEnd(t *testing.T) {
+	const pilot = 800 // pulses
+	for left, want := range map[int]grade.Status{400: grade.Unchecked, 80: grade.Unsure} {
+		pulses := slices.Replace(fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 300)), pilot-left-13, pilot-left, 4000)
+		if p := partsOf(t, pulses)[0]; p.Status != want {
+			t.Errorf("with %d pulses of it left, the block is %s", left, p.Status)
 		}
 	}
 }

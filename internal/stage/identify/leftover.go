@@ -81,6 +81,8 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 		p.Nature, p.Classes = Noise, nil
 	case !classed:
 		p.Nature, p.Classes = Unreadable, nil
+	case !besideBlock && s.isFalseTone(p):
+		p.Nature, p.Classes = Unreadable, nil
 	case s.isFiller(p, beforeBlock, besideBlock):
 		p.Nature, p.odd = Filler, false
 	default:
@@ -108,6 +110,13 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 		p.Status = grade.Bad
 	}
 	s.Parts = append(s.Parts, p)
+}
+
+// isFalseTone reports whether a part that leads to nothing is a tone too low for any pilot. So sounds a
+// turbo's pilot that has lost its treble, with one wave for each byte. Its data may be too faint to hear at all.
+func (s *Stretch) isFalseTone(p Part) bool {
+	const shortestByte tape.Pulse = 1300
+	return len(s.Even)-p.To < MinData && p.Len() >= MinData && p.Classes[len(p.Classes)-1].Width > shortestByte && s.isFiller(p, false, false)
 }
 
 // isFiller reports whether a part that has classes holds no data.

@@ -1,10 +1,10 @@
 package identify
 
 import (
-	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -25,14 +25,15 @@ func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 		}
 		lone := i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky)
 		if lone && pulses[i] < longestMarker && (pulses[i] > p.Classes[len(p.Classes)-1].Width || followsPilot(pulses[:i])) {
-			graded[i] = p.rateOdd(i, confidence[i] == doubt.Certain && (followsPilot(pulses[:i]) || recurs(pulses, i)), graded)
+			graded[i] = p.rateOdd(i, confidence, graded)
+			p.odd = p.odd || !followsPilot(pulses[:i]) && i < p.Len()-UntidyEnd // it may be three that a dropout has run together
 		}
 		last = i
 	}
 	for _, c := range p.Classes {
 		for i := 0; i < len(pulses) && c.Count*rare < len(pulses); i++ {
 			if alike(pulses[i], c.Width) {
-				graded[i] = min(graded[i], p.rateOdd(i, confidence[i] == doubt.Certain, graded))
+				graded[i] = min(graded[i], p.rateOdd(i, confidence, graded))
 			}
 		}
 	}
@@ -41,19 +42,12 @@ func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	}
 }
 
-// recurs reports whether another pulse has the width of the i-th. Three that a dropout runs together may have equal halves, but seldom twice.
-func recurs(pulses []tape.Pulse, i int) bool {
-	const scatter = 0.05 // of the width
-	same := func(p tape.Pulse) bool { return math.Abs(float64(p/pulses[i])-1) < scatter }
-	return slices.ContainsFunc(pulses[:i], same) || slices.ContainsFunc(pulses[i+1:], same)
-}
-
-// rateOdd returns the confidence in a pulse that is in no common class. It is a likely marker if its halves are equal, as a
-// missed crossing makes a pulse lopsided. It is plainly one if the classes are narrow too, and no dropout smears its neighbours.
-func (p *Part) rateOdd(i int, likely bool, graded []doubt.Confidence) doubt.Confidence {
+// rateOdd returns the confidence in a pulse that is in no common class. Among narrow classes it looks like a marker if its
+// halves are equal, as a missed crossing makes a pulse lopsided, and its neighbours are crisp, as a dropout smears them.
+func (p *Part) rateOdd(i int, prior, graded []doubt.Confidence) doubt.Confidence {
 	const reach, crisp = 3, 3 * doubt.Shaky // pulses
 	around := slices.Concat(graded[max(0, i-reach):i], graded[i+1:min(len(graded), i+1+reach)])
-	if likely && !p.isBroad() && slices.Min(append(around, doubt.Certain)) >= crisp {
+	if prior[i] == doubt.Certain && !p.isBroad() && slices.Min(append(around, doubt.Certain)) >= crisp {
 		p.markers = append(p.markers, p.From+i)
 		return 2 * doubt.Shaky
 	}
@@ -65,4 +59,14 @@ func (p *Part) rateOdd(i int, likely bool, graded []doubt.Confidence) doubt.Conf
 func followsPilot(pulses []tape.Pulse) bool {
 	const near = 2 // pulses
 	return len(pulses) <= near || len(pulses) >= longPilot && patternBreaks(pulses[len(pulses)-longPilot:], nil) <= near
+}
+
+// Markers returns when the pulses play that are in no common class, and look like markers.
+func (s *Stretch) Markers() (spans []tape.Span) {
+	for _, p := range s.Parts {
+		for _, i := range slices.Sorted(slices.Values(p.markers)) {
+			spans = append(spans, s.SpanOf(index.Range{From: i, To: i + 1}))
+		}
+	}
+	return spans
 }

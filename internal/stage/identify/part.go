@@ -34,7 +34,7 @@ type Part struct {
 
 	weighed bool  // rescue has weighed its pulses against the waveform, whatever their classes
 	odd     bool  // some pulses are in no common class, and only their crossings speak for them
-	markers []int // pulses in no common class that the waveform shows plainly
+	markers []int // those of them that look like markers
 }
 
 // InDoubt reports whether a better reading of the part is worth looking for.

@@ -52,6 +52,9 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 		leading = leading && patternBreaks(s.Even[min(from, r.From):r.From], nil) == 0
 		afterPause := r.From < MinData/8 || slices.ContainsFunc(s.Even[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
 		switch {
+		case r.From > p.From+longPilot && endsIn(s.Even[p.From:r.From], opening) && !s.pilotLasts(r.To): // too little of the pilot is left
+			leading = false
+			continue
 		case leading && r.To+shortestPilot <= p.To && (samePattern(opening, s.Even[r.To:]) || r.From <= from && firstPilot(s.Even[r.To:p.To], longPilot) != nil):
 		case r.Len() < longest && afterPause && pilotSoonAfter(r):
 			leading = true
@@ -67,6 +70,12 @@ func (s *Stretch) excuseStarts(p Part, previous *Part) {
 			s.Confidence[from] = max(s.Confidence[from], 2*doubt.Shaky)
 		}
 	}
+}
+
+// pilotLasts reports whether the pulses from an index on repeat for as long as loaders commonly want of a pilot.
+func (s *Stretch) pilotLasts(from int) bool {
+	const wanted = 16 * 8 // pulses
+	return patternBreaks(s.Even[from:min(len(s.Even), from+wanted)], nil) == 0
 }
 
 // isInTrailer reports whether some pulses are the very last of a part that ends its stretch, and only go on with a run of one width.

@@ -65,6 +65,7 @@ func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 		crest      = 2.2   // that peak over the RMS, for hiss
 		near       = 40    // samples on each side: a pulse or two
 		crackle    = 20000 // samples between lone clicks, at which others come too close to be alone
+		few        = 2     // clicks, that show no such rate
 	)
 	whiten, deck := whitener(fit.Taps[0]), fit.Taps[1]
 	surprise := make([]float32, len(x))
@@ -84,7 +85,7 @@ func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 		}
 		return clicks
 	}
-	crackles = crackles || sweep(near)*crackle > len(x)
+	crackles = crackles || sweep(near) > max(few, len(x)/crackle)
 	if crackles {
 		sweep(0)
 	}

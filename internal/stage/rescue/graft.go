@@ -18,7 +18,7 @@ func withClearCrossings(r reading, old []*identify.Stretch) (parts []reading) {
 		flank    = 3 * seamPulses // on each side, in which the two must meet
 	)
 	from, at, last := r.start, r.start, 0
-	confidence := r.doubtedAt(markersOf(overlapping(old, tape.Span{Start: r.start, End: r.end})))
+	confidence, disproved := r.againstMarkers(overlapping(old, tape.Span{Start: r.start, End: r.end}))
 	for _, spot := range doubt.Places(confidence, 2*flank) {
 		if spot.From < flank || spot.To+flank > len(r.raw) || doubt.Errors(confidence[spot.From:spot.To]) < doubtful {
 			continue
@@ -27,7 +27,8 @@ func withClearCrossings(r reading, old []*identify.Stretch) (parts []reading) {
 		outer := tape.Span{Start: at, End: at + tape.Duration(r.raw[last:spot.To+flank])}
 		inner := tape.Span{Start: at + tape.Duration(r.raw[last:spot.From]), End: at + tape.Duration(r.raw[last:spot.To])}
 		quick := overlapping(old, outer)
-		if len(quick) != 1 || quick[0].FlawsIn(outer) > min(1, r.strays(spot, flank)) {
+		if len(quick) != 1 || slices.ContainsFunc(disproved, func(at tape.Seconds) bool { return at > outer.Start && at < outer.End }) ||
+			quick[0].FlawsIn(outer) > min(1, r.strays(spot, flank)) {
 			continue
 		}
 		before, plain, after := r.between(from, inner.Start), quickReading(quick[0], outer), r.between(inner.End, outer.End)
@@ -39,24 +40,29 @@ func withClearCrossings(r reading, old []*identify.Stretch) (parts []reading) {
 	return append(parts, r.between(from, tape.MaxLength))
 }
 
-func markersOf(stretches []*identify.Stretch) (times []tape.Seconds) {
-	for _, s := range stretches {
-		times = append(times, s.Markers()...)
+// againstMarkers returns the reading's confidences, with none where the quick pass has a marker. Only three or more pulses
+// can run together into one with equal halves, so where the reading has as many it stands. Those times are returned too.
+func (r *reading) againstMarkers(quick []*identify.Stretch) (confidence []doubt.Confidence, disproved []tape.Seconds) {
+	const runTogether = 3
+	confidence = slices.Clone(r.confidence)
+	i, at := 0, r.start
+	pass := func(until tape.Seconds) int {
+		for ; i < len(r.raw) && at+r.raw[i].Seconds()/2 < until; i++ {
+			at += r.raw[i].Seconds()
+		}
+		return i
 	}
-	slices.Sort(times)
-	return times
-}
-
-// doubtedAt returns the reading's confidences, with none in the pulses that play at some times, which are in order.
-func (r *reading) doubtedAt(times []tape.Seconds) []doubt.Confidence {
-	confidence, end := slices.Clone(r.confidence), r.start
-	for i, p := range r.raw {
-		end += p.Seconds()
-		for ; len(times) > 0 && times[0] < end; times = times[1:] {
-			confidence[i] = doubt.None
+	for _, s := range quick {
+		for _, marker := range s.Markers() {
+			from := pass(marker.Start)
+			if to := pass(marker.End); to-from >= runTogether {
+				disproved = append(disproved, marker.Start)
+			} else {
+				clear(confidence[from:to])
+			}
 		}
 	}
-	return confidence
+	return confidence, disproved
 }
 
 // strays counts the pulses in a spot that are unlike all those within some reach on each side.

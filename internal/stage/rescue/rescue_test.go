@@ -84,7 +84,7 @@ func TestLostBlockIsCutOutOfTheReadings(t *testing.T) {
 
 // Once the pulses are known, a click is taken out. A pulse that the path has wrong is no click, and must stay.
 func TestDeclickLeavesAMisreadPulse(t *testing.T) {
-	const size, click, marker = 32768, 5000, 900 // samples; a sample; a pulse
+	const size, click, marker = 16384, 5000, 900 // samples; a sample; a pulse
 	var truth, path detect.Path
 	truth.Start, path.Start = pad, pad
 	for i, b := range fixture.Bytes(1, 1000) {
