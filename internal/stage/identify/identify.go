@@ -95,6 +95,7 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 	s.addLeftover(index.Range{From: at, To: len(s.Even)}, false)
 	if len(s.Parts) > 0 {
 		s.doubtCutOff(setup.End)
+		s.doubtFalseTone()
 	}
 }
 

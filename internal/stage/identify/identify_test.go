@@ -2,6 +2,7 @@ package identify_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
@@ -65,8 +66,22 @@ func TestLoneOddPulseIsWorthALook(t *testing.T) {
 }
 
 func TestLoneToneAtATurbosByteRateIsUnreadable(t *testing.T) {
-	if p := partsOf(t, slices.Repeat([]tape.Pulse{1800}, 1000))[0]; p.Status != grade.Bad {
-		t.Errorf("it is %q", p.Status)
+	pulses := slices.Repeat([]tape.Pulse{1800}, 1000)
+	for _, b := range fixture.Bytes(1, 500) {
+		pulses = append(pulses, 200+4*tape.Pulse(b)+tape.Pulse(len(pulses)%90))
+	}
+	for _, n := range []int{1000, len(pulses)} {
+		if p := partsOf(t, pulses[:n])[0]; p.Status != grade.Bad {
+			t.Errorf("in %d pulses it is %q", n, p.Status)
+		}
+	}
+}
+
+func TestLoudOtherSideIsReported(t *testing.T) {
+	pulses := fixture.Encode("rom", fixture.File("", 1, 10))[3000:7000]
+	slices.Reverse(pulses)
+	if p := partsOf(t, pulses)[0]; p.Status != grade.Unsure || !strings.Contains(p.Note, "backward") {
+		t.Errorf("it is %q: %s", p.Status, p.Note)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/stage/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -19,6 +20,9 @@ const (
 
 	// longestThump is how long a deck may crackle as it starts or stops, without that counting as damage.
 	longestThump tape.Seconds = 0.5
+
+	// longestGap is about the most that lies between the blocks of a program. No program is as short.
+	longestGap tape.Seconds = 1
 
 	// Filler may break its pattern syncBreaks times. Beside a known block it may do so fillerBreaks times, for a few trigger bytes.
 	syncBreaks, fillerBreaks = 10, 96
@@ -81,8 +85,6 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 		p.Nature, p.Classes = Noise, nil
 	case !classed:
 		p.Nature, p.Classes = Unreadable, nil
-	case !besideBlock && s.isFalseTone(p):
-		p.Nature, p.Classes = Unreadable, nil
 	case s.isFiller(p, beforeBlock, besideBlock):
 		p.Nature, p.odd = Filler, false
 	default:
@@ -96,6 +98,9 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 		}
 		if isMispaired(pulses, p.Classes) {
 			p.Status, p.Note = grade.Worse(p.Status, grade.Unsure), "they look like a format of two widths, read with the wrong polarity"
+		}
+		if len(p.Classes) > 2 && s.SpanOf(r).Length() > longestGap && rom.IsBackward(pulses) {
+			p.Status, p.Note = grade.Worse(p.Status, grade.Unsure), "they run backward, so they are the other side of the tape, and loud enough to hide a program"
 		}
 	}
 	switch {
@@ -112,11 +117,15 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 	s.Parts = append(s.Parts, p)
 }
 
-// isFalseTone reports whether a part that leads to nothing is a tone too low for any pilot. So sounds a
-// turbo's pilot that has lost its treble, with one wave for each byte. Its data may be too faint to hear at all.
-func (s *Stretch) isFalseTone(p Part) bool {
+// doubtFalseTone takes a tone that is too low for any pilot, and leads to no data, for a signal that cannot be read. So
+// sounds a turbo's pilot that has lost its treble, with one wave for each byte. Its data may be too faint to hear at all.
+func (s *Stretch) doubtFalseTone() {
 	const shortestByte tape.Pulse = 1300
-	return len(s.Even)-p.To < MinData && p.Len() >= MinData && p.Classes[len(p.Classes)-1].Width > shortestByte && s.isFiller(p, false, false)
+	for i := len(s.Parts) - 1; i >= 0 && s.Parts[i].Nature != Known && s.Parts[i].Nature != Foreign; i-- {
+		if p := &s.Parts[i]; p.Nature == Filler && p.Len() >= MinData && p.Classes[len(p.Classes)-1].Width > shortestByte {
+			p.Nature, p.Classes, p.Status = Unreadable, nil, grade.Bad
+		}
+	}
 }
 
 // isFiller reports whether a part that has classes holds no data.

@@ -74,3 +74,13 @@ func (r *Repair) Pulses(b *loader.Block, marked bool, m tape.Machine) (block, cl
 	}
 	return b.Format.AppendROM(nil, r.number, r.payload, m.Unit()), closing
 }
+
+// IsBackward reports whether some pulses have ROM bytes in them, played backward.
+func IsBackward(pulses []tape.Pulse) bool {
+	const sample, fewest = 1 << 14, 16 // pulses; bytes
+	backward := slices.Clone(pulses[:min(len(pulses), sample)])
+	slices.Reverse(backward)
+	return slices.ContainsFunc(loader.Scanner{Unit: tape.Machine{}.Unit()}.Scan(backward, loader.Context{}), func(b loader.Block) bool {
+		return b.ROM != nil && len(b.Payload) >= fewest
+	})
+}

@@ -1,0 +1,201 @@
+package cpu
+
+// What the two unstable opcodes add to A. These are the values that commercial loaders rely on.
+const aneMagic, lxaMagic = 0xEF, 0xEE
+
+// Run executes instructions until Now reaches Until.
+func (c *CPU) Run() {
+	probe := c.Probe
+	for c.Now < c.Until {
+		pc := c.PC
+		if probe.Watched[pc] {
+			probe.OnVisit(pc)
+		}
+		in := instructions[c.Read(pc)]
+		c.Now += Cycles(in.cycles)
+		c.PC = pc + 2
+		var address, base uint16
+		switch in.mode {
+		case Implied:
+			c.PC = pc + 1
+		case Immediate, Relative:
+			address = pc + 1
+		case ZeroPage:
+			address = uint16(c.Read(pc + 1))
+		case ZeroPageX:
+			address = uint16(c.Read(pc+1) + c.X)
+		case ZeroPageY:
+			address = uint16(c.Read(pc+1) + c.Y)
+		case Absolute:
+			address, c.PC = uint16(c.Read(pc+1))|uint16(c.Read(pc+2))<<8, pc+3
+		case AbsoluteX:
+			base, c.PC = uint16(c.Read(pc+1))|uint16(c.Read(pc+2))<<8, pc+3
+			address = c.indexed(base, c.X, in)
+		case AbsoluteY:
+			base, c.PC = uint16(c.Read(pc+1))|uint16(c.Read(pc+2))<<8, pc+3
+			address = c.indexed(base, c.Y, in)
+		case IndirectX:
+			address = c.pointer(c.Read(pc+1) + c.X)
+		case IndirectY:
+			base = c.pointer(c.Read(pc + 1))
+			address = c.indexed(base, c.Y, in)
+		case Indirect: // the pointer does not cross a page
+			base = c.Word(pc + 1)
+			address = uint16(c.Read(base)) | uint16(c.Read(base&0xFF00|(base+1)&0xFF))<<8
+		}
+		switch in.op {
+		case lda:
+			c.A = c.Result(c.Read(address))
+		case ldx:
+			c.X = c.Result(c.Read(address))
+		case ldy:
+			c.Y = c.Result(c.Read(address))
+		case ora:
+			c.A = c.Result(c.A | c.Read(address))
+		case and:
+			c.A = c.Result(c.A & c.Read(address))
+		case eor:
+			c.A = c.Result(c.A ^ c.Read(address))
+		case adc:
+			c.add(c.Read(address))
+		case sbc:
+			c.subtract(c.Read(address))
+		case cmp:
+			c.compare(c.A, c.Read(address))
+		case cpx:
+			c.compare(c.X, c.Read(address))
+		case cpy:
+			c.compare(c.Y, c.Read(address))
+		case bit:
+			c.sign = c.Read(address)
+			c.zero, c.Overflow = c.sign&c.A, c.sign&overflowBit != 0
+		case nop:
+			if in.mode != Implied {
+				c.Read(address)
+			}
+		case lax, las, anc, alr, arr, ane, lxa, sbx:
+			c.readOddly(in.op, c.Read(address))
+		case sta:
+			c.Store(pc, address, c.A)
+		case stx:
+			c.Store(pc, address, c.X)
+		case sty:
+			c.Store(pc, address, c.Y)
+		case sax:
+			c.Store(pc, address, c.A&c.X)
+		case sha, shx, shy, tas:
+			c.storeOddly(in.op, base, address)
+		case asl, lsr, rol, ror, inc, dec, slo, sre, rla, rra, isc, dcp:
+			if in.mode == Implied {
+				c.A = c.modify(in.op, c.A)
+				break
+			}
+			old := c.Read(address)
+			if c.BusWrites>>(address>>12)&1 != 0 { // a chip sees the old value written first
+				c.Bus.Write(address, old)
+			}
+			c.Write(address, c.modify(in.op, old))
+		case bpl:
+			c.branch(pc, c.sign&signBit == 0)
+		case bmi:
+			c.branch(pc, c.sign&signBit != 0)
+		case bvc:
+			c.branch(pc, !c.Overflow)
+		case bvs:
+			c.branch(pc, c.Overflow)
+		case bcc:
+			c.branch(pc, !c.Carry)
+		case bcs:
+			c.branch(pc, c.Carry)
+		case bne:
+			c.branch(pc, c.zero != 0)
+		case beq:
+			c.branch(pc, c.zero == 0)
+		case jmp:
+			c.PC = address
+		case jsr:
+			c.Call(address, c.PC)
+		case rts:
+			c.Return()
+		case rti:
+			c.Resume()
+		case brk:
+			c.PC++
+			c.enter(IRQVector, c.Status()|BreakBit)
+		case pha:
+			c.Push(c.A)
+		case php:
+			c.Push(c.Status() | BreakBit)
+		case pla:
+			c.A = c.Result(c.Pull())
+		case plp:
+			c.SetStatus(c.Pull())
+		case tax:
+			c.X = c.Result(c.A)
+		case tay:
+			c.Y = c.Result(c.A)
+		case txa:
+			c.A = c.Result(c.X)
+		case tya:
+			c.A = c.Result(c.Y)
+		case tsx:
+			c.X = c.Result(c.S)
+		case txs:
+			c.S = c.X
+		case inx:
+			c.X = c.Result(c.X + 1)
+		case iny:
+			c.Y = c.Result(c.Y + 1)
+		case dex:
+			c.X = c.Result(c.X - 1)
+		case dey:
+			c.Y = c.Result(c.Y - 1)
+		case clc, sec:
+			c.Carry = in.op == sec
+		case cld, sed:
+			c.Decimal = in.op == sed
+		case clv:
+			c.Overflow = false
+		case sei:
+			c.Masked = true
+		case cli: // one more instruction runs before an interrupt
+			c.Masked = false
+			if c.IRQ {
+				c.Until = min(c.Until, c.Now+1)
+			}
+		case jam:
+			c.PC = pc
+			c.Bus.Jam()
+			c.heedIRQ()
+		}
+	}
+}
+
+func (c *CPU) pointer(at byte) uint16 { return uint16(c.RAM[at]) | uint16(c.RAM[at+1])<<8 }
+
+func (c *CPU) indexed(base uint16, by byte, in instruction) uint16 {
+	if byte(base)+by < by {
+		c.Now += Cycles(in.crossing)
+	}
+	return base + uint16(by)
+}
+
+func (c *CPU) branch(pc uint16, taken bool) {
+	if !taken {
+		c.Probe.Branches[pc] |= Straight
+		return
+	}
+	c.Probe.Branches[pc] |= Taken
+	target := c.PC + uint16(int8(c.Read(pc+1)))
+	c.Now += 1 + Cycles(bit01(target>>8 != c.PC>>8))
+	c.PC = target
+}
+
+// Store is Write for the instruction at pc, which the probe sees.
+func (c *CPU) Store(pc, address uint16, value byte) {
+	c.Write(address, value)
+	if p := c.Probe; p.lastStore[pc] != address && p.OnStore != nil {
+		p.lastStore[pc] = address
+		p.OnStore(pc, address, value)
+	}
+}

@@ -1,0 +1,182 @@
+package c64
+
+import (
+	"cmp"
+	"sort"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+)
+
+// A load goes as on the real machine: an interrupt stores each byte as its pulses pass, while the main program
+// waits for the interrupt's hook to be put back. So a file can take control by any of the usual ways, even before it ends.
+
+// The variables of a load.
+const (
+	verifying     = 0x93
+	storeAddress  = 0xAC
+	endAddress    = 0xAE
+	bufferAddress = 0xB2
+	startAddress  = 0xC1
+	askedAddress  = 0xC3
+	savedIRQ      = 0x29F
+
+	shortBlock, badChecksum = 0x04, 0x20 // bits of ioStatus
+)
+
+// Where the routines that are entered again, or returned to, lie.
+const (
+	loadEntry, findHeader, foundHeader, loadedData = 0xFFD5, 0xF72C, 0xF559, 0xF5A8
+	readHeader, gotBlock, readBlock, waiting       = 0xF841, 0xF732, 0xF84A, 0xF8BE
+	tapeIRQ, tapeStore                             = 0xF92C, 0xFB41
+)
+
+// kernal is what the stand-in keeps outside RAM.
+type kernal struct {
+	block  ROMBlock // that is being read
+	stored int      // of its bytes
+}
+
+func init() {
+	standIn(10, func(m *Machine) { m.poke(askedAddress, m.X, m.Y); m.PC = m.Word(loadHook) }, loadEntry, 0xF49E)
+	standIn(100, (*Machine).load, 0xF4A5)
+	standIn(0, func(m *Machine) { m.Call(findHeader, foundHeader) }, 0xF533, 0xF539, 0xF549, 0xF556)
+	standIn(0, func(m *Machine) { m.Call(readHeader, gotBlock) }, findHeader)
+	standIn(50, (*Machine).takeHeader, gotBlock)
+	standIn(100, (*Machine).loadData, foundHeader, 0xF56C)
+	standIn(0, func(m *Machine) { m.Call(readBlock, loadedData) }, 0xF5A2, 0xF5A5)
+	subroutine(10, func(m *Machine) { m.X, m.Y, m.Carry = m.RAM[endAddress], m.RAM[endAddress+1], false }, loadedData, 0xF5A9, 0xF5AA)
+	standIn(30, func(m *Machine) { m.RAM[ioStatus] = 0; m.aimAtBuffer(); m.readBlock() }, readHeader)
+	subroutine(30, (*Machine).aimAtBuffer, 0xF7D7)
+	standIn(100, (*Machine).readBlock, readBlock, 0xF84F)
+	standIn(60, (*Machine).awaitBlock, waiting)
+	standIn(100, (*Machine).takePulse, tapeIRQ)
+	subroutine(100, (*Machine).stopTape, 0xFC93)
+	subroutine(12, func(m *Machine) { m.Write(1, m.RAM[1]|motorOff) }, 0xFCCA)
+	subroutine(20, func(m *Machine) { m.Carry = false; m.Result(0) }, 0xF817, 0xF82E) // PLAY is pressed
+	subroutine(16, func(m *Machine) { m.setWord(storeAddress, m.Word(startAddress)) }, 0xFB8E)
+	subroutine(12, (*Machine).stepAddress, 0xFCDB)
+	subroutine(18, (*Machine).compareAddress, 0xFCD1)
+	subroutine(100, func(*Machine) {}, 0xF5AF, 0xF5D2, 0xF750) // SEARCHING, LOADING and FOUND are not shown
+}
+
+// LoadsByROM reports whether the ROM's own tape reader is at work.
+func (m *Machine) LoadsByROM() bool {
+	return m.RAM[1]&hiRAM != 0 && m.AwaitsPulses() && m.Word(irqHook) == tapeIRQ
+}
+
+func (m *Machine) load() {
+	m.RAM[verifying], m.RAM[ioStatus] = m.A, 0
+	if m.RAM[device] != 1 {
+		m.halt("it loads from device %d, and not from the tape", m.RAM[device])
+		return
+	}
+	m.Call(findHeader, foundHeader)
+}
+
+func (m *Machine) aimAtBuffer() {
+	m.setWord(startAddress, m.Word(bufferAddress))
+	m.setWord(endAddress, m.Word(bufferAddress)+loader.ROMHeaderSize)
+}
+
+// takeHeader looks at the block in the buffer, and reads on unless it is a header.
+func (m *Machine) takeHeader() {
+	if !m.kernal.block.Header {
+		m.PC = findHeader
+		return
+	}
+	m.X, m.Carry = m.RAM[m.Word(bufferAddress)], false
+	m.Return()
+}
+
+// loadData reads the program whose header is in the buffer, if it has the name that was asked for.
+func (m *Machine) loadData() {
+	const nameOffset = 5
+	header := m.Word(bufferAddress)
+	for i := range uint16(m.RAM[nameLength]) {
+		if m.Read(m.Word(nameAddress)+i) != m.RAM[header+nameOffset+i] {
+			m.Call(findHeader, foundHeader)
+			return
+		}
+	}
+	start, size := m.Word(header+1), m.Word(header+3)-m.Word(header+1)
+	if loader.ROMType(m.RAM[header]) == loader.Relocatable && m.RAM[secondary] == 0 {
+		start = m.Word(askedAddress)
+	}
+	m.setWords(startAddress, []uint16{start, start})
+	m.setWord(endAddress, start+size)
+	m.Call(readBlock, loadedData)
+}
+
+// readBlock starts to read the next block on the tape. It winds over the leader, which only takes time.
+func (m *Machine) readBlock() {
+	const lead = 64 // pulses
+	blocks := m.Tape.tape.Blocks
+	i := sort.Search(len(blocks), func(i int) bool { return blocks[i].From > m.Tape.At })
+	if i == len(blocks) {
+		m.halt("it looks for a further file in the ROM's format, and there is none")
+		return
+	}
+	m.kernal = kernal{block: blocks[i]}
+	m.Wind(max(m.Tape.At, blocks[i].From-lead))
+	m.setWord(storeAddress, m.Word(startAddress))
+	m.setWord(savedIRQ, m.Word(irqHook))
+	m.setWord(irqHook, tapeIRQ)
+	m.poke(cia1Base+uint16(interruptControl), 0x7F)
+	m.poke(cia1Base+uint16(interruptControl), anyLine|flagLine)
+	m.poke(cia1Base+uint16(timerBLow), 0xFF, 0xFF)
+	m.poke(cia1Base+uint16(controlB), started|oneShot|forceLoad)
+	m.poke(vicBase+control1, m.vic.registers[control1]&^screenOn)
+	m.RAM[motorLock] = m.RAM[1] & 0x1F
+	m.Write(1, m.RAM[motorLock])
+	m.Masked, m.PC = false, waiting
+}
+
+func (m *Machine) awaitBlock() {
+	if m.RAM[savedIRQ+1] != m.RAM[irqHook+1] {
+		m.Call(m.Word(stopHook), waiting)
+		return
+	}
+	m.RAM[savedIRQ+1], m.Carry = 0, false
+	m.Return()
+}
+
+// takePulse is the interrupt of a load.
+func (m *Machine) takePulse() {
+	const perByte = 20 // pulses
+	k := &m.kernal
+	size := int(m.Word(endAddress) - m.Word(startAddress))
+	if k.stored < min(size, len(k.block.Payload)) && m.Tape.At >= k.block.From+perByte*(k.stored+1) {
+		m.Store(tapeStore, m.Word(storeAddress), k.block.Payload[k.stored])
+		m.stepAddress()
+		k.stored++
+	} else if m.Tape.At >= k.block.To {
+		if len(k.block.Payload) < size {
+			m.RAM[ioStatus] |= shortBlock
+		} else if len(k.block.Payload) > size {
+			m.RAM[ioStatus] |= badChecksum
+		}
+		m.stopTape()
+	}
+	m.acknowledge()
+}
+
+func (m *Machine) stopTape() {
+	m.poke(vicBase+control1, m.vic.registers[control1]|screenOn)
+	m.Write(1, m.RAM[1]|motorOff)
+	m.poke(cia1Base+uint16(interruptControl), 0x7F)
+	m.startClock()
+	if m.RAM[savedIRQ+1] != 0 {
+		m.setWord(irqHook, m.Word(savedIRQ))
+	}
+}
+
+func (m *Machine) stepAddress() {
+	next := m.Word(storeAddress) + 1
+	m.setWord(storeAddress, next)
+	m.Result(cmp.Or(byte(next), byte(next>>8)))
+}
+
+func (m *Machine) compareAddress() {
+	at, end := m.Word(storeAddress), m.Word(endAddress)
+	m.A, m.Carry = m.Result(byte((at-end)>>8)), at >= end
+}
