@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
@@ -47,9 +48,11 @@ func (o *options) addMachine(flags *pflag.FlagSet) {
 
 // addReading adds the flags that override the pipeline's guesses.
 func (o *options) addReading(flags *pflag.FlagSet) {
-	o.Effort = rescue.Default
+	o.Effort, o.Emulate = rescue.Default, emulate.Needed
 	o.addMachine(flags)
 	flag(flags, &o.Effort, "effort", "level", parseEffort, "how hard to rescue: 0 not at all, up to 3 (default 2)")
+	flag(flags, &o.Emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto where no table knows its format, or always (default auto)")
+	flag(flags, &o.ROMs, "roms", "folder", parseROMs, "with the C64's real ROMs, in place of our stand-in")
 	flag(flags, &o.Channel, "channel", "name", parseChannel, "left, right, both or a number (default auto)")
 	flag(flags, &o.Polarity, "polarity", "name", parsePolarity, "normal or inverted (default auto, for each program)")
 	flag(flags, &o.Speed, "speed", "ratio", parseSpeed, "of the deck: 1.04 is 4% fast (default found from the tape)")

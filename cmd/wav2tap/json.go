@@ -52,6 +52,13 @@ type programJSON struct {
 	Note     string           `json:"note,omitempty"`
 	BadBytes [][2]int         `json:"bad_bytes,omitempty"`
 	File     string           `json:"file,omitempty"`
+	Run      *runJSON         `json:"run,omitempty"`
+}
+
+type runJSON struct {
+	Outcome catalog.Outcome `json:"outcome"`
+	Start   *loader.Address `json:"start,omitempty"`
+	Why     string          `json:"why,omitempty"`
 }
 
 type blockJSON struct {
@@ -104,6 +111,12 @@ func describeTape(t *catalog.Tape, input, output string) tapeJSON {
 		}
 		if len(p.Data) > 0 {
 			entry.CRC32 = hex32(p.CRC())
+		}
+		if p.Run != nil {
+			entry.Run = &runJSON{Outcome: p.Run.Outcome, Why: p.Run.Why}
+		}
+		if p.Run != nil && p.Run.Outcome == catalog.Starts {
+			entry.Run.Start = &p.Run.Start
 		}
 		j.Programs = append(j.Programs, entry)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 
@@ -10,7 +11,9 @@ import (
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -130,4 +133,19 @@ func parseTime(text string) (tape.Seconds, error) {
 		total = total*60 + v
 	}
 	return total, nil
+}
+
+func parseEmulate(text string) (emulate.When, error) {
+	when, ok := map[string]emulate.When{"off": emulate.Off, "auto": emulate.Needed, "always": emulate.Always}[text]
+	if !ok {
+		return 0, errors.New("choose from off, auto and always")
+	}
+	return when, nil
+}
+
+func parseROMs(folder string) (*c64.ROMs, error) {
+	if !isFolder(folder) {
+		return nil, errors.New("there is no such folder")
+	}
+	return c64.ReadROMs(os.DirFS(folder))
 }

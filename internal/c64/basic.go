@@ -75,7 +75,7 @@ func init() {
 // AtPrompt reports whether BASIC, real or not, is waiting for a command with none typed.
 func (m *Machine) AtPrompt() bool {
 	const loopLength = 9 // bytes
-	return m.PC-promptWait < loopLength && m.RAM[1]&hiRAM != 0 && m.RAM[keysWaiting] == 0 && m.RAM[lineNumber+1] == direct
+	return m.PC-promptWait < loopLength && m.RAM[1]&hiRAM != 0 && m.RAM[keysWaiting] == 0
 }
 
 // announce prints a message and goes on at an address. A program that has hooked the output is handed the first character.

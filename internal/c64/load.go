@@ -49,7 +49,7 @@ func init() {
 	subroutine(30, (*Machine).aimAtBuffer, 0xF7D7)
 	standIn(100, (*Machine).readBlock, readBlock, 0xF84F)
 	standIn(60, (*Machine).awaitBlock, waiting)
-	standIn(100, (*Machine).takePulse, tapeIRQ)
+	standIn(100, (*Machine).takePulse, tapeIRQ, tapeIRQ&0xFF00|usualIRQ&0xFF) // a file may have put back half of the hook
 	subroutine(100, (*Machine).stopTape, 0xFC93)
 	subroutine(12, func(m *Machine) { m.Write(1, m.RAM[1]|motorOff) }, 0xFCCA)
 	subroutine(20, func(m *Machine) { m.Carry = false; m.Result(0) }, 0xF817, 0xF82E) // PLAY is pressed
@@ -142,10 +142,9 @@ func (m *Machine) awaitBlock() {
 
 // takePulse is the interrupt of a load.
 func (m *Machine) takePulse() {
-	const perByte = 20 // pulses
 	k := &m.kernal
 	size := int(m.Word(endAddress) - m.Word(startAddress))
-	if k.stored < min(size, len(k.block.Payload)) && m.Tape.At >= k.block.From+perByte*(k.stored+1) {
+	if k.stored < min(size, len(k.block.Payload)) && m.Tape.At >= k.block.From+loader.ROMByte*(k.stored+1) {
 		m.Store(tapeStore, m.Word(storeAddress), k.block.Payload[k.stored])
 		m.stepAddress()
 		k.stored++
@@ -156,6 +155,10 @@ func (m *Machine) takePulse() {
 			m.RAM[ioStatus] |= badChecksum
 		}
 		m.stopTape()
+		m.cias[0].raised |= timerALine // the next interrupt comes at once, before the main program goes on
+		m.reschedule()
+		m.leaveIRQ()
+		return
 	}
 	m.acknowledge()
 }

@@ -51,6 +51,9 @@ func New(model tape.Machine, t *Tape, roms *ROMs) *Machine {
 	m.Bus, m.Probe = bus{m}, new(cpu.Probe)
 	m.cias = [2]cia{newCIA(), newCIA()}
 	m.Tape.perMicrosecond = float64(m.clock) / 1e6
+	for address := range m.RAM { // as the chips come up; some loaders refuse RAM that is all alike
+		m.RAM[address] = -byte(address >> 6 & 1)
+	}
 	m.setPort()
 	m.Masked, m.PC = true, m.Word(cpu.ResetVector)
 	return m

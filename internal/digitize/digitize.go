@@ -11,10 +11,10 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -50,8 +50,11 @@ func Run(ctx context.Context, in *Input, s Settings) (*Result, error) {
 		}
 		rescued.Stretches, setup = identify.Together(rescued.Stretches, setup)
 	}
-	restored := restore.New(rescued.Stretches, span, s.restoring(in, setup))
-	r.Tape = catalog.New(restored, rescued.LeftOut)
+	draft := emulate.Draft{Stretches: rescued.Stretches, Span: span, Options: s.restoring(in, setup), LeftOut: rescued.LeftOut}
+	r.Tape, err = emulate.List(ctx, draft, emulate.Options{When: s.Emulate, ROMs: s.ROMs, Progress: s.meter("running its loader")})
+	if err != nil {
+		return nil, err
+	}
 	if err := cmp.Or(ctx.Err(), r.requireData(span)); err != nil {
 		return nil, err
 	}

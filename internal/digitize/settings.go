@@ -7,6 +7,8 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
@@ -33,7 +35,7 @@ type Knobs struct {
 	Speed     float64
 }
 
-// Settings say how to digitize. The zero value guesses everything, and does not rescue.
+// Settings say how to digitize. The zero value guesses everything, and neither rescues nor emulates.
 type Settings struct {
 	Knobs
 	Machine *tape.Machine // nil to guess
@@ -41,6 +43,8 @@ type Settings struct {
 	Span    tape.Span     // an End of 0 is the end of the input
 	Raw     bool
 	Effort  rescue.Effort
+	Emulate emulate.When
+	ROMs    *c64.ROMs // nil for the stand-in
 
 	// Progress, if set, is told what share of a stage is done. It is called from several goroutines.
 	Progress func(stage string, share float64)

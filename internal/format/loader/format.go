@@ -83,6 +83,9 @@ var (
 		lead: lead{pilot: 0x02, written: 500, least: 8, sync: count(9, 1)}, layout: turboTape{},
 	}
 
+	// Traced stands for any format that the tape's own loader has read. It is not in Formats, and cannot be written.
+	Traced = &Format{ID: "traced", Name: "The tape's own loader", code: highFirst}
+
 	supertape3600 = &Format{
 		ID: "supertape", Name: "Supertape", Widths: []Units{0x21, 0x32, 0x43}, code: superCode,
 		lead: superLead, layout: supertape{},

@@ -16,8 +16,10 @@ import (
 type rom struct{}
 
 const (
-	romByte      = 20 // pulses
-	romCountdown = 9  // bytes
+	// ROMByte is the number of pulses in a byte.
+	ROMByte = 20
+
+	romCountdown = 9 // bytes
 	romFirstCopy = 0x80
 
 	// ROMHeaderSize is the payload of a header or of a block of a SEQ file.
@@ -179,7 +181,7 @@ func (f *Format) AppendROM(pulses []tape.Pulse, copy int, payload []byte, unit t
 func withParity(b byte) uint { return uint(b) | uint(1-bits.OnesCount8(b)&1)<<8 }
 
 // ROMPulses returns the number of pulses that AppendROM appends.
-func ROMPulses(payload []byte) int { return (romCountdown + len(payload) + 1) * romByte }
+func ROMPulses(payload []byte) int { return (romCountdown + len(payload) + 1) * ROMByte }
 
 // StartsHeader reports whether some bytes could be the start of a ROM header.
 func StartsHeader(payload []byte) bool {

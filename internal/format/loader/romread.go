@@ -16,7 +16,7 @@ const (
 
 // romMarker is a quick test of whether a ROM byte, and another after it, might start at p[0].
 func romMarker(p []tape.Pulse) bool {
-	return differ(p[0], p[1])&differ(p[0], p[2])&differ(p[0], p[3])&differ(p[2], p[3])&^differ(p[0], p[romByte]) == 1 && p[0] > p[1]
+	return differ(p[0], p[1])&differ(p[0], p[2])&differ(p[0], p[3])&differ(p[2], p[3])&^differ(p[0], p[ROMByte]) == 1 && p[0] > p[1]
 }
 
 // A romReader reads bytes at one block's widths.
@@ -31,13 +31,13 @@ type romReader struct {
 // newROMReader takes the widths from the three bytes at a pulse, and returns nil if they are not ROM bytes.
 func (s *scan) newROMReader(at int) *romReader {
 	const sample = 3
-	if at+sample*romByte > len(s.pulses) {
+	if at+sample*ROMByte > len(s.pulses) {
 		return nil
 	}
 	var w [3]tape.Pulse
-	for p := range slices.Chunk(s.pulses[at:at+sample*romByte], romByte) {
+	for p := range slices.Chunk(s.pulses[at:at+sample*ROMByte], ROMByte) {
 		w[long] += p[0] / sample
-		for i := 2; i < romByte; i += 2 {
+		for i := 2; i < ROMByte; i += 2 {
 			w[short] += min(p[i], p[i+1]) / (9 * sample)
 			w[medium] += max(p[i], p[i+1]) / (9 * sample)
 		}
@@ -51,7 +51,7 @@ func (s *scan) newROMReader(at int) *romReader {
 		byteTime: (w[long] + w[medium] + 9*(w[short]+w[medium])).Seconds(), shortest: w[short] / 2, widest: 1.5 * w[long],
 	}
 	for i := range sample {
-		if !r.cell(at + i*romByte).valid {
+		if !r.cell(at + i*ROMByte).valid {
 			return nil
 		}
 	}
@@ -61,12 +61,12 @@ func (s *scan) newROMReader(at int) *romReader {
 // cell reads the byte at a pulse. Unless the reading is fixed, a pair need not
 // straddle the threshold: it is enough that its pulses clearly differ.
 func (r *romReader) cell(at int) cell {
-	if at+romByte > len(r.pulses)+1 {
+	if at+ROMByte > len(r.pulses)+1 {
 		return cell{at: -1}
 	}
-	var p [romByte]tape.Pulse
-	if copy(p[:], r.pulses[at:]) < romByte { // the last pulse has merged into the pause
-		p[romByte-1] = r.widths[short] + r.widths[medium] - p[romByte-2]
+	var p [ROMByte]tape.Pulse
+	if copy(p[:], r.pulses[at:]) < ROMByte { // the last pulse has merged into the pause
+		p[ROMByte-1] = r.widths[short] + r.widths[medium] - p[ROMByte-2]
 	}
 	step, top := 0.35*(r.widths[medium]-r.widths[short]), (r.high+r.widths[long])/2
 	legal := p[0] > r.high && p[0] < r.widest && p[1] > r.low && p[1] < r.high
@@ -98,7 +98,7 @@ func (s *scan) readROM(first int) []Block {
 	for {
 		if c := r.cell(at); c.valid {
 			d.cells = append(d.cells, c)
-			at += romByte
+			at += ROMByte
 			continue
 		}
 		next := r.resume(at, d.cells)
@@ -111,7 +111,7 @@ func (s *scan) readROM(first int) []Block {
 	at = min(at, len(s.pulses))
 	end := r.trailerAfter(at)
 	d.Open = end < 0
-	if !d.Open && end-at > romByte/2 {
+	if !d.Open && end-at > ROMByte/2 {
 		r.bridge(d, at, end)
 		at = end
 	}
@@ -134,16 +134,16 @@ func (r *romReader) resume(at int, cells []cell) int {
 		}
 	}
 	var elapsed tape.Seconds
-	for next := max(at-romByte/2, 0); next+romByte < len(r.pulses) && elapsed < romHorizon; next++ {
+	for next := max(at-ROMByte/2, 0); next+ROMByte < len(r.pulses) && elapsed < romHorizon; next++ {
 		elapsed += r.pulses[next].Seconds()
 		if next == at || r.pulses[next] < r.low || !r.cell(next).valid {
 			continue
 		}
-		far := next-at > 2*romByte
+		far := next-at > 2*ROMByte
 		if far && r.startsCountdown(next) && len(cells) > romCountdown {
 			return -1
 		}
-		if !far || r.cell(next+romByte).valid || (next-at)%romByte == 0 {
+		if !far || r.cell(next+ROMByte).valid || (next-at)%ROMByte == 0 {
 			return next
 		}
 	}
@@ -155,7 +155,7 @@ func (r *romReader) startsCountdown(at int) bool {
 	left := int(first &^ romFirstCopy)
 	votes := 0
 	for i := 1; i < left && left <= romCountdown; i++ {
-		if c := r.cell(at + i*romByte); c.valid && c.value == first-byte(i) {
+		if c := r.cell(at + i*ROMByte); c.valid && c.value == first-byte(i) {
 			votes++
 		}
 	}
@@ -165,8 +165,8 @@ func (r *romReader) startsCountdown(at int) bool {
 // bridge adds cells for the unreadable pulses from at up to next.
 func (r *romReader) bridge(d *ROMDetail, at, next int) {
 	bytes := float64(tape.Duration(r.pulses[min(at, next):next]) / r.byteTime)
-	if n := (next - at) / romByte; n*romByte == next-at && math.Abs(bytes-float64(n)) < 0.5 {
-		for ; at < next; at += romByte {
+	if n := (next - at) / ROMByte; n*ROMByte == next-at && math.Abs(bytes-float64(n)) < 0.5 {
+		for ; at < next; at += ROMByte {
 			d.cells = append(d.cells, r.cell(at))
 		}
 		return
@@ -180,7 +180,7 @@ func (r *romReader) bridge(d *ROMDetail, at, next int) {
 // trailerAfter returns where the end marker or the trailer starts, or −1 if none comes soon.
 func (r *romReader) trailerAfter(at int) int {
 	run := 0
-	for i := at; i < min(at+50*romByte, len(r.pulses)); i++ {
+	for i := at; i < min(at+50*ROMByte, len(r.pulses)); i++ {
 		if p := r.pulses[i]; p > r.low || p < r.shortest {
 			run = 0
 			continue
@@ -221,7 +221,7 @@ func (r *romReader) takeCountdown(b *Block) {
 	for i := range d.slips {
 		d.slips[i] -= best.at
 	}
-	b.body += best.at * romByte
+	b.body += best.at * ROMByte
 	// Take in the countdown's bytes that did not read, which lie before the first that did.
 	missing := tape.Seconds(romCountdown-best.at) * r.byteTime
 	if before := r.pulses[max(r.floor, b.From-romTrailer):b.From]; len(before) > 0 && slices.Max(before) < r.low {

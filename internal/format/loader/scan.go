@@ -71,7 +71,7 @@ func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
 	breaks8, breaks13 := uint64(history), uint64(history) // a bit for each recent pulse that broke the period
 	for i := 0; i < len(pulses); i++ {
 		var found []Block
-		if i+romByte < len(pulses) && romMarker(pulses[i:]) {
+		if i+ROMByte < len(pulses) && romMarker(pulses[i:]) {
 			found = s.readROM(i)
 		}
 		if i >= 8 {

@@ -116,6 +116,9 @@ func Runs(p *catalog.Program) (runs []Run) {
 func Remarks(p *catalog.Program, m tape.Machine) []string {
 	const most = 6
 	var remarks []string
+	if p.Run != nil {
+		remarks = append(remarks, Outcome(p.Run))
+	}
 	if p.Status.Sound() && p.Note != "" {
 		remarks = append(remarks, sentence(p.Note))
 	}
@@ -137,6 +140,17 @@ func Remarks(p *catalog.Program, m tape.Machine) []string {
 		remarks = append(remarks[:most-1], fmt.Sprintf("And %d more blocks; --json lists them all.", len(remarks)-most+1))
 	}
 	return remarks
+}
+
+// Outcome says what came of running a program.
+func Outcome(r *catalog.Run) string {
+	switch r.Outcome {
+	case catalog.Starts:
+		return fmt.Sprintf("Loads and starts at $%04X.", r.Start)
+	case catalog.Fails:
+		return "Does not load: " + r.Why + "."
+	}
+	return "Could not run: " + r.Why + "."
 }
 
 // Advice names a cause of damage and says what to try.

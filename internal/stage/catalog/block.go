@@ -56,6 +56,8 @@ func (b *Block) Loader() string {
 	return b.Format.ID
 }
 
+func (b *Block) isInTable() bool { return b.Format != nil && b.Format != loader.Traced }
+
 // CRC returns the ordinary CRC-32 of the payload.
 func (b *Block) CRC() uint32 { return crc32.ChecksumIEEE(b.Payload) }
 

@@ -16,9 +16,7 @@ import (
 // locateDamage lists where a block is in doubt, in seconds and in bytes.
 func (b *Block) locateDamage(s *restore.Stretch) {
 	doubts := doubt.PlacesIn(s.Confidence, b.Pulses)
-	for _, r := range doubts {
-		b.Spots = append(b.Spots, s.SpanOf(r))
-	}
+	b.Spots = spotsOf(s, b.Pulses)
 	if b.found == nil || b.found.ROM != nil || len(b.Payload) == 0 || b.reframe(s, doubts) || len(b.Bad) > 0 {
 		return
 	}
@@ -70,4 +68,11 @@ func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
 	}
 	b.Payload, b.Bad, b.Cut, b.Note = payload, index.Union(bad), false, "a hole has taken some of it"
 	return true
+}
+
+func spotsOf(s *restore.Stretch, pulses index.Range) (spots []tape.Span) {
+	for _, r := range doubt.PlacesIn(s.Confidence, pulses) {
+		spots = append(spots, s.SpanOf(r))
+	}
+	return spots
 }

@@ -36,7 +36,7 @@ func gather(blocks [][]*Block) []*Program {
 }
 
 func (c *cataloguer) add(copies []*Block) {
-	b := bestCopy(copies)
+	b := BestCopy(copies)
 	if b.Format == nil {
 		c.start(NotKnown, b).include(copies)
 		return

@@ -35,11 +35,12 @@ type Program struct {
 	Bad       []index.Range // bytes of Data that are wrong, in doubt or missing
 	Note      string
 	Blocks    []*Block
-
-	copies [][]*Block // Blocks, with the copies of each together
+	Copies    [][]*Block // Blocks, with the copies of each together
+	Run       *Run       // nil unless it was loaded on the model
 }
 
-func bestCopy(copies []*Block) *Block {
+// BestCopy returns the soundest of a block's copies.
+func BestCopy(copies []*Block) *Block {
 	return slices.MinFunc(copies, func(a, b *Block) int {
 		return cmp.Or(a.Status.Rank()-b.Status.Rank(), len(b.Payload)-len(a.Payload))
 	})
@@ -54,14 +55,14 @@ func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, note string) {
 
 func (p *Program) include(copies []*Block) {
 	p.Start, p.End = min(p.Start, copies[0].leadIn), max(p.End, copies[len(copies)-1].End)
-	p.Blocks, p.copies = append(p.Blocks, copies...), append(p.copies, copies)
+	p.Blocks, p.Copies = append(p.Blocks, copies...), append(p.Copies, copies)
 }
 
 // Judge sets the program's status to that of the worst of its blocks, taking the best copy of each.
 func (p *Program) Judge() {
 	p.Status = grade.Good
-	for _, copies := range p.copies {
-		best := bestCopy(copies)
+	for _, copies := range p.Copies {
+		best := BestCopy(copies)
 		if best.Kind == loader.Header && best.Status == grade.Unchecked {
 			continue // the data's checksum speaks for the program
 		}

@@ -57,11 +57,7 @@ func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
 		b.Note = "a signal that cannot be read as pulses"
 	}
 	b.Span = s.SpanOf(b.Pulses)
-	for _, m := range s.Marks {
-		if m.From < b.Pulses.To && m.To > b.Pulses.From && !slices.Contains(b.Sources, m.Source) {
-			b.Sources = append(b.Sources, m.Source)
-		}
-	}
+	b.addSources(s)
 	if b.Status == grade.Good && len(b.Sources) > 0 {
 		b.Status = grade.Repaired
 	}
@@ -112,4 +108,12 @@ func fault(b *loader.Block, status grade.Status) string {
 		return "too many close calls to vouch for it"
 	}
 	return ""
+}
+
+func (b *Block) addSources(s *restore.Stretch) {
+	for _, m := range s.Marks {
+		if m.From < b.Pulses.To && m.To > b.Pulses.From && !slices.Contains(b.Sources, m.Source) {
+			b.Sources = append(b.Sources, m.Source)
+		}
+	}
 }

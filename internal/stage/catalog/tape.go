@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -22,7 +21,11 @@ type Tape struct {
 
 // New lists a tape.
 func New(restored *restore.Tape, leftOut []tape.Span) *Tape {
-	t := &Tape{Tape: restored, LeftOut: leftOut, Programs: gather(readBack(restored))}
+	return listed(restored, leftOut, gather(readBack(restored)))
+}
+
+func listed(restored *restore.Tape, leftOut []tape.Span, programs []*Program) *Tape {
+	t := &Tape{Tape: restored, LeftOut: leftOut, Programs: programs}
 	for _, p := range t.Programs {
 		t.Blocks = append(t.Blocks, p.Blocks...)
 	}
@@ -44,10 +47,10 @@ func (t *Tape) Verdict() grade.Verdict {
 	return grade.Verified
 }
 
-// Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all recognised blocks.
+// Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all the blocks that a table has read.
 func (t *Tape) Magic() (sum uint32) {
 	for _, b := range t.Blocks {
-		if b.Kind != loader.Unknown && !b.Cut && len(b.Payload) > 0 {
+		if b.isInTable() && !b.Cut && len(b.Payload) > 0 {
 			sum += ^crc32.ChecksumIEEE(b.Payload)
 		}
 	}
@@ -58,7 +61,7 @@ func (t *Tape) Magic() (sum uint32) {
 func (t *Tape) MeanSpeed() float64 {
 	var sum, time float64
 	for _, b := range t.Blocks {
-		if b.Kind != loader.Unknown && b.Status != grade.Bad {
+		if b.isInTable() && b.Status != grade.Bad {
 			sum, time = sum+b.Speed*float64(b.Length()), time+float64(b.Length())
 		}
 	}

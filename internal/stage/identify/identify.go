@@ -113,6 +113,14 @@ func (s *Stretch) classesOf(b *loader.Block) (classes []calib.Class) {
 // Context returns what the stretch's blocks add to a context.
 func (s *Stretch) Context(earlier loader.Context) loader.Context { return after(s.Parts, earlier) }
 
+// ContextAfter returns the context that follows the first stretches of a tape.
+func ContextAfter(stretches []*Stretch) (c loader.Context) {
+	for _, s := range stretches {
+		c = s.Context(c)
+	}
+	return c
+}
+
 func after(parts []Part, earlier loader.Context) loader.Context {
 	for _, p := range parts {
 		if p.Nature == Known {

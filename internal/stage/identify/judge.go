@@ -1,9 +1,12 @@
 package identify
 
 import (
+	"slices"
+
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/measure"
 )
 
 // maxUncheckedErrors is the expected number of wrong pulses at which a block
@@ -25,20 +28,18 @@ func (s *Stretch) judge(b *loader.Block) (status grade.Status, risk float64) {
 	case b.Check == loader.NoCheck:
 		return grade.Unsure, 0
 	}
-	risk = doubt.Risk(confidence)
-	if b.CountsOnes() {
-		risk += doubt.Errors(confidence) / 10
-	}
-	risk *= float64(b.Tries)
+	var marks []measure.Mark
 	for _, m := range s.Marks {
-		if m.From >= b.To || m.To <= b.From {
-			continue
+		if m.From < b.To && m.To > b.From {
+			m.Range = m.Overlap(b.Guarded()).Shifted(-b.Guarded().From)
+			marks = append(marks, m)
 		}
-		if m.Source == grade.CheckBits { // a false rival passes as well, if it cancels an error elsewhere
-			risk += doubt.Cancels * (doubt.Errors(confidence) - doubt.Errors(s.Confidence[m.From:m.To]))
-		}
-		risk *= max(1, m.Odds)
 	}
+	own := doubt.Risk(confidence)
+	if b.CountsOnes() {
+		own += doubt.Errors(confidence) / 10
+	}
+	risk = WithMarks(own*float64(b.Tries), confidence, marks)
 	risk += doubt.Errors(s.Confidence[b.Exposed().From:b.Exposed().To])
 	if risk > doubt.MaxRisk {
 		return grade.Unsure, risk
@@ -46,15 +47,31 @@ func (s *Stretch) judge(b *loader.Block) (status grade.Status, risk float64) {
 	return grade.Good, risk
 }
 
+// WithMarks returns the risk that some pulses are wrong although a checksum holds, raised for those of them that it chose.
+func WithMarks(risk float64, confidence []doubt.Confidence, marks []measure.Mark) float64 {
+	for _, m := range marks {
+		if m.Source == grade.CheckBits { // a false rival passes as well, if it cancels an error elsewhere
+			risk += doubt.Cancels * doubt.Errors(slices.Concat(confidence[:min(m.From, len(confidence))], confidence[min(m.To, len(confidence)):]))
+		}
+		risk *= max(1, m.Odds)
+	}
+	return risk
+}
+
 // judgeForeign judges data in an unknown format by its pulses alone. Those at the very ends do not
 // count, as recorders start and stop untidily. But after a pilot the first do, and so does the pilot's end.
 func (s *Stretch) judgeForeign(p Part, previous *Part) grade.Status {
-	const hopeless = 8
 	from, to := p.From+min(untidyStart, p.Len()/2), p.To-min(UntidyEnd, p.Len()/2)
 	if previous != nil && previous.Nature == Filler && previous.Len() > longPilot && firstPilot(s.Even[p.From:p.To], longPilot) == nil {
 		from = p.From - untidyStart
 	}
-	switch errors := doubt.Errors(s.Confidence[from:max(from, to)]); {
+	return ByPulses(doubt.Errors(s.Confidence[from:max(from, to)]))
+}
+
+// ByPulses returns the status of data in an unknown format that no checksum speaks for, given the wrong pulses expected in it.
+func ByPulses(errors float64) grade.Status {
+	const hopeless = 8
+	switch {
 	case errors < 4*maxUncheckedErrors:
 		return grade.Unchecked
 	case errors < hopeless:

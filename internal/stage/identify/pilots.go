@@ -79,3 +79,12 @@ func isOneWidth(pulses []tape.Pulse) bool {
 
 // KeepsPattern reports whether pulses repeat, but for a few trigger bytes.
 func KeepsPattern(pulses []tape.Pulse) bool { return patternBreaks(pulses, nil) <= fillerBreaks }
+
+// Breaks counts the pulses that break the pattern of the pilot around them, whichever that is.
+func Breaks(pulses []tape.Pulse) (n int) {
+	const piece = 512 // pulses
+	for some := range slices.Chunk(pulses, piece) {
+		n += patternBreaks(some, nil)
+	}
+	return n
+}

@@ -23,9 +23,9 @@ func (s *Stretch) TryRivals(setup Setup, earlier loader.Context, tries int) *Str
 			continue
 		}
 		if s.Parts[i].Block.Check == loader.Failed {
-			sets := s.rivalSets(s.Parts[i].Block.Range, tries)
+			sets := s.RivalSets(s.Parts[i].Block.Range, tries)
 			if k := slices.IndexFunc(sets, s.checker(i, setup, earlier)); k >= 0 {
-				s = s.again(s.With(sets[k]), setup, earlier)
+				s = s.Adopt(sets[k], setup, earlier)
 			}
 		}
 		if i < len(s.Parts) && s.Parts[i].Nature == Known && s.Parts[i].Status == grade.Unsure {
@@ -35,6 +35,11 @@ func (s *Stretch) TryRivals(setup Setup, earlier loader.Context, tries int) *Str
 		}
 	}
 	return s
+}
+
+// Adopt returns the stretch with a set of rivals put in, which a checksum has chosen.
+func (s *Stretch) Adopt(set []measure.Rival, setup Setup, earlier loader.Context) *Stretch {
+	return s.again(s.With(set), setup, earlier)
 }
 
 // checker returns a function that reports whether the i-th part's checksum passes with a set of rivals put in.
@@ -90,8 +95,8 @@ func (s *Stretch) ruleOut(i int, setup Setup, earlier loader.Context) []measure.
 	return rivals
 }
 
-// rivalSets returns the likeliest sets of rivals within a range, each in order of place.
-func (s *Stretch) rivalSets(within index.Range, most int) [][]measure.Rival {
+// RivalSets returns the likeliest sets of rivals within a range, each in order of place.
+func (s *Stretch) RivalSets(within index.Range, most int) [][]measure.Rival {
 	const hopeless = 12 // wrong pulses expected
 	if doubt.Errors(s.Confidence[within.From:within.To]) > hopeless {
 		return nil

@@ -14,6 +14,8 @@ func (p *Part) standsAsItIs(raw []tape.Pulse, unit tape.Pulse) bool {
 	switch {
 	case p.Repair.Holds():
 		return false
+	case p.adjustment != nil:
+		return p.adjustment.AsMeasured
 	case p.Status != "" && !p.Status.Sound():
 		return true
 	case p.widths == nil:

@@ -43,6 +43,8 @@ func (r *restorer) restore() {
 		switch pulses := r.Pulses[p.From:p.To]; {
 		case asItIs:
 			copy(pulses, r.from.Raw[p.From:])
+		case p.adjustment != nil && p.adjustment.AsMeasured:
+			new(snapTable).apply(pulses, p.factor)
 		case p.widths == nil:
 			p.tidy(pulses)
 		case p.Block == nil:

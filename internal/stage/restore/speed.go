@@ -1,7 +1,9 @@
 package restore
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -144,5 +146,17 @@ func (p *Part) borrowWidths(block *Part) {
 	}
 	if len(widths) == len(p.Classes) {
 		p.widths, p.factor = widths, block.factor
+	}
+}
+
+// adjust applies the adjustments to the parts that they are for.
+func (t *Tape) adjust() {
+	for _, p := range t.parts() {
+		start := t.Stretches[p.Stretch].TimeAt(p.From)
+		i := slices.IndexFunc(t.Adjustments, func(a Adjustment) bool { return start >= a.Start && start < a.End })
+		if i >= 0 && p.widths == nil {
+			p.adjustment = &t.Adjustments[i]
+			p.factor, p.Speed = p.factor*cmp.Or(p.adjustment.Factor, 1), p.Speed*cmp.Or(p.adjustment.Factor, 1)
+		}
 	}
 }

@@ -20,6 +20,15 @@ type Options struct {
 	Version int  // of the TAP
 	Raw     bool // keep the pulses as measured
 	Image   bool // the input was a TAP
+
+	Adjustments []Adjustment
+}
+
+// An Adjustment says how to write the parts in no known format that start within a span of the input.
+type Adjustment struct {
+	tape.Span
+	AsMeasured bool    // only their speed is corrected
+	Factor     float64 // by which they are all longer; 0 for none
 }
 
 // A Tape is a whole tape, ready to write.
@@ -55,9 +64,10 @@ type Part struct {
 	Speed   float64     // of the deck
 	Repair  *rom.Repair // nil if it has none
 
-	evenness float64      // the length of its even pulses over that of its measured ones
-	factor   float64      // from even pulses to true ones
-	widths   []tape.Pulse // true widths of the classes, where a format gives them
+	adjustment *Adjustment  // nil if it has none
+	evenness   float64      // the length of its even pulses over that of its measured ones
+	factor     float64      // from even pulses to true ones
+	widths     []tape.Pulse // true widths of the classes, where a format gives them
 }
 
 // New restores identified stretches, which lie within a span of the input.
@@ -68,6 +78,7 @@ func New(identified []*identify.Stretch, span tape.Span, opts Options) *Tape {
 	}
 	t.pairCopies(identified)
 	t.calibrate()
+	t.adjust()
 	t.asMeasured = opts.Raw || opts.Image && !slices.ContainsFunc(t.parts(), func(p *Part) bool {
 		return !p.standsAsItIs(identified[p.Stretch].Raw, opts.Machine.Unit())
 	})
@@ -121,6 +132,30 @@ func (t *Tape) Outline(keep func(*Stretch) bool) *Tape {
 		outline.Stretches = append(outline.Stretches, &own)
 	}
 	return &outline
+}
+
+// Flat returns all the pulses in a row, with each gap as a long one, and where each stretch starts among them.
+func (t *Tape) Flat() (pulses []tape.Pulse, confidence []doubt.Confidence, starts []int) {
+	n := 1
+	for _, s := range t.Stretches {
+		n += len(s.Pulses) + 1
+	}
+	pulses, confidence = make([]tape.Pulse, 0, n), make([]doubt.Confidence, 0, n)
+	for i := 0; ; i++ {
+		pulses, confidence = append(pulses, max(t.Gap(i), measure.MinGap.Pulse())), append(confidence, doubt.None)
+		if i == len(t.Stretches) {
+			return pulses, confidence, starts
+		}
+		starts = append(starts, len(pulses))
+		pulses, confidence = append(pulses, t.Stretches[i].Pulses...), append(confidence, t.Stretches[i].Confidence...)
+	}
+}
+
+// IsCleaned reports whether any pulses within a span of the input are not as they were measured.
+func (t *Tape) IsCleaned(span tape.Span) bool {
+	return !t.asMeasured && slices.ContainsFunc(t.Stretches, func(s *Stretch) bool {
+		return s.End > span.Start && s.Start < span.End && !slices.Equal(s.Pulses, s.Measured.Lengths())
+	})
 }
 
 // Recognised returns the share of the pulses that belong to known blocks, their pilots and their trailers.

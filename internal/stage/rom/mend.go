@@ -172,7 +172,7 @@ func (all Copies) confirm(i int) bool {
 
 // number returns which copy the i-th should be written as, or 0 to leave it. One that the recording itself cuts off is not made up.
 func (all Copies) number(i int) int {
-	const edge = 2 * 20 // pulses: two bytes
+	const edge = 2 * loader.ROMByte
 	switch c := all[i]; {
 	case c.ROM.Open && c.EndsInput && len(c.Even)-c.To < edge && len(all) > 1:
 		return 0

@@ -47,29 +47,17 @@ func (w worth) isData() bool { return w >= damaged }
 
 // flatten lays a tape out in a row, and returns where each stretch starts in it.
 func flatten(t *catalog.Tape, c *Copy) (*flat, []int) {
-	n := 1
-	for _, s := range t.Stretches {
-		n += len(s.Pulses) + 1
-	}
-	st := &flat{pulses: make([]tape.Pulse, 0, n), confidence: make([]doubt.Confidence, 0, n)}
-	starts := make([]int, len(t.Stretches))
-	for i := range len(t.Stretches) + 1 {
-		st.pulses, st.confidence = append(st.pulses, max(t.Gap(i), measure.MinGap.Pulse())), append(st.confidence, doubt.None)
-		if i == len(t.Stretches) {
-			break
-		}
-		s, from := t.Stretches[i], len(st.pulses)
-		st.pulses, st.confidence = append(st.pulses, s.Pulses...), append(st.confidence, s.Confidence...)
-		starts[i] = from
-		if s.Halves != nil {
-			st.padFirsts(from)
-			for k := range s.Pulses {
-				st.firsts = append(st.firsts, s.Halves[2*k])
-			}
+	st := new(flat)
+	var starts []int
+	st.pulses, st.confidence, starts = t.Flat()
+	for i, s := range t.Stretches {
+		for k := 0; k < len(s.Halves); k += 2 {
+			st.padFirsts(starts[i] + k/2)
+			st.firsts = append(st.firsts, s.Halves[k])
 		}
 	}
 	if st.firsts != nil {
-		st.padFirsts(n)
+		st.padFirsts(len(st.pulses))
 	}
 	st.divide(t, c, starts)
 	return st, starts
