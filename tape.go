@@ -1,6 +1,7 @@
 package wav2tap
 
 import (
+	"image"
 	"io"
 	"slices"
 
@@ -49,11 +50,20 @@ type Program struct {
 	tape.Span        // in the input
 	Name      string // with control codes in braces
 	Type      string // "prg", "seq", "end" for the end-of-tape marker, or "unknown"
-	Loader    string // such as "rom" or "turbotape", or "unknown"
+	Loader    string // such as "rom" or "turbotape", "traced" if its own read it, or "unknown"
 	Load      uint16 // its address; 0 if that is not known
 	Data      []byte // without the address; bytes that are missing are zero
 	Status    Status // of its worst block, taking the better copy of each
 	Note      string // what is wrong or odd, in words
+	Run       *Run   // nil unless it was loaded on the model of a C64
+}
+
+// A Run is what came of loading a program on the model.
+type Run struct {
+	Outcome string // "starts", "fails", or "could not run", which says nothing of the tape
+	Start   uint16 // where it starts, if it does
+	Why     string // otherwise, in words
+	Screen  image.Image
 }
 
 // A Block is one header or piece of data. Each copy of a ROM block is one.
@@ -77,6 +87,9 @@ func newTape(from *catalog.Tape, warnings []string) *Tape {
 			Span: p.Span, Name: petscii.Text(p.Name), Type: string(p.Type), Loader: p.Blocks[0].Loader(),
 			Load: uint16(p.Load), Data: p.Data, Status: Status(p.Status), Note: p.Note,
 		})
+		if r := p.Run; r != nil {
+			t.Programs[i].Run = &Run{Outcome: string(r.Outcome), Start: uint16(r.Start), Why: r.Why, Screen: r.Screen}
+		}
 		for _, b := range p.Blocks {
 			owners[b] = i
 		}

@@ -12,6 +12,7 @@ import (
 	"io"
 
 	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -45,6 +46,9 @@ type Options struct {
 	// Raw keeps the pulses as measured, with no rescue, cleaning or repair. So an image is judged as it is.
 	Raw bool
 
+	// NoEmulation leaves a format that no table knows unchecked, and does not run the tape's own loader on it.
+	NoEmulation bool
+
 	// Progress, if set, is told what share of a stage is done. It is called from several goroutines.
 	Progress func(stage string, share float64)
 }
@@ -62,7 +66,11 @@ func (o *Options) settings() (digitize.Settings, error) {
 	case !(o.Span.Start >= 0) || o.Span.End != 0 && !(o.Span.End > o.Span.Start):
 		return digitize.Settings{}, errors.New("the span must start at or after 0, and end after it starts")
 	}
-	return digitize.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Raw: o.Raw, Progress: o.Progress}, nil
+	settings := digitize.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Emulate: emulate.Needed, Raw: o.Raw, Progress: o.Progress}
+	if o.NoEmulation {
+		settings.Emulate = emulate.Off
+	}
+	return settings, nil
 }
 
 // Decode reads a WAV, FLAC or MP3 recording, or a TAP image, from the first size bytes of r.
@@ -116,7 +124,7 @@ func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tap
 	if len(read) == 0 {
 		return nil, fmt.Errorf("%w in any copy", ErrNoData)
 	}
-	groups, err := merge.Groups(ctx, read, merge.Options{})
+	groups, err := merge.Groups(ctx, read, merge.Options{Emulate: settings.Emulation()})
 	if err != nil {
 		return nil, err
 	}

@@ -114,15 +114,15 @@ func (m *message) wrote(name string) {
 
 // validateEach is validate for a verb that treats each input on its own.
 func (o *options) validateEach(inputs []string) error {
-	if len(inputs) > 1 && (o.report != "" || o.plot != "") {
-		return usagef("--report and --plot show one tape; give one input")
+	if len(inputs) > 1 && (o.report != "" || o.plot != "" || o.screenshot != "") {
+		return usagef("--report, --plot and --screenshot show one tape; give one input")
 	}
 	return o.validate(inputs)
 }
 
 // claim reserves the names of the given outputs and of the pictures.
 func (o *options) claim(guard *output.Guard, names ...string) error {
-	for _, name := range append(names, o.report, o.plot) {
+	for _, name := range append(names, o.report, o.plot, o.screenshot) {
 		if name == "" {
 			continue
 		}

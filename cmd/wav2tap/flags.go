@@ -15,10 +15,11 @@ import (
 // options are the flags that several verbs share.
 type options struct {
 	digitize.Settings
-	output       string
-	force        bool
-	json         bool
-	report, plot string
+	output string
+	force  bool
+	json   bool
+
+	report, plot, screenshot string
 }
 
 func (o *options) addOutput(flags *pflag.FlagSet, usage string) {
@@ -37,6 +38,7 @@ func (o *options) addJSON(flags *pflag.FlagSet) {
 func (o *options) addPictures(flags *pflag.FlagSet) {
 	flags.StringVar(&o.report, "report", "", "write a page that shows the tape, to this `file`.html")
 	flags.StringVar(&o.plot, "plot", "", "write the pulse map, to this `file`.png")
+	flags.StringVar(&o.screenshot, "screenshot", "", "write what the screen shows once the tape has loaded, to this `file`.png")
 }
 
 // addMachine adds the flags that say what the tape is for, and which part of the input to read.
@@ -48,11 +50,10 @@ func (o *options) addMachine(flags *pflag.FlagSet) {
 
 // addReading adds the flags that override the pipeline's guesses.
 func (o *options) addReading(flags *pflag.FlagSet) {
-	o.Effort, o.Emulate = rescue.Default, emulate.Needed
+	o.Effort = rescue.Default
 	o.addMachine(flags)
 	flag(flags, &o.Effort, "effort", "level", parseEffort, "how hard to rescue: 0 not at all, up to 3 (default 2)")
-	flag(flags, &o.Emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto where no table knows its format, or always (default auto)")
-	flag(flags, &o.ROMs, "roms", "folder", parseROMs, "with the C64's real ROMs, in place of our stand-in")
+	o.addEmulation(flags)
 	flag(flags, &o.Channel, "channel", "name", parseChannel, "left, right, both or a number (default auto)")
 	flag(flags, &o.Polarity, "polarity", "name", parsePolarity, "normal or inverted (default auto, for each program)")
 	flag(flags, &o.Speed, "speed", "ratio", parseSpeed, "of the deck: 1.04 is 4% fast (default found from the tape)")
@@ -63,6 +64,13 @@ func (o *options) addReading(flags *pflag.FlagSet) {
 	flag(flags, &o.Treble, "treble", "dB", parseTreble, "lift the treble by this much for each kHz")
 }
 
+// addEmulation adds the flags for running a tape's own loader.
+func (o *options) addEmulation(flags *pflag.FlagSet) {
+	o.Emulate = emulate.Needed
+	flag(flags, &o.Emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto where no table knows its format, or always (default auto)")
+	flag(flags, &o.ROMs, "roms", "folder", parseROMs, "with the C64's real ROMs, in place of our stand-in")
+}
+
 // addWriting adds the flags that say what goes into a TAP.
 func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
 	if raw {
@@ -71,7 +79,7 @@ func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
 	flag(flags, &o.Version, "tap-version", "n", optional(whole(0, 2)), "0, 1 or 2 (default 1, or 2 for a C16)")
 }
 
-// validate finds the flags that contradict each other, or the number of inputs.
+// validate finds the flags that contradict each other, or the number of inputs. It sets those that others imply.
 func (o *options) validate(inputs []string) error {
 	piped, toStdout := 0, 0
 	for _, name := range inputs {
@@ -79,7 +87,7 @@ func (o *options) validate(inputs []string) error {
 			piped++
 		}
 	}
-	for _, name := range []string{o.output, o.report, o.plot} {
+	for _, name := range []string{o.output, o.report, o.plot, o.screenshot} {
 		if name == output.Stdout {
 			toStdout++
 		}
@@ -89,6 +97,8 @@ func (o *options) validate(inputs []string) error {
 		return usagef("--end must come after --start")
 	case o.Band.Low > 0 && o.Band.High > 0 && o.Band.Low >= o.Band.High:
 		return usagef("--highpass must be below --lowpass")
+	case o.screenshot != "" && o.Emulate == emulate.Off:
+		return usagef("--screenshot needs the tape to be run; leave out --emulate off")
 	case piped > 1:
 		return usagef("standard input can be read only once")
 	case toStdout > 0 && isTerminal(os.Stdout):
@@ -96,10 +106,13 @@ func (o *options) validate(inputs []string) error {
 	case toStdout > 1 || toStdout == 1 && o.json:
 		return usagef("only one thing can go to standard output; name a file for the other")
 	}
+	if o.screenshot != "" {
+		o.Emulate = emulate.Always
+	}
 	return nil
 }
 
 // usesStdout reports whether a file goes to standard output, so that words must not.
 func (o *options) usesStdout() bool {
-	return o.output == output.Stdout || o.report == output.Stdout || o.plot == output.Stdout
+	return o.output == output.Stdout || o.report == output.Stdout || o.plot == output.Stdout || o.screenshot == output.Stdout
 }

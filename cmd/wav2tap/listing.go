@@ -6,7 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
@@ -38,7 +40,12 @@ func inputFacts(r *digitize.Result) []string {
 // listTape prints the programs, with their blocks if wanted, and then the verdict.
 func (m *message) listTape(t *catalog.Tape, blocks bool) {
 	rows := table{{"TIME", "LOADER", "NAME", "ADDRESSES", "BYTES", "STATUS"}}
+	const few = 12
+	scraps := len(slices.DeleteFunc(slices.Clone(t.Programs), func(p *catalog.Program) bool { return !isScrap(p) }))
 	for _, p := range t.Programs {
+		if scraps > few && isScrap(p) {
+			continue
+		}
 		size := ""
 		if len(p.Data) > 0 {
 			size = fmt.Sprint(len(p.Data))
@@ -56,11 +63,19 @@ func (m *message) listTape(t *catalog.Tape, blocks bool) {
 	if len(t.Programs) > 0 {
 		m.printf("\n%s", rows.format(0, 4))
 	}
+	if scraps > few {
+		m.printf("%d small pieces that load below the screen are not shown; --json lists them.", scraps)
+	}
 	for _, hint := range words.Hints(t) {
 		m.printf("%s", wrap(hint, 0))
 	}
 	m.printf("%s", wrap(words.Verdict(t), 0))
 	m.printf("Magic CRC32 %s, %s of the pulses recognised.", hex32(t.Magic()), words.Percent(t.Recognised()))
+}
+
+// isScrap reports whether a program is one of the sound little pieces with which some loaders keep changing themselves.
+func isScrap(p *catalog.Program) bool {
+	return p.Format == loader.Traced && p.Status.Sound() && int(p.Load)+len(p.Data) <= c64.Screen
 }
 
 // summarise prints one line about a tape.

@@ -12,13 +12,17 @@ func resultSubject(r *digitize.Result) report.Subject {
 	return report.Subject{Title: inputName(r.Input.Name), Facts: inputFacts(r), Tape: r.Tape, Recording: r.Recording}
 }
 
-// writePictures writes the report page and the plot, if they were asked for.
+// writePictures writes the report page, the plot and the screenshot, if they were asked for.
 func (o *options) writePictures(guard *output.Guard, s report.Subject, m *message) error {
 	for _, picture := range []struct {
 		name  string
 		write func(io.Writer) error
-	}{{o.report, s.WritePage}, {o.plot, s.WritePlot}} {
+	}{{o.report, s.WritePage}, {o.plot, s.WritePlot}, {o.screenshot, s.WriteScreens}} {
 		if picture.name == "" {
+			continue
+		}
+		if picture.name == o.screenshot && !s.HasScreen() {
+			m.warnings = append(m.warnings, o.screenshot+" is not written: the tape has no sound C64 program in the ROM's format to run")
 			continue
 		}
 		if err := guard.Write(picture.name, picture.write); err != nil {

@@ -43,7 +43,7 @@ after --duration, or after a long silence; then what needs it is rescued.`,
 				return usagef("--device and --rate are for a device, not for a stream")
 			case o.list:
 				return listDevices(device.Input, o.console())
-			case o.align && (o.output != "" || o.report != "" || o.plot != "" || o.json):
+			case o.align && (o.output != "" || o.report != "" || o.plot != "" || o.screenshot != "" || o.json):
 				return usagef("--align writes nothing; leave out the outputs")
 			case o.align:
 				return a.align(args, &o)

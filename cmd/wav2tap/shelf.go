@@ -45,7 +45,7 @@ func (c *console) readCopies(inputs []string, o *options, needAll bool) (*shelf,
 		s.copies, s.results[copy] = append(s.copies, copy), r
 	}
 	var err error
-	s.groups, err = merge.Groups(context.Background(), s.copies, merge.Options{Version: o.Version})
+	s.groups, err = merge.Groups(context.Background(), s.copies, merge.Options{Version: o.Version, Emulate: o.Emulation()})
 	return s, err
 }
 

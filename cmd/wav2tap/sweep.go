@@ -16,6 +16,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
 	"github.com/wav2tap/wav2tap/internal/verb/sweep"
@@ -50,6 +51,7 @@ with no flags as a rule reads more; this is for seeing what a recording needs.`,
 	flag(flags, &r.Speeds, "speed", "range", listOf(parseSpeed), "of the deck (default found from the tape)")
 	flag(flags, &o.Effort, "effort", "level", parseEffort, "of the automatic pass that the settings are compared with (default 2)")
 	o.addMachine(flags)
+	o.addEmulation(flags)
 	o.addWriting(flags, false)
 	return cmd
 }
@@ -190,6 +192,13 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 // bestOfSweep returns the reference's tape, with the blocks that only some setting read spliced in.
 func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*catalog.Tape, error) {
 	helpers := s.Helpers()
+	if len(helpers) == 0 && s.Automatic && base.Emulate != emulate.Off && (s.Reference.Verdict() != grade.Verified || base.Emulate == emulate.Always) {
+		r, err := digitize.Run(context.Background(), in, base)
+		if err != nil {
+			return nil, err
+		}
+		return r.Tape, nil
+	}
 	if len(helpers) == 0 {
 		return s.Reference.Tape, nil
 	}
@@ -201,7 +210,7 @@ func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*c
 		}
 		copies = append(copies, merge.NewCopy(strings.Join(knobFlags(t.Knobs), " "), r.Tape, nil))
 	}
-	groups, err := merge.Groups(context.Background(), copies, merge.Options{Dependent: true})
+	groups, err := merge.Groups(context.Background(), copies, merge.Options{Dependent: true, Emulate: base.Emulation()})
 	if err != nil {
 		return nil, err
 	}

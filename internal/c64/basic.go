@@ -9,18 +9,19 @@ import (
 
 // Its variables.
 const (
-	argument     = 0x14
-	programStart = 0x2B
-	programEnd   = 0x2D
-	stringsStart = 0x33
-	basicTop     = 0x37
-	lineNumber   = 0x39
-	textPointer  = 0x7A
-	inputLine    = 0x200
-	errorHook    = 0x300
-	promptHook   = 0x302
-	executeHook  = 0x308
-	sysRegisters = 0x30C
+	argument           = 0x14
+	programStart       = 0x2B
+	programEnd         = 0x2D
+	stringsStart       = 0x33
+	basicTop           = 0x37
+	lineNumber         = 0x39
+	nextText, thisText = 0x73, 0x79 // routines that the real BASIC copies here
+	textPointer        = 0x7A
+	inputLine          = 0x200
+	errorHook          = 0x300
+	promptHook         = 0x302
+	executeHook        = 0x308
+	sysRegisters       = 0x30C
 
 	direct = 0xFF // the high byte of lineNumber, outside a program
 )
@@ -44,7 +45,7 @@ func init() {
 	}, coldStart)
 	subroutine(180, func(m *Machine) { m.setWords(errorHook, basicVectors) }, 0xE453)
 	subroutine(600, (*Machine).setUpBASIC, 0xE3BF)
-	subroutine(600, (*Machine).newProgram, 0xE422, 0xA644)
+	subroutine(600, (*Machine).newProgram, 0xE422, 0xA642, 0xA644)
 	standIn(100, func(m *Machine) { m.announce("\rREADY.\r", afterReady) }, ready, 0xE386, 0xE37B)
 	standIn(10, func(m *Machine) { m.RAM[messages], m.PC = 0x80, m.Word(promptHook) }, afterReady)
 	indirect(promptHook, 0xA480, afterClose)
@@ -54,6 +55,8 @@ func init() {
 	standIn(20, func(m *Machine) { m.Call(m.Word(clearChannels), afterError) }, showError)
 	standIn(20, func(m *Machine) { m.announce("\r?ERROR", ready) }, afterError)
 
+	subroutine(20, func(m *Machine) { m.setWord(textPointer, m.Word(textPointer)+1); m.lookAtText() }, nextText)
+	subroutine(14, (*Machine).lookAtText, thisText)
 	subroutine(500, (*Machine).relink, 0xA533)
 	subroutine(30, (*Machine).rewind, 0xA68E)
 	subroutine(150, func(m *Machine) { m.rewind(); m.clearBASIC() }, 0xA659)
@@ -62,6 +65,7 @@ func init() {
 	subroutine(150, func(m *Machine) { m.RAM[messages] = 0; m.rewind(); m.clearBASIC() }, 0xA871)
 	standIn(60, (*Machine).nextStatement, nextStatement, afterStatement, 0xA7B1)
 	standIn(500, (*Machine).execute, execute)
+	standIn(500, func(m *Machine) { m.PC = afterStatement; m.statement() }, 0xA7E7)
 	standIn(500, func(m *Machine) { m.Call(m.PC, afterStatement); m.loadStatement() }, 0xE168)
 	standIn(0, (*Machine).callLoad, 0xE16F)
 	standIn(60, (*Machine).finishLoad, afterLoad)
@@ -96,8 +100,17 @@ func (m *Machine) printString() {
 	}
 }
 
+// lookAtText puts the next byte of BASIC in A. The carry is clear for a digit, and the zero flag set at a statement's end.
+func (m *Machine) lookAtText() {
+	m.A, m.Carry = m.peek(), !isDigit(m.peek())
+	m.Result(1)
+	if m.atEnd() {
+		m.Result(0)
+	}
+}
+
 func (m *Machine) setUpBASIC() {
-	m.RAM[m.Word(memoryBottom)] = 0
+	m.RAM[m.Word(memoryBottom)], m.RAM[nextText], m.RAM[thisText] = 0, trap, trap
 	m.setWord(programStart, m.Word(memoryBottom)+1)
 	m.setWord(basicTop, m.Word(memoryTop))
 }

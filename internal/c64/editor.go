@@ -14,6 +14,9 @@ const (
 	columns, rows = 40, 25
 )
 
+// Screen is where the screen is at first. Below it lie the machine's variables, and most loaders.
+const Screen = 0x400
+
 // colourCodes are the control codes of the sixteen colours, in order.
 const colourCodes = "\x90\x05\x1C\x9F\x9C\x1E\x1F\x9E\x81\x95\x96\x97\x98\x99\x9A\x9B"
 

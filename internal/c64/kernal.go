@@ -48,12 +48,14 @@ func init() {
 	standIn(20, (*Machine).leaveIRQ, 0xEA81, 0xFEBC)
 	standIn(4, (*Machine).Resume, 0xEA86, 0xFEC1)
 	standIn(5, func(m *Machine) { m.Masked, m.PC = true, m.Word(nmiHook) }, nmiEntry)
-	standIn(100, func(m *Machine) { m.Read(cia2Base + uint16(interruptControl)); m.Resume() }, 0xFE47)
+	standIn(100, func(m *Machine) { m.Read(cia2Base + uint16(interruptControl)); m.Resume() }, 0xFE47, 0xFE56, 0xFE72)
 	standIn(0, func(m *Machine) { m.halt("it runs into a BRK") }, 0xFE66)
 	standIn(0, (*Machine).reset, resetEntry)
+	standIn(0, (*Machine).startUp, 0xFCEF, 0xFCF2, 0xFCF8, 0xFCFB)
+	subroutine(950, func(*Machine) {}, 0xEEB3) // it only waits
 
 	subroutine(130, (*Machine).setUpChips, 0xFDA3, 0xFF84)
-	subroutine(50, (*Machine).startClock, 0xFDDD)
+	subroutine(50, (*Machine).startClock, 0xFDDD, 0xFF5E, 0xFF6E)
 	subroutine(850, func(m *Machine) { m.setWords(irqHook, kernalVectors) }, 0xFD15, 0xFF8A)
 	subroutine(5000, (*Machine).clearVariables, 0xFD50, 0xFF87)
 	subroutine(30, func(m *Machine) { m.setTop(uint16(m.Y)<<8 | uint16(m.X)) }, 0xFD8C, 0xFD8D)
@@ -67,7 +69,7 @@ func init() {
 	subroutine(60, (*Machine).countJiffy, 0xFFEA, 0xF69B)
 	subroutine(100, (*Machine).scanKeys, 0xFF9F, 0xEA87)
 	subroutine(30, (*Machine).getKey, 0xF13E, 0xF142)
-	subroutine(30, func(m *Machine) { m.Carry = false }, 0xF333, 0xF32F, 0xF291, 0xF6BC) // no file is ever open
+	subroutine(30, func(m *Machine) { m.Carry = false }, 0xF333, 0xF32F, 0xF291, 0xF6BC, 0xF8D0) // no file is ever open
 	subroutine(15, func(m *Machine) { m.A, m.X, m.Y = m.RAM[jiffies+2], m.RAM[jiffies+1], m.RAM[jiffies] }, 0xFFDE)
 	subroutine(15, func(m *Machine) { m.poke(jiffies, m.Y, m.X, m.A) }, 0xFFDB)
 	// STOP is never pressed. Programs disable it by moving its hook a few bytes.
@@ -154,6 +156,10 @@ func (m *Machine) reset() {
 		m.PC = m.Word(cartridge)
 		return
 	}
+	m.startUp()
+}
+
+func (m *Machine) startUp() {
 	m.setUpChips()
 	m.clearVariables()
 	m.setWords(irqHook, kernalVectors)
@@ -187,5 +193,5 @@ func (m *Machine) clearVariables() {
 
 func (m *Machine) setTop(top uint16) {
 	m.setWords(memoryBottom, []uint16{0x800, top})
-	m.RAM[screenPage] = 4
+	m.RAM[screenPage] = Screen >> 8
 }

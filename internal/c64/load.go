@@ -49,14 +49,16 @@ func init() {
 	subroutine(30, (*Machine).aimAtBuffer, 0xF7D7)
 	standIn(100, (*Machine).readBlock, readBlock, 0xF84F)
 	standIn(60, (*Machine).awaitBlock, waiting)
-	standIn(100, (*Machine).takePulse, tapeIRQ, tapeIRQ&0xFF00|usualIRQ&0xFF) // a file may have put back half of the hook
+	for low := range uint16(0x100) { // a file may have overwritten half of the hook
+		standIn(100, (*Machine).takePulse, tapeIRQ&0xFF00|low)
+	}
 	subroutine(100, (*Machine).stopTape, 0xFC93)
 	subroutine(12, func(m *Machine) { m.Write(1, m.RAM[1]|motorOff) }, 0xFCCA)
-	subroutine(20, func(m *Machine) { m.Carry = false; m.Result(0) }, 0xF817, 0xF82E) // PLAY is pressed
+	subroutine(20, func(m *Machine) { m.Carry = false; m.Result(0) }, 0xF817, 0xF82E, 0xF838) // PLAY is pressed
 	subroutine(16, func(m *Machine) { m.setWord(storeAddress, m.Word(startAddress)) }, 0xFB8E)
 	subroutine(12, (*Machine).stepAddress, 0xFCDB)
 	subroutine(18, (*Machine).compareAddress, 0xFCD1)
-	subroutine(100, func(*Machine) {}, 0xF5AF, 0xF5D2, 0xF750) // SEARCHING, LOADING and FOUND are not shown
+	subroutine(100, func(*Machine) {}, 0xF5AF, 0xF5D2, 0xF750, 0xE4E0) // SEARCHING, LOADING and FOUND are not shown
 }
 
 // LoadsByROM reports whether the ROM's own tape reader is at work.
@@ -133,7 +135,9 @@ func (m *Machine) readBlock() {
 
 func (m *Machine) awaitBlock() {
 	if m.RAM[savedIRQ+1] != m.RAM[irqHook+1] {
-		m.Call(m.Word(stopHook), waiting)
+		if hook := m.Word(stopHook); !m.isROM(hook) { // wherever in the ROM it leads, STOP is not pressed
+			m.Call(hook, waiting)
+		}
 		return
 	}
 	m.RAM[savedIRQ+1], m.Carry = 0, false

@@ -108,12 +108,13 @@ func indirect(vector uint16, entries ...uint16) {
 	standIn(3, func(m *Machine) { m.PC = m.Word(vector) }, entries...)
 }
 
+func (m *Machine) isROM(address uint16) bool { return m.BusReads&^ioBank>>(address>>12)&1 != 0 }
+
 func (b bus) Jam() {
-	inROM := b.BusReads>>(b.PC>>12)&1 != 0
 	switch r := routines[b.PC]; {
 	case b.roms == nil && r != nil && b.Read(b.PC) == trap:
 		r(b.Machine)
-	case b.roms == nil && inROM:
+	case b.roms == nil && b.isROM(b.PC):
 		b.halt("it calls the ROM at $%04X, which our stand-in lacks", b.PC)
 	default:
 		b.halt("the processor jams at $%04X", b.PC)

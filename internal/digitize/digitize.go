@@ -51,7 +51,7 @@ func Run(ctx context.Context, in *Input, s Settings) (*Result, error) {
 		rescued.Stretches, setup = identify.Together(rescued.Stretches, setup)
 	}
 	draft := emulate.Draft{Stretches: rescued.Stretches, Span: span, Options: s.restoring(in, setup), LeftOut: rescued.LeftOut}
-	r.Tape, err = emulate.List(ctx, draft, emulate.Options{When: s.Emulate, ROMs: s.ROMs, Progress: s.meter("running its loader")})
+	r.Tape, err = emulate.List(ctx, draft, s.Emulation())
 	if err != nil {
 		return nil, err
 	}

@@ -60,6 +60,11 @@ func (s Settings) setup(in *Input, span tape.Span) identify.Setup {
 	return setup
 }
 
+// Emulation returns the options for running a tape's own loader.
+func (s Settings) Emulation() emulate.Options {
+	return emulate.Options{When: s.Emulate, ROMs: s.ROMs, Progress: s.meter("running its loader")}
+}
+
 func (s Settings) restoring(in *Input, setup identify.Setup) restore.Options {
 	return restore.Options{Setup: setup, Version: s.version(in, setup.Machine), Raw: s.Raw, Image: in.Image != nil}
 }

@@ -109,6 +109,7 @@ var templateFuncs = template.FuncMap{
 	"script": func() template.JS {
 		return template.JS(asset("draw.js") + asset("map.js") + asset("charts.js") + asset("page.js"))
 	},
+	"screen": screenURL,
 	"mark":   func(s grade.Status) string { return marks[s] },
 	"number": func(v any) string { return fmt.Sprintf("%.4f", v) },
 	"text":   petscii.Text, "verdict": words.Verdict, "title": words.Title, "addresses": words.Addresses, "status": words.Status,

@@ -44,7 +44,8 @@ func (t *trace) horizon(i int) horizon {
 		h.pulse = t.blocks[i+1].ends[0]
 	}
 	if k := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= b.pulses().To && b.holds(v.pc) }); k >= 0 {
-		h.until = t.visits[k].now
+		const jitter = 300 // cycles by which a loader that polls may be later another time
+		h.until = t.visits[k].now + jitter
 	}
 	return h
 }

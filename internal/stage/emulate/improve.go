@@ -122,10 +122,10 @@ func (d Draft) adjustment(l *load) (restore.Adjustment, bool) {
 // middleSpeed returns the middle of the range of speeds at which the loader reads its first block, unless the tape is well within that already.
 func (l *load) middleSpeed() (float64, bool) {
 	const (
-		step, steps = 1.04, 9 // a ratio of speeds; how many of those are tried each way
-		safe        = 2       // steps: more than a Datasette is out
-		sample      = 256     // bytes
-		pilots      = 40000   // pulses, within which the first block should come
+		step, steps = 1.06, 10 // a ratio of speeds; how many of those are tried each way
+		safe        = 1        // steps: more than a Datasette is out
+		sample      = 256      // bytes
+		pilots      = 40000    // pulses, within which the first block should come
 	)
 	first := endingAfter(l.unvouched, l.From).From
 	limit := first + pilots

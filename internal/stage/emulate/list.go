@@ -194,7 +194,7 @@ func (l *load) ignores(r index.Range, next *block) bool {
 		case usual.RAM[address] == silenced.RAM[address]:
 		case next.holds(uint16(address)):
 			return false
-		case address >= screen:
+		case address >= c64.Screen:
 			differences++
 		}
 	}

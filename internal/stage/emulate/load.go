@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
@@ -25,9 +26,13 @@ type load struct {
 func (t *title) load() *load {
 	l := &load{title: t, trace: record(newSession(t), math.MaxInt)}
 	l.sums = l.trace.findChecksums(nil)
+	unknown := map[uint16]bool{} // the instructions that store data of an unknown format
+	for _, b := range l.trace.blocks {
+		unknown[b.store] = unknown[b.store] || !t.isListed(b) && b.liesIn(t.unvouched)
+	}
 	for _, b := range l.trace.checked(l.sums) {
 		l.end = b.pulses().To
-		if !t.isListed(b) {
+		if unknown[b.store] && !t.isListed(b) {
 			// A tape may have a block twice, for the loader to try again.
 			l.blocks = append(slices.DeleteFunc(l.blocks, func(old *block) bool {
 				return old.check == loader.Failed && b.check == loader.Passed && old.first == b.first
@@ -45,9 +50,6 @@ func (s *side) passedOver(r index.Range) bool {
 	return r.Len() > framing && identify.Breaks(s.tape.Pulses[r.From:r.To]) > framing
 }
 
-// screen is the address below which lie the machine's variables, and most loaders.
-const screen = 0x400
-
 // judge sets the outcome.
 func (l *load) judge() {
 	t := l.trace
@@ -56,7 +58,7 @@ func (l *load) judge() {
 		quiet = t.listened - longestWait
 	}
 	begun := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet })
-	if i := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet && v.pc >= screen }); i >= 0 {
+	if i := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet && v.pc >= c64.Screen }); i >= 0 {
 		begun = i // what runs below the screen is the loader, tidying up
 	}
 	moved := slices.ContainsFunc(t.visits, func(v visit) bool { return v.pulse >= l.end }) // to code that may want another tape
@@ -88,48 +90,7 @@ func (l *load) judge() {
 	}
 }
 
-// hasBegun reports whether a visit is to the program. It is only to its loader, if that halts before it has read its own blocks.
+// hasBegun reports whether a visit is to the program. With data still to come it may be only to a loader, if that then halts or has read nothing.
 func (l *load) hasBegun(v visit) bool {
-	return len(l.blocks) > 0 || !l.hasDataAfter(v.pulse) || l.trace.Halted == "" && !l.trace.waiting
-}
-
-// readLaterLevels tries the loader on data that the run did not come to. It is put back to where it
-// was waiting for one of its own files, and what it makes of the data counts if it passes its check, or ends where the data does.
-func (l *load) readLaterLevels() {
-	const pilot, after = 256, 1024 // pulses
-	waits := -1
-	for i, b := range l.blocks {
-		before := endingBefore(l.listed, b.ends[0])
-		if i > 0 {
-			before = max(before, l.blocks[i-1].checkedAt, l.blocks[i-1].pulses().To)
-		}
-		if b.ends[0]-before > pilot && (waits < 0 || l.stretchAt(before) != l.stretchAt(b.ends[0]) || b.store != l.blocks[i-1].store) {
-			waits = max(before, l.starts[l.stretchAt(b.ends[0])]) + pilot/8
-		}
-	}
-	if waits < 0 {
-		return
-	}
-	waiting := l.trace.resume(waits)
-	for at := max(l.end, l.trace.listened); ; {
-		data := endingAfter(l.unvouched, at)
-		if data.From >= l.To {
-			return
-		}
-		s := waiting.clone(nil)
-		s.Wind(max(at, endingBefore(l.unvouched, at), l.starts[l.stretchAt(data.From)]))
-		s.at, s.listened, at = s.Tape.At, s.Tape.At, data.To
-		t := record(s, data.To+after)
-		if len(t.blocks) == 0 {
-			continue
-		}
-		for _, b := range t.checked(l.sums) {
-			end := b.pulses().To
-			following := index.Range{From: end, To: min(data.To, end+after)}
-			if l.isListed(b) || b.store != l.blocks[len(l.blocks)-1].store || b.check != loader.Passed && (end+longestWait < data.To && !identify.KeepsPattern(l.tape.Pulses[following.From:following.To]) || b.check == loader.NoCheck && l.sums[b.store] != nil) {
-				break
-			}
-			l.blocks, at = append(l.blocks, b), max(end, b.checkedAt)
-		}
-	}
+	return !l.hasDataAfter(v.pulse) || l.trace.Halted == "" && (len(l.blocks) > 0 || !l.trace.waiting)
 }

@@ -83,9 +83,11 @@ func endingAfter(ranges []index.Range, pulse int) index.Range {
 }
 
 // isListed reports whether a table has read the pulses of a traced block.
-func (s *side) isListed(b *block) bool {
+func (s *side) isListed(b *block) bool { return b.liesIn(s.listed) }
+
+func (b *block) liesIn(ranges []index.Range) bool {
 	middle := b.ends[len(b.ends)/2]
-	return endingAfter(s.listed, middle).From <= middle
+	return endingAfter(ranges, middle).From <= middle
 }
 
 // isAnothers reports whether a pulse is in a ROM header. A loader that listens to one has gone past its own blocks.

@@ -14,6 +14,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
@@ -59,6 +60,7 @@ type Options struct {
 	Version *int // of the TAP; nil for what the copies have
 	// Dependent is set if the copies are readings of one recording. Their agreement then proves nothing.
 	Dependent bool
+	Emulate   emulate.Options
 }
 
 // A Group is copies of one tape, and the best tape that they make together.
@@ -125,7 +127,7 @@ func newGroup(ctx context.Context, members []*Copy, woven *flat, opts Options) (
 	if opts.Version != nil {
 		settings.Version = *opts.Version
 	}
-	t, err := assemble(ctx, woven, settings)
+	t, err := assemble(ctx, woven, settings, opts.Emulate)
 	if err != nil {
 		return nil, err
 	}
@@ -140,12 +142,12 @@ func newGroup(ctx context.Context, members []*Copy, woven *flat, opts Options) (
 	for _, sum := range sums {
 		woven = weave(woven, sum.flat, alignTapes(woven, sum.flat), false)
 	}
-	g.Tape, err = assemble(ctx, woven, settings)
+	g.Tape, err = assemble(ctx, woven, settings, opts.Emulate)
 	return g, err
 }
 
 // assemble makes a tape of a flat one, and marks where its pulses came from.
-func assemble(ctx context.Context, woven *flat, opts restore.Options) (*catalog.Tape, error) {
+func assemble(ctx context.Context, woven *flat, opts restore.Options, emulation emulate.Options) (*catalog.Tape, error) {
 	const rivals = 16 // tried against a checksum
 	ranges, starts := measure.Split(woven.pulses)
 	measured := make([]*measure.Stretch, len(ranges))
@@ -159,7 +161,7 @@ func assemble(ctx context.Context, woven *flat, opts restore.Options) (*catalog.
 		stretches[i] = s.TryRivals(opts.Setup, earlier, rivals)
 		earlier = stretches[i].Context(earlier)
 	}
-	return catalog.New(restore.New(stretches, tape.Span{End: tape.Duration(woven.pulses)}, opts), nil), nil
+	return emulate.List(ctx, emulate.Draft{Stretches: stretches, Span: tape.Span{End: tape.Duration(woven.pulses)}, Options: opts}, emulation)
 }
 
 // TooWorn follows the name of a copy that Choose leaves out.

@@ -258,3 +258,24 @@ func TestRecordingsMendEachOther(t *testing.T) {
 		})
 	}
 }
+
+func TestTracedBlocksMendEachOther(t *testing.T) {
+	turbo, game := fixture.Turbo{Checks: true}, fixture.Game(1, 1000)
+	var copies []*merge.Copy
+	for _, at := range []int{3000, 8000} {
+		blocks := turbo.Blocks(game)
+		blocks[at] = (fixture.TurboZero+fixture.TurboOne)*fixture.Unit - blocks[at]
+		r := digitized.Bytes(t, fixture.TAP(fixture.Tape(turbo.Boot(fixture.Autostart), blocks)), digitized.Usual)
+		if r.Verdict() != grade.Damaged {
+			t.Fatalf("with a pulse changed it is %s", r.Verdict())
+		}
+		copies = append(copies, merge.NewCopy(fmt.Sprint(at), r.Tape, nil))
+	}
+	groups, err := merge.Groups(t.Context(), copies, merge.Options{Emulate: digitized.Usual.Emulation()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if g := groups[0]; len(groups) != 1 || g.Verdict() != grade.Verified || !bytes.Equal(g.Programs[1].Data, game.Data) {
+		t.Errorf("%d groups, the first %s", len(groups), g.Verdict())
+	}
+}

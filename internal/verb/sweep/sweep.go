@@ -15,6 +15,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -96,6 +97,7 @@ type Sweep struct {
 
 // Run tries each setting on a recording, on all cores.
 func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) (*Sweep, error) {
+	base.Emulate = emulate.Off // blocks are compared by their pulses
 	reference, err := digitize.Run(context.Background(), in, base)
 	automatic := err == nil
 	if errors.Is(err, digitize.ErrNoData) {
@@ -142,7 +144,7 @@ func firstFound(in *digitize.Input, base digitize.Settings, settings []digitize.
 
 // Repeat runs one setting.
 func Repeat(in *digitize.Input, base digitize.Settings, k digitize.Knobs) (*digitize.Result, error) {
-	base.Knobs, base.Effort, base.Progress = k, rescue.Off, nil
+	base.Knobs, base.Effort, base.Emulate, base.Progress = k, rescue.Off, emulate.Off, nil
 	return digitize.Run(context.Background(), in, base)
 }
 
