@@ -60,7 +60,12 @@ func scriptTapes() map[string][]tape.Pulse {
 	notes := fixture.Encode("rom", loader.File{Name: []byte("NOTES"), Data: []byte("some notes\n"), SEQ: true})
 	holed := slices.Clone(part)
 	holed[3000] = 20000
+	own := fixture.Turbo{Checks: true}
+	game := fixture.Tape(own.Boot(fixture.Autostart), own.Blocks(fixture.Game(1, 600)))
+	spoilt := slices.Clone(game)
+	spoilt[len(game)-200] = (fixture.TurboZero+fixture.TurboOne)*fixture.Unit - game[len(game)-200]
 	return map[string][]tape.Pulse{
+		"own.tap": game, "own-spoilt.tap": spoilt,
 		"side.tap":    fixture.Tape(boot, part, turbo, notes),
 		"holed.tap":   fixture.Tape(boot, holed, turbo, notes),
 		"lacking.tap": fixture.Tape(boot, part, notes),

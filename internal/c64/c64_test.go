@@ -2,7 +2,9 @@ package c64
 
 import (
 	"bytes"
+	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"testing/fstest"
@@ -121,4 +123,32 @@ func BenchmarkLoad(b *testing.B) {
 			b.ReportMetric(float64(length)*float64(b.N)/b.Elapsed().Seconds(), "x-real-time")
 		})
 	}
+}
+
+// FuzzMachine runs any bytes as code, and as BASIC, after a call to any routine of the stand-in with any registers.
+func FuzzMachine(f *testing.F) {
+	entries := slices.Sorted(maps.Keys(routines))
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := range entries {
+		memory := make([]byte, 300)
+		for k := range memory {
+			memory[k] = byte(random.Uint32())
+		}
+		f.Add(memory, uint16(i))
+	}
+	start := running(tape.PAL, slices.Repeat([]tape.Pulse{300}, 500), "")
+	f.Fuzz(func(t *testing.T, memory []byte, entry uint16) {
+		const budget = 30000 // cycles
+		m := start.Clone(new(cpu.Probe))
+		for at := 2; len(memory) > 3 && at < len(m.RAM); at += len(memory) {
+			copy(m.RAM[at:], memory)
+			m.A, m.X, m.Y = memory[0], memory[1], memory[2]
+		}
+		m.setWords(errorHook, basicVectors)
+		m.Call(entries[int(entry)%len(entries)], 0x1000)
+		m.RunTo(m.Now+budget, math.MaxInt)
+		if m.Halted == "" && m.Now < start.Now+budget || m.Picture().Rect.Empty() {
+			t.Errorf("it stops at $%04X with no reason", m.PC)
+		}
+	})
 }

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/wav2tap/wav2tap/calib"
-	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
@@ -86,54 +84,14 @@ func (h horizon) watch(from *session, edit c64.Edit, sums []checksum) (verdicts 
 	return verdicts
 }
 
-// spoilt returns an edit that changes some pulses in the middle of a block's i-th byte, so many bits of it.
-func (t *title) spoilt(b *block, i int, bits byte) c64.Edit {
-	return t.flipped(b, b.ends[i]-(b.pace()+1)/2-1, bits)
-}
-
-// flipped returns an edit that gives another class to the pulses from one on whose bits are set. The pulses before
-// them make up the time, so that nothing else that the machine does is moved.
-func (t *title) flipped(b *block, from int, bits byte) c64.Edit {
-	const changed, makeUp, around = 8, 120, 1024 // pulses
-	all := t.tape.Pulses
-	from = min(max(from, makeUp+1), len(all)-changed)
-	edit := c64.Edit{Range: index.Range{From: from - makeUp, To: from + changed}}
-	edit.Pulses = slices.Clone(all[edit.From:edit.To])
-	short, long := twoWidths(all[max(0, b.pulses().From-around):b.pulses().To], all[b.pulses().From:b.pulses().To])
-	var gained tape.Pulse
-	for i, p := range all[from:edit.To] {
-		other := short
-		if p < (short+long)/2 {
-			other = long
-		}
-		if bits>>i&1 != 0 {
-			edit.Pulses[makeUp+i], gained = other, gained+other-p
-		}
-	}
-	for i := range makeUp {
-		edit.Pulses[i] -= gained / makeUp
-	}
-	return edit
-}
-
-// twoWidths returns the two commonest among a block's pulses, or if it has only one, among those around it.
-func twoWidths(around, own []tape.Pulse) (short, long tape.Pulse) {
-	const sample = 4096
-	for _, pulses := range [][]tape.Pulse{own[max(0, len(own)-sample):], around[:min(len(around), sample)]} {
-		classes := calib.Classes(pulses)
-		slices.SortFunc(classes, func(a, b calib.Class) int { return b.Count - a.Count })
-		if len(classes) > 1 {
-			return min(classes[0].Width, classes[1].Width), max(classes[0].Width, classes[1].Width)
-		}
-	}
-	return own[0], 2 * own[0]
-}
-
 // discover returns the checksum that guards the end of a block, if it passes one with an edit, which lies after the bytes that are tried.
 func (t *trace) discover(h horizon, mend c64.Edit) (checksum, bool) {
 	const trials, apart = 3, 5 // bytes that are changed in turn, and how far apart
 	b := h.block
-	last := len(b.data) - 1 - mendedByte - mendLength(b, mend)
+	last := len(b.data) - 1 - mendedByte
+	if mend.Pulses != nil {
+		last -= mendedByte
+	}
 	gap := min(apart, last/trials)
 	if gap < 1 {
 		return checksum{}, false
@@ -169,28 +127,6 @@ func (t *trace) discover(h horizon, mend c64.Edit) (checksum, bool) {
 
 // mendedByte counts back from a block's last to the byte that is varied in search of one that passes. A loader may lag by a byte or two.
 const mendedByte = 2
-
-func mendLength(b *block, mend c64.Edit) int {
-	if mend.Pulses == nil {
-		return 0
-	}
-	return 2
-}
-
-// joined returns one edit that makes two. Where they overlap, their changes add up.
-func (t *title) joined(a, b c64.Edit) c64.Edit {
-	if b.Pulses == nil {
-		return a
-	}
-	both := c64.Edit{Range: index.Range{From: min(a.From, b.From), To: max(a.To, b.To)}}
-	both.Pulses = slices.Clone(t.tape.Pulses[both.From:both.To])
-	for _, e := range []c64.Edit{a, b} {
-		for i, p := range e.Pulses {
-			both.Pulses[e.From+i-both.From] += p - t.tape.Pulses[e.From+i]
-		}
-	}
-	return both
-}
 
 // discoverFailing is like discover for a block that fails. Of all the values of one byte, just one then makes a branch go its own way.
 func (t *trace) discoverFailing(h horizon) (checksum, bool) {

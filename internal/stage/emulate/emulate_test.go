@@ -253,10 +253,11 @@ func TestWidthsGoToTheMiddleOfThoseThatLoad(t *testing.T) {
 // Here the loader's threshold lies within what looks like the scatter of one class.
 func TestCleaningThatStopsALoadIsUndone(t *testing.T) {
 	blocks := checked.Blocks(game)
-	for i, p := range blocks[:len(blocks)-1] {
-		blocks[i] = [2]tape.Pulse{0x33, 0x37}[int(p/fixture.Unit)/(fixture.TurboOne-1)] * fixture.Unit
-		if i%400 == 0 && p > 0x40*fixture.Unit {
-			blocks[i] = p
+	for i, b := range fixture.Bytes(1, len(blocks)-1) {
+		if blocks[i] < 0x30*fixture.Unit {
+			blocks[i] = tape.Pulse(0x32-b%4) * fixture.Unit
+		} else if i%2 == 0 {
+			blocks[i] = 0x37 * fixture.Unit
 		}
 	}
 	pulses := fixture.Tape(checked.Boot(fixture.Autostart), blocks)
@@ -264,7 +265,7 @@ func TestCleaningThatStopsALoadIsUndone(t *testing.T) {
 	if cleaned, _, _ := listDraft(t, d, emulate.Off).Flat(); strings.HasPrefix(outcome(check(t, cleaned)), "Loads") {
 		t.Error("it loads when cleaned, so this tests nothing")
 	}
-	requireGame(t, listDraft(t, d, emulate.Needed), grade.Unchecked)
+	requireGame(t, listDraft(t, d, emulate.Needed), grade.Good)
 }
 
 func TestAlwaysRunsWhatTheTablesVouchFor(t *testing.T) {

@@ -46,7 +46,7 @@ func (d Draft) withRivals(l *load) (stretches []*identify.Stretch, found bool) {
 		// Only a ROM block's repair changes the number of pulses, and that comes before.
 		claim := l.claim(i)
 		shift := claim.From - s.IndexAt(l.timeAt(claim.From))
-		sets := s.RivalSets(claim.Shifted(-shift), tries)
+		sets := s.RivalSets(claim.Shifted(-shift).Overlap(index.Range{To: len(s.Even)}), tries)
 		passes := slices.IndexFunc(sets, func(set []measure.Rival) bool { return l.passesWith(l.blocks[i], l.editFor(s, set, shift)) })
 		if passes < 0 {
 			break

@@ -29,6 +29,7 @@ func (l *load) claim(i int) index.Range {
 	if i > 0 {
 		r.From = max(r.From, l.claimEnd(i-1))
 	}
+	r.From = min(r.From, len(l.tape.Pulses)-1)
 	r.To = max(r.From+1, l.claimEnd(i))
 	return r
 }
@@ -60,6 +61,9 @@ func (l *load) describe(i int) *catalog.Block {
 			listed.Status = grade.Repaired
 		}
 	default:
+		if listed.Pulses.To+identify.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
+			guarded = guarded[:max(0, len(guarded)-identify.UntidyEnd)]
+		}
 		listed.Status = identify.ByPulses(exposed + doubt.Errors(guarded))
 	}
 	if !listed.Status.Sound() {
@@ -113,9 +117,11 @@ func (l *load) revise() (added, dropped []*catalog.Block) {
 	for i := range l.blocks {
 		claims[i], added = l.claim(i), append(added, l.describe(i))
 	}
+	if n := len(added) - 1; n >= 0 && l.Outcome == catalog.NotRun && added[n].Status.Sound() {
+		added[n].Status = grade.Unchecked // more may have been meant to follow, so the tape is not verified
+	}
 	if l.Outcome == catalog.Fails && !slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed }) {
-		last := *added[len(added)-1]
-		added = append(added, catalog.MissingAfter(&last, l.Why))
+		added = append(added, catalog.MissingAfter(added[len(added)-1], l.Why))
 	}
 	for _, old := range l.Blocks {
 		if old.Format != nil || len(claims) == 0 {

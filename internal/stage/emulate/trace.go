@@ -131,7 +131,7 @@ func (r recorder) store(pc, address uint16, value byte) {
 	if n == 1 && address == b.first-1 {
 		b.step = -1
 	}
-	if n == 0 || address != b.address(n) || at-b.ends[n-1] > longestWait || n == 1<<16 {
+	if n == 0 || address != b.address(n) || at < b.ends[n-1] || at-b.ends[n-1] > longestWait || n == 1<<16 {
 		r.close(b)
 		b.first, b.step, b.data, b.ends, n = address, +1, b.data[:0], b.ends[:0], 0
 	}

@@ -95,7 +95,7 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	local := doubted < b.Length()/2
 	switch {
 	case traceless && (b.Separation() > clean || clarity > clear):
-		if b.Format == nil { // with no checksum, nothing shows a fault
+		if b.Format == nil || b.Status != grade.Bad { // only a checksum that fails shows a fault
 			return catalog.Cause{}, nil
 		}
 		return mastered, nil
