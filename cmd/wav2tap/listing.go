@@ -70,7 +70,11 @@ func (m *message) listTape(t *catalog.Tape, blocks bool) {
 		m.printf("%s", wrap(hint, 0))
 	}
 	m.printf("%s", wrap(words.Verdict(t), 0))
-	m.printf("Magic CRC32 %s, %s of the pulses recognised.", hex32(t.Magic()), words.Percent(t.Recognised()))
+	recognised := "recognised"
+	if slices.ContainsFunc(t.Blocks, func(b *catalog.Block) bool { return b.Format == loader.Traced }) {
+		recognised = "in formats that it covers"
+	}
+	m.printf("Magic CRC32 %s, %s of the pulses %s.", hex32(t.Magic()), words.Percent(t.Recognised()), recognised)
 }
 
 // isScrap reports whether a program is one of the sound little pieces with which some loaders keep changing themselves.

@@ -179,7 +179,7 @@ func fromTape(blocks []*block) (kept []*block) {
 		case steady[b.store] == 0:
 		case last < 0 || b.ends[0] >= kept[last].pulses().To:
 			kept = append(kept, b)
-		case steady[b.store] > steady[kept[last].store]:
+		case steady[b.store] >= steady[kept[last].store]: // of two stores to one place, the later deciphers
 			kept[last] = b
 		}
 	}

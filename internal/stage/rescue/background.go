@@ -15,9 +15,10 @@ import (
 // withoutBackground drops the covers that are only the other side, and returns when the long ones play.
 func (rec *Recording) withoutBackground(covers []cover) (kept []cover, leftOut []tape.Span, err error) {
 	const (
-		brief   tape.Seconds = 2 // a longer cover must be fainter still, in case it is a dull program
-		fainter              = 0.45
-		faint                = 0.2
+		brief tape.Seconds = 2 // a longer cover must be fainter still, in case it is a dull program
+
+		fainter = 0.45
+		faint   = 0.2
 	)
 	levels := make([]float32, len(covers))
 	for i := 0; i < len(covers) && len(covers) > 1; i++ {

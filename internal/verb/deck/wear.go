@@ -39,7 +39,8 @@ const (
 	usualSwing = 0.6 // of full scale; a band-limited edge overshoots it by a fifth
 
 	dropoutLength tape.Seconds = 0.03
-	dropoutDepth               = 0.995
+
+	dropoutDepth = 0.995
 
 	// As measured on real cassettes: a dip takes 22 dB from a turbo's short pulses, and half that from its long ones.
 	dipLength tape.Seconds  = 0.015
