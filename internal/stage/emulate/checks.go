@@ -48,8 +48,8 @@ func (t *trace) horizon(i int) horizon {
 	return h
 }
 
-// run takes a session up to the horizon.
-func (h horizon) run(s *session) {
+// run takes a desk up to the horizon.
+func (h horizon) run(s *desk) {
 	const (
 		perByte cpu.Cycles   = 40
 		more    tape.Seconds = 0.25
@@ -59,7 +59,7 @@ func (h horizon) run(s *session) {
 }
 
 // try returns the ways that each branch goes up to the horizon, with an edit.
-func (h horizon) try(from *session, edit c64.Edit) *[1 << 16]cpu.Ways {
+func (h horizon) try(from *desk, edit c64.Edit) *[1 << 16]cpu.Ways {
 	s := from.clone(new(cpu.Probe))
 	s.Tape.Edit = edit
 	h.run(s)
@@ -67,7 +67,7 @@ func (h horizon) try(from *session, edit c64.Edit) *[1 << 16]cpu.Ways {
 }
 
 // watch returns the verdicts up to the horizon, with an edit.
-func (h horizon) watch(from *session, edit c64.Edit, sums []checksum) (verdicts []verdict) {
+func (h horizon) watch(from *desk, edit c64.Edit, sums []checksum) (verdicts []verdict) {
 	const most = 1 << 12
 	s := from.clone(new(cpu.Probe))
 	s.Tape.Edit = edit

@@ -89,14 +89,18 @@ func bootsOf(t *catalog.Tape, when When) (boots []int) {
 // loadAll runs some programs on all cores. It leaves out those that an earlier one has loaded.
 func (s *side) loadAll(boots []int, progress func(float64)) (loads []*load) {
 	all := make([]*load, len(boots))
-	var done atomic.Int64
-	par.Each(len(boots), func(k int) {
-		if progress != nil {
-			progress(float64(done.Load()) / float64(len(boots)))
-			defer func() { progress(float64(done.Add(1)) / float64(len(boots))) }()
-		}
-		all[k] = s.loadBest(boots[k])
-	})
+	var played atomic.Int64
+	pulses := 0
+	for _, i := range boots {
+		pulses += s.titleOf(i).Len()
+	}
+	if progress != nil {
+		const runs = 0.6 // of the work; the rest is to find and confirm checksums
+		s.played = func(n int) { progress(runs * min(1, float64(played.Add(int64(n)))/float64(pulses))) }
+		defer progress(1)
+	}
+	par.Each(len(boots), func(k int) { all[k] = s.loadBest(boots[k]) })
+	s.played = nil
 	for _, l := range all {
 		last := len(loads) - 1
 		if last >= 0 && loads[last].boot == l.boot {

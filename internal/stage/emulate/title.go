@@ -25,6 +25,8 @@ type side struct {
 	listed     []index.Range // the blocks that a table has read, in order
 	unvouched  []index.Range // those that no table vouches for
 	headers    []index.Range // the first copies of ROM headers
+
+	played func(pulses int) // is told of a run's progress, if set
 }
 
 func newSide(ctx context.Context, t *catalog.Tape, roms *c64.ROMs) *side {

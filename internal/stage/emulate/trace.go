@@ -73,28 +73,31 @@ type visit struct {
 	now   cpu.Cycles
 }
 
-// A trace is the record of a session.
+// A trace is the record of a run.
 type trace struct {
-	*session            // as it ended
-	blocks   []*block   // in order
-	visits   []visit    // in order, one for each piece of code
-	saved    []*session // in order, from which to try what else might have happened
+	*desk             // as it ended
+	blocks   []*block // in order
+	visits   []visit  // in order, one for each piece of code
+	saved    []*desk  // in order, from which to try what else might have happened
 	pictures []*image.Paletted
 }
 
-// record runs a session until it is over, or has passed a pulse.
-func record(from *session, limit int) *trace {
+// record runs a desk until it is over, or has passed a pulse.
+func record(from *desk, limit int) *trace {
 	const (
 		saveEvery = 4096 // pulses
 		shown     = 150  // ticks after the tape has gone quiet, at which a program has put up its screen
 	)
 	probe := new(cpu.Probe)
-	t := &trace{session: from.clone(probe)}
+	t := &trace{desk: from.clone(probe)}
 	r := recorder{trace: t, open: map[uint16]*block{}}
 	probe.OnStore, probe.OnVisit = r.store, r.visit
 	for going := true; going && t.Tape.At < limit; {
 		if n := len(t.saved); n == 0 || t.Tape.At-t.saved[n-1].Tape.At >= saveEvery {
 			t.saved = append(t.saved, t.clone(nil))
+			if t.title.played != nil {
+				t.title.played(saveEvery)
+			}
 		}
 		going = t.runTo(max(t.nextTick, t.Now+1), limit)
 		if t.idle == 2 || t.idle == shown || t.idle == pressEvery-1 || !going {
@@ -186,8 +189,8 @@ func fromTape(blocks []*block) (kept []*block) {
 	return kept
 }
 
-// resume returns the session as it was a little before a pulse, under a new probe.
-func (t *trace) resume(pulse int) *session {
+// resume returns the desk as it was a little before a pulse, under a new probe.
+func (t *trace) resume(pulse int) *desk {
 	i := sort.Search(len(t.saved), func(i int) bool { return t.saved[i].Tape.At >= pulse })
 	s := t.saved[max(0, i-1)].clone(new(cpu.Probe))
 	s.runTo(forever, pulse-1)

@@ -14,7 +14,7 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A flat tape is a whole tape as one row of pulses, with the gaps as long ones.
+// A flat is a whole tape as one row of pulses, with the gaps as long ones.
 type flat struct {
 	pulses     []tape.Pulse
 	confidence []doubt.Confidence

@@ -73,7 +73,7 @@ function drawPulses(g, chunks, box, name, x) {
     });
     const layer = new OffscreenCanvas(box.width, rows);
     layer.getContext("2d").putImageData(image, 0, 0);
-    g.imageSmoothingEnabled = false;
+    g.imageSmoothingEnabled = box.height < rows; // or a row of pulses could fall between two of pixels
     g.drawImage(layer, LEFT, box.top + box.height / rows / 2, box.width, box.height);
   }
   heading(g, name, box);

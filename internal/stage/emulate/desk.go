@@ -8,9 +8,9 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A session is a machine with its user, who types LOAD and RUN, presses the space bar if nothing happens, and at last gives up.
-// All that the user does follows from the machine's state, so a copy of a session goes on just as the session did.
-type session struct {
+// A desk is a machine with its user, who types LOAD and RUN, presses the space bar if nothing happens, and at last gives up.
+// All that the user does follows from the machine's state, so a copy goes on just as the original did.
+type desk struct {
 	*c64.Machine
 	title *title
 
@@ -35,12 +35,12 @@ const (
 	runOn             = 400 // after the tape's last data, for a picture
 )
 
-func newSession(t *title) *session {
-	return &session{Machine: c64.New(t.Machine, t.tape, t.roms), title: t, typedAt: -1}
+func newDesk(t *title) *desk {
+	return &desk{Machine: c64.New(t.Machine, t.tape, t.roms), title: t, typedAt: -1}
 }
 
-// clone returns a copy of the session. One that is to run needs a probe.
-func (s *session) clone(probe *cpu.Probe) *session {
+// clone returns a copy of the desk. One that is to run needs a probe.
+func (s *desk) clone(probe *cpu.Probe) *desk {
 	clone := *s
 	clone.Machine = s.Machine.Clone(probe)
 	return &clone
@@ -48,8 +48,8 @@ func (s *session) clone(probe *cpu.Probe) *session {
 
 const forever cpu.Cycles = math.MaxInt64
 
-// runTo runs until a time or a pulse, and reports whether the session can go on.
-func (s *session) runTo(until cpu.Cycles, pulse int) bool {
+// runTo runs until a time or a pulse, and reports whether the desk can go on.
+func (s *desk) runTo(until cpu.Cycles, pulse int) bool {
 	for s.Now < until && s.Tape.At < pulse && !s.over && s.Halted == "" {
 		s.RunTo(min(until, s.nextTick), pulse)
 		if s.Now >= s.nextTick {
@@ -60,7 +60,7 @@ func (s *session) runTo(until cpu.Cycles, pulse int) bool {
 }
 
 // attend is what the user does at a tick.
-func (s *session) attend() {
+func (s *desk) attend() {
 	const busyPolls = 40 // in a tick: a program's own interrupt makes one or two
 	played, heard := s.Tape.At-s.at, s.Heard-s.heard
 	listening := heard > 2 && 2*heard > played
@@ -86,7 +86,7 @@ func (s *session) attend() {
 }
 
 // command types LOAD at first, and RUN once after each load.
-func (s *session) command() {
+func (s *desk) command() {
 	switch {
 	case s.typedAt < 0:
 		s.Wind(s.title.From)
