@@ -40,10 +40,9 @@ func inputFacts(r *digitize.Result) []string {
 // listTape prints the programs, with their blocks if wanted, and then the verdict.
 func (m *message) listTape(t *catalog.Tape, blocks bool) {
 	rows := table{{"TIME", "LOADER", "NAME", "ADDRESSES", "BYTES", "STATUS"}}
-	const few = 12
-	scraps := len(slices.DeleteFunc(slices.Clone(t.Programs), func(p *catalog.Program) bool { return !isScrap(p) }))
+	scraps := scrapsOf(t.Programs)
 	for _, p := range t.Programs {
-		if scraps > few && isScrap(p) {
+		if scraps[p] {
 			continue
 		}
 		size := ""
@@ -63,8 +62,8 @@ func (m *message) listTape(t *catalog.Tape, blocks bool) {
 	if len(t.Programs) > 0 {
 		m.printf("\n%s", rows.format(0, 4))
 	}
-	if scraps > few {
-		m.printf("%d small pieces that load below the screen are not shown; --json lists them.", scraps)
+	if len(scraps) > 0 {
+		m.printf("%d pieces that the loader keeps to itself are not shown; --json lists them.", len(scraps))
 	}
 	for _, hint := range words.Hints(t) {
 		m.printf("%s", wrap(hint, 0))
@@ -77,9 +76,23 @@ func (m *message) listTape(t *catalog.Tape, blocks bool) {
 	m.printf("Magic CRC32 %s, %s of the pulses %s.", hex32(t.Magic()), words.Percent(t.Recognised()), recognised)
 }
 
-// isScrap reports whether a program is one of the sound little pieces with which some loaders keep changing themselves.
-func isScrap(p *catalog.Program) bool {
-	return p.Format == loader.Traced && p.Status.Sound() && int(p.Load)+len(p.Data) <= c64.Screen
+// scrapsOf returns the sound pieces that a loader puts below the screen, or again and again in one buffer, if they are too many to list.
+func scrapsOf(programs []*catalog.Program) map[*catalog.Program]bool {
+	const few = 12
+	uses, scraps := map[loader.Address]int{}, map[*catalog.Program]bool{}
+	for _, p := range programs {
+		uses[p.Load]++
+	}
+	for _, p := range programs {
+		small := len(p.Data) <= 0x100 && uses[p.Load] > few || int(p.Load)+len(p.Data) <= c64.Screen
+		if p.Format == loader.Traced && p.Status.Sound() && small {
+			scraps[p] = true
+		}
+	}
+	if len(scraps) <= few {
+		return nil
+	}
+	return scraps
 }
 
 // summarise prints one line about a tape.

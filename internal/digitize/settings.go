@@ -62,7 +62,7 @@ func (s Settings) setup(in *Input, span tape.Span) identify.Setup {
 
 // Emulation returns the options for running a tape's own loader.
 func (s Settings) Emulation() emulate.Options {
-	return emulate.Options{When: s.Emulate, ROMs: s.ROMs, Progress: s.meter("running its loader")}
+	return emulate.Options{When: s.Emulate, ROMs: s.ROMs, Progress: s.meter("loading")}
 }
 
 func (s Settings) restoring(in *Input, setup identify.Setup) restore.Options {

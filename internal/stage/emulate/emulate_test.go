@@ -302,3 +302,12 @@ func FuzzLoader(f *testing.F) {
 		}
 	})
 }
+
+func TestSlightDoubtsCountOnlyInARecording(t *testing.T) {
+	measured := measure.FromPulses(tapeOf(checked))
+	last := measured[len(measured)-1]
+	last.Prior = slices.Repeat([]doubt.Confidence{doubt.Shaky + 2, doubt.Shaky + 3}, (len(last.Raw)+1)/2)[:len(last.Raw)]
+	for image, want := range map[bool]grade.Status{true: grade.Good, false: grade.Unsure} {
+		requireGame(t, listDraft(t, draftOf(t, measured, restore.Options{Raw: true, Image: image}), emulate.Needed), want)
+	}
+}

@@ -32,6 +32,14 @@ type side struct {
 func newSide(ctx context.Context, t *catalog.Tape, roms *c64.ROMs) *side {
 	s := &side{Tape: t, ctx: ctx, roms: roms, tape: new(c64.Tape)}
 	s.tape.Pulses, s.confidence, s.starts = t.Flat()
+	for k, stretch := range t.Stretches {
+		// In a dump, a slight doubt is only of our classes, and the loader is the judge of those. A merge has real ones, and marks.
+		for i := 0; t.Image && stretch.Marks == nil && i < len(stretch.Confidence); i++ {
+			if stretch.Confidence[i] >= doubt.Shaky {
+				s.confidence[s.starts[k]+i] = doubt.Certain
+			}
+		}
+	}
 	for _, b := range t.Blocks {
 		if b.Missing {
 			continue
