@@ -1,10 +1,12 @@
 package identify_test
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -104,5 +106,18 @@ func TestTogetherChangesNoStretch(t *testing.T) {
 	together, _ := identify.Together(alone, identify.Setup{})
 	if before, after := alone[1].Parts[0].Status, together[1].Parts[0].Status; before != grade.Unchecked || after != grade.Unsure {
 		t.Errorf("data that resumes with no pilot is %s alone, and %s after its start", before, after)
+	}
+}
+
+// A program that reads badly must not pass for the worn pilot of the block that runs on from it.
+func TestShakyDataIsNoWornPilot(t *testing.T) {
+	lost := fixture.Foreign(0x26, 0x36, slices.Concat(bytes.Repeat([]byte{0x1D}, 1500), fixture.Bytes(1, 300)))
+	pulses := slices.Concat(lost[:len(lost)-1], fixture.Encode("terminator2", fixture.File("", 1, 100)))
+	prior := slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses)-1)
+	for i := 0; i < len(lost); i += 100 {
+		prior[i] = doubt.Shaky / 2
+	}
+	if p := identify.One(measure.New(0, pulses[:len(prior)], prior), identify.Setup{}, loader.Context{}).Parts[0]; p.Status == "" || p.Status.Sound() {
+		t.Errorf("it is of nature %d, and %q", p.Nature, p.Status)
 	}
 }

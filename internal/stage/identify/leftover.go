@@ -24,6 +24,9 @@ const (
 	// longestGap is about the most that lies between the blocks of a program. No program is as short.
 	longestGap tape.Seconds = 1
 
+	// wornBreaks is the most that a few dropouts break a pilot's pattern. More could be a whole program, read badly.
+	wornBreaks = 400
+
 	// Filler may break its pattern syncBreaks times. Beside a known block it may do so fillerBreaks times, for a few trigger bytes.
 	syncBreaks, fillerBreaks = 10, 96
 )
@@ -142,7 +145,7 @@ func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
 	switch {
 	case breaks <= allowed, len(p.Classes) == 1 && (beforeBlock || mostly):
 		return true
-	case mostly && p.To < len(s.Even): // in a worn pilot, what breaks the pattern is damage and not data
+	case mostly && breaks <= wornBreaks && p.To < len(s.Even): // in a worn pilot, what breaks the pattern is damage and not data
 		return patternBreaks(s.Even[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
 	}
 	return false
