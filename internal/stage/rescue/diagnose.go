@@ -109,7 +109,7 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 		return treble, nil
 	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(overUsual*usual, overLoud*loud):
 		return clicks, nil
-	case b.Format == nil && b.Status == grade.Bad && dull(x, nil, b.Speed, rec.rate()): // its classes may be short pulses run together
+	case b.Format == nil && len(b.Classes) > 2 && dull(x, nil, b.Speed, rec.rate()): // its classes may be short pulses run together
 	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(rec.rate())) < tonal):
 		return hiss, nil
 	}
