@@ -28,6 +28,8 @@ var (
 	asIs  = digitize.Settings{Raw: true}
 )
 
+type result = digitize.Result
+
 var tryFile, run = digitized.File, digitized.Bytes
 
 func recording(pulses []tape.Pulse, wear deck.Wear) []byte {
@@ -71,7 +73,7 @@ func TestEveryFormatSurvivesPlayAndConvert(t *testing.T) {
 			r := run(t, recording(fixture.EncodeFor(f, m, file), deck.Wear{Speed: 1.05, Invert: true, Hiss: 0.02}), quick)
 			checked := run(t, written(r), asIs)
 			last := checked.Programs[len(checked.Programs)-1]
-			if !holds(checked, file.Data) || last.Format.Name != f.Name || last.Load != file.Load || checked.Machine != m {
+			if !holds(checked, file.Data) || last.Format.Name != f.Name || last.Placed && last.Load != file.Load || checked.Machine != m {
 				t.Errorf("got %s at $%04X, %s, for %v", last.Format.Name, last.Load, last.Status, checked.Machine)
 			}
 			if r.Verdict() == grade.Damaged || r.Verdict() != checked.Verdict() || r.Magic() != checked.Magic() || math.Abs(r.MeanSpeed()-1.05) > 0.015 {

@@ -148,7 +148,7 @@ func TestBytesOutOfStepAreNeverCalledRight(t *testing.T) {
 			copy(p.Data[r.From:r.To], file.Data[r.From:])
 		}
 		if !bytes.Equal(p.Data, file.Data) {
-			t.Errorf("seed %d: bytes outside %v are wrong", seed, p.Bad)
+			t.Errorf("seed %d: read as %s, bytes outside %v are wrong", seed, p.Blocks[0].Loader(), p.Bad)
 		}
 	}
 }

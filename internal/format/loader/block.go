@@ -2,6 +2,7 @@ package loader
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
@@ -20,6 +21,7 @@ type Kind string
 const (
 	Header  Kind = "header"
 	Data    Kind = "data"
+	Patch   Kind = "patch"   // it only changes its own loader, and is no part of a file
 	Unknown Kind = "unknown" // pulses in no known format
 )
 
@@ -64,7 +66,10 @@ type Block struct {
 	Skips   bool  // its number shows that blocks before it are missing
 	Overrun bool  // only a header with no checksum states its size, and the data goes on past that
 	Orphan  bool  // data that needs a header and had none
-	Fixes   []Fix // wrong pulses in its sync
+	Fixes   []Fix // wrong pulses whose class is known, as in its sync
+
+	Unplaced  bool // its format has no addresses
+	OwnWidths bool // its format was made for another machine, so that the table's widths are not its own
 
 	ROM *ROMDetail // nil in other formats
 
@@ -72,7 +77,8 @@ type Block struct {
 	checkCost int     // pulses that checksums add after each 256 bytes
 	closing   int     // pulses of the block after its data
 	backward  bool    // Payload is on the tape last byte first
-	teaches   *Format // the format whose lead it states
+	marks     int     // pulses that each byte has beside its eight
+	teaches   *lesson // the formats that it states
 }
 
 // A Fix gives the class that a pulse should have had.
@@ -90,11 +96,17 @@ func (b *Block) Clone() *Block {
 // Whole reports whether the block is complete and no checksum speaks against it.
 func (b *Block) Whole() bool { return !b.Cut && b.Check != Failed }
 
+// InMagic reports whether TAPClean counts the block in its Magic CRC32.
+func (b *Block) InMagic() bool {
+	l, _ := b.Format.layout.(turboTape)
+	return b.Kind != Patch && !(b.Kind == Header && l.uncounted)
+}
+
 // Guarded returns the pulses on which the block's meaning rests. That leaves out
 // a sync, whose bytes are known, and the padding of a Turbo Tape header.
 func (b *Block) Guarded() index.Range {
 	r := index.Range{From: min(b.From+8*len(b.Format.lead.sync), b.To), To: b.To}
-	if b.Format == TurboTape && b.Kind == Header {
+	if b.Format.IsTurboTape() && b.Kind == Header {
 		r.To = min(b.To, b.body+8*turboFields)
 	}
 	if b.Chained {
@@ -118,10 +130,10 @@ func (b *Block) Fields() index.Range {
 }
 
 // FitsOtherSizes reports whether a Turbo Tape block would pass as well if its header stated a byte less.
-func (b *Block) FitsOtherSizes() bool { return b.Format == TurboTape && xorOf(b.Payload) == 0 }
+func (b *Block) FitsOtherSizes() bool { return b.Format.IsTurboTape() && xorOf(b.Payload) == 0 }
 
 // Unmistakable reports whether the block's lead is too elaborate to arise by chance, even in music.
-func (b *Block) Unmistakable() bool { return !b.Format.lead.oneBit }
+func (b *Block) Unmistakable() bool { return !b.Format.lead.endBit }
 
 // Shift moves the block by a number of pulses.
 func (b *Block) Shift(n int) {
@@ -136,7 +148,7 @@ func (b *Block) ByteAt(pulse int) int {
 	i := pulse - b.body
 	switch b.Format.code {
 	case highFirst, lowFirst:
-		i = (i - i/(256*8+b.checkCost)*b.checkCost) / 8
+		i = (i - i/(256*8+b.checkCost)*b.checkCost) / (8 + b.marks)
 	default:
 		i = i * len(b.Payload) / max(1, b.To-b.body)
 	}
@@ -156,6 +168,18 @@ type File struct {
 }
 
 func (f File) end() int { return int(f.Load) + len(f.Data) }
+
+// fromPage returns the file with zeros before it, from the start of its first page.
+func (f File) fromPage() File {
+	f.Load, f.Data = f.Load&^255, append(repeat(0, int(f.Load&255)), f.Data...)
+	return f
+}
+
+// toPage returns the file with zeros after it, up to a whole number of pages.
+func (f File) toPage() File {
+	f.Data = slices.Concat(f.Data, repeat(0, -len(f.Data)&255))
+	return f
+}
 
 const nameSize = 16
 

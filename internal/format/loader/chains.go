@@ -107,9 +107,8 @@ func (p pages) write(w *writer, f File) {
 	if p.banked {
 		flag = []byte{0}
 	}
-	image := slices.Concat(repeat(0, int(f.Load&255)), f.Data, repeat(0, -f.end()&255))
 	page := byte(f.Load >> 8)
-	for piece := range slices.Chunk(image, pieceSize) {
+	for piece := range slices.Chunk(f.fromPage().toPage().Data, pieceSize) {
 		w.bytes(flag, []byte{page}, piece)
 		if p.summed {
 			w.bytes([]byte{page + sumOf(piece)})
@@ -196,7 +195,7 @@ func (l bleepload) read(r *reader) []Block {
 	follower := *r.format
 	follower.lead, follower.layout = bleepLead(next), bleepload{next: number + 1}
 	b.Skips = number != l.next && number != 0
-	b.teaches = &follower
+	b.teaches = &lesson{&follower}
 	return []Block{b}
 }
 

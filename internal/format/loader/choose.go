@@ -13,6 +13,7 @@ type fit uint8
 
 const (
 	endsThere fit = iota // a pause, a trailer or a pilot follows
+	anyLength            // it states none, and takes what the signal has
 	endsNear             // within what a slip or a hole explains
 	endsInRun            // like bytes follow, which may be a trailer or more data
 	runsOut              // the signal ends first
@@ -48,11 +49,14 @@ func (s *scan) choose(readers []*reader) []Block {
 		if len(blocks) == 0 || !r.plausible(blocks[0]) {
 			continue
 		}
-		blocks[0].Fixes = r.fixes
+		blocks[0].Fixes = append(r.fixes, blocks[0].Fixes...)
 		speed, ratio := s.mismatch(r.format, r.widths, blocks[0].From)
 		fit, leftOver := r.fit(blocks)
 		if isScattered(blocks) {
 			fit = endsEarly
+		}
+		if r.format.rare && !(fit == endsThere && r.endsPlainly(blocks[0])) {
+			continue
 		}
 		readings = append(readings, reading{blocks, fit, speed*speed/speedVariance + ratio*ratio/ratioVariance + leftOver})
 	}
@@ -66,7 +70,7 @@ func (s *scan) choose(readers []*reader) []Block {
 			break
 		}
 		tries++
-		if r.blocks[0].Check == Passed {
+		if r.blocks[0].Check == Passed && !r.blocks[0].Cut {
 			best = r
 			break
 		}
@@ -77,7 +81,7 @@ func (s *scan) choose(readers []*reader) []Block {
 	scattered := isScattered(best.blocks)
 	for i := range best.blocks {
 		b := &best.blocks[i]
-		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format == TurboTape && b.Kind == Data
+		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format.IsTurboTape() && b.Kind == Data
 		b.Weak = weak
 		b.Guess = scattered || best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
 			best.fit == endsInRun && weak && isRun(b.Payload) ||
@@ -87,16 +91,30 @@ func (s *scan) choose(readers []*reader) []Block {
 }
 
 // isScattered reports whether most pages of a chain with no checksums, from its very start, do not follow the one before. After a slip only the later ones jump about.
-func isScattered(pages []Block) bool {
+func isScattered(chain []Block) bool {
 	const telling = 8
-	pages = pages[:min(len(pages), telling)]
+	chain = chain[:min(len(chain), telling)]
 	inOrder := 0
-	for i := 1; i < len(pages); i++ {
-		if pages[i].Load == pages[i-1].Load+pieceSize {
+	for i := 1; i < len(chain); i++ {
+		if chain[i].Load == chain[i-1].Load+pieceSize {
 			inOrder++
 		}
 	}
-	return len(pages) > 1 && pages[0].Chained && pages[0].Check == NoCheck && inOrder < (len(pages)+2)/4
+	_, paged := chain[0].Format.layout.(pages)
+	return len(chain) > 1 && paged && chain[0].Check == NoCheck && inOrder < (len(chain)+2)/4
+}
+
+// endsPlainly reports whether a block's end shows in the signal: a pause follows, or the like bytes that follow start there.
+func (r *reader) endsPlainly(b Block) bool {
+	const slack = 4 // bytes
+	return r.quietWithin(8*slack) || b.Size > slack && !isRun(b.Payload[len(b.Payload)-slack:]) && !isRun(r.pulseBytes(b.To, slack))
+}
+
+// pulseBytes returns the n bytes that end at a pulse.
+func (r *reader) pulseBytes(end, n int) []byte {
+	back := *r
+	back.at = end - 8*n
+	return back.bytes(n)
 }
 
 // amidData reports whether pulses like a block's own lead up to its pilot, with no pause, and belong to no block.
@@ -119,10 +137,10 @@ func (s *scan) amidData(b Block) bool {
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.
 func (r *reader) plausible(b Block) bool {
 	const sample = 2048 // pulses
-	if r.format.lead.oneBit && b.Check != Passed && r.amidData(b) {
+	if r.format.lead.endBit && b.Check != Passed && r.amidData(b) {
 		return false
 	}
-	if !r.format.lead.oneBit || b.Check != Failed && b.Size > 16 && !b.Cut {
+	if !r.format.lead.endBit || b.Check != Failed && b.Size > 16 && !b.Cut {
 		return true
 	}
 	var counts [2]int
@@ -160,6 +178,9 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 	if last.Kind == Header || repeats(after[min(loose, len(after)):]) {
 		if last.Kind == Data && !last.Chained && r.dataResumes(last) {
 			return endsInRun, 0
+		}
+		if last.Orphan || last.Kind == Header && last.Format.IsTurboTape() && !isPadded(last) {
+			return anyLength, 0
 		}
 		return endsThere, 0.5 * float64(min(len(after)/8, 2))
 	}

@@ -144,7 +144,7 @@ func (r *reader) payload(kind Kind, load, n int) Block {
 
 // finish completes a block that ends here. The next, if any, starts here.
 func (r *reader) finish(b Block) Block {
-	b.Format, b.Widths, b.Cut = r.format, r.widths, r.cut()
+	b.Format, b.Widths, b.Cut, b.OwnWidths = r.format, r.widths, r.cut(), r.OwnWidths
 	b.Lead, b.Range = r.lead, index.Range{From: r.from, To: min(r.at, len(r.pulses))}
 	r.lead, r.from = b.To, b.To
 	return b
@@ -175,7 +175,7 @@ func (f *Format) Encode(file File, m tape.Machine) ([]tape.Pulse, error) {
 	case !file.SEQ && (file.end() > memory || len(file.Data) == memory):
 		return nil, errors.New("the program runs past the end of memory")
 	}
-	if p, ok := f.layout.(pages); ok && file.Load>>8 <= Address(p.stop) {
+	if p, ok := f.layout.(pages); ok && file.Load>>8 <= Address(p.stop) || f.ID == visiloadRow.ID && file.Load>>8 <= visiPage {
 		return nil, errors.New("this loader cannot load so low in memory")
 	}
 	w := &writer{format: f, unit: m.Unit()}
@@ -219,6 +219,7 @@ func (w *writer) superBit(bit byte) {
 func (w *writer) bytes(parts ...[]byte) {
 	for _, part := range parts {
 		for _, b := range part {
+			w.class(1, w.format.marks)
 			for i := range 8 {
 				if c := w.format.code; c == highFirst || c == pavCode {
 					i = 7 - i
@@ -231,8 +232,8 @@ func (w *writer) bytes(parts ...[]byte) {
 
 func (w *writer) lead(l lead) {
 	w.bytes(l.intro, repeat(l.pilot, l.written))
-	if l.oneBit {
-		w.bit(1)
+	if l.endBit {
+		w.bit(^l.pilot & 1)
 	}
 	w.bytes(l.sync)
 }

@@ -6,6 +6,7 @@ package loader
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/tape"
@@ -26,6 +27,10 @@ type Format struct {
 	code      code
 	lead      lead
 	layout    layout
+	marks     int // 1-bits before each byte
+
+	stated bool // it is looked for only where earlier code states it
+	rare   bool // its lead is a commoner format's, or hardly one. It is taken only if it ends just where the signal does
 }
 
 // A lead is what comes before a block's first field.
@@ -34,7 +39,7 @@ type lead struct {
 	pilot   byte
 	written int  // pilot bytes that the encoder writes
 	least   int  // pilot bytes that the scanner wants
-	oneBit  bool // a single 1-bit ends the pilot
+	endBit  bool // the pilot's bits are all alike, and a single other one ends it
 	sync    []byte
 }
 
@@ -59,138 +64,6 @@ func count(first, last int) []byte {
 	return b
 }
 
-var (
-	chrLead   = lead{intro: repeat(0x20, 256), pilot: 0x63, written: 159, least: 8, sync: count(0x64, 0xFF)}
-	irqLead   = lead{pilot: 0x40, written: 256, least: 16, sync: []byte{0x5A}}
-	a0Lead    = lead{pilot: 0xA0, written: 256, least: 8, sync: count(0x0A, 0x01)}
-	novaLead  = lead{written: 256, least: 64, oneBit: true, sync: []byte{0xAA}}
-	oceanLead = lead{written: 400, least: 128, oneBit: true, sync: []byte{0xAA}}
-	superLead = lead{pilot: 0x16, written: 64}
-
-	chrFields      = fields{nonZero, start, end, entry, spare, spare, spare, spare, data, xor}
-	oceanNewFields = fields{spare, start, end, data, xor}
-	freeloadFields = fields{start, end, data, xor}
-)
-
-// The formats that other code names.
-var (
-	ROM    = &Format{ID: "rom", Name: "ROM (C64, C128)", Widths: []Units{0x30, 0x42, 0x56}, code: pairs, layout: rom{}}
-	OldROM = &Format{ID: "rom", Name: "ROM (VIC-20, PET, early C64)", Widths: []Units{0x2B, 0x3F, 0x53}, code: pairs, layout: rom{}}
-	C16ROM = &Format{ID: "rom", Name: "ROM (C16, Plus/4)", Widths: []Units{0x35, 0x6A, 0xD4}, code: pairs, layout: rom{}}
-
-	TurboTape = &Format{
-		ID: "turbotape", Name: "Turbo Tape 250", Widths: []Units{0x1A, 0x28}, threshold: 263, code: highFirst,
-		lead: lead{pilot: 0x02, written: 500, least: 8, sync: count(9, 1)}, layout: turboTape{},
-	}
-
-	// Traced stands for any format that the tape's own loader has read. It is not in Formats, and cannot be written.
-	Traced = &Format{ID: "traced", Name: "The tape's own loader", code: highFirst}
-
-	supertape3600 = &Format{
-		ID: "supertape", Name: "Supertape", Widths: []Units{0x21, 0x32, 0x43}, code: superCode,
-		lead: superLead, layout: supertape{},
-	}
-	burnerRow = &Format{
-		ID: "burner", Name: "Burner", Widths: []Units{0x22, 0x42}, threshold: 384, code: highFirst,
-		lead: lead{pilot: 0x1B, written: 96, least: 16, sync: []byte{0xE4}}, layout: burner{},
-	}
-)
-
-// Formats lists every known format. A plain turbo needs only a row here.
-var Formats = []*Format{
-	ROM, OldROM, C16ROM, TurboTape,
-	{
-		ID: "chr-t1", Name: "CHR (Mega-Save) T1", Widths: []Units{0x1A, 0x28}, threshold: 263, code: highFirst,
-		lead: chrLead, layout: chrFields,
-	},
-	{
-		ID: "chr-t2", Name: "CHR (Mega-Save) T2", Widths: []Units{0x26, 0x36}, threshold: 366, code: highFirst,
-		lead: chrLead, layout: chrFields,
-	},
-	{
-		ID: "chr-t3", Name: "CHR (Mega-Save) T3", Widths: []Units{0x36, 0x47}, threshold: 506, code: highFirst,
-		lead: chrLead, layout: chrFields,
-	},
-	{
-		ID: "terminator2", Name: "Terminator 2 (Ocean New 1 T2)", Widths: []Units{0x36, 0x65}, threshold: 636, code: highFirst,
-		lead: irqLead, layout: oceanNewFields,
-	},
-	{
-		ID: "oceannew1", Name: "Ocean New 1 T1", Widths: []Units{0x22, 0x42}, code: highFirst,
-		lead: irqLead, layout: oceanNewFields,
-	},
-	{
-		ID: "oceannew2", Name: "Ocean New 2", Widths: []Units{0x22, 0x42}, threshold: 352, code: highFirst,
-		lead: irqLead, layout: fields{start, end, spare, data, xor},
-	},
-	{
-		ID: "oceannew4", Name: "Ocean New 4", Widths: []Units{0x24, 0x44}, threshold: 360, code: highFirst,
-		lead: irqLead, layout: fields{spare, xor, start, end, data, padding},
-	},
-	{
-		ID: "freeload", Name: "Freeload", Widths: []Units{0x24, 0x42}, threshold: 360, code: highFirst,
-		lead: irqLead, layout: freeloadFields,
-	},
-	{
-		ID: "hitload", Name: "Hitload", Widths: []Units{0x34, 0x66}, threshold: 636, code: highFirst,
-		lead: irqLead, layout: freeloadFields,
-	},
-	{
-		ID: "accolade", Name: "Accolade", Widths: []Units{0x29, 0x4A}, threshold: 490, code: highFirst,
-		lead: lead{pilot: 0x0F, written: 8, least: 4, sync: []byte{0xAA}}, layout: accolade{},
-	},
-	burnerRow,
-	{
-		ID: "rasterload", Name: "Rasterload", Widths: []Units{0x26, 0x58}, threshold: 512, code: highFirst,
-		lead: lead{pilot: 0x80, written: 32, least: 16, sync: []byte{0xFF}}, layout: fields{start, last, data, xor},
-	},
-	{
-		ID: "usgold", Name: "US Gold", Widths: []Units{0x24, 0x42}, threshold: 360, code: highFirst,
-		lead: lead{pilot: 0x20, written: 64, least: 16, sync: []byte{0xFF}}, layout: fields{name, start, end, data, xor},
-	},
-	{
-		ID: "microload", Name: "Microload", Widths: []Units{0x1C, 0x36}, threshold: 333, code: lowFirst,
-		lead: a0Lead, layout: fields{start, negatedSize, data, xor},
-	},
-	{
-		ID: "wildload", Name: "Wildload", Widths: []Units{0x30, 0x47}, threshold: 480, code: lowFirst,
-		lead: a0Lead, layout: wildload{},
-	},
-	{
-		ID: "novaload", Name: "Novaload", Widths: []Units{0x24, 0x56}, threshold: 500, code: lowFirst,
-		lead: novaLead, layout: novaload{},
-	},
-	{
-		ID: "novaload-special", Name: "Novaload Special", Widths: []Units{0x24, 0x56}, threshold: 500, code: lowFirst,
-		lead: lead{written: 256, least: 64, oneBit: true, sync: []byte{0xAA, novaSpecial}}, layout: pages{summed: true},
-	},
-	{
-		ID: "ocean-f1", Name: "Ocean/Imagine F1", Widths: []Units{0x24, 0x56}, threshold: 480, code: lowFirst,
-		lead: lead{written: 400, least: 128, oneBit: true}, layout: pages{banked: true},
-	},
-	{
-		ID: "ocean-f2", Name: "Ocean/Imagine F2", Widths: []Units{0x24, 0x56}, threshold: 480, code: lowFirst,
-		lead: oceanLead, layout: pages{banked: true},
-	},
-	{
-		ID: "ocean-f3", Name: "Ocean/Imagine F3", Widths: []Units{0x24, 0x56}, threshold: 480, code: lowFirst,
-		lead: oceanLead, layout: pages{banked: true, stop: 2},
-	},
-	{
-		ID: "bleepload", Name: "Bleepload", Widths: []Units{0x30, 0x5A}, threshold: 562, code: highFirst,
-		lead: bleepLead(0x0F), layout: bleepload{},
-	},
-	supertape3600,
-	{
-		ID: "supertape-7200", Name: "Supertape, 7200 baud", Widths: []Units{0x11, 0x19, 0x22}, code: superCode,
-		lead: superLead, layout: supertape{fast: true},
-	},
-	{
-		ID: "pavloda", Name: "Pavloda", Widths: []Units{0x1F, 0x3F}, code: pavCode,
-		lead: lead{written: 258, least: 128, oneBit: true}, layout: fields{start, end, data, sumAndSize},
-	},
-}
-
 // ByID returns the format to write for an ID. For "rom" that depends on the machine.
 func ByID(id string, m tape.Machine) (*Format, error) {
 	if id == ROM.ID {
@@ -201,7 +74,7 @@ func ByID(id string, m tape.Machine) (*Format, error) {
 		if f.ID == id {
 			return f, nil
 		}
-		if !f.IsROM() {
+		if !slices.Contains(ids, f.ID) {
 			ids = append(ids, f.ID)
 		}
 	}
@@ -212,14 +85,20 @@ func ByID(id string, m tape.Machine) (*Format, error) {
 func (f *Format) IsROM() bool { return f.code == pairs }
 
 // HasHeader reports whether a file's name and address come in a block of their own.
-func (f *Format) HasHeader() bool { return f.IsROM() || f == TurboTape || f.code == superCode }
+func (f *Format) HasHeader() bool { return f.IsROM() || f.IsTurboTape() || f.code == superCode }
+
+// IsTurboTape reports whether f is Turbo Tape, or laid out as it is.
+func (f *Format) IsTurboTape() bool {
+	_, is := f.layout.(turboTape)
+	return is
+}
 
 // PilotPeriod returns the number of pulses after which the pilot repeats.
 func (f *Format) PilotPeriod() int {
 	if f.code == superCode {
 		return superPeriod
 	}
-	return 8
+	return 8 + f.marks
 }
 
 // Nominal returns the widths of the classes, given the width of a TAP unit.
@@ -238,17 +117,13 @@ func (f *Format) Describe() (leadWords, layoutWords string) {
 	switch {
 	case f.IsROM():
 		leadWords = "short pulses, countdown"
-	case f == burnerRow:
-		return "stated in the ROM header", f.layout.String()
-	case l.oneBit:
-		leadWords = "0-bits, a 1-bit"
+	case f.stated:
+		return "stated by the boot file", f.layout.String()
+	case l.endBit:
+		leadWords = fmt.Sprintf("%d-bits, a %d-bit", l.pilot&1, ^l.pilot&1)
 	}
-	if n := len(l.sync); n > 2 {
-		leadWords += fmt.Sprintf(", $%02X to $%02X", l.sync[0], l.sync[n-1])
-	} else {
-		for _, b := range l.sync {
-			leadWords += fmt.Sprintf(", $%02X", b)
-		}
+	if len(l.sync) > 0 {
+		leadWords += ", " + hexWords(l.sync)
 	}
 	return leadWords + "; " + f.code.String(), f.layout.String()
 }

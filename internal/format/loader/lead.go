@@ -18,15 +18,15 @@ const (
 type signature struct {
 	format  *Format
 	pattern byte // the classes of the last eight pulses, the latest lowest
-	offset  int  // pulses from the start of the sync to the break; −1 where a 1-bit ends the pilot
+	offset  int  // pulses from the start of the sync to the break; −1 where a single bit ends the pilot
 }
 
 func signatureOf(f *Format) signature {
 	l := f.lead
-	if l.oneBit && f.code == pavCode {
+	if l.endBit && f.code == pavCode {
 		return signature{f, 0xFF, -2}
-	} else if l.oneBit {
-		return signature{f, 0, -1}
+	} else if l.endBit {
+		return signature{f, l.pilot, -1}
 	}
 	pilot, sync := l.pilot, l.sync[0]
 	if f.code == lowFirst {
@@ -46,7 +46,7 @@ func init() {
 		switch {
 		case f.code == superCode:
 			superFormats = append(superFormats, f)
-		case !f.IsROM() && f != burnerRow:
+		case !f.IsROM() && !f.stated:
 			s := signatureOf(f)
 			byPattern[s.pattern] = append(byPattern[s.pattern], s)
 		}
@@ -57,8 +57,8 @@ func init() {
 func (s *scan) turboReaders(at int) []*reader {
 	pattern, widths := s.pilotPattern(at)
 	candidates := byPattern[pattern]
-	if f := s.context.taught; f != nil {
-		if taught := signatureOf(f); taught.pattern == pattern {
+	for _, f := range slices.Backward(s.context.formats()) {
+		if taught := signatureOf(f); taught.pattern == pattern && f.marks == 0 {
 			candidates = append([]signature{taught}, candidates...)
 		}
 	}
@@ -140,13 +140,14 @@ func (s *scan) newReader(f *Format, widths []tape.Pulse, at int) *reader {
 		return nil
 	}
 	r := &reader{scan: s, format: f, widths: widths, from: at, at: at, cuts: [2]tape.Pulse{1: math.MaxFloat32}}
-	if s.Fixed {
+	fixed := s.Fixed && !s.OwnWidths
+	if fixed {
 		widths = f.Nominal(s.Unit)
 	}
 	for i := range widths[1:] {
 		r.cuts[i] = (widths[i] + widths[i+1]) / 2
 	}
-	if s.Fixed && f.threshold > 0 {
+	if fixed && f.threshold > 0 {
 		r.cuts[0] = tape.Pulse(f.threshold) / 8 * s.Unit
 	}
 	return r
@@ -170,12 +171,12 @@ func (r *reader) followsPilot(at int, pattern byte) bool {
 	return true
 }
 
-// readSync consumes the sync. Unless the reading is fixed, a long one may have a few wrong pulses.
+// readSync consumes the sync. Unless the reading is fixed or the format rare, a long one may have a few wrong pulses.
 func (r *reader) readSync() bool {
 	sync := r.format.lead.sync
 	want := &writer{format: r.format, unit: 1}
 	allowed := len(sync) / 4
-	if r.Fixed {
+	if r.Fixed || r.format.rare {
 		allowed = 0
 	}
 	for _, b := range sync {

@@ -25,7 +25,10 @@ func scan(pulses []tape.Pulse) []loader.Block {
 func TestEveryFormatRoundTrips(t *testing.T) {
 	for _, f := range loader.Formats {
 		t.Run(f.Name, rapid.MakeCheck(func(t *rapid.T) {
-			file := loader.File{Name: []byte("NAME"), Load: loader.Address(rapid.IntRange(3, 0xF0).Draw(t, "page") << 8)}
+			file := loader.File{Name: []byte("NAME"), Load: loader.Address(rapid.IntRange(4, 0xF0).Draw(t, "page") << 8)}
+			if f.ID == "turbo-220" {
+				file.Load++ // a low byte of 0 may make it a damaged LK Avalon block
+			}
 			least := map[string]int{"ocean-f1": 256}[f.ID] + 1 // it takes two pages to show that format
 			file.Data = fixture.Bytes(rapid.Uint64().Draw(t, "seed"), rapid.IntRange(least, 700).Draw(t, "size"))
 			file.Data[0] &= rapid.Byte().Draw(t, "mask") // a leading 0 makes Freeload pass as Ocean New 2
@@ -41,7 +44,7 @@ func TestEveryFormatRoundTrips(t *testing.T) {
 					}
 				}
 				if len(file.Data) != loader.ROMHeaderSize && !bytes.HasPrefix(data, file.Data) {
-					t.Fatalf("fixed %v: got %d bytes, % .16x; want % .16x", fixed, len(data), data, file.Data)
+					t.Fatalf("fixed %v: got %d bytes of %d at $%04X, from %s", fixed, len(data), len(file.Data), file.Load, scan(pulses)[0].Format.Name)
 				}
 			}
 		}))
@@ -142,14 +145,16 @@ func TestROMTiming(t *testing.T) {
 // The list of formats in the docs is made from the table. Set UPDATE_DOCS=1 to write it.
 func TestDocsListEveryFormat(t *testing.T) {
 	const begin, end = "<!-- formats -->\n", "<!-- end -->"
-	table := "| Loader | Name | Widths | Lead | Then |\n|---|---|---|---|---|\n"
+	table := "| Loader | Name | Real tape | Widths | Lead | Then |\n|---|---|---|---|---|---|\n"
+	tried := []string{"rom", "turbotape", "burner", "burner-variant", "cyberload", "visiload", "virgin", "novaload", "novaload-special", "ocean-f1"}
 	for _, f := range loader.Formats {
 		var widths []string
 		for _, w := range f.Widths {
 			widths = append(widths, fmt.Sprintf("$%02X", int(w)))
 		}
 		lead, layout := f.Describe()
-		table += strings.ReplaceAll(fmt.Sprintf("| `%s` | %s | %s | %s | %s |\n", f.ID, f.Name, strings.Join(widths, " "), lead, layout), "$", `\$`)
+		onTape := map[bool]string{true: "tried", false: "no"}[slices.Contains(tried, f.ID)]
+		table += strings.ReplaceAll(fmt.Sprintf("| `%s` | %s | %s | %s | %s | %s |\n", f.ID, f.Name, onTape, strings.Join(widths, " "), lead, layout), "$", `\$`)
 	}
 	path := fixture.Root("docs/formats.md")
 	text, err := os.ReadFile(path)

@@ -113,7 +113,8 @@ func ROMTiming(widths []tape.Pulse, spread float64, m tape.Machine, turboSpeed f
 
 // SetROMPayload gives a ROM block a payload, and takes its kind and fields from it.
 func (b *Block) SetROMPayload(payload []byte) {
-	b.Payload, b.Kind, b.Size, b.Name, b.Load, b.ROM.Type, b.teaches = payload, Data, len(payload), nil, 0, 0, nil
+	b.Payload, b.Kind, b.Size, b.Name, b.Load, b.ROM.Type = payload, Data, len(payload), nil, 0, 0
+	defer func() { b.teaches = lessonIn(b) }()
 	if len(payload) != ROMHeaderSize || payload[0] < byte(Relocatable) || payload[0] > byte(EndOfTape) {
 		return
 	}
@@ -124,7 +125,6 @@ func (b *Block) SetROMPayload(payload []byte) {
 	load := wordAt(payload, 1)
 	b.Kind, b.Name, b.Load = Header, unpad(payload[5:5+nameSize]), Address(load)
 	b.Size = max(0, sizeBetween(load, wordAt(payload, 3)))
-	b.teaches = burnerIn(payload)
 }
 
 func romHeader(t ROMType, f File) []byte {

@@ -125,10 +125,8 @@ func (s *scan) readROM(first int) []Block {
 // resume returns where the block goes on after a byte that does not read, or −1 if it ends.
 func (r *romReader) resume(at int, cells []cell) int {
 	if end := r.trailerAfter(at); end >= 0 && end-at < 3 {
-		sum, countdown := byte(0), min(int(cells[0].value&^romFirstCopy), romCountdown)
-		for _, c := range cells[min(len(cells), countdown):] {
-			sum ^= c.value
-		}
+		countdown := min(int(cells[0].value&^romFirstCopy), romCountdown)
+		sum := xorOfCells(cells[min(len(cells), countdown):])
 		if len(cells) > countdown+1 && (sum == 0 || end+1 < len(r.pulses) && r.pulses[end] > r.high) {
 			return -1
 		}
@@ -148,6 +146,13 @@ func (r *romReader) resume(at int, cells []cell) int {
 		}
 	}
 	return -1
+}
+
+func xorOfCells(cells []cell) (x byte) {
+	for _, c := range cells {
+		x ^= c.value
+	}
+	return x
 }
 
 func (r *romReader) startsCountdown(at int) bool {
@@ -213,6 +218,12 @@ func (r *romReader) takeCountdown(b *Block) {
 		}
 	}
 	b.body = b.From
+	before := r.pulses[max(r.floor, b.From-romTrailer):b.From]
+	led := len(before) > 0 && slices.Max(before) < r.low
+	if first := d.cells[0].value; votes[best] < 2 && led && first&^romFirstCopy == 1 && xorOfCells(d.cells[1:]) == 0 {
+		best = ending{1, 2 - int(first>>7)} // a countdown of one byte, which only the XOR bears out
+		votes[best] = 2
+	}
 	if votes[best] < 2 || best.at >= len(d.cells) {
 		return
 	}
@@ -224,7 +235,7 @@ func (r *romReader) takeCountdown(b *Block) {
 	b.body += best.at * ROMByte
 	// Take in the countdown's bytes that did not read, which lie before the first that did.
 	missing := tape.Seconds(romCountdown-best.at) * r.byteTime
-	if before := r.pulses[max(r.floor, b.From-romTrailer):b.From]; len(before) > 0 && slices.Max(before) < r.low {
+	if led {
 		return // the leader runs up to it: it was written short
 	}
 	for b.From > r.floor && missing > r.widths[short].Seconds()/2 && r.pulses[b.From-1] < r.widest {

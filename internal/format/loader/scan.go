@@ -7,31 +7,6 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A Context is what earlier blocks tell about later ones. The zero value is the start of a tape.
-type Context struct {
-	header *Block  // a turbo header whose data has not come yet
-	taught *Format // a format whose lead an earlier block has stated
-}
-
-// Empty reports whether the context tells nothing.
-func (c Context) Empty() bool { return c == Context{} }
-
-// After returns the context that follows the blocks.
-func (c Context) After(blocks []Block) Context {
-	for _, b := range blocks {
-		switch {
-		case b.Kind == Header && b.ROM == nil:
-			c.header = &b
-		case b.Kind == Data:
-			c.header = nil
-		}
-		if b.teaches != nil || b.Kind == Header && b.Check == Passed {
-			c.taught = b.teaches
-		}
-	}
-	return c
-}
-
 // A Scanner finds blocks.
 type Scanner struct {
 	Unit tape.Pulse // the width of a TAP unit
@@ -42,6 +17,9 @@ type Scanner struct {
 	// Fixed makes it read as the real loaders do, with their own thresholds.
 	// Otherwise it takes each block's widths from its pilot.
 	Fixed bool
+
+	// OwnWidths says that the machine is not a C64, so that a turbo has other widths and thresholds than the table's.
+	OwnWidths bool
 
 	// Measured, if set, has the pulses before their speed was evened out. Formats are told apart by those.
 	Measured []tape.Pulse
@@ -68,7 +46,8 @@ func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
 		start     = 2 * superPeriod
 	)
 	s := &scan{Scanner: sc, context: context, pulses: pulses, budget: 64*len(pulses) + 1<<28}
-	breaks8, breaks13 := uint64(history), uint64(history) // a bit for each recent pulse that broke the period
+	var breaks8, breaks13, breaksMarked uint64 = history, history, history // a bit for each recent pulse that broke the period
+	marked := context.marked()
 	for i := 0; i < len(pulses); i++ {
 		var found []Block
 		if i+ROMByte < len(pulses) && romMarker(pulses[i:]) {
@@ -88,9 +67,16 @@ func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
 			}
 			breaks13 = breaks13<<1 | broke
 		}
+		if marked != nil && i >= marked.PilotPeriod() {
+			broke := differ(pulses[i], pulses[i-marked.PilotPeriod()])
+			if found == nil && bits.OnesCount64(breaksMarked&history) <= tolerated && broke == 1 {
+				found = s.choose(s.markedReader(marked, i))
+			}
+			breaksMarked = breaksMarked<<1 | broke
+		}
 		if found != nil {
 			i = max(i, s.add(found)-1)
-			breaks8, breaks13 = history, history
+			breaks8, breaks13, breaksMarked, marked = history, history, history, s.context.marked()
 		}
 	}
 	return s.blocks

@@ -6,7 +6,10 @@ import (
 )
 
 // turboTape is a header block and then a data block, whose size only the header knows.
-type turboTape struct{}
+type turboTape struct {
+	header    int  // bytes, in the variants where that is fixed
+	uncounted bool // the header is no part of the Magic CRC32
+}
 
 const (
 	turboFields  = 5 + nameSize // start, end+1, a spare byte and the name
@@ -17,7 +20,7 @@ func (turboTape) String() string {
 	return "header: 1 or 2, start, end+1, a spare byte, name, spaces; data: 0, data, XOR"
 }
 
-func (turboTape) read(r *reader) []Block {
+func (l turboTape) read(r *reader) []Block {
 	switch kind := r.byte(); {
 	case kind == 0:
 		return []Block{r.finish(readTurboData(r))}
@@ -33,6 +36,10 @@ func (turboTape) read(r *reader) []Block {
 	if b.Size <= 0 {
 		return nil
 	}
+	if l.header > 0 {
+		b.Payload = append(b.Payload, r.bytes(l.header-turboFields)...)
+		return []Block{r.finish(b)}
+	}
 	// The padding has no fixed length. One damaged space does not end it.
 	for len(b.Payload) < 255 {
 		ahead := *r
@@ -43,6 +50,12 @@ func (turboTape) read(r *reader) []Block {
 		b.Payload = append(b.Payload, r.byte())
 	}
 	return []Block{r.finish(b)}
+}
+
+// isPadded reports whether a header has the spaces after its name that show it to be one.
+func isPadded(header Block) bool {
+	const telling = 8
+	return bytes.Contains(header.Payload[min(len(header.Payload), turboFields):], repeat(' ', telling))
 }
 
 func readTurboData(r *reader) Block {
@@ -72,9 +85,12 @@ func (r *reader) bytesToPilot() int {
 	return len(seen) - len(pilot)
 }
 
-func (turboTape) write(w *writer, f File) {
+func (l turboTape) write(w *writer, f File) {
 	w.lead(w.format.lead)
 	w.bytes([]byte{1}, word(int(f.Load)), word(f.end()), []byte{0}, pad(pad(f.Name, nameSize), nameSize+turboPadding))
+	if l.header > 0 {
+		w.bytes(repeat(' ', l.header+1-turboFields-turboPadding))
+	}
 	w.lead(w.format.lead)
 	w.bytes(slices.Concat([]byte{0}, f.Data, []byte{xorOf(f.Data)}))
 }

@@ -67,7 +67,7 @@ func Verdict(t *catalog.Tape) string {
 // Hints returns advice about the tape as a whole.
 func Hints(t *catalog.Tape) []string {
 	var hints []string
-	if i := slices.IndexFunc(t.Programs, func(p *catalog.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format == loader.TurboTape {
+	if i := slices.IndexFunc(t.Programs, func(p *catalog.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format.IsTurboTape() {
 		hints = append(hints, "The Turbo Tape files have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first.")
 	}
 	if t.Machine.Platform == tape.C64 && !t.Image && slices.ContainsFunc(t.Programs, forVIC) {

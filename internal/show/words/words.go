@@ -101,7 +101,8 @@ type Run struct {
 // Runs lists a program's blocks. In a long chain, those of one status share a line.
 func Runs(p *catalog.Program) (runs []Run) {
 	const few = 6
-	for blocks := p.Blocks; len(blocks) > 0; {
+	blocks := slices.DeleteFunc(slices.Clone(p.Blocks), func(b *catalog.Block) bool { return b.Kind == loader.Patch && b.Status.Sound() })
+	for len(blocks) > 0 {
 		b, n := blocks[0], 1
 		run := Run{b.Span, BlockName(b), len(b.Payload), b.Status}
 		for ; len(p.Blocks) > few && n < len(blocks) && blocks[n].Status == b.Status && blocks[n].Kind == b.Kind; n++ {

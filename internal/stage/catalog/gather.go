@@ -66,6 +66,8 @@ func (c *cataloguer) add(copies []*Block) {
 			c.open.fill(short)
 		}
 		c.awaiting = nil
+	case b.Kind == loader.Patch && c.open != nil && c.open.Format.ID == b.Format.ID:
+		c.open.include(copies)
 	case b.found.Chained && c.open != nil && c.open.Format.ID == b.Format.ID && int(c.open.Load)+len(c.open.Data) == int(b.Load):
 		c.open.addData(copies, b, 0)
 	default:

@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // readBack reads the pulses to be written with the real loaders' fixed thresholds,
@@ -29,7 +30,7 @@ func readBack(t *restore.Tape) [][]*Block {
 	loaded := make([][]loader.Block, len(t.Stretches))
 	par.Each(len(t.Stretches), func(i int) {
 		if known[i] {
-			loaded[i] = loader.Scanner{Unit: t.Machine.Unit(), Fixed: true}.Scan(t.Stretches[i].Pulses, contexts[i])
+			loaded[i] = loader.Scanner{Unit: t.Machine.Unit(), Fixed: true, OwnWidths: t.Machine.Platform != tape.C64}.Scan(t.Stretches[i].Pulses, contexts[i])
 		}
 	})
 	blocks := make([][]*Block, len(t.Copies))

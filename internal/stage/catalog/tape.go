@@ -50,7 +50,7 @@ func (t *Tape) Verdict() grade.Verdict {
 // Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all the blocks that a table has read.
 func (t *Tape) Magic() (sum uint32) {
 	for _, b := range t.Blocks {
-		if b.isInTable() && !b.Cut && len(b.Payload) > 0 {
+		if b.isInTable() && !b.Cut && len(b.Payload) > 0 && b.found.InMagic() {
 			sum += ^crc32.ChecksumIEEE(b.Payload)
 		}
 	}

@@ -68,7 +68,7 @@ func (s *Stretch) again(m *measure.Stretch, setup Setup, earlier loader.Context)
 // scanner returns a scanner for some of the stretch's even pulses, or for nearly those.
 func (s *Stretch) scanner(setup Setup) loader.Scanner {
 	speed := cmp.Or(setup.Speed, s.nearbySpeed)
-	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0}
+	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0, OwnWidths: setup.Machine.Platform != tape.C64}
 }
 
 // divide finds the parts of a new stretch, and judges each.
@@ -77,12 +77,14 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 	scanner := s.scanner(setup)
 	scanner.Measured = s.Raw
 	for _, b := range scanner.Scan(s.Even, earlier) {
-		if setup.Machine.Platform == tape.C16 && b.ROM == nil {
-			continue // the turbo formats that we know are the C64's
-		}
 		p := Part{Range: index.Range{From: max(at, b.Lead), To: rom.End(&b, s.Even)}, Block: &b, Classes: s.classesOf(&b)}
 		ungraded := slices.Clone(s.Confidence[p.From:p.To])
 		doubt.Grade(s.Confidence[p.From:p.To], s.Even[p.From:p.To], p.Classes)
+		for _, fix := range b.Fixes {
+			if fix.At >= b.Guarded().From {
+				s.Confidence[fix.At] = doubt.Certain
+			}
+		}
 		if s.isPhantom(&p, setup) {
 			copy(s.Confidence[p.From:], ungraded)
 			continue

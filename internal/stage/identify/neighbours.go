@@ -27,7 +27,7 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 	var earlier loader.Context
 	surprised := listenToNeighbours(stretches, setup)
 	for i, s := range stretches {
-		if setup != given || surprised[i] || !earlier.Empty() && slices.ContainsFunc(s.Parts, Part.wantsContext) {
+		if setup != given || surprised[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return p.wants(earlier) }) {
 			stretches[i] = s.again(s.Stretch, setup, earlier)
 		}
 		earlier = stretches[i].Context(earlier)
@@ -38,8 +38,12 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 	return stretches, setup
 }
 
-func (p Part) wantsContext() bool {
-	return p.Nature != Known && p.Nature != Noise || p.Nature == Known && p.Block.Orphan
+// wants reports whether a part may read otherwise in a context.
+func (p Part) wants(c loader.Context) bool {
+	if p.Nature == Known {
+		return (p.Block.Orphan || p.Block.ROM == nil && p.Block.Check == loader.Failed && p.Block.Weak) && (c.Awaits() || c.Booted())
+	}
+	return p.Nature != Noise && c.Awaits() || p.Nature == Foreign && c.Booted()
 }
 
 // SameSpeed reports whether two speeds could be of one tape on one deck.
@@ -59,7 +63,7 @@ func (s *Stretch) speedAt(p Part, setup Setup) float64 {
 func listenToNeighbours(stretches []*Stretch, setup Setup) (surprised []bool) {
 	// Look-alikes are a third or more apart, so a block at nearly its format's own widths has none.
 	shows := func(p Part, speed float64) bool {
-		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && SameSpeed(speed, 1))
+		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && SameSpeed(speed, 1))
 	}
 	speeds := make([][]float64, len(stretches))
 	var shown float64
@@ -80,7 +84,7 @@ func listenToNeighbours(stretches []*Stretch, setup Setup) (surprised []bool) {
 			if shows(p, speeds[i][k]) {
 				shown = speeds[i][k]
 			}
-			if shown > 0 && p.Nature == Known && p.Block.ROM == nil && !surprised[i] {
+			if shown > 0 && p.Nature == Known && p.Block.ROM == nil && !p.Block.OwnWidths && !surprised[i] {
 				s.nearbySpeed, surprised[i] = shown, !SameSpeed(speeds[i][k], shown)
 			}
 		}

@@ -2,6 +2,7 @@ package identify
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
@@ -13,7 +14,10 @@ import (
 
 // isPhantom reports whether a block is more likely some format that we do not know, whose pulses happen to start like a known lead.
 func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
-	const clear = 0.5 // wrong pulses expected
+	const (
+		clear   = 0.5  // wrong pulses expected
+		anyDeck = 0.25 // the logarithm of a speed that hardly any deck is off by
+	)
 	b := p.Block
 	if b.ROM != nil || !b.Weak && !b.Guess {
 		return false
@@ -28,7 +32,9 @@ func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
 		return true // the signal stops tidily, and neither a dropout nor the end of the input has cut it
 	}
 	expected := cmp.Or(setup.Speed, s.nearbySpeed)
-	return !b.Whole() && expected > 0 && !SameSpeed(s.speedAt(*p, setup), expected) || isNoneOf(p.Classes, s.Even[b.From:b.To])
+	speed := s.speedAt(*p, setup)
+	offSpeed := expected > 0 && !SameSpeed(speed, expected) || expected == 0 && math.Abs(math.Log(speed)) > anyDeck
+	return !b.Whole() && !b.OwnWidths && offSpeed || isNoneOf(p.Classes, s.Even[b.From:b.To])
 }
 
 // isNoneOf reports whether many pulses fall into classes other than the given ones.

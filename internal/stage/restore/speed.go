@@ -19,9 +19,9 @@ func (p *Part) setFormat(f *loader.Format, m tape.Machine) {
 }
 
 // isTrusted reports whether a part is surely in its format, or has been mended.
-// Any other neither sets the speed nor has its pulses moved to the format's widths.
+// Any other, and any that has widths of its own, neither sets the speed nor has its pulses moved to the format's widths.
 func (p *Part) isTrusted() bool {
-	return p.IsTrusted() || p.Repair.Holds()
+	return p.IsTrusted() && !p.Block.OwnWidths || p.Repair.Holds()
 }
 
 // calibrate finds the deck's speed at each part. Trusted blocks show it by their
@@ -49,7 +49,6 @@ func (t *Tape) calibrate() {
 			p.setFormat(rom.Timing(p.Classes, p.evenness, leader, t.Machine, hint), t.Machine)
 		}
 	}
-	following := nearest(parts, (*Part).isTrusted, +1)
 	var last *Part // in no known format, since the last trusted block
 	for i, known := range nearest(parts, (*Part).isTrusted, -1) {
 		p := parts[i]
@@ -71,11 +70,25 @@ func (t *Tape) calibrate() {
 		if p.Nature == identify.Foreign {
 			last = p
 		}
-		for _, neighbour := range []*Part{known, following[i]} {
+		if p.IsTrusted() {
+			p.keepWidths(t.Machine.Unit())
+		}
+	}
+	hasWidths := func(p *Part) bool { return p.widths != nil }
+	before, after := nearest(parts, hasWidths, -1), nearest(parts, hasWidths, +1)
+	for i, p := range parts {
+		for _, neighbour := range []*Part{before[i], after[i]} {
 			if p.Nature == identify.Filler && neighbour != nil && neighbour.Stretch == p.Stretch {
 				p.borrowWidths(neighbour)
 			}
 		}
+	}
+}
+
+// keepWidths takes a part's true widths from its own classes.
+func (p *Part) keepWidths(unit tape.Pulse) {
+	for _, c := range p.TrueClasses() {
+		p.widths = append(p.widths, unit*tape.Pulse(math.Round(float64(c.Width/unit))))
 	}
 }
 

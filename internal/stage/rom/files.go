@@ -35,7 +35,9 @@ func Contradicts(data, header *loader.Block) bool {
 func Is(b *loader.Block, t loader.ROMType) bool { return b.ROM != nil && b.ROM.Type == t }
 
 // Places reports whether any block's address is on the tape with it. That of ROM data is in its header.
-func Places(b *loader.Block) bool { return !b.Orphan && (b.ROM == nil || b.Kind == loader.Header) }
+func Places(b *loader.Block) bool {
+	return !b.Orphan && !b.Unplaced && (b.ROM == nil || b.Kind == loader.Header)
+}
 
 // EndSEQ cuts a SEQ file at the zero in its last block. If there is none, it returns a note that says so.
 func EndSEQ(data []byte) (file []byte, note string) {

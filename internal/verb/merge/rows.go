@@ -172,7 +172,7 @@ func (c *Copy) cell(want *catalog.Block, r index.Range, matches []match, blocks 
 	switch b := cell.Block; {
 	case b == nil || shares[b] < min(r.Len(), b.Pulses.Len())/8 && b.Status.Sound():
 		return Cell{}
-	case want.Format == loader.TurboTape && want.Kind == loader.Header: // its padding means nothing
+	case want.Format != nil && want.Format.IsTurboTape() && want.Kind == loader.Header: // its padding means nothing
 		cell.Same = bytes.Equal(want.Name, b.Name) && want.Load == b.Load && want.Size == b.Size
 	case want.Format != nil && b.Format != nil:
 		cell.Same = bytes.Equal(want.Payload, b.Payload)

@@ -1,0 +1,214 @@
+package loader
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// visiload is a chain of blocks with nothing between them. Some load over the loader itself, and so change
+// the bit order, the number of 1-bits before each byte and the length of the header for those that follow.
+type visiload struct {
+	spare int // bytes before the addresses
+}
+
+// The places in the loader that a block may change.
+const (
+	visiPage    = 0x03
+	visiOrderAt = 0x0347
+	visiBitsAt  = 0x034B
+	visiSpareAt = 0x03A4
+	visiWaitsAt = 0x03BB // new code, after which it waits for a pilot
+)
+
+const (
+	visiBootSize = 0x121
+	visiFields   = 4 // bytes
+	visiMost     = 7 // marks, or spare bytes
+)
+
+var (
+	visiTimings = []timing{
+		{0x1E6, []Units{0x25, 0x4B}}, {0x1B6, []Units{0x25, 0x48}}, {0x1F8, []Units{0x25, 0x54}}, {0x243, []Units{0x30, 0x5D}},
+		{0x291, []Units{0x37, 0x6B}}, {0x159, []Units{0x1C, 0x37}}, {0x222, []Units{0x2D, 0x5A}},
+	}
+	visiTimer    = setsTimer(0xDD)
+	visiShifts   = snippet{0xAD, 0x0D, 0xDD, 0x4A, 0x2C, 0x0D, 0xDC, operand, 0xFC, opRTS, 0xA2, operand} // the order; bits in a byte
+	visiCountsIn = snippet{opLDY, operand, 0x20, operand, 0x03, 0x99, 0xAC, 0x00, 0x88, 0x10, 0xF7}       // the header's last byte
+)
+
+func (visiload) String() string {
+	return "blocks of end+1 and start (high bytes first) and data; those that load over the loader change how the next are written"
+}
+
+// visiloadIn returns Visiload as it starts, if a ROM block holds its loader.
+func visiloadIn(code []byte) lesson {
+	if len(code) != visiBootSize {
+		return nil
+	}
+	_, timer := visiTimer.in(code)
+	_, shifts := visiShifts.in(code)
+	_, counts := visiCountsIn.in(code)
+	if timer == nil || shifts == nil || counts == nil {
+		return nil
+	}
+	f := visiloadRow.timed(cycles(wordAt(timer, 0)), visiTimings)
+	return lesson{f.patched(visiOrderAt, shifts[0]).patched(visiBitsAt, shifts[1]).patched(visiSpareAt, counts[0])}
+}
+
+// patched returns Visiload as it is once a byte has been loaded to an address.
+func (f *Format) patched(address Address, b byte) *Format {
+	next := *f
+	switch {
+	case address == visiOrderAt && b == opROL:
+		next.code = highFirst
+	case address == visiOrderAt:
+		next.code = lowFirst
+	case address == visiBitsAt && b-8 <= visiMost:
+		next.marks = int(b - 8)
+	case address == visiSpareAt && b-(visiFields-1) <= visiMost:
+		next.layout = visiload{spare: int(b - (visiFields - 1))}
+	default:
+		return f
+	}
+	return &next
+}
+
+// markedBytes reads up to n bytes that each have the format's 1-bits before them. It also counts those that lack them.
+func (r *reader) markedBytes(n int) (b []byte, unmarked int) {
+	for range n {
+		marks := 0
+		for range r.format.marks {
+			marks += int(r.class())
+		}
+		v := r.byte()
+		if r.cut() {
+			break
+		}
+		if marks != r.format.marks {
+			unmarked++
+		}
+		b = append(b, v)
+	}
+	return b, unmarked
+}
+
+// visiHeader reads a block's header, and reports whether it can be one.
+func (r *reader) visiHeader() (load, size int, ok bool) {
+	n := r.format.layout.(visiload).spare + visiFields
+	if r.quietWithin(n * r.format.PilotPeriod()) {
+		return 0, 0, false
+	}
+	head, unmarked := r.markedBytes(n)
+	slices.Reverse(head)
+	load, end := wordAt(head, 0), wordAt(head, 2)
+	if end != load {
+		end = sizeBetween(0, end)
+	}
+	return load, max(1, end-load), unmarked == 0 && end >= load
+}
+
+func (visiload) read(r *reader) (blocks []Block) {
+	for {
+		before := *r
+		load, size, ok := r.visiHeader()
+		if !ok {
+			*r = before
+			return blocks
+		}
+		b := Block{Kind: Data, Load: Address(load), Size: size, Chained: true, body: r.at, marks: r.format.marks}
+		if load>>8 == visiPage {
+			b.Kind = Patch
+		}
+		// The machine that wrote the tape was busy between two blocks, and the mark that follows may be long.
+		if b.marks > 0 && differ(r.pulses[before.at], r.widths[1]) == 1 && r.pulses[before.at] < 1.5*r.widths[1] {
+			b.Fixes = []Fix{{before.at, 1}}
+		}
+		var unmarked int
+		b.Payload, unmarked = r.markedBytes(size)
+		if unmarked > 0 {
+			b.Check = Failed
+			r.resync(func(ahead reader) bool { return ahead.visiGoesOn(load + size) })
+		}
+		b = r.finish(b)
+		if len(b.Payload) > 0 {
+			r.format = r.format.patched(b.Load, b.Payload[0])
+		}
+		b.teaches = &lesson{r.format}
+		blocks = append(blocks, b)
+		if b.Cut || load == visiWaitsAt && !r.skipPilot() {
+			return blocks
+		}
+	}
+}
+
+// visiGoesOn reports whether a block starts here that follows an address, or that changes the loader.
+func (r *reader) visiGoesOn(address int) bool {
+	if r.at < r.from {
+		return false
+	}
+	load, size, ok := r.visiHeader()
+	return ok && (load == address && size <= pieceSize || size == 1 && (load == visiOrderAt || load == visiBitsAt || load == visiSpareAt))
+}
+
+// skipPilot moves past a pilot that comes at once, however short it is, and its sync. It reports whether there is one.
+func (r *reader) skipPilot() bool {
+	ahead, l := *r, r.format.lead
+	for n := 0; ; n++ {
+		from := ahead.at
+		b, unmarked := ahead.markedBytes(1)
+		switch {
+		case len(b) == 0 || unmarked > 0:
+			return false
+		case b[0] == l.sync[0] && n > 0:
+			r.from, r.at = from, ahead.at
+			return true
+		case b[0] != l.pilot:
+			return false
+		}
+	}
+}
+
+// markedReader returns a reader after the sync, if the pilot of a format with marks breaks off at a pulse. That pilot is zeros.
+func (s *scan) markedReader(f *Format, at int) []*reader {
+	sync, period, least := f.lead.sync[0], f.PilotPeriod(), f.lead.least
+	if f.code == lowFirst {
+		sync = bits.Reverse8(sync)
+	}
+	from := at - f.marks - bits.LeadingZeros8(sync)
+	pilot := from - least*period
+	if pilot < s.floor {
+		return nil
+	}
+	widths := make([]tape.Pulse, 2)
+	for p := range slices.Chunk(s.pulses[pilot:from], period) {
+		widths[0] += mean(p[f.marks:]) / tape.Pulse(least)
+		widths[1] += mean(p[:f.marks]) / tape.Pulse(least)
+	}
+	r := s.newReader(f, widths, pilot)
+	if r == nil {
+		return nil
+	}
+	b, unmarked := r.markedBytes(least + 1)
+	if len(b) <= least || b[least] != f.lead.sync[0] || unmarked+bits.OnesCount8(xorOf(b[:least])) > 1 {
+		return nil
+	}
+	r.from, r.lead = from, min(from, s.pilotStart(at, period))
+	return []*reader{r}
+}
+
+func (visiload) write(w *writer, f File) {
+	const load = 0x029F
+	code := slices.Concat(
+		visiTimer.with(word(int(w.format.threshold))...), visiShifts.with(opROL, byte(8+w.format.marks)), visiCountsIn.with(visiFields-1, 0),
+	)
+	w.boot(newBoot(f.Name, load, pad(code, visiBootSize)))
+	w.lead(w.format.lead)
+	at := int(f.Load)
+	for piece := range slices.Chunk(f.Data, pieceSize) {
+		end := at + len(piece)
+		w.bytes([]byte{byte(end >> 8), byte(end), byte(at >> 8), byte(at)}, piece)
+		at = end
+	}
+}
