@@ -40,7 +40,7 @@ type Tape struct {
 	Magic    uint32 // TAPClean's Magic CRC32
 	Programs []Program
 	Blocks   []Block  // of all the programs, in order
-	Warnings []string // faults in the input as a file, and copies that were left out
+	Warnings []string // faults in the input, and copies that were left out
 
 	restored *restore.Tape
 }
@@ -70,7 +70,7 @@ type Run struct {
 type Block struct {
 	tape.Span        // in the input
 	Program   int    // its index in Programs
-	Kind      string // "header", "data" or "unknown"
+	Kind      string // "header", "data", "patch" for a change to its own loader, or "unknown"
 	Payload   []byte
 	Status    Status
 	Note      string

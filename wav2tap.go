@@ -73,7 +73,7 @@ func (o *Options) settings() (digitize.Settings, error) {
 	return settings, nil
 }
 
-// Decode reads a WAV, FLAC or MP3 recording, or a TAP image, from the first size bytes of r.
+// Decode reads a WAV, AIFF, FLAC or MP3 recording, or a TAP image, from the first size bytes of r.
 // It uses all cores, and calls r from several at once. FLAC and MP3 are decoded to a temporary file.
 // Once ctx ends, it soon returns ctx's error.
 func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tape, error) {
@@ -90,7 +90,7 @@ func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tap
 	if err != nil {
 		return nil, err
 	}
-	return newTape(result.Tape, in.Warnings), nil
+	return newTape(result.Tape, result.AllWarnings()), nil
 }
 
 // Merge makes one tape from several recordings or images of it, which mend each other. Its times

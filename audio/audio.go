@@ -1,7 +1,7 @@
 // Package audio reads recordings and writes WAV files.
 //
 // A [Recording] gives any part of its samples on demand and holds none of them
-// in memory. WAV files are read in place. FLAC, MP3 and pipes are first decoded
+// in memory. WAV and AIFF files are read in place. FLAC, MP3 and pipes are first decoded
 // or copied to a temporary file that has no name, so nothing is left behind.
 // The format is known by content, never by the file's name.
 package audio

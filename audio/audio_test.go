@@ -195,3 +195,22 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestAIFFAndTaggedFiles(t *testing.T) {
+	need(t, "ffmpeg")
+	demo := fixture.Root("testdata/demo.wav")
+	for _, codec := range []string{"pcm_s8", "pcm_s16be", "pcm_s16le", "pcm_s24be", "pcm_f32be"} {
+		name := filepath.Join(t.TempDir(), "sound.aiff")
+		exec.Command("ffmpeg", "-i", demo, "-t", "0.2", "-ac", "2", "-c:a", codec, name).Run()
+		file, _ := os.ReadFile(name)
+		got, warnings, err := read(t, bytes.NewReader(file))
+		if err != nil || warnings != nil || !matches(got, decodeWith("ffmpeg", "-i", name, "-f", "f32le", "-"), 1e-6) {
+			t.Errorf("%s: %v, %v", codec, warnings, err)
+		}
+	}
+	file, _ := os.ReadFile(demo)
+	want, _, _ := read(t, bytes.NewReader(file))
+	if got, _, err := read(t, bytes.NewReader(append([]byte("ID3\x04\x00\x00\x00\x00\x00\x02ab"), file...))); err != nil || !slices.Equal(got[0], want[0]) {
+		t.Errorf("behind a tag: %v", err)
+	}
+}

@@ -20,7 +20,8 @@ var foreign = []struct {
 	offset      int
 	magic, name string
 }{
-	{0, "OggS", "Ogg"}, {4, "ftyp", "MP4 or M4A"}, {8, "AIF", "AIFF"}, {0, ".snd", "Sun AU"},
+	{0, "OggS", "Ogg"}, {4, "ftyp", "MP4 or M4A"}, {4, "moov", "QuickTime"}, {4, "mdat", "QuickTime"}, {4, "wide", "QuickTime"}, {0, "\x00\x00\x01\xba", "MPEG"},
+	{0, ".snd", "Sun AU"},
 	{0, "caff", "CAF"}, {0, "riff", "Wave64"}, {0, "wvpk", "WavPack"}, {0, "MAC ", "Monkey's Audio"},
 	{0, "\x30\x26\xb2\x75", "WMA"}, {0, "\x1a\x45\xdf\xa3", "Matroska or WebM"}, {8, "AVI ", "AVI"},
 	{0, "Creative Voice", "VOC"}, {0, "#!AMR", "AMR"}, {0, "\xff\xf1", "AAC"}, {0, "\xff\xf9", "AAC"},
@@ -37,6 +38,8 @@ func sniff(head []byte) (opener, error) {
 		return nil, fmt.Errorf("the file is empty, %w", ErrNotAudio)
 	case has(8, "WAVE") && (has(0, "RIFF") || has(0, "RIFX") || has(0, "RF64") || has(0, "BW64")):
 		return openWAV, nil
+	case has(0, "FORM") && has(8, "AIF"):
+		return openAIFF, nil
 	case has(0, "fLaC"), has(0, "ID3"):
 		return openTagged, nil
 	}
@@ -54,7 +57,7 @@ func sniff(head []byte) (opener, error) {
 	return nil, ErrNotAudio
 }
 
-// openTagged opens FLAC or MP3, either of which may follow an ID3 tag.
+// openTagged opens what follows any ID3 tags.
 func openTagged(f io.ReaderAt, size int64) (*Recording, error) {
 	var head [10]byte
 	var start int64
@@ -67,10 +70,18 @@ func openTagged(f io.ReaderAt, size int64) (*Recording, error) {
 			break
 		}
 		start += 10 + int64(head[6]&127)<<21 + int64(head[7]&127)<<14 + int64(head[8]&127)<<7 + int64(head[9]&127)
+		if hasFooter := head[5]&0x10 != 0; hasFooter {
+			start += 10
+		}
 	}
 	body := io.NewSectionReader(f, start, max(size-start, 0))
-	if string(head[:4]) == "fLaC" {
+	switch string(head[:4]) {
+	case "fLaC":
 		return openFLAC(body)
+	case "RIFF", "RIFX", "RF64", "BW64":
+		return openWAV(body, body.Size())
+	case "FORM":
+		return openAIFF(body, body.Size())
 	}
 	return openMP3(body)
 }

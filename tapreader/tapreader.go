@@ -1,9 +1,9 @@
 // Package tapreader turns a TAP image into pulses.
 //
 // A TAP is a 20-byte header and then one value a pulse. A byte n from 1 to 255
-// is 8n clock cycles. In version 0 a zero is a pause of unstated length; from
+// is 8n clock cycles. In version 0 a zero is a pause, of 2500 cycles as VICE plays it; from
 // version 1 it is followed by a 24-bit count of cycles. In version 2 each value
-// is half a wave, the first starting at a rising edge.
+// is half a wave, and the first is low: values 0 and 1 make a pulse.
 package tapreader
 
 import (
@@ -111,6 +111,10 @@ func (img *Image) decode(data []byte) error {
 	unit := img.Machine.Unit()
 	pulses := make([]tape.Pulse, 0, len(data))
 	stride := 1 + img.Version/2 // half-waves are joined in twos, which keeps their phase
+	shortest := (tapfile.LongPause/tapfile.UnitCycles - 1) * unit
+	if img.Version == 0 {
+		shortest = tapfile.Version0Zero / tapfile.UnitCycles * unit
+	}
 	var paused tape.Seconds
 	empty := 0
 	for i := 0; i < len(data); i++ {
@@ -129,7 +133,7 @@ func (img *Image) decode(data []byte) error {
 		}
 		if cycles == 0 {
 			empty++
-			cycles = tapfile.Version0Zero
+			cycles = tapfile.LongPause
 		}
 		length := tape.Seconds(cycles) / tape.Seconds(img.Machine.Clock())
 		paused += length
@@ -137,7 +141,7 @@ func (img *Image) decode(data []byte) error {
 			return errTooLong
 		}
 		pulses = append(pulses, length.Pulse())
-		if n := len(pulses) - stride; n > 0 && allPauses(pulses[n-1:], unit) {
+		if n := len(pulses) - stride; n > 0 && allPauses(pulses[n-1:], shortest) {
 			pulses[n-1] += tape.Duration(pulses[n:]).Pulse()
 			pulses = pulses[:n]
 		}
@@ -152,10 +156,9 @@ func (img *Image) decode(data []byte) error {
 	return nil
 }
 
-// allPauses reports whether every pulse is too long for any loader to time.
-func allPauses(pulses []tape.Pulse, unit tape.Pulse) bool {
+func allPauses(pulses []tape.Pulse, shortest tape.Pulse) bool {
 	for _, p := range pulses {
-		if p < (tapfile.Version0Zero/tapfile.UnitCycles-1)*unit {
+		if p < shortest {
 			return false
 		}
 	}

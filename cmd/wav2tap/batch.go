@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
@@ -53,7 +54,35 @@ func (c *console) read(name string, s digitize.Settings, m *message) (*digitize.
 	if err != nil {
 		return nil, err
 	}
-	return c.digitize(in, s)
+	return c.digitize(in, s, m)
+}
+
+// readJoined is read for the parts of one recording.
+func (c *console) readJoined(names []string, s digitize.Settings, m *message) (r *digitize.Result, err error) {
+	if len(names) == 1 {
+		return c.read(names[0], s, m)
+	}
+	var parts []*digitize.Input
+	defer func() {
+		for i := 0; err != nil && i < len(parts); i++ {
+			parts[i].Close()
+		}
+	}()
+	for i, name := range names {
+		in, err := open(name, m)
+		if err != nil && i > 0 {
+			err = fmt.Errorf("it is to be joined with %s: %w", inputName(name), err)
+		}
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, in)
+	}
+	in, err := digitize.Join(parts)
+	if err != nil {
+		return nil, err
+	}
+	return c.digitize(in, s, m)
 }
 
 func open(name string, m *message) (*digitize.Input, error) {
@@ -69,13 +98,17 @@ func open(name string, m *message) (*digitize.Input, error) {
 	return in, nil
 }
 
-func (c *console) digitize(in *digitize.Input, s digitize.Settings) (*digitize.Result, error) {
+func (c *console) digitize(in *digitize.Input, s digitize.Settings, m *message) (*digitize.Result, error) {
 	s.Progress = c.progress(in.Name)
 	r, err := digitize.Run(context.Background(), in, s)
 	if err != nil {
 		in.Close()
+		return nil, err
 	}
-	return r, err
+	for _, w := range r.Warnings {
+		m.warnings = append(m.warnings, inputName(in.Name)+": "+w)
+	}
+	return r, nil
 }
 
 func statusOf(t *catalog.Tape) exitStatus {

@@ -39,7 +39,7 @@ func (a *app) check(inputs []string, o *options) error {
 		}
 		settings := o.Settings
 		settings.Raw = in.Image != nil
-		r, err := c.digitize(in, settings)
+		r, err := c.digitize(in, settings, m)
 		if err != nil {
 			return exitFailed, err
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"strings"
@@ -13,12 +14,13 @@ import (
 
 func (a *app) convertCommand() *cobra.Command {
 	var o options
+	var join bool
 	cmd := &cobra.Command{
 		Use:   "convert FILE... [OUTPUT.tap]",
 		Short: "Turn recordings into verified TAP images, or repair a TAP",
-		Long: `Turn recordings of Commodore cassettes (WAV, FLAC or MP3) into verified TAP
-images, rescuing what is worn. A TAP as input is cleaned and repaired. No flags
-are needed: every guess is printed, and each has a flag that overrides it.
+		Long: `Turn recordings of Commodore cassettes (WAV, AIFF, FLAC or MP3) into verified
+TAP images, rescuing what is worn. A TAP as input is cleaned and repaired. No
+flags are needed: every guess is printed, and each has a flag that overrides it.
 
 Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains.`,
 		Example: `  wav2tap side-a.wav                  write side-a.tap and list what is on it
@@ -27,10 +29,11 @@ Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains
   wav2tap dump.tap -o fixed.tap       repair a dump from a real Datasette
   wav2tap side-a.wav --report a.html  also write a page that shows the tape`,
 		Args: needFiles(1, "a recording to convert, as in: wav2tap side-a.wav"),
-		RunE: func(_ *cobra.Command, args []string) error { return a.convert(args, &o) },
+		RunE: func(_ *cobra.Command, args []string) error { return a.convert(args, &o, join) },
 	}
 	flags := cmd.Flags()
 	o.addOutput(flags, "the TAP `file`, a folder for several, or - for standard output")
+	flags.BoolVar(&join, "join", false, "the files are the parts of one recording, in order: make one TAP of them")
 	o.addJSON(flags)
 	o.addPictures(flags)
 	o.addWriting(flags, true)
@@ -38,24 +41,28 @@ Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains
 	return cmd
 }
 
-func (a *app) convert(inputs []string, o *options) error {
-	if len(inputs) == 2 && o.output == "" && (hasSuffix(inputs[1], ".tap") || inputs[1] == output.Stdout) {
-		if _, err := os.Stat(inputs[1]); err == nil && hasSuffix(inputs[0], ".tap") {
-			return usagef("is %s an input or the output? Name the output with -o", inputs[1])
+func (a *app) convert(inputs []string, o *options, join bool) error {
+	if last := inputs[len(inputs)-1]; (len(inputs) == 2 || join && len(inputs) > 2) && o.output == "" && (hasSuffix(last, ".tap") || last == output.Stdout) {
+		if _, err := os.Stat(last); err == nil && hasSuffix(inputs[0], ".tap") {
+			return usagef("is %s an input or the output? Name the output with -o", last)
 		}
-		inputs, o.output = inputs[:1], inputs[1]
+		inputs, o.output = inputs[:len(inputs)-1], last
 	}
 	if o.output == "" && len(inputs) == 1 && inputs[0] == digitize.Stdin {
 		o.output = output.Stdout
 	}
-	if err := o.validateEach(inputs); err != nil {
+	files := inputs
+	if join {
+		inputs = inputs[:1]
+	}
+	if err := cmp.Or(o.validateEach(inputs), o.validate(files)); err != nil {
 		return err
 	}
 	toFolder := len(inputs) > 1 && o.output != "" || isFolder(o.output)
 	if toFolder && !isFolder(o.output) && (hasSuffix(o.output, ".tap") || o.output == output.Stdout) {
-		return usagef("several inputs need a folder after -o; to join copies of one tape, use merge")
+		return usagef("several inputs need a folder after -o; for copies of one tape use merge, and for the parts of one recording --join")
 	}
-	guard, c := a.newGuard(inputs, o.force), o.console()
+	guard, c := a.newGuard(files, o.force), o.console()
 	if toFolder {
 		if err := makeFolder(o.output); err != nil {
 			return err
@@ -78,7 +85,11 @@ func (a *app) convert(inputs []string, o *options) error {
 		if refusals[i] != nil {
 			return exitFailed, refusals[i]
 		}
-		r, err := c.read(inputs[i], o.Settings, m)
+		parts := inputs[i : i+1]
+		if join {
+			parts = files
+		}
+		r, err := c.readJoined(parts, o.Settings, m)
 		if err != nil {
 			return exitFailed, err
 		}
@@ -140,6 +151,11 @@ func withSuffix(name, suffix string) string {
 		name = "stdin"
 	}
 	return strings.TrimSuffix(name, filepath.Ext(name)) + suffix
+}
+
+func exists(name string) bool {
+	_, err := os.Stat(name)
+	return err == nil
 }
 
 // isFolder reports whether a name is that of a folder, or is written like one.

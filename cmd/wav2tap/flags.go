@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 
 	"github.com/spf13/pflag"
@@ -18,6 +19,8 @@ type options struct {
 	output string
 	force  bool
 	json   bool
+
+	writesTAP bool // the output is one
 
 	report, plot, screenshot string
 }
@@ -73,6 +76,7 @@ func (o *options) addEmulation(flags *pflag.FlagSet) {
 
 // addWriting adds the flags that say what goes into a TAP.
 func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
+	o.writesTAP = true
 	if raw {
 		flags.BoolVar(&o.Raw, "raw", false, "write the pulses as measured: no speed correction, cleaning or repair")
 	}
@@ -109,7 +113,10 @@ func (o *options) validate(inputs []string) error {
 	if o.screenshot != "" {
 		o.Emulate = emulate.Always
 	}
-	return nil
+	if o.writesTAP {
+		return cmp.Or(checkEnding(o.output, "a TAP", ".tap"), o.checkEndings())
+	}
+	return o.checkEndings()
 }
 
 // usesStdout reports whether a file goes to standard output, so that words must not.

@@ -35,6 +35,7 @@ type tapeJSON struct {
 	Recognised float64       `json:"recognised"`
 	Warnings   []string      `json:"warnings,omitempty"`
 	LeftOut    [][2]float64  `json:"left_out,omitempty"`
+	Sounds     [][2]float64  `json:"speech_or_music,omitempty"`
 	Programs   []programJSON `json:"programs"`
 	Blocks     []blockJSON   `json:"blocks"`
 }
@@ -94,7 +95,7 @@ func hex32(v uint32) string { return fmt.Sprintf("%08x", v) }
 
 func resultJSON(r *digitize.Result, output string) tapeJSON {
 	j := describeTape(r.Tape, r.Input.Name, output)
-	j.Channel, j.Polarity, j.Warnings = r.Channel(), r.Polarity(), r.Input.Warnings
+	j.Channel, j.Polarity, j.Warnings = r.Channel(), r.Polarity(), r.AllWarnings()
 	return j
 }
 
@@ -102,7 +103,7 @@ func describeTape(t *catalog.Tape, input, output string) tapeJSON {
 	j := tapeJSON{
 		Input: input, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3),
 		Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
-		LeftOut: timeRanges(t.LeftOut), Programs: []programJSON{}, Blocks: []blockJSON{},
+		LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Programs: []programJSON{}, Blocks: []blockJSON{},
 	}
 	for _, p := range t.Programs {
 		entry := programJSON{

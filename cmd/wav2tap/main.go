@@ -56,15 +56,13 @@ type app struct {
 	started   bool                   // the command line has been accepted
 }
 
-func main() { os.Exit(int(run(os.Args[1:]))) }
-
 func run(args []string) exitStatus {
 	log.SetOutput(io.Discard) // the FLAC library logs remarks that are not for users
 	debug.SetGCPercent(50)    // the heap is a few large arrays of pulses, which cost little to scan
 	preferHugePages()
 	defer device.Shutdown()
 	a := &app{}
-	a.handleSignals()
+	defer a.handleSignals()()
 	root := a.rootCommand()
 	root.SetArgs(args)
 	cmd, err := root.ExecuteC()
@@ -103,6 +101,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.compareCommand(), a.mergeCommand(), a.recordCommand(), a.playCommand(), manCommand())
 	for _, cmd := range append(root.Commands(), root) {
 		cmd.Flags().SortFlags = false
+		expandWildcards(cmd)
 	}
 	return root
 }
@@ -114,8 +113,8 @@ func (a *app) newGuard(inputs []string, force bool) *output.Guard {
 	return g
 }
 
-// handleSignals makes sure that an interrupted command leaves no partial files.
-func (a *app) handleSignals() {
+// handleSignals makes sure that an interrupted command leaves no partial files, until the function that it returns is called.
+func (a *app) handleSignals() (stop func()) {
 	signal.Ignore(syscall.SIGPIPE) // a closed pipe becomes an error from a write
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -124,8 +123,8 @@ func (a *app) handleSignals() {
 	}
 	go func() {
 		for range signals {
-			if stop := a.interrupt.Swap(nil); stop != nil {
-				(*stop)()
+			if action := a.interrupt.Swap(nil); action != nil {
+				(*action)()
 				continue
 			}
 			if g := a.guard.Load(); g != nil {
@@ -134,6 +133,7 @@ func (a *app) handleSignals() {
 			os.Exit(int(exitInterrupted))
 		}
 	}()
+	return func() { signal.Stop(signals) }
 }
 
 // needFiles accepts n or more arguments.

@@ -35,8 +35,12 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("DATA", fixture.Root("testdata"))
+			files := map[string][]byte{"zero.seq": []byte("AB\x00CD"), "vic.prg": []byte("\x01\x12\x07\x12\x0a\x00\x80\x00\x00\x00")}
 			for name, pulses := range scriptTapes() {
-				if err := os.WriteFile(env.WorkDir+"/"+name, fixture.TAP(pulses), 0o666); err != nil {
+				files[name] = fixture.TAP(pulses)
+			}
+			for name, content := range files {
+				if err := os.WriteFile(env.WorkDir+"/"+name, content, 0o666); err != nil {
 					return err
 				}
 			}

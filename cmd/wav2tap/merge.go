@@ -89,7 +89,7 @@ func (s *shelf) oneTape() (best *merge.Group, warnings []string, refusals []fail
 	}
 	best, leftOut, another := merge.Choose(s.groups)
 	if another != nil {
-		err := fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them)", best.Copies[0].Name)
+		err := fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them). For the parts of one recording, use 'wav2tap convert --join'", best.Copies[0].Name)
 		return nil, nil, []failure{{another.Copies[0].Name, err}}
 	}
 	for _, c := range leftOut {

@@ -1,19 +1,26 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -28,30 +35,35 @@ type playOptions struct {
 	name   string
 	device string
 	list   bool
+	c128   bool
+
+	headerPause tape.Seconds
 }
 
 func (a *app) playCommand() *cobra.Command {
-	o := playOptions{rate: 44100}
+	o := playOptions{}
 	cmd := &cobra.Command{
-		Use:   "play FILE",
-		Short: "Turn a TAP, PRG or SEQ file into sound, for a real cassette",
-		Long: `Turn a TAP, PRG or SEQ file into a band-limited WAV with exact timing, or send
-the sound to a device. The wear flags imitate a worn deck, for tests and demos.`,
+		Use:   "play FILE...",
+		Short: "Turn TAPs or programs into sound for a real cassette, or into one TAP",
+		Long: `Turn TAP, PRG, SEQ, T64, P00 or D64 files into one tape: a band-limited WAV with
+exact timing, a TAP image, or sound from a device.
+The wear flags imitate a worn deck, for tests and demos.`,
 		Example: `  wav2tap play game.tap -o game.wav
   wav2tap play hello.prg --machine vic20
+  wav2tap play games.t64 more.d64 -o games.tap
   wav2tap play game.tap --device default
   wav2tap play game.tap --hiss 12 --wow 3 --treble-loss 4 -o worn.wav`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if o.list {
 				return listDevices(device.Output, o.console())
 			}
-			if len(args) == 2 && o.output == "" && hasSuffix(args[1], ".wav") {
-				args, o.output = args[:1], args[1]
+			if n := len(args) - 1; n > 0 && o.output == "" && (hasSuffix(args[n], ".wav") || hasSuffix(args[n], ".tap") && !exists(args[n])) {
+				args, o.output = args[:n], args[n]
 			}
-			if err := needOneFile("TAP, PRG or SEQ file")(cmd, args); err != nil {
+			if err := needFiles(1, "a TAP, or a file with programs")(cmd, args); err != nil {
 				return err
 			}
-			return a.play(args[0], &o)
+			return a.play(args, &o)
 		},
 	}
 	flags, w := cmd.Flags(), &o.wear
@@ -63,14 +75,19 @@ the sound to a device. The wear flags imitate a worn deck, for tests and demos.`
 		us, err := number[tape.Pulse](-1000, 1000)(text)
 		return us.Seconds(), err
 	}
-	o.addOutput(flags, "the WAV `file`, or - for standard output (default named after the input)")
+	machine := func(text string) (tape.Machine, error) {
+		o.c128 = strings.HasPrefix(strings.ToLower(text), "c128")
+		return tape.ParseMachine(text)
+	}
+	o.addOutput(flags, "the WAV or TAP `file`, or - for standard output (default named after the input)")
 	flags.StringVar(&o.device, "device", "", "play through this output: a `number`, part of its name, or default")
 	flags.BoolVar(&o.list, "list", false, "list the sound outputs")
 	o.addJSON(flags)
-	flag(flags, &o.rate, "rate", "Hz", whole(8000, 384000), "samples a second (default 44100)")
-	flag(flags, &o.Machine, "machine", "name", optional(tape.ParseMachine), "whose clock and ROM timing to use (default the TAP's, or c64-pal)")
+	flag(flags, &o.rate, "rate", "Hz", whole(8000, 384000), "samples a second (default 44100, or a device's own)")
+	flag(flags, &o.Machine, "machine", "name", optional(machine), "whose clock and ROM timing to use (default the TAP's, or c64-pal)")
 	flags.StringVar(&o.loader, "loader", "rom", "the `format` for a PRG; any but rom needs its loader in the machine")
 	flags.StringVar(&o.name, "name", "", "the `name` on the tape for a PRG or SEQ (default the file's)")
+	flag(flags, &o.headerPause, "header-pause", "seconds", number[tape.Seconds](0, 600), "add this much silence after each header, for an adapter that plays on while the machine shows FOUND")
 	flags.BoolVar(&w.Invert, "invert", false, "invert the polarity")
 	flags.BoolVar(&w.Stereo, "stereo", false, "write two channels")
 	flag(flags, &w.Level, "level", "dB", number[tone.Decibels](-80, 40), "louder or softer than the usual peaks at -3 dBFS; above 3 it clips")
@@ -98,68 +115,126 @@ type playJSON struct {
 	Seconds float64 `json:"seconds"`
 }
 
-func (a *app) play(input string, o *playOptions) error {
-	if o.device != "" && o.output != "" {
-		return usagef("give --device or -o, not both")
-	}
-	if hasSuffix(o.output, ".flac") || hasSuffix(o.output, ".mp3") {
-		return usagef("play writes only WAV; name the output .wav")
-	}
+func (a *app) play(inputs []string, o *playOptions) error {
+	input := inputs[0]
 	if input == digitize.Stdin && o.device == "" {
 		o.output = cmp.Or(o.output, output.Stdout)
 	}
 	if o.device == "" && (o.output == "" || isFolder(o.output)) {
 		o.output = filepath.Join(cmp.Or(o.output, filepath.Dir(input)), filepath.Base(withSuffix(input, ".wav")))
 	}
-	if err := o.validateEach([]string{input}); err != nil {
+	if err := cmp.Or(o.validatePlay(inputs), o.validate(inputs)); err != nil {
 		return err
 	}
-	if _, err := loader.ByID(o.loader, tape.Machine{}); err != nil {
-		return usageError{err}
-	}
-	guard, c := a.newGuard([]string{input}, o.force), o.console()
-	return c.batch([]string{input}, func(_ int, m *message) (exitStatus, error) {
-		t, err := o.load(input)
-		if err == nil {
-			err = o.claim(guard, o.output)
+	guard, c := a.newGuard(inputs, o.force), o.console()
+	var whole deck.Tape
+	var machine tape.Machine
+	for i, name := range inputs {
+		master, err := o.load(name)
+		if err == nil && i > 0 && master.Machine != machine && hasSuffix(o.output, ".tap") {
+			err = fmt.Errorf("it is for %v, and %s for %v; a TAP has one machine, so name it with --machine", master.Machine, input, machine)
 		}
 		if err != nil {
+			c.fail(name, err)
+			return c.finish(exitFailed)
+		}
+		c.say(&message{warnings: o.warningsOf(name, master)})
+		whole, machine = whole.Then(master.Tape), master.Machine
+	}
+	if o.headerPause > 0 {
+		whole = whole.WithHeaderPause(o.headerPause, machine)
+	}
+	return c.batch(inputs[:1], func(_ int, m *message) (exitStatus, error) {
+		if err := o.claim(guard, o.output); err != nil {
 			return exitFailed, err
 		}
-		sound := metered{deck.Play(t, tape.Hertz(o.rate), o.wear), c.progress(input)}
-		if o.device != "" {
-			err = device.Play(o.device, sound)
-		} else {
-			err = guard.Write(o.output, func(w io.Writer) error { return deck.WriteWAV(w, sound) })
+		if !hasSuffix(o.output, ".tap") {
+			return exitDone, o.sound(whole, guard, input, c.progress(input), m)
 		}
-		length := tape.Seconds(sound.Frames()) / tape.Seconds(o.rate)
+		length := tape.Duration(whole.Pulses)
 		m.object = jsonOf(playJSON{input, o.output, rounded(length, 3)})
-		m.printf("%s: %v of sound at %d Hz", inputName(input), length, o.rate)
-		if o.device == "" {
-			m.wrote(o.output)
-		}
-		return exitDone, err
+		m.printf("%s: %v of tape for %v", inputName(input), length, machine)
+		m.wrote(o.output)
+		return exitDone, guard.Write(o.output, func(w io.Writer) error { return whole.WriteTAP(w, machine) })
 	})
 }
 
-func (o *playOptions) load(name string) (deck.Tape, error) {
+func (o *playOptions) validatePlay(inputs []string) error {
+	switch _, err := loader.ByID(o.loader, tape.Machine{}); {
+	case err != nil:
+		return usageError{err}
+	case o.device != "" && o.output != "":
+		return usagef("give --device or -o, not both")
+	case o.name != "" && len(inputs) > 1:
+		return usagef("--name is for one program")
+	case hasSuffix(o.output, ".tap") && (o.wear != deck.Wear{} || o.rate != 0):
+		return usagef("a TAP has no rate, level, polarity or wear; name the output .wav")
+	}
+	return checkEnding(o.output, "a WAV", ".wav", ".tap")
+}
+
+// sound plays a tape to the device or the WAV file.
+func (o *playOptions) sound(t deck.Tape, guard *output.Guard, input string, progress func(string, float64), m *message) (err error) {
+	const usualRate = 44100
+	if o.device != "" && o.rate == 0 {
+		o.rate, err = device.RateOf(device.Output, o.device)
+	}
+	if err != nil {
+		return err
+	}
+	rate := tape.Hertz(cmp.Or(o.rate, usualRate))
+	sound := metered{deck.Play(t, rate, o.wear), progress}
+	length := tape.Seconds(sound.Frames()) / tape.Seconds(rate)
+	m.object = jsonOf(playJSON{input, o.output, rounded(length, 3)})
+	m.printf("%s: %v of sound at %.0f Hz", inputName(input), length, rate)
+	if o.device != "" {
+		return device.Play(o.device, sound)
+	}
+	m.wrote(o.output)
+	return guard.Write(o.output, func(w io.Writer) error { return deck.WriteWAV(w, sound) })
+}
+
+func (o *playOptions) load(name string) (*deck.Master, error) {
 	f := os.Stdin
 	if name != digitize.Stdin {
 		var err error
 		f, err = os.Open(name)
 		if err != nil {
-			return deck.Tape{}, errors.Unwrap(err)
+			return nil, errors.Unwrap(err)
 		}
 		defer f.Close()
 	}
-	t, err := deck.Load(f, deck.Mastering{
-		Machine: o.Machine, Loader: o.loader, SEQ: hasSuffix(name, ".seq"), Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))),
-		Program: name == digitize.Stdin || hasSuffix(name, ".prg") || hasSuffix(name, ".seq"),
+	isSEQ := hasSuffix(name, ".seq") || hasSuffix(name, ".s00")
+	master, err := deck.Load(f, deck.Mastering{
+		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
+		SEQ: isSEQ, Program: name == digitize.Stdin || hasSuffix(name, ".prg") || isSEQ,
 	})
 	if errors.Is(err, deck.ErrNoTape) {
 		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
 	}
-	return t, err
+	return master, err
+}
+
+// warningsOf returns what may keep a tape from loading as its owner expects.
+func (o *playOptions) warningsOf(name string, master *deck.Master) (warnings []string) {
+	warn := func(format string, args ...any) {
+		warnings = append(warnings, inputName(name)+": "+fmt.Sprintf(format, args...))
+	}
+	if master.Image != nil {
+		r, err := digitize.Run(context.Background(), digitize.ImageInput(name, master.Image), digitize.Settings{Raw: true, Emulate: emulate.Needed})
+		if err == nil && r.Verdict() == grade.Damaged {
+			warn("it is damaged, and may not load: %s. 'wav2tap check' shows where, and converting it repairs what can be", words.Tally(r.Tape))
+		}
+	}
+	for _, f := range master.Files {
+		if at := bytes.IndexByte(f.Data, 0); f.SEQ && at >= 0 {
+			warn("a zero byte ends a SEQ file on tape, so only the first %s of %s will be read back", words.Count(at, "byte"), petscii.Text(f.Name))
+		}
+		if other := words.OtherMachine(f.Load); other != "" && o.Machine == nil {
+			warn("%s %s", petscii.Text(f.Name), other)
+		}
+	}
+	return warnings
 }
 
 // A metered source shows how far it has been read.

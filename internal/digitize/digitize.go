@@ -24,6 +24,7 @@ type Result struct {
 	Input     *Input
 	Mix       dsp.Mix
 	Recording *rescue.Recording // the way back to the samples; nil for an image
+	Warnings  []string          // about what is on it. Those about the file are the input's
 }
 
 // Run digitizes an input. It is an error if nothing in it sounds like a tape.
@@ -42,15 +43,26 @@ func Run(ctx context.Context, in *Input, s Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.Recording != nil && !s.transferKnown {
+		if t := findTransfer(identified, setup); t != (transfer{}) {
+			return t.run(ctx, in, s, span)
+		}
+	}
 	rescued := rescue.Result{Stretches: identified}
+	var sounds []tape.Span
 	if r.Recording != nil && !s.Raw {
 		rescued, err = r.Recording.Rescue(ctx, identified, setup, s.meter("rescuing"))
 		if err != nil {
 			return nil, err
 		}
 		rescued.Stretches, setup = identify.Together(rescued.Stretches, setup)
+		rescued.Stretches, sounds, err = withoutSounds(r.Recording.Untouched(), rescued.Stretches, span)
+		if err != nil {
+			return nil, err
+		}
 	}
-	draft := emulate.Draft{Stretches: rescued.Stretches, Span: span, Options: s.restoring(in, setup), LeftOut: rescued.LeftOut}
+	draft := emulate.Draft{Stretches: rescued.Stretches, Span: span, Options: s.restoring(in, setup)}
+	draft.LeftOut, draft.Sounds = rescued.LeftOut, sounds
 	r.Tape, err = emulate.List(ctx, draft, s.Emulation())
 	if err != nil {
 		return nil, err
@@ -61,12 +73,15 @@ func Run(ctx context.Context, in *Input, s Settings) (*Result, error) {
 	return r, r.diagnose()
 }
 
-// diagnose names the likely cause of each block's damage, where there are samples to show it.
+// diagnose names the likely cause of each block's damage, where there are samples to show it, and notes a tape of another machine.
 func (r *Result) diagnose() error {
 	if r.Recording == nil {
 		return nil
 	}
-	causes, err := r.Recording.Causes(r.Tape)
+	if warning := notOurs(r.Tape, r.Input.Sound.Rate()); warning != "" {
+		r.Warnings = append(r.Warnings, warning)
+	}
+	causes, err := r.Recording.Causes(r.Tape, r.Input.Sound.Rate())
 	for i, cause := range causes {
 		r.Blocks[i].Cause = cause
 	}
@@ -156,3 +171,6 @@ func (r *Result) Channel() string {
 	}
 	return r.Mix.String()
 }
+
+// AllWarnings returns the warnings about the input as a file, and then the result's own.
+func (r *Result) AllWarnings() []string { return slices.Concat(r.Input.Warnings, r.Warnings) }

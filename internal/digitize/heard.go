@@ -14,6 +14,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -52,7 +53,7 @@ func soundsLikeTape(s *restore.Stretch) bool {
 		long := s.SpanOf(p.Range).Length() > longEnough
 		switch {
 		case p.Nature == identify.Known && (p.Status.Sound() || p.Block.Unmistakable()),
-			(p.Nature == identify.Known || p.Nature == identify.Foreign) && isData(s, p),
+			(p.Nature == identify.Known || p.Nature == identify.Foreign) && isData(s.Pulses, s.Confidence, p.Part),
 			leader && long && p.Status == grade.Bad:
 			return true
 		case p.Nature == identify.Filler && long:
@@ -65,7 +66,7 @@ func soundsLikeTape(s *restore.Stretch) bool {
 }
 
 // isData tells data from music. Somewhere, data has a few classes that change every few pulses, in no fixed pattern.
-func isData(s *restore.Stretch, p *restore.Part) bool {
+func isData(all []tape.Pulse, confidence []doubt.Confidence, p identify.Part) bool {
 	const (
 		window  = 256 // pulses
 		longest = 900 // µs, for the shortest class
@@ -76,13 +77,13 @@ func isData(s *restore.Stretch, p *restore.Part) bool {
 	}
 	for from := p.From; from < p.To && wanted > 0; from += window / 2 {
 		r := index.Range{From: max(p.From, min(from, p.To-window)), To: min(p.To, from+window)}
-		pulses, fitting := s.Pulses[r.From:r.To], 0
+		pulses, fitting := all[r.From:r.To], 0
 		classes := calib.Classes(pulses)
 		for _, c := range classes {
 			fitting += c.Count
 		}
 		if len(classes) >= 2 && classes[0].Width < longest && fitting*20 > 19*r.Len() && isIrregular(pulses) &&
-			doubt.Errors(s.Confidence[r.From:r.To])*60 < float64(r.Len()) {
+			doubt.Errors(confidence[r.From:r.To])*60 < float64(r.Len()) {
 			wanted--
 		}
 	}
@@ -143,10 +144,16 @@ func (r *Result) describeSound(span tape.Span) (string, error) {
 	switch {
 	case level < silent:
 		return "heard only silence; check the cable, the volume and which input was recorded", nil
-	case steady:
+	case r.Input.Sound.Rate() < rescue.LowestRate && len(r.Sounds) == 0 && tonal > 0:
+		return lowRate(r.Input.Sound.Rate()), nil
+	case steady && len(r.Sounds) == 0:
 		return "heard only a steady tone, perhaps a leader; record more of the tape", nil
-	case tonal > excerpts/4:
+	case tonal > excerpts/4 || len(r.Sounds) > 0:
 		return "heard what sounds like music, speech or hum; if this is a computer tape, clean and align the head and record it again", nil
 	}
 	return fmt.Sprintf("heard only hiss or noise, at %.0f dBFS; check that the tape was playing, and is not blank", level), nil
+}
+
+func lowRate(rate tape.Hertz) string {
+	return fmt.Sprintf("the sample rate, %.0f Hz, is too low for this format; record it again at 44100 Hz", rate)
 }

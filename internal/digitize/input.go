@@ -63,7 +63,12 @@ func readImage(name string, r io.Reader) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Input{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}, nil
+	return ImageInput(name, img), nil
+}
+
+// ImageInput returns the input for an image that has been read.
+func ImageInput(name string, img *tapreader.Image) *Input {
+	return &Input{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}
 }
 
 // soundInput returns the input for a recording, or nil if there is none.

@@ -8,11 +8,15 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/wav2tap/wav2tap/audio"
+	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 )
 
 // Stdin is the name that stands for standard input.
@@ -36,6 +40,14 @@ func Open(name string) (*Input, error) {
 		err = errors.New("this is a folder; name the files in it")
 	case info.Mode().IsRegular():
 		in, err = Read(context.Background(), name, f, info.Size())
+		if errors.Is(err, audio.ErrNotAudio) && holdsPrograms(name, f) {
+			err = fmt.Errorf("this holds programs, and is no recording or TAP image; to make a tape of it: wav2tap play %s -o NAME.tap", Quote(name))
+		}
+		if kind, isForeign := errors.AsType[wavfile.Unsupported](err); isForeign {
+			if decoded, failure := throughFFmpeg(name, string(kind)); decoded != nil || failure != nil {
+				in, err = decoded, failure
+			}
+		}
 	default:
 		in, err = readStream(name, f)
 	}
@@ -45,6 +57,14 @@ func Open(name string) (*Input, error) {
 	}
 	in.files = append(in.files, f)
 	return in, nil
+}
+
+// holdsPrograms reports whether a file is one that play takes: a container by its content, or a program by its name.
+func holdsPrograms(name string, f io.ReaderAt) bool {
+	const largest = 1 << 20
+	content, _ := io.ReadAll(io.NewSectionReader(f, 0, largest)) // what cannot be read is none
+	_, is, _ := container.Read(content)
+	return is || len(content) > 0 && slices.Contains([]string{".prg", ".seq"}, strings.ToLower(filepath.Ext(name)))
 }
 
 func readStream(name string, r io.Reader) (*Input, error) {
@@ -71,7 +91,7 @@ func explain(name string, err error) error {
 	case errors.Is(err, audio.ErrNotAudio):
 		return fmt.Errorf("%w or a TAP image; if it is audio, convert it first: %s", err, ffmpegLine(name))
 	case errors.Is(err, errors.ErrUnsupported):
-		return fmt.Errorf("%w; convert it first: %s", err, ffmpegLine(name))
+		return fmt.Errorf("%w; install ffmpeg, or convert it first: %s", err, ffmpegLine(name))
 	}
 	return err
 }

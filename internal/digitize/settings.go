@@ -48,6 +48,8 @@ type Settings struct {
 
 	// Progress, if set, is told what share of a stage is done. It is called from several goroutines.
 	Progress func(stage string, share float64)
+
+	transferKnown bool // the tape's direction and rough speed have been found
 }
 
 func (s Settings) setup(in *Input, span tape.Span) identify.Setup {

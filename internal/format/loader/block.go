@@ -165,6 +165,8 @@ type File struct {
 	Load Address
 	Data []byte
 	SEQ  bool // a data file; only the ROM format has them
+
+	Relocatable bool // the ROM is to load it wherever BASIC starts
 }
 
 func (f File) end() int { return int(f.Load) + len(f.Data) }

@@ -158,9 +158,10 @@ const (
 
 // A writer turns bytes into pulses.
 type writer struct {
-	format *Format
-	unit   tape.Pulse
-	pulses []tape.Pulse
+	format   *Format
+	unit     tape.Pulse
+	platform tape.Platform
+	pulses   []tape.Pulse
 
 	heldOne, stateB bool // Supertape's
 }
@@ -178,7 +179,7 @@ func (f *Format) Encode(file File, m tape.Machine) ([]tape.Pulse, error) {
 	if p, ok := f.layout.(pages); ok && file.Load>>8 <= Address(p.stop) || f.ID == visiloadRow.ID && file.Load>>8 <= visiPage {
 		return nil, errors.New("this loader cannot load so low in memory")
 	}
-	w := &writer{format: f, unit: m.Unit()}
+	w := &writer{format: f, unit: m.Unit(), platform: m.Platform}
 	f.layout.write(w, file)
 	w.trailer()
 	return append(w.pulses, filePause), nil

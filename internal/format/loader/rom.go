@@ -27,7 +27,7 @@ const (
 
 	// Short pulses before a header, before data, and between and after the copies.
 	romHeaderLeader = 0x6A00
-	romDataLeader   = 0x1500
+	ROMDataLeader   = 0x1500
 	romGap          = 0x4F
 )
 
@@ -131,19 +131,28 @@ func romHeader(t ROMType, f File) []byte {
 	return pad(slices.Concat([]byte{byte(t)}, word(int(f.Load)), word(f.end()), pad(f.Name, nameSize)), ROMHeaderSize)
 }
 
+// StartsBASIC reports whether a machine's BASIC programs start at an address.
+func StartsBASIC(load Address, p tape.Platform, c128 bool) bool {
+	starts := map[tape.Platform][]Address{tape.C64: {0x0801}, tape.VIC20: {0x1001, 0x1201, 0x0401}, tape.C16: {0x1001, 0x4001}, tape.PET: {0x0401}}[p]
+	if c128 {
+		starts = []Address{0x1C01, 0x4001}
+	}
+	return slices.Contains(starts, load)
+}
+
 func (rom) write(w *writer, f File) {
 	if !f.SEQ {
 		t := romProgram
-		if slices.Contains([]Address{0x0401, 0x0801, 0x1001, 0x1201, 0x1C01}, f.Load) { // where BASIC starts
+		if f.Relocatable || w.platform == tape.PET { // a PET knows no other type, and never relocates
 			t = Relocatable
 		}
 		w.romRecord(romHeaderLeader, romHeader(t, f))
-		w.romRecord(romDataLeader, f.Data)
+		w.romRecord(ROMDataLeader, f.Data)
 		return
 	}
 	w.romRecord(romHeaderLeader, romHeader(SEQHeader, File{Name: f.Name, Load: 0x033C, Data: make([]byte, ROMHeaderSize)}))
 	for piece := range slices.Chunk(append(slices.Clone(f.Data), 0), ROMHeaderSize-1) { // a 0 ends the file
-		w.romRecord(romDataLeader, pad(append([]byte{byte(SEQData)}, piece...), ROMHeaderSize))
+		w.romRecord(ROMDataLeader, pad(append([]byte{byte(SEQData)}, piece...), ROMHeaderSize))
 	}
 }
 
@@ -188,9 +197,27 @@ func StartsHeader(payload []byte) bool {
 	return len(payload) > 0 && slices.Contains([]ROMType{Relocatable, romProgram, SEQHeader, EndOfTape}, ROMType(payload[0]))
 }
 
+// TakesControl reports whether a ROM header is that of a program that loads over the machine's vectors or stack, and so starts itself.
+func TakesControl(header *Block) bool {
+	screen := Address(0x0400)
+	if header.Format == C16ROM {
+		screen = 0x0800
+	}
+	return (header.ROM.Type == Relocatable || header.ROM.Type == romProgram) && header.Load < screen
+}
+
 // Boots reports whether a ROM header is that of a program that starts itself or
 // brings its own code. Only such a program can load blocks that have no header.
 func Boots(header *Block) bool {
-	const screen = 0x0400 // below it lie the vectors that start a program
-	return header.ROM.Type != 0 && (header.Load < screen || len(unpad(header.Payload[5+nameSize:])) > 0)
+	const shortest = 8 // bytes of code
+	if header.ROM.Type != Relocatable && header.ROM.Type != romProgram {
+		return false
+	}
+	spare, other := unpad(header.Payload[5+nameSize:]), 0
+	for _, b := range spare {
+		if isText := b >= ' ' && b <= 'z' || b >= 0xC1 && b <= 0xDA; !isText { // a long name runs on into these bytes
+			other++
+		}
+	}
+	return TakesControl(header) || len(spare) >= shortest && 4*other > len(spare)
 }

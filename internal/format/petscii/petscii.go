@@ -47,6 +47,37 @@ func Text(b []byte) string {
 	return s.String()
 }
 
+// A Set is one of the two character sets that a screen can show.
+type Set uint8
+
+// The sets.
+const (
+	Graphics Set = iota // capitals, and graphics with Shift
+	Letters             // small letters, and capitals with Shift
+)
+
+// graphics are the codes from $A0 to $DF. Those from $60 repeat the second half, and those from $E0 the first.
+var graphics = []rune(" ▌▄▔▁▏▒▕🮏◤🮇├▗└┐▂┌┴┬┤▎▍🮈🮂🮃▃🭿▖▝┘▘▚" + "─♠🭲🭸🭷🭶🭺🭱🭴╮╰╯🭼╲╱🭽🭾●🭻♥🭰╭╳○♣🭵♦┼🮌│π◥")
+
+// Text returns a code as the set shows it, or a control code in braces.
+func (s Set) Text(code byte) string {
+	switch {
+	case code >= 0x60 && code < 0x80:
+		code += 0x60
+	case code >= 0xE0 && code < 0xFF:
+		code -= 0x40
+	}
+	switch letter := code & 0x7F; {
+	case s == Letters && letter >= 'A' && letter <= 'Z' && code == letter:
+		return string(unicode.ToLower(rune(letter)))
+	case s == Letters && letter >= 'A' && letter <= 'Z':
+		return string(rune(letter))
+	case code >= 0xA0 && code < 0xE0:
+		return string(graphics[code-0xA0])
+	}
+	return Text([]byte{code})
+}
+
 // Name returns text as a file name for the tape: in capitals, with ? for what PETSCII lacks.
 func Name(text string) []byte {
 	var b []byte

@@ -16,7 +16,8 @@ const (
 const (
 	UnitCycles   = 8
 	MaxCycles    = 1<<24 - 1 // the most that one long value holds
-	Version0Zero = 20000     // a zero in version 0 has no stated length; TAPClean takes this
+	LongPause    = 20000     // too long for any loader to time; a pause of length 0 is read as this
+	Version0Zero = 2500      // a zero in version 0 has no stated length; VICE plays this
 )
 
 // Signature returns the twelve bytes that start an image for the platform.

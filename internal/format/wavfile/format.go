@@ -18,10 +18,10 @@ import (
 type Coding uint16
 
 const (
-	Integer  Coding = 1
-	floating Coding = 3
-	aLaw     Coding = 6
-	muLaw    Coding = 7
+	Integer Coding = 1
+	Float   Coding = 3
+	aLaw    Coding = 6
+	muLaw   Coding = 7
 )
 
 // A Format describes interleaved, uncompressed samples.
@@ -31,6 +31,7 @@ type Format struct {
 	Coding    Coding
 	Width     int // bytes in a sample
 	BigEndian bool
+	Signed    bool // even where a sample is one byte
 }
 
 // PCM16 returns the format that we record and write.
@@ -67,7 +68,7 @@ func (f Format) CheckLimits() error {
 
 func (f Format) String() string {
 	switch f.Coding {
-	case floating:
+	case Float:
 		return fmt.Sprintf("%d-bit float", 8*f.Width)
 	case aLaw:
 		return "A-law"
@@ -116,11 +117,11 @@ func (f Format) sampleDecoder() func(b []byte) float32 {
 		return func(b []byte) float32 { return expandALaw(b[0]) }
 	case f.Coding == muLaw:
 		return func(b []byte) float32 { return expandMuLaw(b[0]) }
-	case f.Coding == floating && f.Width == 4:
+	case f.Coding == Float && f.Width == 4:
 		return func(b []byte) float32 { return finite(float64(math.Float32frombits(uint32(top(b) >> 32)))) }
-	case f.Coding == floating:
+	case f.Coding == Float:
 		return func(b []byte) float32 { return finite(math.Float64frombits(top(b))) }
-	case f.Width == 1:
+	case f.Width == 1 && !f.Signed:
 		return func(b []byte) float32 { return float32(int(b[0])-128) / 128 }
 	}
 	return func(b []byte) float32 { return float32(int64(top(b))) / (1 << 63) }

@@ -132,7 +132,7 @@ func parseFormat(b []byte, order binary.ByteOrder) (Format, error) {
 	f.Width = (bits + 7) / 8
 	switch {
 	case f.Coding == Integer && (f.Width >= 1 && f.Width <= 4 || bits == 64):
-	case f.Coding == floating && (bits == 32 || bits == 64):
+	case f.Coding == Float && (bits == 32 || bits == 64):
 	case (f.Coding == aLaw || f.Coding == muLaw) && bits == 8:
 	case f.Coding == Integer:
 		return f, Unsupported(fmt.Sprintf("%d-bit PCM", bits))

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
-	"github.com/wav2tap/wav2tap/internal/show/report/basic"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"

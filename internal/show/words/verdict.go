@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -70,8 +72,14 @@ func Hints(t *catalog.Tape) []string {
 	if i := slices.IndexFunc(t.Programs, func(p *catalog.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format.IsTurboTape() {
 		hints = append(hints, "The Turbo Tape files have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first.")
 	}
-	if t.Machine.Platform == tape.C64 && !t.Image && slices.ContainsFunc(t.Programs, forVIC) {
-		hints = append(hints, "The timing and addresses are a VIC-20's. For its emulators, add --machine vic20.")
+	if i := slices.IndexFunc(t.Programs, isAnothersBASIC); i >= 0 && t.Machine.Platform == tape.C64 && !t.Stated && !t.Image {
+		hints = append(hints, sentence(Title(t.Programs[i])+" "+OtherMachine(t.Programs[i].Load)))
+	}
+	if t.Raw && t.Version == 2 && t.Image && slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool { return s.Polarity == edge.Inverted }) {
+		hints = append(hints, "Its values are half a wave out of step, so VICE's list of files will not show it. Converting it to a new TAP corrects that.")
+	}
+	if len(t.Sounds) > 0 {
+		hints = append(hints, "Speech or music at "+some(t.Sounds, seconds)+" is left out.")
 	}
 	if isC16 := t.Machine.Platform == tape.C16; t.Version == 2 && !isC16 || t.Version == 0 && isC16 {
 		hints = append(hints, fmt.Sprintf("VICE does not play a TAP of version %d on this machine; --tap-version 1 gives one that it does.", t.Version))
@@ -85,6 +93,21 @@ func Hints(t *catalog.Tape) []string {
 	return hints
 }
 
-func forVIC(p *catalog.Program) bool {
-	return p.Format == loader.OldROM && (p.Load == 0x1001 || p.Load == 0x1201)
+// isAnothersBASIC reports whether a program in the ROM's format loads where BASIC starts on some other machine than a C64.
+func isAnothersBASIC(p *catalog.Program) bool {
+	return p.Type == catalog.PRG && p.Format.IsROM() && p.Placed && OtherMachine(p.Load) != ""
+}
+
+// OtherMachine says whose BASIC starts at an address, if not a C64's, and what to do about it. Otherwise it returns "".
+func OtherMachine(load loader.Address) string {
+	machines := map[loader.Address]string{
+		0x0401: "a PET, or a VIC-20 with 3K more; for those, add --machine pet or --machine vic20",
+		0x1001: "a VIC-20 or a C16; for those, add --machine vic20 or --machine c16",
+		0x1201: "a VIC-20 with more memory; for that, add --machine vic20",
+		0x1C01: "a C128; for that, add --machine c128",
+	}
+	if machines[load] == "" {
+		return ""
+	}
+	return fmt.Sprintf("loads at $%04X, where BASIC starts on %s", load, machines[load])
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/rom"
 	"github.com/wav2tap/wav2tap/tape"
@@ -57,6 +58,11 @@ func (c *cataloguer) add(copies []*Block) {
 		c.open.Format = b.Format
 		if b.Status.Sound() && len(b.Payload) != c.awaiting.Size {
 			c.open.Note = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
+		}
+		if isROM && b.Status.Sound() && rom.FallsShort(b.found, c.awaiting.found) {
+			for _, copy := range copies {
+				copy.Status, copy.Note = grade.Bad, c.open.Note+", so loading ends in ?LOAD ERROR"
+			}
 		}
 		if b.Status.Sound() && !c.awaiting.Status.Sound() && b.found.FitsOtherSizes() {
 			b.Status, b.Note = grade.Unsure, "its header is in doubt, and its checksum does not prove its size"
@@ -141,7 +147,17 @@ func (c *cataloguer) addLoneData(copies []*Block, b *Block) {
 	case b.Format.IsROM() && c.boot != nil:
 		p.Name, p.Note = c.boot.Name, "it has no header of its own, so its address is not known"
 	case b.Format.IsROM() || b.found.Orphan:
-		p.addMissing(loader.Header, copies[0].leadIn, "the header is missing, and with it the name and address")
+		note := "the header is missing, and with it the name"
+		if load, ok := basic.Start(b.Payload); ok && t == PRG && b.Status.Sound() {
+			p.Load, p.Placed = loader.Address(load), true
+			note += "; BASIC's line links give the address"
+		} else {
+			note += " and address"
+		}
+		if b.Status.Sound() {
+			note += ". The data's checksum holds"
+		}
+		p.addMissing(loader.Header, copies[0].leadIn, note)
 	}
 	p.addData(copies, b, skip)
 }

@@ -38,6 +38,11 @@ func readBack(t *restore.Tape) [][]*Block {
 		for _, p := range t.Copies[i] {
 			blocks[i] = append(blocks[i], describe(t, p, loaded[p.Stretch]))
 		}
+		for _, b := range blocks[i] {
+			if t.Raw && t.Copies[i][0].Unled { // the ROM does not start with a second copy
+				b.Status, b.Repairable, b.Note = grade.Bad, true, "the leader is too short, so the machine will not find it and it will not load"
+			}
+		}
 	})
 	return blocks
 }

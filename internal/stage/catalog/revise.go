@@ -86,7 +86,7 @@ func (t *Tape) Revised(added, dropped []*Block, runs map[*Program]*Run) *Tape {
 		}
 	}
 	slices.SortStableFunc(programs, func(a, b *Program) int { return cmp.Compare(a.Start, b.Start) })
-	return listed(t.Tape, t.LeftOut, programs)
+	return listed(t.Tape, t.Omissions, programs)
 }
 
 // sameFile is the longest time between two blocks of one file.

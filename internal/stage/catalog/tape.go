@@ -16,16 +16,22 @@ type Tape struct {
 	*restore.Tape
 	Blocks   []*Block
 	Programs []*Program
-	LeftOut  []tape.Span // faint signals that were taken for the other side of the tape
+	Omissions
+}
+
+// Omissions say when something plays in the input that is not in the TAP.
+type Omissions struct {
+	LeftOut []tape.Span // faint signals that were taken for the other side of the tape
+	Sounds  []tape.Span // speech and music
 }
 
 // New lists a tape.
-func New(restored *restore.Tape, leftOut []tape.Span) *Tape {
-	return listed(restored, leftOut, gather(readBack(restored)))
+func New(restored *restore.Tape, omitted Omissions) *Tape {
+	return listed(restored, omitted, gather(readBack(restored)))
 }
 
-func listed(restored *restore.Tape, leftOut []tape.Span, programs []*Program) *Tape {
-	t := &Tape{Tape: restored, LeftOut: leftOut, Programs: programs}
+func listed(restored *restore.Tape, omitted Omissions, programs []*Program) *Tape {
+	t := &Tape{Tape: restored, Omissions: omitted, Programs: programs}
 	for _, p := range t.Programs {
 		t.Blocks = append(t.Blocks, p.Blocks...)
 	}

@@ -38,11 +38,11 @@ type Draft struct {
 	Stretches []*identify.Stretch
 	Span      tape.Span
 	restore.Options
-	LeftOut []tape.Span
+	catalog.Omissions
 }
 
 func (d Draft) list() *catalog.Tape {
-	return catalog.New(restore.New(d.Stretches, d.Span, d.Options), d.LeftOut)
+	return catalog.New(restore.New(d.Stretches, d.Span, d.Options), d.Omissions)
 }
 
 // List restores and lists a tape, with what its own loaders show of it.

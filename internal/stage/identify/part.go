@@ -20,6 +20,7 @@ const (
 	Filler                   // a tone, pilot or trailer, which holds no data
 	Unreadable               // signal whose pulses fall into no classes
 	Noise                    // a few stray pulses
+	Unwanted                 // speech, music, or what is left of a block that is written anew. It is not written
 )
 
 // A Part is a range of a stretch that is one thing.
@@ -28,7 +29,7 @@ type Part struct {
 	Nature  Nature
 	Block   *loader.Block // if it is Known
 	Classes []calib.Class // of the even pulses
-	Status  grade.Status  // "" for Filler and Noise
+	Status  grade.Status  // "" for Filler, Noise and Unwanted
 	Risk    float64       // that its checksum passed by chance
 	Note    string        // why a part in no known format is unsure, if not for its pulses
 

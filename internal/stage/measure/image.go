@@ -31,7 +31,7 @@ func halfWaveBursts(halves []tape.Pulse) []edge.Burst {
 		if n < 0 {
 			n = len(halves) - from
 		}
-		b := edge.Burst{Rising: from%2 == 0, Halves: halves[from : from+n]}
+		b := edge.Burst{Rising: from%2 == 1, Halves: halves[from : from+n]}
 		b.Start, b.End = at, at+tape.Duration(b.Halves)
 		if n > 0 {
 			bursts = append(bursts, b)

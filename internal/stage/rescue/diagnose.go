@@ -3,6 +3,7 @@ package rescue
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -20,22 +21,41 @@ import (
 
 // The causes of damage that the samples can show.
 var (
-	stopped  = catalog.Cause{Name: "the recording starts or stops within it", Advice: "Record again, with more of the tape on each side."}
-	clipping = catalog.Cause{Name: "clipping", Advice: "Record again at a lower level."}
-	dropout  = catalog.Cause{Name: "dropout", Advice: "Clean the head, record again, and merge the recordings."}
-	clicks   = catalog.Cause{Name: "clicks", Advice: "Check the cable, record again, and merge the recordings."}
-	unsteady = catalog.Cause{Name: "unsteady speed", Advice: "Wind the tape through and back, clean the capstan or try another deck; record again, and merge."}
-	treble   = catalog.Cause{Name: "treble loss", Advice: "Clean the head and adjust its azimuth (wav2tap record --align); record again, and merge."}
-	hiss     = catalog.Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}
-	mastered = catalog.Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
+	stopped     = catalog.Cause{Name: "the recording starts or stops within it", Advice: "Record again, with more of the tape on each side."}
+	clipping    = catalog.Cause{Name: "clipping", Advice: "Record again at a lower level."}
+	dropout     = catalog.Cause{Name: "dropout", Advice: "Clean the head, record again, and merge the recordings."}
+	clicks      = catalog.Cause{Name: "clicks", Advice: "Check the cable, record again, and merge the recordings."}
+	unsteady    = catalog.Cause{Name: "unsteady speed", Advice: "Wind the tape through and back, clean the capstan or try another deck; record again, and merge."}
+	treble      = catalog.Cause{Name: "treble loss", Advice: "Clean the head and adjust its azimuth (wav2tap record --align); record again, and merge."}
+	lostSamples = catalog.Cause{Name: "the recorder lost samples", Advice: "Close other programs or try another USB port, record again, and merge the recordings."}
+	lowRate     = catalog.Cause{Name: "the sample rate is too low for this format", Advice: "Record again at 44100 Hz."}
+	hiss        = catalog.Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}
+	mastered    = catalog.Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
 )
 
-// Causes returns the likely cause of the damage in each block of a tape. It is empty where the block is sound, or the samples show none.
-func (rec *Recording) Causes(t *catalog.Tape) ([]catalog.Cause, error) {
+// LowestRate is the least sample rate that holds the pulses of common turbos.
+const LowestRate tape.Hertz = 11025
+
+// Causes returns the likely cause of the damage in each block of a tape that was recorded at a rate. It is empty where the block is sound, or the samples show none.
+func (rec *Recording) Causes(t *catalog.Tape, rate tape.Hertz) ([]catalog.Cause, error) {
 	causes := make([]catalog.Cause, len(t.Blocks))
+	allJumps := sync.OnceValue(func() (times []tape.Seconds) {
+		for _, s := range t.Stretches {
+			times = append(times, jumps(s)...)
+		}
+		return times
+	})
 	return causes, par.Try(len(causes), func(i int) (err error) {
-		if b := t.Blocks[i]; !b.Status.Sound() && !b.Missing {
+		b := t.Blocks[i]
+		switch {
+		case b.Status.Sound() || b.Missing:
+		case rate < LowestRate && (b.Format == nil || !b.Format.IsROM()):
+			causes[i] = lowRate
+		default:
 			causes[i], err = rec.cause(b, t.StretchOf(b))
+			if causes[i] != stopped && causes[i] != dropout && jumpsNear(b.Span, allJumps()) {
+				causes[i] = lostSamples
+			}
 		}
 		return err
 	})

@@ -1,48 +1,104 @@
 package restore
 
 import (
+	"slices"
+
 	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/internal/stage/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/rom"
 )
 
+func (p *Part) isROM() bool { return p.Nature == identify.Known && p.Block.ROM != nil }
+
 // pairCopies puts the copies of each block together, and lets them mend each other.
 func (t *Tape) pairCopies(identified []*identify.Stretch) {
 	var mender rom.Mender
-	var open rom.Copies // of the last ROM block, while more may come
-	var at int          // where its parts are in t.Copies: unreadable ones may lie between two copies
-	mend := func() {
-		if open == nil {
-			return
-		}
-		for i, c := range mender.Mend(open) {
-			p := t.Copies[at][i]
-			p.Block, p.Status, p.Repair = c.Block, c.Status, c.Repair
-		}
-		open = nil
-	}
-	for _, p := range t.parts() {
-		switch {
-		case p.Status == "":
+	parts := slices.DeleteFunc(t.parts(), func(p *Part) bool { return p.Status == "" })
+	for len(parts) > 0 {
+		if !parts[0].isROM() {
+			t.Copies, parts = append(t.Copies, parts[:1:1]), parts[1:]
 			continue
-		case p.Nature == identify.Known && p.Block.ROM != nil:
-			c := t.copyOf(p, identified[p.Stretch])
-			if open != nil && open.Take(c) {
-				open, t.Copies[at] = append(open, c), append(t.Copies[at], p)
-				continue
-			}
-			mend()
-			open, at = rom.Copies{c}, len(t.Copies)
-		case p.Status != grade.Bad || p.Nature == identify.Known:
-			mend()
 		}
-		t.Copies = append(t.Copies, []*Part{p})
+		copies, n := t.copiesAt(parts, identified)
+		var own, between []*Part
+		for _, p := range parts[:n] {
+			if p.isROM() {
+				own = append(own, p)
+			} else {
+				between = append(between, p)
+			}
+		}
+		for i, c := range mender.Mend(copies) {
+			own[i].Block, own[i].Status, own[i].Repair = c.Block, c.Status, c.Repair
+		}
+		if isMadeWhole(own) && !t.Raw {
+			own, between = dropDebris(own), dropDebris(between)
+		}
+		t.Copies, parts = append(t.Copies, own), parts[n:]
+		for _, p := range between {
+			t.Copies = append(t.Copies, []*Part{p})
+		}
 	}
-	mend()
 }
 
-func (t *Tape) copyOf(p *Part, s *identify.Stretch) rom.Copy {
+// copiesAt returns the copies and fragments of the ROM block that some parts start with, and how many of the parts they span.
+// Damage may lie between them, and a pause of any length: the deck may have stalled.
+func (t *Tape) copiesAt(parts []*Part, identified []*identify.Stretch) (copies rom.Copies, n int) {
+	copies = rom.Copies{t.copyOf(parts[0], identified)}
+	resumed := resumption(parts)
+	for i := 1; i < len(parts); i++ {
+		p := parts[i]
+		if !p.isROM() {
+			if p.Nature == identify.Known || p.Status.Sound() && i > resumed {
+				break
+			}
+			continue
+		}
+		c := t.copyOf(p, identified)
+		if i > resumed && !copies.Take(c) {
+			break
+		}
+		copies, n = append(copies, c), i
+	}
+	return copies, n + 1
+}
+
+// resumption returns the index of the second copy of a first that breaks off, if only fragments lie between them; otherwise 0.
+func resumption(parts []*Part) int {
+	first := parts[0].Block
+	i := 1 + slices.IndexFunc(parts[1:], func(p *Part) bool { return p.Nature == identify.Known && (!p.isROM() || p.Block.ROM.Copy != 0) })
+	if i > 0 && first.ROM.Copy == 1 && first.ROM.Open && parts[i].isROM() && parts[i].Block.ROM.Copy == 2 && loader.Alike(first, parts[i].Block) {
+		return i
+	}
+	return 0
+}
+
+// isMadeWhole reports whether both copies of a block are sound, or will be written so.
+func isMadeWhole(copies []*Part) bool {
+	whole := 0
+	for _, p := range copies {
+		if p.Status.Sound() || p.Repair.Holds() && p.Repair.Status.Sound() {
+			whole++
+		}
+	}
+	return whole >= 2
+}
+
+// dropDebris returns the parts that are sound or mended. The others are what is left of copies that are written anew.
+func dropDebris(parts []*Part) []*Part {
+	return slices.DeleteFunc(parts, func(p *Part) bool {
+		if p.Status.Sound() || p.Repair.Holds() || p.Status == grade.Unsure && p.isROM() {
+			return false
+		}
+		p.Part, p.Repair = identify.Part{Range: p.Range, Nature: identify.Unwanted}, nil
+		return true
+	})
+}
+
+func (t *Tape) copyOf(p *Part, identified []*identify.Stretch) rom.Copy {
+	s := identified[p.Stretch]
 	return rom.Copy{
 		Block: p.Block, Span: s.SpanOf(p.Block.Range), Status: p.Status, Even: s.Even, Confidence: s.Confidence,
 		StartsInput: p.Stretch == 0, EndsInput: p.Stretch == len(t.Stretches)-1 && t.Length-s.End < measure.MinGap,

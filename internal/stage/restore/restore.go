@@ -62,18 +62,21 @@ func (r *restorer) restore() {
 			r.replace(i, p.Range, nil)
 			delete(halves, i)
 		}
+		if p.Unled {
+			r.lead(i)
+		}
 	}
 	if r.Version == 2 {
 		r.setHalves(halves)
 	}
 }
 
-// isStray reports whether the i-th part is noise at an end of the stretch, that can be dropped.
+// isStray reports whether the i-th part is unwanted, or noise at an end of the stretch, and so can be dropped.
 // A few odd pulses straight after data may close it, or be a marker, so they stay.
 func (r *restorer) isStray(i int) bool {
 	const marker = 8 // pulses
 	p := r.Parts[i]
-	return p.Nature == identify.Noise && (i == 0 || i == len(r.Parts)-1) && (len(r.Parts) == 1 || p.Len() > marker)
+	return p.Nature == identify.Unwanted || p.Nature == identify.Noise && (i == 0 || i == len(r.Parts)-1) && (len(r.Parts) == 1 || p.Len() > marker)
 }
 
 // restoreFiller restores a pilot or a trailer that has the widths of the block beside it.

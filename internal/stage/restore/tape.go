@@ -63,6 +63,7 @@ type Part struct {
 	Stretch int         // its index in the tape
 	Speed   float64     // of the deck
 	Repair  *rom.Repair // nil if it has none
+	Unled   bool        // its leader is too short to load. Unless the tape is raw, it is given more
 
 	adjustment *Adjustment  // nil if it has none
 	evenness   float64      // the length of its even pulses over that of its measured ones
@@ -79,6 +80,7 @@ func New(identified []*identify.Stretch, span tape.Span, opts Options) *Tape {
 	t.pairCopies(identified)
 	t.calibrate()
 	t.adjust()
+	t.findUnled(identified)
 	t.asMeasured = opts.Raw || opts.Image && !slices.ContainsFunc(t.parts(), func(p *Part) bool {
 		return !p.standsAsItIs(identified[p.Stretch].Raw, opts.Machine.Unit())
 	})

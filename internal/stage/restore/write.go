@@ -39,18 +39,15 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 		return err
 	}
 	var pause tape.Pulse
-	started := false
 	flush := func() {
 		switch {
-		case t.Version == 2 && !started:
-			w.Add(max(pause, minPause)) // the first value is a high half-wave, and a pulse starts low
 		case pause < minPause:
 		case t.Version == 2:
 			w.Add(pause/2, pause/2)
 		default:
 			w.Add(pause)
 		}
-		pause, started = 0, true
+		pause = 0
 	}
 	within := func(at tape.Seconds) bool { return at >= span.Start && at < span.End }
 	for i, s := range t.Stretches {

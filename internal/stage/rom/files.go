@@ -31,6 +31,11 @@ func Contradicts(data, header *loader.Block) bool {
 	return header.ROM.Type != loader.SEQHeader && (excess < -slack || excess > slack && header.ROM.Type == loader.Relocatable)
 }
 
+// FallsShort reports whether the ROM would find data shorter than its header states, and nothing has taken control by then.
+func FallsShort(data, header *loader.Block) bool {
+	return header.ROM.Type != loader.SEQHeader && len(data.Payload) < header.Size && !loader.TakesControl(header)
+}
+
 // Is reports whether any block is a ROM block of a type.
 func Is(b *loader.Block, t loader.ROMType) bool { return b.ROM != nil && b.ROM.Type == t }
 

@@ -12,7 +12,7 @@ import (
 // A Tape is what a deck plays.
 type Tape struct {
 	Pulses []tape.Pulse
-	Halves bool // they are half-waves, the first one high
+	Halves bool // they are half-waves, the first one low
 }
 
 // Play returns the sound of a tape. Every edge falls at its exact time, to a
@@ -90,7 +90,7 @@ func (s *square) ReadAt(dst [][]float32, frame int64) error {
 	t, i := s.starts[k], k*checkpoint
 	for ; i < len(s.Pulses) && s.frameAt(t) < float64(frame)+float64(len(x)+stepHalf); i++ {
 		p, first := s.Pulses[i], float32(-1)
-		if s.Halves && i%2 == 0 {
+		if s.Halves && i%2 == 1 {
 			first = 1
 		}
 		switch {

@@ -76,21 +76,18 @@ func List(d Direction) ([]Info, error) {
 	if err != nil {
 		return nil, err
 	}
-	usual, _ := portaudio.DefaultInputDevice() // there may be none
-	if d == Output {
-		usual, _ = portaudio.DefaultOutputDevice()
-	}
-	var list []Info
+	usualHost, _ := portaudio.DefaultHostApi() // there may be none
+	var all []hosted
 	for i, dev := range devices {
-		info := Info{Number: i, Name: dev.Name, Channels: dev.MaxInputChannels, Rate: tape.Hertz(dev.DefaultSampleRate), Default: dev == usual}
+		info := Info{Number: i, Name: dev.Name, Channels: dev.MaxInputChannels, Rate: tape.Hertz(dev.DefaultSampleRate), Default: dev == dev.HostApi.DefaultInputDevice}
 		if d == Output {
-			info.Channels = dev.MaxOutputChannels
+			info.Channels, info.Default = dev.MaxOutputChannels, dev == dev.HostApi.DefaultOutputDevice
 		}
 		if info.Channels > 0 {
-			list = append(list, info)
+			all = append(all, hosted{info, dev.HostApi.Name, dev.HostApi == usualHost})
 		}
 	}
-	return list, nil
+	return offered(all), nil
 }
 
 // A stream is an open device: stereo if it can be, at the given rate or its own.

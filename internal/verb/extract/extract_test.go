@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
+	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
@@ -44,7 +45,7 @@ func TestAnyNameStaysInItsFolder(t *testing.T) {
 }
 
 func TestT64(t *testing.T) {
-	archive, err := extract.T64([]byte("SIDE A"), append(named("ONE", grade.Good), named("TWO", grade.Bad)...))
+	archive, err := container.T64([]byte("SIDE A"), extract.Archived(append(named("ONE", grade.Good), named("TWO", grade.Bad)...)))
 	want := "C64S tape image file" + strings.Repeat("\x00", 12) + "\x01\x01\x02\x00\x02\x00\x00\x00SIDE A                  " +
 		"\x01\x82\x01\x08\x04\x08\x00\x00\x80\x00\x00\x00\x00\x00\x00\x00ONE             " +
 		"\x01\x82\x01\x08\x04\x08\x00\x00\x83\x00\x00\x00\x00\x00\x00\x00TWO.BAD         " + "\x01\x02\x03\x01\x02\x03"

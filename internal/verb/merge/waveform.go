@@ -97,7 +97,7 @@ func addStretch(ctx context.Context, parts []counterpart) (*Copy, error) {
 	opts := main.copy.Options
 	opts.Speed = main.stretch.Parts[len(main.stretch.Parts)/2].Speed // an unknown format has no other clue to it here
 	span := tape.Span{Start: stretches[0].Start, End: stretches[len(stretches)-1].End}
-	return NewCopy(sumName, catalog.New(restore.New(stretches, span, opts), nil), nil), nil
+	return NewCopy(sumName, catalog.New(restore.New(stretches, span, opts), catalog.Omissions{}), nil), nil
 }
 
 // tie returns the times in two stretches of the edges that they share.

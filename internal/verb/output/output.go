@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"sync"
 )
 
@@ -22,13 +24,13 @@ type Guard struct {
 	inputs []fs.FileInfo
 
 	mu      sync.Mutex
-	claimed map[string]bool
+	claimed map[string][]string // by their names in small letters
 	partial map[string]*os.File
 }
 
 // NewGuard returns a Guard that never writes over an input, and over other files only if force is set.
 func NewGuard(inputs []string, force bool) *Guard {
-	g := &Guard{force: force, claimed: map[string]bool{}, partial: map[string]*os.File{}}
+	g := &Guard{force: force, claimed: map[string][]string{}, partial: map[string]*os.File{}}
 	for _, name := range inputs {
 		info, err := os.Stat(name)
 		if name == Stdout {
@@ -49,11 +51,12 @@ func (g *Guard) Claim(name string) error {
 	}
 	path := resolve(name)
 	g.mu.Lock()
-	twice := g.claimed[path]
-	g.claimed[path] = true
+	alike := g.claimed[strings.ToLower(path)]
+	g.claimed[strings.ToLower(path)] = append(alike, path)
 	g.mu.Unlock()
-	if twice {
-		return fmt.Errorf("%s is also the name of another output; give each its own", name)
+	errTwice := fmt.Errorf("%s is also the name of another output; give each its own", name)
+	if slices.Contains(alike, path) {
+		return errTwice
 	}
 	if isStream(name) {
 		return nil
@@ -62,8 +65,17 @@ func (g *Guard) Claim(name string) error {
 	if err != nil {
 		return Describe(name, err)
 	}
-	g.discard(f)
+	defer g.discard(f)
+	if len(alike) > 0 && ignoresCase(f.Name()) {
+		return errTwice
+	}
 	return nil
+}
+
+// ignoresCase reports whether the folder of a file, which has small letters in its name, takes them for capitals.
+func ignoresCase(path string) bool {
+	_, err := os.Stat(filepath.Join(filepath.Dir(path), strings.ToUpper(filepath.Base(path))))
+	return err == nil
 }
 
 // ClaimInPlace is Claim for a name that the user did not choose. It refuses a

@@ -2,7 +2,9 @@
 package basic
 
 import (
+	"bytes"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
@@ -28,6 +30,14 @@ var (
 // address of the next, a number, tokens and text, and a zero. Lines are found by
 // their zeros, as the machine does after loading, so a listing goes on past damage.
 func List(program []byte, load uint16, p tape.Platform) []string {
+	lines := list(program, load, p, petscii.Graphics)
+	if lowerCase.MatchString(strings.Join(lines, "\n")) {
+		return list(program, load, p, petscii.Letters)
+	}
+	return lines
+}
+
+func list(program []byte, load uint16, p tape.Platform, set petscii.Set) []string {
 	const longestLine = 255
 	words := keywords
 	if p == tape.C16 {
@@ -41,13 +51,31 @@ func List(program []byte, load uint16, p tape.Platform) []string {
 			break
 		}
 		number := int(program[at+2]) | int(program[at+3])<<8
-		lines = append(lines, fmt.Sprintf("%d %s", number, text(program[at+4:][:length], words)))
+		lines = append(lines, fmt.Sprintf("%d %s", number, text(program[at+4:][:length], words, set)))
 		at += length + 5
 	}
 	return lines
 }
 
-func text(line []byte, words []string) string {
+// Start returns the address that a program was saved from, if it is BASIC: each line links to the next, and all must agree.
+func Start(program []byte) (load uint16, ok bool) {
+	at := 0
+	for at+4 < len(program) && program[at+1] != 0 {
+		length := bytes.IndexByte(program[at+4:], 0)
+		next := at + length + 5
+		start := uint16(program[at]) + uint16(program[at+1])<<8 - uint16(next)
+		if length < 0 || at > 0 && start != load {
+			return 0, false
+		}
+		load, at = start, next
+	}
+	return load, at > 0 && at+2 <= len(program) && program[at+1] == 0 && load&0xFF == 1
+}
+
+// lowerCase matches what switches a screen to small letters: the control code, and the POKEs of the C64, PET and VIC-20.
+var lowerCase = regexp.MustCompile(`\{lower\}|CHR\$ *\( *14 *\)|POKE *(53272 *, *23|59468 *, *14|36869 *, *(242|194))`)
+
+func text(line []byte, words []string, set petscii.Set) string {
 	var s strings.Builder
 	quoted := false
 	for _, b := range line {
@@ -57,7 +85,7 @@ func text(line []byte, words []string) string {
 		if token := int(b) - firstToken; !quoted && token >= 0 && token < len(words) {
 			s.WriteString(words[token])
 		} else {
-			s.WriteString(petscii.Text([]byte{b}))
+			s.WriteString(set.Text(b))
 		}
 	}
 	return s.String()

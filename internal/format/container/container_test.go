@@ -1,0 +1,65 @@
+package container_test
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"slices"
+	"testing"
+
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/format/container"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+)
+
+var files = []loader.File{fixture.File("ONE", 1, 1), fixture.File("A SECTOR", 2, 252), fixture.File("SIXTEEN LETTERS.", 3, 30000)}
+
+func same(a, b loader.File) bool {
+	return bytes.Equal(a.Name, b.Name) && a.Load == b.Load && bytes.Equal(a.Data, b.Data)
+}
+
+func TestRoundTripAndCuts(t *testing.T) {
+	for _, pack := range []func([]byte, []loader.File) ([]byte, error){container.T64, container.D64} {
+		content, err := pack([]byte("TITLE"), files)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, is, err := container.Read(content); !is || err != nil || !slices.EqualFunc(got, files, same) {
+			t.Errorf("%d files came back: %v", len(got), err)
+		}
+		for n := range 200 {
+			if got, _, err := container.Read(content[:n]); err == nil && slices.ContainsFunc(got, func(f loader.File) bool { return same(f, files[2]) }) {
+				t.Errorf("%d bytes hold the last file", n)
+			}
+		}
+	}
+}
+
+func TestP00(t *testing.T) {
+	got, _, err := container.Read([]byte("C64File\x00NAME\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x08abc"))
+	if err != nil || len(got) != 1 || !same(got[0], loader.File{Name: []byte("NAME"), Load: 0x0801, Data: []byte("abc")}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func TestDiskThatIsFull(t *testing.T) {
+	if _, err := container.D64(nil, slices.Repeat(files, 6)); err == nil {
+		t.Error("180 kB went on one disk")
+	}
+}
+
+// cc1541 validates our disk, and adds a file to it.
+func TestDiskWithCC1541(t *testing.T) {
+	if _, err := exec.LookPath("cc1541"); err != nil {
+		fixture.Lack(t, "cc1541")
+	}
+	content, _ := container.D64([]byte("TITLE"), files)
+	disk, added := fixture.Save(t, "disk.d64", content), fixture.File("ADDED", 4, 9000)
+	if said, err := exec.Command("cc1541", "-V", "-f", "added", "-w", fixture.Save(t, "added.prg", container.Bytes(added)), disk).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, said)
+	}
+	content, _ = os.ReadFile(disk)
+	if got, _, err := container.Read(content); err != nil || !slices.EqualFunc(got, append(files, added), same) {
+		t.Errorf("%d files came back: %v", len(got), err)
+	}
+}

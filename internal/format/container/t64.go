@@ -1,0 +1,150 @@
+// Package container reads and writes the files in which emulators keep programs: T64, P00 and D64.
+package container
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+)
+
+// A T64 is a header, an entry for each file, and then the data of each.
+const (
+	t64Version = 0x0101
+	t64Header  = 64 // bytes
+	t64Entry   = 32
+	t64InUse   = 1
+)
+
+// The types of file, as a disk's directory has them.
+const (
+	diskSEQ = 0x81
+	diskPRG = 0x82
+)
+
+const nameSize = 16
+
+var le = binary.LittleEndian
+
+// Read returns the files in a container, or false if the content is none.
+func Read(content []byte) (files []loader.File, is bool, err error) {
+	switch {
+	case bytes.HasPrefix(content, []byte(p00Signature)):
+		files, err = readP00(content)
+	case bytes.HasPrefix(content, []byte("C64")) && bytes.Contains(bytes.ToLower(content[:min(len(content), 32)]), []byte(" tape")):
+		files, err = readT64(content)
+	case slices.Contains(d64Sizes, len(content)):
+		files, err = readD64(content)
+	default:
+		return nil, false, nil
+	}
+	if err == nil && len(files) == 0 {
+		err = errors.New("it holds no programs")
+	}
+	return files, true, err
+}
+
+// PRG returns the program in a PRG file, which is its load address and its data.
+func PRG(name, content []byte) (loader.File, error) {
+	if len(content) < 3 {
+		return loader.File{}, errors.New("a PRG file needs a load address and at least one byte")
+	}
+	return loader.File{Name: name, Load: loader.Address(le.Uint16(content)), Data: content[2:]}, nil
+}
+
+const p00Signature = "C64File\x00"
+
+// readP00 reads a signature, a name and then a PRG file.
+func readP00(content []byte) ([]loader.File, error) {
+	const header = 26
+	if len(content) < header {
+		return nil, errors.New("the P00 header is cut short")
+	}
+	f, err := PRG(trimmed(content[len(p00Signature):][:nameSize]), content[header:])
+	return []loader.File{f}, err
+}
+
+func readT64(content []byte) (files []loader.File, err error) {
+	const wrongEnd = 0xC3C6 // which one old converter gave to every file
+	errCut := errors.New("the T64 file is damaged or cut short")
+	if len(content) < t64Header {
+		return nil, errCut
+	}
+	var entries [][]byte
+	var offsets []int
+	n := min(max(1, int(le.Uint16(content[34:]))), (len(content)-t64Header)/t64Entry)
+	for entry := range slices.Chunk(content[t64Header:][:n*t64Entry], t64Entry) {
+		if entry[0] == t64InUse {
+			entries, offsets = append(entries, entry), append(offsets, int(le.Uint32(entry[8:])))
+		}
+	}
+	for i, entry := range entries {
+		room := len(content) - offsets[i]
+		for _, other := range offsets {
+			if other > offsets[i] {
+				room = min(room, other-offsets[i])
+			}
+		}
+		load, end := le.Uint16(entry[2:]), le.Uint16(entry[4:])
+		size := int(end - load)
+		if end == wrongEnd {
+			size = min(size, room)
+		}
+		if size > room || room < 0 {
+			return nil, errCut
+		}
+		files = append(files, loader.File{Name: trimmed(entry[16:]), Load: loader.Address(load), Data: content[offsets[i]:][:size], SEQ: entry[1] == diskSEQ && load == 0})
+	}
+	return files, nil
+}
+
+// T64 returns an archive of files, in the C64S emulator's format.
+func T64(title []byte, files []loader.File) ([]byte, error) {
+	if len(files) > math.MaxUint16 {
+		return nil, errors.New("too many programs for one T64")
+	}
+	out := le.AppendUint16(padded([]byte("C64S tape image file"), 32, 0), t64Version)
+	out = le.AppendUint16(le.AppendUint16(out, uint16(len(files))), uint16(len(files)))
+	out = append(append(out, 0, 0), padded(title, 24, ' ')...)
+	var data []byte
+	for _, f := range files {
+		if len(f.Data) > math.MaxUint16 {
+			return nil, errors.New("a file is too long for a T64; extract to a folder instead")
+		}
+		load := uint16(f.Load)
+		out = le.AppendUint16(le.AppendUint16(append(out, t64InUse, typeOf(f)), load), load+uint16(len(f.Data)))
+		out = le.AppendUint32(append(out, 0, 0), uint32(t64Header+t64Entry*len(files)+len(data)))
+		out = append(append(out, 0, 0, 0, 0), padded(f.Name, nameSize, ' ')...)
+		data = append(data, f.Data...)
+	}
+	return append(out, data...), nil
+}
+
+func typeOf(f loader.File) byte {
+	if f.SEQ {
+		return diskSEQ
+	}
+	return diskPRG
+}
+
+// Bytes returns a file as a disk or a PC keeps it: a program after its address, or data alone.
+func Bytes(f loader.File) []byte {
+	if f.SEQ {
+		return f.Data
+	}
+	return append(le.AppendUint16(nil, uint16(f.Load)), f.Data...)
+}
+
+func padded(b []byte, n int, filler byte) []byte {
+	return slices.Concat(b, bytes.Repeat([]byte{filler}, n))[:n]
+}
+
+func trimmed(name []byte) []byte {
+	for len(name) > 0 && bytes.IndexByte([]byte{0, ' ', shiftedSpace}, name[len(name)-1]) >= 0 {
+		name = name[:len(name)-1]
+	}
+	return name
+}
