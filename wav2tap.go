@@ -74,7 +74,7 @@ func (o *Options) settings() (digitize.Settings, error) {
 }
 
 // Decode reads a WAV, AIFF, FLAC or MP3 recording, or a TAP image, from the first size bytes of r.
-// It uses all cores, and calls r from several at once. FLAC and MP3 are decoded to a temporary file.
+// It uses all cores, and calls r from several at once. It needs no file system.
 // Once ctx ends, it soon returns ctx's error.
 func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tape, error) {
 	settings, err := opts.settings()

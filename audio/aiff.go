@@ -14,9 +14,9 @@ import (
 func openAIFF(f io.ReaderAt, size int64) (*Recording, error) {
 	const maxChunks = 1000
 	be := binary.BigEndian
-	rec := &Recording{samples: f}
-	var stated int64 // frames
-	for at, i := int64(12), 0; i < maxChunks && (rec.offset == 0 || rec.format.Width == 0); i++ {
+	rec := new(Recording)
+	var stated, offset int64 // frames, and bytes before them
+	for at, i := int64(12), 0; i < maxChunks && (offset == 0 || rec.format.Width == 0); i++ {
 		var chunk [8 + 22]byte
 		if n, _ := f.ReadAt(chunk[:], at); n < 8 {
 			break
@@ -31,14 +31,15 @@ func openAIFF(f io.ReaderAt, size int64) (*Recording, error) {
 				return nil, err
 			}
 		case "SSND":
-			rec.offset = at + 16 + int64(be.Uint32(body))
+			offset = at + 16 + int64(be.Uint32(body))
 		}
 		at += 8 + length + length%2
 	}
-	if rec.offset == 0 || rec.format.Width == 0 {
+	if offset == 0 || rec.format.Width == 0 {
 		return nil, errors.New("the AIFF header is damaged or cut short")
 	}
-	rec.encoding, rec.frames = rec.format.String()+" AIFF", max(0, size-rec.offset)/int64(rec.format.FrameSize())
+	rec.read = uncompressed(f, offset, rec.format)
+	rec.encoding, rec.frames = rec.format.String()+" AIFF", max(0, size-offset)/int64(rec.format.FrameSize())
 	if stated > rec.frames {
 		rec.warn("the file is cut short: it holds %d of the %d samples that its header states", rec.frames, stated)
 	} else if stated > 0 {

@@ -1,8 +1,8 @@
 // Package audio reads recordings and writes WAV files.
 //
 // A [Recording] gives any part of its samples on demand and holds none of them
-// in memory. WAV and AIFF files are read in place. FLAC, MP3 and pipes are first decoded
-// or copied to a temporary file that has no name, so nothing is left behind.
+// in memory. Files are read and decoded in place. A pipe is first copied to a
+// temporary file that has no name, so nothing is left behind.
 // The format is known by content, never by the file's name.
 package audio
 
@@ -11,9 +11,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"sync"
 
-	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -24,9 +22,8 @@ var ErrNotAudio = errors.New("not a WAV, FLAC or MP3 recording")
 
 // A Recording is a source of samples. Its methods may be called from several goroutines.
 type Recording struct {
-	samples  io.ReaderAt
-	file     *os.File // to close with it; nil if there is none
-	offset   int64    // of the first frame in samples
+	read     func(dst [][]float32, frame int64) error // of frames that are there
+	file     *os.File                                 // to close with it; nil if there is none
 	frames   int64
 	format   wavfile.Format
 	encoding string
@@ -78,7 +75,7 @@ func openFile(f *os.File) (*Recording, error) {
 	if err == nil {
 		rec, err = New(f, info.Size())
 	}
-	if err != nil || rec.file != nil {
+	if err != nil {
 		f.Close()
 	} else {
 		rec.file = f
@@ -86,7 +83,7 @@ func openFile(f *os.File) (*Recording, error) {
 	return rec, err
 }
 
-// New returns the recording in the first size bytes of r. A WAV is read in
+// New returns the recording in the first size bytes of r. It is read in
 // place, with no temporary file, so r must stay readable while it is in use.
 func New(r io.ReaderAt, size int64) (*Recording, error) {
 	f := io.NewSectionReader(r, 0, max(0, size))
@@ -129,8 +126,6 @@ func (r *Recording) Close() error {
 	return r.file.Close()
 }
 
-var rawBuffers = sync.Pool{New: func() any { return new([]byte) }}
-
 // ReadAt fills dst, one slice of equal length for each channel, from the given
 // frame on. Full scale is ±1. Before the start and after the end the nearest
 // frame repeats, so that filters meet no step there.
@@ -146,18 +141,12 @@ func (r *Recording) ReadAt(dst [][]float32, frame int64) error {
 	count := max(min(frame+n, r.frames)-first, 1)
 	at := min(max(first-frame, 0), n-1)
 
-	const batchBytes = 128 << 10 // stays in the processor's cache between reading and converting
-	size := int64(r.format.FrameSize())
-	raw := rawBuffers.Get().(*[]byte)
-	defer rawBuffers.Put(raw)
-	for done := int64(0); done < count; {
-		batch := min(count-done, batchBytes/size)
-		*raw = vec.Resize(*raw, int(batch*size))
-		if n, err := r.samples.ReadAt(*raw, r.offset+(first+done)*size); n < len(*raw) {
-			return fmt.Errorf("reading samples: %w", err)
-		}
-		r.format.Decode(dst, int(at+done), *raw)
-		done += batch
+	there := make([][]float32, len(dst))
+	for c, ch := range dst {
+		there[c] = ch[at:][:count]
+	}
+	if err := r.read(there, first); err != nil {
+		return fmt.Errorf("reading samples: %w", err)
 	}
 	for _, ch := range dst {
 		for i := range at {

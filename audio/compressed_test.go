@@ -2,17 +2,24 @@ package audio_test
 
 import (
 	"bytes"
-	"math"
+	"encoding/binary"
+	"io"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/hajimehoshi/go-mp3"
 	"github.com/mewkiz/flac"
 	"github.com/mewkiz/flac/frame"
 	"github.com/mewkiz/flac/meta"
 
+	"github.com/wav2tap/wav2tap/audio"
+	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
 )
 
 const flacBlock = 4096
@@ -37,7 +44,7 @@ func encodeFLAC(t testing.TB, samples []int32) []byte {
 func TestFLAC(t *testing.T) {
 	var samples []int32
 	var want []float32
-	for pair := range slices.Chunk(fixture.Bytes(1, 2_500_000), 2) { // three segments, and full of false syncs
+	for pair := range slices.Chunk(fixture.Bytes(1, 2_500_000), 2) { // several segments, and full of false syncs
 		v := int16(pair[0]) | int16(pair[1])<<8
 		samples, want = append(samples, int32(v)), append(want, float32(v)/(1<<15))
 	}
@@ -73,19 +80,16 @@ func mp3File(t testing.TB, name string) []byte {
 
 func TestMP3(t *testing.T) {
 	need(t, "ffmpeg")
-	for _, name := range []string{"turbo-44k.mp3", "turbo-22k.mp3"} {
-		file := bytes.Repeat(mp3File(t, name), 5) // more than one segment
+	files := map[string][]byte{"turbo-44k.mp3": mp3File(t, "turbo-44k.mp3"), "turbo-22k.mp3": mp3File(t, "turbo-22k.mp3")}
+	sound := fixture.Save(t, "stereo.wav", fixture.WAV(fixture.Sound(fixture.Foreign(0x20, 0x30, fixture.Bytes(1, 200)), deck.Wear{Level: -6, Stereo: true, Hiss: 0.01, Dropouts: 600})))
+	for _, flags := range []string{"-ar 48000 -b:a 320k", "-ar 32000 -q:a 5", "-ar 44100 -joint_stereo 0", "-ar 22050 -b:a 64k", "-ar 16000 -b:a 32k"} {
+		files[flags], _ = exec.Command("ffmpeg", slices.Concat([]string{"-i", sound}, strings.Fields(flags+" -ac 2 -write_xing 0 -f mp3 -"))...).Output()
+	}
+	for name, file := range files {
 		got, warnings, err := read(t, bytes.NewReader(file))
-		want := decodeWith("ffmpeg", "-i", fixture.Save(t, name, file), "-f", "f32le", "-")
-		if err != nil || warnings != nil || len(got[0]) != len(want) {
-			t.Fatalf("%s: %v, %v; want %d samples", name, warnings, err, len(want))
-		}
-		var noise, signal float64
-		for i, v := range want {
-			noise, signal = noise+math.Pow(float64(got[0][i]-v), 2), signal+float64(v*v)
-		}
-		if noise > signal/1e4 {
-			t.Errorf("%s differs from ffmpeg's decoding by %.0f dB", name, 10*math.Log10(noise/signal))
+		want := decodeWith("ffmpeg", "-i", fixture.Save(t, "sound.mp3", file), "-f", "f32le", "-")
+		if err != nil || warnings != nil || !matches(got, want, 1e-4) {
+			t.Errorf("%s differs from ffmpeg's decoding: %v, %v", name, warnings, err)
 		}
 	}
 }
@@ -98,6 +102,57 @@ func TestDamagedMP3(t *testing.T) {
 		got, warnings, err := read(t, bytes.NewReader(file[:len(file)-50]))
 		if err != nil || len(warnings) != 2 || len(got[0]) < len(whole[0])*9/10 {
 			t.Errorf("%s: %v, %v", name, warnings, err)
+		}
+	}
+}
+
+func TestFLACAsItsReferenceEncoderWritesIt(t *testing.T) {
+	need(t, "flac")
+	need(t, "sox")
+	stereo := fixture.Save(t, "stereo.wav", fixture.WAV(fixture.Sound(fixture.Foreign(0x20, 0x30, fixture.Bytes(1, 20)), deck.Wear{Stereo: true, Skew: 40e-6, Hiss: 0.003})))
+	for _, c := range []struct{ sox, flac string }{
+		{"-b 16", "-0"}, {"-b 16", "-5"}, {"-b 24", "-8"}, {"-b 8 -D", "-2 -b 192"}, {"-b 24 -r 37123", "--lax -l 32 -b 1000 -r 3"},
+		{"-b 16 -c 3", "-5"}, {"-b 32", "--lax -5"}, {"-b 16 -c 1 -D", "-l 0 -b 16"},
+	} {
+		wav := filepath.Join(t.TempDir(), "sound.wav")
+		exec.Command("sox", slices.Concat([]string{"-R", stereo}, strings.Fields(c.sox), []string{wav})...).Run()
+		file, _ := exec.Command("flac", append(strings.Fields(c.flac), "--channel-map=none", "-c", wav)...).Output()
+		plain, _ := os.ReadFile(wav)
+		want, _, _ := read(t, bytes.NewReader(plain))
+		if got, warnings, err := read(t, bytes.NewReader(file)); err != nil || warnings != nil || !slices.EqualFunc(got, want, slices.Equal) {
+			t.Errorf("%v: %v, %v", c, warnings, err)
+		}
+	}
+}
+
+func TestFLACCutFromALongerFile(t *testing.T) {
+	samples := make([]int32, 10*flacBlock)
+	for i := range samples {
+		samples[i] = int32(i / 2)
+	}
+	const metadata = 42 // bytes
+	whole, start := encodeFLAC(t, samples), encodeFLAC(t, samples[:7*flacBlock])
+	got, warnings, err := read(t, bytes.NewReader(slices.Concat(whole[:metadata], whole[len(start):])))
+	if err != nil || warnings != nil || len(got[0]) != 3*flacBlock || got[0][0]*(1<<15) != 7*flacBlock/2 {
+		t.Errorf("%v, %v", warnings, err)
+	}
+}
+
+// Our decoder is held to a library's, and gives the same bits wherever it starts.
+func TestMP3InPieces(t *testing.T) {
+	file := mp3File(t, "turbo-44k.mp3")
+	rec, _ := audio.New(bytes.NewReader(file), int64(len(file)))
+	whole, _ := tone.Read(rec, 0, int(rec.Frames()))
+	library, _ := mp3.NewDecoder(bytes.NewReader(file))
+	want, _ := io.ReadAll(library) // as 16-bit stereo
+	for i, v := range whole[0] {
+		if off := v*(1<<15) - float32(int16(binary.LittleEndian.Uint16(want[4*i:]))); off < -3 || off > 3 {
+			t.Fatalf("sample %d is off by %v", i, off)
+		}
+	}
+	for at, n := 0, 1; at+n < len(whole[0]); at, n = at+n, n+n/3+1 {
+		if piece, _ := tone.Read(rec, int64(at), n); !slices.Equal(piece[0], whole[0][at:at+n]) {
+			t.Errorf("%d samples from %d differ", n, at)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"unicode/utf8"
 
+	"github.com/wav2tap/wav2tap/internal/format/mp3file"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 )
 
@@ -48,7 +49,7 @@ func sniff(head []byte) (opener, error) {
 			return nil, wavfile.Unsupported(f.name + " audio")
 		}
 	}
-	if startsMP3(head) {
+	if mp3file.Starts(head) {
 		return openTagged, nil
 	}
 	if text := head[:max(len(head)-utf8.UTFMax, 1)]; utf8.Valid(text) && !bytes.Contains(text, []byte{0}) {

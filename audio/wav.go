@@ -4,7 +4,9 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
+	"sync"
 
+	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -14,7 +16,7 @@ func openWAV(f io.ReaderAt, size int64) (*Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	rec := &Recording{samples: f, offset: h.Size, format: h.Format, encoding: h.Format.String() + " WAV"}
+	rec := &Recording{read: uncompressed(f, h.Size, h.Format), format: h.Format, encoding: h.Format.String() + " WAV"}
 	length := func(bytes int64) tape.Seconds {
 		return tape.Seconds(bytes/int64(h.Format.FrameSize())) / tape.Seconds(h.Format.Rate)
 	}
@@ -55,4 +57,24 @@ func startsChunk(f io.ReaderAt, at, size int64) bool {
 		}
 	}
 	return false
+}
+
+var rawBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// uncompressed returns a reader of the samples that start at an offset in a file.
+func uncompressed(f io.ReaderAt, offset int64, format wavfile.Format) func(dst [][]float32, frame int64) error {
+	const batchBytes = 128 << 10 // stays in the processor's cache between reading and converting
+	size := format.FrameSize()
+	return func(dst [][]float32, frame int64) error {
+		raw := rawBuffers.Get().(*[]byte)
+		defer rawBuffers.Put(raw)
+		for done := 0; done < len(dst[0]); done += len(*raw) / size {
+			*raw = vec.Resize(*raw, min(len(dst[0])-done, batchBytes/size)*size)
+			if n, err := f.ReadAt(*raw, offset+(frame+int64(done))*int64(size)); n < len(*raw) {
+				return err
+			}
+			format.Decode(dst, done, *raw)
+		}
+		return nil
+	}
 }

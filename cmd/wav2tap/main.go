@@ -5,8 +5,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
-	"log"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -57,8 +55,7 @@ type app struct {
 }
 
 func run(args []string) exitStatus {
-	log.SetOutput(io.Discard) // the FLAC library logs remarks that are not for users
-	debug.SetGCPercent(50)    // the heap is a few large arrays of pulses, which cost little to scan
+	debug.SetGCPercent(50) // the heap is a few large arrays of pulses, which cost little to scan
 	preferHugePages()
 	defer device.Shutdown()
 	a := &app{}

@@ -149,6 +149,18 @@ func TestLostSamplesAreNamed(t *testing.T) {
 	}
 }
 
+// A turbo's lead can lie in any tape, if it is read backward at another speed.
+func TestChanceLeadIsNoTransfer(t *testing.T) {
+	t.Parallel()
+	lead := fixture.Encode("accolade", fixture.File("LEAD", 1, 600))
+	lead = lead[:blocksOf(lead)[0].From+2000]
+	slices.Reverse(lead)
+	foreign := fixture.Foreign(0x23, 0x3B, fixture.Bytes(1, 400))
+	if r := run(t, fixture.WAV(takeOf(fixture.Tape(foreign, lead))), usual); !contains(pulsesOf(r), foreign[64:len(foreign)-4]) {
+		t.Errorf("the tape is read another way: %q", r.Warnings)
+	}
+}
+
 func TestLowSampleRateIsNamed(t *testing.T) {
 	t.Parallel()
 	sound := deck.Play(deck.Tape{Pulses: fixture.Tape(fixture.Encode("turbotape", fixture.File("FAST", 3, 500)))}, 8000, deck.Wear{})

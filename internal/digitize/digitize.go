@@ -44,8 +44,8 @@ func Run(ctx context.Context, in *Input, s Settings) (*Result, error) {
 		return nil, err
 	}
 	if r.Recording != nil && !s.transferKnown {
-		if t := findTransfer(identified, setup); t != (transfer{}) {
-			return t.run(ctx, in, s, span)
+		if other, err := findTransfer(identified, setup).try(ctx, in, s, span); other != nil || err != nil {
+			return other, err
 		}
 	}
 	rescued := rescue.Result{Stretches: identified}

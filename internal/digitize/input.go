@@ -24,7 +24,7 @@ type Input struct {
 	length tape.Seconds // of an image
 }
 
-// Read reads an input that is at hand, in a file or in memory. A WAV is read in place, for as long as the input is in use.
+// Read reads an input that is at hand, in a file or in memory. A recording is read in place, for as long as the input is in use.
 func Read(ctx context.Context, name string, r io.ReaderAt, size int64) (*Input, error) {
 	r = stoppableFile{r, ctx}
 	head := make([]byte, tapfile.HeaderSize)

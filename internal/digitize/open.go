@@ -85,7 +85,7 @@ func explain(name string, err error) error {
 	case isPath && pathErr.Path == name:
 		return pathErr.Err
 	case isPath:
-		return fmt.Errorf("%w; a pipe, FLAC or MP3 needs room in the temporary folder", err)
+		return fmt.Errorf("%w; a pipe needs room in the temporary folder", err)
 	case errors.Is(err, audio.ErrNotAudio) && err != audio.ErrNotAudio: // it is empty, or text
 		return fmt.Errorf("%w or a TAP image; check that it is the right file", err)
 	case errors.Is(err, audio.ErrNotAudio):

@@ -3,10 +3,13 @@ package digitize
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -56,17 +59,32 @@ func findTransfer(stretches []*identify.Stretch, setup identify.Setup) transfer 
 	return best
 }
 
-// run digitizes a span of an input again, with the transfer undone.
-func (t transfer) run(ctx context.Context, in *Input, s Settings, span tape.Span) (*Result, error) {
+// try digitizes a span of an input again, with the transfer undone. It returns nil unless what it reads bears that out:
+// with so many formats, ways and speeds, chance finds a lead in the tape of any machine.
+func (t transfer) try(ctx context.Context, in *Input, s Settings, span tape.Span) (*Result, error) {
+	if t == (transfer{}) {
+		return nil, nil
+	}
 	s.transferKnown, s.Speed = true, cmp.Or(t.speed, s.Speed)
 	if t.backward {
 		in, s.Span = in.reversed(), tape.Span{Start: in.Length() - span.End, End: in.Length() - span.Start}
 	}
 	r, err := Run(ctx, in, s)
-	if err == nil && t.backward {
+	switch {
+	case errors.Is(err, ErrNoData):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	case !slices.ContainsFunc(r.Blocks, isProof):
+		return nil, nil
+	case t.backward:
 		r.Warnings = append(r.Warnings, "it plays backward, as from the wrong side of the tape; it is read the right way round, and times count from its end")
 	}
-	return r, err
+	return r, nil
+}
+
+func isProof(b *catalog.Block) bool {
+	return b.Format != nil && (b.Format.IsROM() || b.Status == grade.Good || b.Status == grade.Repaired)
 }
 
 // A proof counts the bytes that show a tape to be read the right way.

@@ -14,10 +14,10 @@ func whole(n, step int) int {
 	return n / step * step
 }
 
-func firFast(dst, src, taps []float32) int {
+func weighFast(dst, src, taps []float32, stride int) int {
 	n := whole(len(dst), 4*Lanes)
 	if n > 0 {
-		firAVX2(&dst[0], &src[0], &taps[0], n, len(taps))
+		weighAVX2(&dst[0], &src[0], &taps[0], n, len(taps), stride)
 	}
 	return n
 }
@@ -87,7 +87,7 @@ func stereo16Fast(left, right []float32, src []byte) int {
 }
 
 //go:noescape
-func firAVX2(dst, src, taps *float32, n, count int)
+func weighAVX2(dst, src, taps *float32, n, count, stride int)
 
 //go:noescape
 func dotAVX2(sums, a, b *float32, n int)

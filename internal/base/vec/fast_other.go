@@ -2,7 +2,7 @@
 
 package vec
 
-func firFast(dst, src, taps []float32) int                      { return 0 }
+func weighFast(dst, src, taps []float32, stride int) int        { return 0 }
 func dotFast(sums *[dotStride]float32, a, b []float32) bool     { return false }
 func addScaledFast(dst, src []float32, gain float32) int        { return 0 }
 func sum8Fast(dst, src []float32) int                           { return 0 }

@@ -25,26 +25,31 @@ func Resize[T any](s []T, n int) []T {
 }
 
 // FIR sets dst[i] to the sum over k of taps[k]·src[i+k].
-func FIR(dst, src, taps []float32) {
-	src = src[:len(dst)+len(taps)-1]
-	done := firFast(dst, src, taps)
-	firGo(dst[done:], src[done:], taps)
+func FIR(dst, src, taps []float32) { Weigh(dst, src, taps, 1) }
+
+// Weigh sets dst[i] to the sum over k of taps[k]·src[i+k·stride]. With the rows of a matrix in src, that is a weighted sum of them.
+func Weigh(dst, src, taps []float32, stride int) {
+	src = src[:len(dst)+(len(taps)-1)*stride]
+	done := weighFast(dst, src, taps, stride)
+	weighGo(dst[done:], src[done:], taps, stride)
 }
 
-func firGo(dst, src, taps []float32) {
+func weighGo(dst, src, taps []float32, stride int) {
 	i := 0
-	for ; i+4 <= len(dst); i += 4 {
-		var a, b, c, d float32
+	for ; i+8 <= len(dst); i += 8 {
+		var a, b, c, d, e, f, g, h float32
 		for k, t := range taps {
-			x := src[i+k : i+k+4]
+			x := (*[8]float32)(src[i+k*stride : i+k*stride+8])
 			a, b, c, d = a+float32(t*x[0]), b+float32(t*x[1]), c+float32(t*x[2]), d+float32(t*x[3])
+			e, f, g, h = e+float32(t*x[4]), f+float32(t*x[5]), g+float32(t*x[6]), h+float32(t*x[7])
 		}
-		dst[i], dst[i+1], dst[i+2], dst[i+3] = a, b, c, d
+		out := (*[8]float32)(dst[i:])
+		out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = a, b, c, d, e, f, g, h
 	}
 	for ; i < len(dst); i++ {
 		var sum float32
 		for k, t := range taps {
-			sum += float32(t * src[i+k])
+			sum += float32(t * src[i+k*stride])
 		}
 		dst[i] = sum
 	}

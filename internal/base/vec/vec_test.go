@@ -23,7 +23,7 @@ func TestFastMatchesPortable(t *testing.T) {
 				t.Fatalf("%s: got %v, want %v", name, got, want)
 			}
 		}
-		same("FIR", n, func(d []float32) { FIR(d, x, x[:9]) }, func(d []float32) { firGo(d, x, x[:9]) })
+		same("Weigh", n, func(d []float32) { Weigh(d, x, x[:4], 2) }, func(d []float32) { weighGo(d, x, x[:4], 2) })
 		same("AddScaled", n, func(d []float32) { AddScaled(d, x[1:], 0.3) }, func(d []float32) { addScaledGo(d, x[1:n+1], 0.3) })
 		same("Sum8", n/8, func(d []float32) { Sum8(d, x) }, func(d []float32) { sum8Go(d, x) })
 		same("SubtractLine", n, func(d []float32) { SubtractLine(d, x[:n/8+1]) }, func(d []float32) { subtractLineGo(d, x[:n/8+1]) })

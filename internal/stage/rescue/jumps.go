@@ -2,6 +2,7 @@ package rescue
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
@@ -15,6 +16,7 @@ func jumps(s *restore.Stretch) (times []tape.Seconds) {
 		period, steady = 8, 48 // pulses
 		longestGlitch  = 4     // pulses
 		same           = 0.07  // of a pulse
+		flutter        = 5     // times what a pulse differs from the one a period before, at most
 		inStep         = 0.12  // of the shortest pulse
 	)
 	for _, line := range s.Crossings {
@@ -39,7 +41,12 @@ func jumps(s *restore.Stretch) (times []tape.Seconds) {
 					off = min(off, math.Abs(math.Remainder(float64(tape.Duration(p[i:k])), cycle)))
 				}
 			}
-			if !math.IsInf(off, 1) && off > inStep*cycle/period {
+			var wander tape.Pulse
+			for k := i - steady; k < i; k++ {
+				wander = max(wander, p[k]-p[k-period], p[k-period]-p[k])
+			}
+			isSplice := slices.Max(p[i:after]) < 2*slices.Max(p[i-period:i]) // parts of two waves; anything longer is a pause
+			if !math.IsInf(off, 1) && isSplice && off > max(inStep*cycle/period, flutter*float64(wander.Seconds())) {
 				times = append(times, line.TimeAt(i))
 			}
 			i = after
