@@ -7,7 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/restore"
+	"github.com/wav2tap/wav2tap/internal/workings"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -42,8 +42,10 @@ type Tape struct {
 	Blocks   []Block  // of all the programs, in order
 	Warnings []string // faults in the input, and copies that were left out
 
-	restored *restore.Tape
+	hidden
 }
+
+type hidden = workings.Hidden
 
 // A Program is a file on the tape, or data in no known format.
 type Program struct {
@@ -77,10 +79,11 @@ type Block struct {
 }
 
 // WriteTAP writes the tape as a TAP image.
-func (t *Tape) WriteTAP(w io.Writer) error { return t.restored.WriteTAP(w) }
+func (t *Tape) WriteTAP(w io.Writer) error { return workings.Of(t).Tape.WriteTAP(w) }
 
-func newTape(from *catalog.Tape, warnings []string) *Tape {
-	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: warnings, restored: from.Tape}
+func newTape(w workings.Workings, warnings []string) *Tape {
+	from := w.Tape
+	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: warnings, hidden: workings.Hide(w)}
 	owners := map[*catalog.Block]int{}
 	for i, p := range from.Programs {
 		t.Programs = append(t.Programs, Program{

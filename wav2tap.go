@@ -15,6 +15,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/workings"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -49,6 +50,9 @@ type Options struct {
 	// NoEmulation leaves a format that no table knows unchecked, and does not run the tape's own loader on it.
 	NoEmulation bool
 
+	// EmulateAll runs every C64 program, so that each has a screen, and not only those that need it.
+	EmulateAll bool
+
 	// Progress, if set, is told what share of a stage is done. It is called from several goroutines.
 	Progress func(stage string, share float64)
 }
@@ -69,6 +73,8 @@ func (o *Options) settings() (digitize.Settings, error) {
 	settings := digitize.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Emulate: emulate.Needed, Raw: o.Raw, Progress: o.Progress}
 	if o.NoEmulation {
 		settings.Emulate = emulate.Off
+	} else if o.EmulateAll {
+		settings.Emulate = emulate.Always
 	}
 	return settings, nil
 }
@@ -90,7 +96,7 @@ func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tap
 	if err != nil {
 		return nil, err
 	}
-	return newTape(result.Tape, result.AllWarnings()), nil
+	return newTape(workings.Workings{Tape: result.Tape, Result: result}, result.AllWarnings()), nil
 }
 
 // Merge makes one tape from several recordings or images of it, which mend each other. Its times
@@ -135,5 +141,5 @@ func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tap
 	for _, c := range leftOut {
 		warnings = append(warnings, c.Name+merge.TooWorn)
 	}
-	return newTape(best.Tape, warnings), nil
+	return newTape(workings.Workings{Tape: best.Tape, Group: best}, warnings), nil
 }

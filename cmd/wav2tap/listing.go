@@ -15,26 +15,7 @@ import (
 
 // describeInput prints what an input is, and what was guessed about it.
 func (m *message) describeInput(r *digitize.Result) {
-	m.printf("%s: %s", inputName(r.Input.Name), strings.Join(inputFacts(r), "\n"))
-}
-
-func inputFacts(r *digitize.Result) []string {
-	in := r.Input
-	speed := "speed not known"
-	if s := r.MeanSpeed(); s > 0 {
-		speed = fmt.Sprintf("speed %.2f", s)
-	}
-	if in.Image == nil {
-		return []string{
-			fmt.Sprintf("%v, %.0f Hz %s", in.Length(), in.Sound.Rate(), in.Encoding),
-			fmt.Sprintf("Read as: channel %s, polarity %s, %s, machine %v", r.Channel(), r.Polarity(), speed, r.Machine),
-		}
-	}
-	facts := []string{fmt.Sprintf("%v, %s, machine %v, %s", in.Length(), in.Encoding, r.Machine, speed)}
-	for _, fault := range in.Warnings {
-		facts = append(facts, "Header fault: "+fault)
-	}
-	return facts
+	m.printf("%s: %s", inputName(r.Input.Name), strings.Join(r.Facts(), "\n"))
 }
 
 // listTape prints the programs, with their blocks if wanted, and then the verdict.
@@ -66,7 +47,7 @@ func (m *message) listTape(t *catalog.Tape, blocks bool) {
 		m.printf("%d pieces that the loader keeps to itself are not shown; --json lists them.", len(scraps))
 	}
 	for _, hint := range words.Hints(t) {
-		m.printf("%s", wrap(hint, 0))
+		m.printf("%s", wrap(hint.String(), 0))
 	}
 	m.printf("%s", wrap(words.Verdict(t), 0))
 	recognised := "recognised"

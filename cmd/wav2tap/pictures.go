@@ -9,7 +9,7 @@ import (
 )
 
 func resultSubject(r *digitize.Result) report.Subject {
-	return report.Subject{Title: inputName(r.Input.Name), Facts: inputFacts(r), Tape: r.Tape, Recording: r.Recording}
+	return report.Subject{Title: inputName(r.Input.Name), Facts: r.Facts(), Tape: r.Tape, Recording: r.Recording}
 }
 
 // writePictures writes the report page, the plot and the screenshot, if they were asked for.

@@ -230,8 +230,8 @@ func (o *playOptions) warningsOf(name string, master *deck.Master) (warnings []s
 		if at := bytes.IndexByte(f.Data, 0); f.SEQ && at >= 0 {
 			warn("a zero byte ends a SEQ file on tape, so only the first %s of %s will be read back", words.Count(at, "byte"), petscii.Text(f.Name))
 		}
-		if other := words.OtherMachine(f.Load); other != "" && o.Machine == nil {
-			warn("%s %s", petscii.Text(f.Name), other)
+		if other := words.OtherMachine(petscii.Text(f.Name), f.Load); other.Fact != "" && o.Machine == nil {
+			warn("%v", other)
 		}
 	}
 	return warnings

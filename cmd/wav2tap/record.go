@@ -148,7 +148,8 @@ func (a *app) record(args []string, o *recordOptions) error {
 	c.mu.Lock() // the view has the screen; if that is blocked, only printing waits
 	go func() {
 		defer c.mu.Unlock()
-		view(c, src, capture, &live.Follower{Path: kept, Settings: digitize.Settings{Knobs: o.Knobs, Machine: o.Machine}})
+		open := func() (*digitize.Input, error) { return digitize.Open(kept) }
+		view(c, src, capture, kept, &live.Follower{Open: open, Settings: digitize.Settings{Knobs: o.Knobs, Machine: o.Machine}})
 	}()
 	<-capture.Done
 	a.interrupt.Store(nil)
@@ -178,13 +179,13 @@ func (a *app) record(args []string, o *recordOptions) error {
 }
 
 // view shows a capture until it is done: as a picture on a terminal, and otherwise as lines.
-func view(c *console, src live.Source, capture *live.Capture, f *live.Follower) {
+func view(c *console, src live.Source, capture *live.Capture, path string, f *live.Follower) {
 	screen := os.Stdout
 	if c.json || c.words != io.Writer(os.Stdout) {
 		screen = os.Stderr
 	}
 	format := src.Format()
-	fmt.Fprintln(screen, printable(fmt.Sprintf("Recording %s (%.0f Hz, %v) to %s", src.Name(), format.Rate, format, f.Path)))
+	fmt.Fprintln(screen, printable(fmt.Sprintf("Recording %s (%.0f Hz, %v) to %s", src.Name(), format.Rate, format, path)))
 	if !isTerminal(screen) || os.Getenv("TERM") == "dumb" || !enableEscapes(screen) {
 		live.Log(screen, capture, f)
 		return

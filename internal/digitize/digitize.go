@@ -4,12 +4,10 @@ package digitize
 import (
 	"cmp"
 	"context"
-	"slices"
 	"sync/atomic"
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/identify"
@@ -141,36 +139,3 @@ func (s Settings) meter(stage string) func(share float64) {
 		}
 	}
 }
-
-// Polarity returns "normal" or "inverted", or "mixed" if programs differ. It is "" for an image.
-func (r *Result) Polarity() string {
-	var seen []edge.Polarity
-	for _, b := range r.Blocks {
-		if r.Recording != nil && b.Status != grade.Bad && !slices.Contains(seen, r.StretchOf(b).Polarity) {
-			seen = append(seen, r.StretchOf(b).Polarity)
-		}
-	}
-	switch {
-	case r.Recording == nil:
-		return ""
-	case len(seen) == 0:
-		return r.Stretches[0].Polarity.String()
-	case len(seen) == 1:
-		return seen[0].String()
-	}
-	return "mixed"
-}
-
-// Channel names the channel that was read. It is "" for an image.
-func (r *Result) Channel() string {
-	switch {
-	case r.Recording == nil:
-		return ""
-	case r.Input.Sound.Channels() == 1:
-		return "mono"
-	}
-	return r.Mix.String()
-}
-
-// AllWarnings returns the warnings about the input as a file, and then the result's own.
-func (r *Result) AllWarnings() []string { return slices.Concat(r.Input.Warnings, r.Warnings) }

@@ -25,10 +25,7 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-var (
-	healthy = deck.Wear{Level: -8, Stereo: true, Invert: true, Speed: 1.02, Wow: 0.4, Treble: 1.15, Phase: 10, Hiss: 0.018}
-	worn    = deck.Wear{Level: -8, Invert: true, Speed: 1.04, Wow: 2, Treble: 3.5, Phase: 35, Skew: 66e-6, Hum: 0.1, Hiss: 0.21}
-)
+var worn = deck.Wear{Level: -8, Invert: true, Speed: 1.04, Wow: 2, Treble: 3.5, Phase: 35, Skew: 66e-6, Hum: 0.1, Hiss: 0.21}
 
 const (
 	sideLength tape.Seconds = 23.7 * 60
@@ -65,21 +62,13 @@ func record(spec string) error {
 	if _, err := fmt.Sscan(strings.ReplaceAll(spec, ",", " "), &name, &seconds, &seed); err != nil {
 		return err
 	}
-	wear := healthy
+	wear := fixture.Healthy
 	if name == "worn.wav" {
 		wear = worn
 	} else if seed > 0 {
 		wear.Seed, wear.Speed, wear.Dropouts = seed, 1+float64(seed)/200, 0.5
 	}
-	var pulses []tape.Pulse
-	length := tape.Seconds(seconds * wear.Speed)
-	for n, total := uint64(0), tape.Seconds(0); total < length; n++ {
-		file := fixture.Foreign(0x26, 0x40, fixture.Bytes(n, 5000))
-		if ids := []string{"rom", "turbotape", "chr-t2", "terminator2", "accolade"}; n%6 < 5 {
-			file = fixture.Encode(ids[n%6], fixture.File(fmt.Sprint("FILE ", n), n, []int{1000, 5000}[min(n%6, 1)]))
-		}
-		pulses, total = append(pulses, file...), total+tape.Duration(file)
-	}
+	pulses := fixture.Side(tape.Seconds(seconds * wear.Speed))
 	f, err := os.Create(name)
 	if err != nil {
 		return err

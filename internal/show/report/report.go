@@ -136,14 +136,7 @@ func (s Subject) programs() []pageProgram {
 }
 
 func (s Subject) nextSteps() []string {
-	var steps []string
-	for _, p := range s.Tape.Programs {
-		for _, b := range p.Blocks {
-			if advice := words.Advice(b.Cause); !p.Status.Sound() && b.Cause != (catalog.Cause{}) && !slices.Contains(steps, advice) {
-				steps = append(steps, advice)
-			}
-		}
-	}
+	steps := words.Causes(s.Tape)
 	switch verdict := s.Tape.Verdict(); {
 	case verdict == grade.Verified:
 		steps = append(steps, "Nothing more to do. Keep the recording with the TAP, if there is one.")
@@ -154,7 +147,10 @@ func (s Subject) nextSteps() []string {
 	default:
 		steps = append(steps, "Keep the tape and this recording: wav2tap merge can mend a block from several bad copies.")
 	}
-	return append(steps, words.Hints(s.Tape)...)
+	for _, hint := range words.Hints(s.Tape) {
+		steps = append(steps, hint.String())
+	}
+	return steps
 }
 
 func (s Subject) blocks() []dataBlock {

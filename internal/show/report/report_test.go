@@ -2,17 +2,12 @@ package report_test
 
 import (
 	"bytes"
-	"context"
 	"image/png"
-	"os"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/chromedp/chromedp"
-
+	"github.com/wav2tap/wav2tap/internal/dev/browser"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -45,39 +40,11 @@ func page(t *testing.T, s report.Subject) []byte {
 	return b.Bytes()
 }
 
-func browser(t *testing.T) context.Context {
-	path, err := exec.LookPath("chromium")
-	if err != nil {
-		fixture.Lack(t, "chromium")
-	}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.WindowSize(1280, 1000), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
-		chromedp.WSURLReadTimeout(time.Minute))
-	ctx, cancel := chromedp.NewExecAllocator(context.Background(), options...)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewContext(ctx)
-	t.Cleanup(cancel)
-	ctx, cancel = context.WithTimeout(ctx, 90*time.Second)
-	t.Cleanup(cancel)
-	return ctx
-}
-
 func TestPageInABrowser(t *testing.T) {
-	ctx := browser(t)
-	do := func(actions ...chromedp.Action[chromedp.Void]) {
-		t.Helper()
-		if err := chromedp.Do(ctx, actions...); err != nil {
-			t.Fatal(err)
-		}
-	}
-	expect := func(expression string) {
-		t.Helper()
-		if holds, err := chromedp.Run(ctx, chromedp.Evaluate[bool]("Boolean("+expression+")")); !holds {
-			t.Errorf("not true: %s (%v)", expression, err)
-		}
-	}
-	click := func(selector string) { t.Helper(); do(chromedp.Click(chromedp.CSS(selector))) }
-	do(chromedp.Navigate("file://"+fixture.Save(t, "page.html", page(t, worn(t)))), chromedp.WaitReady(chromedp.CSS("body[data-ready]")))
+	tab := browser.Start(t)
+	expect, click := tab.Expect, tab.Click
+	tab.Open(fixture.Save(t, "page.html", page(t, worn(t))))
+	tab.Await("document.body.dataset.ready")
 
 	expect(`$("verdict").textContent.startsWith("Damaged") && $("next").textContent.includes("dropout")`)
 	expect(`!document.querySelector("i") && document.querySelector(".name").textContent == "<I>{$1B}[2J"`)

@@ -3,6 +3,7 @@ package words
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/grade"
@@ -66,48 +67,70 @@ func Verdict(t *catalog.Tape) string {
 	return fmt.Sprintf("Unchecked: %s. No damage is known, but there is no checksum that we know for %s.", Tally(t), Count(unchecked, "block"))
 }
 
+// A Hint is a fact about a tape as a whole, and what to do about it with the command or on the page.
+type Hint struct{ Fact, Command, Page string }
+
+func (h Hint) String() string { return strings.TrimSpace(h.Fact + " " + h.Command) }
+
 // Hints returns advice about the tape as a whole.
-func Hints(t *catalog.Tape) []string {
-	var hints []string
+func Hints(t *catalog.Tape) (hints []Hint) {
 	if i := slices.IndexFunc(t.Programs, func(p *catalog.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format.IsTurboTape() {
-		hints = append(hints, "The Turbo Tape files have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first.")
+		hints = append(hints, Hint{Fact: "The Turbo Tape files have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first."})
 	}
 	if i := slices.IndexFunc(t.Programs, isAnothersBASIC); i >= 0 && t.Machine.Platform == tape.C64 && !t.Stated && !t.Image {
-		hints = append(hints, sentence(Title(t.Programs[i])+" "+OtherMachine(t.Programs[i].Load)))
+		hints = append(hints, OtherMachine(Title(t.Programs[i]), t.Programs[i].Load))
 	}
 	if t.Raw && t.Version == 2 && t.Image && slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool { return s.Polarity == edge.Inverted }) {
-		hints = append(hints, "Its values are half a wave out of step, so VICE's list of files will not show it. Converting it to a new TAP corrects that.")
+		hints = append(hints, Hint{Fact: "Its values are half a wave out of step, so VICE's list of files will not show it.", Command: "Converting it to a new TAP corrects that."})
 	}
 	if len(t.Sounds) > 0 {
-		hints = append(hints, "Speech or music at "+some(t.Sounds, seconds)+" is left out.")
+		hints = append(hints, Hint{Fact: "Speech or music at " + some(t.Sounds, seconds) + " is left out."})
 	}
 	if isC16 := t.Machine.Platform == tape.C16; t.Version == 2 && !isC16 || t.Version == 0 && isC16 {
-		hints = append(hints, fmt.Sprintf("VICE does not play a TAP of version %d on this machine; --tap-version 1 gives one that it does.", t.Version))
+		hints = append(hints, Hint{Fact: fmt.Sprintf("VICE does not play a TAP of version %d on this machine.", t.Version), Command: "--tap-version 1 gives one that it does."})
 	}
 	if len(t.LeftOut) > 0 {
-		hints = append(hints, "A faint signal at "+some(t.LeftOut, seconds)+" is left out, as it sounds like the other side of the tape. To read it, give its times with --start and --end.")
+		hints = append(hints, Hint{
+			Fact:    "A faint signal at " + some(t.LeftOut, seconds) + " is left out, as it sounds like the other side of the tape.",
+			Command: "To read it, give its times with --start and --end.",
+		})
 	}
 	if slices.ContainsFunc(t.Blocks, func(b *catalog.Block) bool { return b.Repairable }) {
-		hints = append(hints, "Some of this can be repaired: convert it, without --raw, to a new TAP.")
+		hints = append(hints, Hint{Fact: "Some of this can be repaired.", Command: "Convert it, without --raw, to a new TAP."})
 	}
 	return hints
 }
 
-// isAnothersBASIC reports whether a program in the ROM's format loads where BASIC starts on some other machine than a C64.
-func isAnothersBASIC(p *catalog.Program) bool {
-	return p.Type == catalog.PRG && p.Format.IsROM() && p.Placed && OtherMachine(p.Load) != ""
+// Causes names each likely cause of a tape's damage once, with what to try.
+func Causes(t *catalog.Tape) (causes []string) {
+	for _, p := range t.Programs {
+		for _, b := range p.Blocks {
+			if advice := Advice(b.Cause); !p.Status.Sound() && b.Cause != (catalog.Cause{}) && !slices.Contains(causes, advice) {
+				causes = append(causes, advice)
+			}
+		}
+	}
+	return causes
 }
 
-// OtherMachine says whose BASIC starts at an address, if not a C64's, and what to do about it. Otherwise it returns "".
-func OtherMachine(load loader.Address) string {
-	machines := map[loader.Address]string{
-		0x0401: "a PET, or a VIC-20 with 3K more; for those, add --machine pet or --machine vic20",
-		0x1001: "a VIC-20 or a C16; for those, add --machine vic20 or --machine c16",
-		0x1201: "a VIC-20 with more memory; for that, add --machine vic20",
-		0x1C01: "a C128; for that, add --machine c128",
+// isAnothersBASIC reports whether a program in the ROM's format loads where BASIC starts on some other machine than a C64.
+func isAnothersBASIC(p *catalog.Program) bool {
+	return p.Type == catalog.PRG && p.Format.IsROM() && p.Placed && OtherMachine("", p.Load) != Hint{}
+}
+
+// OtherMachine says whose BASIC starts where a program loads, if not a C64's. Otherwise the hint is empty.
+func OtherMachine(title string, load loader.Address) Hint {
+	other, is := map[loader.Address]struct{ whose, flags string }{
+		0x0401: {"a PET, or a VIC-20 with 3K more", "--machine pet or --machine vic20"},
+		0x1001: {"a VIC-20 or a C16", "--machine vic20 or --machine c16"},
+		0x1201: {"a VIC-20 with more memory", "--machine vic20"},
+		0x1C01: {"a C128", "--machine c128"},
+	}[load]
+	if !is {
+		return Hint{}
 	}
-	if machines[load] == "" {
-		return ""
+	return Hint{
+		Fact:    fmt.Sprintf("%s loads at $%04X, where BASIC starts on %s.", title, load, other.whose),
+		Command: "For that, add " + other.flags + ".", Page: "If it is for that, choose it beside “Computer”.",
 	}
-	return fmt.Sprintf("loads at $%04X, where BASIC starts on %s", load, machines[load])
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
@@ -121,7 +123,7 @@ func Remarks(p *catalog.Program, m tape.Machine) []string {
 		remarks = append(remarks, Outcome(p.Run))
 	}
 	if p.Status.Sound() && p.Note != "" {
-		remarks = append(remarks, sentence(p.Note))
+		remarks = append(remarks, Sentence(p.Note))
 	}
 	advised := map[catalog.Cause]bool{{}: true}
 	for _, b := range p.Blocks {
@@ -130,7 +132,7 @@ func Remarks(p *catalog.Program, m tape.Machine) []string {
 			continue
 		}
 		if len(p.Blocks) > 1 && !b.Missing {
-			remark = sentence(BlockName(b) + " at " + b.Start.String() + ": " + strings.ToLower(remark[:1]) + strings.TrimSuffix(remark[1:], "."))
+			remark = Sentence(BlockName(b) + " at " + b.Start.String() + ": " + strings.ToLower(remark[:1]) + strings.TrimSuffix(remark[1:], "."))
 		}
 		if !advised[b.Cause] && !p.Status.Sound() {
 			advised[b.Cause], remark = true, remark+" "+Advice(b.Cause)
@@ -138,7 +140,7 @@ func Remarks(p *catalog.Program, m tape.Machine) []string {
 		remarks = append(remarks, remark)
 	}
 	if len(remarks) > most {
-		remarks = append(remarks[:most-1], fmt.Sprintf("And %d more blocks; --json lists them all.", len(remarks)-most+1))
+		remarks = append(remarks[:most-1], fmt.Sprintf("And %d more blocks.", len(remarks)-most+1))
 	}
 	return remarks
 }
@@ -189,7 +191,7 @@ func Remark(b *catalog.Block, m tape.Machine) string {
 			parts = append(parts, Bytes(b.Bad)+" may be wrong")
 		}
 	}
-	return sentence(strings.Join(parts, "; "))
+	return Sentence(strings.Join(parts, "; "))
 }
 
 func separation(deviations float64) string {
@@ -250,9 +252,11 @@ func List(items []string) string {
 	return strings.Join(items, "")
 }
 
-func sentence(text string) string {
+// Sentence gives some words a capital and a full stop.
+func Sentence(text string) string {
 	if text == "" {
 		return ""
 	}
-	return strings.ToUpper(text[:1]) + text[1:] + "."
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + text[size:] + "."
 }

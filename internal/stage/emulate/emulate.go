@@ -66,6 +66,11 @@ func List(ctx context.Context, d Draft, opts Options) (*catalog.Tape, error) {
 	return t.Revised(added, dropped, runs), ctx.Err()
 }
 
+// HasUnseen reports whether a tape has a program that could be run, and was not.
+func HasUnseen(t *catalog.Tape) bool {
+	return slices.ContainsFunc(bootsOf(t, Always), func(i int) bool { return t.Programs[i].Run == nil })
+}
+
 // bootsOf returns the indexes of the programs to run.
 func bootsOf(t *catalog.Tape, when When) (boots []int) {
 	if when == Off || t.Machine.Platform != tape.C64 {

@@ -26,7 +26,7 @@ var (
 	dropout     = catalog.Cause{Name: "dropout", Advice: "Clean the head, record again, and merge the recordings."}
 	clicks      = catalog.Cause{Name: "clicks", Advice: "Check the cable, record again, and merge the recordings."}
 	unsteady    = catalog.Cause{Name: "unsteady speed", Advice: "Wind the tape through and back, clean the capstan or try another deck; record again, and merge."}
-	treble      = catalog.Cause{Name: "treble loss", Advice: "Clean the head and adjust its azimuth (wav2tap record --align); record again, and merge."}
+	treble      = catalog.Cause{Name: "treble loss", Advice: "Clean the head and adjust its angle (the azimuth); record again, and merge."}
 	lostSamples = catalog.Cause{Name: "the recorder lost samples", Advice: "Close other programs or try another USB port, record again, and merge the recordings."}
 	lowRate     = catalog.Cause{Name: "the sample rate is too low for this format", Advice: "Record again at 44100 Hz."}
 	hiss        = catalog.Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}

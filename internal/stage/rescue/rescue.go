@@ -47,6 +47,7 @@ func (rec *Recording) rescue(ctx context.Context, old []*identify.Stretch, jobs 
 		return Result{Stretches: old}, nil
 	}
 	var finished atomic.Int64
+	progress(0)
 	run := func(batch []*job) error {
 		return par.With(len(batch), func() func(int) error {
 			r := &reader{Options: rec.Options, plan: rec.allowed(), quick: old, ctx: ctx}

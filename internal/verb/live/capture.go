@@ -2,9 +2,7 @@ package live
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"slices"
 	"sync"
 	"time"
 
@@ -19,17 +17,14 @@ type Limits struct {
 
 // A Capture is a recording in progress.
 type Capture struct {
+	*Meter
 	src    Source
 	limits Limits
 	stop   chan struct{}
 	Stop   func()        // ends the capture; it may be called more than once
 	Done   chan struct{} // closed once the sink has had its last frame
 
-	mu     sync.Mutex
-	frames int64
-	faults []string
-	reason string
-	ear    ear
+	reason string // set before Done is closed
 }
 
 // queued is how many chunks may wait for a slow disk: some six minutes from a device.
@@ -43,7 +38,7 @@ type arrival struct {
 
 // Start begins to copy a source to a sink.
 func Start(src Source, sink func(frames []byte) error, limits Limits) *Capture {
-	c := &Capture{src: src, limits: limits, stop: make(chan struct{}), Done: make(chan struct{}), ear: ear{format: src.Format()}}
+	c := &Capture{src: src, limits: limits, stop: make(chan struct{}), Done: make(chan struct{}), Meter: NewMeter(src.Format())}
 	c.Stop = sync.OnceFunc(func() { close(c.stop) })
 	queue := make(chan arrival, queued)
 	go func() {
@@ -60,10 +55,7 @@ func Start(src Source, sink func(frames []byte) error, limits Limits) *Capture {
 		}
 	}()
 	go func() {
-		reason := c.drain(queue, sink)
-		c.mu.Lock()
-		c.reason = reason
-		c.mu.Unlock()
+		c.reason = c.drain(queue, sink)
 		close(c.Done)
 		src.Close()
 	}()
@@ -73,15 +65,14 @@ func Start(src Source, sink func(frames []byte) error, limits Limits) *Capture {
 // drain hands the queue to the sink, and returns why it stopped.
 func (c *Capture) drain(queue chan arrival, sink func([]byte) error) string {
 	const patience = 10 // seconds without a sample before a device is given up
-	var clock clock
-	defer func() { c.noteLag(clock.finish()) }()
+	defer c.Finish()
 	second := time.NewTicker(time.Second)
 	defer second.Stop()
 	for waited := 0; ; {
 		select {
 		case a := <-queue:
 			waited = 0
-			if reason := c.take(a, sink, &clock); reason != "" {
+			if reason := c.take(a, sink); reason != "" {
 				return reason
 			}
 		case <-second.C:
@@ -92,7 +83,7 @@ func (c *Capture) drain(queue chan arrival, sink func([]byte) error) string {
 			}
 		case <-c.stop:
 			for range len(queue) {
-				if c.take(<-queue, sink, &clock) != "" {
+				if c.take(<-queue, sink) != "" {
 					break
 				}
 			}
@@ -102,15 +93,13 @@ func (c *Capture) drain(queue chan arrival, sink func([]byte) error) string {
 }
 
 // take deals with one arrival, and returns a reason to stop or "".
-func (c *Capture) take(a arrival, sink func([]byte) error, clock *clock) (reason string) {
+func (c *Capture) take(a arrival, sink func([]byte) error) (reason string) {
 	switch {
 	case errors.Is(a.err, io.EOF):
 		return "the stream ended"
 	case a.err != nil:
 		c.fault("%s failed at %v (%v); was it unplugged?", c.src.Name(), c.Length(), a.err)
 		return "the input failed"
-	case a.Overflow:
-		c.fault("samples were lost at %v: the input overflowed", c.Length())
 	}
 	format := c.src.Format()
 	most := format.MaxFrames()
@@ -126,58 +115,12 @@ func (c *Capture) take(a arrival, sink func([]byte) error, clock *clock) (reason
 		c.fault("the recording ends at %v: %v", c.Length(), err)
 		return "it could not be written"
 	}
-	c.mu.Lock()
-	c.frames += frames
-	c.ear.listen(data)
-	quiet := c.ear.quiet()
-	c.mu.Unlock()
-	c.noteLag(clock.observe(a.when, c.Length()))
-	if c.limits.Silence > 0 && quiet >= c.limits.Silence {
+	c.Hear(Chunk{Data: data, Overflow: a.Overflow}, a.when)
+	if c.limits.Silence > 0 && c.Quiet() >= c.limits.Silence {
 		return "the tape fell silent"
 	}
 	return reason
 }
 
-func (c *Capture) noteLag(l lag) {
-	if l.lost > 0 {
-		c.fault("about %.1f s of samples were lost at %v: the input fell behind the clock", float64(l.lost), l.at)
-	}
-}
-
-func (c *Capture) fault(format string, args ...any) {
-	const most = 100
-	text := fmt.Sprintf(format, args...)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if len(c.faults) < most && !slices.Contains(c.faults, text) {
-		c.faults = append(c.faults, text)
-	}
-}
-
-// Length returns how much has been recorded.
-func (c *Capture) Length() tape.Seconds {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return tape.Seconds(c.frames) / tape.Seconds(c.src.Format().Rate)
-}
-
-// Faults lists what has gone wrong so far, each with its time.
-func (c *Capture) Faults() []string {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return slices.Clone(c.faults)
-}
-
 // Reason says why a capture that is done has stopped.
-func (c *Capture) Reason() string {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.reason
-}
-
-// Recent returns the last moments of the recording.
-func (c *Capture) Recent() Clip {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.ear.recent()
-}
+func (c *Capture) Reason() string { return c.reason }

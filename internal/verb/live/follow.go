@@ -23,7 +23,7 @@ type Entry struct {
 
 // A Follower runs the quick pass over the growing end of a WAV file.
 type Follower struct {
-	Path     string
+	Open     func() (*digitize.Input, error) // the file as it is now
 	Settings digitize.Settings
 
 	Entries []Entry
@@ -38,7 +38,7 @@ func (f *Follower) Update() {
 		playing tape.Seconds = 0.3 // a program that ends nearer the end than this may go on
 		longest tape.Seconds = 120 // to read again each time, if it can be helped
 	)
-	in, err := digitize.Open(f.Path)
+	in, err := f.Open()
 	if err != nil {
 		return // the final conversion will say what is wrong
 	}

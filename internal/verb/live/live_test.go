@@ -15,6 +15,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
@@ -103,7 +104,7 @@ func TestBlockedTerminalDropsNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r, blocked := io.Pipe()
 		capture := Start(&player{script: func(int) (bool, error) { return false, nil }}, func([]byte) error { return nil }, Limits{Duration: 20})
-		go Watch(blocked, capture, &Follower{}, func() (int, int) { return 80, 24 })
+		go Watch(blocked, capture, &Follower{Open: func() (*digitize.Input, error) { return nil, os.ErrNotExist }}, func() (int, int) { return 80, 24 })
 		<-capture.Done
 		if capture.Length() != 20 || len(capture.Faults()) > 0 {
 			t.Errorf("stopped at %v with %q", capture.Length(), capture.Faults())
@@ -118,7 +119,7 @@ func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "kept.wav")
 	keeper := Keeper{Format: format, Create: func() (*os.File, error) { return os.Create(path) }}
 	defer keeper.Close()
-	follower, shown := Follower{Path: path}, 0
+	follower, shown := Follower{Open: func() (*digitize.Input, error) { return digitize.Open(path) }}, 0
 	var now tape.Seconds
 	for chunk := range slices.Chunk(samples(fixture.Tape(files...), deck.Wear{Hiss: 0.02}), 2*tenth) {
 		keeper.Write(chunk)

@@ -16,8 +16,8 @@ func column(p tape.Pulse, columns int) int {
 	return int(math.Floor(float64((p - narrowest) / (widest - narrowest) * tape.Pulse(columns))))
 }
 
-// histogram returns a height from 0 to 1 for each column. It is a square root, so that strays show.
-func histogram(pulses []tape.Pulse, columns int) []float64 {
+// Histogram returns a height from 0 to 1 for each column. It is a square root, so that strays show.
+func Histogram(pulses []tape.Pulse, columns int) []float64 {
 	heights := make([]float64, columns)
 	for _, p := range pulses {
 		if i := column(p, columns); i >= 0 && i < columns {

@@ -93,7 +93,7 @@ func screen(c *Capture, f *Follower, rows int) []string {
 		lit := int(meter * min(1, 1-float64(l.Peak/floor)))
 		lines = append(lines, fmt.Sprintf("%-5s [%-*s] %3.0f dB  %s", channelName(i, len(levels)), meter, strings.Repeat("#", lit), l.Peak, l.Warning))
 	}
-	lines = slices.Concat(lines, []string{""}, bars(histogram(clip.Pulses(), Width-3), 4), []string{axis(Width - 3), ""})
+	lines = slices.Concat(lines, []string{""}, bars(Histogram(clip.Pulses(), Width-3), 4), []string{axis(Width - 3), ""})
 	for _, fault := range tail(c.Faults(), shownFaults) {
 		lines = append(lines, "! "+fault)
 	}
@@ -165,7 +165,7 @@ func Align(w io.Writer, c *Capture) (best float64) {
 		clip := c.Recent()
 		pulses := clip.Pulses()
 		var picture strings.Builder
-		for _, share := range histogram(pulses, columns) {
+		for _, share := range Histogram(pulses, columns) {
 			picture.WriteByte(shades[int(math.Ceil(share*float64(len(shades)-1)))])
 		}
 		figure, delay := "-", "-"

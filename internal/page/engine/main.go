@@ -1,0 +1,87 @@
+//go:build js && wasm
+
+// Engine is the WebAssembly side of the page. It runs in a worker, and answers the requests of ../assets/engine.js.
+package main
+
+import (
+	"encoding/json"
+	"runtime/debug"
+	"syscall/js"
+	"time"
+
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
+	"github.com/wav2tap/wav2tap/internal/page/job"
+	"github.com/wav2tap/wav2tap/internal/verb/live"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+func main() {
+	debug.SetGCPercent(50) // memory that WebAssembly has once taken is never given back
+	e := new(engine)
+	for name, answer := range map[string]func(request js.Value) js.Value{"read": read, "hear": e.hear, "follow": e.follow} {
+		js.Global().Get("answers").Set(name, js.FuncOf(func(_ js.Value, args []js.Value) any { return answer(args[0]) }))
+	}
+	select {}
+}
+
+// toJS returns a value as JavaScript has it.
+func toJS[T any](v T) js.Value {
+	text, err := json.Marshal(v)
+	if err != nil {
+		panic(err)
+	}
+	return js.Global().Get("JSON").Call("parse", string(text))
+}
+
+func read(request js.Value) js.Value {
+	var files []job.File
+	for i := range request.Get("files").Length() {
+		f := request.Get("files").Index(i)
+		files = append(files, job.File{Name: f.Get("name").String(), SectionReader: open(f)})
+	}
+	var settings job.Settings
+	if err := json.Unmarshal([]byte(js.Global().Get("JSON").Call("stringify", request.Get("settings")).String()), &settings); err != nil {
+		panic(err)
+	}
+	var told time.Time
+	var toldStage string
+	outcome, failure := job.Read(files, settings, func(stage string, share float64) {
+		if stage != toldStage || time.Since(told) > 100*time.Millisecond {
+			told, toldStage = time.Now(), stage
+			js.Global().Get("answers").Call("progress", stage, share)
+		}
+	})
+	if failure != nil {
+		return toJS(failure)
+	}
+	answer := toJS(outcome)
+	answer.Set("tap", toBlob(outcome.TAP, "application/octet-stream"))
+	answer.Set("programs", toBlob(outcome.Programs, "application/zip"))
+	answer.Set("report", toBlob(outcome.Report, "text/html"))
+	return answer
+}
+
+// An engine is what lasts from one request to the next, while a tape is recorded.
+type engine struct {
+	meter    *live.Meter
+	follower live.Follower
+}
+
+func (e *engine) hear(request js.Value) js.Value {
+	chunk := request.Get("chunk")
+	if e.meter == nil {
+		e.meter = live.NewMeter(wavfile.PCM16(tape.Hertz(chunk.Get("rate").Float()), chunk.Get("channels").Int()))
+	}
+	if chunk.IsNull() {
+		e.meter.Finish()
+	} else {
+		data := make([]byte, chunk.Get("samples").Get("byteLength").Int())
+		js.CopyBytesToGo(data, js.Global().Get("Uint8Array").New(chunk.Get("samples")))
+		e.meter.Hear(live.Chunk{Data: data, Overflow: chunk.Get("torn").Bool()}, time.UnixMilli(int64(chunk.Get("when").Float())))
+	}
+	return toJS(job.Look(e.meter))
+}
+
+func (e *engine) follow(request js.Value) js.Value {
+	return toJS(job.Follow(&e.follower, open(request.Get("recording"))))
+}
