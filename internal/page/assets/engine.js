@@ -26,7 +26,7 @@ export class Engine {
   constructor(progress = () => {}) {
     this.#worker.onmessage = (/** @type {MessageEvent<FromWorker>} */ { data }) => {
       if ("answer" in data) this.#waiting.shift()?.resolve(data.answer);
-      else if ("stage" in data) progress(data.stage, data.share);
+      else if ("progress" in data) progress(data.progress.stage, data.progress.share);
       else this.stop(crash(data.crash));
     };
     this.#worker.onerror = (event) => this.stop(crash(event.message ?? ""));

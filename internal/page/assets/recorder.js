@@ -83,7 +83,8 @@ function showView({ levels, histogram, separation, skew }, seconds) {
     const meter = make("meter", { min: -60, max: 0, low: -30, high: -1, optimum: -10, value: peak, ariaLabel: name });
     return make("div", { className: "level" }, name, meter, make("span", {}, `${Math.round(peak)} dB`), make("strong", {}, warning));
   }));
-  $("clarity").textContent = (separation ? separation.toFixed(1) : "–") + (skew === null ? "" : `, channels ${Math.abs(Math.round(skew))} µs apart`);
+  const figures = [separation && separation.toFixed(1), skew !== null && `(channels ${Math.abs(Math.round(skew))} µs apart)`];
+  $("clarity").textContent = figures.filter(Boolean).join(" ");
   drawHistogram(histogram);
 }
 

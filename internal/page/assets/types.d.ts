@@ -40,8 +40,9 @@ interface Jobs {
   follow: { request: { recording: Blob }; answer: Entry[] | null };
 }
 
-type ToWorker = { module: WebAssembly.Module } | { job: keyof Jobs; request: Jobs[keyof Jobs]["request"] };
-type FromWorker = { answer: Jobs[keyof Jobs]["answer"] } | { stage: string; share: number } | { crash: string };
+interface Job { job: keyof Jobs; request: Jobs[keyof Jobs]["request"] }
+type ToWorker = { module: WebAssembly.Module } | Job;
+type FromWorker = { answer: Jobs[keyof Jobs]["answer"] } | { progress: { stage: string; share: number } } | { crash: string };
 
 /** A recording in the browser's storage. Its id is when it was started. */
 interface Kept extends SoundFormat { id: number; bytes: number; faults: string[] }
@@ -52,12 +53,10 @@ interface Take { name: string; files: File[]; outcome: Outcome; faults: string[]
 // In the worker.
 declare class Go {
   importObject: WebAssembly.Imports;
-  exited: boolean;
   run(instance: WebAssembly.Instance): Promise<void>;
 }
-declare var answers: { progress(stage: string, share: number): void } & {
-  [J in keyof Jobs]?: (request: Jobs[keyof Jobs]["request"]) => Jobs[J]["answer"];
-};
+declare var readBytes: (file: Blob, from: number, size: number) => Promise<Uint8Array>;
+declare var nextJob: () => Promise<Job>;
 
 // In the audio thread.
 declare class AudioWorkletProcessor { port: MessagePort }

@@ -1,27 +1,44 @@
-// Runs the engine. Go's own script for WebAssembly comes before this one.
+// Runs the engine, which asks for one job after another. Go's own script for WebAssembly comes before this one.
 
-const go = new Go();
-/** @param {FromWorker} message */
-const tell = (message) => postMessage(message);
-globalThis.answers = { progress: (stage, share) => tell({ stage, share }) };
+/** @type {Job[]} */
+const jobs = [];
+let wake = () => {};
+
+globalThis.nextJob = async () => {
+  while (jobs.length === 0) await new Promise((resolve) => (wake = () => resolve(null)));
+  return jobs.splice(0, 1)[0];
+};
+
+// Whatever Go has touched lives until its own collector runs, and Chromium is slow to free what it has read whole.
+// Either would hold hundreds of megabytes. So files are streamed here, into one buffer.
+let buffer = new Uint8Array(0);
+
+globalThis.readBytes = async (file, from, size) => {
+  const reader = file.slice(from, from + size).stream().getReader();
+  if (buffer.length < size) buffer = new Uint8Array(size);
+  for (let filled = 0; ; ) {
+    const { value } = await reader.read();
+    if (!value) return buffer.subarray(0, filled);
+    buffer.set(value, filled);
+    filled += value.length;
+  }
+};
 
 // Go reports its death on the console, and the first line says why.
 let lastWords = "";
 console.log = (/** @type {string} */ line) => (lastWords ||= line);
 
-/** @type {Promise<void>} */
-let started;
+/** @param {unknown} error */
+const die = (error) => postMessage({ crash: lastWords || String(error) });
+onunhandledrejection = (event) => die(event.reason);
 
 onmessage = async (/** @type {MessageEvent<ToWorker>} */ { data }) => {
   if ("module" in data) {
-    started = WebAssembly.instantiate(data.module, go.importObject).then((instance) => void go.run(instance));
-    return;
-  }
-  try {
-    await started;
-    const answer = answers[data.job]?.(data.request);
-    tell(answer === undefined || go.exited ? { crash: lastWords } : { answer });
-  } catch (error) {
-    tell({ crash: lastWords || String(error) });
+    const go = new Go();
+    await go.run(await WebAssembly.instantiate(data.module, go.importObject));
+    die("the engine stopped");
+  } else {
+    jobs.push(data);
+    wake();
   }
 };

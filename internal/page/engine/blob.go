@@ -3,18 +3,23 @@
 package main
 
 import (
-	"fmt"
+	"errors"
 	"io"
+	"sync"
 	"syscall/js"
+
+	"github.com/wav2tap/wav2tap/internal/base/vec"
 )
 
 // A blob reads a browser's file in place. Each read from the browser costs about
 // a millisecond, so it keeps a window, which grows for as long as reads go forward.
 type blob struct {
-	file     js.Value
-	size     int64
-	window   js.Value // a Uint8Array
-	from, to int64
+	file js.Value
+	size int64
+
+	mu     sync.Mutex
+	window []byte
+	from   int64
 }
 
 const leastWindow, mostWindow = 64 << 10, 8 << 20 // bytes
@@ -25,31 +30,48 @@ func open(file js.Value) *io.SectionReader {
 }
 
 func (b *blob) ReadAt(p []byte, offset int64) (n int, err error) {
-	defer func() {
-		if thrown, isJS := recover().(js.Error); isJS {
-			err = fmt.Errorf("the browser cannot read the file; was it moved or changed? (%s)", thrown.Get("name"))
-		}
-	}()
-	end := offset + int64(len(p))
-	if offset < b.from || end > b.to {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	end, to := offset+int64(len(p)), b.from+int64(len(b.window))
+	if offset < b.from || end > to {
 		size := int64(leastWindow)
-		if offset >= b.from && offset <= b.to {
-			size = max(size, min(2*(b.to-b.from), mostWindow))
+		if offset >= b.from && offset <= to {
+			size = max(size, min(2*int64(len(b.window)), mostWindow))
 		}
-		from := max(0, offset-size/16) // the next read may overlap this one
-		to := min(b.size, max(end, offset+size))
-		if b.to > 0 {
-			b.window.Get("buffer").Call("transfer", 0) // frees it now; the two collectors would take hundreds of megabytes to agree
-			b.from, b.to = 0, 0
+		b.from = max(0, offset-size/16) // the next read may overlap this one
+		b.window = vec.Resize(b.window, int(min(b.size, max(end, offset+size))-b.from))
+		if err := b.fill(); err != nil {
+			b.window = nil
+			return 0, err
 		}
-		buffer := js.Global().Get("FileReaderSync").New().Call("readAsArrayBuffer", b.file.Call("slice", from, to))
-		b.window, b.from, b.to = js.Global().Get("Uint8Array").New(buffer), from, to
 	}
-	n = js.CopyBytesToGo(p, b.window.Call("subarray", offset-b.from, end-b.from))
-	if n < len(p) {
-		return n, io.ErrUnexpectedEOF
+	return copy(p, b.window[offset-b.from:]), nil
+}
+
+func (b *blob) fill() error {
+	content, ok := await(js.Global().Call("readBytes", b.file, b.from, len(b.window)))
+	if !ok || js.CopyBytesToGo(b.window, content) < len(b.window) {
+		return errors.New("the browser cannot read the file; was it moved or changed?")
 	}
-	return n, nil
+	return nil
+}
+
+// await returns a promise's value, or else its reason and false.
+func await(promise js.Value) (value js.Value, ok bool) {
+	settled := make(chan struct{})
+	settle := func(kept bool) js.Func {
+		return js.FuncOf(func(_ js.Value, args []js.Value) any {
+			value, ok = args[0], kept
+			close(settled)
+			return nil
+		})
+	}
+	keep, fail := settle(true), settle(false)
+	defer keep.Release()
+	defer fail.Release()
+	promise.Call("then", keep, fail)
+	<-settled
+	return value, ok
 }
 
 // toBlob returns some bytes as a Blob of a media type, or null for nil.

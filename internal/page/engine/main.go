@@ -18,10 +18,18 @@ import (
 func main() {
 	debug.SetGCPercent(50) // memory that WebAssembly has once taken is never given back
 	e := new(engine)
-	for name, answer := range map[string]func(request js.Value) js.Value{"read": read, "hear": e.hear, "follow": e.follow} {
-		js.Global().Get("answers").Set(name, js.FuncOf(func(_ js.Value, args []js.Value) any { return answer(args[0]) }))
+	jobs := map[string]func(request js.Value) js.Value{"read": read, "hear": e.hear, "follow": e.follow}
+	for {
+		next, _ := await(js.Global().Call("nextJob"))
+		tell("answer", jobs[next.Get("job").String()](next.Get("request")))
 	}
-	select {}
+}
+
+// tell sends the page an object with one key.
+func tell(key string, value js.Value) {
+	message := js.Global().Get("Object").New()
+	message.Set(key, value)
+	js.Global().Call("postMessage", message)
 }
 
 // toJS returns a value as JavaScript has it.
@@ -31,6 +39,11 @@ func toJS[T any](v T) js.Value {
 		panic(err)
 	}
 	return js.Global().Get("JSON").Call("parse", string(text))
+}
+
+type progress struct {
+	Stage string  `json:"stage"`
+	Share float64 `json:"share"`
 }
 
 func read(request js.Value) js.Value {
@@ -48,7 +61,7 @@ func read(request js.Value) js.Value {
 	outcome, failure := job.Read(files, settings, func(stage string, share float64) {
 		if stage != toldStage || time.Since(told) > 100*time.Millisecond {
 			told, toldStage = time.Now(), stage
-			js.Global().Get("answers").Call("progress", stage, share)
+			tell("progress", toJS(progress{Stage: stage, Share: share}))
 		}
 	})
 	if failure != nil {
