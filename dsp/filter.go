@@ -54,6 +54,25 @@ type filter struct {
 }
 
 func (f filter) ReadAt(dst [][]float32, frame int64) error {
+	const batch = 12 << 10 // frames: every step of it stays in the processor's cache
+	part := make([][]float32, len(dst))
+	for at, n := 0, len(dst[0]); at < n; {
+		end := at + batch
+		if n-end < batch/2 {
+			end = n
+		}
+		for c, ch := range dst {
+			part[c] = ch[at:end]
+		}
+		if err := f.read(part, frame+int64(at)); err != nil {
+			return err
+		}
+		at = end
+	}
+	return nil
+}
+
+func (f filter) read(dst [][]float32, frame int64) error {
 	first := floorTo(frame-int64(len(f.smooth)/2), vec.Lanes)
 	skip := int(frame-first) - len(f.smooth)/2
 	groups := (skip+len(dst[0])+len(f.smooth))/vec.Lanes + 1

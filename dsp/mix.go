@@ -51,9 +51,10 @@ func (m mixer) ReadAt(dst [][]float32, frame int64) error {
 	if err := m.Source.ReadAt(in.channels, frame-int64(before)); err != nil {
 		return err
 	}
-	copy(dst[0], in.channels[m.mix.Main][before:])
-	if m.mix.Gain != 0 {
-		vec.AddScaled(dst[0], in.channels[m.mix.Other][after:], m.mix.Gain)
+	if m.mix.Gain == 0 {
+		copy(dst[0], in.channels[m.mix.Main][before:])
+	} else {
+		vec.Blend(dst[0], in.channels[m.mix.Main][before:], in.channels[m.mix.Other][after:], m.mix.Gain)
 	}
 	return nil
 }

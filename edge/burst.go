@@ -2,6 +2,7 @@ package edge
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -81,11 +82,13 @@ func (b Burst) Polarity() Polarity {
 func (b Burst) Pulses(dst []tape.Pulse, p Polarity) (pulses []tape.Pulse, start tape.Seconds) {
 	skip := min(b.skip(p), len(b.Halves))
 	h := b.Halves[skip:]
-	for ; len(h) >= 2; h = h[2:] {
-		dst = append(dst, h[0]+h[1])
+	dst = slices.Grow(dst, (len(h)+1)/2)[:len(dst)+len(h)/2]
+	whole := dst[len(dst)-len(h)/2:]
+	for i := range whole {
+		whole[i] = h[2*i] + h[2*i+1]
 	}
-	if len(h) == 1 {
-		dst = append(dst, 2*h[0])
+	if len(h)%2 == 1 {
+		dst = append(dst, 2*h[len(h)-1])
 	}
 	return dst, b.Start + tape.Duration(b.Halves[:skip])
 }

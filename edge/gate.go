@@ -97,22 +97,21 @@ func countClassed(h []tape.Pulse) int {
 		spread  = 2 // bins in a class: 9%
 		classes = 4
 	)
-	var bins [256 + spread]int
+	var bins [256 + spread]int16
+	lowest, highest, all, classed := len(bins), 0, len(h)&^1, 0
 	for ; len(h) >= 2; h = h[2:] {
-		bins[uint8(math.Float32bits(float32(h[0]+h[1]))>>(23-binBits))] += 2
-	}
-	all, classed := 0, 0
-	for _, n := range bins {
-		all += n
+		bin := int(uint8(math.Float32bits(float32(h[0]+h[1])) >> (23 - binBits)))
+		bins[bin] += 2
+		lowest, highest = min(lowest, bin), max(highest, bin)
 	}
 	for range classes {
-		at := 0
-		for i := range len(bins) - spread {
-			if bins[i]+bins[i+1] > bins[at]+bins[at+1] {
-				at = i
+		at, most := 0, int16(0)
+		for i := max(0, lowest-1); i <= highest; i++ {
+			if n := bins[i] + bins[i+1]; n > most {
+				at, most = i, n
 			}
 		}
-		classed += bins[at] + bins[at+1]
+		classed += int(most)
 		bins[at], bins[at+1] = 0, 0
 	}
 	return max(0, all-2*(all-classed))
@@ -130,10 +129,13 @@ func countTwins(h []tape.Pulse) int {
 	}
 	duty /= tape.Pulse(len(h)/2 + 1)
 	var count, before uint64
-	for i := 1; i < len(h); i++ {
-		after := near(h[i-1], h[i]+duty)
-		count += before | after
-		before, duty = after, -duty
+	for ; len(h) > 2; h = h[2:] {
+		between, after := near(h[0], h[1]+duty), near(h[1], h[2]-duty)
+		count, before = count+(before|between)+(between|after), after
+	}
+	if len(h) == 2 {
+		after := near(h[0], h[1]+duty)
+		count, before = count+(before|after), after
 	}
 	return int(count + before)
 }

@@ -16,9 +16,6 @@ const (
 	levelReach = 4
 	margin     = 40 * vec.Cell // frames read on each side of a chunk: enough for the gate to judge its ends
 	minLimit   = 1e-5          // of full scale: a third of a 16-bit step
-
-	// lastShare keeps an edge from being rounded into the next frame, so two chunks agree on which of them owns it.
-	lastShare = 0.99
 )
 
 // A scanner finds the bursts in one chunk after another, reusing its buffers.
@@ -28,7 +25,9 @@ type scanner struct {
 
 	samples        []float32
 	levels, limits []float32
+	loudest        []uint32
 	above, below   []uint64
+	passes         []int32   // the samples at which a limit is passed
 	edges          []float32 // frames into samples
 	runs           []run
 	regular        []int
@@ -48,7 +47,7 @@ func (s *scanner) chunk(start int64, n int) ([]Burst, error) {
 		return nil, err
 	}
 	s.mark(cells)
-	s.cross(1, cells)
+	s.cross()
 
 	var bursts []Burst
 	for i, r := range s.runs {
@@ -62,10 +61,7 @@ func (s *scanner) chunk(start int64, n int) ([]Burst, error) {
 			continue
 		}
 		halves := make([]tape.Pulse, len(edges)-1)
-		perFrame := tape.Second / tape.Pulse(s.src.Rate())
-		for k := range halves {
-			halves[k] = tape.Pulse(edges[k+1]-edges[k]) * perFrame
-		}
+		vec.Steps(halves, edges, tape.Second/tape.Pulse(s.src.Rate()))
 		for _, part := range s.gate(edges, halves) {
 			if from, to := max(part.from, first), min(part.to, last-1); from <= to {
 				b := s.burst(edges[from:to+1], start-margin)
@@ -103,59 +99,61 @@ func (s *scanner) mark(cells int) {
 	s.levels, s.limits = vec.Resize(s.levels, cells), vec.Resize(s.limits, cells)
 	s.above, s.below = vec.Resize(s.above, cells), vec.Resize(s.below, cells)
 	vec.Levels(s.levels, s.samples)
+	// Each cell takes the loudest of nine, as the loudest of three threes. Positive floats order as their bits do.
+	s.loudest = vec.Resize(s.loudest, cells+2*levelReach)
+	loudest := s.loudest
+	clear(loudest)
+	for i, level := range s.levels {
+		loudest[levelReach+i] = math.Float32bits(level)
+	}
+	for w := loudest; len(w) > 2; w = w[1:] {
+		w[0] = max(w[0], w[1], w[2])
+	}
+	least := math.Float32bits(minLimit)
 	for i := range s.limits {
-		var loudest uint32 // positive floats order as their bits do
-		for _, level := range s.levels[max(0, i-levelReach):min(cells, i+levelReach+1)] {
-			loudest = max(loudest, math.Float32bits(level))
-		}
-		s.limits[i] = max(minLimit, s.opts.Threshold*math.Float32frombits(loudest))
+		limit := s.opts.Threshold * math.Float32frombits(max(loudest[i], loudest[i+3], loudest[i+6]))
+		s.limits[i] = math.Float32frombits(max(least, math.Float32bits(limit)))
 	}
 	vec.Masks(s.above, s.below, s.samples, s.limits)
 }
 
-// cross lists the edges in a range of cells. An edge is the last zero crossing
+// cross lists the edges after the first cell. An edge is the last zero crossing
 // before the signal passes the limit opposite to the one that it passed last.
-func (s *scanner) cross(from, to int) {
-	x := s.samples
-	edges, count := vec.Resize(s.edges, len(x)), 0
-	s.runs = s.runs[:0]
+func (s *scanner) cross() {
+	flips, count := s.above, 0 // each word takes the place of the one that it is made from
+	s.runs, flips[0] = s.runs[:0], 0
 	quiet := int(float64(silence.Seconds())*float64(s.src.Rate())) + 1
-	last := -quiet // the latest sample beyond either limit
-	var high uint64
-	for cell := from; cell < to; cell++ {
+	last := 0 // the latest cell with a sample beyond either limit
+	var beyond, high uint64
+	for cell := 1; cell < len(flips); cell++ {
 		up, down := s.above[cell], s.below[cell]
 		if up|down == 0 {
 			continue
 		}
-		base := cell * vec.Cell
-		if first := bits.TrailingZeros64(up | down); base+first-last >= quiet {
-			high = up >> first & 1
-			s.runs = append(s.runs, run{count, high == 1})
-			edges[count] = float32(base+first) - 0.5
-			count++
+		var opening uint64
+		if goesOn := cell == last+1 && beyond>>32 != 0 && (up|down)<<32 != 0 && quiet >= vec.Cell; !goesOn {
+			first := bits.TrailingZeros64(up | down)
+			if beyond == 0 || (cell-last)*vec.Cell+first-bits.Len64(beyond)+1 >= quiet {
+				high, opening = up>>first&1, 1<<first
+				s.runs = append(s.runs, run{count, high == 1})
+			}
 		}
-		last = base + bits.Len64(up|down) - 1
+		last, beyond = cell, up|down
 
 		// The carry of this sum runs on from each sample above until the next one below.
 		sum, carry := bits.Add64(up, ^down, high)
 		before := sum ^ up ^ ^down
-		flips := before ^ (before>>1 | carry<<63)
-		high = carry
-		for ; flips != 0; flips &= flips - 1 {
-			i := base + bits.TrailingZeros64(flips)
-			a, b := x[i-1], x[i]
-			for int32(math.Float32bits(a)^math.Float32bits(b)) >= 0 { // a sample beyond the other limit stops this
-				i--
-				a, b = x[i-1], a
-			}
-			edges[count] = float32(i - 1)
-			if share := a / (a - b); share < lastShare {
-				edges[count] += share
-			} else {
-				edges[count] += lastShare
-			}
-			count++
-		}
+		flips[cell], high = before^(before>>1|carry<<63)|opening, carry
+		count += bits.OnesCount64(flips[cell])
 	}
-	s.edges = edges[:count]
+	s.passes, s.edges = vec.Resize(s.passes, len(s.samples)+vec.Cell), vec.Resize(s.edges, count)
+	vec.Places(s.passes, flips)
+	for i, r := range s.runs {
+		end := count
+		if i+1 < len(s.runs) {
+			end = s.runs[i+1].first
+		}
+		s.edges[r.first] = float32(s.passes[r.first]) - 0.5
+		vec.Crossings(s.edges[r.first+1:end], s.passes[r.first+1:end], s.samples)
+	}
 }

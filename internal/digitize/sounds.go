@@ -41,7 +41,7 @@ func withoutSounds(src dsp.Source, stretches []*identify.Stretch, whole tape.Spa
 		marked = append(marked, &own)
 		for i, p := range own.Parts {
 			span := s.SpanOf(p.Range)
-			if !isTapeSignal(s, p) {
+			if !isTapeSignal(s, p) && !isBesideSignal(s, i) {
 				suspects = append(suspects, suspect{part: &own.Parts[i], span: span, around: tape.Span{Start: from, End: whole.End}})
 				continue
 			}
@@ -94,6 +94,11 @@ func isTapeSignal(s *identify.Stretch, p identify.Part) bool {
 		return s.SpanOf(p.Range).Length() > lasting && p.Classes[0].Width < highest
 	}
 	return p.Nature == identify.Foreign && p.Status.Sound() && len(p.Classes) <= mostClasses && isData(s.Even, s.Confidence, p)
+}
+
+// isBesideSignal reports whether the i-th part is a pilot or a trailer that runs into what is surely a computer's.
+func isBesideSignal(s *identify.Stretch, i int) bool {
+	return s.Parts[i].Nature == identify.Filler && (i > 0 && isTapeSignal(s, s.Parts[i-1]) || i+1 < len(s.Parts) && isTapeSignal(s, s.Parts[i+1]))
 }
 
 // A moment is one frame of sound.

@@ -2,7 +2,11 @@
 
 package vec
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 // Each function here does as much as suits the vector unit, and says how much that was.
 
@@ -30,10 +34,10 @@ func dotFast(sums *[dotStride]float32, a, b []float32) bool {
 	return n > 0
 }
 
-func addScaledFast(dst, src []float32, gain float32) int {
+func blendFast(dst, a, b []float32, gain float32) int {
 	n := whole(len(dst), Lanes)
 	if n > 0 {
-		addScaledAVX2(&dst[0], &src[0], n, gain)
+		blendAVX2(&dst[0], &a[0], &b[0], n, gain)
 	}
 	return n
 }
@@ -86,6 +90,39 @@ func stereo16Fast(left, right []float32, src []byte) int {
 	return n
 }
 
+func placesFast(dst []int32, words []uint64) (int, bool) {
+	if whole(len(words), 1) == 0 || !cpu.X86.HasBMI1 {
+		return 0, false
+	}
+	return placesAVX2(&dst[0], &words[0], len(words)), true
+}
+
+// crossingsFast stops at a vector in which some crossing lies further back than the sample before.
+func crossingsFast(dst []float32, at []int32, x []float32) int {
+	n := whole(len(dst), Lanes)
+	if n == 0 {
+		return 0
+	}
+	return crossingsAVX2(&dst[0], &at[0], &x[0], n, lastShare)
+}
+
+func stepsFast[T ~float32](dst []T, src []float32, scale T) int {
+	n := whole(len(dst), Lanes)
+	if n > 0 {
+		stepsAVX2((*float32)(unsafe.Pointer(&dst[0])), &src[0], n, float32(scale))
+	}
+	return n
+}
+
+//go:noescape
+func placesAVX2(dst *int32, words *uint64, n int) int
+
+//go:noescape
+func crossingsAVX2(dst *float32, at *int32, x *float32, n int, most float32) int
+
+//go:noescape
+func stepsAVX2(dst, src *float32, n int, scale float32)
+
 //go:noescape
 func weighAVX2(dst, src, taps *float32, n, count, stride int)
 
@@ -93,7 +130,7 @@ func weighAVX2(dst, src, taps *float32, n, count, stride int)
 func dotAVX2(sums, a, b *float32, n int)
 
 //go:noescape
-func addScaledAVX2(dst, src *float32, n int, gain float32)
+func blendAVX2(dst, a, b *float32, n int, gain float32)
 
 //go:noescape
 func sum8AVX2(dst, src *float32, n int)

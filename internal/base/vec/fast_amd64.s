@@ -28,7 +28,41 @@ TEXT ·weighAVX2(SB), NOSPLIT, $0-48
 	MOVQ n+24(FP), CX
 	MOVQ count+32(FP), DX
 	MOVQ stride+40(FP), R9
-outputs:
+	JMP  choose
+wide: // eight sums, so that no addition waits for the last
+	CLEAR4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	XORQ AX, AX
+	MOVQ SI, R8
+wideTap:
+	VBROADCASTSS (BX)(AX*4), Y4
+	MULADD(0(R8), Y4, Y0)
+	MULADD(32(R8), Y4, Y1)
+	MULADD(64(R8), Y4, Y2)
+	MULADD(96(R8), Y4, Y3)
+	MULADD(128(R8), Y4, Y5)
+	MULADD(160(R8), Y4, Y6)
+	MULADD(192(R8), Y4, Y7)
+	MULADD(224(R8), Y4, Y8)
+	LEAQ (R8)(R9*4), R8
+	INCQ AX
+	CMPQ AX, DX
+	JLT  wideTap
+	STORE4
+	VMOVUPS Y5, 128(DI)
+	VMOVUPS Y6, 160(DI)
+	VMOVUPS Y7, 192(DI)
+	VMOVUPS Y8, 224(DI)
+	ADDQ $256, SI
+	ADDQ $256, DI
+	SUBQ $64, CX
+choose:
+	CMPQ CX, $32
+	JGT  wide
+	JLT  done
 	CLEAR4
 	XORQ AX, AX
 	MOVQ SI, R8
@@ -43,10 +77,7 @@ tap:
 	CMPQ AX, DX
 	JLT  tap
 	STORE4
-	ADDQ $128, SI
-	ADDQ $128, DI
-	SUBQ $32, CX
-	JGT  outputs
+done:
 	VZEROUPPER
 	RET
 
@@ -73,13 +104,15 @@ loop:
 	VZEROUPPER
 	RET
 
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-28
+TEXT ·blendAVX2(SB), NOSPLIT, $0-36
 	MOVQ dst+0(FP), DI
-	MOVQ src+8(FP), SI
-	MOVQ n+16(FP), CX
-	VBROADCASTSS gain+24(FP), Y1
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ n+24(FP), CX
+	VBROADCASTSS gain+32(FP), Y1
 loop:
-	VMOVUPS (DI), Y0
+	VMOVUPS (BX), Y0
+	ADDQ $32, BX
 	MULADD(0(SI), Y1, Y0)
 	VMOVUPS Y0, (DI)
 	ADDQ $32, SI
@@ -162,14 +195,18 @@ loop:
 	VZEROUPPER
 	RET
 
-// MARK fills one byte of each mask from the signs of limit − x and limit + x.
-#define MARK(i) \
-	VSUBPS (i*32)(SI), Y0, Y1; \
-	VADDPS (i*32)(SI), Y0, Y2; \
-	VMOVMSKPS Y1, AX; \
-	VMOVMSKPS Y2, R8; \
-	MOVB AX, i(DI); \
-	MOVB R8, i(DX)
+// SIGNS stores the signs of four vectors, each an operation on the limit and some samples. Packing keeps a sign.
+#define SIGNS(op, from, address) \
+	op (from)(SI), Y0, Y1; \
+	op (from+32)(SI), Y0, Y2; \
+	op (from+64)(SI), Y0, Y3; \
+	op (from+96)(SI), Y0, Y4; \
+	VPACKSSDW Y2, Y1, Y1; \
+	VPACKSSDW Y4, Y3, Y3; \
+	VPACKSSWB Y3, Y1, Y1; \
+	VPERMD Y1, Y5, Y1; \
+	VPMOVMSKB Y1, AX; \
+	MOVL AX, address
 
 TEXT ·masksAVX2(SB), NOSPLIT, $0-40
 	MOVQ above+0(FP), DI
@@ -177,16 +214,15 @@ TEXT ·masksAVX2(SB), NOSPLIT, $0-40
 	MOVQ src+16(FP), SI
 	MOVQ limits+24(FP), BX
 	MOVQ n+32(FP), CX
+	MOVQ $0x0703060205010400, AX // the order that undoes packing's
+	VMOVQ AX, X5
+	VPMOVZXBD X5, Y5
 loop:
 	VBROADCASTSS (BX), Y0
-	MARK(0)
-	MARK(1)
-	MARK(2)
-	MARK(3)
-	MARK(4)
-	MARK(5)
-	MARK(6)
-	MARK(7)
+	SIGNS(VSUBPS, 0, 0(DI))
+	SIGNS(VSUBPS, 128, 4(DI))
+	SIGNS(VADDPS, 0, 0(DX))
+	SIGNS(VADDPS, 128, 4(DX))
 	ADDQ $256, SI
 	ADDQ $8, DI
 	ADDQ $8, DX
@@ -233,6 +269,109 @@ loop:
 	ADDQ $32, SI
 	ADDQ $32, DI
 	ADDQ $32, DX
+	SUBQ $8, CX
+	JGT  loop
+	VZEROUPPER
+	RET
+
+// PLACE stores the index of the lowest bit of AX, and clears it. With none left it stores what is never read.
+#define PLACE(i) \
+	TZCNTQ AX, DX; \
+	ADDL   BX, DX; \
+	MOVL   DX, ((i)*4)(R8); \
+	BLSRQ  AX, AX
+
+#define PLACE4(i) PLACE(i); PLACE(i+1); PLACE(i+2); PLACE(i+3)
+
+TEXT ·placesAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ words+8(FP), SI
+	MOVQ n+16(FP), CX
+	XORQ BX, BX
+word:
+	MOVQ    (SI), AX
+	MOVQ    DI, R8
+	POPCNTQ AX, R9
+	LEAQ    (DI)(R9*4), DI
+twelve: // most words have fewer, so that this branch is foreseen
+	PLACE4(0)
+	PLACE4(4)
+	PLACE4(8)
+	LEAQ 48(R8), R8
+	JNE  twelve
+	ADDQ $8, SI
+	ADDQ $64, BX
+	DECQ CX
+	JGT  word
+	SUBQ dst+0(FP), DI
+	SHRQ $2, DI
+	MOVQ DI, ret+24(FP)
+	RET
+
+// AROUND loads the samples from three before each of a pair of places, one in each half of v.
+#define AROUND(i, half, v) \
+	MOVL ((i)*4)(BX)(AX*4), R8; \
+	MOVL (i*4+16)(BX)(AX*4), R9; \
+	VMOVUPS -12(SI)(R8*4), half; \
+	VINSERTF128 $1, -12(SI)(R9*4), v, v
+
+TEXT ·crossingsAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ at+8(FP), BX
+	MOVQ x+16(FP), SI
+	MOVQ n+24(FP), CX
+	VBROADCASTSS most+32(FP), Y14
+	VPCMPEQD Y13, Y13, Y13
+	XORQ AX, AX
+loop:
+	AROUND(0, X0, Y0)
+	AROUND(1, X1, Y1)
+	AROUND(2, X2, Y2)
+	AROUND(3, X3, Y3)
+	VUNPCKLPS Y1, Y0, Y4
+	VUNPCKHPS Y1, Y0, Y5
+	VUNPCKLPS Y3, Y2, Y6
+	VUNPCKHPS Y3, Y2, Y7
+	VUNPCKHPD Y6, Y4, Y0 // x[i−2]
+	VUNPCKLPD Y7, Y5, Y1 // x[i−1]
+	VUNPCKHPD Y7, Y5, Y2 // x[i]
+	VXORPS    Y1, Y2, Y3 // negative where it crosses just before i
+	VBLENDVPS Y3, Y1, Y0, Y4
+	VBLENDVPS Y3, Y2, Y1, Y5
+	VXORPS    Y4, Y5, Y6
+	VMOVMSKPS Y6, DX
+	CMPL      DX, $255
+	JNE       done
+	VSUBPS    Y5, Y4, Y5
+	VDIVPS    Y5, Y4, Y4
+	VMINPS    Y14, Y4, Y4
+	VPSRLD    $31, Y3, Y3
+	VPADDD    (BX)(AX*4), Y3, Y3
+	VPADDD    Y13, Y3, Y3
+	VPADDD    Y13, Y3, Y3
+	VCVTDQ2PS Y3, Y3
+	VADDPS    Y3, Y4, Y4
+	VMOVUPS   Y4, (DI)(AX*4)
+	ADDQ      $8, AX
+	CMPQ      AX, CX
+	JLT       loop
+done:
+	MOVQ AX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+TEXT ·stepsAVX2(SB), NOSPLIT, $0-28
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ n+16(FP), CX
+	VBROADCASTSS scale+24(FP), Y1
+loop:
+	VMOVUPS 4(SI), Y0
+	VSUBPS  (SI), Y0, Y0
+	VMULPS  Y1, Y0, Y0
+	VMOVUPS Y0, (DI)
+	ADDQ $32, SI
+	ADDQ $32, DI
 	SUBQ $8, CX
 	JGT  loop
 	VZEROUPPER

@@ -86,15 +86,19 @@ func dotGo(sums *[dotStride]float32, a, b []float32) {
 }
 
 // AddScaled adds gain·src[i] to dst[i].
-func AddScaled(dst, src []float32, gain float32) {
-	src = src[:len(dst)]
-	done := addScaledFast(dst, src, gain)
-	addScaledGo(dst[done:], src[done:], gain)
+func AddScaled(dst, src []float32, gain float32) { Blend(dst, dst, src, gain) }
+
+// Blend sets dst[i] to a[i] + gain·b[i].
+func Blend(dst, a, b []float32, gain float32) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	done := blendFast(dst, a, b, gain)
+	blendGo(dst[done:], a[done:], b[done:], gain)
 }
 
-func addScaledGo(dst, src []float32, gain float32) {
-	for i, v := range src {
-		dst[i] += float32(gain * v)
+func blendGo(dst, a, b []float32, gain float32) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	for i := range dst {
+		dst[i] = a[i] + float32(gain*b[i])
 	}
 }
 

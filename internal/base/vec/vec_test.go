@@ -1,6 +1,7 @@
 package vec
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -24,7 +25,7 @@ func TestFastMatchesPortable(t *testing.T) {
 			}
 		}
 		same("Weigh", n, func(d []float32) { Weigh(d, x, x[:4], 2) }, func(d []float32) { weighGo(d, x, x[:4], 2) })
-		same("AddScaled", n, func(d []float32) { AddScaled(d, x[1:], 0.3) }, func(d []float32) { addScaledGo(d, x[1:n+1], 0.3) })
+		same("AddScaled", n, func(d []float32) { AddScaled(d, x[1:], 0.3) }, func(d []float32) { blendGo(d, d, x[1:n+1], 0.3) })
 		same("Sum8", n/8, func(d []float32) { Sum8(d, x) }, func(d []float32) { sum8Go(d, x) })
 		same("SubtractLine", n, func(d []float32) { SubtractLine(d, x[:n/8+1]) }, func(d []float32) { subtractLineGo(d, x[:n/8+1]) })
 		same("Levels", cells, func(d []float32) { Levels(d, x) }, func(d []float32) { levelsGo(d, x) })
@@ -58,5 +59,33 @@ func TestDot(t *testing.T) {
 	}
 	if got := Dot(x, x); got != 1667+4*1666 {
 		t.Errorf("Dot = %v", got)
+	}
+}
+
+func TestEdgesAgreeWithPortableCode(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	words, x := make([]uint64, 40), make([]float32, 41*Cell)
+	for i := 1; i < len(words); i++ {
+		words[i] = []uint64{r.Uint64(), r.Uint64() & r.Uint64() & r.Uint64(), 0, 1<<64 - 1}[i%4]
+	}
+	for i := range x {
+		x[i] = (r.Float32() + 1e-3) * float32(1-i/(2+i/2000)%2*2)
+	}
+	got, want := make([]int32, len(x)), make([]int32, len(x))
+	got, want = got[:Places(got, words)], want[:placesGo(want, words)]
+	if !slices.Equal(got, want) {
+		t.Fatal("Places differs")
+	}
+	fast, slow, steps := make([]float32, len(got)), make([]float32, len(got)), make([]float32, len(got)-1)
+	Crossings(fast, got, x)
+	crossingsGo(slow, got, x)
+	if !slices.Equal(fast, slow) {
+		t.Error("Crossings differs")
+	}
+	Steps(steps, slow, 3)
+	for i, v := range steps {
+		if v != (slow[i+1]-slow[i])*3 {
+			t.Fatalf("step %d is %v", i, v)
+		}
 	}
 }

@@ -72,9 +72,9 @@ func (r *reader) cut() bool { return r.at > len(r.pulses)+1 }
 func (r *reader) byte() byte {
 	var b uint
 	if r.format.code <= lowFirst && r.at+8 <= len(r.pulses) { // nearly every byte: no branch may depend on the data
-		for _, p := range (*[8]tape.Pulse)(r.pulses[r.at:]) {
-			b = b<<1 | uint(math.Float32bits(float32(r.cuts[0]-p))>>31)
-		}
+		p, cut := (*[8]tape.Pulse)(r.pulses[r.at:]), r.cuts[0]
+		bit := func(i int) uint { return uint(math.Float32bits(float32(cut-p[i]))>>31) << (7 - i) }
+		b = bit(0) | bit(1) | bit(2) | bit(3) | bit(4) | bit(5) | bit(6) | bit(7)
 		r.at += 8
 		if r.format.code == lowFirst {
 			return bits.Reverse8(byte(b))

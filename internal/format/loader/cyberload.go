@@ -131,7 +131,7 @@ func (r *reader) cyberFileIn(loader []byte) *Format {
 // unscrambled returns the second loader as it is once it has deciphered itself.
 func (r *reader) unscrambled(loader []byte) []byte {
 	const countAt, fromAt, vectors = -8, -2, 16 // from the loop; bytes
-	code, boot := slices.Clone(loader), r.context.boot()
+	code, boot := slices.Clone(loader), r.boot()
 	at, found := cyberUnscrambles.in(code)
 	if found == nil || at+countAt < 0 || len(boot) == 0 {
 		return code

@@ -72,7 +72,7 @@ func (n number) inBoot(low, high int) field {
 	return field{
 		words: n.words + " (in the boot file)",
 		read: func(f *form) bool {
-			boot := f.context.boot()
+			boot := f.boot()
 			if max(low, high) >= len(boot) {
 				return false
 			}
@@ -95,7 +95,7 @@ func pagesInBoot(at int) field {
 	return field{
 		words: "a count of pages (in the boot file)",
 		read: func(f *form) bool {
-			boot := f.context.boot()
+			boot := f.boot()
 			if at < len(boot) {
 				f.size = int(boot[at]) * pieceSize
 			}

@@ -8,10 +8,10 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// How far a block's widths may be from its format's, in natural logarithms.
+// How far a block's widths may be from its format's.
 const (
-	maxSpeedError = 0.36 // a deck from 30% slow to 43% fast
-	maxRatioError = 0.17 // between its longest and shortest class
+	maxSpeedError = 0.36     // as a natural logarithm: a deck from 30% slow to 43% fast
+	maxRatioError = 1.185305 // times, either way, between its longest and shortest class
 )
 
 // A signature is how a lead looks where its pilot breaks off.
@@ -65,6 +65,9 @@ func (s *scan) turboReaders(at int) []*reader {
 	var readers []*reader
 	lead := -1
 	for _, c := range candidates {
+		if !s.mayOpenSync(c, at, widths) {
+			continue
+		}
 		w := widths
 		if ratio := tape.Pulse(c.format.Widths[1] / c.format.Widths[0]); pattern == 0 {
 			w = []tape.Pulse{w[0], (2*w[0]*ratio + w[1]) / 3} // one pulse says little about its class
@@ -82,6 +85,16 @@ func (s *scan) turboReaders(at int) []*reader {
 		readers = append(readers, r)
 	}
 	return readers
+}
+
+// mayOpenSync is a quick test of a format's sync against the pulses at a break. It passes all that readSync would.
+func (s *scan) mayOpenSync(c signature, at int, widths []tape.Pulse) bool {
+	f, from := c.format, at-c.offset
+	if f.code > lowFirst || c.pattern == 0 || c.pattern == 0xFF || s.Fixed || len(f.lead.sync) == 0 || from < 0 || from+8 > len(s.pulses) {
+		return true
+	}
+	r := reader{scan: s, format: f, at: from, cuts: [2]tape.Pulse{(widths[0] + widths[1]) / 2}}
+	return bits.OnesCount8(r.byte()^f.lead.sync[0]) <= len(f.lead.sync)/4
 }
 
 // pilotPattern returns the classes of the eight pulses before a break, and the widths of the two classes.
@@ -136,7 +149,11 @@ func (s *scan) drift(at int) float64 {
 
 // newReader returns a reader at a pulse, or nil if the widths are not the format's.
 func (s *scan) newReader(f *Format, widths []tape.Pulse, at int) *reader {
-	if speed, ratio := s.mismatch(f, widths, at); !(speed <= maxSpeedError && ratio <= maxRatioError) || at < s.floor {
+	n := len(widths) - 1
+	if ratio := float64(widths[n]/widths[0]) * float64(f.Widths[0]/f.Widths[n]); !(ratio <= maxRatioError && ratio >= 1/maxRatioError) || at < s.floor {
+		return nil
+	}
+	if speed, _ := s.mismatch(f, widths, at); !(speed <= maxSpeedError) {
 		return nil
 	}
 	r := &reader{scan: s, format: f, widths: widths, from: at, at: at, cuts: [2]tape.Pulse{1: math.MaxFloat32}}

@@ -33,22 +33,35 @@ type scan struct {
 	blocks  []Block
 	floor   int // no block starts before this pulse
 	budget  int // pulses that may still be read: it bounds the time on an image full of false leads
+
+	wantsBoot bool
+}
+
+// boot returns the last ROM file's header and then its data, or nil.
+func (s *scan) boot() []byte {
+	s.wantsBoot = true
+	return s.context.boot()
 }
 
 // Scan returns the blocks among pulses of an even speed, in order.
+func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
+	blocks, _ := sc.Search(pulses, context)
+	return blocks
+}
+
+// Search is Scan, and also reports whether it met a lead whose format takes something from the boot file.
 //
 // It passes over the pulses once, watching for a pilot to break off. Only then
 // does it look up, by the pilot's pattern, the few formats that could follow.
-func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
-	const (
-		history   = 1<<24 - 1 // three bytes of pilot
-		tolerated = 2
-		start     = 2 * superPeriod
-	)
+func (sc Scanner) Search(pulses []tape.Pulse, context Context) (blocks []Block, wantsBoot bool) {
+	const start = 2 * superPeriod
 	s := &scan{Scanner: sc, context: context, pulses: pulses, budget: 64*len(pulses) + 1<<28}
 	var breaks8, breaks13, breaksMarked uint64 = history, history, history // a bit for each recent pulse that broke the period
 	marked := context.marked()
 	for i := 0; i < len(pulses); i++ {
+		if marked == nil && i >= superPeriod {
+			i, breaks8, breaks13 = skipDull(pulses, i, breaks8, breaks13)
+		}
 		var found []Block
 		if i+ROMByte < len(pulses) && romMarker(pulses[i:]) {
 			found = s.readROM(i)
@@ -79,7 +92,29 @@ func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
 			breaks8, breaks13, breaksMarked, marked = history, history, history, s.context.marked()
 		}
 	}
-	return s.blocks
+	return s.blocks, s.wantsBoot
+}
+
+// A pilot is three bytes that keep their period, but for a few flaws.
+const history, tolerated = 1<<24 - 1, 2
+
+// skipDull goes on to the next pulse that could start a ROM byte or break off a pilot, or to one near the end.
+// It is the scan's own test with nothing else in the loop, as nearly every pulse fails it.
+func skipDull(pulses []tape.Pulse, i int, breaks8, breaks13 uint64) (int, uint64, uint64) {
+	flawed := func(breaks uint64) uint64 { // 1 for more than the two that are tolerated
+		breaks &= history
+		breaks &= breaks - 1
+		return -(breaks & (breaks - 1)) >> 63
+	}
+	for ; i+ROMByte < len(pulses); i++ {
+		before, p := (*[superPeriod]tape.Pulse)(pulses[i-superPeriod:]), (*[ROMByte + 1]tape.Pulse)(pulses[i:])
+		broke8, broke13 := differ(p[0], before[superPeriod-8]), differ(p[0], before[0])
+		if broke8&^flawed(breaks8)|broke13&^flawed(breaks13)|differ(p[0], p[2])&differ(p[0], p[3])&differ(p[2], p[3]) != 0 {
+			break
+		}
+		breaks8, breaks13 = breaks8<<1|broke8, breaks13<<1|broke13
+	}
+	return i, breaks8, breaks13
 }
 
 // differ returns 1 if two pulses are of different classes, and otherwise 0.

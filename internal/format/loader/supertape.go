@@ -35,7 +35,8 @@ func ones(b []byte) (n int) {
 // superReaders returns a reader for each speed of Supertape that fits the pilot that breaks off at a pulse.
 func (s *scan) superReaders(at int) []*reader {
 	cycle := s.pulses[at-2*superPeriod : at-superPeriod]
-	sorted := slices.Sorted(slices.Values(cycle))
+	sorted := [superPeriod]tape.Pulse(cycle)
+	slices.Sort(sorted[:])
 	widths := []tape.Pulse{mean(sorted[:8]), mean(sorted[8:12]), sorted[12]}
 	first := at - 2*superPeriod + slices.Index(cycle, widths[long]) - 1 // a pilot byte starts here, in state A
 	var readers []*reader
@@ -48,8 +49,11 @@ func (s *scan) superReaders(at int) []*reader {
 		for ahead := *r; ahead.byte() == f.lead.pilot && r.at < at+superPeriod; pilots++ {
 			*r = ahead
 		}
+		if pilots < 2 {
+			continue
+		}
 		r.from, r.lead = r.at, s.pilotStart(first, superPeriod)
-		if pilots >= 2 && r.from-r.lead >= 6*superPeriod {
+		if r.from-r.lead >= 6*superPeriod {
 			readers = append(readers, r)
 		}
 	}

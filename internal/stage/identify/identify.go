@@ -26,6 +26,7 @@ type Stretch struct {
 	Parts      []Part             // cover the pulses, in order
 
 	nearbySpeed float64 // of the deck, as the blocks around show it; 0 if none does
+	wantsBoot   bool    // some of it may be in a format that takes something from the boot file
 }
 
 // A Setup is what is known of a tape before it is read.
@@ -76,7 +77,9 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 	at := 0
 	scanner := s.scanner(setup)
 	scanner.Measured = s.Raw
-	for _, b := range scanner.Scan(s.Even, earlier) {
+	var blocks []loader.Block
+	blocks, s.wantsBoot = scanner.Search(s.Even, earlier)
+	for _, b := range blocks {
 		p := Part{Range: index.Range{From: max(at, b.Lead), To: rom.End(&b, s.Even)}, Block: &b, Classes: s.classesOf(&b)}
 		ungraded := slices.Clone(s.Confidence[p.From:p.To])
 		doubt.Grade(s.Confidence[p.From:p.To], s.Even[p.From:p.To], p.Classes)

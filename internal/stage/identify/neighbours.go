@@ -27,7 +27,7 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 	var earlier loader.Context
 	surprised := listenToNeighbours(stretches, setup)
 	for i, s := range stretches {
-		if setup != given || surprised[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return p.wants(earlier) }) {
+		if setup != given || surprised[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
 			stretches[i] = s.again(s.Stretch, setup, earlier)
 		}
 		earlier = stretches[i].Context(earlier)
@@ -39,11 +39,11 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 }
 
 // wants reports whether a part may read otherwise in a context.
-func (p Part) wants(c loader.Context) bool {
+func (s *Stretch) wants(p Part, c loader.Context) bool {
 	if p.Nature == Known {
 		return (p.Block.Orphan || p.Block.ROM == nil && p.Block.Check == loader.Failed && p.Block.Weak) && (c.Awaits() || c.Booted())
 	}
-	return p.Nature != Noise && c.Awaits() || p.Nature == Foreign && c.Booted()
+	return p.Nature != Noise && c.Awaits() || p.Nature == Foreign && s.wantsBoot && c.Booted()
 }
 
 // SameSpeed reports whether two speeds could be of one tape on one deck.

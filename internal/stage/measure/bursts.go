@@ -130,10 +130,12 @@ func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (
 	if inherent {
 		limit = missedIfUneven
 	}
-	for i := range pulses {
-		if beyond(i, limit) {
+	for i, p := range pulses {
+		const sign = 1 << 31
+		off := tape.Pulse(math.Float32frombits(math.Float32bits(float32(2*halves[2*i]-p-duty)) &^ sign))
+		if off > limit*p {
 			confidence[i] = doubt.None
-		} else if beyond(i, equal) {
+		} else if off > equal*p {
 			confidence[i] = doubt.Certain - 1
 		}
 	}

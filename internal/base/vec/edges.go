@@ -1,0 +1,62 @@
+package vec
+
+import (
+	"math"
+	"math/bits"
+)
+
+// Places lists in dst the index of each bit that is set in some words, and returns how many there are.
+// It may write up to a cell's worth beyond them.
+func Places(dst []int32, words []uint64) int {
+	dst = dst[:(len(words)+1)*Cell]
+	if n, ok := placesFast(dst, words); ok {
+		return n
+	}
+	return placesGo(dst, words)
+}
+
+func placesGo(dst []int32, words []uint64) (n int) {
+	for i, word := range words {
+		for ; word != 0; word &= word - 1 {
+			dst[n] = int32(i*Cell + bits.TrailingZeros64(word))
+			n++
+		}
+	}
+	return n
+}
+
+// lastShare keeps a crossing from being rounded into the next sample, so that two chunks agree on which of them owns it.
+const lastShare = 0.99
+
+// Crossings sets dst[i] to where x last crosses zero before the index at[i], by a straight line.
+// It must cross somewhere before each, and none may be below 3, or past the end.
+func Crossings(dst []float32, at []int32, x []float32) {
+	for at = at[:len(dst)]; len(dst) > 0; {
+		done := crossingsFast(dst, at, x)
+		end := min(done+Lanes, len(dst))
+		crossingsGo(dst[done:end], at[done:end], x)
+		dst, at = dst[end:], at[end:]
+	}
+}
+
+func crossingsGo(dst []float32, at []int32, x []float32) {
+	for k := range dst {
+		i := int(at[k])
+		for int32(math.Float32bits(x[i-1])^math.Float32bits(x[i])) >= 0 {
+			i--
+		}
+		share := x[i-1] / (x[i-1] - x[i])
+		if !(share < lastShare) {
+			share = lastShare
+		}
+		dst[k] = float32(i-1) + share
+	}
+}
+
+// Steps sets dst[i] to (src[i+1] − src[i])·scale.
+func Steps[T ~float32](dst []T, src []float32, scale T) {
+	src = src[:len(dst)+1]
+	for i := stepsFast(dst, src, scale); i < len(dst); i++ {
+		dst[i] = T(src[i+1]-src[i]) * scale
+	}
+}
