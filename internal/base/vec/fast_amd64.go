@@ -114,6 +114,38 @@ func stepsFast[T ~float32](dst []T, src []float32, scale T) int {
 	return n
 }
 
+func gatherFast(dst, table []float32, rows []Row) bool {
+	if !cpu.X86.HasAVX2 {
+		return false
+	}
+	gatherAVX2(&dst[0], &table[0], &rows[0], len(dst), len(rows))
+	return true
+}
+
+func compareFast(m *Misfit, n int, y, weights, a, b []float32, gain float32) bool {
+	if cpu.X86.HasAVX2 {
+		compareAVX2(m, &y[0], &weights[0], &a[0], &b[0], n, gain, Outlier)
+	}
+	return cpu.X86.HasAVX2
+}
+
+func productsFast(dst [][4]float32, a, b []float32) bool {
+	n := whole(len(dst), 1)
+	if n > 0 {
+		productsAVX2(&dst[0][0], &a[0], &b[0], n)
+	}
+	return n > 0
+}
+
+//go:noescape
+func gatherAVX2(dst, table *float32, rows *Row, n, count int)
+
+//go:noescape
+func compareAVX2(m *Misfit, y, weights, a, b *float32, n int, gain, most float32)
+
+//go:noescape
+func productsAVX2(dst, a, b *float32, n int)
+
 //go:noescape
 func placesAVX2(dst *int32, words *uint64, n int) int
 

@@ -376,3 +376,118 @@ loop:
 	JGT  loop
 	VZEROUPPER
 	RET
+
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ table+8(FP), SI
+	MOVQ rows+16(FP), BX
+	MOVQ n+24(FP), CX
+	MOVQ count+32(FP), DX
+outputs:
+	CLEAR4
+	XORQ AX, AX
+row:
+	MOVL (BX)(AX*8), R8
+	VBROADCASTSS 4(BX)(AX*8), Y4
+	MULADD(0(SI)(R8*4), Y4, Y0)
+	MULADD(32(SI)(R8*4), Y4, Y1)
+	MULADD(64(SI)(R8*4), Y4, Y2)
+	MULADD(96(SI)(R8*4), Y4, Y3)
+	INCQ AX
+	CMPQ AX, DX
+	JLT  row
+	STORE4
+	ADDQ $128, SI
+	ADDQ $128, DI
+	SUBQ $32, CX
+	JGT  outputs
+	VZEROUPPER
+	RET
+
+// TOTALS leaves in X0 the sums of Y0, of Y1 and twice of Y2, each added as add8 does.
+#define TOTALS \
+	VHADDPS Y1, Y0, Y0; \
+	VHADDPS Y2, Y2, Y2; \
+	VHADDPS Y2, Y0, Y0; \
+	VEXTRACTF128 $1, Y0, X1; \
+	VADDPS X1, X0, X0
+
+#define PREDICT(offset, v) \
+	VMULPS offset(R9)(AX*4), Y14, v; \
+	VADDPS offset(R8)(AX*4), v, v
+
+DATA lanes<>+0(SB)/8, $0x0000000100000000
+DATA lanes<>+8(SB)/8, $0x0000000300000002
+DATA lanes<>+16(SB)/8, $0x0000000500000004
+DATA lanes<>+24(SB)/8, $0x0000000700000006
+GLOBL lanes<>(SB), RODATA|NOPTR, $32
+
+// Here n may be any number. Samples from there on are given no weight.
+TEXT ·compareAVX2(SB), NOSPLIT, $0-56
+	MOVQ y+8(FP), SI
+	MOVQ weights+16(FP), BX
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ n+40(FP), CX
+	VBROADCASTSS gain+48(FP), Y14
+	VBROADCASTSS most+52(FP), Y13
+	CLEAR4
+	XORQ AX, AX
+loop:
+	VMOVD CX, X12
+	VPBROADCASTD X12, Y12
+	VPCMPGTD lanes<>(SB), Y12, Y12
+	VANDPS (BX)(AX*4), Y12, Y12
+	PREDICT(0, Y4)
+	PREDICT(4, Y5)
+	PREDICT(8, Y6)
+	VSUBPS Y6, Y4, Y4 // the slope
+	VMOVUPS (SI)(AX*4), Y6
+	VSUBPS Y5, Y6, Y5 // the error
+	VMULPS Y12, Y4, Y6
+	MULADD(Y6, Y4, Y2)
+	VMULPS Y12, Y5, Y6
+	VMULPS Y6, Y5, Y5
+	VCMPPS $1, Y13, Y5, Y7
+	VMINPS Y13, Y5, Y5
+	VADDPS Y5, Y0, Y0
+	VMULPS Y6, Y4, Y4
+	VANDPS Y7, Y4, Y4
+	VADDPS Y4, Y1, Y1
+	ADDQ $8, AX
+	SUBQ $8, CX
+	JGT  loop
+	TOTALS
+	MOVQ m+0(FP), DI
+	VMOVQ X0, (DI)
+	VEXTRACTPS $2, X0, 8(DI)
+	VZEROUPPER
+	RET
+
+#define PRODUCTS(offset) \
+	VMOVUPS offset(SI), Y4; \
+	VMOVUPS offset(BX), Y5; \
+	MULADD(Y4, Y4, Y0); \
+	MULADD(Y4, Y5, Y1); \
+	MULADD(Y5, Y5, Y2)
+
+TEXT ·productsAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), BX
+	MOVQ n+24(FP), CX
+loop:
+	CLEAR4
+	PRODUCTS(0)
+	PRODUCTS(32)
+	PRODUCTS(64)
+	PRODUCTS(96)
+	TOTALS
+	VMOVUPS X0, (DI)
+	ADDQ $128, SI
+	ADDQ $128, BX
+	ADDQ $16, DI
+	DECQ CX
+	JGT  loop
+	VZEROUPPER
+	RET

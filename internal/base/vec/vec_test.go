@@ -89,3 +89,25 @@ func TestEdgesAgreeWithPortableCode(t *testing.T) {
 		}
 	}
 }
+
+func TestMatchingAgreesWithPortableCode(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	x := make([]float32, 600)
+	for i := range x {
+		x[i] = 4 * r.Float32()
+	}
+	for n := range 70 {
+		if got, want := Compare(n, x, x[100:], x[200:], x[300:], 2), compareGo(n, x, x[100:], x[200:], x[300:], 2); got != want {
+			t.Errorf("over %d samples the misfit is %v, not %v", n, got, want)
+		}
+	}
+	rows, got, want := []Row{{3, 2}, {77, -1}, {400, 0.5}}, make([]float32, 2*Group), make([]float32, 2*Group)
+	Gather(got, x, rows)
+	gatherGo(want, x, rows)
+	var fast, slow [5][4]float32
+	Products(fast[:], x, x[7:])
+	productsGo(slow[:], x, x[7:])
+	if !slices.Equal(got, want) || fast != slow {
+		t.Error("Gather or Products differs")
+	}
+}

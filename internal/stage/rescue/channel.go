@@ -55,7 +55,7 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks 
 	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), lenses: map[string]*lens{}}
 	c.sample = sampleOf(g.widths)
 	for i, x := range w.x {
-		fit, fits := explain(x, ideal, half, ranges)
+		fit, fits := explain(x, ideal, half, ranges, leastNoise(x, g.widths[0], ranges))
 		if !fits {
 			continue
 		}
@@ -196,10 +196,12 @@ func (l *lens) fit(y, ideal []float32, length int, ranges []index.Range) bool {
 }
 
 // predict returns the clean waveform that a square wave gives through the deck and the lens.
-func (l *lens) predict(ideal []float32) []float32 {
-	clean := make([]float32, len(ideal))
-	vec.FIR(clean[len(l.causal)-1:], ideal, l.causal)
-	return clean
+// It is in the reader's scratch.
+func (r *reader) predict(l *lens, ideal []float32) []float32 {
+	r.scratch = vec.Resize(r.scratch, len(ideal))
+	clear(r.scratch[:len(l.causal)-1])
+	vec.FIR(r.scratch[len(l.causal)-1:], ideal, l.causal)
+	return r.scratch
 }
 
 // polarityOf returns which way up a deck leaves the signal: the sign of its

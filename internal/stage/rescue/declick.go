@@ -34,7 +34,7 @@ func declick(x []float32) {
 	}
 	usualSurprise, usualLevel := usual(surprise), usual(x)
 	for i := 2 * order; i < len(x)-order-clickLength; i++ {
-		size, cell := float32(math.Abs(float64(surprise[i]))), i/vec.Cell
+		size, cell := math.Float32frombits(math.Float32bits(surprise[i])<<1>>1), uint(i)/vec.Cell
 		if size <= surprising*usualSurprise[cell] || peak(x[i:i+3]) <= loud*usualLevel[cell] {
 			continue
 		}
@@ -75,7 +75,7 @@ func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 	sweep := func(reach int) (clicks int) {
 		for i := pad; i < len(x)-pad; i++ {
 			usual := limits[i/vec.Cell]
-			if max(surprise[i], -surprise[i]) <= surprising*usual {
+			if limit := surprising * usual; surprise[i] <= limit && surprise[i] >= -limit {
 				continue
 			}
 			around, hiss := surprise[i-reach:i+jump+reach], float64(usual)/crest
@@ -140,10 +140,14 @@ func calmRanges(x []float32, from, to int) []index.Range {
 
 func peak(x []float32) float32 {
 	var top uint32 // positive floats order as their bits do
-	for _, v := range x {
-		top = max(top, math.Float32bits(v)<<1>>1)
+	size := func(v float32) uint32 { return math.Float32bits(v) << 1 }
+	for ; len(x) >= 4; x = x[4:] {
+		top = max(top, max(size(x[0]), size(x[1])), max(size(x[2]), size(x[3])))
 	}
-	return math.Float32frombits(top)
+	for _, v := range x {
+		top = max(top, size(v))
+	}
+	return math.Float32frombits(top >> 1)
 }
 
 // usual returns, for each cell, the peak level on its louder side, unmoved by a click or two.
@@ -155,15 +159,22 @@ func usual(x []float32) []float32 {
 	}
 	medians := make([]float32, len(levels))
 	for i := range levels {
-		var near [side]float32
-		n := copy(near[:], levels[max(0, i-side/2):])
-		slices.Sort(near[:n])
-		medians[i] = near[n/2]
+		medians[i] = middleOf(levels[max(0, i-side/2):][:min(side, len(levels)-max(0, i-side/2))])
 	}
 	for i := range levels {
 		levels[i] = max(medians[max(0, i-side/2-1)], medians[min(len(levels)-1, i+side/2+1)])
 	}
 	return levels
+}
+
+// middleOf returns the median of a few levels.
+func middleOf(levels []float32) float32 {
+	if len(levels) != 5 {
+		return slices.Sorted(slices.Values(levels))[len(levels)/2]
+	}
+	at := func(i int) uint32 { return math.Float32bits(levels[i]) }
+	a, b, c := max(min(at(0), at(1)), min(at(2), at(3))), min(max(at(0), at(1)), max(at(2), at(3))), at(4)
+	return math.Float32frombits(max(min(a, b), min(max(a, b), c)))
 }
 
 // whitener turns the taps that predict a sample from those before it into taps that give the surprise.

@@ -50,7 +50,7 @@ func (r *reader) settle(w *window, excerpt index.Range, g guess, sway float32) a
 		if !ok {
 			break
 		}
-		track := newTrack(y, c.usual.predict(r.ideal))
+		track := newTrack(y, r.predict(c.usual, r.ideal))
 		a.channel, a.region = c, widened(a.region, track.region(w, excerpt), margin)
 		a.clarity = track.clarityOf(excerpt)
 		if a.clarity < leastClarity {
@@ -70,7 +70,7 @@ func (r *reader) settle(w *window, excerpt index.Range, g guess, sway float32) a
 		a.path = r.search(&r.matched, a.model, w.around(a.region, margin), matchedBeam)
 		a.path.Temper()
 		before, found := a.errors, a.region
-		track = newTrack(y, c.usual.predict(r.render(w, &a.path)))
+		track = newTrack(y, r.predict(c.usual, r.render(w, &a.path)))
 		a.region = widened(found, track.region(w, excerpt), margin)
 		troubled := track.spots(w, &a)
 		a.errors = a.errorsOutside(troubled)

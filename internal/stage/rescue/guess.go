@@ -56,6 +56,13 @@ func (g guess) isToneOf(other guess) bool {
 
 func sameClass(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }
 
+// isAmong reports whether each of some classes is one of those that were seen.
+func isAmong(widths, seen []float32) bool {
+	return !slices.ContainsFunc(widths, func(w float32) bool {
+		return !slices.ContainsFunc(seen, func(other float32) bool { return sameClass(w, other) })
+	})
+}
+
 // sweep tries sets of classes on a part of an excerpt, each through several
 // fixed filters: band limits to suit it, three degrees of treble lift and four
 // turns of phase. It returns the guesses that fit best, the best first.
@@ -91,7 +98,7 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, ever
 		taps := tone.Taps(tape.Hertz(w.rate), 32, func(f tape.Hertz) complex128 {
 			return shape(f) * turn.Turn() * complex(min(1, float64(f/(0.25*pitch))), 0)
 		})
-		r.square.Set(filter([][]float32{w.mixed}, [][]float32{taps}))
+		r.square.Set(r.filtered([][]float32{w.mixed}, [][]float32{taps}))
 		for half, polarity := range []edge.Polarity{edge.Normal, edge.Inverted} {
 			for _, widths := range sets {
 				if r.Polarity != edge.Unknown && r.Polarity != polarity {
@@ -203,13 +210,13 @@ func (w *window) classes(pulses []tape.Pulse) (widths []float32) {
 
 // equalised returns the path that a polished guess finds in a window.
 func (r *reader) equalised(w *window, g guess) detect.Path {
-	r.square.Set(filter(w.x, g.equaliser))
+	r.square.Set(r.filtered(w.x, g.equaliser))
 	return r.search(&r.square, detect.Model{Widths: g.widths, Sway: detect.MaxSway}, w.all(), squareBeam*g.widths[0])
 }
 
 // outward is like equalised, but searches both ways from an excerpt. So it follows the speed back to a motor's start.
 func (r *reader) outward(w *window, g guess, sway float32, excerpt index.Range) detect.Path {
-	y, all := filter(w.x, g.equaliser), w.all()
+	y, all := r.filtered(w.x, g.equaliser), w.all()
 	model, beam := detect.Model{Widths: g.widths, Sway: sway, Fit: float32(g.path.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
 	r.square.Set(y)
 	path := r.search(&r.square, model, index.Range{From: excerpt.From, To: all.To}, beam)

@@ -45,8 +45,33 @@ func (r *reader) equaliser(w *window, t *detect.Path, ranges []index.Range) ([][
 }
 
 // explain fits x as hiss that its own past predicts, plus the square wave through the deck.
-func explain(x, ideal []float32, half int, ranges []index.Range) (lsq.Fit, bool) {
-	return lsq.Solve(x, []lsq.Input{{X: x, From: -noiseOrder}, {X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, ranges)
+// The floor is white noise that is assumed on top, as a share of the power.
+func explain(x, ideal []float32, half int, ranges []index.Range, floor float64) (lsq.Fit, bool) {
+	return lsq.Solve(x, []lsq.Input{{X: x, From: -noiseOrder, Ridge: floor}, {X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, ranges)
+}
+
+// leastNoise returns the floor for learning a deck from some ranges of x. On a clean tape the quietest bands hold only what a real
+// deck distorts, and a filter that whitened them would listen to little else. So the floor lies a fixed way below the shortest pulses.
+func leastNoise(x []float32, shortest float32, ranges []index.Range) float64 {
+	const (
+		below, most = 0.005, 0.01 // of the spectrum at their pitch; of the power
+		periods     = 3           // of autocorrelation, which sets how narrow a band is heard
+		enough      = 4           // ranges
+	)
+	reach := min(int(periods*shortest), pad-1)
+	var power, band float64
+	for _, r := range ranges[:min(len(ranges), enough)] {
+		part := x[r.From:min(r.To, r.From+trialSize)]
+		for lag := range reach {
+			product := vec.Dot(part, x[r.From+lag:])
+			if lag == 0 {
+				power, band = power+product, band+product
+				continue
+			}
+			band += product * (1 + math.Cos(math.Pi*float64(lag)/float64(reach))) * math.Cos(2*math.Pi*float64(lag)/float64(shortest))
+		}
+	}
+	return min(most, below*max(0, band)/(power+1e-20))
 }
 
 // evidence returns how much of the recording a path explains, in nats a
@@ -56,7 +81,7 @@ func (r *reader) evidence(w *window, t *detect.Path) float64 {
 	// A search gains a little less than these from pure hiss: nats a pulse by its timing, and a share of the choice among classes.
 	const timing, choice = 0.2, 0.6
 	within := extent(t)
-	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []index.Range{within})
+	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []index.Range{within}, 0)
 	if !ok {
 		return math.Inf(-1)
 	}

@@ -31,7 +31,7 @@ func (c *channel) trackLoss(h *head, x, ideal []float32) (path []loss, hiss floa
 		wrong   = 1.5  // nats at each step where the square wave does not fit
 		slack   = 0.03 // of the power: what even the right square wave leaves unexplained
 	)
-	z := make([]float32, len(x))
+	z, dulled := make([]float32, len(x)), make([]float32, len(x))
 	vec.FIR(z[noiseOrder:], x, h.whiten)
 	var tracks [len(losses)]*track
 	for l := range tracks {
@@ -40,7 +40,7 @@ func (c *channel) trackLoss(h *head, x, ideal []float32) (path []loss, hiss floa
 			heard := filter([][]float32{c.sample}, [][]float32{h.dulled[l]})
 			h.powers[l] = vec.Dot(heard, heard) / float64(len(heard))
 		}
-		tracks[l] = newTrack(z, filter([][]float32{ideal}, [][]float32{h.dulled[l]}))
+		tracks[l] = newTrack(z, filterInto(dulled, [][]float32{ideal}, [][]float32{h.dulled[l]}))
 	}
 	const skip = pad / step / 2
 	n := tracks[0].steps()
@@ -105,6 +105,15 @@ func change(from, to loss) float64 {
 	}
 }
 
+var changeCosts = func() (costs [silent + 1][silent + 1]float64) {
+	for to := range silent + 1 {
+		for from := range silent + 1 {
+			costs[to][from] = change(from, to)
+		}
+	}
+	return costs
+}()
+
 // cheapestPath returns the losses that cost least, with their changes.
 func cheapestPath(costs [][silent + 1]float64) []loss {
 	before := make([][silent + 1]loss, len(costs))
@@ -113,12 +122,13 @@ func cheapestPath(costs [][silent + 1]float64) []loss {
 		previous := totals
 		for to := range silent + 1 {
 			totals[to] = math.Inf(1)
-			for from, total := range previous {
-				total += change(loss(from), to) + costs[i][to]
+			for from, total := range &previous {
+				total += changeCosts[to][from]
 				if total < totals[to] {
 					totals[to], before[i][to] = total, loss(from)
 				}
 			}
+			totals[to] += costs[i][to]
 		}
 	}
 	path, l := make([]loss, len(costs)), loss(max(0, slices.Index(totals[:], slices.Min(totals[:]))))

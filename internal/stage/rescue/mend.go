@@ -51,9 +51,17 @@ func (t *track) spots(w *window, a *attempt) []spot {
 	}
 	margin := w.samples(overreach)
 	add(a.region.From-margin, a.region.From+margin/4)
-	misfits := make([]bool, t.steps())
-	for _, p := range within(&a.path, a.region) {
-		misfits[int(p.End)/step] = misfits[int(p.End)/step] || p.Misfit > misfit && confidence(p.Margin) < 2*doubt.Shaky
+	misfits := make([]bool, t.steps()) // in hiss many pulses fit badly, but not by enough to pay for an odd one
+	pulses := within(&a.path, a.region)
+	for i, p := range pulses {
+		if p.Misfit <= misfit || confidence(p.Margin) >= 2*doubt.Shaky {
+			continue
+		}
+		var excess float64 // nats
+		for _, near := range pulses[max(0, i-2):min(len(pulses), i+3)] {
+			excess += max(0, float64((near.Misfit-1)*near.Width)*a.channel.usual.band/2)
+		}
+		misfits[int(p.End)/step] = misfits[int(p.End)/step] || excess > detect.OddCost
 	}
 	var gain, noise float64
 	for i := bounds.From; i < bounds.To; i++ {

@@ -36,7 +36,8 @@ func timeCrossings(y []float32, r index.Range) detect.Path {
 		return detect.Path{}
 	}
 	t := detect.Path{Start: edges[0]}
-	var margins []float32
+	t.Pulses = make([]detect.Pulse, 0, len(edges)/2)
+	margins := make([]float32, 0, len(edges)/2)
 	for e := edges; len(e) >= 3; e = e[2:] {
 		t.Pulses = append(t.Pulses, detect.Pulse{End: e[2], Width: float32(e[2] - e[0]), Rise: float32(e[1] - (e[0]+e[2])/2), Pace: 1, Home: 1, Class: detect.Odd})
 		margins = append(margins, min(plainness(y[int(e[0])+1:int(e[1])+1], -1), plainness(y[int(e[1])+1:int(e[2])+1], 1)))
@@ -58,7 +59,9 @@ func plainness(half []float32, sign float32) float32 {
 	for _, v := range half {
 		v *= sign
 		sum, dips = sum+v, dips || low < dip*top && v > low+dip/2
-		low = min(low, v)
+		if v < low {
+			low = v
+		}
 		if v >= top {
 			top, low = v, v
 		}
@@ -80,7 +83,7 @@ func (r *reader) plain(w *window, seed *detect.Path, within index.Range, rounds 
 		if !ok {
 			return detect.Path{}
 		}
-		path = timeCrossings(filter(w.x, taps), w.around(within, w.samples(overreach)))
+		path = timeCrossings(r.filtered(w.x, taps), w.around(within, w.samples(overreach)))
 	}
 	return path
 }
@@ -123,7 +126,7 @@ func (r *reader) quickPath(w *window) (t detect.Path) {
 		} else {
 			t.Pulses = append(t.Pulses, detect.Pulse{End: at, Width: 1, Class: detect.Pause})
 		}
-		for i := from; i < s.IndexAt(span.End); i++ {
+		for i, to := from, s.IndexAt(span.End); i < to; i++ {
 			width := float64(s.Raw[i].Seconds()) * w.rate
 			at += width
 			t.Pulses = append(t.Pulses, detect.Pulse{End: at, Width: float32(width), Margin: s.Confidence[i].Nats(), Class: detect.Odd})
@@ -209,11 +212,14 @@ func (r *reader) outdoes(w *window, a *attempt, plain detect.Path) (best detect.
 	const freedom = 3 // nats for each pulse: more than two free edges can make of hiss
 	lessons := surest(&a.path, a.region)
 	residual := func(t *detect.Path) float64 {
-		fit, fits := explain(w.mixed, r.render(w, t), w.samples(deckReach), lessons)
+		fit, fits := explain(w.mixed, r.render(w, t), w.samples(deckReach), lessons, 0)
 		if !fits {
 			return math.Inf(1)
 		}
 		return math.Log(fit.Residual[2]) / 2 * float64(a.region.Len())
+	}
+	if a.clear() && !isClear(within(&plain, a.region)) { // no equaliser is better than one that a clear reading has taught
+		return best, false
 	}
 	least, quick := residual(&a.path), r.quickPath(w)
 	for _, seed := range []*detect.Path{&plain, &quick} {

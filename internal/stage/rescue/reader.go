@@ -18,13 +18,14 @@ const (
 	// matchedBeam, in nats, is also the most confidence that a rescued pulse can have.
 	matchedBeam = 22
 
-	// fitsWell is the clarity at which the model is taken to be the right one.
-	fitsWell = 12
+	// At a clarity of fitsWell the model is taken to be the right one. At fitsFairly its classes are, if the quick pass saw the same.
+	fitsWell, fitsFairly = 12, 5
 
 	// settledErrors is the number of wrong pulses expected in a reading that needs no more work.
 	settledErrors = 0.002
 	// A search makes minEvidence, in nats a sample, of hiss or music. Wrong classes seldom reach clearEvidence.
-	minEvidence, clearEvidence = 0.01, 0.24
+	// Those that reach fairEvidence are worth a reading before others are tried.
+	minEvidence, fairEvidence, clearEvidence = 0.01, 0.15, 0.24
 )
 
 // A reader reads windows, one after another.
@@ -34,10 +35,10 @@ type reader struct {
 	quick []*identify.Stretch
 	ctx   context.Context // once it ends, every search finds nothing
 
-	searcher detect.Searcher
-	square   detect.Square
-	matched  detect.Matched
-	ideal    []float32
+	searcher       detect.Searcher
+	square         detect.Square
+	matched        detect.Matched
+	ideal, scratch []float32
 }
 
 func (r *reader) search(m detect.Metric, model detect.Model, within index.Range, beam float32) detect.Path {
@@ -161,9 +162,10 @@ func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thoroug
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, turns)
 	var first attempt
-	if !thorough && beside == nil && best.evidence > clearEvidence && len(best.widths) > 1 && slices.EqualFunc(best.widths, hint[0], sameClass) {
+	if !thorough && beside == nil && best.evidence > fairEvidence && len(best.widths) > 1 && isAmong(best.widths, hint[0]) {
 		first = r.grow(w, excerpt, best)
-		if first.ok() && first.errors < settledErrors {
+		isSettled := first.ok() && first.errors < settledErrors && best.evidence > clearEvidence && len(best.widths) == len(hint[0])
+		if isSettled || first.clear() && first.clarity > fitsFairly {
 			return first
 		}
 	}

@@ -105,7 +105,7 @@ func TestDeclickLeavesAMisreadPulse(t *testing.T) {
 	}
 	clean := slices.Clone(x)
 	x[click] += 2
-	fit, _ := explain(x, ideal, 8, []index.Range{{From: 6000, To: 11000}})
+	fit, _ := explain(x, ideal, 8, []index.Range{{From: 6000, To: 11000}}, 0)
 	declickKnown(x, ideal, fit, false)
 	vec.AddScaled(x, clean, -1)
 	if left := peak(x); left > 0.2 {

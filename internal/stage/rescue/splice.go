@@ -124,15 +124,23 @@ func (r *reading) seam(next reading) (keep, skip int, agreed bool) {
 			other, doubts = other+next.raw[j].Seconds(), doubts-next.doubt(j)
 			j++
 		}
-		apart := math.Abs(float64((at - other).Pulse() / next.raw[j]))
-		same := i >= seamPulses && j >= seamPulses && apart <= 0.5 && alike(r.even[i-seamPulses:i], next.even[j-seamPulses:j])
-		same = same || j < seamPulses && i == len(r.raw) && apart < abutting
-		cost := doubts + apart/100
-		if !same {
-			cost += 2 + 4*apart
-		}
-		if cost < least {
-			least, keep, skip, agreed = cost, i, j, same
+		for k, start := max(0, j-1), other-tape.Duration(next.raw[max(0, j-1):j]); k <= j+1 && k < len(next.raw); k, start = k+1, start+next.raw[k].Seconds() {
+			apart := math.Abs(float64((at - start).Pulse() / next.raw[k]))
+			matches := i >= seamPulses && k >= seamPulses && alike(r.even[i-seamPulses:i], next.even[k-seamPulses:k])
+			inRun := matches && alike(r.even[i-seamPulses:i-1], r.even[i-seamPulses+1:i]) // which matches itself a pulse on, so only the time can tell
+			if k != j && (!matches || inRun || apart > 1) {
+				continue
+			}
+			same := matches && (!inRun && apart <= 1 || apart <= 0.5) || k < seamPulses && i == len(r.raw) && apart < abutting
+			cost := doubts + apart/100
+			if !same {
+				cost += 2 + 4*apart
+			} else if inRun {
+				cost += 2 * apart * apart
+			}
+			if cost < least {
+				least, keep, skip, agreed = cost, i, k, same
+			}
 		}
 		if i < len(r.raw) {
 			at, doubts = at+r.raw[i].Seconds(), doubts+r.doubt(i)

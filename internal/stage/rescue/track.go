@@ -19,9 +19,13 @@ type track struct {
 func newTrack(y, clean []float32) *track {
 	n := len(y) / step
 	t := &track{yy: make([]float64, n+1), yc: make([]float64, n+1), cc: make([]float64, n+1)}
+	var sums [64][4]float32
 	for i := range n {
-		a, b := y[i*step:][:step], clean[i*step:][:step]
-		t.yy[i+1], t.yc[i+1], t.cc[i+1] = t.yy[i]+vec.Dot(a, a), t.yc[i]+vec.Dot(a, b), t.cc[i]+vec.Dot(b, b)
+		k := i % len(sums)
+		if k == 0 {
+			vec.Products(sums[:min(len(sums), n-i)], y[i*step:], clean[i*step:])
+		}
+		t.yy[i+1], t.yc[i+1], t.cc[i+1] = t.yy[i]+float64(sums[k][0]), t.yc[i]+float64(sums[k][1]), t.cc[i]+float64(sums[k][2])
 	}
 	return t
 }
@@ -104,7 +108,7 @@ func (t *track) region(w *window, excerpt index.Range) index.Range {
 			gain, hiss := unlevelled(i, reach)
 			c, steady := t.clarity(i, reach, all), gain > lately/sudden && gain < lately*sudden
 			if c > least && steady || c > faint && gain > 0.6*usualGain && hiss < 1.3*usualHiss {
-				last, lately = i, lately*math.Pow(gain/lately, 1./(8*reach))
+				last, lately = i, lately*(1+(gain-lately)/(gain+lately)/(4*reach)) // a slow mean of the logarithm
 			}
 		}
 		// The average above blurs the end. It is where the model, at the gain just inside, stops beating silence.

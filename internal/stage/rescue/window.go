@@ -74,8 +74,9 @@ func (w *window) level() {
 		w.gain[cell] = gains[i/step] + (gains[i/step+1]-gains[i/step])*float32(i%step)/step
 	}
 	for _, x := range append(w.x[:len(w.x):len(w.x)], w.mixed) {
-		for i := range x {
-			x[i] *= w.gain[i/vec.Cell]
+		for cell, gain := range w.gain {
+			part := x[cell*vec.Cell:][:vec.Cell]
+			vec.FIR(part, part, []float32{gain})
 		}
 	}
 }
@@ -102,16 +103,27 @@ func (w *window) sample(t tape.Seconds) float64 { return float64(t)*w.rate - flo
 func (w *window) samples(t tape.Seconds) int { return int(float64(t) * w.rate) }
 
 // filter returns the sum of signals, each through its own centred taps.
-func filter(signals, taps [][]float32) []float32 {
-	y := make([]float32, len(signals[0]))
+func filter(signals, taps [][]float32) []float32 { return filterInto(nil, signals, taps) }
+
+// filtered is like filter, but its result lasts only until the reader's scratch is used again.
+func (r *reader) filtered(signals, taps [][]float32) []float32 {
+	r.scratch = filterInto(r.scratch, signals, taps)
+	return r.scratch
+}
+
+func filterInto(y []float32, signals, taps [][]float32) []float32 {
+	y = vec.Resize(y, len(signals[0]))
 	half := len(taps[0]) / 2
+	clear(y[:half])
+	clear(y[len(y)-half:])
 	inner := y[half : len(y)-half]
 	vec.FIR(inner, signals[0], taps[0])
-	if len(signals) > 1 {
-		one := make([]float32, len(inner))
-		for c, x := range signals[1:] {
-			vec.FIR(one, x, taps[c+1])
-			vec.AddScaled(inner, one, 1)
+	for c, x := range signals[1:] {
+		var one [1024]float32
+		for at := 0; at < len(inner); at += len(one) {
+			part := inner[at:min(at+len(one), len(inner))]
+			vec.FIR(one[:len(part)], x[at:], taps[c+1])
+			vec.AddScaled(part, one[:], 1)
 		}
 	}
 	return y

@@ -16,14 +16,17 @@ type Matched struct {
 	steps      []Step
 	expected   []float64 // running totals of the steps' Usual
 
-	// What the path that is being extended predicts from sample origin on, if the level stays as it is, and with one more pulse.
-	past, prediction [2 * longestOdd]float32
-	origin           int
-	response         *Response
+	length int // of the waveform; y and weights have some slack after it
+
+	// What the path that is being extended predicts from sample origin on, if the level stays as it is.
+	past     [lead + slack]float32
+	edges    []vec.Row
+	origin   int
+	response *Response
 }
 
 // StepSize is the number of samples that share a Step.
-const StepSize = 32
+const StepSize = vec.Group
 
 // A Step is what is known of a few samples of the waveform.
 type Step struct {
@@ -37,47 +40,49 @@ type Step struct {
 
 const (
 	longestOdd = 200 // samples
-	outlier    = 25  // squared deviations beyond which a sample counts no more
 
-	// What the waveform must show, in nats, for a pulse of no class and for a pause.
-	oddCost, pauseCost = 13, 8
+	// OddCost is what the waveform must show, in nats, for a pulse of no class.
+	OddCost   = 13
+	pauseCost = 8 // likewise
 
 	oddBeam = 4 // nats: only the best few paths can afford a pulse of a new width
 )
 
 // A Response is what a deck makes of an edge.
 type Response struct {
-	rises   [phases][]float32 // to a step from 0 to 1, by the edge's fraction of a sample; the edge is at index lead
-	length  int               // samples after which it has settled
-	settled float32
+	rises  []float32 // to a step from 0 to 1: a row for each fraction of a sample, with the edge at index lead
+	stride int
+	length int // samples after which it has settled
 }
 
 const (
 	phases = 16
-	lead   = len(Matched{}.past)
+	lead   = 2 * longestOdd
+	slack  = 2 * vec.Group // samples that whole vectors may reach beyond those that count
 )
 
 // NewResponse returns the response with the given taps, the latest sample first.
 func NewResponse(taps []float32) *Response {
 	r := &Response{length: len(taps) + 3}
-	for p := range r.rises {
+	r.stride = 2*lead + r.length + slack
+	r.rises = make([]float32, phases*r.stride)
+	for p := range phases {
 		_, shares := spread((float64(p) + 0.5) / phases)
-		row := make([]float32, 2*lead+r.length)
+		row := r.rises[p*r.stride:][:r.stride]
 		for k, share := range shares {
 			vec.AddScaled(row[lead+k:][:len(taps)], taps, share)
 		}
 		for i := lead; i < len(row); i++ {
 			row[i] += row[i-1]
 		}
-		r.rises[p], r.settled = row, row[len(row)-1]
 	}
 	return r
 }
 
 // Set takes a waveform, and one Step for each StepSize samples of it.
 func (m *Matched) Set(y []float32, steps []Step) {
-	m.y, m.steps = y, steps
-	m.weights, m.expected = vec.Resize(m.weights, len(y)), vec.Resize(m.expected, len(steps)+1)
+	m.y, m.steps, m.length = append(append(m.y[:0], y...), make([]float32, slack)...), steps, len(y)
+	m.weights, m.expected = vec.Resize(m.weights, len(m.y)), vec.Resize(m.expected, len(steps)+1)
 	for i, step := range steps {
 		for k := range StepSize {
 			m.weights[i*StepSize+k] = step.Weight
@@ -88,11 +93,13 @@ func (m *Matched) Set(y []float32, steps []Step) {
 
 func (m *Matched) memory() int { return 3 }
 
-func (m *Matched) stepAt(sample int) *Step { return &m.steps[min(sample/StepSize, len(m.steps)-1)] }
+func (m *Matched) stepAt(sample int) *Step {
+	return &m.steps[min(int(uint(sample)/StepSize), len(m.steps)-1)]
+}
 
 // usual returns the misfit that the right path has up to a sample.
 func (m *Matched) usual(sample int) float64 {
-	return m.expected[sample/StepSize] + float64(sample%StepSize)*float64(m.stepAt(sample).Usual)
+	return m.expected[uint(sample)/StepSize] + float64(sample&(StepSize-1))*float64(m.stepAt(sample).Usual)
 }
 
 func (m *Matched) start(n *node) {
@@ -102,28 +109,29 @@ func (m *Matched) start(n *node) {
 	}
 }
 
-// addEdge adds the response to an edge to dst, which starts at the origin.
-func (m *Matched) addEdge(dst []float32, at float64, height float32) {
-	whole := int(at)
-	row := m.response.rises[int((at-float64(whole))*phases)]
-	vec.AddScaled(dst, row[min(lead+m.origin-whole, lead+m.response.length):], height)
+// rise returns where the response to an edge lies among the rises, from the origin on.
+func (m *Matched) rise(at float64) int {
+	sixteenths := max(0, int(at*phases))
+	return sixteenths&(phases-1)*m.response.stride + min(lead+m.origin-sixteenths>>4, lead+m.response.length)
 }
 
 // recall predicts so many samples from the path to a node, if the level then goes to next and stays.
 // The edges are placed back from the node at its own pace, as it knows better than the nodes before it did.
 func (m *Matched) recall(nodes []node, n *node, next float32, size int) {
-	past := m.past[:size]
-	clear(past)
-	for e, at := n, n.at; at > float64(max(0, m.origin-m.response.length)); e = &nodes[e.prev] {
+	edges := m.edges[:0]
+	edge := func(at float64, height float32) {
+		edges = append(edges, vec.Row{From: int32(m.rise(at)), Height: height})
+	}
+	for e, at, settled := n, n.at, float64(max(0, m.origin-m.response.length)); at > settled; e = &nodes[e.prev] {
 		width := float64(e.width * n.pace)
 		if e.class() == Pause {
-			m.addEdge(past, at, next)
+			edge(at, next)
 			next = 0
 		} else {
-			m.addEdge(past, at, next-1)
+			edge(at, next-1)
 			next = 1
 			if e.prev >= 0 {
-				m.addEdge(past, max(0, at-width/2), 2)
+				edge(at-width/2, 2)
 				next = -1
 			}
 		}
@@ -132,12 +140,14 @@ func (m *Matched) recall(nodes []node, n *node, next float32, size int) {
 			break
 		}
 	}
-	m.addEdge(past, 0, next)
+	edge(0, next)
+	m.edges = edges
+	vec.Gather(m.past[:(size+vec.Group-1)/vec.Group*vec.Group], m.response.rises, edges)
 }
 
 // sizeFor returns how many samples to predict for a pulse after a node. One on each side gives the slope.
 func (m *Matched) sizeFor(n *node, length float32) int {
-	return min(lead, (max(0, int(n.at+float64(length))-m.origin)+2+vec.Lanes)/vec.Lanes*vec.Lanes)
+	return min(lead, max(0, int(n.at+float64(length))-m.origin)+3)
 }
 
 func (m *Matched) extend(s *Searcher, from int32) {
@@ -173,11 +183,9 @@ func (m *Matched) extend(s *Searcher, from int32) {
 // score moves a node on by its pulse, which had some chance of coming next.
 func (m *Matched) score(s *Searcher, n *node, chance float32) {
 	length := n.width * n.pace
-	prediction := m.prediction[:m.sizeFor(n, length)]
-	copy(prediction, m.past[:])
-	m.addEdge(prediction, n.at+float64(length/2), 2)
-	end := min(max(int(n.at+float64(length)), int(n.scored)), m.origin+len(prediction)-1, len(m.y)-1)
-	squares, pull, information := m.compare(prediction, int(n.scored), end)
+	end := min(max(int(n.at+float64(length)), int(n.scored)), m.origin+lead-1, m.length-1)
+	sums := m.compare(int(n.scored), end, m.rise(n.at+float64(length/2)), 2)
+	squares, pull, information := sums.Squares, sums.Pull/2, sums.Information/4 // a slope spans two samples
 
 	// The pulse is scored at the timing that suits it best, less how unlikely that timing was.
 	stiffness := information + 1/n.unsure.tt
@@ -192,22 +200,10 @@ func (m *Matched) score(s *Searcher, n *node, chance float32) {
 	n.unsure = n.unsure.measured(information).later(n.width, s.Timing)
 }
 
-// compare returns the weighted squared error of a prediction over some samples, and
-// half of its slope and of its curvature as the prediction is moved earlier.
-func (m *Matched) compare(prediction []float32, from, to int) (squares, pull, information float32) {
-	y, weights := m.y[from:to], m.weights[from:to]
-	e := prediction[from-1-m.origin:][:len(y)+2]
-	for i, v := range y {
-		r, slope, weight := v-e[i+1], e[i]-e[i+2], weights[i]
-		information += weight * slope * slope
-		if square := weight * r * r; square < outlier {
-			squares += square
-			pull += weight * r * slope
-		} else {
-			squares += outlier
-		}
-	}
-	return squares, pull / 2, information / 4
+// compare returns the misfit over some samples of what has been recalled, with one more edge.
+func (m *Matched) compare(from, to, rise int, height float32) vec.Misfit {
+	skip := from - 1 - m.origin
+	return vec.Compare(to-from, m.y[from:], m.weights[from:], m.past[skip:], m.response.rises[rise+skip:], height)
 }
 
 // rejoin moves a path that has lost the signal to the guide's next edge.
@@ -231,14 +227,14 @@ func (m *Matched) tryOdd(s *Searcher, from int32) {
 		m.score(s, &next, 0.25)
 		s.follow(&next)
 	}
-	chance := float32(math.Exp(-oddCost))
+	chance := float32(math.Exp(-OddCost))
 	var low float32 // the misfit of staying low, up to a sample
 	upTo := int(n.scored)
 	for width := max(4, shortest*s.Widths[0]); width*n.pace < longestOdd && s.leads(n, oddBeam); width += max(s.Widths[0]/10, width/40) {
-		rise := min(max(int(n.at+float64(width*n.pace/2))-2, upTo), len(m.y)-1)
-		squares, _, _ := m.compare(m.past[:], upTo, rise)
+		rise := min(max(int(n.at+float64(width*n.pace/2))-2, upTo), m.length-1)
+		squares := m.compare(upTo, rise, 0, 0).Squares
 		low, upTo = low+squares-float32(m.usual(rise)-m.usual(upTo)), rise
-		if low > 2*(s.beam-oddCost) {
+		if low > 2*(s.beam-OddCost) {
 			return
 		}
 		class := Odd
@@ -266,8 +262,8 @@ func (m *Matched) tryPause(s *Searcher, from int32) {
 		next.score -= pauseCost
 	}
 	m.recall(s.nodes, n, 0, m.sizeFor(n, length))
-	end := min(max(int(n.at+float64(length)), int(n.scored)), len(m.y)-1)
-	squares, _, _ := m.compare(m.past[:], int(n.scored), end)
+	end := min(max(int(n.at+float64(length)), int(n.scored)), m.length-1)
+	squares := m.compare(int(n.scored), end, 0, 0).Squares
 	next.score += (m.usual(end) - m.usual(int(n.scored)) - float64(squares)) / 2
 	next.at, next.scored, next.width = n.at+float64(length), int32(end), next.width+length/n.pace
 	next.misfit, next.inRun, next.unsure = 1, runStarts, unknownTiming

@@ -164,10 +164,8 @@ func (t *Path) Render(dst []float32) {
 	var level float32
 	moveTo := func(next float32, at float64) {
 		if i, shares := spread(at); i >= 0 && i+len(shares) <= len(dst) {
-			for k, share := range shares {
-				dst[i+k] += (next - level) * share
-			}
-			level = next
+			d, rise := (*[3]float32)(dst[i:]), next-level
+			d[0], d[1], d[2], level = d[0]+rise*shares[0], d[1]+rise*shares[1], d[2]+rise*shares[2], next
 		}
 	}
 	for i, p := range t.Pulses {
@@ -180,9 +178,13 @@ func (t *Path) Render(dst []float32) {
 	}
 	moveTo(0, t.Begin(len(t.Pulses)))
 	var sum float64
-	for i, v := range dst {
-		sum += float64(v)
-		dst[i] = float32(sum)
+	for ; len(dst) >= 2; dst = dst[2:] { // two at a time, so that only every other addition waits for the last
+		a, b := float64(dst[0]), float64(dst[1])
+		dst[0], sum = float32(sum+a), sum+(a+b)
+		dst[1] = float32(sum)
+	}
+	if len(dst) == 1 {
+		dst[0] += float32(sum)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/vec"
 )
 
 // MaxSway covers the worst wow.
@@ -91,7 +93,7 @@ const (
 	pauseState  = classStates + 1
 
 	lost     = 3   // the misfit at which a path has lost the signal
-	ringSize = 256 // buckets; the longest pulse must fit
+	ringSize = 256 // buckets, so that a byte counts round them; the longest pulse must fit
 )
 
 // A Searcher holds the storage for searches, to be used one after another.
@@ -101,6 +103,9 @@ type Searcher struct {
 	ring     [ringSize][pauseState + 1]node // paths waiting to be extended, by time and state
 	occupied [ringSize]uint32
 	waiting  int
+	indexes  []int32 // of the winning path
+	path     []node
+	widths   []float32 // of a rival
 
 	from       float64
 	beam       float32
@@ -125,7 +130,7 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 	}
 	last := node{score: math.Inf(-1), prev: -1}
 	for s.bucket = 0; s.waiting > 0; s.bucket++ {
-		slot := s.bucket % ringSize
+		slot := uint8(s.bucket)
 		for ; s.occupied[slot] != 0; s.occupied[slot] &= s.occupied[slot] - 1 {
 			n := &s.ring[slot][bits.TrailingZeros32(s.occupied[slot])]
 			s.waiting--
@@ -206,14 +211,21 @@ func (s *Searcher) setPace(n *node, pace float32) {
 
 // follow offers a node, unless it is too far behind.
 func (s *Searcher) follow(next *node) {
-	top := &s.best[s.blockOf(next)]
-	if next.score > *top {
-		*top = next.score
-	}
-	if next.score >= *top-float64(s.beam) || s.waiting == 0 {
-		s.offer(max(s.bucket+1, int((next.at-s.from)*s.perBucket)), next)
+	if s.admits(next.at, next.score) {
+		s.enter(next)
 	}
 }
+
+// admits notes a path's score at a time, and reports whether it is near enough to the best to go on.
+func (s *Searcher) admits(at, score float64) bool {
+	top := &s.best[int((at-s.from)*s.perBlock)]
+	if score > *top {
+		*top = score
+	}
+	return score >= *top-float64(s.beam) || s.waiting == 0
+}
+
+func (s *Searcher) enter(n *node) { s.offer(max(s.bucket+1, int((n.at-s.from)*s.perBucket)), n) }
 
 func clamp(v, limit float32) float32 {
 	if v > limit {
@@ -226,7 +238,7 @@ func clamp(v, limit float32) float32 {
 
 // offer puts a path in its bucket, and settles a meeting with another.
 func (s *Searcher) offer(bucket int, n *node) {
-	slot, bit := bucket%ringSize, uint32(1)<<n.state
+	slot, bit := uint8(bucket), uint32(1)<<n.state
 	held := &s.ring[slot][n.state]
 	if s.occupied[slot]&bit == 0 {
 		s.occupied[slot] |= bit
@@ -255,12 +267,13 @@ func (s *Searcher) trace(metric Metric, last node) Path {
 		return Path{}
 	}
 	s.nodes = append(s.nodes, last)
-	var indexes []int32
+	indexes := s.indexes[:0]
 	for i := int32(len(s.nodes) - 1); i >= 0; i = s.nodes[i].prev {
 		indexes = append(indexes, i)
 	}
 	slices.Reverse(indexes)
-	path := make([]node, len(indexes))
+	path := vec.Resize(s.path, len(indexes))
+	s.indexes, s.path = indexes, path
 	for i, index := range indexes {
 		path[i] = s.nodes[index]
 	}
@@ -280,7 +293,7 @@ func (s *Searcher) trace(metric Metric, last node) Path {
 // addRival records the rival that met the winner at node n, which follows the nodes of path.
 func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 	const longest = 256 // pulses
-	var widths []float32
+	widths := s.widths[:0]
 	from := len(path) - 1
 	for i := n.rival; len(widths) < longest && s.nodes[i].prev >= 0; i = s.nodes[i].prev {
 		for from > 0 && path[from] > i {
@@ -292,6 +305,7 @@ func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 		widths = append(widths, s.nodes[i].width)
 	}
 	slices.Reverse(widths)
+	s.widths = widths
 	to := len(path) - 1
 	for len(widths) > 0 && from < to && nearly(widths[0], t.Pulses[from].Width) {
 		widths, from = widths[1:], from+1
@@ -302,7 +316,7 @@ func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 	if len(widths) == 0 && from == to {
 		return
 	}
-	t.Rivals = append(t.Rivals, Rival{from, to, widths, n.margin})
+	t.Rivals = append(t.Rivals, Rival{from, to, slices.Clone(widths), n.margin})
 	for i := from; i < max(to, from+1); i++ {
 		if to-from != len(widths) || !nearly(widths[i-from], t.Pulses[i].Width) {
 			t.Pulses[i].Margin = min(t.Pulses[i].Margin, n.margin)

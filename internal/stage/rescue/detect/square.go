@@ -10,10 +10,10 @@ import (
 // high: three look-ups in a running sum. It needs no model of the deck, only a
 // waveform that has been made roughly square.
 type Square struct {
-	points []point
-	levels []float32
-	slope  float32 // at the edges, for each sample
-	sign   float32
+	points   []point
+	levels   []float32
+	perSlope float32 // samples that two edges move for each unit that they differ
+	sign     float32
 }
 
 type point struct {
@@ -32,8 +32,8 @@ func (q *Square) Set(y []float32) {
 	q.levels = vec.Resize(q.levels, cells)
 	vec.Levels(q.levels, y)
 	q.points, q.sign = vec.Resize(q.points, cells*vec.Cell), 1
-	var p point
-	var rise, crossings float32
+	var last, lastSize, sum, rise, crossings float32
+	var magnitude float64
 	for cell := range cells {
 		var level float32
 		near := q.levels[max(0, cell-reach):min(cells, cell+reach+1)]
@@ -41,16 +41,24 @@ func (q *Square) Set(y []float32) {
 			level += l
 		}
 		gain := float32(len(near)) / (level + 1e-20)
-		for i := cell * vec.Cell; i < (cell+1)*vec.Cell; i++ {
-			v := clamp(y[i]*gain, limit)
-			if cell%4 == 0 && v*p.y < 0 {
-				rise, crossings = rise+abs(v-p.y), crossings+1
+		points, samples := (*[vec.Cell]point)(q.points[cell*vec.Cell:]), (*[vec.Cell]float32)(y[cell*vec.Cell:])
+		first := last
+		for i, v := range samples {
+			const sign = 1 << 31
+			bits := math.Float32bits(v * gain)
+			least := min(bits&^sign, math.Float32bits(limit)) // no branch may depend on the data
+			now, size := math.Float32frombits(least|bits&sign), math.Float32frombits(least)
+			sum, magnitude = sum+(now+last)/2, magnitude+float64((size+lastSize)/2)
+			points[i].y, points[i].sum, points[i].magnitude = now, sum, magnitude
+			last, lastSize = now, size
+		}
+		for i := 0; cell%4 == 0 && i < len(points); first, i = points[i].y, i+1 {
+			if v := points[i].y; v*first < 0 {
+				rise, crossings = rise+abs(v-first), crossings+1
 			}
-			p = point{v, p.sum + (v+p.y)/2, p.magnitude + float64(abs(v)+abs(p.y))/2}
-			q.points[i] = p
 		}
 	}
-	q.slope = (rise + 1) / (crossings + 1)
+	q.perSlope = (crossings + 1) / (rise + 1) / 2
 }
 
 func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
@@ -78,7 +86,6 @@ func (q *Square) extend(s *Searcher, from int32) {
 		homeTime = 900     // samples: brief enough to keep up with a motor that starts
 		leastFit = -0.2    // noise gives −0.3, and a square wave 0
 	)
-	goodFit := max(1.5*s.Fit-0.02, leastFit)
 	n := &s.nodes[from]
 	_, start, before := q.at(n.at)
 	for c, width := range s.Widths {
@@ -86,18 +93,20 @@ func (q *Square) extend(s *Searcher, from int32) {
 		rising, middle, _ := q.at(n.at + float64(w/2))
 		falling, end, after := q.at(n.at + float64(w))
 		gain := q.sign*(start-2*middle+end) - float32(after-before)
-		next := s.after(from, Class(c), width)
-		late := q.sign * (falling - rising) / (2 * q.slope)
+		late := (falling - rising) * q.perSlope * q.sign
 		miss := clamp(late, s.Widths[0]/4)
-		next.error = late - phaseGain*late
-		next.at += float64(w + phaseGain*miss)
-		next.score += float64(gain)
-		next.fit += (gain/w - n.fit) * forget
-		s.setPace(&next, n.pace+paceGain*miss/w)
-		if next.fit > goodFit {
+		at, score := n.at+float64(w+phaseGain*miss), n.score+float64(gain)
+		if !s.admits(at, score) {
+			continue
+		}
+		next, perWidth := s.after(from, Class(c), width), 1/w
+		next.at, next.score, next.error = at, score, late-phaseGain*late
+		next.fit += (gain*perWidth - n.fit) * forget
+		s.setPace(&next, n.pace+paceGain*miss*perWidth)
+		if next.fit > 1.5*s.Fit-0.02 && next.fit > leastFit {
 			next.home += (next.pace - next.home) * width * (1. / homeTime)
 		}
-		s.follow(&next)
+		s.enter(&next)
 	}
 }
 
