@@ -19,7 +19,7 @@ import (
 )
 
 // version is the release. The release script may set it with the linker.
-var version = "1.0.0"
+var version = "1.1.0"
 
 // An exitStatus ends a command that has already said what there is to say.
 type exitStatus int

@@ -25,6 +25,8 @@ func notOurs(t *catalog.Tape, rate tape.Hertz) string {
 	const (
 		slack      = 0.06 // of a width, as a deck's speed differs
 		ratioSlack = 0.02
+
+		fewest, rarest = 100, 10 // pulses of a tone, and one in how many of its part
 	)
 	if len(t.Blocks) == 0 || slices.ContainsFunc(t.Blocks, func(b *catalog.Block) bool { return b.Format != nil }) {
 		return ""
@@ -33,7 +35,7 @@ func notOurs(t *catalog.Tape, rate tape.Hertz) string {
 	for _, s := range t.Stretches {
 		for _, p := range s.Parts {
 			for _, c := range p.TrueClasses() {
-				if c.Count > 100 {
+				if c.Count > fewest && c.Count*rarest > p.Len() && (p.Status == "" || p.Status.Sound()) {
 					heard = append(heard, c.Width)
 				}
 			}

@@ -107,17 +107,17 @@ func (b *bench) run(command ...string) usage {
 	return usage{time.Since(start), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), peak}
 }
 
-// row prints the median of several runs, each in turn with md5sum on a reference file.
-func (b *bench) row(title, reference string, length tape.Seconds, runs int, args ...string) {
+// row prints the median of several runs, each in turn with a command to compare with.
+func (b *bench) row(title string, reference []string, length tape.Seconds, runs int, args ...string) {
 	var own, sums []usage
 	for range runs {
-		sums, own = append(sums, b.run("md5sum", reference)), append(own, b.run(append([]string{filepath.Join(b.dir, "wav2tap")}, args...)...))
+		sums, own = append(sums, b.run(reference...)), append(own, b.run(append([]string{filepath.Join(b.dir, "wav2tap")}, args...)...))
 	}
 	median := func(list []usage) usage {
 		return slices.SortedFunc(slices.Values(list), func(a, b usage) int { return int(a.wall - b.wall) })[len(list)/2]
 	}
 	if u := median(own); b.err == nil {
-		fmt.Printf("| %s | %.2f s | %.2f | %.0f | %.1f | %.0f MB |\n", title, u.wall.Seconds(), u.wall.Seconds()/median(sums).wall.Seconds(),
+		fmt.Printf("| %s | %.2f s | %.2f × %s | %.0f | %.1f | %.0f MB |\n", title, u.wall.Seconds(), u.wall.Seconds()/median(sums).wall.Seconds(), reference[0],
 			float64(length)/u.wall.Seconds(), u.cpu.Seconds()/u.wall.Seconds(), u.megabytes)
 	}
 }
@@ -131,26 +131,26 @@ func measure(dir string, all bool) error {
 	b.run("go", "build", "-C", fixture.Root("."), "-o", dir, "./cmd/wav2tap")
 	produce("side.wav", sideLength, 0)
 	produce("worn.wav", wornLength, 0)
-	fmt.Print("| Job | Time | Times md5sum | Times real time | Cores busy | Peak memory |\n|---|---|---|---|---|---|\n")
-	b.row("Convert and verify a healthy side", "side.wav", sideLength, 9, "side.wav", "-f")
-	b.row("`check` its TAP (against md5sum of the WAV)", "side.wav", sideLength, 9, "check", "side.tap")
-	b.row("Convert 5 minutes that need rescue throughout", "worn.wav", wornLength, 3, "worn.wav", "-f")
-	b.row("`check` a batch of four sides (against md5sum of one)", "side.wav", 4*sideLength, 3, "check", "side.wav", "side.wav", "side.wav", "side.wav")
+	fmt.Print("| Job | Time | Against | Times real time | Cores busy | Peak memory |\n|---|---|---|---|---|---|\n")
+	sum := func(name string) []string { return []string{"md5sum", name} }
+	b.row("A healthy side", sum("side.wav"), sideLength, 15, "side.wav", "-f")
+	b.row("`check` of its TAP", sum("side.wav"), sideLength, 9, "check", "side.tap")
+	b.row("5 minutes that need rescue throughout", sum("worn.wav"), wornLength, 5, "worn.wav", "-f")
 	if !all {
 		return b.err
 	}
 	for _, name := range []string{"side.flac", "side.mp3"} {
-		b.run("ffmpeg", "-v", "error", "-i", "side.wav", name)
-		b.row("The side as "+strings.ToUpper(name[5:])+" (against md5sum of the WAV)", "side.wav", sideLength, 1, name, "-f")
+		b.run("ffmpeg", "-v", "error", "-i", "side.wav", "-b:a", "192k", name)
+		b.row("The side as "+strings.ToUpper(name[5:]), []string{"ffmpeg", "-v", "error", "-i", name, "-f", "null", "-"}, sideLength, 5, name, "-f")
 	}
-	produce("long.wav", 10*sideLength, 0)
-	b.row("Ten times the length", "long.wav", 10*sideLength, 3, "long.wav", "-f")
+	b.run("ffmpeg", "-v", "error", "-stream_loop", "9", "-i", "side.wav", "-c", "copy", "-rf64", "always", "long.wav")
+	b.row("Ten times the side, as RF64", sum("long.wav"), 10*sideLength, 3, "long.wav", "-f")
 	b.run("rm", "long.wav")
 	takes := []string{"merge", "-o", "merged.tap"}
 	for seed := 1; seed <= 8; seed++ {
 		takes = append(takes, fmt.Sprintf("take%d.wav", seed))
 		produce(takes[len(takes)-1], takeLength, seed)
 	}
-	b.row("Merge eight 30-minute recordings with dropouts (against md5sum of one)", "take1.wav", 8*takeLength, 1, takes...)
+	b.row("`merge` of eight 30-minute takes with dropouts", sum("take1.wav"), 8*takeLength, 1, takes...)
 	return b.err
 }

@@ -49,13 +49,17 @@ type lens struct {
 }
 
 // learnChannel learns the deck's response and the hiss's colour from a path. It also returns the window
-// through the usual lens. If clicks is set, it first removes those that the path shows up.
-func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks bool) (c *channel, y []float32, ok bool) {
+// through the usual lens. If clicks is set, it first removes those that the path shows up. If floored is, it assumes some hiss.
+func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks, floored bool) (c *channel, y []float32, ok bool) {
 	half, ideal := w.samples(deckReach), r.render(w, &g.path)
 	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), lenses: map[string]*lens{}}
 	c.sample = sampleOf(g.widths)
 	for i, x := range w.x {
-		fit, fits := explain(x, ideal, half, ranges, leastNoise(x, g.widths[0], ranges))
+		var floor float64
+		if floored {
+			floor = leastNoise(x, g.widths[0], ranges)
+		}
+		fit, fits := explain(x, ideal, half, ranges, floor)
 		if !fits {
 			continue
 		}

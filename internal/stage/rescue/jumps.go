@@ -46,7 +46,8 @@ func jumps(s *restore.Stretch) (times []tape.Seconds) {
 				wander = max(wander, p[k]-p[k-period], p[k-period]-p[k])
 			}
 			isSplice := slices.Max(p[i:after]) < 2*slices.Max(p[i-period:i]) // parts of two waves; anything longer is a pause
-			if !math.IsInf(off, 1) && isSplice && off > max(inStep*cycle/period, flutter*float64(wander.Seconds())) {
+			isPlain := math.Abs(float64(p[i]/p[i-period])-1) > 2*same        // and not only jitter
+			if !math.IsInf(off, 1) && isSplice && isPlain && off > max(inStep*cycle/period, flutter*float64(wander.Seconds())) {
 				times = append(times, line.TimeAt(i))
 			}
 			i = after
