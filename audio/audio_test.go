@@ -156,6 +156,7 @@ func matches(got [][]float32, interleaved []float32, tolerance float64) bool {
 }
 
 func TestOtherPeoplesWAVs(t *testing.T) {
+	t.Parallel()
 	need(t, "sox")
 	need(t, "ffmpeg")
 	paths, _ := filepath.Glob(filepath.Join(fixture.Sample(t, "wav-forms"), "*.wav"))
@@ -166,12 +167,14 @@ func TestOtherPeoplesWAVs(t *testing.T) {
 			t.Logf("%s: %v", filepath.Base(path), err)
 		} else if err != nil {
 			t.Errorf("%s: %v", filepath.Base(path), err)
-		} else if sox, ffmpeg := decodeWith("sox", path, "-t", "f32", "-L", "-"), decodeWith("ffmpeg", "-i", path, "-f", "f32le", "-"); len(sox)+len(ffmpeg) == 0 {
+		} else if sox := decodeWith("sox", path, "-t", "f32", "-L", "-"); len(sox) > 0 && matches(got, sox, 1e-6) {
+			continue
+		} else if ffmpeg := decodeWith("ffmpeg", "-i", path, "-f", "f32le", "-"); len(sox)+len(ffmpeg) == 0 {
 			twin, _ := os.ReadFile(strings.Replace(path, "-be-", "-le-", 1)) // neither reads extensible RIFX
 			if want, _, _ := read(t, bytes.NewReader(twin)); bytes.Equal(twin, file) || !matches(got, want[0], 1e-6) {
 				t.Errorf("%s: nothing bears out these samples: %.8v", filepath.Base(path), got)
 			}
-		} else if !matches(got, sox, 1e-6) && !matches(got, ffmpeg, 1e-6) {
+		} else if !matches(got, ffmpeg, 1e-6) {
 			t.Errorf("%s: neither sox nor ffmpeg gives these samples: %.8v", filepath.Base(path), got)
 		}
 	}

@@ -163,7 +163,7 @@ func TestChanceLeadIsNoTransfer(t *testing.T) {
 
 func TestLowSampleRateIsNamed(t *testing.T) {
 	t.Parallel()
-	sound := deck.Play(deck.Tape{Pulses: fixture.Tape(fixture.Encode("turbotape", fixture.File("FAST", 3, 500)))}, 8000, deck.Wear{})
+	sound := deck.Play(deck.Tape{Pulses: fixture.Tape(fixture.Encode("turbotape", fixture.File("FAST", 3, 200)))}, 8000, deck.Wear{})
 	r, err := tryFile(t, fixture.Save(t, "low.wav", fixture.WAV(sound)), usual)
 	said := fmt.Sprint(err)
 	if err == nil {

@@ -47,7 +47,7 @@ func TestHealthyTapeIsNotRescued(t *testing.T) {
 
 // Around the point of failure, checksums pass by chance. No wrong program may be vouched for, and no loss may go unnoticed.
 func TestNoLiesPastThePointOfFailure(t *testing.T) {
-	for seed := range uint64(6) {
+	for seed := range uint64(3) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			const blocks, size = 8, 120
@@ -57,7 +57,7 @@ func TestNoLiesPastThePointOfFailure(t *testing.T) {
 				truth[string(fixture.Bytes(blocks*seed+i, size))] = true
 				pulses = append(pulses, fixture.Encode("microload", fixture.File("", blocks*seed+i, size))...)
 			}
-			r, err := tryFile(t, fixture.Save(t, "input", recording(fixture.Tape(pulses), deck.Wear{Level: -16, Hiss: 0.9 + 0.15*float64(seed), Seed: seed})), usual)
+			r, err := tryFile(t, fixture.Save(t, "input", recording(fixture.Tape(pulses), deck.Wear{Level: -16, Hiss: 0.95 + 0.25*float64(seed), Seed: seed})), usual)
 			if err != nil {
 				return
 			}

@@ -71,6 +71,7 @@ func commandTAP(t *testing.T, path string) []byte {
 }
 
 func TestFiles(t *testing.T) {
+	t.Parallel()
 	tab, path := open(t)
 	tab.Picture("start")
 	demo := fixture.Root("testdata/demo.wav")
@@ -140,6 +141,7 @@ func TestFiles(t *testing.T) {
 }
 
 func TestMerge(t *testing.T) {
+	t.Parallel()
 	file := fixture.File("MY GAME", 1, 600)
 	pulses := fixture.Tape(fixture.Encode("accolade", file))
 	var takes []string

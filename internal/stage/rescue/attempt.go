@@ -44,6 +44,18 @@ func (a attempt) vague() bool {
 	return !a.decent() || len(a.widths) > 1 && changes(within(&a.path, a.region)) < enough
 }
 
+// frayed returns how far from its start or its end, up to a limit, a region has doubtful pulses. The next format may begin there.
+func (a attempt) frayed(side, limit int) (samples int) {
+	limit = min(limit, a.region.Len()/4)
+	edge := [2]int{a.region.From, a.region.To}[side]
+	for _, p := range within(&a.path, index.Range{From: edge - limit, To: edge + limit}.Overlap(a.region)) {
+		if confidence(p.Margin) < doubt.Shaky {
+			samples = max(samples, int(p.End)-edge, edge-int(p.End))
+		}
+	}
+	return samples
+}
+
 // worst returns the short excerpt that an attempt doubts most.
 func (a attempt) worst(w *window) index.Range {
 	worst, most := w.around(a.region, 0), -1.

@@ -3,6 +3,7 @@ package rescue
 import (
 	"math"
 
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
@@ -26,7 +27,8 @@ func (r *reader) grow(w *window, excerpt index.Range, g guess) attempt {
 			break
 		}
 		a := r.settle(w, excerpt, g, sway)
-		if !a.decent() || !a.beats(best) && (a.region.Len() < best.region.Len()-w.samples(overreach) || a.errors > best.errors+1) {
+		strayed := a.errors*float64(best.region.Len()) > 2*(best.errors+1)*float64(a.region.Len()) // into another format, however clear its leader is
+		if !a.decent() || strayed || !a.beats(best) && (a.region.Len() < best.region.Len()-w.samples(overreach) || a.errors > best.errors+1) {
 			break
 		}
 		best = a
@@ -115,7 +117,7 @@ func (r *reader) distorts(w *window, g guess, excerpt index.Range) bool {
 		return false
 	}
 	usual := clarity(false)
-	return usual < fitsWell && clarity(true) > helps*usual
+	return usual < fitsFairly && clarity(true) > helps*usual
 }
 
 // errorsOutside returns the wrong pulses expected in the region, but for some spots.
@@ -164,6 +166,10 @@ func (a *attempt) trim(w *window) bool {
 	}
 	a.region.From, a.shown.From, a.paused[0] = end(a.region.From, -1)
 	a.region.To, a.shown.To, a.paused[1] = end(a.region.To, +1)
+	if a.paused[1] {
+		a.region.To = w.beforeRinging(within(t, a.region), a.region.To)
+		a.shown.To = a.region.To
+	}
 	pulses := within(t, a.region)
 	if a.region.Len() < margin/2 || len(pulses) <= 2*untidy || a.shown.Len() <= 0 {
 		*a = attempt{}
@@ -171,6 +177,28 @@ func (a *attempt) trim(w *window) bool {
 	}
 	a.errors = expectedErrors(pulses[untidy : len(pulses)-untidy])
 	return true
+}
+
+// beforeRinging returns where some pulses end, without any last doubtful ones in which the waveform hardly crosses zero.
+// Where a signal stops with a step the filters ring, and a search may take that for pulses that have lost their treble.
+func (w *window) beforeRinging(pulses []detect.Pulse, end int) int {
+	const ringing tape.Seconds = 0.005
+	last, crossings := end, 0
+	for n := 1; n < len(pulses); n++ {
+		from, p := int(pulses[len(pulses)-n-1].End)+1, pulses[len(pulses)-n]
+		if last-from > w.samples(ringing) || confidence(p.Margin) > 2*doubt.Shaky {
+			break
+		}
+		for i := from; i <= int(p.End) && i < len(w.mixed); i++ {
+			if w.mixed[i-1]*w.mixed[i] < 0 {
+				crossings++
+			}
+		}
+		if 2*crossings < n {
+			end = from
+		}
+	}
+	return end
 }
 
 // widened returns a new estimate of a region, but keeps each old end that lies a

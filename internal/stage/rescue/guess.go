@@ -56,13 +56,6 @@ func (g guess) isToneOf(other guess) bool {
 
 func sameClass(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }
 
-// isAmong reports whether each of some classes is one of those that were seen.
-func isAmong(widths, seen []float32) bool {
-	return !slices.ContainsFunc(widths, func(w float32) bool {
-		return !slices.ContainsFunc(seen, func(other float32) bool { return sameClass(w, other) })
-	})
-}
-
 // sweep tries sets of classes on a part of an excerpt, each through several
 // fixed filters: band limits to suit it, three degrees of treble lift and four
 // turns of phase. It returns the guesses that fit best, the best first.
@@ -122,6 +115,27 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, ever
 		guesses[i].evidence = r.evidence(w, &guesses[i].path)
 	}
 	return guesses
+}
+
+// grids are the best guesses that the grid has given, which a second reading of a window need not make again.
+type grids map[gridKey]guess
+
+type gridKey struct {
+	first            int64
+	samples, guesses int
+}
+
+// gridGuess returns the best of n guesses from the whole grid.
+func (r *reader) gridGuess(w *window, n int) guess {
+	key := gridKey{first: w.first, samples: len(w.mixed), guesses: n}
+	g, made := r.grids[key]
+	if !made {
+		g = r.bestGuess(w, w.grid(), n)
+	}
+	if r.grids != nil {
+		r.grids[key] = g
+	}
+	return g
 }
 
 // grid returns every set of classes that could put an excerpt's energy where it is.

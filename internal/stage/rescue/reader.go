@@ -35,6 +35,8 @@ type reader struct {
 	quick []*identify.Stretch
 	ctx   context.Context // once it ends, every search finds nothing
 
+	grids grids // of the job in hand
+
 	searcher       detect.Searcher
 	square         detect.Square
 	matched        detect.Matched
@@ -73,7 +75,7 @@ func (r *reader) readWindow(w *window, beside []guess, depth int) ([]reading, at
 		best = r.preferData(w, best, beside)
 	}
 	beyond := func(side int) ([]reading, attempt) {
-		reach := w.samples(overlap) // into the region, for a seam
+		reach := w.samples(overlap) + best.frayed(side, w.samples(overreach)) // into the region, for a seam
 		if best.paused[side] {
 			reach = 0
 		}
@@ -162,9 +164,9 @@ func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thoroug
 	hint := r.hint(part)
 	best := r.bestGuess(part, hint, turns)
 	var first attempt
-	if !thorough && beside == nil && best.evidence > fairEvidence && len(best.widths) > 1 && isAmong(best.widths, hint[0]) {
+	if !thorough && beside == nil && best.evidence > fairEvidence && len(best.widths) > 1 && slices.EqualFunc(best.widths, hint[0], sameClass) {
 		first = r.grow(w, excerpt, best)
-		isSettled := first.ok() && first.errors < settledErrors && best.evidence > clearEvidence && len(best.widths) == len(hint[0])
+		isSettled := first.ok() && first.errors < settledErrors && best.evidence > clearEvidence
 		if isSettled || first.clear() && first.clarity > fitsFairly {
 			return first
 		}
@@ -175,7 +177,7 @@ func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thoroug
 	}
 	other := best
 	if isTone := len(hint) == 1 && len(hint[0]) == 1 && best.evidence > minEvidence; !isTone { // more classes would only fit its jitter
-		other = r.bestGuess(part, part.grid(), guesses)
+		other = r.gridGuess(part, guesses)
 	}
 	if first.ok() && other.merit() < best.merit()*sameMerit+meritNoise {
 		return first

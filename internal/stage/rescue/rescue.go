@@ -22,6 +22,7 @@ type job struct {
 	done     bool
 	learned  *guess // from enough data to help a neighbour
 	beside   []guess
+	grids    grids // kept while it may be read again
 }
 
 // A Result is what rescue makes of a recording's stretches.
@@ -79,7 +80,14 @@ func (rec *Recording) rescue(ctx context.Context, old []*identify.Stretch, jobs 
 }
 
 func (j *job) read(r *reader, w *window) {
+	r.grids, j.grids = j.grids, nil
+	if r.grids == nil {
+		r.grids = grids{}
+	}
 	readings, first := r.readWindow(w, j.beside, 0)
+	if first.vague() && !j.done {
+		j.grids = r.grids
+	}
 	if j.done && len(j.readings) > 0 && !j.improvedBy(readings, first) {
 		return // the neighbours were no help
 	}
