@@ -56,7 +56,7 @@ type app struct {
 
 func run(args []string) exitStatus {
 	debug.SetGCPercent(50) // the heap is a few large arrays of pulses, which cost little to scan
-	preferHugePages()
+	preferHugePages(args)
 	defer device.Shutdown()
 	a := &app{}
 	defer a.handleSignals()()

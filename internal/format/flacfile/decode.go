@@ -18,6 +18,10 @@ const highestOrder = 32
 type decoder struct {
 	data     []byte
 	channels [8][]int64 // each with highestOrder places before its samples
+
+	file   *File // whose frame they hold; nil if it made no sense
+	frame  frame
+	header header
 }
 
 // decode decodes the frame that data starts with, and returns its size in bytes, or 0 if it makes no sense.

@@ -169,19 +169,32 @@ func (f *File) ReadAt(dst [][]float32, from int64) error {
 		if fr.place >= to {
 			break
 		}
-		d.data = vec.Resize(d.data, int(fr.bytes))
-		if n, err := f.src.ReadAt(d.data, fr.at); n < len(d.data) {
+		if err := d.load(f, fr); err != nil {
 			return err
 		}
-		h, ok := f.header(d.data)
-		if !ok || h.block != int(fr.block) || d.decode(d.data, h, f.Bits) == 0 {
+		if d.file == nil {
 			continue
 		}
 		lo, hi := max(from, fr.place), min(to, fr.end())
 		silence(lo - from)
-		d.output(dst, int(lo-from), index.Range{From: int(lo - fr.place), To: int(hi - fr.place)}, h, f.Bits)
+		d.output(dst, int(lo-from), index.Range{From: int(lo - fr.place), To: int(hi - fr.place)}, d.header, f.Bits)
 		filled = hi - from
 	}
 	silence(to - from)
+	return nil
+}
+
+// load decodes a frame, unless it was the last: one read as a rule starts in the frame that the one before ended in.
+func (d *decoder) load(f *File, fr frame) error {
+	if d.file == f && d.frame == fr {
+		return nil
+	}
+	d.file, d.data = nil, vec.Resize(d.data, int(fr.bytes))
+	if n, err := f.src.ReadAt(d.data, fr.at); n < len(d.data) {
+		return err
+	}
+	if h, ok := f.header(d.data); ok && h.block == int(fr.block) && d.decode(d.data, h, f.Bits) > 0 {
+		d.file, d.frame, d.header = f, fr, h
+	}
 	return nil
 }
