@@ -23,8 +23,7 @@ type form struct {
 	block      Block
 	title      []byte
 	load       int
-	end, size  int  // whichever is stated; end is 0 otherwise
-	mirrors    bool // bits come in the other order just now
+	end, size  int // whichever is stated; end is 0 otherwise
 	unplaced   bool
 	around     []byte                    // every byte but the data
 	holds      func(payload []byte) bool // nil if there is no checksum
@@ -35,9 +34,6 @@ type form struct {
 func (f *form) take(n int) []byte {
 	b := make([]byte, n)
 	copy(b, f.reader.bytes(n))
-	if f.mirrors {
-		mirror(b)
-	}
 	f.around = append(f.around, b...)
 	f.block.closing += 8 * n // the data starts the count afresh
 	return b

@@ -47,23 +47,13 @@ func (n number) highFirst() field {
 	}
 }
 
-// mirrored is a field whose bytes have their bits in the other order.
-func mirrored(plain field) field {
-	return field{
-		words: plain.words + " (bits in the other order)",
-		read: func(f *form) bool {
-			f.mirrors = true
-			defer func() { f.mirrors = false }()
-			return plain.read(f)
-		},
-		write: func(d *draft) { from := len(d.bytes); plain.write(d); mirror(d.bytes[from:]) },
+// mirrored returns the lead that gives the same pulses in the other order of bits.
+func (l lead) mirrored() lead {
+	l.pilot, l.sync = bits.Reverse8(l.pilot), slices.Clone(l.sync)
+	for i, b := range l.sync {
+		l.sync[i] = bits.Reverse8(b)
 	}
-}
-
-func mirror(b []byte) {
-	for i := range b {
-		b[i] = bits.Reverse8(b[i])
-	}
+	return l
 }
 
 // inBoot is a number that is not on the tape with its block. Its bytes stand at two places in the boot file:

@@ -343,8 +343,8 @@ var Formats = []*Format{
 		lead: turboLead, layout: fields{spare, start, end, data},
 	},
 	{
-		ID: "tequila", Name: "Tequila Sunrise", Widths: []Units{0x1A, 0x28}, code: highFirst, rare: true,
-		lead: turboLead, layout: fields{spare, mirrored(start), mirrored(end), data, spares(2)},
+		ID: "tequila", Name: "Tequila Sunrise", Widths: []Units{0x1A, 0x28}, code: lowFirst, rare: true,
+		lead: turboLead.mirrored(), layout: fields{spare, start, end, data, spares(2)},
 	},
 	{
 		ID: "turbo-220", Name: "Turbo 220", Widths: []Units{0x1A, 0x28}, code: highFirst, rare: true,
