@@ -19,6 +19,9 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
+// mostClasses is the most that any loader has.
+const mostClasses = 4
+
 // ErrNoData is wrapped by the error for an input that holds nothing like a tape.
 var ErrNoData = errors.New("no tape data found")
 
@@ -70,10 +73,14 @@ func isData(all []tape.Pulse, confidence []doubt.Confidence, p identify.Part) bo
 	const (
 		window  = 256 // pulses
 		longest = 900 // µs, for the shortest class
+		surely  = 12  // windows
 	)
 	wanted := 1
 	if p.Status == grade.Bad && p.Len() > 4*window { // a search can make one window of anything
 		wanted = 3
+		if len(p.Classes) > mostClasses { // and a few, of the notes of a tune
+			wanted = max(wanted, min(p.Len()/window, surely))
+		}
 	}
 	for from := p.From; from < p.To && wanted > 0; from += window / 2 {
 		r := index.Range{From: max(p.From, min(from, p.To-window)), To: min(p.To, from+window)}

@@ -84,8 +84,6 @@ func isTapeSignal(s *identify.Stretch, p identify.Part) bool {
 	const (
 		lasting tape.Seconds = 1
 		highest tape.Pulse   = 700 // a leader's pulses are no longer
-
-		mostClasses = 4
 	)
 	switch p.Nature {
 	case identify.Known:
