@@ -39,9 +39,10 @@ func withoutSounds(src dsp.Source, stretches []*identify.Stretch, whole tape.Spa
 		own := *s
 		own.Parts = slices.Clone(s.Parts)
 		marked = append(marked, &own)
+		signals := tapeSignals(s)
 		for i, p := range own.Parts {
 			span := s.SpanOf(p.Range)
-			if !isTapeSignal(s, p) && !isBesideSignal(s, i) {
+			if !signals[i] {
 				suspects = append(suspects, suspect{part: &own.Parts[i], span: span, around: tape.Span{Start: from, End: whole.End}})
 				continue
 			}
@@ -94,9 +95,19 @@ func isTapeSignal(s *identify.Stretch, p identify.Part) bool {
 	return p.Nature == identify.Foreign && p.Status.Sound() && len(p.Classes) <= mostClasses && isData(s.Even, s.Confidence, p)
 }
 
-// isBesideSignal reports whether the i-th part is a pilot or a trailer that runs into what is surely a computer's.
-func isBesideSignal(s *identify.Stretch, i int) bool {
-	return s.Parts[i].Nature == identify.Filler && (i > 0 && isTapeSignal(s, s.Parts[i-1]) || i+1 < len(s.Parts) && isTapeSignal(s, s.Parts[i+1]))
+// tapeSignals reports, for each part, whether it is surely a computer's, or a pilot or a trailer that runs into one that is.
+func tapeSignals(s *identify.Stretch) []bool {
+	sure := make([]bool, len(s.Parts))
+	for i, p := range s.Parts {
+		sure[i] = isTapeSignal(s, p)
+	}
+	signals := slices.Clone(sure)
+	for i, p := range s.Parts {
+		if p.Nature == identify.Filler {
+			signals[i] = slices.Contains(sure[max(0, i-1):min(len(sure), i+2)], true)
+		}
+	}
+	return signals
 }
 
 // A moment is one frame of sound.

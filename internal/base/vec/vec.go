@@ -16,6 +16,11 @@ const Lanes = 8
 // Cell is the number of samples that share one level and one word of a mask.
 const Cell = 64
 
+// Abs returns the magnitude of v, with no branch and no detour through float64.
+func Abs[T ~float32](v T) T {
+	return T(math.Float32frombits(math.Float32bits(float32(v)) &^ (1 << 31)))
+}
+
 // Resize returns s with length n, reusing its storage if it can. The content is unspecified.
 func Resize[T any](s []T, n int) []T {
 	if cap(s) < n {
@@ -151,7 +156,7 @@ func levelsGo(dst, src []float32) {
 	for i := range dst {
 		var sums [Lanes]float32
 		for k, v := range (*[Cell]float32)(src[i*Cell:]) {
-			sums[k%Lanes] += math.Float32frombits(math.Float32bits(v) &^ (1 << 31))
+			sums[k%Lanes] += Abs(v)
 		}
 		dst[i] = add8(&sums) * (1. / Cell)
 	}

@@ -33,7 +33,7 @@ var weigh = sync.OnceValue(func() *weights {
 		w.turns[i].cos, w.turns[i].sin = float32(1/math.Hypot(1, t)), float32(t/math.Hypot(1, t))
 	}
 	fade := func(n, size int) float64 {
-		return math.Sin(math.Pi * float64(2*min(max(n, 0), size)+1) / float64(2*size))
+		return math.Sin(math.Pi * float64(2*n+1) / float64(2*size))
 	}
 	wave := func(n, k, size int) float64 {
 		return math.Cos(math.Pi * float64((2*n+1+size/2)*(2*k+1)) / float64(2*size))

@@ -189,33 +189,43 @@ func (l *lookups) pairs(dst []float32, r bitstream.Reader, t table, extra uint) 
 // unpair turns joint stereo into left and right.
 func (d *decoder) unpair(h header, l *layout, p *part) {
 	left, right, f := &d.lines[0], &d.lines[1], &d.factors[1]
+	if !h.intensity() {
+		d.fromMidSide(index.Range{To: granuleSize})
+		return
+	}
+	sounds := func(b band) bool {
+		return slices.ContainsFunc(right[b.From:b.To], func(v float32) bool { return v != 0 })
+	}
 	var heard [3]bool // the right channel has lines in this band or above, for each short block
 	for i, b := range slices.Backward(l.bands) {
-		sounds := func(b band) bool {
-			return h.intensity() && slices.ContainsFunc(right[b.From:b.To], func(v float32) bool { return v != 0 })
-		}
 		blocks := heard[:]
 		if b.block != longBlock {
 			blocks = heard[b.block:][:1]
 		}
 		blocks[0] = blocks[0] || sounds(b)
-		toLeft, toRight, directed := direction(h, p, f.of[i], f.most[i])
+		factor, most := f.of[i], f.most[i]
 		if step := len(heard) / len(blocks); i+step >= len(l.bands) { // the top band has no factor of its own
-			toLeft, toRight, directed = direction(h, p, f.of[i-step], f.most[i-step])
+			factor, most = f.of[i-step], f.most[i-step]
 			if sounds(l.bands[i-step]) {
-				toLeft, toRight, directed = direction(h, p, centre(h), 0)
+				factor, most = centre(h), 0
 			}
 		}
-		switch {
-		case h.intensity() && directed && !slices.Contains(blocks, true):
+		switch toLeft, toRight, directed := direction(h, p, factor, most); {
+		case directed && !slices.Contains(blocks, true):
 			for k := b.From; k < b.To; k++ {
 				left[k], right[k] = left[k]*toLeft, left[k]*toRight
 			}
 		case h.midSide():
-			for k := b.From; k < b.To; k++ {
-				left[k], right[k] = (left[k]+right[k])*(1/math.Sqrt2), (left[k]-right[k])*(1/math.Sqrt2)
-			}
+			d.fromMidSide(b.Range)
 		}
+	}
+}
+
+// fromMidSide turns some lines of a sum and a difference into left and right.
+func (d *decoder) fromMidSide(r index.Range) {
+	left, right := &d.lines[0], &d.lines[1]
+	for k := r.From; k < r.To; k++ {
+		left[k], right[k] = (left[k]+right[k])*(1/math.Sqrt2), (left[k]-right[k])*(1/math.Sqrt2)
 	}
 }
 

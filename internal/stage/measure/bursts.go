@@ -1,12 +1,12 @@
 package measure
 
 import (
-	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -117,11 +117,9 @@ func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (
 		duty, n = duty+2*halves[2*i]-pulses[i], n+1
 	}
 	duty /= n
-	beyond := func(i int, share tape.Pulse) bool {
-		return math.Abs(float64(2*halves[2*i]-pulses[i]-duty)) > float64(share*pulses[i])
-	}
+	lopsidedness := func(i int) tape.Pulse { return vec.Abs(2*halves[2*i] - pulses[i] - duty) }
 	for i := 0; i < len(pulses); i += step {
-		if beyond(i, unequal) {
+		if lopsidedness(i) > unequal*pulses[i] {
 			uneven++
 		}
 	}
@@ -131,8 +129,7 @@ func doubtLopsided(confidence []doubt.Confidence, pulses, halves []tape.Pulse) (
 		limit = missedIfUneven
 	}
 	for i, p := range pulses {
-		const sign = 1 << 31
-		off := tape.Pulse(math.Float32frombits(math.Float32bits(float32(2*halves[2*i]-p-duty)) &^ sign))
+		off := lopsidedness(i)
 		if off > limit*p {
 			confidence[i] = doubt.None
 		} else if off > equal*p {

@@ -34,7 +34,7 @@ func declick(x []float32) {
 	}
 	usualSurprise, usualLevel := usual(surprise), usual(x)
 	for i := 2 * order; i < len(x)-order-clickLength; i++ {
-		size, cell := math.Float32frombits(math.Float32bits(surprise[i])<<1>>1), uint(i)/vec.Cell
+		size, cell := vec.Abs(surprise[i]), uint(i)/vec.Cell
 		if size <= surprising*usualSurprise[cell] || peak(x[i:i+3]) <= loud*usualLevel[cell] {
 			continue
 		}
@@ -75,7 +75,7 @@ func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 	sweep := func(reach int) (clicks int) {
 		for i := pad; i < len(x)-pad; i++ {
 			usual := limits[i/vec.Cell]
-			if limit := surprising * usual; surprise[i] <= limit && surprise[i] >= -limit {
+			if vec.Abs(surprise[i]) <= surprising*usual {
 				continue
 			}
 			around, hiss := surprise[i-reach:i+jump+reach], float64(usual)/crest

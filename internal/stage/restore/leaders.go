@@ -22,7 +22,7 @@ func (t *Tape) findUnled(identified []*identify.Stretch) {
 		switch {
 		case p.Nature == identify.Filler:
 			heard += length(p.Range)
-		case p.Nature == identify.Known && p.Block.ROM != nil:
+		case p.isROM():
 			b := p.Block
 			if p.Repair.Holds() {
 				b = p.Repair.Applied(b)

@@ -325,4 +325,4 @@ func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 }
 
 // nearly reports whether two widths are too close for any loader to tell apart.
-func nearly(a, b float32) bool { return abs(a-b) < 0.06*(a+b) }
+func nearly(a, b float32) bool { return vec.Abs(a-b) < 0.06*(a+b) }

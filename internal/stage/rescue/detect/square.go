@@ -54,14 +54,12 @@ func (q *Square) Set(y []float32) {
 		}
 		for i := 0; cell%4 == 0 && i < len(points); first, i = points[i].y, i+1 {
 			if v := points[i].y; v*first < 0 {
-				rise, crossings = rise+abs(v-first), crossings+1
+				rise, crossings = rise+vec.Abs(v-first), crossings+1
 			}
 		}
 	}
 	q.perSlope = (crossings + 1) / (rise + 1) / 2
 }
-
-func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
 
 // Invert turns the waveform upside down.
 func (q *Square) Invert() { q.sign = -q.sign }

@@ -1,5 +1,7 @@
 package detect
 
+import "github.com/wav2tap/wav2tap/internal/base/vec"
+
 // Each path of a Matched follows the time and the pace with a Kalman filter. So it holds its
 // course through a dropout, where the waveform says little, and takes up the signal quickly after it.
 
@@ -32,7 +34,7 @@ func (*Matched) smooth(m *Model, path []node) {
 	for i := len(path) - 1; i > 0; i-- {
 		n, before := &path[i], &path[i-1]
 		late := float32(n.at-before.at) - n.width*before.pace
-		if n.class() >= Odd || abs(late) > n.width/2 {
+		if n.class() >= Odd || vec.Abs(late) > n.width/2 {
 			continue
 		}
 		c, ahead := before.unsure, before.unsure.later(n.width, m.Timing)
