@@ -57,10 +57,7 @@ func TestNoLiesPastThePointOfFailure(t *testing.T) {
 				truth[string(fixture.Bytes(blocks*seed+i, size))] = true
 				pulses = append(pulses, fixture.Encode("microload", fixture.File("", blocks*seed+i, size))...)
 			}
-			r, err := tryFile(t, fixture.Save(t, "input", recording(fixture.Tape(pulses), deck.Wear{Level: -16, Hiss: 0.95 + 0.25*float64(seed), Seed: seed})), usual)
-			if err != nil {
-				return
-			}
+			r := run(t, recording(fixture.Tape(pulses), deck.Wear{Level: -16, Hiss: 0.95 + 0.25*float64(seed), Seed: seed}), usual)
 			right := 0
 			for _, b := range r.Blocks {
 				if truth[string(b.Payload)] {
@@ -69,9 +66,11 @@ func TestNoLiesPastThePointOfFailure(t *testing.T) {
 					t.Errorf("the wrong block at %v is called %s", b.Start, b.Status)
 				}
 			}
-			t.Logf("%d of %d right, %s", right, blocks, r.Verdict())
 			if right < blocks && r.Verdict() != grade.Damaged {
 				t.Error("a loss goes unnoticed")
+			}
+			if seed == 0 && right == 0 || seed == 2 && right == blocks {
+				t.Errorf("%d blocks are right, so the point of failure lies outside this wear", right)
 			}
 		})
 	}
