@@ -29,9 +29,9 @@ const (
 	batch = 4
 	gain  = 0.3
 
-	// The speed may stray by sway from where it has been lately. Beyond that it is
+	// The speed may stray by lockRange from where it has been lately. Beyond that it is
 	// no wow but a motor starting, and to follow it would turn one class into another.
-	sway       = 1.22
+	lockRange  = 1.22
 	homePulses = 8192
 
 	lostStrays = 7 // among the last 64 pulses: the classes no longer describe the tape
@@ -95,7 +95,7 @@ func (t *tracker) extend(s *Section, seen []Class, afterNoise bool) bool {
 	// The same ratios are the same format, and the speed has been lost in a dropout.
 	reach := 1.5 * sameClass
 	if afterNoise {
-		reach = math.Log(sway)
+		reach = math.Log(lockRange)
 	}
 	for _, first := range s.Classes {
 		shift := first.Width / seen[0].Width
@@ -168,7 +168,7 @@ func relearn(classes []Class, pulses []tape.Pulse) {
 }
 
 func (t *tracker) track(at, to int, strays uint64) (int, uint64) {
-	scale, low, high := t.scale, t.home/sway, t.home*sway
+	scale, low, high := t.scale, t.home/lockRange, t.home*lockRange
 	for ; at+batch <= to && bits.OnesCount64(strays) < lostStrays; at += batch {
 		src, dst := (*[batch]tape.Pulse)(t.src[at:]), (*[batch]tape.Pulse)(t.dst[at:])
 		var excess, total tape.Pulse

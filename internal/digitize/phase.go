@@ -10,29 +10,29 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// turned returns a signal with every frequency turned by an angle, and shaped by a response.
-func turned(signal dsp.Source, angle tone.Degrees, shape tone.Response) dsp.Source {
-	return tone.Apply(signal, turning(signal.Rate(), angle, shape))
+// rotated returns a signal with every frequency rotated by an angle, and shaped by a response.
+func rotated(signal dsp.Source, angle tone.Degrees, shape tone.Response) dsp.Source {
+	return tone.Apply(signal, rotator(signal.Rate(), angle, shape))
 }
 
-func turning(rate tape.Hertz, angle tone.Degrees, shape tone.Response) []float32 {
-	const lowest tape.Hertz = 800 // that is turned exactly
-	return tone.Taps(rate, int(rate/lowest), func(f tape.Hertz) complex128 { return shape(f) * angle.Turn() })
+func rotator(rate tape.Hertz, angle tone.Degrees, shape tone.Response) []float32 {
+	const lowest tape.Hertz = 800 // that is rotated exactly
+	return tone.Taps(rate, int(rate/lowest), func(f tape.Hertz) complex128 { return shape(f) * angle.Phasor() })
 }
 
 func flat(tape.Hertz) complex128 { return 1 }
 
-// findPhase returns the turn, within a right angle either way, that makes the two halves of each pulse most alike.
-// With the polarity, which adds a half turn, that undoes the deck's phase shift. It is 0 if a turn would gain little.
+// findPhase returns the rotation, within a right angle either way, that makes the two halves of each pulse most alike.
+// With the polarity, which adds 180 degrees, that undoes the deck's phase shift. It is 0 if a rotation would gain little.
 func findPhase(signal dsp.Source, span tape.Span) (tone.Degrees, error) {
 	const (
 		excerpts, size = 32, 2048
 		angles         = 12
-		worthwhile     = 0.55 // of the unevenness with no turn
+		worthwhile     = 0.55 // of the unevenness with no rotation
 		even           = 0.03 // an unevenness that no reading would notice
 	)
 	angle := func(k int) tone.Degrees { return tone.Degrees(k)*180/angles - 180*tone.Degrees(2*k/(angles+1)) }
-	quarter := turning(signal.Rate(), 90, flat)
+	quarter := rotator(signal.Rate(), 90, flat)
 	var each [excerpts][angles]float64
 	err := par.Try(excerpts, func(i int) error {
 		at := span.Start + span.Length()*(tape.Seconds(i)+0.5)/excerpts
@@ -47,10 +47,10 @@ func findPhase(signal dsp.Source, span tape.Span) (tone.Degrees, error) {
 		across, y := make([]float32, size), make([]float32, size)
 		vec.FIR(across, x[0], quarter)
 		for k := range angles {
-			turn := angle(k).Turn()
+			rotation := angle(k).Phasor()
 			clear(y)
-			vec.AddScaled(y, straight, float32(real(turn)))
-			vec.AddScaled(y, across, float32(imag(turn)))
+			vec.AddScaled(y, straight, float32(real(rotation)))
+			vec.AddScaled(y, across, float32(imag(rotation)))
 			each[i][k] = unevenness(y)
 		}
 		return nil

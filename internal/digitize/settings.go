@@ -112,7 +112,7 @@ func (k Knobs) signal(src dsp.Source, mix dsp.Mix, span tape.Span) (dsp.Source, 
 	band.High = cmp.Or(band.High, usualTop*speed)
 	src = dsp.Filter(mix.Apply(src), band)
 	if k.Treble != 0 {
-		return turned(src, k.Phase, tone.Lift(k.Treble, liftTop*speed)), nil
+		return rotated(src, k.Phase, tone.Lift(k.Treble, liftTop*speed)), nil
 	}
 	var err error
 	if k.Phase == 0 {
@@ -121,5 +121,5 @@ func (k Knobs) signal(src dsp.Source, mix dsp.Mix, span tape.Span) (dsp.Source, 
 	if k.Phase == 0 {
 		return src, err
 	}
-	return turned(src, k.Phase, flat), err
+	return rotated(src, k.Phase, flat), err
 }

@@ -16,8 +16,8 @@ import (
 // Degrees is a phase shift, the same at every frequency.
 type Degrees float64
 
-// Turn returns the response of the shift.
-func (d Degrees) Turn() complex128 { return cmplx.Rect(1, float64(d)*math.Pi/180) }
+// Phasor returns the response of the shift.
+func (d Degrees) Phasor() complex128 { return cmplx.Rect(1, float64(d)*math.Pi/180) }
 
 // Decibels is a ratio of amplitudes.
 type Decibels float64

@@ -73,12 +73,12 @@ type Block struct {
 
 	ROM *ROMDetail // nil in other formats
 
-	body      int     // the pulse at which Payload starts
-	checkCost int     // pulses that checksums add after each 256 bytes
-	closing   int     // pulses of the block after its data
-	backward  bool    // Payload is on the tape last byte first
-	marks     int     // pulses that each byte has beside its eight
-	teaches   *lesson // the formats that it states
+	body      int        // the pulse at which Payload starts
+	checkCost int        // pulses that checksums add after each 256 bytes
+	closing   int        // pulses of the block after its data
+	backward  bool       // Payload is on the tape last byte first
+	marks     int        // pulses that each byte has beside its eight
+	states    *formatSet // the formats that it states
 }
 
 // A Fix gives the class that a pulse should have had.

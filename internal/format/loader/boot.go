@@ -7,12 +7,12 @@ import (
 
 // Some formats are stated by the code that loads them, in a boot file in the ROM's format or in an earlier block.
 
-// A lesson is the formats that a block has stated. They are looked for until the next lesson or ROM header.
-type lesson []*Format
+// A formatSet is the formats that a block has stated. They are looked for until the next such block, or ROM header.
+type formatSet []*Format
 
-// lessonIn returns what the code in a ROM block states, or nil.
-func lessonIn(b *Block) *lesson {
-	var formats lesson
+// formatsIn returns what the code in a ROM block states, or nil.
+func formatsIn(b *Block) *formatSet {
+	var formats formatSet
 	if b.Kind == Header {
 		formats = append(burnersIn(b.Payload), cyberloadIn(b.Payload)...)
 	} else {

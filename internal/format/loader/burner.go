@@ -26,7 +26,7 @@ func (l burner) write(w *writer, f File) {
 }
 
 // burnersIn returns the Burners that a ROM header may describe.
-func burnersIn(header []byte) (formats lesson) {
+func burnersIn(header []byte) (formats formatSet) {
 	for _, row := range []*Format{burnerRow, burnerVariantRow} {
 		for _, shift := range row.layout.(burner).shifts {
 			f := *row

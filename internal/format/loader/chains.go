@@ -195,7 +195,7 @@ func (l bleepload) read(r *reader) []Block {
 	follower := *r.format
 	follower.lead, follower.layout = bleepLead(next), bleepload{next: number + 1}
 	b.Skips = number != l.next && number != 0
-	b.teaches = &lesson{&follower}
+	b.states = &formatSet{&follower}
 	return []Block{b}
 }
 

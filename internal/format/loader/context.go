@@ -4,14 +4,14 @@ import "slices"
 
 // A Context is what earlier blocks tell about later ones. The zero value is the start of a tape.
 type Context struct {
-	header *Block  // a turbo header whose data has not come yet
-	taught *lesson // the formats that earlier code has stated
+	header *Block     // a turbo header whose data has not come yet
+	stated *formatSet // the formats that earlier code has stated
 
 	bootHeader, bootData *Block // of the last ROM file
 }
 
 // Awaits reports whether the context announces a block or states a format.
-func (c Context) Awaits() bool { return c.header != nil || c.taught != nil }
+func (c Context) Awaits() bool { return c.header != nil || c.stated != nil }
 
 // Booted reports whether a ROM file has come, which may hold the addresses of a block that follows.
 func (c Context) Booted() bool { return c.bootData != nil }
@@ -34,8 +34,8 @@ func (c Context) After(blocks []Block) Context {
 		case c.bootHeader != nil:
 			c.bootData = &b
 		}
-		if b.teaches != nil || b.Kind == Header && b.Check == Passed {
-			c.taught = b.teaches
+		if b.states != nil || b.Kind == Header && b.Check == Passed {
+			c.stated = b.states
 		}
 	}
 	return c
@@ -58,11 +58,11 @@ func (c Context) boot() []byte {
 	return slices.Concat(c.bootHeader.Payload, c.bootData.Payload)
 }
 
-func (c Context) formats() lesson {
-	if c.taught == nil {
+func (c Context) formats() formatSet {
+	if c.stated == nil {
 		return nil
 	}
-	return *c.taught
+	return *c.stated
 }
 
 // marked returns the stated format, if its bytes have marks.

@@ -60,7 +60,7 @@ func cyberStage(name string, threshold cycles, pilot, sync byte, l layout) *Form
 }
 
 // cyberloadIn returns the first stage, if a ROM header holds its loader. Each byte there is XORed with the next plain one.
-func cyberloadIn(header []byte) lesson {
+func cyberloadIn(header []byte) formatSet {
 	code := slices.Clone(header)
 	for i := len(code) - 2; i >= cyberCodeAt; i-- {
 		code[i] ^= code[i+1]
@@ -71,7 +71,7 @@ func cyberloadIn(header []byte) lesson {
 	if at != cyberTimerAt+1 {
 		return nil
 	}
-	return lesson{cyberStage("F1", cycles(wordAt([]byte{operands[0], operands[3]}, 0)), code[cyberPilotAt], code[cyberSyncAt], cyberChain{})}
+	return formatSet{cyberStage("F1", cycles(wordAt([]byte{operands[0], operands[3]}, 0)), code[cyberPilotAt], code[cyberSyncAt], cyberChain{})}
 }
 
 // cyberChain is F1. A file is an offset from the end of the last, and then bytes that each have a bit after them: 1 for
@@ -95,7 +95,7 @@ func (cyberChain) read(r *reader) (blocks []Block) {
 		blocks = append(blocks, r.finish(b))
 	}
 	if len(blocks) > 0 {
-		blocks[0].teaches = &lesson{r.cyberFileIn(blocks[0].Payload)}
+		blocks[0].states = &formatSet{r.cyberFileIn(blocks[0].Payload)}
 	}
 	return blocks
 }
@@ -169,7 +169,7 @@ func (l cyberFile) read(r *reader) []Block {
 	}
 	b := r.payload(Data, wordAt(head, 0), wordAt(head, 2))
 	b.Payload = xored(b.Payload, l.dataKey)
-	b.teaches = l.lessonIn(b.Payload, r.format)
+	b.states = l.formatsIn(b.Payload, r.format)
 	return []Block{r.finish(b)}
 }
 
@@ -178,8 +178,8 @@ func (l cyberFile) write(w *writer, f File) {
 	w.bytes(xored(slices.Concat(word(int(f.Load)), word(len(f.Data))), l.fieldsKey), xored(f.Data, l.dataKey), []byte{0})
 }
 
-// lessonIn returns what may follow a loader that came in F2: another such, its records if it is the first, and levels.
-func (l cyberFile) lessonIn(code []byte, own *Format) *lesson {
+// formatsIn returns what may follow a loader that came in F2: another such, its records if it is the first, and levels.
+func (l cyberFile) formatsIn(code []byte, own *Format) *formatSet {
 	threshold, pilot, sync := own.threshold, own.lead.pilot, own.lead.sync[0]
 	_, timer := cyberTimer.in(code)
 	if _, waits := cyberWaits.in(code); timer != nil && waits != nil {
@@ -187,7 +187,7 @@ func (l cyberFile) lessonIn(code []byte, own *Format) *lesson {
 	}
 	later := *own
 	later.layout = cyberFile{fieldsKey: l.fieldsKey, dataKey: l.dataKey}
-	formats := lesson{&later}
+	formats := formatSet{&later}
 	if l.first {
 		f3 := cyberStage("F3", threshold, pilot, sync, cyberRecords)
 		f3.lead = cyberLead(pilot, sync)

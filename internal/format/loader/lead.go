@@ -58,8 +58,8 @@ func (s *scan) turboReaders(at int) []*reader {
 	pattern, widths := s.pilotPattern(at)
 	candidates := byPattern[pattern]
 	for _, f := range slices.Backward(s.context.formats()) {
-		if taught := signatureOf(f); taught.pattern == pattern && f.marks == 0 {
-			candidates = append([]signature{taught}, candidates...)
+		if stated := signatureOf(f); stated.pattern == pattern && f.marks == 0 {
+			candidates = append([]signature{stated}, candidates...)
 		}
 	}
 	var readers []*reader

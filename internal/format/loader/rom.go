@@ -114,7 +114,7 @@ func ROMTiming(widths []tape.Pulse, spread float64, m tape.Machine, turboSpeed f
 // SetROMPayload gives a ROM block a payload, and takes its kind and fields from it.
 func (b *Block) SetROMPayload(payload []byte) {
 	b.Payload, b.Kind, b.Size, b.Name, b.Load, b.ROM.Type = payload, Data, len(payload), nil, 0, 0
-	defer func() { b.teaches = lessonIn(b) }()
+	defer func() { b.states = formatsIn(b) }()
 	if len(payload) != ROMHeaderSize || payload[0] < byte(Relocatable) || payload[0] > byte(EndOfTape) {
 		return
 	}

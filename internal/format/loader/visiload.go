@@ -43,7 +43,7 @@ func (visiload) String() string {
 }
 
 // visiloadIn returns Visiload as it starts, if a ROM block holds its loader.
-func visiloadIn(code []byte) lesson {
+func visiloadIn(code []byte) formatSet {
 	if len(code) != visiBootSize {
 		return nil
 	}
@@ -54,7 +54,7 @@ func visiloadIn(code []byte) lesson {
 		return nil
 	}
 	f := visiloadRow.timed(cycles(wordAt(timer, 0)), visiTimings)
-	return lesson{f.patched(visiOrderAt, shifts[0]).patched(visiBitsAt, shifts[1]).patched(visiSpareAt, counts[0])}
+	return formatSet{f.patched(visiOrderAt, shifts[0]).patched(visiBitsAt, shifts[1]).patched(visiSpareAt, counts[0])}
 }
 
 // patched returns Visiload as it is once a byte has been loaded to an address.
@@ -135,7 +135,7 @@ func (visiload) read(r *reader) (blocks []Block) {
 		if len(b.Payload) > 0 {
 			r.format = r.format.patched(b.Load, b.Payload[0])
 		}
-		b.teaches = &lesson{r.format}
+		b.states = &formatSet{r.format}
 		blocks = append(blocks, b)
 		if b.Cut || load == visiWaitsAt && !r.skipPilot() {
 			return blocks

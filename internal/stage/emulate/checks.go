@@ -48,8 +48,8 @@ func (t *trace) horizon(i int) horizon {
 	return h
 }
 
-// run takes a desk up to the horizon.
-func (h horizon) run(s *desk) {
+// run takes a harness up to the horizon.
+func (h horizon) run(s *harness) {
 	const (
 		perByte cpu.Cycles   = 40
 		more    tape.Seconds = 0.25
@@ -59,7 +59,7 @@ func (h horizon) run(s *desk) {
 }
 
 // try returns the ways that each branch goes up to the horizon, with an edit.
-func (h horizon) try(from *desk, edit c64.Edit) *[1 << 16]cpu.Ways {
+func (h horizon) try(from *harness, edit c64.Edit) *[1 << 16]cpu.Ways {
 	s := from.clone(new(cpu.Probe))
 	s.Tape.Edit = edit
 	h.run(s)
@@ -67,7 +67,7 @@ func (h horizon) try(from *desk, edit c64.Edit) *[1 << 16]cpu.Ways {
 }
 
 // watch returns the verdicts up to the horizon, with an edit.
-func (h horizon) watch(from *desk, edit c64.Edit, sums []checksum) (verdicts []verdict) {
+func (h horizon) watch(from *harness, edit c64.Edit, sums []checksum) (verdicts []verdict) {
 	const most = 1 << 12
 	s := from.clone(new(cpu.Probe))
 	s.Tape.Edit = edit
@@ -224,7 +224,7 @@ func (t *trace) checked(sums map[uint16][]checksum) []*block {
 // confirm returns Passed if a verdict is really about a block: it changes with two bits of the block's first byte, as a parity bit's would not.
 func (t *trace) confirm(h horizon, b *block, v verdict) loader.Check {
 	const slack = 32 // pulses
-	edit := t.title.flipped(b, b.ends[0]-h.block.pace()/2-1, 0b11)
+	edit := t.title.flipped(b, b.ends[0]-h.block.pulsesPerByte()/2-1, 0b11)
 	h.pulse = min(h.pulse, v.pulse+slack)
 	verdicts := h.watch(t.resume(edit.From), edit, []checksum{v.checksum})
 	if slices.ContainsFunc(verdicts, func(other verdict) bool { return !other.passed && other.pulse <= v.pulse+slack }) {

@@ -11,7 +11,7 @@ import (
 
 // spoilt returns an edit that changes some pulses in the middle of a block's i-th byte, so many bits of it.
 func (t *title) spoilt(b *block, i int, bits byte) c64.Edit {
-	return t.flipped(b, b.ends[i]-(b.pace()+1)/2-1, bits)
+	return t.flipped(b, b.ends[i]-(b.pulsesPerByte()+1)/2-1, bits)
 }
 
 // flipped returns an edit that gives another class to the pulses from one on whose bits are set. The pulses before

@@ -25,7 +25,7 @@ func (l *load) claim(i int) index.Range {
 	b := l.blocks[i]
 	r := b.pulses()
 	stretch := l.stretchAt(b.ends[0] - 1)
-	r.From = max(r.From-headerBytes*b.pace(), l.starts[stretch], endingBefore(l.listed, b.ends[0]))
+	r.From = max(r.From-headerBytes*b.pulsesPerByte(), l.starts[stretch], endingBefore(l.listed, b.ends[0]))
 	if i > 0 {
 		r.From = max(r.From, l.claimEnd(i-1))
 	}
@@ -38,7 +38,7 @@ func (l *load) claimEnd(i int) int {
 	const checksumBytes = 4
 	b := l.blocks[i]
 	end := b.pulses().To
-	return max(end, min(b.checkedAt, end+checksumBytes*b.pace()))
+	return max(end, min(b.checkedAt, end+checksumBytes*b.pulsesPerByte()))
 }
 
 // describe returns the i-th block, with its status.

@@ -24,7 +24,7 @@ type load struct {
 
 // load runs the title, and judges what it sees.
 func (t *title) load() *load {
-	l := &load{title: t, trace: record(newDesk(t), math.MaxInt)}
+	l := &load{title: t, trace: record(newHarness(t), math.MaxInt)}
 	l.sums = l.trace.findChecksums(nil)
 	unknown := map[uint16]bool{} // the instructions that store data of an unknown format
 	for _, b := range l.trace.blocks {

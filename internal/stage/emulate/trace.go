@@ -24,7 +24,7 @@ type block struct {
 }
 
 // What the pulses of one byte can number. The ROM's format has 20, and a loader that unpacks stores some bytes with none.
-const leastPace, mostPace, longestWait = 2, 24, 64
+const fewestPerByte, mostPerByte, longestWait = 2, 24, 64
 
 func (b *block) address(i int) uint16 { return b.first + uint16(b.step*i) }
 
@@ -32,23 +32,23 @@ func (b *block) holds(address uint16) bool {
 	return int((address-b.first)*uint16(b.step)) < len(b.data)
 }
 
-// pace returns the pulses that a byte usually takes.
-func (b *block) pace() int {
+// pulsesPerByte returns the pulses that a byte usually takes.
+func (b *block) pulsesPerByte() int {
 	var counts [longestWait + 1]int
 	for i := 1; i < len(b.ends); i++ {
 		counts[b.ends[i]-b.ends[i-1]]++
 	}
-	for pace, left := 0, len(b.ends)/2; ; pace++ {
-		left -= counts[pace]
+	for n, left := 0, len(b.ends)/2; ; n++ {
+		left -= counts[n]
 		if left <= 0 {
-			return pace
+			return n
 		}
 	}
 }
 
 // pulses returns those of the block's bytes.
 func (b *block) pulses() index.Range {
-	return index.Range{From: max(0, b.ends[0]-cmp.Or(b.pace(), 8)), To: b.ends[len(b.ends)-1]}
+	return index.Range{From: max(0, b.ends[0]-cmp.Or(b.pulsesPerByte(), 8)), To: b.ends[len(b.ends)-1]}
 }
 
 // part returns a range of the block's bytes as a block.
@@ -75,21 +75,21 @@ type visit struct {
 
 // A trace is the record of a run.
 type trace struct {
-	*desk             // as it ended
-	blocks   []*block // in order
-	visits   []visit  // in order, one for each piece of code
-	saved    []*desk  // in order, from which to try what else might have happened
+	*harness            // as it ended
+	blocks   []*block   // in order
+	visits   []visit    // in order, one for each piece of code
+	saved    []*harness // in order, from which to try what else might have happened
 	pictures []*image.Paletted
 }
 
-// record runs a desk until it is over, or has passed a pulse.
-func record(from *desk, limit int) *trace {
+// record runs a harness until it is over, or has passed a pulse.
+func record(from *harness, limit int) *trace {
 	const (
 		saveEvery = 4096 // pulses
 		shown     = 150  // ticks after the tape has gone quiet, at which a program has put up its screen
 	)
 	probe := new(cpu.Probe)
-	t := &trace{desk: from.clone(probe)}
+	t := &trace{harness: from.clone(probe)}
 	r := recorder{trace: t, open: map[uint16]*block{}}
 	probe.OnStore, probe.OnVisit = r.store, r.visit
 	for going := true; going && t.Tape.At < limit; {
@@ -139,7 +139,7 @@ func (r recorder) store(pc, address uint16, value byte) {
 		b.first, b.step, b.data, b.ends, n = address, +1, b.data[:0], b.ends[:0], 0
 	}
 	b.data, b.ends = append(b.data, value), append(b.ends, at)
-	if n >= sure && at-b.ends[0] >= leastPace*n {
+	if n >= sure && at-b.ends[0] >= fewestPerByte*n {
 		for i := n; i == n || n == sure && i >= 0; i-- {
 			r.Probe.Watched[b.address(i)] = true
 		}
@@ -148,7 +148,7 @@ func (r recorder) store(pc, address uint16, value byte) {
 
 // close keeps a copy of a block, if it came at a tape's pace.
 func (r recorder) close(b *block) {
-	if n := len(b.data); n > 1 && b.ends[n-1] > b.ends[0] && b.pace() >= leastPace && b.pace() <= mostPace {
+	if n := len(b.data); n > 1 && b.ends[n-1] > b.ends[0] && b.pulsesPerByte() >= fewestPerByte && b.pulsesPerByte() <= mostPerByte {
 		kept := *b
 		kept.data, kept.ends = slices.Clone(b.data), slices.Clone(b.ends)
 		r.blocks = append(r.blocks, &kept)
@@ -171,7 +171,7 @@ func fromTape(blocks []*block) (kept []*block) {
 	const convincing = 12 // bytes
 	steady := map[uint16]int{}
 	for _, b := range blocks {
-		if pulses := b.pulses().Len(); len(b.data) >= convincing && pulses < 2*b.pace()*len(b.data) {
+		if pulses := b.pulses().Len(); len(b.data) >= convincing && pulses < 2*b.pulsesPerByte()*len(b.data) {
 			steady[b.store] += len(b.data)
 		}
 	}
@@ -189,8 +189,8 @@ func fromTape(blocks []*block) (kept []*block) {
 	return kept
 }
 
-// resume returns the desk as it was a little before a pulse, under a new probe.
-func (t *trace) resume(pulse int) *desk {
+// resume returns the harness as it was a little before a pulse, under a new probe.
+func (t *trace) resume(pulse int) *harness {
 	i := sort.Search(len(t.saved), func(i int) bool { return t.saved[i].Tape.At >= pulse })
 	s := t.saved[max(0, i-1)].clone(new(cpu.Probe))
 	s.runTo(forever, pulse-1)

@@ -25,9 +25,9 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 	}
 	// Few blocks depend on an earlier stretch, so those are read again now, in order.
 	var earlier loader.Context
-	surprised := listenToNeighbours(stretches, setup)
+	offSpeed := listenToNeighbours(stretches, setup)
 	for i, s := range stretches {
-		if setup != given || surprised[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
+		if setup != given || offSpeed[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
 			stretches[i] = s.again(s.Stretch, setup, earlier)
 		}
 		earlier = stretches[i].Context(earlier)
@@ -60,7 +60,7 @@ func (s *Stretch) speedAt(p Part, setup Setup) float64 {
 
 // listenToNeighbours tells each stretch the speed that the blocks before it show, or else those after. It returns
 // which of them have a turbo block at quite another speed. That may be a look-alike, or no known format at all.
-func listenToNeighbours(stretches []*Stretch, setup Setup) (surprised []bool) {
+func listenToNeighbours(stretches []*Stretch, setup Setup) (offSpeed []bool) {
 	// Look-alikes are a third or more apart, so a block at nearly its format's own widths has none.
 	shows := func(p Part, speed float64) bool {
 		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && SameSpeed(speed, 1))
@@ -78,16 +78,16 @@ func listenToNeighbours(stretches []*Stretch, setup Setup) (surprised []bool) {
 			}
 		}
 	}
-	surprised = make([]bool, len(stretches))
+	offSpeed = make([]bool, len(stretches))
 	for i, s := range stretches {
 		for k, p := range s.Parts {
 			if shows(p, speeds[i][k]) {
 				shown = speeds[i][k]
 			}
-			if shown > 0 && p.Nature == Known && p.Block.ROM == nil && !p.Block.OwnWidths && !surprised[i] {
-				s.nearbySpeed, surprised[i] = shown, !SameSpeed(speeds[i][k], shown)
+			if shown > 0 && p.Nature == Known && p.Block.ROM == nil && !p.Block.OwnWidths && !offSpeed[i] {
+				s.nearbySpeed, offSpeed[i] = shown, !SameSpeed(speeds[i][k], shown)
 			}
 		}
 	}
-	return surprised
+	return offSpeed
 }

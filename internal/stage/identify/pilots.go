@@ -62,8 +62,8 @@ func StartsWithPilot(pulses []tape.Pulse) bool { return firstPilot(pulses, longP
 // samePattern reports whether pulses repeat as a sample of a pilot does, from some point in its period.
 func samePattern(pilot, pulses []tape.Pulse) bool {
 	const longestPeriod = 16
-	for turn := 0; pilot != nil && turn < longestPeriod; turn++ {
-		if slices.EqualFunc(pilot[turn:], pulses[:len(pilot)-turn], alike) {
+	for shift := 0; pilot != nil && shift < longestPeriod; shift++ {
+		if slices.EqualFunc(pilot[shift:], pulses[:len(pilot)-shift], alike) {
 			return true
 		}
 	}

@@ -47,13 +47,13 @@ func (s *Stretch) With(set []Rival) *Stretch {
 	raw, even, confidence := slices.Clone(s.Raw), slices.Clone(s.Even), slices.Clone(s.Prior)
 	marks, rivals := slices.Clone(s.Marks), slices.Clone(s.Rivals)
 	for _, r := range slices.Backward(set) {
-		pace := tape.Pulse(1)
+		scale := tape.Pulse(1)
 		if took := tape.Duration(raw[r.From:r.To]); s.followed && took > 0 && len(r.Pulses) > 0 {
-			pace = tape.Pulse(took / tape.Duration(r.Pulses))
+			scale = tape.Pulse(took / tape.Duration(r.Pulses))
 		}
 		var measured []tape.Pulse
 		for _, p := range r.Pulses {
-			measured = append(measured, p*pace)
+			measured = append(measured, p*scale)
 		}
 		raw, even = slices.Replace(raw, r.From, r.To, measured...), slices.Replace(even, r.From, r.To, s.evenOf(r)...)
 		confidence = slices.Replace(confidence, r.From, r.To, slices.Repeat([]doubt.Confidence{doubt.Shaky}, len(r.Pulses))...)

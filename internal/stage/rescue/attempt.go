@@ -19,7 +19,7 @@ type attempt struct {
 	monotonous bool        // it is all a tone, which shows too little of the deck to read anything else by
 	channel    *channel
 	model      detect.Model
-	clarity    float64 // signal over what the model leaves unexplained, in the excerpt
+	snr        float64 // signal over what the model leaves unexplained, in the excerpt
 	errors     float64 // expected wrong pulses
 }
 
@@ -69,14 +69,14 @@ func (a attempt) worst(w *window) index.Range {
 }
 
 func (a attempt) beats(other attempt) bool {
-	const farClearer, nearlyAll = 3, 0.9 // times the clarity; of the length
+	const farClearer, nearlyAll = 3, 0.9 // times the SNR; of the length
 	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
 	switch { // a tone has no class to mistake, so its errors do not compare
-	case a.monotonous && !other.monotonous && other.clear(), !other.monotonous && other.clarity > farClearer*a.clarity:
+	case a.monotonous && !other.monotonous && other.clear(), !other.monotonous && other.snr > farClearer*a.snr:
 		return false
-	case other.plain && !a.plain && other.clear() && other.clarity > fitsWell && !slices.EqualFunc(a.widths, other.widths, sameClass):
+	case other.plain && !a.plain && other.clear() && other.snr > fitsWell && !slices.EqualFunc(a.widths, other.widths, sameClass):
 		return false // classes that the crossings do not show can fit a limited signal well
-	case other.monotonous && !a.monotonous && a.clear(), !a.monotonous && a.clarity > farClearer*other.clarity && a.decent():
+	case other.monotonous && !a.monotonous && a.clear(), !a.monotonous && a.snr > farClearer*other.snr && a.decent():
 		return true
 	}
 	return (length(a) > nearlyAll*length(other) || !other.decent()) && a.errors/length(a) < other.errors/length(other)

@@ -21,13 +21,13 @@ const spectrumSize = 512 // samples: longer than any filter here
 type channel struct {
 	heads    []head // for each of the window's channels
 	polarity edge.Polarity
-	usual    *lens // with the tape against the head
+	usual    *matchedFilter // with the tape against the head
 
-	rate   float64
-	pitch  float64   // of the shortest class, in cycles a sample
-	sample []float32 // of the square wave
-	fft    *fourier.FFT
-	lenses map[string]*lens // by the loss of each head
+	rate    float64
+	pitch   float64   // of the shortest class, in cycles a sample
+	sample  []float32 // of the square wave
+	fft     *fourier.FFT
+	filters map[string]*matchedFilter // by the loss of each head
 }
 
 // A head is one of a recording's channels, behind the filter that whitens its hiss.
@@ -40,8 +40,8 @@ type head struct {
 	powers [len(losses)]float64   // and the usual power of the signal through it
 }
 
-// A lens is a whitened matched filter. Through it, the recording is the square wave through a short causal response, plus white noise.
-type lens struct {
+// A matchedFilter is whitened: through it, the recording is the square wave through a short causal response, plus white noise.
+type matchedFilter struct {
 	taps     [][]float32 // for each head
 	causal   []float32   // in the order that vec.FIR takes
 	response *detect.Response
@@ -49,10 +49,10 @@ type lens struct {
 }
 
 // learnChannel learns the deck's response and the hiss's colour from a path. It also returns the window
-// through the usual lens. If clicks is set, it first removes those that the path shows up. If floored is, it assumes some hiss.
+// through the usual matched filter. If clicks is set, it first removes those that the path shows up. If floored is, it assumes some hiss.
 func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks, floored bool) (c *channel, y []float32, ok bool) {
 	half, ideal := w.samples(deckReach), r.render(w, &g.path)
-	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), lenses: map[string]*lens{}}
+	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), filters: map[string]*matchedFilter{}}
 	c.sample = sampleOf(g.widths)
 	for i, x := range w.x {
 		var floor float64
@@ -78,12 +78,12 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks,
 	}
 	none := make([]loss, len(c.heads))
 	c.usual, _ = c.design(none, 3*half)
-	c.lenses[string(none)] = c.usual
+	c.filters[string(none)] = c.usual
 	y = filter(w.x, c.usual.taps)
 	return c, y, c.usual.fit(y, ideal, 2*half, ranges)
 }
 
-// sampleOf returns the square wave of random data in some classes. A tape's own may be a pilot, which has too few frequencies to fit a lens by.
+// sampleOf returns the square wave of random data in some classes. A tape's own may be a pilot, which has too few frequencies to fit a matched filter by.
 func sampleOf(widths []float32) []float32 {
 	const size = 4096
 	if len(widths) == 1 {
@@ -142,9 +142,9 @@ func (c *channel) dull(h *head, l loss) []complex128 {
 	return response
 }
 
-// design returns the lens for a loss at each head, which adds them up as each deserves at each
+// design returns the matched filter for a loss at each head, which adds them up as each deserves at each
 // frequency. Its response is yet to be fitted. The spectrum is that of the deck through it.
-func (c *channel) design(each []loss, half int) (l *lens, through []complex128) {
+func (c *channel) design(each []loss, half int) (l *matchedFilter, through []complex128) {
 	power := make([]float64, spectrumSize/2+1) // of the signal over the noise
 	fronts := make([][]complex128, len(c.heads))
 	for i := range c.heads {
@@ -155,7 +155,7 @@ func (c *channel) design(each []loss, half int) (l *lens, through []complex128) 
 			fronts[i][k] = h.whitened[k] * cmplx.Conj(b) / complex(h.noise, 0)
 		}
 	}
-	l, through = new(lens), minimumPhase(c.fft, power, c.rate)
+	l, through = new(matchedFilter), minimumPhase(c.fft, power, c.rate)
 	for k, causal := range through {
 		for _, front := range fronts {
 			front[k] /= cmplx.Conj(causal)
@@ -169,9 +169,9 @@ func (c *channel) design(each []loss, half int) (l *lens, through []complex128) 
 	return l, through
 }
 
-// lens returns the lens for a loss at each head.
-func (c *channel) lens(each []loss) *lens {
-	l := c.lenses[string(each)]
+// matchedFilter returns the one for a loss at each head.
+func (c *channel) matchedFilter(each []loss) *matchedFilter {
+	l := c.filters[string(each)]
 	if l == nil {
 		var through []complex128
 		half := int(dullReach * c.rate)
@@ -180,7 +180,7 @@ func (c *channel) lens(each []loss) *lens {
 		if !l.fit(y, c.sample, half+half*int(slices.Max(each))/len(losses), []index.Range{{From: pad, To: len(y) - pad}}) {
 			l = c.usual
 		}
-		c.lenses[string(each)] = l
+		c.filters[string(each)] = l
 	}
 	return l
 }
@@ -189,7 +189,7 @@ func (c *channel) lens(each []loss) *lens {
 const dullReach = 0.0014
 
 // fit sets the response to the one of a length that best turns a square wave into y.
-func (l *lens) fit(y, ideal []float32, length int, ranges []index.Range) bool {
+func (l *matchedFilter) fit(y, ideal []float32, length int, ranges []index.Range) bool {
 	fit, ok := lsq.Solve(y, []lsq.Input{{X: ideal, From: -length, To: 1, Ridge: idealRidge}}, ranges)
 	if ok {
 		l.causal = slices.Clone(fit.Taps[0])
@@ -199,9 +199,9 @@ func (l *lens) fit(y, ideal []float32, length int, ranges []index.Range) bool {
 	return ok
 }
 
-// predict returns the clean waveform that a square wave gives through the deck and the lens.
+// predict returns the clean waveform that a square wave gives through the deck and the matched filter.
 // It is in the reader's scratch.
-func (r *reader) predict(l *lens, ideal []float32) []float32 {
+func (r *reader) predict(l *matchedFilter, ideal []float32) []float32 {
 	r.scratch = vec.Resize(r.scratch, len(ideal))
 	clear(r.scratch[:len(l.causal)-1])
 	vec.FIR(r.scratch[len(l.causal)-1:], ideal, l.causal)

@@ -19,10 +19,10 @@ func declick(x []float32) {
 		block = 16384 // samples that share a predictor
 		order = 20
 
-		// A click is this many times the peak surprise, and the peak level, on both sides of it.
-		surprising, loud, deafening = 1.15, 1.3, 3
+		// A click is this many times the peak residual, and the peak level, on both sides of it.
+		outlying, loud, deafening = 1.15, 1.3, 3
 	)
-	surprise := make([]float32, len(x))
+	residual := make([]float32, len(x))
 	var whiteners [][]float32
 	for from := 0; from < len(x); from += block {
 		whiten := whitener(make([]float32, order))
@@ -30,20 +30,20 @@ func declick(x []float32) {
 			whiten = whitener(fit.Taps[0])
 		}
 		whiteners = append(whiteners, whiten)
-		vec.FIR(surprise[max(from, order):min(from+block, len(x))], x[max(0, from-order):], whiten)
+		vec.FIR(residual[max(from, order):min(from+block, len(x))], x[max(0, from-order):], whiten)
 	}
-	usualSurprise, usualLevel := usual(surprise), usual(x)
+	usualResidual, usualLevel := usual(residual), usual(x)
 	for i := 2 * order; i < len(x)-order-clickLength; i++ {
-		size, cell := vec.Abs(surprise[i]), uint(i)/vec.Cell
-		if size <= surprising*usualSurprise[cell] || peak(x[i:i+3]) <= loud*usualLevel[cell] {
+		size, cell := vec.Abs(residual[i]), uint(i)/vec.Cell
+		if size <= outlying*usualResidual[cell] || peak(x[i:i+3]) <= loud*usualLevel[cell] {
 			continue
 		}
 		whiten := whiteners[i/block]
-		if subtractClick(x[i:], surprise[i:], whiten, vec.Dot(surprise[i:i+jump], surprise[i:])) || size <= deafening*usualLevel[cell] {
+		if subtractClick(x[i:], residual[i:], whiten, vec.Dot(residual[i:i+jump], residual[i:])) || size <= deafening*usualLevel[cell] {
 			continue
 		}
 		// The louder it is, the more samples are spoilt.
-		n := min(clickLength, 3+int(2*math.Log(float64(size/(usualSurprise[cell]+1e-12)))))
+		n := min(clickLength, 3+int(2*math.Log(float64(size/(usualResidual[cell]+1e-12)))))
 		interpolate(x[i-1-order:i+n+order], whiten)
 		i += n + order/4
 	}
@@ -52,34 +52,34 @@ func declick(x []float32) {
 // clickLength is the most samples that a click is taken to spoil.
 const clickLength = 24
 
-// jump is the number of samples of surprise that a click must explain. After them come the signal's own edges.
+// jump is the number of samples of residual that a click must explain. After them come the signal's own edges.
 const jump = 6
 
 // declickKnown takes out the fainter clicks that show once the pulses are known,
 // and with them nearly all of the signal. Fit is what explain made of x. A misread pulse
-// is a surprise too, and must stay for the next search to see: a click is the only one near, unless the tape crackles.
+// leaves a residual too, and must stay for the next search to see: a click is the only one near, unless the tape crackles.
 // It reports whether the tape does, as was known or as it now finds.
 func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 	const (
-		surprising = 2.5   // times the usual peak
-		crest      = 2.2   // that peak over the RMS, for hiss
-		near       = 40    // samples on each side: a pulse or two
-		crackle    = 20000 // samples between lone clicks, at which others come too close to be alone
-		few        = 2     // clicks, that show no such rate
+		outlying = 2.5   // times the usual peak
+		crest    = 2.2   // that peak over the RMS, for hiss
+		near     = 40    // samples on each side: a pulse or two
+		crackle  = 20000 // samples between lone clicks, at which others come too close to be alone
+		few      = 2     // clicks, that show no such rate
 	)
 	whiten, deck := whitener(fit.Taps[0]), fit.Taps[1]
-	surprise := make([]float32, len(x))
-	vec.FIR(surprise[len(whiten)-1:], x, whiten)
-	vec.AddScaled(surprise, filter([][]float32{ideal}, [][]float32{deck}), -1)
-	limits := usual(surprise)
+	residual := make([]float32, len(x))
+	vec.FIR(residual[len(whiten)-1:], x, whiten)
+	vec.AddScaled(residual, filter([][]float32{ideal}, [][]float32{deck}), -1)
+	limits := usual(residual)
 	sweep := func(reach int) (clicks int) {
 		for i := pad; i < len(x)-pad; i++ {
 			usual := limits[i/vec.Cell]
-			if vec.Abs(surprise[i]) <= surprising*usual {
+			if vec.Abs(residual[i]) <= outlying*usual {
 				continue
 			}
-			around, hiss := surprise[i-reach:i+jump+reach], float64(usual)/crest
-			if subtractClick(x[i:], surprise[i:], whiten, max(vec.Dot(around, around)-float64(2*reach)*hiss*hiss, vec.Dot(surprise[i:i+jump], surprise[i:]))) {
+			around, hiss := residual[i-reach:i+jump+reach], float64(usual)/crest
+			if subtractClick(x[i:], residual[i:], whiten, max(vec.Dot(around, around)-float64(2*reach)*hiss*hiss, vec.Dot(residual[i:i+jump], residual[i:]))) {
 				clicks++
 			}
 		}
@@ -93,10 +93,10 @@ func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 }
 
 // subtractClick tries the simplest click, a jump that dies away, at the start of x.
-// If that explains most of an energy of surprise, it takes it out of both and reports true.
-func subtractClick(x, surprise, whiten []float32, energy float64) bool {
+// If that explains most of an energy of residual, it takes it out of both and reports true.
+func subtractClick(x, residual, whiten []float32, energy float64) bool {
 	order := len(whiten) - 1
-	x, surprise = x[:clickLength], surprise[:clickLength]
+	x, residual = x[:clickLength], residual[:clickLength]
 	var best, bestHeard []float32
 	var size, most float64
 	for _, decay := range []float32{0, 0.3, 0.45, 0.55, 0.65, 0.75, 0.85} {
@@ -106,7 +106,7 @@ func subtractClick(x, surprise, whiten []float32, energy float64) bool {
 			shape[i] = decay * shape[i-1]
 		}
 		vec.FIR(heard, shape, whiten)
-		if match, power := vec.Dot(heard, surprise), vec.Dot(heard, heard); match*match/power > most {
+		if match, power := vec.Dot(heard, residual), vec.Dot(heard, heard); match*match/power > most {
 			best, bestHeard, size, most = shape[order:], heard, match/power, match*match/power
 		}
 	}
@@ -114,7 +114,7 @@ func subtractClick(x, surprise, whiten []float32, energy float64) bool {
 		return false
 	}
 	vec.AddScaled(x, best, float32(-size))
-	vec.AddScaled(surprise, bestHeard, float32(-size))
+	vec.AddScaled(residual, bestHeard, float32(-size))
 	return true
 }
 
@@ -177,7 +177,7 @@ func middleOf(levels []float32) float32 {
 	return math.Float32frombits(max(min(a, b), min(max(a, b), c)))
 }
 
-// whitener turns the taps that predict a sample from those before it into taps that give the surprise.
+// whitener turns the taps that predict a sample from those before it into taps that give the residual.
 func whitener(predictor []float32) []float32 {
 	taps := make([]float32, len(predictor)+1)
 	vec.AddScaled(taps[:len(predictor)], predictor, -1)
@@ -185,7 +185,7 @@ func whitener(predictor []float32) []float32 {
 	return taps
 }
 
-// interpolate sets all of x but a predictor's length at each end to what surprises least.
+// interpolate sets all of x but a predictor's length at each end to what leaves the least residual.
 func interpolate(x, whiten []float32) {
 	order := len(whiten) - 1
 	hole := x[order : len(x)-order]

@@ -103,7 +103,7 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	vec.Levels(levels, x)
 	ranked := slices.Sorted(slices.Values(levels))
 	usual, loud := ranked[len(ranked)*2/3], ranked[len(ranked)*19/20]
-	clarity, err := rec.clarity(s, span)
+	snr, err := rec.snr(s, span)
 	if err != nil {
 		return catalog.Cause{}, err
 	}
@@ -114,7 +114,7 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	near := levels[at(spot.Start-around, vec.Cell) : at(spot.End+around, vec.Cell)+1]
 	local := doubted < b.Length()/2
 	switch {
-	case traceless && (b.Separation() > clean || clarity > clear):
+	case traceless && (b.Separation() > clean || snr > clear):
 		if b.Format == nil || b.Status != grade.Bad { // only a checksum that fails shows a fault
 			return catalog.Cause{}, nil
 		}
@@ -130,14 +130,14 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(overUsual*usual, overLoud*loud):
 		return clicks, nil
 	case b.Format == nil && len(b.Classes) > 2 && dull(x, nil, b.Speed, rec.rate()): // its classes may be short pulses run together
-	case clarity < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(rec.rate())) < tonal):
+	case snr < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(rec.rate())) < tonal):
 		return hiss, nil
 	}
 	return catalog.Cause{}, nil
 }
 
-// clarity returns the power of a stretch's signal over what its pulses leave unexplained, as it usually is within a span.
-func (rec *Recording) clarity(s *restore.Stretch, span tape.Span) (float64, error) {
+// snr returns the power of a stretch's signal over what its pulses leave unexplained, as it usually is within a span.
+func (rec *Recording) snr(s *restore.Stretch, span tape.Span) (float64, error) {
 	const piece = 2048 // samples: too few for a misreading elsewhere to count
 	w, err := rec.load(span)
 	if err != nil {
@@ -146,18 +146,18 @@ func (rec *Recording) clarity(s *restore.Stretch, span tape.Span) (float64, erro
 	path := w.pathOf(s)
 	ideal, all := new(reader).render(w, &path), extent(&path)
 	half := w.samples(deckReach)
-	var clarities []float64
+	var snrs []float64
 	for from := all.From; from+piece <= all.To; from += piece {
 		fit, ok := lsq.Solve(w.mixed, []lsq.Input{{X: ideal, From: -half, To: half + 1, Ridge: idealRidge}}, []index.Range{{From: from, To: from + piece}})
 		if ok {
-			clarities = append(clarities, fit.Residual[0]/fit.Residual[1]-1)
+			snrs = append(snrs, fit.Residual[0]/fit.Residual[1]-1)
 		}
 	}
-	if len(clarities) == 0 {
+	if len(snrs) == 0 {
 		return math.NaN(), nil
 	}
-	slices.Sort(clarities)
-	return clarities[len(clarities)/2], nil
+	slices.Sort(snrs)
+	return snrs[len(snrs)/2], nil
 }
 
 // lowShare returns the share of the levels that are under half of the usual one.

@@ -12,21 +12,21 @@ import (
 // overreach is how far beyond its region a path is searched for, in case the signal reaches further than the last path showed.
 const overreach tape.Seconds = 0.04
 
-// leastClarity is the signal over noise below which a path explains too little of the waveform to be believed.
-const leastClarity = 0.25
+// leastSNR is the signal over noise below which a path explains too little of the waveform to be believed.
+const leastSNR = 0.25
 
 // grow reads the region around an excerpt with a polished guess. Odd pulses that
 // recur become classes, with which it may read further, or more surely.
 func (r *reader) grow(w *window, excerpt index.Range, g guess) attempt {
 	const discoveries = 2
-	sway := swayOf(g.path.Pulses)
-	best := r.settle(w, excerpt, g, sway)
+	lockRange := lockRangeOf(g.path.Pulses)
+	best := r.settle(w, excerpt, g, lockRange)
 	for i := 0; i < discoveries && best.decent() && !best.monotonous; i++ {
 		g.widths = withOdd(best.widths, &best.path)
 		if len(g.widths) == len(best.widths) {
 			break
 		}
-		a := r.settle(w, excerpt, g, sway)
+		a := r.settle(w, excerpt, g, lockRange)
 		strayed := a.errors*float64(best.region.Len()) > 2*(best.errors+1)*float64(a.region.Len()) // into another format, however clear its leader is
 		if !a.decent() || strayed || !a.beats(best) && (a.region.Len() < best.region.Len()-w.samples(overreach) || a.errors > best.errors+1) {
 			break
@@ -40,33 +40,33 @@ func (r *reader) grow(w *window, excerpt index.Range, g guess) attempt {
 }
 
 // settle detects and learns the deck by turns, and then mends the places where the deck's usual response does not hold.
-func (r *reader) settle(w *window, excerpt index.Range, g guess, sway float32) attempt {
-	g.path = r.outward(w, g, sway, excerpt)
+func (r *reader) settle(w *window, excerpt index.Range, g guess, lockRange float32) attempt {
+	g.path = r.outward(w, g, lockRange, excerpt)
 	a := attempt{guess: g, excerpt: excerpt, errors: math.Inf(1)}
-	lessons := []index.Range{excerpt}
+	training := []index.Range{excerpt}
 	margin := w.samples(overreach)
 	floored := r.distorts(w.slice(excerpt), g, excerpt)
 	var best attempt
 	var spots []spot
 	for round := -1; round < r.rounds; round++ {
-		c, y, ok := r.learnChannel(w, &a.guess, lessons, round >= 0, floored)
+		c, y, ok := r.learnChannel(w, &a.guess, training, round >= 0, floored)
 		if !ok {
 			break
 		}
 		track := newTrack(y, r.predict(c.usual, r.ideal))
 		a.channel, a.region = c, widened(a.region, track.region(w, excerpt), margin)
-		a.clarity = track.clarityOf(excerpt)
-		if a.clarity < leastClarity {
+		a.snr = track.snrOf(excerpt)
+		if a.snr < leastSNR {
 			break
 		}
-		lessons = track.lessons(excerpt, a.region, &a.path)
+		training = track.training(excerpt, a.region, &a.path)
 		if round < 0 {
 			continue // learn again, from the whole region
 		}
 		track.normalise(&r.matched, y, c.usual, a.region)
 		guide := within(&a.path, a.region)
 		a.widths = refit(a.widths, guide)
-		a.model = detect.Model{Widths: a.widths, Sway: sway, Guide: guide, Habits: detect.LearnHabits(guide, len(a.widths)), Timing: a.model.Timing}
+		a.model = detect.Model{Widths: a.widths, LockRange: lockRange, Guide: guide, Prior: detect.LearnPrior(guide, len(a.widths)), Timing: a.model.Timing}
 		if round < 2 {
 			a.model.Timing = r.chooseTiming(a.model, excerpt, a.region)
 		}
@@ -78,8 +78,8 @@ func (r *reader) settle(w *window, excerpt index.Range, g guess, sway float32) a
 		troubled := track.spots(w, &a)
 		a.errors = a.errorsOutside(troubled)
 		grew := a.region.From < found.From-margin/2 || a.region.To > found.To+margin/2
-		a.clarity = max(track.clarityOf(excerpt), track.usualClarity(a.region))
-		if !best.ok() || a.errors < 2*best.errors+settledErrors && a.clarity > 0.7*best.clarity {
+		a.snr = max(track.snrOf(excerpt), track.usualSNR(a.region))
+		if !best.ok() || a.errors < 2*best.errors+settledErrors && a.snr > 0.7*best.snr {
 			best, spots = a, troubled
 		}
 		if !grew && (a.errors < settledErrors || a.errors > 0.9*before) {
@@ -103,21 +103,21 @@ func (r *reader) settle(w *window, excerpt index.Range, g guess, sway float32) a
 // distorts reports whether the deck is better learned with a floor under the hiss. That is so where the usual way leaves
 // an excerpt unclear, and the floor helps much. Otherwise the faintest bands are worth having: a dropout is read by them.
 func (r *reader) distorts(w *window, g guess, excerpt index.Range) bool {
-	const helps = 1.5 // times the clarity
+	const helps = 1.5 // times the SNR
 	g.path = g.path.Part(g.path.IndexAt(float64(excerpt.From)), g.path.IndexAt(float64(excerpt.To)), float64(pad-excerpt.From))
 	within := extent(&g.path).Overlap(w.all())
-	clarity := func(floored bool) float64 {
+	snr := func(floored bool) float64 {
 		c, y, ok := r.learnChannel(w, &g, []index.Range{within}, false, floored)
 		if !ok {
 			return 0
 		}
-		return newTrack(y, r.predict(c.usual, r.ideal)).clarityOf(within)
+		return newTrack(y, r.predict(c.usual, r.ideal)).snrOf(within)
 	}
 	if within.Len() < trialSize/2 {
 		return false
 	}
-	usual := clarity(false)
-	return usual < fitsFairly && clarity(true) > helps*usual
+	usual := snr(false)
+	return usual < fitsFairly && snr(true) > helps*usual
 }
 
 // errorsOutside returns the wrong pulses expected in the region, but for some spots.

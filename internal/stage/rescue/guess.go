@@ -36,7 +36,7 @@ type guess struct {
 	path      detect.Path
 	equaliser [][]float32 // once polished
 	evidence  float64
-	turn      tone.Degrees // of the phase, where the sweep keeps each apart
+	rotation  tone.Degrees // of the phase, where the sweep keeps each apart
 	plain     bool         // the zero crossings show the same classes
 }
 
@@ -58,12 +58,12 @@ func sameClass(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }
 
 // sweep tries sets of classes on a part of an excerpt, each through several
 // fixed filters: band limits to suit it, three degrees of treble lift and four
-// turns of phase. It returns the guesses that fit best, the best first.
+// phase rotations. It returns the guesses that fit best, the best first.
 func (r *reader) sweep(w *window, sets [][]float32) []guess {
 	trial := w.trial()
 	w = w.slice(trial)
 	var guesses []guess
-	everyTurn := len(sets) == 1
+	everyRotation := len(sets) == 1
 	for len(sets) > 0 {
 		shortest := sets[0][0]
 		n := 1
@@ -71,7 +71,7 @@ func (r *reader) sweep(w *window, sets [][]float32) []guess {
 			n++
 		}
 		for _, lift := range []tone.Decibels{0, 12, 28} { // from 0 Hz to the shortest pulse
-			guesses = append(guesses, r.tryFilter(w, sets[:n], lift, everyTurn)...)
+			guesses = append(guesses, r.tryFilter(w, sets[:n], lift, everyRotation)...)
 		}
 		sets = sets[n:]
 	}
@@ -83,13 +83,13 @@ func (r *reader) sweep(w *window, sets [][]float32) []guess {
 	return guesses
 }
 
-// tryFilter returns the best guess for each number of classes, among sets that share their shortest width, and for every turn of phase if it is asked.
-func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, everyTurn bool) (guesses []guess) {
+// tryFilter returns the best guess for each number of classes, among sets that share their shortest width, and for every phase rotation if it is asked.
+func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, everyRotation bool) (guesses []guess) {
 	pitch := tape.Hertz(w.rate) / tape.Hertz(sets[0][0])
 	shape := tone.Lift(lift*1000/tone.Decibels(pitch), 1.3*pitch)
-	for _, turn := range []tone.Degrees{0, 90} {
+	for _, rotation := range []tone.Degrees{0, 90} {
 		taps := tone.Taps(tape.Hertz(w.rate), 32, func(f tape.Hertz) complex128 {
-			return shape(f) * turn.Turn() * complex(min(1, float64(f/(0.25*pitch))), 0)
+			return shape(f) * rotation.Phasor() * complex(min(1, float64(f/(0.25*pitch))), 0)
 		})
 		r.square.Set(r.filtered([][]float32{w.mixed}, [][]float32{taps}))
 		for half, polarity := range []edge.Polarity{edge.Normal, edge.Inverted} {
@@ -97,12 +97,12 @@ func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, ever
 				if r.Polarity != edge.Unknown && r.Polarity != polarity {
 					break
 				}
-				path := r.search(&r.square, detect.Model{Widths: widths, Sway: detect.MaxSway}, w.all(), sweepBeam*widths[0])
+				path := r.search(&r.square, detect.Model{Widths: widths, LockRange: detect.MaxLockRange}, w.all(), sweepBeam*widths[0])
 				g := guess{widths: widths, path: path}
-				if everyTurn {
-					g.turn = turn + 180*tone.Degrees(half)
+				if everyRotation {
+					g.rotation = rotation + 180*tone.Degrees(half)
 				}
-				if i := slices.IndexFunc(guesses, func(old guess) bool { return len(old.widths) == len(widths) && old.turn == g.turn }); i < 0 {
+				if i := slices.IndexFunc(guesses, func(old guess) bool { return len(old.widths) == len(widths) && old.rotation == g.rotation }); i < 0 {
 					guesses = append(guesses, g)
 				} else if path.Score > guesses[i].path.Score {
 					guesses[i] = g
@@ -225,13 +225,13 @@ func (w *window) classes(pulses []tape.Pulse) (widths []float32) {
 // equalised returns the path that a polished guess finds in a window.
 func (r *reader) equalised(w *window, g guess) detect.Path {
 	r.square.Set(r.filtered(w.x, g.equaliser))
-	return r.search(&r.square, detect.Model{Widths: g.widths, Sway: detect.MaxSway}, w.all(), squareBeam*g.widths[0])
+	return r.search(&r.square, detect.Model{Widths: g.widths, LockRange: detect.MaxLockRange}, w.all(), squareBeam*g.widths[0])
 }
 
 // outward is like equalised, but searches both ways from an excerpt. So it follows the speed back to a motor's start.
-func (r *reader) outward(w *window, g guess, sway float32, excerpt index.Range) detect.Path {
+func (r *reader) outward(w *window, g guess, lockRange float32, excerpt index.Range) detect.Path {
 	y, all := r.filtered(w.x, g.equaliser), w.all()
-	model, beam := detect.Model{Widths: g.widths, Sway: sway, Fit: float32(g.path.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
+	model, beam := detect.Model{Widths: g.widths, LockRange: lockRange, Fit: float32(g.path.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
 	r.square.Set(y)
 	path := r.search(&r.square, model, index.Range{From: excerpt.From, To: all.To}, beam)
 	slices.Reverse(y)

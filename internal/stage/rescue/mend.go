@@ -30,7 +30,7 @@ func (t *track) spots(w *window, a *attempt) []spot {
 	for i := bounds.From; i < bounds.To; i++ {
 		gain, noise, power := t.around(i, reach, bounds)
 		gains[i] = gain / float64(w.gain[i*step/vec.Cell])
-		noises[i] = (noise + power/maxClarity) * gains[i] * gains[i]
+		noises[i] = (noise + power/maxSNR) * gains[i] * gains[i]
 	}
 	usual := func(values []float64, at int, rank float64) float64 {
 		var some []float64
@@ -177,12 +177,12 @@ const (
 	unexplained     // the signal is strong, and is something else
 )
 
-// focus sets the metric to a window through the lenses that suit it from moment to moment, as far as a path shows them.
+// focus sets the metric to a window through the matched filters that suit it from moment to moment, as far as a path shows them.
 // A path that may be far out shows nothing of the noise, which is then taken to be the usual.
 // It returns how the path fits at each step.
 func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits []fit) {
 	const (
-		oddClarity            = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
+		oddSNR                = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
 		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
 		pauseSlop             = 4    // steps by which the ends of a pause may be out
 		gainReach, noiseReach = 3, 5 // steps on each side
@@ -192,7 +192,7 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits
 	c := a.channel
 	ideal, n := r.render(w, t), len(w.mixed)/step
 	each, quiet := make([][]loss, n), slices.Repeat([]bool{true}, n)
-	var hiss float64 // as a share of what the lenses were made for
+	var hiss float64 // as a share of what the matched filters were made for
 	for i := range c.heads {
 		path := make([]loss, n)
 		if h := &c.heads[i]; h.noise > 0 {
@@ -205,23 +205,23 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits
 		}
 	}
 	heard := nearestFalse(quiet)
-	lenses, y, clean := make([]*lens, n), make([]float32, len(ideal)), make([]float32, len(ideal))
+	filters, y, clean := make([]*matchedFilter, n), make([]float32, len(ideal)), make([]float32, len(ideal))
 	inner := index.Range{From: pad / step * 3 / 4, To: n - pad/step*3/4}
-	for i := range lenses {
-		lenses[i] = c.usual
+	for i := range filters {
+		filters[i] = c.usual
 		if heard[i] >= 0 {
-			lenses[i] = c.lens(each[heard[i]])
+			filters[i] = c.matchedFilter(each[heard[i]])
 		}
 		if i >= inner.From && i < inner.To {
-			lenses[i].look(y[i*step:][:step], w.x, i*step)
-			vec.FIR(clean[i*step:][:step], ideal[i*step-len(lenses[i].causal)+1:], lenses[i].causal)
+			filters[i].look(y[i*step:][:step], w.x, i*step)
+			vec.FIR(clean[i*step:][:step], ideal[i*step-len(filters[i].causal)+1:], filters[i].causal)
 		}
 	}
 	track := newTrack(y, clean)
 	steps := make([]detect.Step, n)
 	var bounds index.Range // of the signal around a step
 	for i := range steps {
-		at, l := min(max(heard[i], inner.From), inner.To-1), lenses[i]
+		at, l := min(max(heard[i], inner.From), inner.To-1), filters[i]
 		if at >= bounds.To {
 			for bounds = (index.Range{From: at, To: at + 1}); bounds.To < inner.To && !quiet[bounds.To]; {
 				bounds.To++
@@ -236,7 +236,7 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits
 		_, _, power := track.means(from, to)
 		noise := max(floor, track.unexplained(from, to))
 		fits = append(fits, explained)
-		if usual := floor + gain*gain*power/a.clarity; noise > strong*usual && noise > gain*gain*power/2 && slices.Min(each[at]) <= clearLoss {
+		if usual := floor + gain*gain*power/a.snr; noise > strong*usual && noise > gain*gain*power/2 && slices.Min(each[at]) <= clearLoss {
 			fits[i] = unexplained
 		} else if max(noise/2, track.unexplained(max(bounds.From, at-1), min(bounds.To, at+2))) > strong/2*usual {
 			fits[i] = flawed
@@ -245,8 +245,8 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits
 			noise = min(noise, floor+farNoise*gain*gain*power)
 		}
 		steps[i] = stepOf(l, noise/(gain*gain), max(power, 1e-3*floor))
-		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxClarity)/noise))
-		steps[i].Odd = !a.monotonous && !w.crackles && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddClarity*floor
+		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxSNR)/noise))
+		steps[i].Odd = !a.monotonous && !w.crackles && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddSNR*floor
 		steps[i].Quiet = slices.Contains(quiet[max(0, i-pauseSlop):min(n, i+pauseSlop+1)], true)
 		for k := range step {
 			y[i*step+k] /= float32(gain)
@@ -271,8 +271,8 @@ func nearestFalse(list []bool) []int {
 	return nearest
 }
 
-// look sets dst to some signals through the lens, from a sample on.
-func (l *lens) look(dst []float32, signals [][]float32, from int) {
+// look sets dst to some signals through the matched filter, from a sample on.
+func (l *matchedFilter) look(dst []float32, signals [][]float32, from int) {
 	var one [step]float32
 	for c, x := range signals {
 		vec.FIR(one[:], x[from-len(l.taps[c])/2:], l.taps[c])

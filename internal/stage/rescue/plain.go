@@ -39,7 +39,7 @@ func timeCrossings(y []float32, r index.Range) detect.Path {
 	t.Pulses = make([]detect.Pulse, 0, len(edges)/2)
 	margins := make([]float32, 0, len(edges)/2)
 	for e := edges; len(e) >= 3; e = e[2:] {
-		t.Pulses = append(t.Pulses, detect.Pulse{End: e[2], Width: float32(e[2] - e[0]), Rise: float32(e[1] - (e[0]+e[2])/2), Pace: 1, Home: 1, Class: detect.Odd})
+		t.Pulses = append(t.Pulses, detect.Pulse{End: e[2], Width: float32(e[2] - e[0]), Rise: float32(e[1] - (e[0]+e[2])/2), Period: 1, Home: 1, Class: detect.Odd})
 		margins = append(margins, min(plainness(y[int(e[0])+1:int(e[1])+1], -1), plainness(y[int(e[1])+1:int(e[2])+1], 1)))
 	}
 	for i := range t.Pulses {
@@ -91,13 +91,13 @@ func (r *reader) plain(w *window, seed *detect.Path, within index.Range, rounds 
 // surest returns a few parts of a range in which a path changes often, and has the least doubt.
 func surest(t *detect.Path, r index.Range) []index.Range {
 	const size, most = 2048, 12
-	type lesson struct {
+	type segment struct {
 		index.Range
 		merit float64
 	}
-	var lessons []lesson
+	var training []segment
 	for from := r.From + step; from < r.To-2*step; from += size {
-		l := lesson{Range: index.Range{From: from, To: min(from+size, r.To-step)}}
+		l := segment{Range: index.Range{From: from, To: min(from+size, r.To-step)}}
 		pulses, changes := within(t, l.Range), 0
 		for i := 8; i < len(pulses); i++ {
 			if ratio := pulses[i].Width / pulses[i-8].Width; ratio > 1.2 || ratio < 1/1.2 {
@@ -105,11 +105,11 @@ func surest(t *detect.Path, r index.Range) []index.Range {
 			}
 		}
 		l.merit = min(0.25, float64(changes+1)/float64(len(pulses)+1)) / (1 + expectedErrors(pulses)/4)
-		lessons = append(lessons, l)
+		training = append(training, l)
 	}
-	slices.SortStableFunc(lessons, func(a, b lesson) int { return int(math.Copysign(1, b.merit-a.merit)) })
+	slices.SortStableFunc(training, func(a, b segment) int { return int(math.Copysign(1, b.merit-a.merit)) })
 	var ranges []index.Range
-	for _, l := range lessons[:min(len(lessons), most)] {
+	for _, l := range training[:min(len(training), most)] {
 		ranges = append(ranges, l.Range)
 	}
 	return ranges
@@ -143,7 +143,7 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 	}
 	a.doubtOdd()
 	plain := r.plain(w, &a.path, a.region, 1)
-	if !a.clear() || a.clarity < fitsWell {
+	if !a.clear() || a.snr < fitsWell {
 		if better, ok := r.outdoes(w, a, plain); ok {
 			const stray = 0.5 // wrong pulses expected: more than weak pulses of a common width add up to
 			a.measured, a.path = true, blend(&better, asMeasured(a.path), func(ours, theirs []detect.Pulse) bool {
@@ -168,7 +168,7 @@ func (r *reader) heedCrossings(w *window, a *attempt) {
 // onlyScatters reports whether some measured pulses are the search's, one for one, each far nearer to its class than to any other.
 func (a *attempt) onlyScatters(ours, measured []detect.Pulse) bool {
 	return slices.EqualFunc(ours, measured, func(p, q detect.Pulse) bool {
-		width := q.Width * q.Pace / p.Pace
+		width := q.Width * q.Period / p.Period
 		off := max(width-p.Width, p.Width-width)
 		return p.Class < detect.Odd && off < p.Width/4 &&
 			!slices.ContainsFunc(a.widths, func(other float32) bool { return !closeTo(other, p.Width) && max(width-other, other-width) < 2*off })
@@ -210,9 +210,9 @@ func countOf(pulses []detect.Pulse, counts func(detect.Pulse) bool) (n int) {
 // If the attempt is far out then so is its equaliser, so the quick pass's pulses are tried as a start too.
 func (r *reader) outdoes(w *window, a *attempt, plain detect.Path) (best detect.Path, ok bool) {
 	const freedom = 3 // nats for each pulse: more than two free edges can make of hiss
-	lessons := surest(&a.path, a.region)
+	training := surest(&a.path, a.region)
 	residual := func(t *detect.Path) float64 {
-		fit, fits := explain(w.mixed, r.render(w, t), w.samples(deckReach), lessons, 0)
+		fit, fits := explain(w.mixed, r.render(w, t), w.samples(deckReach), training, 0)
 		if !fits {
 			return math.Inf(1)
 		}
@@ -241,7 +241,7 @@ func asMeasured(t detect.Path) *detect.Path {
 	t = t.Part(0, len(t.Pulses), 0)
 	for i := range t.Pulses {
 		p := &t.Pulses[i]
-		p.Width, p.Pace, p.Home = float32(p.End-t.Begin(i)), 1, 1
+		p.Width, p.Period, p.Home = float32(p.End-t.Begin(i)), 1, 1
 	}
 	return &t
 }
@@ -273,7 +273,7 @@ func blend(main, other *detect.Path, yields func(ours, theirs []detect.Pulse) bo
 		switch {
 		case first < 0 || expectedErrors(ours) < sure && !isPlain(theirs):
 			keep(i)
-		case slices.EqualFunc(ours, theirs, func(p, q detect.Pulse) bool { return closeTo(p.Width*p.Pace, q.Width*q.Pace) }):
+		case slices.EqualFunc(ours, theirs, func(p, q detect.Pulse) bool { return closeTo(p.Width*p.Period, q.Width*q.Period) }):
 			keep(i)
 			for k, q := range theirs {
 				if kept := &out.Pulses[len(out.Pulses)-len(ours)+k]; q.Margin >= sagMargin {
@@ -283,7 +283,7 @@ func blend(main, other *detect.Path, yields func(ours, theirs []detect.Pulse) bo
 		case yields(ours, theirs):
 			for _, q := range theirs {
 				home := ours[0].Home
-				q.Width, q.Pace, q.Home = q.Width*q.Pace/home, home, home
+				q.Width, q.Period, q.Home = q.Width*q.Period/home, home, home
 				out.Pulses = append(out.Pulses, q)
 			}
 			for ; from < i; from++ {

@@ -18,7 +18,7 @@ const (
 	// matchedBeam, in nats, is also the most confidence that a rescued pulse can have.
 	matchedBeam = 22
 
-	// At a clarity of fitsWell the model is taken to be the right one. At fitsFairly its classes are, if the quick pass saw the same.
+	// At an SNR of fitsWell the model is taken to be the right one. At fitsFairly its classes are, if the quick pass saw the same.
 	fitsWell, fitsFairly = 12, 5
 
 	// settledErrors is the number of wrong pulses expected in a reading that needs no more work.
@@ -112,7 +112,7 @@ func (r *reader) bestAttempt(w *window, excerpts []index.Range, beside []guess) 
 	const likelyRight = 0.5 // wrong pulses expected
 	tries := 0
 	for _, excerpt := range excerpts {
-		if best.ok() && (best.errors < likelyRight || best.clear() && best.clarity > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
+		if best.ok() && (best.errors < likelyRight || best.clear() && best.snr > fitsWell || best.decent() && (excerpt.From < best.region.From || excerpt.To > best.region.To)) {
 			continue
 		}
 		if a := r.attempt(w, excerpt, beside, tries > 0); a.ok() && (!best.ok() || a.beats(best)) {
@@ -153,7 +153,7 @@ func (r *reader) preferData(w *window, pilot attempt, beside []guess) attempt {
 // classes that the quick pass saw there hold up, no others need trying.
 func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thorough bool) attempt {
 	const (
-		turns = 4 // of the phase: one that starts worse may polish better
+		rotations = 4 // of the phase: one that starts worse may polish better
 
 		// Two polishings of the same classes differ by this factor and so many nats a sample. Other classes must beat that.
 		sameMerit, meritNoise = 1.02, 0.005
@@ -162,12 +162,12 @@ func (r *reader) attempt(w *window, excerpt index.Range, beside []guess, thoroug
 	)
 	part := w.slice(excerpt)
 	hint := r.hint(part)
-	best := r.bestGuess(part, hint, turns)
+	best := r.bestGuess(part, hint, rotations)
 	var first attempt
 	if !thorough && beside == nil && best.evidence > fairEvidence && len(best.widths) > 1 && slices.EqualFunc(best.widths, hint[0], sameClass) {
 		first = r.grow(w, excerpt, best)
 		isSettled := first.ok() && first.errors < settledErrors && best.evidence > clearEvidence
-		if isSettled || first.clear() && first.clarity > fitsFairly {
+		if isSettled || first.clear() && first.snr > fitsFairly {
 			return first
 		}
 	}
@@ -249,7 +249,7 @@ func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
 		if len(tried) == n || len(sets) == 1 && best.evidence > 2*clearEvidence {
 			break
 		}
-		if slices.ContainsFunc(tried, func(old guess) bool { return old.turn == g.turn && slices.Equal(old.widths, g.widths) }) {
+		if slices.ContainsFunc(tried, func(old guess) bool { return old.rotation == g.rotation && slices.Equal(old.widths, g.widths) }) {
 			continue
 		}
 		tried = append(tried, g)

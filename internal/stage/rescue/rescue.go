@@ -18,7 +18,7 @@ type job struct {
 	tape.Span
 	readings []reading
 	widths   []float32 // of its first attempt
-	clarity  float64   // likewise
+	snr      float64   // likewise
 	done     bool
 	learned  *guess // from enough data to help a neighbour
 	beside   []guess
@@ -91,7 +91,7 @@ func (j *job) read(r *reader, w *window) {
 	if j.done && len(j.readings) > 0 && !j.improvedBy(readings, first) {
 		return // the neighbours were no help
 	}
-	j.readings, j.widths, j.clarity, j.done = readings, first.widths, first.clarity, true
+	j.readings, j.widths, j.snr, j.done = readings, first.widths, first.snr, true
 	if !first.vague() && j.beside == nil {
 		j.learned = &guess{widths: first.widths, equaliser: first.equaliser}
 	}
@@ -133,7 +133,7 @@ func helped(jobs []*job) []*job {
 	for i, j := range jobs {
 		for _, direction := range []int{-1, +1} {
 			for k := i + direction; j.done && k >= 0 && k < len(jobs) && (k-i)*direction <= near; k += direction {
-				if g := jobs[k].learned; g != nil && len(g.widths) > 1 && (j.learned == nil || j.learned.isToneOf(*g) || jobs[k].clarity > clearer*j.clarity) {
+				if g := jobs[k].learned; g != nil && len(g.widths) > 1 && (j.learned == nil || j.learned.isToneOf(*g) || jobs[k].snr > clearer*j.snr) {
 					j.beside = append(j.beside, *g)
 					break
 				}

@@ -87,9 +87,9 @@ func (t Take) warped(w *window) ([]float32, error) {
 	x := channels[0]
 	for from := 0; from < len(y); from += vec.Cell {
 		start := at(from) - float64(first)
-		pace := (at(from+vec.Cell) - at(from)) / vec.Cell
+		period := (at(from+vec.Cell) - at(from)) / vec.Cell
 		for i := range vec.Cell {
-			whole, share := math.Modf(start + pace*float64(i))
+			whole, share := math.Modf(start + period*float64(i))
 			if k, f := int(whole), float32(share); k >= 1 && k+2 < n { // a Catmull-Rom spline
 				a, b, c, d := x[k-1], x[k], x[k+1], x[k+2]
 				y[from+i] = b + f/2*(c-a+f*(2*a-5*b+4*c-d+f*(3*(b-c)+d-a)))

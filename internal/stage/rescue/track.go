@@ -58,26 +58,26 @@ func (t *track) around(i, reach int, bounds index.Range) (gain, noise, power flo
 	return gain, max(yy-2*gain*yc+gain*gain*cc, 1e-6*cc) / samples / (gain * gain), cc / samples
 }
 
-// clarity returns the ratio of signal to noise around step i.
-func (t *track) clarity(i, reach int, bounds index.Range) float64 {
+// snr returns the ratio of signal to noise around step i.
+func (t *track) snr(i, reach int, bounds index.Range) float64 {
 	_, noise, power := t.around(i, reach, bounds)
 	return power / noise
 }
 
-// clarityOf returns the ratio of signal to noise over some samples.
-func (t *track) clarityOf(r index.Range) float64 {
-	return t.clarity((r.From+r.To)/2/step, r.Len()/2/step, index.Range{To: t.steps()})
+// snrOf returns the ratio of signal to noise over some samples.
+func (t *track) snrOf(r index.Range) float64 {
+	return t.snr((r.From+r.To)/2/step, r.Len()/2/step, index.Range{To: t.steps()})
 }
 
-// usualClarity returns the median ratio of signal to noise over some samples, which a dropout does not lower.
-func (t *track) usualClarity(r index.Range) float64 {
+// usualSNR returns the median ratio of signal to noise over some samples, which a dropout does not lower.
+func (t *track) usualSNR(r index.Range) float64 {
 	const size = 2048
-	clarities := []float64{t.clarityOf(r)}
+	snrs := []float64{t.snrOf(r)}
 	for from := r.From; from+size <= r.To; from += size {
-		clarities = append(clarities, t.clarityOf(index.Range{From: from, To: from + size}))
+		snrs = append(snrs, t.snrOf(index.Range{From: from, To: from + size}))
 	}
-	slices.Sort(clarities)
-	return clarities[len(clarities)/2]
+	slices.Sort(snrs)
+	return snrs[len(snrs)/2]
 }
 
 // region returns the samples around an excerpt over which its model goes on
@@ -85,15 +85,15 @@ func (t *track) usualClarity(r index.Range) float64 {
 func (t *track) region(w *window, excerpt index.Range) index.Range {
 	const (
 		reach  = 16   // steps
-		share  = 0.3  // of the excerpt's clarity
-		faint  = 0.35 // a clarity that a search cannot make of hiss alone
+		share  = 0.3  // of the excerpt's SNR
+		faint  = 0.35 // an SNR that a search cannot make of hiss alone
 		sudden = 3.5  // times the gain: a step so great is to another signal, such as the other side of the tape
-		clear  = 8    // a clarity at which the model holds, whatever the excerpt's was
+		clear  = 8    // an SNR at which the model holds, whatever the excerpt's was
 	)
 	bridge := w.samples(0.11) / step
 	all := index.Range{From: w.all().From / step, To: w.all().To / step}
 	middle := (excerpt.From + excerpt.To) / 2 / step
-	least := min(clear, share*t.clarityOf(excerpt))
+	least := min(clear, share*t.snrOf(excerpt))
 	// unlevelled returns the signal's gain, and what the model leaves unexplained, at the recording's own level.
 	unlevelled := func(i, reach int) (gain, hiss float64) {
 		gain, noise, _ := t.around(i, reach, all)
@@ -106,7 +106,7 @@ func (t *track) region(w *window, excerpt index.Range) index.Range {
 		for i := middle; i >= all.From && i < all.To && (i-last)*direction < bridge; i += direction {
 			// Treble loss makes a pilot faint, but then it leaves no more unexplained than the data did.
 			gain, hiss := unlevelled(i, reach)
-			c, steady := t.clarity(i, reach, all), gain > lately/sudden && gain < lately*sudden
+			c, steady := t.snr(i, reach, all), gain > lately/sudden && gain < lately*sudden
 			if c > least && steady || c > faint && gain > 0.6*usualGain && hiss < 1.3*usualHiss {
 				last, lately = i, lately*(1+(gain-lately)/(gain+lately)/(4*reach)) // a slow mean of the logarithm
 			}
@@ -127,9 +127,9 @@ func (t *track) region(w *window, excerpt index.Range) index.Range {
 	return index.Range{From: edge(-1) * step, To: (edge(+1) + 1) * step}
 }
 
-// lessons returns ranges within a region that are fit to learn the deck from: the excerpt, and other clear
+// training returns ranges within a region that are fit to learn the deck from: the excerpt, and other clear
 // data. A pilot has too few frequencies to teach much, so it serves only where there is nothing else.
-func (t *track) lessons(excerpt, region index.Range, path *detect.Path) []index.Range {
+func (t *track) training(excerpt, region index.Range, path *detect.Path) []index.Range {
 	const size, most = 2048, 16
 	varied := func(r index.Range) bool {
 		pulses := within(path, r)
@@ -138,7 +138,7 @@ func (t *track) lessons(excerpt, region index.Range, path *detect.Path) []index.
 	var list []index.Range
 	for from := region.From + 2*step; from+size <= region.To-2*step; from += size {
 		r := index.Range{From: from, To: from + size}
-		if (r.To <= excerpt.From || r.From >= excerpt.To) && t.clarityOf(r) > 0.6*t.clarityOf(excerpt) && (varied(r) || !varied(excerpt)) {
+		if (r.To <= excerpt.From || r.From >= excerpt.To) && t.snrOf(r) > 0.6*t.snrOf(excerpt) && (varied(r) || !varied(excerpt)) {
 			list = append(list, r)
 		}
 	}
@@ -162,19 +162,19 @@ func changes(pulses []detect.Pulse) int {
 	return min(counts[0], counts[1])
 }
 
-// maxClarity is the most signal over noise that a search is told of. The model is never exact, and more would only punish that.
-const maxClarity = 40
+// maxSNR is the most signal over noise that a search is told of. The model is never exact, and more would only punish that.
+const maxSNR = 40
 
 // stepOf returns what a search should know of a step, given the variances of the noise and the signal there.
-func stepOf(l *lens, noise, power float64) detect.Step {
-	weight := l.band / (noise + power/maxClarity)
+func stepOf(l *matchedFilter, noise, power float64) detect.Step {
+	weight := l.band / (noise + power/maxSNR)
 	return detect.Step{Response: l.response, Band: float32(l.band), Weight: float32(weight), Usual: float32(weight * noise)}
 }
 
 // normalise divides the waveform by its gain within a region, and sets the metric to it.
-func (t *track) normalise(m *detect.Matched, seen []float32, l *lens, region index.Range) {
+func (t *track) normalise(m *detect.Matched, seen []float32, l *matchedFilter, region index.Range) {
 	const gainReach, noiseReach = 5, 7 // steps: a dropout comes on in 5 ms
-	const outside = 0.7                // a clarity low enough to keep paths at every phase alive, until the signal starts
+	const outside = 0.7                // an SNR low enough to keep paths at every phase alive, until the signal starts
 	const hole = 0.04                  // of the usual gain
 	bounds := index.Range{From: region.From / step, To: region.To / step}
 	y, steps := make([]float32, len(seen)), make([]detect.Step, t.steps())

@@ -15,7 +15,7 @@ import (
 
 // refit returns the widths that best explain how long groups of pulses took.
 // Treble loss moves single edges by what lies around them, but hardly changes the
-// length of a group. Each group is measured against its neighbours' pace, so wow drops out.
+// length of a group. Each group is measured against its neighbours' clock period, so wow drops out.
 func refit(widths []float32, pulses []detect.Pulse) []float32 {
 	const (
 		group  = 6  // pulses
@@ -44,10 +44,10 @@ func refit(widths []float32, pulses []detect.Pulse) []float32 {
 	}
 	for g := range n {
 		lo, hi := max(0, g-around), min(n, g+around+1)
-		pace := (took[hi] - took[lo]) / (nominal[hi] - nominal[lo])
+		period := (took[hi] - took[lo]) / (nominal[hi] - nominal[lo])
 		row := mat.NewVecDense(k, counts[g*k:][:k])
 		gram.SymRankOne(gram, 1, row)
-		pull.AddScaledVec(pull, (took[g+1]-took[g])/pace-(nominal[g+1]-nominal[g]), row)
+		pull.AddScaledVec(pull, (took[g+1]-took[g])/period-(nominal[g+1]-nominal[g]), row)
 	}
 	if err := pull.SolveVec(gram, pull); err != nil {
 		return widths
@@ -85,21 +85,21 @@ func prune(widths []float32, pulses []detect.Pulse) []float32 {
 	return kept
 }
 
-// swayOf returns how far the pace may be expected to swing, from how it does in an excerpt.
-func swayOf(pulses []detect.Pulse) float32 {
+// lockRangeOf returns how far the clock period may be expected to swing, from how it does in an excerpt.
+func lockRangeOf(pulses []detect.Pulse) float32 {
 	const group, least = 24, 0.07
-	var paces []float64
+	var periods []float64
 	for part := range slices.Chunk(pulses[min(len(pulses), group):], group) {
 		var sum float64
 		for _, p := range part {
-			sum += float64(p.Pace)
+			sum += float64(p.Period)
 		}
-		paces = append(paces, sum/float64(len(part)))
+		periods = append(periods, sum/float64(len(part)))
 	}
-	if len(paces) < 2 {
-		return detect.MaxSway
+	if len(periods) < 2 {
+		return detect.MaxLockRange
 	}
-	return min(detect.MaxSway, least+4*float32(stat.StdDev(paces, nil)))
+	return min(detect.MaxLockRange, least+4*float32(stat.StdDev(periods, nil)))
 }
 
 // withOdd returns the widths with a class added for each heap of odd pulses that a path has.

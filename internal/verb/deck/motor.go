@@ -25,7 +25,7 @@ func newMotor(pulses []tape.Pulse, w Wear) motor {
 	m := motor{speed: cmp.Or(w.Speed, 1), slow: w.SlowStart / 100}
 	if w.Wow != 0 {
 		for _, part := range [...]struct{ hz, share float64 }{{0.9, 0.55}, {4.3, 0.35}, {27, 0.1}} { // reel, capstan and flutter
-			m.wobbles = append(m.wobbles, wobble{turn: 2 * math.Pi * part.hz, peak: w.Wow / 100 * part.share})
+			m.wobbles = append(m.wobbles, wobble{omega: 2 * math.Pi * part.hz, peak: w.Wow / 100 * part.share})
 		}
 	}
 	if w.Flutter != 0 {
@@ -45,7 +45,7 @@ func newMotor(pulses []tape.Pulse, w Wear) motor {
 func (m motor) timeOf(t tape.Seconds) float64 {
 	at := float64(t+leadIn) / m.speed
 	for _, w := range m.wobbles {
-		at += w.peak * (math.Cos(w.phase) - math.Cos(w.turn*float64(t)+w.phase)) / w.turn
+		at += w.peak * (math.Cos(w.phase) - math.Cos(w.omega*float64(t)+w.phase)) / w.omega
 	}
 	passed, _ := slices.BinarySearch(m.starts, t)
 	if passed > 0 { // all starts but the last have settled

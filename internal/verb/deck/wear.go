@@ -65,7 +65,7 @@ func (w Wear) apply(src dsp.Source) dsp.Source {
 func (w Wear) head(rate tape.Hertz, loss tone.Decibels, channel int) []float32 {
 	return tone.Taps(rate, int(rate/400), func(f tape.Hertz) complex128 {
 		late := cmplx.Rect((-(w.Treble + loss) * tone.Decibels(f) / 1000).Gain(), -2*math.Pi*float64(f)*float64(w.Skew)*float64(channel))
-		return late * w.Phase.Turn()
+		return late * w.Phase.Phasor()
 	})
 }
 
@@ -166,15 +166,15 @@ func (d *worn) addNoise(x []float32, frame int64, channel int) {
 	}
 	for _, w := range wobbles(d.Seed+3, 15, 200, d.Rumble) {
 		for i := range x {
-			x[i] += float32(w.peak * math.Sin(w.turn*float64(frame+int64(i))/float64(d.Rate())+w.phase))
+			x[i] += float32(w.peak * math.Sin(w.omega*float64(frame+int64(i))/float64(d.Rate())+w.phase))
 		}
 	}
 }
 
 // A wobble is a slow sine wave.
 type wobble struct {
-	turn, phase float64 // in radians a second, and radians
-	peak        float64
+	omega, phase float64 // in radians a second, and radians
+	peak         float64
 }
 
 // wobbles returns sine waves at random between two frequencies, which add up to a noise of some RMS.
@@ -184,7 +184,7 @@ func wobbles(seed uint64, lowest, highest tape.Hertz, rms float64) []wobble {
 	list := make([]wobble, n)
 	for i := range list {
 		hz := float64(lowest) + float64(highest-lowest)*(float64(i)+r.Float64())/n
-		list[i] = wobble{turn: 2 * math.Pi * hz, phase: 2 * math.Pi * r.Float64(), peak: rms * math.Sqrt(2./n)}
+		list[i] = wobble{omega: 2 * math.Pi * hz, phase: 2 * math.Pi * r.Float64(), peak: rms * math.Sqrt(2./n)}
 	}
 	return list
 }

@@ -12,13 +12,13 @@ import (
 
 var widths = []float32{10, 16}
 
-// randomPath returns pulses of both classes, at a pace that swings by some share.
+// randomPath returns pulses of both classes, at a clock period that swings by some share.
 func randomPath(wow float64) Path {
 	random, p := rand.New(rand.NewPCG(1, 1)), Path{Start: 300}
 	for at := p.Start; len(p.Pulses) < 600; {
 		c := Class(random.IntN(len(widths)))
 		at += float64(widths[c]) * (1 + wow*math.Sin(at/900))
-		p.Pulses = append(p.Pulses, Pulse{End: at, Width: widths[c], Pace: 1, Home: 1, Class: c})
+		p.Pulses = append(p.Pulses, Pulse{End: at, Width: widths[c], Period: 1, Home: 1, Class: c})
 	}
 	return p
 }
@@ -52,7 +52,7 @@ func TestSquareFollowsWowThroughNoise(t *testing.T) {
 	truth := randomPath(0.08)
 	var square Square
 	square.Set(heard(truth, []float32{1}, 0.5))
-	found := new(Searcher).Search(&square, Model{Widths: widths, Sway: MaxSway}, truth.Start, truth.Begin(len(truth.Pulses)), 9)
+	found := new(Searcher).Search(&square, Model{Widths: widths, LockRange: MaxLockRange}, truth.Start, truth.Begin(len(truth.Pulses)), 9)
 	if wrong := misread(truth, found); wrong != nil {
 		t.Errorf("pulses %v are wrong", wrong)
 	}
@@ -69,7 +69,7 @@ func matched(truth Path, odd bool, hole index.Range) Path {
 	}
 	var m Matched
 	m.Set(y, steps)
-	model := Model{Widths: widths, Sway: MaxSway, Habits: LearnHabits(nil, len(widths)), Timing: Timing{Flutter: 1e-7, Jitter: 0.01}}
+	model := Model{Widths: widths, LockRange: MaxLockRange, Prior: LearnPrior(nil, len(widths)), Timing: Timing{Flutter: 1e-7, Jitter: 0.01}}
 	return new(Searcher).Search(&m, model, truth.Start, truth.Begin(len(truth.Pulses)), 32)
 }
 

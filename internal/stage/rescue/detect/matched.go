@@ -116,14 +116,14 @@ func (m *Matched) rise(at float64) int {
 }
 
 // recall predicts so many samples from the path to a node, if the level then goes to next and stays.
-// The edges are placed back from the node at its own pace, as it knows better than the nodes before it did.
+// The edges are placed back from the node at its own clock period, as it knows better than the nodes before it did.
 func (m *Matched) recall(nodes []node, n *node, next float32, size int) {
 	edges := m.edges[:0]
 	edge := func(at float64, height float32) {
 		edges = append(edges, vec.Row{From: int32(m.rise(at)), Height: height})
 	}
 	for e, at, settled := n, n.at, float64(max(0, m.origin-m.response.length)); at > settled; e = &nodes[e.prev] {
-		width := float64(e.width * n.pace)
+		width := float64(e.width * n.period)
 		if e.class() == Pause {
 			edge(at, next)
 			next = 0
@@ -157,7 +157,7 @@ func (m *Matched) extend(s *Searcher, from int32) {
 		n.home = guide[0].Home
 	}
 	m.origin, m.response = int(n.scored)-1, step.Response
-	longest, odd := s.Widths[len(s.Widths)-1]*n.pace, step.Odd && (s.leads(n, oddBeam) || n.class() == Odd)
+	longest, odd := s.Widths[len(s.Widths)-1]*n.period, step.Odd && (s.leads(n, oddBeam) || n.class() == Odd)
 	if odd {
 		longest = max(longest, longestOdd)
 	}
@@ -165,7 +165,7 @@ func (m *Matched) extend(s *Searcher, from int32) {
 	for c, width := range s.Widths {
 		next := s.after(from, Class(c), width)
 		var chance float32
-		chance, next.inRun = s.Habits.next(n, Class(c))
+		chance, next.inRun = s.Prior.next(n, Class(c))
 		m.score(s, &next, chance)
 		if next.misfit > lost && n.misfit > lost && s.behind(n) <= 0 {
 			s.rejoin(n, &next)
@@ -182,7 +182,7 @@ func (m *Matched) extend(s *Searcher, from int32) {
 
 // score moves a node on by its pulse, which had some chance of coming next.
 func (m *Matched) score(s *Searcher, n *node, chance float32) {
-	length := n.width * n.pace
+	length := n.width * n.period
 	end := min(max(int(n.at+float64(length)), int(n.scored)), m.origin+lead-1, m.length-1)
 	sums := m.compare(int(n.scored), end, m.rise(n.at+float64(length/2)), 2)
 	squares, pull, information := sums.Squares, sums.Pull/2, sums.Information/4 // a slope spans two samples
@@ -195,8 +195,8 @@ func (m *Matched) score(s *Searcher, n *node, chance float32) {
 	n.score += float64(usual-misfit+log(chance*chance/(stiffness*n.unsure.tt))) / 2
 	n.misfit = misfit / (max(1, float32(end-int(n.scored))) * m.stepAt(end).Band)
 	n.error = clamp(pull/(information+1e-9), s.Widths[0]/4) - late
-	s.setPace(n, n.pace+late*n.unsure.tp/n.unsure.tt)
-	n.at, n.scored = n.at+float64(late+n.width*n.pace), int32(end)
+	s.setPeriod(n, n.period+late*n.unsure.tp/n.unsure.tt)
+	n.at, n.scored = n.at+float64(late+n.width*n.period), int32(end)
 	n.unsure = n.unsure.measured(information).later(n.width, s.Timing)
 }
 
@@ -212,9 +212,9 @@ func (s *Searcher) rejoin(n, next *node) {
 	if i < 0 {
 		return
 	}
-	if p := s.Guide[i]; p.Class == next.class() && p.End < n.at+float64(s.Widths[len(s.Widths)-1]*maxPace) {
+	if p := s.Guide[i]; p.Class == next.class() && p.End < n.at+float64(s.Widths[len(s.Widths)-1]*maxPeriod) {
 		next.at, next.scored = p.End, int32(p.End)
-		next.pace, next.unsure = p.Pace, unknownTiming
+		next.period, next.unsure = p.Period, unknownTiming
 	}
 }
 
@@ -230,8 +230,8 @@ func (m *Matched) tryOdd(s *Searcher, from int32) {
 	chance := float32(math.Exp(-OddCost))
 	var low float32 // the misfit of staying low, up to a sample
 	upTo := int(n.scored)
-	for width := max(4, shortest*s.Widths[0]); width*n.pace < longestOdd && s.leads(n, oddBeam); width += max(s.Widths[0]/10, width/40) {
-		rise := min(max(int(n.at+float64(width*n.pace/2))-2, upTo), m.length-1)
+	for width := max(4, shortest*s.Widths[0]); width*n.period < longestOdd && s.leads(n, oddBeam); width += max(s.Widths[0]/10, width/40) {
+		rise := min(max(int(n.at+float64(width*n.period/2))-2, upTo), m.length-1)
 		squares := m.compare(upTo, rise, 0, 0).Squares
 		low, upTo = low+squares-float32(m.usual(rise)-m.usual(upTo)), rise
 		if low > 2*(s.beam-OddCost) {
@@ -245,7 +245,7 @@ func (m *Matched) tryOdd(s *Searcher, from int32) {
 		}
 		next := s.after(from, class, width)
 		m.score(s, &next, chance)
-		next.pace, next.inRun, next.unsure.tt = n.pace, runStarts, next.unsure.tt+unknownTiming.tt
+		next.period, next.inRun, next.unsure.tt = n.period, runStarts, next.unsure.tt+unknownTiming.tt
 		s.follow(&next)
 	}
 }
@@ -265,7 +265,7 @@ func (m *Matched) tryPause(s *Searcher, from int32) {
 	end := min(max(int(n.at+float64(length)), int(n.scored)), m.length-1)
 	squares := m.compare(int(n.scored), end, 0, 0).Squares
 	next.score += (m.usual(end) - m.usual(int(n.scored)) - float64(squares)) / 2
-	next.at, next.scored, next.width = n.at+float64(length), int32(end), next.width+length/n.pace
+	next.at, next.scored, next.width = n.at+float64(length), int32(end), next.width+length/n.period
 	next.misfit, next.inRun, next.unsure = 1, runStarts, unknownTiming
 	s.follow(&next)
 }

@@ -22,10 +22,10 @@ const (
 // A Pulse is one pulse of a path.
 type Pulse struct {
 	End    float64 // the time of the falling edge that closes it
-	Width  float32 // at a pace of 1
+	Width  float32 // at a clock period of 1
 	Rise   float32 // how much later than its middle it rises; a search leaves this 0
-	Pace   float32 // its length as a share of its width
-	Home   float32 // where the pace has lately been
+	Period float32 // its length as a share of its width
+	Home   float32 // where the clock period has lately been
 	Error  float32 // how much later than End the waveform alone would put it
 	Misfit float32 // its squared error over what the noise explains; 0 if the metric cannot tell
 	Margin float32 // the score by which the best path that differs here lost

@@ -13,45 +13,45 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/vec"
 )
 
-// MaxSway covers the worst wow.
-const MaxSway = 0.2
+// MaxLockRange covers the worst wow.
+const MaxLockRange = 0.2
 
-// The pace stays within these however slowly it gets there. A motor that starts writes its first pulses up to 65% long.
-const minPace, maxPace = 0.7, 1.8
+// The clock period stays within these however slowly it gets there. A motor that starts writes its first pulses up to 65% long.
+const minPeriod, maxPeriod = 0.7, 1.8
 
 // A Model is what a search expects of the tape.
 type Model struct {
 	Widths []float32 // of the classes, from the shortest
 
-	// Sway is how far a path's pace may stray from where it has lately been sure of it, up to MaxSway.
-	// It should be no more than is needed: in a pilot, quite the wrong pace can fit nearly as well.
-	Sway float32
+	// LockRange is how far a path's clock period may stray from where it has lately been sure of it, up to MaxLockRange.
+	// It should be no more than is needed: in a pilot, quite the wrong clock period can fit nearly as well.
+	LockRange float32
 
-	// Guide, if any, is an earlier path. The search starts at its pace, and a path that has lost the signal jumps to its timing.
+	// Guide, if any, is an earlier path. The search starts at its clock period, and a path that has lost the signal jumps to its timing.
 	Guide []Pulse
 
-	// Fit is the score for each sample that a Square usually has on this tape. A path that does as well is sure of its pace.
+	// Fit is the score for each sample that a Square usually has on this tape. A path that does as well is sure of its clock period.
 	Fit float32
 
-	// Only a Matched uses the rest. It takes the guide's word for where the pace is at home.
-	Habits *Habits
+	// Only a Matched uses the rest. It takes the guide's word for where the clock period is at home.
+	Prior *Prior
 	Timing
 }
 
-// paceAt returns the guide's pace after a time.
-func (m *Model) paceAt(at float64) float32 {
+// periodAt returns the guide's clock period after a time.
+func (m *Model) periodAt(at float64) float32 {
 	const sample = 96 // pulses
 	guide := Path{Pulses: m.Guide}
 	i := guide.IndexAt(at)
-	var paces []float32
+	var periods []float32
 	for _, p := range m.Guide[i:min(len(m.Guide), i+sample)] {
-		paces = append(paces, p.Pace)
+		periods = append(periods, p.Period)
 	}
-	if len(paces) == 0 {
+	if len(periods) == 0 {
 		return 1
 	}
-	slices.Sort(paces)
-	return paces[len(paces)/2]
+	slices.Sort(periods)
+	return periods[len(periods)/2]
 }
 
 // A Metric scores pulses against a waveform.
@@ -71,17 +71,17 @@ type node struct {
 	at    float64
 	score float64 // less what the right path would have, so that paths at different times compare
 
-	history     history
-	prev, rival int32 // rival is the previous node of the best other path to here; −1 for none
-	margin      float32
-	width       float32
-	pace, home  float32 // home is where the pace has lately been
+	history      history
+	prev, rival  int32 // rival is the previous node of the best other path to here; −1 for none
+	margin       float32
+	width        float32
+	period, home float32 // home is where the clock period has lately been
 
 	error, misfit float32
 	fit           float32    // a Square's: how well the latest pulses matched
-	inRun         float32    // a Matched's: see Habits
+	inRun         float32    // a Matched's: see Prior
 	scored        int32      // a Matched's: the first sample that the path has not explained
-	unsure        covariance // a Matched's: of the time and the pace
+	unsure        covariance // a Matched's: of the time and the clock period
 	state         uint8
 }
 
@@ -122,9 +122,9 @@ type Searcher struct {
 // further than beam behind the best are dropped, so no margin exceeds it.
 func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32) Path {
 	s.reset(m, metric.memory(), from, to, beam)
-	pace := m.paceAt(from)
+	period := m.periodAt(from)
 	for b := range int(float64(m.Widths[len(m.Widths)-1]) * s.perBucket) {
-		n := node{at: from + (float64(b)+0.5)/s.perBucket, pace: pace, home: pace, prev: -1, rival: -1, margin: beam}
+		n := node{at: from + (float64(b)+0.5)/s.perBucket, period: period, home: period, prev: -1, rival: -1, margin: beam}
 		metric.start(&n)
 		s.offer(b, &n)
 	}
@@ -153,8 +153,8 @@ func (s *Searcher) reset(m Model, memory int, from, to float64, beam float32) {
 	shortest, longest := float64(m.Widths[0]), float64(m.Widths[len(m.Widths)-1])
 	s.Model, s.from, s.beam, s.frontBlock = m, from, beam, -1
 	s.nodes, s.occupied, s.waiting = s.nodes[:0], [ringSize]uint32{}, 0
-	s.perBucket = 1 / max(shortest/7, 1.1*max(longest*maxPace, longestOdd)/ringSize)
-	s.perBlock = 1 / (min(longest, 2.5*shortest) * (1 + MaxSway))
+	s.perBucket = 1 / max(shortest/7, 1.1*max(longest*maxPeriod, longestOdd)/ringSize)
+	s.perBlock = 1 / (min(longest, 2.5*shortest) * (1 + MaxLockRange))
 	s.best = slices.Repeat([]float64{math.Inf(-1)}, int((to-from+ringSize/s.perBucket)*s.perBlock)+2)
 	classes, states := len(m.Widths), len(m.Widths)
 	for range memory - 1 {
@@ -179,7 +179,7 @@ func (s *Searcher) leads(n *node, nats float64) bool { return n.score > s.front-
 
 func (s *Searcher) blockOf(n *node) int { return int((n.at - s.from) * s.perBlock) }
 
-// after returns the node that follows another by a pulse. Its time, pace and score are yet to be moved on.
+// after returns the node that follows another by a pulse. Its time, clock period and score are yet to be moved on.
 func (s *Searcher) after(from int32, c Class, width float32) node {
 	n := s.nodes[from]
 	n.prev, n.rival, n.margin, n.width, n.history = from, -1, s.beam, width, n.history.then(c)
@@ -199,13 +199,13 @@ func (s *Searcher) guideAt(at float64) []Pulse {
 	return s.Guide
 }
 
-// setPace sets a node's pace, within the model's sway.
-func (s *Searcher) setPace(n *node, pace float32) {
-	n.pace = n.home + clamp(pace-n.home, s.Sway*n.home)
-	if n.pace < minPace {
-		n.pace = minPace
-	} else if n.pace > maxPace {
-		n.pace = maxPace
+// setPeriod sets a node's clock period, within the model's lock range.
+func (s *Searcher) setPeriod(n *node, period float32) {
+	n.period = n.home + clamp(period-n.home, s.LockRange*n.home)
+	if n.period < minPeriod {
+		n.period = minPeriod
+	} else if n.period > maxPeriod {
+		n.period = maxPeriod
 	}
 }
 
@@ -282,7 +282,7 @@ func (s *Searcher) trace(metric Metric, last node) Path {
 	for i := range t.Pulses {
 		n := &path[i+1]
 		n.at = max(n.at, path[i].at+1) // a jump to the guide's timing can overtake a short pulse
-		t.Pulses[i] = Pulse{End: n.at, Width: n.width, Pace: n.pace, Home: n.home, Error: n.error, Misfit: n.misfit, Margin: s.beam, Class: n.class()}
+		t.Pulses[i] = Pulse{End: n.at, Width: n.width, Period: n.period, Home: n.home, Error: n.error, Misfit: n.misfit, Margin: s.beam, Class: n.class()}
 		if n.rival >= 0 {
 			s.addRival(&t, indexes[:i+1], n)
 		}

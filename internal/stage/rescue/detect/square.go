@@ -71,8 +71,8 @@ func (q *Square) at(t float64) (y, sum float32, magnitude float64) {
 	return y, a.sum + f*(a.y+y)/2, a.magnitude + float64(f)*(b.magnitude-a.magnitude)
 }
 
-// After each pulse a path's time moves by phaseGain times the timing error, and its pace by paceGain times that error per width.
-const phaseGain, paceGain = 0.45, 0.07
+// After each pulse a path's time moves by phaseGain times the timing error, and its clock period by periodGain times that error per width.
+const phaseGain, periodGain = 0.45, 0.07
 
 func (q *Square) memory() int { return 1 }
 
@@ -87,7 +87,7 @@ func (q *Square) extend(s *Searcher, from int32) {
 	n := &s.nodes[from]
 	_, start, before := q.at(n.at)
 	for c, width := range s.Widths {
-		w := width * n.pace
+		w := width * n.period
 		rising, middle, _ := q.at(n.at + float64(w/2))
 		falling, end, after := q.at(n.at + float64(w))
 		gain := q.sign*(start-2*middle+end) - float32(after-before)
@@ -100,9 +100,9 @@ func (q *Square) extend(s *Searcher, from int32) {
 		next, perWidth := s.after(from, Class(c), width), 1/w
 		next.at, next.score, next.error = at, score, late-phaseGain*late
 		next.fit += (gain*perWidth - n.fit) * forget
-		s.setPace(&next, n.pace+paceGain*miss*perWidth)
+		s.setPeriod(&next, n.period+periodGain*miss*perWidth)
 		if next.fit > 1.5*s.Fit-0.02 && next.fit > leastFit {
-			next.home += (next.pace - next.home) * width * (1. / homeTime)
+			next.home += (next.period - next.home) * width * (1. / homeTime)
 		}
 		s.enter(&next)
 	}
@@ -111,6 +111,6 @@ func (q *Square) extend(s *Searcher, from int32) {
 func (q *Square) smooth(_ *Model, path []node) {
 	for i := len(path) - 1; i > 1; i-- {
 		n, before := &path[i], &path[i-1]
-		before.at += (1 - phaseGain) * (n.at - before.at - float64(n.width*before.pace))
+		before.at += (1 - phaseGain) * (n.at - before.at - float64(n.width*before.period))
 	}
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A desk is a machine with its user, who types LOAD and RUN, presses the space bar if nothing happens, and at last gives up.
+// A harness is a machine with its user, who types LOAD and RUN, presses the space bar if nothing happens, and at last gives up.
 // All that the user does follows from the machine's state, so a copy goes on just as the original did.
-type desk struct {
+type harness struct {
 	*c64.Machine
 	title *title
 
@@ -35,12 +35,12 @@ const (
 	runOn             = 400 // after the tape's last data, for a picture
 )
 
-func newDesk(t *title) *desk {
-	return &desk{Machine: c64.New(t.Machine, t.tape, t.roms), title: t, typedAt: -1}
+func newHarness(t *title) *harness {
+	return &harness{Machine: c64.New(t.Machine, t.tape, t.roms), title: t, typedAt: -1}
 }
 
-// clone returns a copy of the desk. One that is to run needs a probe.
-func (s *desk) clone(probe *cpu.Probe) *desk {
+// clone returns a copy of the harness. One that is to run needs a probe.
+func (s *harness) clone(probe *cpu.Probe) *harness {
 	clone := *s
 	clone.Machine = s.Machine.Clone(probe)
 	return &clone
@@ -48,8 +48,8 @@ func (s *desk) clone(probe *cpu.Probe) *desk {
 
 const forever cpu.Cycles = math.MaxInt64
 
-// runTo runs until a time or a pulse, and reports whether the desk can go on.
-func (s *desk) runTo(until cpu.Cycles, pulse int) bool {
+// runTo runs until a time or a pulse, and reports whether the harness can go on.
+func (s *harness) runTo(until cpu.Cycles, pulse int) bool {
 	for s.Now < until && s.Tape.At < pulse && !s.over && s.Halted == "" {
 		s.RunTo(min(until, s.nextTick), pulse)
 		if s.Now >= s.nextTick {
@@ -60,7 +60,7 @@ func (s *desk) runTo(until cpu.Cycles, pulse int) bool {
 }
 
 // attend is what the user does at a tick.
-func (s *desk) attend() {
+func (s *harness) attend() {
 	const busyPolls = 40 // in a tick: a program's own interrupt makes one or two
 	played, heard := s.Tape.At-s.at, s.Heard-s.heard
 	listening := heard > 2 && 2*heard > played
@@ -86,7 +86,7 @@ func (s *desk) attend() {
 }
 
 // command types LOAD at first, and RUN once after each load.
-func (s *desk) command() {
+func (s *harness) command() {
 	switch {
 	case s.typedAt < 0:
 		s.Wind(s.title.From)
