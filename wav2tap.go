@@ -11,10 +11,10 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/stage/emulate"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/workings"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -22,7 +22,7 @@ import (
 // Errors that others wrap. An input in no known format gives [audio.ErrNotAudio],
 // and one in a format that cannot be decoded gives [errors.ErrUnsupported].
 var (
-	ErrNoData         = digitize.ErrNoData
+	ErrNoData         = pipeline.ErrNoData
 	ErrDifferentTapes = errors.New("the copies are of different tapes")
 )
 
@@ -57,24 +57,24 @@ type Options struct {
 	Progress func(stage string, share float64)
 }
 
-func (o *Options) settings() (digitize.Settings, error) {
+func (o *Options) settings() (pipeline.Settings, error) {
 	if o == nil {
 		o = new(Options)
 	}
 	effort, known := efforts[o.Effort]
 	switch {
 	case !known:
-		return digitize.Settings{}, fmt.Errorf("there is no effort %d", o.Effort)
+		return pipeline.Settings{}, fmt.Errorf("there is no effort %d", o.Effort)
 	case o.Machine != nil && o.Machine.Clock() == 0:
-		return digitize.Settings{}, errors.New("there is no such machine")
+		return pipeline.Settings{}, errors.New("there is no such machine")
 	case !(o.Span.Start >= 0) || o.Span.End != 0 && !(o.Span.End > o.Span.Start):
-		return digitize.Settings{}, errors.New("the span must start at or after 0, and end after it starts")
+		return pipeline.Settings{}, errors.New("the span must start at or after 0, and end after it starts")
 	}
-	settings := digitize.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Emulate: emulate.Needed, Raw: o.Raw, Progress: o.Progress}
+	settings := pipeline.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Emulate: run.Needed, Raw: o.Raw, Progress: o.Progress}
 	if o.NoEmulation {
-		settings.Emulate = emulate.Off
+		settings.Emulate = run.Off
 	} else if o.EmulateAll {
-		settings.Emulate = emulate.Always
+		settings.Emulate = run.Always
 	}
 	return settings, nil
 }
@@ -87,12 +87,12 @@ func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tap
 	if err != nil {
 		return nil, err
 	}
-	in, err := digitize.Read(ctx, "", r, size)
+	in, err := pipeline.Read(ctx, "", r, size)
 	if err != nil {
 		return nil, err
 	}
 	defer in.Close()
-	result, err := digitize.Run(ctx, in, settings)
+	result, err := pipeline.Run(ctx, in, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,7 @@ func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tap
 	var warnings []string
 	for i, r := range copies {
 		name := fmt.Sprint("copy ", i+1)
-		in, err := digitize.Read(ctx, name, r, r.Size())
+		in, err := pipeline.Read(ctx, name, r, r.Size())
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
@@ -118,7 +118,7 @@ func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tap
 		for _, w := range in.Warnings {
 			warnings = append(warnings, name+": "+w)
 		}
-		switch result, err := digitize.Run(ctx, in, settings); {
+		switch result, err := pipeline.Run(ctx, in, settings); {
 		case errors.Is(err, ErrNoData):
 			warnings = append(warnings, fmt.Sprintf("%s is left out: %v", name, err))
 		case err != nil:

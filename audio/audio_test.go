@@ -17,9 +17,9 @@ import (
 	"testing/iotest"
 
 	"github.com/wav2tap/wav2tap/audio"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 )
 
 func Example() {

@@ -17,8 +17,8 @@ import (
 	"github.com/mewkiz/flac/meta"
 
 	"github.com/wav2tap/wav2tap/audio"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 )
 

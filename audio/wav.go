@@ -6,8 +6,8 @@ import (
 	"io"
 	"sync"
 
-	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -11,7 +11,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
 
@@ -49,7 +49,7 @@ func (c *console) batch(inputs []string, job func(i int, m *message) (exitStatus
 }
 
 // read runs the pipeline on the named input. The caller closes the result's Input.
-func (c *console) read(name string, s digitize.Settings, m *message) (*digitize.Result, error) {
+func (c *console) read(name string, s pipeline.Settings, m *message) (*pipeline.Result, error) {
 	in, err := open(name, m)
 	if err != nil {
 		return nil, err
@@ -58,11 +58,11 @@ func (c *console) read(name string, s digitize.Settings, m *message) (*digitize.
 }
 
 // readJoined is read for the parts of one recording.
-func (c *console) readJoined(names []string, s digitize.Settings, m *message) (r *digitize.Result, err error) {
+func (c *console) readJoined(names []string, s pipeline.Settings, m *message) (r *pipeline.Result, err error) {
 	if len(names) == 1 {
 		return c.read(names[0], s, m)
 	}
-	var parts []*digitize.Input
+	var parts []*pipeline.Input
 	defer func() {
 		for i := 0; err != nil && i < len(parts); i++ {
 			parts[i].Close()
@@ -78,15 +78,15 @@ func (c *console) readJoined(names []string, s digitize.Settings, m *message) (r
 		}
 		parts = append(parts, in)
 	}
-	in, err := digitize.Join(parts)
+	in, err := pipeline.Join(parts)
 	if err != nil {
 		return nil, err
 	}
 	return c.digitize(in, s, m)
 }
 
-func open(name string, m *message) (*digitize.Input, error) {
-	in, err := digitize.Open(name)
+func open(name string, m *message) (*pipeline.Input, error) {
+	in, err := pipeline.Open(name)
 	if err != nil {
 		return nil, err
 	}
@@ -98,9 +98,9 @@ func open(name string, m *message) (*digitize.Input, error) {
 	return in, nil
 }
 
-func (c *console) digitize(in *digitize.Input, s digitize.Settings, m *message) (*digitize.Result, error) {
+func (c *console) digitize(in *pipeline.Input, s pipeline.Settings, m *message) (*pipeline.Result, error) {
 	s.Progress = c.progress(in.Name)
-	r, err := digitize.Run(context.Background(), in, s)
+	r, err := pipeline.Run(context.Background(), in, s)
 	if err != nil {
 		in.Close()
 		return nil, err
@@ -112,7 +112,7 @@ func (c *console) digitize(in *digitize.Input, s digitize.Settings, m *message) 
 }
 
 func statusOf(t *catalog.Tape) exitStatus {
-	if t.Verdict() == grade.Damaged {
+	if t.Verdict() == judge.Damaged {
 		return exitDamaged
 	}
 	return exitDone

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 )
 
 func (a *app) compareCommand() *cobra.Command {
@@ -63,7 +63,7 @@ func (a *app) compare(inputs []string, o *options) error {
 		m.listGrid(g, false)
 		m.printf("\n%s", wrap(concludeGroup(g), 0))
 		c.say(&m)
-		if g.Verdict() == grade.Damaged || !agreed(g) {
+		if g.Verdict() == judge.Damaged || !agreed(g) {
 			status = status.and(exitDamaged)
 		}
 	}
@@ -76,7 +76,7 @@ func (a *app) compare(inputs []string, o *options) error {
 // agreed reports whether every copy is whole, and none contradicts another.
 func agreed(g *merge.Group) bool {
 	for k, c := range g.Copies {
-		if c.Verdict() == grade.Damaged || len(lacking(g, k)) > 0 {
+		if c.Verdict() == judge.Damaged || len(lacking(g, k)) > 0 {
 			return false
 		}
 	}

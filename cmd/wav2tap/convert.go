@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
@@ -48,7 +48,7 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 		}
 		inputs, o.output = inputs[:len(inputs)-1], last
 	}
-	if o.output == "" && len(inputs) == 1 && inputs[0] == digitize.Stdin {
+	if o.output == "" && len(inputs) == 1 && inputs[0] == pipeline.Stdin {
 		o.output = output.Stdout
 	}
 	files := inputs
@@ -77,7 +77,7 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 		case o.output != "":
 			targets[i] = o.output
 		}
-		if _, err := os.Stat(name); err == nil || name == digitize.Stdin {
+		if _, err := os.Stat(name); err == nil || name == pipeline.Stdin {
 			refusals[i] = o.claim(guard, targets[i])
 		}
 	}
@@ -99,7 +99,7 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 }
 
 // deliver writes a result's TAP and pictures, and says what is on it.
-func (o *options) deliver(guard *output.Guard, r *digitize.Result, target string, inFull bool, m *message) (exitStatus, error) {
+func (o *options) deliver(guard *output.Guard, r *pipeline.Result, target string, inFull bool, m *message) (exitStatus, error) {
 	m.object = jsonOf(resultJSON(r, target))
 	if inFull {
 		m.describeInput(r)
@@ -147,7 +147,7 @@ func (o *options) claim(guard *output.Guard, names ...string) error {
 func hasSuffix(name, suffix string) bool { return strings.EqualFold(filepath.Ext(name), suffix) }
 
 func withSuffix(name, suffix string) string {
-	if name == digitize.Stdin {
+	if name == pipeline.Stdin {
 		name = "stdin"
 	}
 	return strings.TrimSuffix(name, filepath.Ext(name)) + suffix

@@ -15,7 +15,7 @@ func main() {
 	if mousetrap.StartedByExplorer() {
 		os.Exit(int(runDropped(os.Args[1:], os.Stdin)))
 	}
-	os.Exit(int(run(os.Args[1:])))
+	os.Exit(int(execute(os.Args[1:])))
 }
 
 // runDropped converts the files that were dropped on the program. Its window closes when it ends, so it waits for a key first.
@@ -24,14 +24,14 @@ func runDropped(files []string, keys io.Reader) (status exitStatus) {
 	case len(files) == 0:
 		fmt.Println("Drop recordings of cassettes on this program, and it writes a TAP beside each.\nFor more, type wav2tap --help in a terminal.")
 	case err != nil: // a shortcut, with a verb or flags of its own
-		status, files = run(files), nil
+		status, files = execute(files), nil
 	}
 	for _, name := range files {
 		args := []string{"convert"}
 		if hasSuffix(name, ".tap") {
 			args = append(args, "-o", withSuffix(name, "-repaired.tap"))
 		}
-		status = status.and(run(append(args, "--", name)))
+		status = status.and(execute(append(args, "--", name)))
 		fmt.Println()
 	}
 	fmt.Print("Press Enter to close this window.")

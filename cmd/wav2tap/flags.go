@@ -6,16 +6,16 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/stage/emulate"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // options are the flags that several verbs share.
 type options struct {
-	digitize.Settings
+	pipeline.Settings
 	output string
 	force  bool
 	json   bool
@@ -69,7 +69,7 @@ func (o *options) addReading(flags *pflag.FlagSet) {
 
 // addEmulation adds the flags for running a tape's own loader.
 func (o *options) addEmulation(flags *pflag.FlagSet) {
-	o.Emulate = emulate.Needed
+	o.Emulate = run.Needed
 	flag(flags, &o.Emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto where no table knows its format, or always (default auto)")
 	flag(flags, &o.ROMs, "roms", "folder", parseROMs, "with the C64's real ROMs, in place of our stand-in")
 }
@@ -87,7 +87,7 @@ func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
 func (o *options) validate(inputs []string) error {
 	piped, toStdout := 0, 0
 	for _, name := range inputs {
-		if name == digitize.Stdin {
+		if name == pipeline.Stdin {
 			piped++
 		}
 	}
@@ -101,7 +101,7 @@ func (o *options) validate(inputs []string) error {
 		return usagef("--end must come after --start")
 	case o.Band.Low > 0 && o.Band.High > 0 && o.Band.Low >= o.Band.High:
 		return usagef("--highpass must be below --lowpass")
-	case o.screenshot != "" && o.Emulate == emulate.Off:
+	case o.screenshot != "" && o.Emulate == run.Off:
 		return usagef("--screenshot needs the tape to be run; leave out --emulate off")
 	case piped > 1:
 		return usagef("standard input can be read only once")
@@ -111,7 +111,7 @@ func (o *options) validate(inputs []string) error {
 		return usagef("only one thing can go to standard output; name a file for the other")
 	}
 	if o.screenshot != "" {
-		o.Emulate = emulate.Always
+		o.Emulate = run.Always
 	}
 	if o.writesTAP {
 		return cmp.Or(checkEnding(o.output, "a TAP", ".tap"), o.checkEndings())

@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 )
 
 func (m *message) listCopies(g *merge.Group) {

@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -25,7 +25,7 @@ type failureJSON struct {
 type tapeJSON struct {
 	Input      string        `json:"input"`
 	Output     string        `json:"output"`
-	Verdict    grade.Verdict `json:"verdict"`
+	Verdict    judge.Verdict `json:"verdict"`
 	Machine    string        `json:"machine"`
 	Channel    string        `json:"channel"`
 	Polarity   string        `json:"polarity"`
@@ -48,7 +48,7 @@ type programJSON struct {
 	Size     int              `json:"size"`
 	Start    float64          `json:"start"`
 	End      float64          `json:"end"`
-	Status   grade.Status     `json:"status"`
+	Status   judge.Status     `json:"status"`
 	CRC32    string           `json:"crc32"`
 	Note     string           `json:"note,omitempty"`
 	BadBytes [][2]int         `json:"bad_bytes,omitempty"`
@@ -70,7 +70,7 @@ type blockJSON struct {
 	Size       int            `json:"size"`
 	Start      float64        `json:"start"`
 	End        float64        `json:"end"`
-	Status     grade.Status   `json:"status"`
+	Status     judge.Status   `json:"status"`
 	CRC32      string         `json:"crc32"`
 	Copy       int            `json:"copy,omitempty"`
 	Missing    bool           `json:"missing,omitempty"`
@@ -93,7 +93,7 @@ func rounded[T ~float32 | ~float64](v T, places int) float64 {
 
 func hex32(v uint32) string { return fmt.Sprintf("%08x", v) }
 
-func resultJSON(r *digitize.Result, output string) tapeJSON {
+func resultJSON(r *pipeline.Result, output string) tapeJSON {
 	j := describeTape(r.Tape, r.Input.Name, output)
 	j.Channel, j.Polarity, j.Warnings = r.Channel(), r.Polarity(), r.AllWarnings()
 	return j

@@ -7,14 +7,14 @@ import (
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/c64"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 )
 
 // describeInput prints what an input is, and what was guessed about it.
-func (m *message) describeInput(r *digitize.Result) {
+func (m *message) describeInput(r *pipeline.Result) {
 	m.printf("%s: %s", inputName(r.Input.Name), strings.Join(r.Facts(), "\n"))
 }
 

@@ -54,7 +54,7 @@ type app struct {
 	started   bool                   // the command line has been accepted
 }
 
-func run(args []string) exitStatus {
+func execute(args []string) exitStatus {
 	debug.SetGCPercent(50) // the heap is a few large arrays of pulses, which cost little to scan
 	preferHugePages(args)
 	defer device.Shutdown()

@@ -3,12 +3,12 @@ package main
 import (
 	"io"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/report"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
-func resultSubject(r *digitize.Result) report.Subject {
+func resultSubject(r *pipeline.Result) report.Subject {
 	return report.Subject{Title: inputName(r.Input.Name), Facts: r.Facts(), Tape: r.Tape, Recording: r.Recording}
 }
 

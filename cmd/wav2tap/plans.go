@@ -12,11 +12,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
@@ -35,7 +35,7 @@ type extraction struct {
 type plan struct {
 	flag, usage string
 	ending      string // "" if it fills a folder
-	files       func(r *digitize.Result, target string) ([]extraction, error)
+	files       func(r *pipeline.Result, target string) ([]extraction, error)
 }
 
 var plans = []plan{
@@ -78,7 +78,7 @@ func fixed(content []byte) func(io.Writer) error {
 	}
 }
 
-func extractFolder(r *digitize.Result, target string) string {
+func extractFolder(r *pipeline.Result, target string) string {
 	folder := withSuffix(r.Input.Name, "")
 	if folder == r.Input.Name {
 		folder += "-files"
@@ -87,19 +87,19 @@ func extractFolder(r *digitize.Result, target string) string {
 }
 
 // oneName returns the name of a plan's only file.
-func oneName(r *digitize.Result, target, ending string) string {
+func oneName(r *pipeline.Result, target, ending string) string {
 	if isFolder(target) {
 		return filepath.Join(target, filepath.Base(withSuffix(r.Input.Name, ending)))
 	}
 	return cmp.Or(target, withSuffix(r.Input.Name, ending))
 }
 
-func held(r *digitize.Result) []*catalog.Program {
+func held(r *pipeline.Result) []*catalog.Program {
 	return slices.DeleteFunc(slices.Clone(r.Programs), func(p *catalog.Program) bool { return !extract.Holds(p) })
 }
 
-func looseFiles(listings bool) func(*digitize.Result, string) ([]extraction, error) {
-	return func(r *digitize.Result, target string) (files []extraction, err error) {
+func looseFiles(listings bool) func(*pipeline.Result, string) ([]extraction, error) {
+	return func(r *pipeline.Result, target string) (files []extraction, err error) {
 		var namer extract.Namer
 		for _, p := range held(r) {
 			name := filepath.Join(extractFolder(r, target), namer.Name([]*catalog.Program{p}, string(p.Type)))
@@ -112,8 +112,8 @@ func looseFiles(listings bool) func(*digitize.Result, string) ([]extraction, err
 	}
 }
 
-func archive(ending string, pack func(title []byte, files []loader.File) ([]byte, error)) func(*digitize.Result, string) ([]extraction, error) {
-	return func(r *digitize.Result, target string) ([]extraction, error) {
+func archive(ending string, pack func(title []byte, files []loader.File) ([]byte, error)) func(*pipeline.Result, string) ([]extraction, error) {
+	return func(r *pipeline.Result, target string) ([]extraction, error) {
 		programs := held(r)
 		if len(programs) == 0 {
 			return nil, nil
@@ -123,8 +123,8 @@ func archive(ending string, pack func(title []byte, files []loader.File) ([]byte
 	}
 }
 
-func onlyFile(t catalog.FileType) func(*digitize.Result, string) ([]extraction, error) {
-	return func(r *digitize.Result, target string) ([]extraction, error) {
+func onlyFile(t catalog.FileType) func(*pipeline.Result, string) ([]extraction, error) {
+	return func(r *pipeline.Result, target string) ([]extraction, error) {
 		programs := held(r)
 		switch {
 		case len(programs) == 0:
@@ -136,7 +136,7 @@ func onlyFile(t catalog.FileType) func(*digitize.Result, string) ([]extraction, 
 	}
 }
 
-func allListings(r *digitize.Result, target string) ([]extraction, error) {
+func allListings(r *pipeline.Result, target string) ([]extraction, error) {
 	file := extraction{name: target}
 	var texts []string
 	for _, p := range r.Programs {
@@ -154,7 +154,7 @@ func allListings(r *digitize.Result, target string) ([]extraction, error) {
 	return []extraction{file}, nil
 }
 
-func splitTAPs(r *digitize.Result, target string) (files []extraction, err error) {
+func splitTAPs(r *pipeline.Result, target string) (files []extraction, err error) {
 	var namer extract.Namer
 	for _, title := range extract.Titles(r.Tape) {
 		name := filepath.Join(extractFolder(r, target), namer.Name(title.Programs, "tap"))
@@ -164,9 +164,9 @@ func splitTAPs(r *digitize.Result, target string) (files []extraction, err error
 }
 
 // tapIndex lists an image as it is. The offsets are those of one file, so for a recording it writes that file too.
-func tapIndex(r *digitize.Result, target string) ([]extraction, error) {
+func tapIndex(r *pipeline.Result, target string) ([]extraction, error) {
 	name := oneName(r, target, ".idx")
-	if r.Input.Image != nil && r.Input.Name != digitize.Stdin {
+	if r.Input.Image != nil && r.Input.Name != pipeline.Stdin {
 		image, err := os.ReadFile(r.Input.Name)
 		if err != nil || len(image) < tapfile.HeaderSize {
 			return nil, cmp.Or(err, errors.New("it cannot be read twice; name a file"))
@@ -181,7 +181,7 @@ func tapIndex(r *digitize.Result, target string) ([]extraction, error) {
 	if err != nil {
 		return nil, err
 	}
-	written, err := digitize.Run(context.Background(), digitize.ImageInput(name, img), digitize.Settings{Raw: true})
+	written, err := pipeline.Run(context.Background(), pipeline.ImageInput(name, img), pipeline.Settings{Raw: true})
 	if err != nil {
 		return nil, err
 	}

@@ -14,13 +14,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/emulate"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -117,7 +117,7 @@ type playJSON struct {
 
 func (a *app) play(inputs []string, o *playOptions) error {
 	input := inputs[0]
-	if input == digitize.Stdin && o.device == "" {
+	if input == pipeline.Stdin && o.device == "" {
 		o.output = cmp.Or(o.output, output.Stdout)
 	}
 	if o.device == "" && (o.output == "" || isFolder(o.output)) {
@@ -196,7 +196,7 @@ func (o *playOptions) sound(t deck.Tape, guard *output.Guard, input string, prog
 
 func (o *playOptions) load(name string) (*deck.Master, error) {
 	f := os.Stdin
-	if name != digitize.Stdin {
+	if name != pipeline.Stdin {
 		var err error
 		f, err = os.Open(name)
 		if err != nil {
@@ -207,7 +207,7 @@ func (o *playOptions) load(name string) (*deck.Master, error) {
 	isSEQ := hasSuffix(name, ".seq") || hasSuffix(name, ".s00")
 	master, err := deck.Load(f, deck.Mastering{
 		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
-		SEQ: isSEQ, Program: name == digitize.Stdin || hasSuffix(name, ".prg") || isSEQ,
+		SEQ: isSEQ, Program: name == pipeline.Stdin || hasSuffix(name, ".prg") || isSEQ,
 	})
 	if errors.Is(err, deck.ErrNoTape) {
 		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
@@ -221,8 +221,8 @@ func (o *playOptions) warningsOf(name string, master *deck.Master) (warnings []s
 		warnings = append(warnings, inputName(name)+": "+fmt.Sprintf(format, args...))
 	}
 	if master.Image != nil {
-		r, err := digitize.Run(context.Background(), digitize.ImageInput(name, master.Image), digitize.Settings{Raw: true, Emulate: emulate.Needed})
-		if err == nil && r.Verdict() == grade.Damaged {
+		r, err := pipeline.Run(context.Background(), pipeline.ImageInput(name, master.Image), pipeline.Settings{Raw: true, Emulate: run.Needed})
+		if err == nil && r.Verdict() == judge.Damaged {
 			warn("it is damaged, and may not load: %s. 'wav2tap check' shows where, and converting it repairs what can be", words.Tally(r.Tape))
 		}
 	}

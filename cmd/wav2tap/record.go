@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/live"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -36,7 +36,7 @@ after --duration, or after a long silence; then what needs it is rescued.`,
   wav2tap record --device usb --align
   arecord -f cd | wav2tap record - -o side-a.tap`,
 		RunE: func(_ *cobra.Command, args []string) error {
-			switch piped := len(args) == 1 && args[0] == digitize.Stdin; {
+			switch piped := len(args) == 1 && args[0] == pipeline.Stdin; {
 			case len(args) > 0 && !piped:
 				return usagef("record takes no file; name the TAP with -o, or give - to read a stream")
 			case piped && (o.device != "" || o.rate != 0):
@@ -148,8 +148,8 @@ func (a *app) record(args []string, o *recordOptions) error {
 	c.mu.Lock() // the view has the screen; if that is blocked, only printing waits
 	go func() {
 		defer c.mu.Unlock()
-		open := func() (*digitize.Input, error) { return digitize.Open(kept) }
-		view(c, src, capture, kept, &live.Follower{Open: open, Settings: digitize.Settings{Knobs: o.Knobs, Machine: o.Machine}})
+		open := func() (*pipeline.Input, error) { return pipeline.Open(kept) }
+		view(c, src, capture, kept, &live.Follower{Open: open, Settings: pipeline.Settings{Knobs: o.Knobs, Machine: o.Machine}})
 	}()
 	<-capture.Done
 	a.interrupt.Store(nil)

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"runtime/debug"
 
-	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 )
 
 // A shelf is the inputs of compare or merge, read and grouped.
 type shelf struct {
-	results  map[*merge.Copy]*digitize.Result
+	results  map[*merge.Copy]*pipeline.Result
 	copies   []*merge.Copy
 	groups   []*merge.Group
 	failures []failure
@@ -27,13 +27,13 @@ type failure struct {
 // With needAll, it stops at one that cannot be read as a file.
 func (c *console) readCopies(inputs []string, o *options, needAll bool) (*shelf, error) {
 	debug.SetGCPercent(20) // every copy stays in memory
-	s := &shelf{results: map[*merge.Copy]*digitize.Result{}}
+	s := &shelf{results: map[*merge.Copy]*pipeline.Result{}}
 	for _, name := range inputs {
 		var m message
 		r, err := c.read(name, o.Settings, &m)
 		c.say(&m)
 		if err != nil {
-			if needAll && !errors.Is(err, digitize.ErrNoData) {
+			if needAll && !errors.Is(err, pipeline.ErrNoData) {
 				c.fail(name, err)
 				return s, exitFailed
 			}

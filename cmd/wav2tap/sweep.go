@@ -11,20 +11,20 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/emulate"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/sweep"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 func (a *app) sweepCommand() *cobra.Command {
-	o := options{Settings: digitize.Settings{Effort: rescue.Default}}
+	o := options{Settings: pipeline.Settings{Effort: rescue.Default}}
 	var r sweep.Ranges
 	cmd := &cobra.Command{
 		Use:   "sweep FILE",
@@ -102,7 +102,7 @@ func expand(item string) ([]string, error) {
 }
 
 // knobFlags returns the flags that repeat a setting.
-func knobFlags(k digitize.Knobs) []string {
+func knobFlags(k pipeline.Knobs) []string {
 	flags := []string{"--effort", "0"}
 	add := func(name string, set bool, value any) {
 		if set {
@@ -115,7 +115,7 @@ func knobFlags(k digitize.Knobs) []string {
 		}
 		return fmt.Sprint(hz)
 	}
-	channel := map[digitize.Channel]string{1: "left", 2: "right", digitize.BothChannels: "both"}[k.Channel]
+	channel := map[pipeline.Channel]string{1: "left", 2: "right", pipeline.BothChannels: "both"}[k.Channel]
 	add("channel", k.Channel != 0, cmp.Or(channel, fmt.Sprint(k.Channel)))
 	add("polarity", k.Polarity != 0, k.Polarity)
 	add("threshold", k.Threshold != 0, k.Threshold)
@@ -136,7 +136,7 @@ type sweepJSON struct {
 type trialJSON struct {
 	Flags    []string       `json:"flags"`
 	Sound    int            `json:"sound"`
-	Statuses []grade.Status `json:"statuses"`
+	Statuses []judge.Status `json:"statuses"`
 }
 
 func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
@@ -190,10 +190,10 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 }
 
 // bestOfSweep returns the reference's tape, with the blocks that only some setting read spliced in.
-func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*catalog.Tape, error) {
+func bestOfSweep(s *sweep.Sweep, in *pipeline.Input, base pipeline.Settings) (*catalog.Tape, error) {
 	helpers := s.Helpers()
-	if len(helpers) == 0 && s.Automatic && base.Emulate != emulate.Off && (s.Reference.Verdict() != grade.Verified || base.Emulate == emulate.Always) {
-		r, err := digitize.Run(context.Background(), in, base)
+	if len(helpers) == 0 && s.Automatic && base.Emulate != run.Off && (s.Reference.Verdict() != judge.Verified || base.Emulate == run.Always) {
+		r, err := pipeline.Run(context.Background(), in, base)
 		if err != nil {
 			return nil, err
 		}
@@ -217,9 +217,9 @@ func bestOfSweep(s *sweep.Sweep, in *digitize.Input, base digitize.Settings) (*c
 	return groups[0].Tape, nil
 }
 
-var statusMarks = map[grade.Status]byte{grade.Good: '#', grade.Repaired: '#', grade.Unchecked: '+', grade.Unsure: '?', grade.Bad: 'x', "": '.'}
+var statusMarks = map[judge.Status]byte{judge.Good: '#', judge.Repaired: '#', judge.Unchecked: '+', judge.Unsure: '?', judge.Bad: 'x', "": '.'}
 
-func marks(statuses []grade.Status) string {
+func marks(statuses []judge.Status) string {
 	var row []byte
 	for i, s := range statuses {
 		if i > 0 && i%10 == 0 {
@@ -233,7 +233,7 @@ func marks(statuses []grade.Status) string {
 func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	const shown = 12
 	blocks := table{{"BLOCK", "TIME", "LOADER", "NAME", "PART", "READ BY"}}
-	var automatic []grade.Status
+	var automatic []judge.Status
 	sound := 0
 	for i, b := range s.Blocks {
 		readers := len(slices.DeleteFunc(slices.Clone(s.Trials), func(t *sweep.Trial) bool { return !t.Statuses[i].Sound() }))
@@ -269,5 +269,5 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 		flags = append(flags, "--start", fmt.Sprint(float64(span.Start)), "--end", fmt.Sprint(float64(span.End)))
 	}
 	m.printf("\nThe best setting reads %d of %s. To repeat it:", s.Trials[0].Sound, words.Count(len(s.Blocks), "block"))
-	m.printf("  wav2tap %s %s", digitize.Quote(name), strings.Join(flags, " "))
+	m.printf("  wav2tap %s %s", pipeline.Quote(name), strings.Join(flags, " "))
 }

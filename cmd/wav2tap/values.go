@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
 	"github.com/wav2tap/wav2tap/internal/c64"
-	"github.com/wav2tap/wav2tap/internal/digitize"
-	"github.com/wav2tap/wav2tap/internal/stage/emulate"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -80,12 +80,12 @@ var (
 	parseEffort    = whole(rescue.Off, rescue.Most)
 )
 
-func parseChannel(text string) (digitize.Channel, error) {
-	named := map[string]digitize.Channel{"auto": digitize.AutoChannel, "mono": digitize.AutoChannel, "left": 1, "right": 2, "both": digitize.BothChannels}
+func parseChannel(text string) (pipeline.Channel, error) {
+	named := map[string]pipeline.Channel{"auto": pipeline.AutoChannel, "mono": pipeline.AutoChannel, "left": 1, "right": 2, "both": pipeline.BothChannels}
 	if c, ok := named[text]; ok {
 		return c, nil
 	}
-	if c, err := whole[digitize.Channel](1, 32)(text); err == nil {
+	if c, err := whole[pipeline.Channel](1, 32)(text); err == nil {
 		return c, nil
 	}
 	return 0, errors.New("want auto, left, right, both or a number from 1")
@@ -135,8 +135,8 @@ func parseTime(text string) (tape.Seconds, error) {
 	return total, nil
 }
 
-func parseEmulate(text string) (emulate.When, error) {
-	when, ok := map[string]emulate.When{"off": emulate.Off, "auto": emulate.Needed, "always": emulate.Always}[text]
+func parseEmulate(text string) (run.When, error) {
+	when, ok := map[string]run.When{"off": run.Off, "auto": run.Needed, "always": run.Always}[text]
 	if !ok {
 		return 0, errors.New("choose from off, auto and always")
 	}

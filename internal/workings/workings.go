@@ -2,15 +2,15 @@
 package workings
 
 import (
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 )
 
 // Workings are what a tape was made from.
 type Workings struct {
 	Tape   *catalog.Tape
-	Result *digitize.Result // nil if it was merged
+	Result *pipeline.Result // nil if it was merged
 	Group  *merge.Group     // nil unless it was
 }
 

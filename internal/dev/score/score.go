@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
 
@@ -50,12 +50,12 @@ func convert(ctx context.Context, m *master, takes []deck.Wear) (*catalog.Tape, 
 	var copies []*merge.Copy
 	for i, wear := range takes {
 		wav := fixture.WAV(fixture.Sound(m.pulses, wear))
-		in, err := digitize.Read(ctx, fmt.Sprint("take ", i+1), bytes.NewReader(wav), int64(len(wav)))
+		in, err := pipeline.Read(ctx, fmt.Sprint("take ", i+1), bytes.NewReader(wav), int64(len(wav)))
 		if err != nil {
 			return nil, err
 		}
-		r, err := digitize.Run(ctx, in, digitized.Usual)
-		if errors.Is(err, digitize.ErrNoData) {
+		r, err := pipeline.Run(ctx, in, digitized.Usual)
+		if errors.Is(err, pipeline.ErrNoData) {
 			continue
 		} else if err != nil {
 			return nil, err
@@ -98,11 +98,11 @@ func (m *master) score(t *catalog.Tape) (score, error) {
 		}
 	}
 	for _, b := range t.Blocks {
-		if (b.Status == grade.Good || b.Status == grade.Repaired) && !m.payloads[string(b.Payload)] {
+		if (b.Status == judge.Good || b.Status == judge.Repaired) && !m.payloads[string(b.Payload)] {
 			s.wrong++
 		}
 	}
-	switch damaged := t.Verdict() == grade.Damaged; {
+	switch damaged := t.Verdict() == judge.Damaged; {
 	case damaged && s.recovered == s.blocks:
 		s.alarms++
 	case !damaged && slices.Contains(kept, false):

@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/bitstream"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
 
 // Each channel of a frame is a constant, plain samples, or a few samples, a

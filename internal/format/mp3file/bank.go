@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
 
 // A spectrum becomes samples in two steps. An inverse cosine transform turns each subband's 18 lines into 36

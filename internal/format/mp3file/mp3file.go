@@ -12,8 +12,8 @@ import (
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/bitstream"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
 
 // A File is an open MP3 file. Its methods may be called from several goroutines.

@@ -13,7 +13,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/show/report"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/emulate"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/workings"
 )
@@ -52,7 +52,7 @@ func describe(t *wav2tap.Tape, files []File) (*Outcome, error) {
 			o.Prints = append(o.Prints, crc32.ChecksumIEEE(p.Data))
 		}
 	}
-	o.Unseen = emulate.HasUnseen(w.Tape)
+	o.Unseen = run.HasUnseen(w.Tape)
 
 	subject := report.Subject{Title: files[0].Name, Tape: w.Tape, Group: w.Group}
 	if w.Result != nil {

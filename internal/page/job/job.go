@@ -13,7 +13,7 @@ import (
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/audio"
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -65,7 +65,7 @@ func Read(files []File, s Settings, progress func(stage string, share float64)) 
 		}
 		opts.Machine = &m
 	}
-	t, err := decode(files, opts)
+	t, err := readAll(files, opts)
 	if err != nil {
 		return nil, explain(err, files)
 	}
@@ -82,7 +82,7 @@ func Read(files []File, s Settings, progress func(stage string, share float64)) 
 func admit(files []File, longest tape.Seconds) *Failure {
 	var length tape.Seconds
 	for _, f := range files {
-		in, err := digitize.Read(context.Background(), f.Name, f, f.Size())
+		in, err := pipeline.Read(context.Background(), f.Name, f, f.Size())
 		if err != nil {
 			return explain(err, files)
 		}
@@ -95,7 +95,7 @@ func admit(files []File, longest tape.Seconds) *Failure {
 	return nil
 }
 
-func decode(files []File, opts *wav2tap.Options) (*wav2tap.Tape, error) {
+func readAll(files []File, opts *wav2tap.Options) (*wav2tap.Tape, error) {
 	if len(files) == 1 {
 		return wav2tap.Decode(context.Background(), files[0], files[0].Size(), opts)
 	}

@@ -4,10 +4,10 @@ import (
 	"context"
 	"io"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/verb/live"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -54,13 +54,13 @@ type Entry struct {
 	Time   string       `json:"time"`
 	Title  string       `json:"title"`
 	Size   int          `json:"size"`
-	Status grade.Status `json:"status"` // "" while it plays
+	Status judge.Status `json:"status"` // "" while it plays
 }
 
 // Follow brings a follower up to date with the recording so far, and returns its programs.
 func Follow(f *live.Follower, recording *io.SectionReader) (entries []Entry) {
-	f.Open = func() (*digitize.Input, error) {
-		return digitize.Read(context.Background(), "", recording, recording.Size())
+	f.Open = func() (*pipeline.Input, error) {
+		return pipeline.Read(context.Background(), "", recording, recording.Size())
 	}
 	f.Update()
 	for _, e := range f.Entries {

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/image/font/basicfont"
 	"golang.org/x/image/math/fixed"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/tape"
@@ -25,8 +25,8 @@ var (
 	plotArea = image.Rect(56, 76, 1384, 548)
 
 	ink, rule   = color.RGBA{0x1c, 0x24, 0x33, 0xff}, color.RGBA{0xe3, 0xe6, 0xeb, 0xff}
-	statusInks  = map[grade.Status]color.RGBA{grade.Good: {0xbf, 0xe6, 0xcc, 0xff}, grade.Repaired: {0xc3, 0xdc, 0xf7, 0xff}, grade.Unchecked: {0xdd, 0xe0, 0xe6, 0xff}, grade.Unsure: {0xfb, 0xdf, 0x9c, 0xff}, grade.Bad: {0xf6, 0xb4, 0xae, 0xff}}
-	statusSigns = map[grade.Status]string{grade.Good: "=", grade.Repaired: "+", grade.Unchecked: "o", grade.Unsure: "?", grade.Bad: "X"}
+	statusInks  = map[judge.Status]color.RGBA{judge.Good: {0xbf, 0xe6, 0xcc, 0xff}, judge.Repaired: {0xc3, 0xdc, 0xf7, 0xff}, judge.Unchecked: {0xdd, 0xe0, 0xe6, 0xff}, judge.Unsure: {0xfb, 0xdf, 0x9c, 0xff}, judge.Bad: {0xf6, 0xb4, 0xae, 0xff}}
+	statusSigns = map[judge.Status]string{judge.Good: "=", judge.Repaired: "+", judge.Unchecked: "o", judge.Unsure: "?", judge.Bad: "X"}
 )
 
 const letterWidth = 7 // pixels

@@ -10,13 +10,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/verb/merge"
 )
 
 // A Subject is a tape to show.
@@ -32,7 +32,7 @@ type Subject struct {
 var assets embed.FS
 
 // marks stand beside every status, so that none is shown by colour alone.
-var marks = map[grade.Status]string{grade.Good: "✓", grade.Repaired: "+", grade.Unchecked: "○", grade.Unsure: "?", grade.Bad: "✗"}
+var marks = map[judge.Status]string{judge.Good: "✓", judge.Repaired: "+", judge.Unchecked: "○", judge.Unsure: "?", judge.Bad: "✗"}
 
 type pageProgram struct {
 	*catalog.Program
@@ -60,7 +60,7 @@ type pageData struct {
 type dataBlock struct {
 	Start   float64      `json:"start"`
 	End     float64      `json:"end"`
-	Status  grade.Status `json:"status"`
+	Status  judge.Status `json:"status"`
 	Label   string       `json:"label"`
 	Classes []float64    `json:"classes"` // as measured, in TAP units
 }
@@ -110,7 +110,7 @@ var templateFuncs = template.FuncMap{
 		return template.JS(asset("draw.js") + asset("map.js") + asset("charts.js") + asset("page.js"))
 	},
 	"screen": screenURL,
-	"mark":   func(s grade.Status) string { return marks[s] },
+	"mark":   func(s judge.Status) string { return marks[s] },
 	"number": func(v any) string { return fmt.Sprintf("%.4f", v) },
 	"text":   petscii.Text, "verdict": words.Verdict, "title": words.Title, "addresses": words.Addresses, "status": words.Status,
 	"runs": words.Runs, "remarks": words.Remarks, "part": words.BlockName, "letter": words.Letter, "percent": words.Percent,
@@ -138,9 +138,9 @@ func (s Subject) programs() []pageProgram {
 func (s Subject) nextSteps() []string {
 	steps := words.Causes(s.Tape)
 	switch verdict := s.Tape.Verdict(); {
-	case verdict == grade.Verified:
+	case verdict == judge.Verified:
 		steps = append(steps, "Nothing more to do. Keep the recording with the TAP, if there is one.")
-	case verdict == grade.Unverified:
+	case verdict == judge.Unverified:
 		steps = append(steps, "To be certain of what has no checksum, read the tape a second time and run wav2tap compare on the two.")
 	case len(steps) == 0:
 		steps = append(steps, "Keep the tape. Read it again, on another deck if you can, and run wav2tap merge on all the copies.")

@@ -7,7 +7,7 @@ import (
 	"github.com/mjibson/go-dsp/spectral"
 	"github.com/mjibson/go-dsp/window"
 
-	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 )
 
 // A spectrum is the recording's mean power at frequencies evenly spaced in pitch.

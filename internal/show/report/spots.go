@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
@@ -16,7 +16,7 @@ import (
 // A spot is a close look at a place that was damaged or rescued.
 type spot struct {
 	Caption string       `json:"caption"`
-	Status  grade.Status `json:"status"`
+	Status  judge.Status `json:"status"`
 	At      float64      `json:"at"` // where on the map
 	Start   float64      `json:"start"`
 	End     float64      `json:"end"`

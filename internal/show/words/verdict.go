@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
@@ -47,14 +47,14 @@ func Tally(t *catalog.Tape) string {
 // Verdict sums up a tape in a sentence.
 func Verdict(t *catalog.Tape) string {
 	switch t.Verdict() {
-	case grade.Damaged:
+	case judge.Damaged:
 		return "Damaged: " + Tally(t) + "."
-	case grade.Verified:
+	case judge.Verified:
 		return "Verified: " + Tally(t) + ", whole and checked."
 	}
 	unchecked, headers := 0, 0
 	for _, b := range t.Blocks {
-		if b.Status == grade.Unchecked {
+		if b.Status == judge.Unchecked {
 			unchecked++
 			if b.Kind == loader.Header {
 				headers++

@@ -9,10 +9,10 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -97,7 +97,7 @@ type Run struct {
 	tape.Span
 	Name   string
 	Size   int
-	Status grade.Status
+	Status judge.Status
 }
 
 // Runs lists a program's blocks. In a long chain, those of one status share a line.
@@ -172,9 +172,9 @@ func Remark(b *catalog.Block, m tape.Machine) string {
 		parts = append(parts, fmt.Sprintf("%.1f s of %s", float64(b.Length()), b.Note))
 	}
 	switch {
-	case b.Status == grade.Repaired && len(b.Bad) > 0:
+	case b.Status == judge.Repaired && len(b.Bad) > 0:
 		parts = append(parts, Bytes(b.Bad)+" mended from "+List(b.Sources))
-	case b.Status == grade.Repaired:
+	case b.Status == judge.Repaired:
 		parts = append(parts, "mended from "+List(b.Sources))
 	case b.Status.Sound():
 		if b.Note != "" {

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/wav2tap/wav2tap/calib"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -16,7 +16,7 @@ type Block struct {
 	tape.Span
 	Format *loader.Format // nil if it is not known
 	Kind   loader.Kind
-	Status grade.Status
+	Status judge.Status
 	Copy   int // of a ROM block: 1, 2, or 0 for a fragment
 
 	Name    []byte // PETSCII

@@ -6,17 +6,17 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 func restored(t *testing.T, pulses []tape.Pulse, raw bool) *restore.Tape {
-	stretches, _, err := identify.All(t.Context(), measure.FromPulses(pulses), identify.Setup{})
+	stretches, _, err := decode.All(t.Context(), measure.FromPulses(pulses), decode.Setup{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -30,13 +30,13 @@ func TestMendedCopyIsListedAsWritten(t *testing.T) {
 	pulses[3602] = pulses[3603]
 	from := restored(t, pulses, false)
 	listed := catalog.New(from, catalog.Omissions{})
-	if p, b := listed.Programs[0], listed.Blocks[0]; listed.Verdict() != grade.Verified || !bytes.Equal(p.Data, file.Data) || b.Status != grade.Repaired || len(b.Bad) != 1 {
+	if p, b := listed.Programs[0], listed.Blocks[0]; listed.Verdict() != judge.Verified || !bytes.Equal(p.Data, file.Data) || b.Status != judge.Repaired || len(b.Bad) != 1 {
 		t.Errorf("the tape is %s, and the first copy %s at %v", listed.Verdict(), b.Status, b.Bad)
 	}
 	if !reflect.DeepEqual(from, restored(t, pulses, false)) {
 		t.Error("listing has changed the tape")
 	}
-	if b := catalog.New(restored(t, pulses, true), catalog.Omissions{}).Blocks[0]; b.Status != grade.Bad || !b.Repairable {
+	if b := catalog.New(restored(t, pulses, true), catalog.Omissions{}).Blocks[0]; b.Status != judge.Bad || !b.Repairable {
 		t.Errorf("as measured, the first copy is %s", b.Status)
 	}
 }
@@ -46,7 +46,7 @@ func TestStatusIsThatOfTheRealThreshold(t *testing.T) {
 	for i := range pulses {
 		pulses[i] /= 1.25
 	}
-	if raw, cleaned := catalog.New(restored(t, pulses, true), catalog.Omissions{}), catalog.New(restored(t, pulses, false), catalog.Omissions{}); raw.Verdict() != grade.Damaged || cleaned.Verdict() != grade.Verified {
+	if raw, cleaned := catalog.New(restored(t, pulses, true), catalog.Omissions{}), catalog.New(restored(t, pulses, false), catalog.Omissions{}); raw.Verdict() != judge.Damaged || cleaned.Verdict() != judge.Verified {
 		t.Errorf("a fast dump is %s as it is, and %s once restored", raw.Verdict(), cleaned.Verdict())
 	}
 }
@@ -55,7 +55,7 @@ func TestHeaderWithNoDataIsAMissingBlock(t *testing.T) {
 	pulses := fixture.Encode("rom", fixture.File("NAME", 1, 50))
 	header := pulses[:slices.IndexFunc(pulses, func(p tape.Pulse) bool { return p > tape.Second/10 })+1]
 	listed := catalog.New(restored(t, fixture.Tape(header, pulses), false), catalog.Omissions{})
-	if p := listed.Programs; len(p) != 2 || p[0].Status != grade.Bad || !p[0].Blocks[2].Missing || p[0].Blocks[2].Size != 50 || p[1].Status != grade.Good {
+	if p := listed.Programs; len(p) != 2 || p[0].Status != judge.Bad || !p[0].Blocks[2].Missing || p[0].Blocks[2].Size != 50 || p[1].Status != judge.Good {
 		t.Errorf("%d programs, the first %s: %s", len(p), p[0].Status, p[0].Note)
 	}
 }

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -45,11 +45,11 @@ func (b *Block) bytesOf(pulses index.Range) index.Range {
 // reframe reads the bytes after a block's holes from its far end, and reports whether it could.
 func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
 	end := len(s.Pulses)
-	if i := slices.IndexFunc(s.Parts, func(p *restore.Part) bool { return p.Nature == identify.Known && p.From >= b.Pulses.To }); i >= 0 {
+	if i := slices.IndexFunc(s.Parts, func(p *restore.Part) bool { return p.Nature == decode.Known && p.From >= b.Pulses.To }); i >= 0 {
 		end = s.Parts[i].From
 	}
-	holes := slices.DeleteFunc(slices.Clone(doubts), func(r index.Range) bool { return !b.maySlip(s, r) || r.To+identify.UntidyEnd >= end })
-	if len(holes) == 0 || b.Status != grade.Bad {
+	holes := slices.DeleteFunc(slices.Clone(doubts), func(r index.Range) bool { return !b.maySlip(s, r) || r.To+decode.UntidyEnd >= end })
+	if len(holes) == 0 || b.Status != judge.Bad {
 		return false
 	}
 	hole := index.Range{From: holes[0].From, To: holes[len(holes)-1].To}
@@ -61,7 +61,7 @@ func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
 	for _, r := range doubts {
 		if bytes := b.bytesOf(r); r.From < hole.From {
 			bad = append(bad, bytes)
-		} else if r.From >= hole.To && r.To+identify.UntidyEnd < end { // it lies as far from the hole's end as before
+		} else if r.From >= hole.To && r.To+decode.UntidyEnd < end { // it lies as far from the hole's end as before
 			shift := lost.To - b.found.ByteAt(hole.To)
 			bad = append(bad, index.Range{From: min(len(payload)-1, bytes.From+shift-1), To: min(len(payload), bytes.To+shift+1)})
 		}

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -61,11 +61,11 @@ func (c *cataloguer) add(copies []*Block) {
 		}
 		if isROM && b.Status.Sound() && rom.FallsShort(b.found, c.awaiting.found) {
 			for _, copy := range copies {
-				copy.Status, copy.Note = grade.Bad, c.open.Note+", so loading ends in ?LOAD ERROR"
+				copy.Status, copy.Note = judge.Bad, c.open.Note+", so loading ends in ?LOAD ERROR"
 			}
 		}
 		if b.Status.Sound() && !c.awaiting.Status.Sound() && b.found.FitsOtherSizes() {
-			b.Status, b.Note = grade.Unsure, "its header is in doubt, and its checksum does not prove its size"
+			b.Status, b.Note = judge.Unsure, "its header is in doubt, and its checksum does not prove its size"
 		}
 		c.open.addData(copies, b, 0)
 		if short := c.awaiting.Size - len(c.open.Data); isROM && short > 0 && b.Cut && b.Copy != 0 {

@@ -5,9 +5,9 @@ import (
 	"hash/crc32"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -31,7 +31,7 @@ type Program struct {
 	Load      loader.Address
 	Placed    bool // Load is known
 	Data      []byte
-	Status    grade.Status
+	Status    judge.Status
 	Bad       []index.Range // bytes of Data that are wrong, in doubt or missing
 	Note      string
 	Blocks    []*Block
@@ -48,7 +48,7 @@ func BestCopy(copies []*Block) *Block {
 
 func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, note string) {
 	p.include([]*Block{{
-		Span: tape.Span{Start: at, End: at}, Format: p.Format, Kind: kind, Status: grade.Bad, Missing: true, Note: note,
+		Span: tape.Span{Start: at, End: at}, Format: p.Format, Kind: kind, Status: judge.Bad, Missing: true, Note: note,
 		Name: p.Name, Load: p.Load, Placed: p.Placed, leadIn: at,
 	}})
 }
@@ -60,14 +60,14 @@ func (p *Program) include(copies []*Block) {
 
 // Judge sets the program's status to that of the worst of its blocks, taking the best copy of each.
 func (p *Program) Judge() {
-	p.Status = grade.Good
+	p.Status = judge.Good
 	for _, copies := range p.Copies {
 		best := BestCopy(copies)
-		if best.Kind == loader.Header && best.Status == grade.Unchecked {
+		if best.Kind == loader.Header && best.Status == judge.Unchecked {
 			continue // the data's checksum speaks for the program
 		}
 		wasSound := p.Status.Sound()
-		p.Status = grade.Worse(p.Status, best.Status)
+		p.Status = judge.Worse(p.Status, best.Status)
 		if wasSound && !best.Status.Sound() {
 			p.Note = best.Note
 		}

@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
-	"github.com/wav2tap/wav2tap/internal/stage/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -22,7 +22,7 @@ func readBack(t *restore.Tape) [][]*Block {
 	for i, s := range t.Stretches {
 		contexts[i+1] = contexts[i]
 		for _, p := range s.Parts {
-			if p.Nature == identify.Known {
+			if p.Nature == decode.Known {
 				contexts[i+1], known[i] = contexts[i+1].After([]loader.Block{*p.Block}), true
 			}
 		}
@@ -40,7 +40,7 @@ func readBack(t *restore.Tape) [][]*Block {
 		}
 		for _, b := range blocks[i] {
 			if t.Raw && t.Copies[i][0].Unled { // the ROM does not start with a second copy
-				b.Status, b.Repairable, b.Note = grade.Bad, true, "the leader is too short, so the machine will not find it and it will not load"
+				b.Status, b.Repairable, b.Note = judge.Bad, true, "the leader is too short, so the machine will not find it and it will not load"
 			}
 		}
 	})
@@ -55,17 +55,17 @@ func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
 		Rescued: s.Rescued, Stretch: p.Stretch, Pulses: p.Range, leadIn: s.TimeAt(p.From),
 	}
 	switch p.Nature {
-	case identify.Known:
+	case decode.Known:
 		b.describeKnown(p, loaded, t.Raw)
-	case identify.Foreign:
+	case decode.Foreign:
 		b.Note = p.Note
-	case identify.Unreadable:
+	case decode.Unreadable:
 		b.Note = "a signal that cannot be read as pulses"
 	}
 	b.Span = s.SpanOf(b.Pulses)
 	b.addSources(s)
-	if b.Status == grade.Good && len(b.Sources) > 0 {
-		b.Status = grade.Repaired
+	if b.Status == judge.Good && len(b.Sources) > 0 {
+		b.Status = judge.Repaired
 	}
 	if !b.Status.Sound() {
 		b.locateDamage(s)
@@ -85,8 +85,8 @@ func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) 
 	}
 	i, _ := slices.BinarySearchFunc(loaded, found.From, func(r loader.Block, at int) int { return r.To - 1 - at })
 	loads := i < len(loaded) && loaded[i].From < found.To && loaded[i].Whole() && bytes.Equal(loaded[i].Payload, found.Payload)
-	if b.Status != grade.Bad && !loads {
-		b.Status, b.Repairable, b.Note = grade.Bad, raw && b.Status.Sound(), "its pulses fall on the wrong side of the loader's threshold"
+	if b.Status != judge.Bad && !loads {
+		b.Status, b.Repairable, b.Note = judge.Bad, raw && b.Status.Sound(), "its pulses fall on the wrong side of the loader's threshold"
 	} else {
 		b.Note = cmp.Or(rom.Fault(found, b.Status, p.Repair), fault(found, b.Status))
 	}
@@ -98,7 +98,7 @@ func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) 
 }
 
 // fault says what is wrong with a block, or returns "".
-func fault(b *loader.Block, status grade.Status) string {
+func fault(b *loader.Block, status judge.Status) string {
 	switch {
 	case b.Orphan && b.Check == loader.Failed:
 		return "with no header, its size and checksum are not known"
@@ -106,11 +106,11 @@ func fault(b *loader.Block, status grade.Status) string {
 		return fmt.Sprintf("cut short after %d of %d bytes", len(b.Payload), b.Size)
 	case b.Cut:
 		return "cut short"
-	case status == grade.Bad:
+	case status == judge.Bad:
 		return "the checksum fails"
 	case b.Overrun:
 		return "its checksum holds, but the data goes on past the size that its header states"
-	case status == grade.Unsure:
+	case status == judge.Unsure:
 		return "too many close calls to vouch for it"
 	}
 	return ""

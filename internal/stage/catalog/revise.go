@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -48,7 +48,7 @@ func (t *Tape) SpotsOf(b *Block) []tape.Span { return spotsOf(t.StretchOf(b), b.
 // MissingAfter returns a block that should have followed another.
 func MissingAfter(b *Block, note string) *Block {
 	return &Block{
-		Span: tape.Span{Start: b.End, End: b.End}, Format: b.Format, Kind: loader.Data, Status: grade.Bad, Missing: true, Note: note,
+		Span: tape.Span{Start: b.End, End: b.End}, Format: b.Format, Kind: loader.Data, Status: judge.Bad, Missing: true, Note: note,
 		Load: b.Load + loader.Address(len(b.Payload)), Placed: b.Placed, leadIn: b.End,
 	}
 }
@@ -80,7 +80,7 @@ func (t *Tape) Revised(added, dropped []*Block, runs map[*Program]*Run) *Tape {
 			p.Bad = r.Shifted(len(p.Data)).AddTo(p.Bad)
 		}
 		p.Data = append(p.Data, b.Payload...)
-		p.Status = grade.Worse(cmp.Or(p.Status, grade.Good), b.Status)
+		p.Status = judge.Worse(cmp.Or(p.Status, judge.Good), b.Status)
 		if !b.Status.Sound() {
 			p.Note = cmp.Or(p.Note, b.Note)
 		}

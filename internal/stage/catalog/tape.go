@@ -6,7 +6,7 @@ import (
 	"hash/crc32"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -43,14 +43,14 @@ func listed(restored *restore.Tape, omitted Omissions, programs []*Program) *Tap
 func (t *Tape) StretchOf(b *Block) *restore.Stretch { return t.Stretches[b.Stretch] }
 
 // Verdict sums up the tape's programs.
-func (t *Tape) Verdict() grade.Verdict {
+func (t *Tape) Verdict() judge.Verdict {
 	switch {
 	case slices.ContainsFunc(t.Programs, func(p *Program) bool { return !p.Status.Sound() }):
-		return grade.Damaged
-	case slices.ContainsFunc(t.Blocks, func(b *Block) bool { return b.Status == grade.Unchecked }):
-		return grade.Unverified
+		return judge.Damaged
+	case slices.ContainsFunc(t.Blocks, func(b *Block) bool { return b.Status == judge.Unchecked }):
+		return judge.Unverified
 	}
-	return grade.Verified
+	return judge.Verified
 }
 
 // Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all the blocks that a table has read.
@@ -67,7 +67,7 @@ func (t *Tape) Magic() (sum uint32) {
 func (t *Tape) MeanSpeed() float64 {
 	var sum, time float64
 	for _, b := range t.Blocks {
-		if b.isInTable() && b.Status != grade.Bad {
+		if b.isInTable() && b.Status != judge.Bad {
 			sum, time = sum+b.Speed*float64(b.Length()), time+float64(b.Length())
 		}
 	}

@@ -3,9 +3,9 @@ package rescue
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -128,7 +128,7 @@ func (p cover) mostlyAt(width tape.Pulse) bool {
 
 // opensProgram reports whether a cover is read well, and starts with a pilot.
 func (p cover) opensProgram() bool {
-	return p.reading != nil && p.reading.errors*clearOneIn < float64(len(p.reading.even)) && identify.StartsWithPilot(p.reading.even)
+	return p.reading != nil && p.reading.errors*clearOneIn < float64(len(p.reading.even)) && decode.StartsWithPilot(p.reading.even)
 }
 
 // level returns the usual level of the recording within a span.

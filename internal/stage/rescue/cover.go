@@ -4,19 +4,19 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A cover is a time that one reading covers, or that only the quick pass does.
 type cover struct {
 	tape.Span
-	reading *reading          // nil for the quick pass
-	quick   *identify.Stretch // nil for a reading
+	reading *reading        // nil for the quick pass
+	quick   *decode.Stretch // nil for a reading
 }
 
 // withGaps returns the readings, and the quick pass's pulses wherever they leave something uncovered that was not just hiss.
-func withGaps(old []*identify.Stretch, readings []reading) []cover {
+func withGaps(old []*decode.Stretch, readings []reading) []cover {
 	var covers []cover
 	var covered tape.Seconds
 	fill := func(until tape.Seconds) {
@@ -39,9 +39,9 @@ func withGaps(old []*identify.Stretch, readings []reading) []cover {
 }
 
 // quickCovers returns a range of the quick pass's pulses. What comes before a block's pilot is a cover of its own, as it may be the other side.
-func quickCovers(s *identify.Stretch, r index.Range) []cover {
+func quickCovers(s *decode.Stretch, r index.Range) []cover {
 	const fewest = 64 // pulses
-	i := slices.IndexFunc(s.Parts, func(p identify.Part) bool { return p.To > r.From && p.Nature == identify.Known })
+	i := slices.IndexFunc(s.Parts, func(p decode.Part) bool { return p.To > r.From && p.Nature == decode.Known })
 	if i < 0 || s.Parts[i].From < r.From+fewest || s.Parts[i].From > r.To-fewest {
 		return []cover{{Span: s.SpanOf(r), quick: s}}
 	}
@@ -50,7 +50,7 @@ func quickCovers(s *identify.Stretch, r index.Range) []cover {
 }
 
 // weave returns the readings of some covers, each overlapping the next enough for a seam.
-func weave(old []*identify.Stretch, covers []cover) (readings []reading) {
+func weave(old []*decode.Stretch, covers []cover) (readings []reading) {
 	for i, p := range covers {
 		if p.reading != nil {
 			readings = append(readings, withClearCrossings(*p.reading, old)...)
@@ -68,14 +68,14 @@ func weave(old []*identify.Stretch, covers []cover) (readings []reading) {
 }
 
 // mayHoldData reports whether a range has a block or classes, or is longer than the gaps between blocks.
-func mayHoldData(s *identify.Stretch, r index.Range) bool {
+func mayHoldData(s *decode.Stretch, r index.Range) bool {
 	const (
 		longestGap tape.Seconds = 0.8
 
 		fewest = 128 // pulses
 	)
 	return s.SpanOf(r).Length() > longestGap || r.Len() >= fewest && quickClasses(s, r) != nil ||
-		slices.ContainsFunc(s.Parts, func(p identify.Part) bool {
-			return p.Nature == identify.Known && p.Status.Sound() && p.Block.From < r.To && p.Block.To > r.From
+		slices.ContainsFunc(s.Parts, func(p decode.Part) bool {
+			return p.Nature == decode.Known && p.Status.Sound() && p.Block.From < r.To && p.Block.To > r.From
 		})
 }

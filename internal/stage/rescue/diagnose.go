@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wav2tap/wav2tap/calib"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
@@ -115,7 +115,7 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	local := doubted < b.Length()/2
 	switch {
 	case traceless && (b.Separation() > clean || snr > clear):
-		if b.Format == nil || b.Status != grade.Bad { // only a checksum that fails shows a fault
+		if b.Format == nil || b.Status != judge.Bad { // only a checksum that fails shows a fault
 			return catalog.Cause{}, nil
 		}
 		return mastered, nil

@@ -5,14 +5,14 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // withClearCrossings returns a reading in parts, with the quick pass's pulses between them
 // wherever they are clear, and have a marker or the reading is in doubt. What the waveform plainly says stands. So does
 // a lone odd pulse, if the reading has pulses of no class there too, as its model then explains nothing.
-func withClearCrossings(r reading, old []*identify.Stretch) (parts []reading) {
+func withClearCrossings(r reading, old []*decode.Stretch) (parts []reading) {
 	const (
 		doubtful = 0.05           // wrong pulses expected
 		flank    = 3 * seamPulses // on each side, in which the two must meet
@@ -42,7 +42,7 @@ func withClearCrossings(r reading, old []*identify.Stretch) (parts []reading) {
 
 // againstMarkers returns the reading's confidences, with none where the quick pass has a marker. Only three or more pulses
 // can run together into one with equal halves, so where the reading has as many it stands. Those times are returned too.
-func (r *reading) againstMarkers(quick []*identify.Stretch) (confidence []doubt.Confidence, disproved []tape.Seconds) {
+func (r *reading) againstMarkers(quick []*decode.Stretch) (confidence []doubt.Confidence, disproved []tape.Seconds) {
 	const runTogether = 3
 	confidence = slices.Clone(r.confidence)
 	i, at := 0, r.start

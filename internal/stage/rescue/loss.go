@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
 
 // A dropout lifts the tape from the head, and so takes the treble first.

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -18,7 +18,7 @@ const (
 )
 
 // plan returns the windows that cover what is in doubt, each within one unbroken signal if it can.
-func (rec *Recording) plan(stretches []*identify.Stretch) ([]*job, error) {
+func (rec *Recording) plan(stretches []*decode.Stretch) ([]*job, error) {
 	var jobs []*job
 	for _, span := range doubtful(stretches, rec.span) {
 		signals, err := rec.signals(span, stretches)
@@ -34,7 +34,7 @@ func (rec *Recording) plan(stretches []*identify.Stretch) ([]*job, error) {
 
 // doubtful returns the spans, from one sound block to the next, that hold something in
 // doubt. They take in the gaps too, as the quick pass may have missed part of a faint signal.
-func doubtful(stretches []*identify.Stretch, whole tape.Span) []tape.Span {
+func doubtful(stretches []*decode.Stretch, whole tape.Span) []tape.Span {
 	const (
 		reach     tape.Seconds = 3 // beyond the last doubtful pulse
 		keepApart tape.Seconds = 2 // a shorter sound block is read again with its neighbours
@@ -49,7 +49,7 @@ func doubtful(stretches []*identify.Stretch, whole tape.Span) []tape.Span {
 				spans[n].End = min(whole.End, span.End+reach)
 			case p.InDoubt():
 				spans, open = append(spans, tape.Span{Start: max(from, span.Start-reach), End: min(whole.End, span.End+reach)}), true
-			case p.Status != "" && (s.Settled() || p.Nature == identify.Known && span.Length() > keepApart):
+			case p.Status != "" && (s.Settled() || p.Nature == decode.Known && span.Length() > keepApart):
 				// Where the block is one with what is in doubt, the two readings must overlap.
 				from = span.End - windowOverlap
 				if s.Settled() {
@@ -65,7 +65,7 @@ func doubtful(stretches []*identify.Stretch, whole tape.Span) []tape.Span {
 }
 
 // signals returns the parts of a span that have a signal, each with some of the gap on both sides.
-func (rec *Recording) signals(span tape.Span, quick []*identify.Stretch) ([]tape.Span, error) {
+func (rec *Recording) signals(span tape.Span, quick []*decode.Stretch) ([]tape.Span, error) {
 	const (
 		frame  tape.Seconds = 0.05
 		margin tape.Seconds = 1 // treble loss can make a pilot pass for a gap

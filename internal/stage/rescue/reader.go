@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -32,7 +32,7 @@ const (
 type reader struct {
 	Options
 	plan
-	quick []*identify.Stretch
+	quick []*decode.Stretch
 	ctx   context.Context // once it ends, every search finds nothing
 
 	grids grids // of the job in hand

@@ -7,8 +7,8 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -81,7 +81,7 @@ func steadied(raw []tape.Pulse) []tape.Pulse {
 }
 
 // quickReading returns some of the pulses that the quick pass found.
-func quickReading(s *identify.Stretch, span tape.Span) reading {
+func quickReading(s *decode.Stretch, span tape.Span) reading {
 	r := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
 	return reading{
 		start: s.TimeAt(r.From), end: s.TimeAt(r.To), polarity: s.Polarity, quick: true,

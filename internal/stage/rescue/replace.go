@@ -6,16 +6,16 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // replace returns the stretches with the readings in place of the quick pass's pulses,
 // but for the places where those were the clearer. It never loses a sound block.
-func (rec *Recording) replace(old []*identify.Stretch, readings []reading, setup identify.Setup) (Result, error) {
+func (rec *Recording) replace(old []*decode.Stretch, readings []reading, setup decode.Setup) (Result, error) {
 	slices.SortStableFunc(readings, byStart)
 	readings = slices.DeleteFunc(readings, func(r reading) bool { return r.contradicts(old) })
 	var result Result
@@ -45,14 +45,14 @@ func (rec *Recording) replace(old []*identify.Stretch, readings []reading, setup
 }
 
 // candidates returns the stretches that some readings make, with the quick pass's pulses between them.
-func (rec *Recording) candidates(old []*identify.Stretch, readings []reading, setup identify.Setup, earlier loader.Context) (Result, error) {
+func (rec *Recording) candidates(old []*decode.Stretch, readings []reading, setup decode.Setup, earlier loader.Context) (Result, error) {
 	covers, leftOut, err := rec.withoutBackground(withGaps(old, readings))
 	result := Result{LeftOut: leftOut}
 	for i, m := range stretches(weave(old, covers)) {
 		for k := 0; i == 0 && k < len(old); k++ {
 			m.Crossings = append(m.Crossings, old[k].Timeline)
 		}
-		s := identify.One(m, setup, earlier).TryRivals(setup, earlier, rec.allowed().rivals)
+		s := decode.One(m, setup, earlier).TryRivals(setup, earlier, rec.allowed().rivals)
 		result.Stretches, earlier = append(result.Stretches, s), s.Context(earlier)
 	}
 	return result, err
@@ -77,7 +77,7 @@ func without(readings []reading, spans []tape.Span) (rest []reading) {
 func byStart(a, b reading) int { return cmp.Compare(a.start, b.start) }
 
 // contradicts reports whether a reading has quite another number of pulses than the quick pass found, where those are clear.
-func (r *reading) contradicts(quick []*identify.Stretch) bool {
+func (r *reading) contradicts(quick []*decode.Stretch) bool {
 	const share = 0.05
 	span := tape.Span{Start: r.start, End: r.end}
 	stretches := overlapping(quick, span)
@@ -93,7 +93,7 @@ func (r *reading) contradicts(quick []*identify.Stretch) bool {
 }
 
 // nextGroup counts the stretches and reads, from the first of each, that no gap comes between.
-func nextGroup(old []*identify.Stretch, readings []reading) (olds, news int) {
+func nextGroup(old []*decode.Stretch, readings []reading) (olds, news int) {
 	var end tape.Seconds
 	for {
 		first := olds+news == 0
@@ -112,11 +112,11 @@ func nextGroup(old []*identify.Stretch, readings []reading) (olds, news int) {
 
 // better reports whether a second reading of some tape may replace the first: it must lose nothing that a checksum
 // vouched for. Where the first heard nothing, the second must be clear.
-func better(second, first []*identify.Stretch) bool {
-	measure := func(stretches []*identify.Stretch) (proven int, errors float64) {
+func better(second, first []*decode.Stretch) bool {
+	measure := func(stretches []*decode.Stretch) (proven int, errors float64) {
 		for _, s := range stretches {
 			for _, p := range s.Parts {
-				if p.Status == grade.Good {
+				if p.Status == judge.Good {
 					proven += len(p.Block.Payload)
 				}
 				if p.InDoubt() {
@@ -132,11 +132,11 @@ func better(second, first []*identify.Stretch) bool {
 }
 
 // lost returns when the blocks play that a checksum vouches for in a first reading of some tape, and not in a second.
-func lost(second, first []*identify.Stretch) (spans []tape.Span) {
-	proven := func(stretches []*identify.Stretch) (spans []tape.Span) {
+func lost(second, first []*decode.Stretch) (spans []tape.Span) {
+	proven := func(stretches []*decode.Stretch) (spans []tape.Span) {
 		for _, s := range stretches {
 			for _, p := range s.Parts {
-				if p.Status == grade.Good {
+				if p.Status == judge.Good {
 					spans = append(spans, s.SpanOf(p.Block.Range))
 				}
 			}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -27,12 +27,12 @@ type job struct {
 
 // A Result is what rescue makes of a recording's stretches.
 type Result struct {
-	Stretches []*identify.Stretch // those in doubt are replaced, wherever there is a better reading
-	LeftOut   []tape.Span         // long signals that were taken for the other side of the tape
+	Stretches []*decode.Stretch // those in doubt are replaced, wherever there is a better reading
+	LeftOut   []tape.Span       // long signals that were taken for the other side of the tape
 }
 
 // Rescue reads again what is in doubt.
-func (rec *Recording) Rescue(ctx context.Context, quick []*identify.Stretch, setup identify.Setup, progress func(share float64)) (Result, error) {
+func (rec *Recording) Rescue(ctx context.Context, quick []*decode.Stretch, setup decode.Setup, progress func(share float64)) (Result, error) {
 	if rec.Effort == Off {
 		return Result{Stretches: quick}, nil
 	}
@@ -43,7 +43,7 @@ func (rec *Recording) Rescue(ctx context.Context, quick []*identify.Stretch, set
 	return rec.rescue(ctx, quick, jobs, setup, rec.load, progress)
 }
 
-func (rec *Recording) rescue(ctx context.Context, old []*identify.Stretch, jobs []*job, setup identify.Setup, load func(tape.Span) (*window, error), progress func(float64)) (Result, error) {
+func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []*job, setup decode.Setup, load func(tape.Span) (*window, error), progress func(float64)) (Result, error) {
 	if len(jobs) == 0 {
 		return Result{Stretches: old}, nil
 	}
@@ -147,7 +147,7 @@ func helped(jobs []*job) []*job {
 }
 
 // overlapping returns the stretches that share time with a span.
-func overlapping(all []*identify.Stretch, span tape.Span) []*identify.Stretch {
+func overlapping(all []*decode.Stretch, span tape.Span) []*decode.Stretch {
 	from := sort.Search(len(all), func(i int) bool { return all[i].End > span.Start })
 	to := sort.Search(len(all), func(i int) bool { return all[i].Start >= span.End })
 	return all[from:max(from, to)]
@@ -158,9 +158,9 @@ func overlapping(all []*identify.Stretch, span tape.Span) []*identify.Stretch {
 // saw a block there, and the rest only if they are near one that held pulses.
 const scoutEvery, fewJobs = 8, 48
 
-func scouts(jobs []*job, quick []*identify.Stretch) []*job {
-	hasBlock := func(s *identify.Stretch) bool {
-		return slices.ContainsFunc(s.Parts, func(p identify.Part) bool { return p.Nature == identify.Known })
+func scouts(jobs []*job, quick []*decode.Stretch) []*job {
+	hasBlock := func(s *decode.Stretch) bool {
+		return slices.ContainsFunc(s.Parts, func(p decode.Part) bool { return p.Nature == decode.Known })
 	}
 	var chosen []*job
 	for i, j := range jobs {

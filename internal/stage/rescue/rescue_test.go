@@ -10,13 +10,13 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
@@ -36,14 +36,14 @@ func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
 	for _, b := range fixture.Bytes(1, int(span.Length().Pulse()/600)) {
 		garbage = append(garbage, 200+3*tape.Pulse(b))
 	}
-	quick := identify.One(measure.New(0, garbage, nil), identify.Setup{}, loader.Context{})
+	quick := decode.One(measure.New(0, garbage, nil), decode.Setup{}, loader.Context{})
 	before := slices.Clone(quick.Parts)
-	result, err := rec.Rescue(t.Context(), []*identify.Stretch{quick}, identify.Setup{}, func(float64) {})
+	result, err := rec.Rescue(t.Context(), []*decode.Stretch{quick}, decode.Setup{}, func(float64) {})
 	if err != nil {
 		t.Fatal(err)
 	}
-	holds := func(s *identify.Stretch) bool {
-		return s.Rescued && slices.ContainsFunc(s.Parts, func(p identify.Part) bool { return p.Status == grade.Good && bytes.Equal(p.Block.Payload, file.Data) })
+	holds := func(s *decode.Stretch) bool {
+		return s.Rescued && slices.ContainsFunc(s.Parts, func(p decode.Part) bool { return p.Status == judge.Good && bytes.Equal(p.Block.Payload, file.Data) })
 	}
 	if !slices.ContainsFunc(result.Stretches, holds) || !reflect.DeepEqual(quick.Parts, before) {
 		t.Error("the program is lost, or the quick pass's stretch has changed")
@@ -53,7 +53,7 @@ func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
 func TestSoundTapeIsNotPlanned(t *testing.T) {
 	pulses := fixture.Tape(fixture.Encode("freeload", fixture.File("", 1, 300)))
 	rec, _ := recordingOf(pulses, deck.Wear{})
-	quick, _, _ := identify.All(t.Context(), measure.FromPulses(pulses), identify.Setup{})
+	quick, _, _ := decode.All(t.Context(), measure.FromPulses(pulses), decode.Setup{})
 	if jobs, err := rec.plan(quick); len(jobs) > 0 || err != nil {
 		t.Errorf("%d jobs, and error %v", len(jobs), err)
 	}

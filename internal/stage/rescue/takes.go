@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -25,7 +25,7 @@ type Take struct {
 // ReadWith reads a stretch again from its own samples and those of other takes
 // together. Each take is stretched in time to fit, and then counts as one more
 // channel, so hiss that differs between them averages out.
-func (rec *Recording) ReadWith(ctx context.Context, s *identify.Stretch, takes []Take, setup identify.Setup) ([]*identify.Stretch, error) {
+func (rec *Recording) ReadWith(ctx context.Context, s *decode.Stretch, takes []Take, setup decode.Setup) ([]*decode.Stretch, error) {
 	const margin = measure.MinGap / 2
 	load := func(span tape.Span) (*window, error) {
 		w, err := rec.load(span)
@@ -52,7 +52,7 @@ func (rec *Recording) ReadWith(ctx context.Context, s *identify.Stretch, takes [
 		return w, nil
 	}
 	jobs := windows(tape.Span{Start: s.Start - margin, End: s.End + margin})
-	result, err := rec.rescue(ctx, []*identify.Stretch{s}, jobs, setup, load, func(float64) {})
+	result, err := rec.rescue(ctx, []*decode.Stretch{s}, jobs, setup, load, func(float64) {})
 	return result.Stretches, err
 }
 

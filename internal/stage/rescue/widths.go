@@ -8,7 +8,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -140,7 +140,7 @@ func withOdd(widths []float32, t *detect.Path) []float32 {
 }
 
 // quickClasses returns the measured widths of the classes that the quick pass saw in a range, or nil.
-func quickClasses(s *identify.Stretch, r index.Range) []tape.Pulse {
+func quickClasses(s *decode.Stretch, r index.Range) []tape.Pulse {
 	even := s.Even[r.From:r.To]
 	return commonWidths(even, tape.Pulse(tape.Duration(s.Raw[r.From:r.To])/tape.Duration(even)))
 }

@@ -3,17 +3,17 @@ package restore
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
-	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 )
 
-func (p *Part) isROM() bool { return p.Nature == identify.Known && p.Block.ROM != nil }
+func (p *Part) isROM() bool { return p.Nature == decode.Known && p.Block.ROM != nil }
 
 // pairCopies puts the copies of each block together, and lets them mend each other.
-func (t *Tape) pairCopies(identified []*identify.Stretch) {
+func (t *Tape) pairCopies(identified []*decode.Stretch) {
 	var mender rom.Mender
 	parts := slices.DeleteFunc(t.parts(), func(p *Part) bool { return p.Status == "" })
 	for len(parts) > 0 {
@@ -45,13 +45,13 @@ func (t *Tape) pairCopies(identified []*identify.Stretch) {
 
 // copiesAt returns the copies and fragments of the ROM block that some parts start with, and how many of the parts they span.
 // Damage may lie between them, and a pause of any length: the deck may have stalled.
-func (t *Tape) copiesAt(parts []*Part, identified []*identify.Stretch) (copies rom.Copies, n int) {
+func (t *Tape) copiesAt(parts []*Part, identified []*decode.Stretch) (copies rom.Copies, n int) {
 	copies = rom.Copies{t.copyOf(parts[0], identified)}
 	resumed := resumption(parts)
 	for i := 1; i < len(parts); i++ {
 		p := parts[i]
 		if !p.isROM() {
-			if p.Nature == identify.Known || p.Status.Sound() && i > resumed {
+			if p.Nature == decode.Known || p.Status.Sound() && i > resumed {
 				break
 			}
 			continue
@@ -68,7 +68,7 @@ func (t *Tape) copiesAt(parts []*Part, identified []*identify.Stretch) (copies r
 // resumption returns the index of the second copy of a first that breaks off, if only fragments lie between them; otherwise 0.
 func resumption(parts []*Part) int {
 	first := parts[0].Block
-	i := 1 + slices.IndexFunc(parts[1:], func(p *Part) bool { return p.Nature == identify.Known && (!p.isROM() || p.Block.ROM.Copy != 0) })
+	i := 1 + slices.IndexFunc(parts[1:], func(p *Part) bool { return p.Nature == decode.Known && (!p.isROM() || p.Block.ROM.Copy != 0) })
 	if i > 0 && first.ROM.Copy == 1 && first.ROM.Open && parts[i].isROM() && parts[i].Block.ROM.Copy == 2 && loader.Alike(first, parts[i].Block) {
 		return i
 	}
@@ -89,15 +89,15 @@ func isMadeWhole(copies []*Part) bool {
 // dropDebris returns the parts that are sound or mended. The others are what is left of copies that are written anew.
 func dropDebris(parts []*Part) []*Part {
 	return slices.DeleteFunc(parts, func(p *Part) bool {
-		if p.Status.Sound() || p.Repair.Holds() || p.Status == grade.Unsure && p.isROM() {
+		if p.Status.Sound() || p.Repair.Holds() || p.Status == judge.Unsure && p.isROM() {
 			return false
 		}
-		p.Part, p.Repair = identify.Part{Range: p.Range, Nature: identify.Unwanted}, nil
+		p.Part, p.Repair = decode.Part{Range: p.Range, Nature: decode.Unwanted}, nil
 		return true
 	})
 }
 
-func (t *Tape) copyOf(p *Part, identified []*identify.Stretch) rom.Copy {
+func (t *Tape) copyOf(p *Part, identified []*decode.Stretch) rom.Copy {
 	s := identified[p.Stretch]
 	return rom.Copy{
 		Block: p.Block, Span: s.SpanOf(p.Block.Range), Status: p.Status, Even: s.Even, Confidence: s.Confidence,

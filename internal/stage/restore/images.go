@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -13,7 +13,7 @@ import (
 // doubt, so that cleaning would hide the doubt, or some tool has cleaned it already.
 func (p *Part) standsAsItIs(raw []tape.Pulse, unit tape.Pulse) bool {
 	switch {
-	case p.Repair.Holds() || p.Unled || p.Nature == identify.Unwanted:
+	case p.Repair.Holds() || p.Unled || p.Nature == decode.Unwanted:
 		return false
 	case p.adjustment != nil:
 		return p.adjustment.AsMeasured

@@ -3,13 +3,13 @@ package restore
 import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // findUnled marks the ROM blocks whose leaders would be too short to load, as they are to be written.
-func (t *Tape) findUnled(identified []*identify.Stretch) {
+func (t *Tape) findUnled(identified []*decode.Stretch) {
 	var previous *loader.Block
 	var heard tape.Seconds // of leader, since the last data. A dropout may have cut it in pieces
 	for _, p := range t.parts() {
@@ -20,7 +20,7 @@ func (t *Tape) findUnled(identified []*identify.Stretch) {
 			return tape.Duration(identified[p.Stretch].Even[r.From:r.To]) * tape.Seconds(p.factor)
 		}
 		switch {
-		case p.Nature == identify.Filler:
+		case p.Nature == decode.Filler:
 			heard += length(p.Range)
 		case p.isROM():
 			b := p.Block

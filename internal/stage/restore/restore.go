@@ -5,9 +5,9 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
-	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -37,7 +37,7 @@ func (r *restorer) restore() {
 		asItIs := r.Image && p.standsAsItIs(r.from.Raw, r.Machine.Unit())
 		if hasHalves && asItIs {
 			halves[i] = r.measuredHalves(p.Range)
-		} else if hasHalves && p.Nature != identify.Known {
+		} else if hasHalves && p.Nature != decode.Known {
 			halves[i] = r.restoreHalves(p)
 		}
 		switch pulses := r.Pulses[p.From:p.To]; {
@@ -76,13 +76,13 @@ func (r *restorer) restore() {
 func (r *restorer) isStray(i int) bool {
 	const marker = 8 // pulses
 	p := r.Parts[i]
-	return p.Nature == identify.Unwanted || p.Nature == identify.Noise && (i == 0 || i == len(r.Parts)-1) && (len(r.Parts) == 1 || p.Len() > marker)
+	return p.Nature == decode.Unwanted || p.Nature == decode.Noise && (i == 0 || i == len(r.Parts)-1) && (len(r.Parts) == 1 || p.Len() > marker)
 }
 
 // restoreFiller restores a pilot or a trailer that has the widths of the block beside it.
 func (p *Part) restoreFiller(pulses []tape.Pulse) {
 	p.snap(pulses, false)
-	if len(p.widths) == 1 && p.Len() > identify.MinData && !identify.KeepsPattern(pulses) { // a worn leader
+	if len(p.widths) == 1 && p.Len() > decode.MinData && !decode.KeepsPattern(pulses) { // a worn leader
 		for i := range pulses {
 			if pulses[i] < 3*p.widths[0] {
 				pulses[i] = p.widths[0]

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -21,8 +21,8 @@ func dumped(pulses []tape.Pulse) (dump []tape.Pulse) {
 	return dump
 }
 
-func identified(t *testing.T, pulses []tape.Pulse) []*identify.Stretch {
-	stretches, _, err := identify.All(t.Context(), measure.FromPulses(pulses), identify.Setup{})
+func identified(t *testing.T, pulses []tape.Pulse) []*decode.Stretch {
+	stretches, _, err := decode.All(t.Context(), measure.FromPulses(pulses), decode.Setup{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -67,7 +67,7 @@ func (t *Tape) calibrate() {
 			p.Speed = 1
 		}
 		p.factor = p.Speed / p.evenness
-		if p.Nature == identify.Foreign {
+		if p.Nature == decode.Foreign {
 			last = p
 		}
 		if p.IsTrusted() {
@@ -78,7 +78,7 @@ func (t *Tape) calibrate() {
 	before, after := nearest(parts, hasWidths, -1), nearest(parts, hasWidths, +1)
 	for i, p := range parts {
 		for _, neighbour := range []*Part{before[i], after[i]} {
-			if p.Nature == identify.Filler && neighbour != nil && neighbour.Stretch == p.Stretch {
+			if p.Nature == decode.Filler && neighbour != nil && neighbour.Stretch == p.Stretch {
 				p.borrowWidths(neighbour)
 			}
 		}
@@ -108,7 +108,7 @@ func (p *Part) speedAfter(last *Part) float64 {
 		return float64(earlier.Width/own.Width) * p.evenness / last.evenness
 	}
 	short, long := step(p.Classes[0], last.Classes[0]), step(p.Classes[len(p.Classes)-1], last.Classes[len(last.Classes)-1])
-	if speed := last.Speed * short; math.Abs(short/long-1) < sameRatio && !identify.SameSpeed(short, 1) && math.Abs(math.Log(speed)) < math.Abs(math.Log(last.Speed)) {
+	if speed := last.Speed * short; math.Abs(short/long-1) < sameRatio && !decode.SameSpeed(short, 1) && math.Abs(math.Log(speed)) < math.Abs(math.Log(last.Speed)) {
 		return speed
 	}
 	return last.Speed

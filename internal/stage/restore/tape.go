@@ -7,16 +7,16 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/stage/identify"
-	"github.com/wav2tap/wav2tap/internal/stage/measure"
-	"github.com/wav2tap/wav2tap/internal/stage/rom"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Options say how a tape is restored.
 type Options struct {
-	identify.Setup
+	decode.Setup
 	Version int  // of the TAP
 	Raw     bool // keep the pulses as measured
 	Image   bool // the input was a TAP
@@ -59,7 +59,7 @@ type Stretch struct {
 
 // A Part is an identified one, at its place among the pulses to write.
 type Part struct {
-	identify.Part
+	decode.Part
 	Stretch int         // its index in the tape
 	Speed   float64     // of the deck
 	Repair  *rom.Repair // nil if it has none
@@ -72,7 +72,7 @@ type Part struct {
 }
 
 // New restores identified stretches, which lie within a span of the input.
-func New(identified []*identify.Stretch, span tape.Span, opts Options) *Tape {
+func New(identified []*decode.Stretch, span tape.Span, opts Options) *Tape {
 	t := &Tape{Options: opts, start: span.Start, Length: span.End}
 	for i, from := range identified {
 		t.Stretches = append(t.Stretches, newStretch(from, i))
@@ -97,7 +97,7 @@ func New(identified []*identify.Stretch, span tape.Span, opts Options) *Tape {
 }
 
 // newStretch returns a stretch that has its parts, and as yet no pulses.
-func newStretch(from *identify.Stretch, i int) *Stretch {
+func newStretch(from *decode.Stretch, i int) *Stretch {
 	s := &Stretch{
 		Timeline: from.Timeline, Confidence: from.Confidence, Marks: slices.Clone(from.Marks),
 		Measured: from.Timeline, Crossings: from.Crossings, Polarity: from.Polarity, Rescued: from.Rescued,
@@ -165,7 +165,7 @@ func (t *Tape) Recognised() float64 {
 	known, all := 0, 0
 	for _, p := range t.parts() {
 		all += p.Len()
-		if p.Nature == identify.Known || p.widths != nil {
+		if p.Nature == decode.Known || p.widths != nil {
 			known += p.Len()
 		}
 	}

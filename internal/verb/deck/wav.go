@@ -5,7 +5,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 )
 
 // Stream hands all of src to a sink, in order and a little at a time.

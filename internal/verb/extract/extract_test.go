@@ -8,15 +8,15 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 )
 
-func named(name string, status grade.Status) []*catalog.Program {
+func named(name string, status judge.Status) []*catalog.Program {
 	return []*catalog.Program{{Type: catalog.PRG, Format: loader.ROM, Name: []byte(name), Load: 0x0801, Placed: true, Data: []byte{1, 2, 3}, Status: status}}
 }
 
@@ -26,18 +26,18 @@ func TestNames(t *testing.T) {
 		{"GAME", "GAME.prg"}, {"game", "game-2.prg"}, {"GAME-2", "GAME-2-2.prg"}, {"../../ETC", "_.._ETC.prg"}, {"CON", "_CON.prg"},
 		{"NUL.TXT", "_NUL.TXT.prg"}, {"\x93\x05A*B?", "A_B_.prg"}, {"", "rom-0801.prg"}, {"..", "rom-0801-2.prg"}, {"-RF", "RF.prg"},
 	} {
-		if got := namer.Name(named(c[0], grade.Good), "prg"); got != c[1] {
+		if got := namer.Name(named(c[0], judge.Good), "prg"); got != c[1] {
 			t.Errorf("%q becomes %q, want %q", c[0], got, c[1])
 		}
 	}
-	if got := namer.Name(named("GAME", grade.Unsure), "prg"); got != "GAME.damaged.prg" {
+	if got := namer.Name(named("GAME", judge.Unsure), "prg"); got != "GAME.damaged.prg" {
 		t.Errorf("a damaged program becomes %q", got)
 	}
 }
 
 func TestAnyNameStaysInItsFolder(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		name := new(extract.Namer).Name(named(string(rapid.SliceOf(rapid.Byte()).Draw(t, "name")), grade.Good), "prg")
+		name := new(extract.Namer).Name(named(string(rapid.SliceOf(rapid.Byte()).Draw(t, "name")), judge.Good), "prg")
 		if !filepath.IsLocal(name) || strings.ContainsAny(name, `/\:*?"<>|`) || strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r > '~' }) || name[0] == '.' {
 			t.Fatalf("%q", name)
 		}
@@ -45,7 +45,7 @@ func TestAnyNameStaysInItsFolder(t *testing.T) {
 }
 
 func TestT64(t *testing.T) {
-	archive, err := container.T64([]byte("SIDE A"), extract.Archived(append(named("ONE", grade.Good), named("TWO", grade.Bad)...)))
+	archive, err := container.T64([]byte("SIDE A"), extract.Archived(append(named("ONE", judge.Good), named("TWO", judge.Bad)...)))
 	want := "C64S tape image file" + strings.Repeat("\x00", 12) + "\x01\x01\x02\x00\x02\x00\x00\x00SIDE A                  " +
 		"\x01\x82\x01\x08\x04\x08\x00\x00\x80\x00\x00\x00\x00\x00\x00\x00ONE             " +
 		"\x01\x82\x01\x08\x04\x08\x00\x00\x83\x00\x00\x00\x00\x00\x00\x00TWO.BAD         " + "\x01\x02\x03\x01\x02\x03"

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
@@ -18,13 +18,13 @@ type Entry struct {
 	Start         tape.Seconds
 	Loader, Title string
 	Size          int
-	Status        grade.Status // "" while it is still playing
+	Status        judge.Status // "" while it is still playing
 }
 
 // A Follower runs the quick pass over the growing end of a WAV file.
 type Follower struct {
-	Open     func() (*digitize.Input, error) // the file as it is now
-	Settings digitize.Settings
+	Open     func() (*pipeline.Input, error) // the file as it is now
+	Settings pipeline.Settings
 
 	Entries []Entry
 	Speed   float64 // of the latest known block; 0 before there is one
@@ -44,7 +44,7 @@ func (f *Follower) Update() {
 	}
 	defer in.Close()
 	f.Settings.Effort = rescue.Off
-	r, err := digitize.Run(context.Background(), in, f.Settings)
+	r, err := pipeline.Run(context.Background(), in, f.Settings)
 	if err != nil || len(r.Programs) == 0 {
 		if n := len(f.Entries); n == f.settled {
 			f.Settings.Span.Start = max(f.Settings.Span.Start, in.Length()-longest/4)

@@ -13,10 +13,10 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/digitize"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -104,7 +104,7 @@ func TestBlockedTerminalDropsNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r, blocked := io.Pipe()
 		capture := Start(&player{script: func(int) (bool, error) { return false, nil }}, func([]byte) error { return nil }, Limits{Duration: 20})
-		go Watch(blocked, capture, &Follower{Open: func() (*digitize.Input, error) { return nil, os.ErrNotExist }}, func() (int, int) { return 80, 24 })
+		go Watch(blocked, capture, &Follower{Open: func() (*pipeline.Input, error) { return nil, os.ErrNotExist }}, func() (int, int) { return 80, 24 })
 		<-capture.Done
 		if capture.Length() != 20 || len(capture.Faults()) > 0 {
 			t.Errorf("stopped at %v with %q", capture.Length(), capture.Faults())
@@ -119,7 +119,7 @@ func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "kept.wav")
 	keeper := Keeper{Format: format, Create: func() (*os.File, error) { return os.Create(path) }}
 	defer keeper.Close()
-	follower, shown := Follower{Open: func() (*digitize.Input, error) { return digitize.Open(path) }}, 0
+	follower, shown := Follower{Open: func() (*pipeline.Input, error) { return pipeline.Open(path) }}, 0
 	var now tape.Seconds
 	for chunk := range slices.Chunk(samples(fixture.Tape(files...), deck.Wear{Hiss: 0.02}), 2*tenth) {
 		keeper.Write(chunk)
@@ -127,7 +127,7 @@ func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 		follower.Update()
 		if shown < len(follower.Entries) && follower.Entries[shown].Status != "" {
 			end := tape.Duration(fixture.Tape(files[:shown+1]...)) - 1 // less the pause after it
-			if e := follower.Entries[shown]; e.Status != grade.Good || now < end || now > end+0.8 {
+			if e := follower.Entries[shown]; e.Status != judge.Good || now < end || now > end+0.8 {
 				t.Errorf("%q shows at %v, and ends at %v", e, now, end)
 			}
 			shown++

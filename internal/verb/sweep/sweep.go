@@ -10,19 +10,19 @@ import (
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/grade"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/base/tone"
-	"github.com/wav2tap/wav2tap/internal/digitize"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/emulate"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Ranges are the values to try for each knob. An empty list takes a default.
 type Ranges struct {
-	Channels   []digitize.Channel
+	Channels   []pipeline.Channel
 	Polarities []edge.Polarity
 	Thresholds []float32
 	Lows       []tape.Hertz
@@ -36,23 +36,23 @@ type Ranges struct {
 const MaxSettings = 5000
 
 // Settings returns every combination, for a recording of so many channels, or nil if there are too many.
-func (r Ranges) Settings(channels int) []digitize.Knobs {
-	usual := []digitize.Channel{digitize.AutoChannel}
+func (r Ranges) Settings(channels int) []pipeline.Knobs {
+	usual := []pipeline.Channel{pipeline.AutoChannel}
 	if channels > 1 {
-		usual = []digitize.Channel{1, 2, digitize.BothChannels}
+		usual = []pipeline.Channel{1, 2, pipeline.BothChannels}
 	}
-	all := []digitize.Knobs{{}}
-	all = vary(all, r.Channels, usual, func(k *digitize.Knobs, v digitize.Channel) { k.Channel = v })
-	all = vary(all, r.Polarities, []edge.Polarity{edge.Normal, edge.Inverted}, func(k *digitize.Knobs, v edge.Polarity) { k.Polarity = v })
-	all = vary(all, r.Thresholds, []float32{0.25, 0.1}, func(k *digitize.Knobs, v float32) { k.Threshold = v })
-	all = vary(all, r.Lows, []tape.Hertz{0}, func(k *digitize.Knobs, v tape.Hertz) { k.Band.Low = v })
-	all = vary(all, r.Highs, []tape.Hertz{9000, 5500}, func(k *digitize.Knobs, v tape.Hertz) { k.Band.High = v })
-	all = vary(all, r.Phases, []tone.Degrees{0, -45, 45, 90}, func(k *digitize.Knobs, v tone.Degrees) { k.Phase = v })
-	all = vary(all, r.Trebles, []tone.Decibels{0, 3, 6}, func(k *digitize.Knobs, v tone.Decibels) { k.Treble = v })
-	return vary(all, r.Speeds, []float64{0}, func(k *digitize.Knobs, v float64) { k.Speed = v })
+	all := []pipeline.Knobs{{}}
+	all = vary(all, r.Channels, usual, func(k *pipeline.Knobs, v pipeline.Channel) { k.Channel = v })
+	all = vary(all, r.Polarities, []edge.Polarity{edge.Normal, edge.Inverted}, func(k *pipeline.Knobs, v edge.Polarity) { k.Polarity = v })
+	all = vary(all, r.Thresholds, []float32{0.25, 0.1}, func(k *pipeline.Knobs, v float32) { k.Threshold = v })
+	all = vary(all, r.Lows, []tape.Hertz{0}, func(k *pipeline.Knobs, v tape.Hertz) { k.Band.Low = v })
+	all = vary(all, r.Highs, []tape.Hertz{9000, 5500}, func(k *pipeline.Knobs, v tape.Hertz) { k.Band.High = v })
+	all = vary(all, r.Phases, []tone.Degrees{0, -45, 45, 90}, func(k *pipeline.Knobs, v tone.Degrees) { k.Phase = v })
+	all = vary(all, r.Trebles, []tone.Decibels{0, 3, 6}, func(k *pipeline.Knobs, v tone.Decibels) { k.Treble = v })
+	return vary(all, r.Speeds, []float64{0}, func(k *pipeline.Knobs, v float64) { k.Speed = v })
 }
 
-func vary[T any](settings []digitize.Knobs, values, usual []T, set func(*digitize.Knobs, T)) (all []digitize.Knobs) {
+func vary[T any](settings []pipeline.Knobs, values, usual []T, set func(*pipeline.Knobs, T)) (all []pipeline.Knobs) {
 	if len(values) == 0 {
 		values = usual
 	}
@@ -70,8 +70,8 @@ func vary[T any](settings []digitize.Knobs, values, usual []T, set func(*digitiz
 
 // A Trial is what one setting read.
 type Trial struct {
-	digitize.Knobs
-	Statuses []grade.Status // for each of the sweep's blocks; "" if it found nothing there
+	pipeline.Knobs
+	Statuses []judge.Status // for each of the sweep's blocks; "" if it found nothing there
 	Sound    int            // how many of them are
 
 	reads  []read
@@ -82,25 +82,25 @@ type Trial struct {
 type read struct {
 	tape.Span
 	known  bool
-	status grade.Status
+	status judge.Status
 	crc    uint32
 	risk   float64
 }
 
 // A Sweep is the outcome of many trials.
 type Sweep struct {
-	Reference *digitize.Result // what the trials are compared with
+	Reference *pipeline.Result // what the trials are compared with
 	Automatic bool             // that is the pass with no knobs set; if it found nothing, it is a trial
 	Blocks    []*catalog.Block // as that found them
 	Trials    []*Trial         // the best first
 }
 
 // Run tries each setting on a recording, on all cores.
-func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) (*Sweep, error) {
-	base.Emulate = emulate.Off // blocks are compared by their pulses
-	reference, err := digitize.Run(context.Background(), in, base)
+func Run(in *pipeline.Input, base pipeline.Settings, settings []pipeline.Knobs) (*Sweep, error) {
+	base.Emulate = run.Off // blocks are compared by their pulses
+	reference, err := pipeline.Run(context.Background(), in, base)
 	automatic := err == nil
-	if errors.Is(err, digitize.ErrNoData) {
+	if errors.Is(err, pipeline.ErrNoData) {
 		reference, err = firstFound(in, base, settings, err)
 	}
 	if err != nil {
@@ -117,7 +117,7 @@ func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) 
 		}
 		if err == nil {
 			s.record(s.Trials[i], r)
-		} else if !errors.Is(err, digitize.ErrNoData) {
+		} else if !errors.Is(err, pipeline.ErrNoData) {
 			return err
 		}
 		return nil
@@ -133,9 +133,9 @@ func Run(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs) 
 }
 
 // firstFound returns the result of the first setting that finds a tape, or else the error given.
-func firstFound(in *digitize.Input, base digitize.Settings, settings []digitize.Knobs, none error) (*digitize.Result, error) {
+func firstFound(in *pipeline.Input, base pipeline.Settings, settings []pipeline.Knobs, none error) (*pipeline.Result, error) {
 	for _, k := range settings {
-		if r, err := Repeat(in, base, k); !errors.Is(err, digitize.ErrNoData) {
+		if r, err := Repeat(in, base, k); !errors.Is(err, pipeline.ErrNoData) {
 			return r, err
 		}
 	}
@@ -143,13 +143,13 @@ func firstFound(in *digitize.Input, base digitize.Settings, settings []digitize.
 }
 
 // Repeat runs one setting.
-func Repeat(in *digitize.Input, base digitize.Settings, k digitize.Knobs) (*digitize.Result, error) {
-	base.Knobs, base.Effort, base.Emulate, base.Progress = k, rescue.Off, emulate.Off, nil
-	return digitize.Run(context.Background(), in, base)
+func Repeat(in *pipeline.Input, base pipeline.Settings, k pipeline.Knobs) (*pipeline.Result, error) {
+	base.Knobs, base.Effort, base.Emulate, base.Progress = k, rescue.Off, run.Off, nil
+	return pipeline.Run(context.Background(), in, base)
 }
 
 // record notes, for each of the sweep's blocks, the trial's block that overlaps it most.
-func (s *Sweep) record(t *Trial, r *digitize.Result) {
+func (s *Sweep) record(t *Trial, r *pipeline.Result) {
 	for _, stretch := range r.Stretches {
 		t.errors += doubt.Errors(stretch.Confidence)
 	}
@@ -169,7 +169,7 @@ func (s *Sweep) record(t *Trial, r *digitize.Result) {
 		}
 		// Clear pulses are no read of a block if they are a part of it, or have lost its format.
 		if r := &t.reads[i]; r.status.Sound() && !r.known && (want.Format != nil || most < 0.9*want.Length()) {
-			r.status = grade.Bad
+			r.status = judge.Bad
 		}
 	}
 }
@@ -194,7 +194,7 @@ func (s *Sweep) judge(i int) {
 	for _, t := range s.Trials {
 		r := t.reads[i]
 		if r.known && r.status.Sound() && (len(passed) > 1 || !passed[r.crc]) {
-			r.status = grade.Unsure
+			r.status = judge.Unsure
 		}
 		t.Statuses = append(t.Statuses, r.status)
 		if r.status.Sound() {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
 
 var widths = []float32{10, 16}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
 
 // A Matched scores a pulse by the likelihood, in nats, of the waveform under a

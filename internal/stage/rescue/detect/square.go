@@ -3,7 +3,7 @@ package detect
 import (
 	"math"
 
-	"github.com/wav2tap/wav2tap/internal/base/vec"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
 
 // A Square scores a pulse by its correlation with an ideal one, low and then

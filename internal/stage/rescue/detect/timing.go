@@ -1,6 +1,6 @@
 package detect
 
-import "github.com/wav2tap/wav2tap/internal/base/vec"
+import "github.com/wav2tap/wav2tap/internal/signal/vec"
 
 // Each path of a Matched follows the time and the clock period with a Kalman filter. So it holds its
 // course through a dropout, where the waveform says little, and takes up the signal quickly after it.

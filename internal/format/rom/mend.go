@@ -1,0 +1,189 @@
+// Package rom gathers what the stages must know of the machines' own format, which differs from every
+// turbo: each block is written twice, after a leader and before an end marker, and a header announces the next.
+// How its pulses make bytes is in package loader.
+package rom
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Copy is one of the two times that a block is on the tape, or a fragment of one.
+type Copy struct {
+	*loader.Block
+	Span   tape.Span
+	Status judge.Status
+	Repair *Repair // nil if it is to be left as it is
+
+	// Of the stretch that it is in.
+	Even                   []tape.Pulse
+	Confidence             []doubt.Confidence
+	StartsInput, EndsInput bool
+}
+
+// A Repair is what a copy should be written as.
+type Repair struct {
+	Status judge.Status
+	Source string // of the bytes that did not read; "" if all did
+
+	number  int
+	payload []byte
+	bytes   []index.Range // those that did not read
+}
+
+// Holds reports whether there is a repair, and one good enough to write.
+func (r *Repair) Holds() bool { return r != nil && r.Status != judge.Bad }
+
+// Mends reports whether there is a repair, and one that supplies bytes.
+func (r *Repair) Mends() bool { return r != nil && r.Source != "" }
+
+// Applied returns a block as the repair leaves it.
+func (r *Repair) Applied(damaged *loader.Block) *loader.Block {
+	b := damaged.Clone()
+	b.SetROMPayload(r.payload)
+	b.Bad = r.bytes
+	if r.Holds() {
+		b.Cut, b.Check, b.ROM.Copy = false, loader.Passed, r.number
+	}
+	return b
+}
+
+// Copies are those of one block, in order.
+type Copies []Copy
+
+// Take reports whether c is another copy of the block, or a fragment of one.
+func (all Copies) Take(c Copy) bool {
+	const (
+		between tape.Seconds = 0.3 // the copies are 30 ms apart; the next block comes after a pause and a leader
+
+		most = 8
+	)
+	switch n := c.ROM.Copy; {
+	case n == 1 || n == 2 && all.have(2) || len(all) == most:
+		return false
+	case n == 2 && c.Span.Start-all[len(all)-1].Span.End < between:
+		return true
+	}
+	return slices.ContainsFunc(all, func(other Copy) bool { return loader.Alike(other.Block, c.Block) })
+}
+
+func (all Copies) have(number int) bool {
+	return slices.ContainsFunc(all, func(c Copy) bool { return c.ROM.Copy == number })
+}
+
+// A Mender mends the blocks of a tape, one after another. The zero value is the start of a tape.
+type Mender struct {
+	announced int // the size that the last header stated; 0 if a header should come next
+}
+
+// Mend settles what a block holds. It returns its copies with their statuses, and with repairs for the damaged ones.
+func (m *Mender) Mend(found Copies) Copies {
+	all := slices.Clone(found)
+	var last loader.Block
+	last.ROM = new(loader.ROMDetail)
+	last.SetROMPayload(all.mend(cmp.Or(m.announced, loader.ROMHeaderSize)))
+	m.announced = 0
+	if last.Kind == loader.Header && last.ROM.Type != loader.SEQHeader {
+		m.announced = last.Size
+	}
+	return all
+}
+
+// mend returns the block's payload, or the best guess at it.
+func (all Copies) mend(size int) []byte {
+	var whole []*Copy
+	for i := range all {
+		// Any run of zeros passes an XOR, so a block that just stops must have the size stated for it.
+		c := &all[i]
+		if c.Status == judge.Good && c.ROM.Open && len(c.Payload) != size && !all.confirm(i) {
+			c.Block = c.Clone()
+			c.Status, c.Cut = judge.Bad, true
+		}
+		if c.Status == judge.Good {
+			whole = append(whole, c)
+		}
+	}
+	if len(whole) == 2 && !bytes.Equal(whole[0].Payload, whole[1].Payload) {
+		whole[0].Status, whole[1].Status = judge.Unsure, judge.Unsure
+	}
+	if len(whole) == len(all) {
+		return all[0].Payload
+	}
+	fix := Repair{Status: judge.Repaired, Source: "the other copy"}
+	if len(whole) > 0 {
+		fix.payload = whole[0].Payload
+	} else {
+		all.decodeTogether(&fix, size)
+	}
+	for i, c := range all {
+		if c.Status != judge.Bad || len(whole) > 0 && !loader.Alike(whole[0].Block, c.Block) {
+			continue
+		}
+		own := fix
+		own.number = all.number(i)
+		switch {
+		case own.number == 0 && len(whole) > 0:
+			continue
+		case own.number == 0:
+			own.Status = judge.Bad
+		case own.Holds():
+			own.bytes = c.Bad
+		}
+		all[i].Repair = &own
+	}
+	return fix.payload
+}
+
+// decodeTogether completes a repair from copies of which none is whole.
+func (all Copies) decodeTogether(fix *Repair, size int) {
+	const vouched = doubt.MaxRisk / 10 // stricter than for a turbo, as a repair is written with perfect pulses
+	var copies []loader.Copy
+	for _, c := range all {
+		copies = append(copies, loader.Copy{Block: c.Block, Pulses: c.Even, Confidence: c.Confidence})
+	}
+	m := loader.Mend(copies, size)
+	fix.payload, fix.bytes = m.Payload, m.Bad
+	if len(all) == 1 {
+		fix.Source = judge.CheckBits
+	}
+	if m.Risk >= 1 {
+		fix.Status = judge.Bad
+	} else if m.Risk > vouched {
+		fix.Status = judge.Unsure
+	}
+}
+
+// confirm reports whether another copy has the length of the i-th, and nearly its bytes.
+func (all Copies) confirm(i int) bool {
+	for k, other := range all {
+		if k != i && len(other.Payload) == len(all[i].Payload) && loader.Alike(other.Block, all[i].Block) {
+			return true
+		}
+	}
+	return false
+}
+
+// number returns which copy the i-th should be written as, or 0 to leave it. One that the recording itself cuts off is not made up.
+func (all Copies) number(i int) int {
+	const edge = 2 * loader.ROMByte
+	switch c := all[i]; {
+	case c.ROM.Open && c.EndsInput && len(c.Even)-c.To < edge && len(all) > 1:
+		return 0
+	case c.ROM.Copy != 0:
+		return c.ROM.Copy
+	case c.StartsInput && c.From < edge:
+		return 0
+	case i == 0 && all.have(2):
+		return 1
+	case i == len(all)-1 && all.have(1) && !all.have(2) && !all[0].ROM.Open:
+		return 2
+	}
+	return 0
+}

@@ -1,0 +1,158 @@
+// Package decode finds out what measured pulses are: blocks of known formats, data in others, pilots or noise.
+// It says how far each can be trusted, and changes no pulse.
+package decode
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Stretch is a measured one, divided into parts.
+type Stretch struct {
+	*measure.Stretch
+	Confidence []doubt.Confidence // in each pulse, now that its classes are known
+	Parts      []Part             // cover the pulses, in order
+
+	nearbySpeed float64 // of the deck, as the blocks around show it; 0 if none does
+	wantsBoot   bool    // some of it may be in a format that takes something from the boot file
+}
+
+// A Setup is what is known of a tape before it is read.
+type Setup struct {
+	Machine tape.Machine
+	Stated  bool         // the machine is not to be guessed
+	Speed   float64      // of the deck; 0 to find it
+	End     tape.Seconds // of the input; 0 if it is not known
+}
+
+// All identifies the stretches of a tape. It returns the setup too, with a C16 for its machine if the widths say so.
+func All(ctx context.Context, measured []*measure.Stretch, setup Setup) ([]*Stretch, Setup, error) {
+	stretches := make([]*Stretch, len(measured))
+	err := par.Try(len(measured), func(i int) error {
+		stretches[i] = One(measured[i], setup, loader.Context{})
+		return ctx.Err()
+	})
+	if err != nil {
+		return nil, setup, err
+	}
+	stretches, setup = Together(stretches, setup)
+	return stretches, setup, nil
+}
+
+// One identifies a stretch by itself.
+func One(m *measure.Stretch, setup Setup, earlier loader.Context) *Stretch {
+	return new(Stretch).again(m, setup, earlier)
+}
+
+// again identifies a new measuring of the same stretch, with what its neighbours have told of it.
+func (s *Stretch) again(m *measure.Stretch, setup Setup, earlier loader.Context) *Stretch {
+	next := &Stretch{Stretch: m, Confidence: slices.Clone(m.Prior), nearbySpeed: s.nearbySpeed}
+	if m.Prior == nil {
+		next.Confidence = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(m.Even))
+	}
+	next.divide(setup, earlier)
+	return next
+}
+
+// scanner returns a scanner for some of the stretch's even pulses, or for nearly those.
+func (s *Stretch) scanner(setup Setup) loader.Scanner {
+	speed := cmp.Or(setup.Speed, s.nearbySpeed)
+	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0, OwnWidths: setup.Machine.Platform != tape.C64}
+}
+
+// divide finds the parts of a new stretch, and judges each.
+func (s *Stretch) divide(setup Setup, earlier loader.Context) {
+	at := 0
+	scanner := s.scanner(setup)
+	scanner.Measured = s.Raw
+	var blocks []loader.Block
+	blocks, s.wantsBoot = scanner.Search(s.Even, earlier)
+	for _, b := range blocks {
+		p := Part{Range: index.Range{From: max(at, b.Lead), To: rom.End(&b, s.Even)}, Block: &b, Classes: s.classesOf(&b)}
+		ungraded := slices.Clone(s.Confidence[p.From:p.To])
+		doubt.Grade(s.Confidence[p.From:p.To], s.Even[p.From:p.To], p.Classes)
+		for _, fix := range b.Fixes {
+			if fix.At >= b.Guarded().From {
+				s.Confidence[fix.At] = doubt.Certain
+			}
+		}
+		if s.isPhantom(&p, setup) {
+			copy(s.Confidence[p.From:], ungraded)
+			continue
+		}
+		p.Status, p.Risk = s.judge(&b)
+		s.addLeftover(index.Range{From: at, To: p.From}, true)
+		s.Parts = append(s.Parts, p)
+		at = p.To
+	}
+	s.addLeftover(index.Range{From: at, To: len(s.Even)}, false)
+	if len(s.Parts) > 0 {
+		s.doubtCutOff(setup.End)
+		s.doubtFalseTone()
+	}
+}
+
+// classesOf measures a block's classes: roughly from its pilot's widths, and then closely.
+func (s *Stretch) classesOf(b *loader.Block) (classes []calib.Class) {
+	const rough, sample = 1024, 8192 // pulses
+	for _, w := range b.Widths {
+		classes = append(classes, calib.Class{Width: w})
+	}
+	calib.Measure(classes, s.Even[b.From:min(b.To, b.From+rough)])
+	calib.Measure(classes, s.Even[b.From:min(b.To, b.From+sample)])
+	return classes
+}
+
+// Context returns what the stretch's blocks add to a context.
+func (s *Stretch) Context(earlier loader.Context) loader.Context { return after(s.Parts, earlier) }
+
+// ContextAfter returns the context that follows the first stretches of a tape.
+func ContextAfter(stretches []*Stretch) (c loader.Context) {
+	for _, s := range stretches {
+		c = s.Context(c)
+	}
+	return c
+}
+
+func after(parts []Part, earlier loader.Context) loader.Context {
+	for _, p := range parts {
+		if p.Nature == Known {
+			earlier = earlier.After([]loader.Block{*p.Block})
+		}
+	}
+	return earlier
+}
+
+// Settled reports whether nothing in the stretch is in doubt.
+func (s *Stretch) Settled() bool { return !slices.ContainsFunc(s.Parts, Part.InDoubt) }
+
+// FlawsIn counts the pulses in a span that are not clear, and that no checksum vouches for.
+// They are countless where the stretch does not cover the span with one part that has clear classes.
+func (s *Stretch) FlawsIn(span tape.Span) (flaws int) {
+	r := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
+	i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.From <= r.From && p.To >= r.To })
+	switch {
+	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Even) || s.Parts[i].Status != judge.Good && s.Parts[i].isBroad():
+		return math.MaxInt
+	case s.Parts[i].Status == judge.Good && r.From >= s.Parts[i].Block.From:
+		return 0
+	}
+	for _, c := range s.Confidence[r.From:r.To] {
+		if c <= doubt.Shaky {
+			flaws++
+		}
+	}
+	return flaws
+}

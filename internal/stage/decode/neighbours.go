@@ -1,0 +1,93 @@
+package decode
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+)
+
+// Together returns stretches as they read beside each other: for the machine and at the speed that
+// their neighbours show, and after the headers that come before them. It returns that machine in the setup.
+func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
+	setup := given
+	stretches := make([]*Stretch, len(alone))
+	for i, s := range alone {
+		own := *s
+		own.Parts = slices.Clone(s.Parts)
+		stretches[i] = &own
+		for _, p := range s.Parts {
+			if p.Nature == Known && !setup.Stated {
+				setup.Machine = rom.Machine(p.Block, setup.Machine)
+			}
+		}
+	}
+	// Few blocks depend on an earlier stretch, so those are read again now, in order.
+	var earlier loader.Context
+	offSpeed := listenToNeighbours(stretches, setup)
+	for i, s := range stretches {
+		if setup != given || offSpeed[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
+			stretches[i] = s.again(s.Stretch, setup, earlier)
+		}
+		earlier = stretches[i].Context(earlier)
+	}
+	for i := 1; i < len(stretches); i++ {
+		stretches[i].doubtResumption(stretches[i-1])
+	}
+	return stretches, setup
+}
+
+// wants reports whether a part may read otherwise in a context.
+func (s *Stretch) wants(p Part, c loader.Context) bool {
+	if p.Nature == Known {
+		return (p.Block.Orphan || p.Block.ROM == nil && p.Block.Check == loader.Failed && p.Block.Weak) && (c.Awaits() || c.Booted())
+	}
+	return p.Nature != Noise && c.Awaits() || p.Nature == Foreign && s.wantsBoot && c.Booted()
+}
+
+// SameSpeed reports whether two speeds could be of one tape on one deck.
+func SameSpeed(a, b float64) bool {
+	const drift = 0.11 // of the speed: more than a deck drifts, and under half the step between look-alike formats
+	return math.Abs(math.Log(a/b)) < drift
+}
+
+// speedAt returns the deck's speed as a known part shows it.
+func (s *Stretch) speedAt(p Part, setup Setup) float64 {
+	speed, _ := p.SpeedAs(p.Block.Format, setup.Machine, s.Evenness(p.Range))
+	return speed
+}
+
+// listenToNeighbours tells each stretch the speed that the blocks before it show, or else those after. It returns
+// which of them have a turbo block at quite another speed. That may be a look-alike, or no known format at all.
+func listenToNeighbours(stretches []*Stretch, setup Setup) (offSpeed []bool) {
+	// Look-alikes are a third or more apart, so a block at nearly its format's own widths has none.
+	shows := func(p Part, speed float64) bool {
+		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && SameSpeed(speed, 1))
+	}
+	speeds := make([][]float64, len(stretches))
+	var shown float64
+	for i, s := range slices.Backward(stretches) {
+		speeds[i] = make([]float64, len(s.Parts))
+		for k, p := range slices.Backward(s.Parts) {
+			if p.Nature == Known {
+				speeds[i][k] = s.speedAt(p, setup)
+			}
+			if shows(p, speeds[i][k]) {
+				shown = speeds[i][k]
+			}
+		}
+	}
+	offSpeed = make([]bool, len(stretches))
+	for i, s := range stretches {
+		for k, p := range s.Parts {
+			if shows(p, speeds[i][k]) {
+				shown = speeds[i][k]
+			}
+			if shown > 0 && p.Nature == Known && p.Block.ROM == nil && !p.Block.OwnWidths && !offSpeed[i] {
+				s.nearbySpeed, offSpeed[i] = shown, !SameSpeed(speeds[i][k], shown)
+			}
+		}
+	}
+	return offSpeed
+}

@@ -1,0 +1,235 @@
+package merge
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+)
+
+// A Row is a block of the merged tape, and what each copy has in its place.
+type Row struct {
+	*catalog.Block
+	Cells []Cell // one for each of the group's copies
+}
+
+// A Cell is what one copy has of a block.
+type Cell struct {
+	Block *catalog.Block // nil if the copy lacks it
+	Same  bool           // as the merged tape's
+	tied  bool           // as many copies differ as agree
+}
+
+// Sound reports whether the copy has the block with no known damage.
+func (c Cell) Sound() bool { return c.Block != nil && c.Block.Status.Sound() }
+
+// String returns a word for the cell, for a grid.
+func (c Cell) String() string {
+	switch {
+	case c.Block == nil:
+		return "missing"
+	case !c.Sound():
+		return string(c.Block.Status)
+	case !c.Same || c.tied:
+		return "DIFFERS"
+	}
+	return "ok"
+}
+
+// Support says what a block rests on.
+type Support string
+
+// The kinds of support.
+const (
+	Confirmed Support = "confirmed" // two copies have it sound, and agree
+	Single    Support = "single"    // only one copy has it sound
+	Conflict  Support = "conflict"  // copies have it sound, and differ
+	Mended    Support = "mended"    // no copy has it sound, but together they do
+	Lost      Support = "lost"      // not even together
+)
+
+// votes counts the copies that have the block sound, as merged and otherwise.
+func (r Row) votes() (agree, differ int) {
+	for _, c := range r.Cells {
+		if c.Sound() && c.Same {
+			agree++
+		} else if c.Sound() {
+			differ++
+		}
+	}
+	return agree, differ
+}
+
+// Support returns what the block rests on.
+func (r Row) Support() Support {
+	switch agree, differ := r.votes(); {
+	case differ > 0:
+		return Conflict
+	case agree > 1:
+		return Confirmed
+	case agree == 1:
+		return Single
+	case r.Status.Sound():
+		return Mended
+	}
+	return Lost
+}
+
+// Explain says in a few words what the block rests on.
+func (r Row) Explain() string {
+	agree, _ := r.votes()
+	switch support := r.Support(); {
+	case support == Confirmed:
+		return fmt.Sprintf("%d copies", agree)
+	case support == Single && r.Status == judge.Unchecked:
+		return "one read, no checksum"
+	case support == Single:
+		return "one checksum"
+	case support == Mended:
+		return "the copies merged"
+	case support == Conflict:
+		return "CONFLICT"
+	}
+	return "nothing"
+}
+
+// Origin says where a row's block came from, with a letter for each copy.
+func (g *Group) Origin(r Row) string {
+	from := slices.Clone(r.Sources)
+	for i, name := range from {
+		if k := slices.IndexFunc(g.Copies, func(c *Copy) bool { return c.Name == name }); k >= 0 {
+			from[i] = words.Letter(k)
+		}
+	}
+	slices.Sort(from)
+	return strings.Join(from, " + ")
+}
+
+// Identical reports whether the i-th and k-th copies have the same blocks, all alike.
+func (g *Group) Identical(i, k int) bool {
+	return g.Copies[i].fingerprint == g.Copies[k].fingerprint || !slices.ContainsFunc(g.Rows, func(r Row) bool {
+		a, b := r.Cells[i], r.Cells[k]
+		return (a.Block != nil || b.Block != nil) && !(a.Sound() && b.Sound() && a.Same && b.Same)
+	})
+}
+
+// tabulate finds each merged block in each copy, and from that says where it came from.
+func (g *Group) tabulate(dependent bool) {
+	g.Rows = make([]Row, len(g.Blocks))
+	for i, b := range g.Blocks {
+		g.Rows[i] = Row{b, make([]Cell, len(g.Copies))}
+	}
+	merged, starts := flatten(g.Tape, nil)
+	par.Each(len(g.Copies), func(k int) {
+		c := g.Copies[k]
+		matches := alignTapes(merged, c.flat)
+		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *catalog.Block) bool { return b.Missing })
+		for _, row := range g.Rows {
+			if !row.Missing {
+				row.Cells[k] = c.cell(row.Block, row.Pulses.Shifted(starts[row.Stretch]), matches, blocks, merged)
+			}
+		}
+	})
+	for _, row := range g.Rows {
+		g.attribute(row, dependent)
+	}
+	for _, p := range g.Programs {
+		p.Judge()
+	}
+}
+
+// cell returns the copy's block that shares most pulses with a merged one, which lies at r.
+func (c *Copy) cell(want *catalog.Block, r index.Range, matches []match, blocks []*catalog.Block, merged *flat) Cell {
+	place := func(b *catalog.Block) index.Range { return b.Pulses.Shifted(c.starts[b.Stretch]) }
+	shares := map[*catalog.Block]int{}
+	var cell Cell
+	var covered []index.Range
+	for _, m := range matches[sort.Search(len(matches), func(i int) bool { return matches[i].inA().To > r.From }):] {
+		shared := m.inA().Overlap(r)
+		if m.a >= r.To {
+			break
+		}
+		covered = append(covered, shared)
+		shared = shared.Shifted(m.b - m.a)
+		for _, b := range blocks[sort.Search(len(blocks), func(i int) bool { return place(blocks[i]).To > shared.From }):] {
+			if place(b).From >= shared.To {
+				break
+			}
+			shares[b] += place(b).Overlap(shared).Len()
+			if shares[b] > shares[cell.Block] {
+				cell.Block = b
+			}
+		}
+	}
+	switch b := cell.Block; {
+	case b == nil || shares[b] < min(r.Len(), b.Pulses.Len())/8 && b.Status.Sound():
+		return Cell{}
+	case want.Format != nil && want.Format.IsTurboTape() && want.Kind == loader.Header: // its padding means nothing
+		cell.Same = bytes.Equal(want.Name, b.Name) && want.Load == b.Load && want.Size == b.Size
+	case want.Format != nil && b.Format != nil:
+		cell.Same = bytes.Equal(want.Payload, b.Payload)
+	default:
+		cell.Same = want.Format == nil && b.Format == nil && merged.coveredBy(r, covered)
+	}
+	if b := cell.Block; !cell.Same && b.Status.Sound() && (b.Format == nil && want.Format != nil || b.Pulses.Len() < r.Len()*9/10 && b.Format == nil) {
+		part := *b // it reads clearly, but it is only a part of the block
+		part.Status = judge.Bad
+		cell.Block = &part
+	}
+	return cell
+}
+
+// coveredBy reports whether matches cover all that counts of a stretch in an unknown
+// format. Its pilot does not count, nor the untidy pulses where a deck stopped or started.
+func (s *flat) coveredBy(r index.Range, matches []index.Range) bool {
+	const head, tail, restart = 72, 8, 256 // pulses
+	if first := matches[0].From; varied(s, index.Range{From: min(r.From+head, first), To: first}) > head/2 {
+		return false
+	}
+	for i := 1; i < len(matches); i++ {
+		from, to := matches[i-1].To, matches[i].From
+		afterPause := slices.Max(s.pulses[max(0, to-restart):to]) > longestPulse
+		if to-from > restart || !afterPause && to > r.From+head {
+			return false
+		}
+	}
+	return matches[len(matches)-1].To >= r.To-tail
+}
+
+// attribute sets a merged block's status and sources from what the copies had.
+func (g *Group) attribute(row Row, dependent bool) {
+	var best *catalog.Block
+	var from, dissent []string
+	for k, cell := range row.Cells {
+		switch name := g.Copies[k].Name; {
+		case cell.Sound() && !cell.Same:
+			dissent = append(dissent, name)
+		case !cell.Sound():
+		case best == nil || cell.Block.Status.Rank() < best.Status.Rank():
+			best, from = cell.Block, []string{name}
+		}
+	}
+	if best != nil {
+		row.Sources = from
+		if row.Status.Sound() || row.Format == nil || len(dissent) == 0 && row.Status == judge.Unsure {
+			row.Status, row.Note, row.Spots, row.Bad = best.Status, "", nil, nil
+		}
+	}
+	if agree, differ := row.votes(); differ > 0 {
+		row.Note = "a conflict: " + words.List(dissent) + " read it as soundly, but differently"
+		if dependent || agree <= differ {
+			row.Status = judge.Unsure
+			for k := range row.Cells {
+				row.Cells[k].tied = true
+			}
+		}
+	}
+}

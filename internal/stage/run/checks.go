@@ -1,0 +1,234 @@
+package run
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/c64/cpu"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A checksum shows as a branch. It goes one way for the bytes as they are, and the other whichever of them is changed.
+
+// A checksum is the branch at which a loader compares one, and the way that it goes if they agree.
+type checksum struct {
+	pc   uint16
+	pass cpu.Ways
+}
+
+// A verdict is one time that a loader came to such a branch.
+type verdict struct {
+	checksum
+	pulse  int
+	passed bool
+}
+
+// A horizon is how far to look for a block's check: until the next block begins or this one runs, and no longer than summing it could take.
+type horizon struct {
+	block *block
+	pulse int
+	until cpu.Cycles
+}
+
+func (t *trace) horizon(i int) horizon {
+	b := t.blocks[i]
+	h := horizon{block: b, pulse: math.MaxInt, until: forever}
+	if i+1 < len(t.blocks) {
+		h.pulse = t.blocks[i+1].ends[0]
+	}
+	if k := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= b.pulses().To && b.holds(v.pc) }); k >= 0 {
+		const jitter = 300 // cycles by which a loader that polls may be later another time
+		h.until = t.visits[k].now + jitter
+	}
+	return h
+}
+
+// run takes a harness up to the horizon.
+func (h horizon) run(s *harness) {
+	const (
+		perByte cpu.Cycles   = 40
+		more    tape.Seconds = 0.25
+	)
+	s.runTo(h.until, min(h.pulse, h.block.pulses().To))
+	s.runTo(min(h.until, s.Now+s.Cycles(more)+perByte*cpu.Cycles(len(h.block.data))), h.pulse)
+}
+
+// try returns the ways that each branch goes up to the horizon, with an edit.
+func (h horizon) try(from *harness, edit c64.Edit) *[1 << 16]cpu.Ways {
+	s := from.clone(new(cpu.Probe))
+	s.Tape.Edit = edit
+	h.run(s)
+	return &s.Probe.Branches
+}
+
+// watch returns the verdicts up to the horizon, with an edit.
+func (h horizon) watch(from *harness, edit c64.Edit, sums []checksum) (verdicts []verdict) {
+	const most = 1 << 12
+	s := from.clone(new(cpu.Probe))
+	s.Tape.Edit = edit
+	for _, c := range sums {
+		s.Probe.Watched[c.pc] = true
+	}
+	s.Probe.OnVisit = func(pc uint16) {
+		c := sums[slices.IndexFunc(sums, func(c checksum) bool { return c.pc == pc })]
+		if way := s.Way(); way != 0 && len(verdicts) < most {
+			verdicts = append(verdicts, verdict{c, s.Tape.At, way == c.pass})
+		}
+	}
+	h.run(s)
+	return verdicts
+}
+
+// discover returns the checksum that guards the end of a block, if it passes one with an edit, which lies after the bytes that are tried.
+func (t *trace) discover(h horizon, mend c64.Edit) (checksum, bool) {
+	const trials, apart = 3, 5 // bytes that are changed in turn, and how far apart
+	b := h.block
+	last := len(b.data) - 1 - mendedByte
+	if mend.Pulses != nil {
+		last -= mendedByte
+	}
+	gap := min(apart, last/trials)
+	if gap < 1 {
+		return checksum{}, false
+	}
+	var edits []c64.Edit
+	for k := range trials {
+		edits = append(edits, t.title.joined(t.title.spoilt(b, last-k*gap, 1<<(k%2)), mend))
+	}
+	from := t.resume(edits[trials-1].From)
+	usual := h.try(from, mend)
+	var odd []checksum
+	for pc, ways := range usual {
+		if ways == cpu.Straight || ways == cpu.Taken {
+			odd = append(odd, checksum{uint16(pc), ways})
+		}
+	}
+	for _, edit := range edits {
+		ways := h.try(from, edit)
+		odd = slices.DeleteFunc(odd, func(c checksum) bool { return ways[c.pc]&^c.pass == 0 })
+		if len(odd) == 0 {
+			return checksum{}, false
+		}
+	}
+	// What the loader does about a failure may change other branches too, but later. A branch
+	// that is met for every byte is no checksum, but tests how the byte is framed.
+	verdicts := h.watch(from, edits[0], odd)
+	first := slices.IndexFunc(verdicts, func(v verdict) bool { return !v.passed })
+	if first < 0 || len(h.watch(from, mend, []checksum{verdicts[first].checksum})) > trials {
+		return checksum{}, false
+	}
+	return verdicts[first].checksum, true
+}
+
+// mendedByte counts back from a block's last to the byte that is varied in search of one that passes. A loader may lag by a byte or two.
+const mendedByte = 2
+
+// discoverFailing is like discover for a block that fails. Of all the values of one byte, just one then makes a branch go its own way.
+func (t *trace) discoverFailing(h horizon) (checksum, bool) {
+	b := h.block
+	if len(b.data) <= 2*mendedByte {
+		return checksum{}, false
+	}
+	start := b.ends[len(b.data)-1-mendedByte] - 8
+	from := t.resume(t.title.flipped(b, start, 0).From)
+	usual := h.try(from, c64.Edit{})
+	var others [256][]int // the branches that went another way, for each change
+	par.Each(len(others), func(bits int) {
+		for pc, ways := range h.try(from, t.title.flipped(b, start, byte(bits))) {
+			if usual[pc] != 0 && ways&^usual[pc] != 0 {
+				others[bits] = append(others[bits], pc)
+			}
+		}
+	})
+	counts := map[int]int{}
+	for _, pc := range slices.Concat(others[:]...) {
+		counts[pc]++
+	}
+	tries := 4
+	for bits, branches := range others {
+		if tries > 0 && slices.ContainsFunc(branches, func(pc int) bool { return counts[pc] == 1 }) {
+			tries--
+			if c, ok := t.discover(h, t.title.flipped(b, start, byte(bits))); ok {
+				return c, true
+			}
+		}
+	}
+	return checksum{}, false
+}
+
+// findChecksums returns those that each storing instruction's blocks are seen to have, added to some that are known.
+func (t *trace) findChecksums(known map[uint16][]checksum) map[uint16][]checksum {
+	const tried = 4 // blocks for each instruction
+	sums, blocks := maps.Clone(known), map[uint16][]int{}
+	if sums == nil {
+		sums = map[uint16][]checksum{}
+	}
+	last := -1
+	for i, b := range t.blocks {
+		if !t.title.isListed(b) {
+			blocks[b.store], last = append(blocks[b.store], i), i
+		}
+	}
+	add := func(i int, c checksum, ok bool) {
+		if store := t.blocks[i].store; ok && !slices.Contains(sums[store], c) {
+			sums[store] = append(slices.Clip(sums[store]), c)
+		}
+	}
+	for _, all := range blocks {
+		n := min(tried, len(all))
+		for k := range n {
+			i := all[k*(len(all)-1)/max(1, n-1)]
+			c, ok := t.discover(t.horizon(i), c64.Edit{})
+			add(i, c, ok)
+		}
+	}
+	if last >= 0 && sums[t.blocks[last].store] == nil {
+		c, ok := t.discoverFailing(t.horizon(last))
+		add(last, c, ok)
+	}
+	return sums
+}
+
+// checked returns the blocks, cut where the loader checks them, and each with the outcome.
+func (t *trace) checked(sums map[uint16][]checksum) []*block {
+	parts := make([][]*block, len(t.blocks))
+	par.Each(len(parts), func(i int) {
+		b := t.blocks[i]
+		if sums[b.store] == nil || t.title.isListed(b) {
+			parts[i] = []*block{b}
+			return
+		}
+		h, from := t.horizon(i), 0
+		for _, v := range h.watch(t.resume(b.ends[0]), c64.Edit{}, sums[b.store]) {
+			if to := sort.SearchInts(b.ends, v.pulse+1); to > from+1 || to == len(b.data) && to > from {
+				part := b.part(from, to)
+				part.check, part.checkedAt = loader.Failed, v.pulse
+				if v.passed {
+					part.check = t.confirm(h, part, v)
+				}
+				parts[i], from = append(parts[i], part), to
+			}
+		}
+		if from < len(b.data) {
+			parts[i] = append(parts[i], b.part(from, len(b.data)))
+		}
+	})
+	return slices.Concat(parts...)
+}
+
+// confirm returns Passed if a verdict is really about a block: it changes with two bits of the block's first byte, as a parity bit's would not.
+func (t *trace) confirm(h horizon, b *block, v verdict) loader.Check {
+	const slack = 32 // pulses
+	edit := t.title.flipped(b, b.ends[0]-h.block.pulsesPerByte()/2-1, 0b11)
+	h.pulse = min(h.pulse, v.pulse+slack)
+	verdicts := h.watch(t.resume(edit.From), edit, []checksum{v.checksum})
+	if slices.ContainsFunc(verdicts, func(other verdict) bool { return !other.passed && other.pulse <= v.pulse+slack }) {
+		return loader.Passed
+	}
+	return loader.NoCheck
+}

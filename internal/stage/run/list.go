@@ -1,0 +1,208 @@
+package run
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/c64/cpu"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// headerBytes is how many bytes before a block's data are taken to say where it goes.
+const headerBytes = 12
+
+// claim returns the pulses that the i-th block accounts for: its header, its data and its checksum.
+func (l *load) claim(i int) index.Range {
+	b := l.blocks[i]
+	r := b.pulses()
+	stretch := l.stretchAt(b.ends[0] - 1)
+	r.From = max(r.From-headerBytes*b.pulsesPerByte(), l.starts[stretch], endingBefore(l.listed, b.ends[0]))
+	if i > 0 {
+		r.From = max(r.From, l.claimEnd(i-1))
+	}
+	r.From = min(r.From, len(l.tape.Pulses)-1)
+	r.To = max(r.From+1, l.claimEnd(i))
+	return r
+}
+
+func (l *load) claimEnd(i int) int {
+	const checksumBytes = 4
+	b := l.blocks[i]
+	end := b.pulses().To
+	return max(end, min(b.checkedAt, end+checksumBytes*b.pulsesPerByte()))
+}
+
+// describe returns the i-th block, with its status.
+func (l *load) describe(i int) *catalog.Block {
+	b, claim := l.blocks[i], l.claim(i)
+	listed := l.blockAt(claim)
+	listed.Format, listed.Kind, listed.Placed = loader.Traced, loader.Data, true
+	listed.Load, listed.Payload = b.inMemory()
+	listed.Size = len(b.data)
+	data := max(claim.From, min(b.pulses().From, claim.To))
+	exposed, guarded := doubt.Errors(l.confidence[claim.From:data]), l.confidence[data:claim.To]
+	switch b.check {
+	case loader.Failed:
+		listed.Status, listed.Note = judge.Bad, "the tape's own loader rejects it"
+	case loader.Passed:
+		listed.Status, listed.Risk = judge.Good, decode.WithMarks(doubt.Risk(guarded), guarded, l.marksIn(index.Range{From: data, To: claim.To}))+exposed
+		if listed.Risk > doubt.MaxRisk {
+			listed.Status = judge.Unsure
+		} else if listed.Sources != nil {
+			listed.Status = judge.Repaired
+		}
+	default:
+		if listed.Pulses.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
+			guarded = guarded[:max(0, len(guarded)-decode.UntidyEnd)]
+		}
+		listed.Status = decode.ByPulses(exposed + doubt.Errors(guarded))
+	}
+	if !listed.Status.Sound() {
+		listed.Note = cmp.Or(listed.Note, "too many close calls to vouch for it")
+		l.locate(listed, b)
+	}
+	return listed
+}
+
+// marksIn returns the marks within a range, counted from its start.
+func (s *side) marksIn(r index.Range) (marks []measure.Mark) {
+	stretch := s.stretchAt(r.From)
+	for _, m := range s.Stretches[stretch].Marks {
+		m.Range = m.Shifted(s.starts[stretch]).Overlap(r).Shifted(-r.From)
+		if m.Len() > 0 {
+			marks = append(marks, m)
+		}
+	}
+	return marks
+}
+
+// blockAt returns a block in no known format, for as much of a range as is in one stretch.
+func (s *side) blockAt(r index.Range) *catalog.Block {
+	stretch := s.stretchAt(r.From)
+	return s.BlockAt(stretch, r.Shifted(-s.starts[stretch]).Overlap(index.Range{To: len(s.Stretches[stretch].Pulses)}))
+}
+
+// locate says which bytes of a damaged block are in doubt. If one may have lost or gained a pulse, so are all after it.
+func (l *load) locate(listed *catalog.Block, b *block) {
+	const slip = 2 // pulses
+	listed.Spots = l.SpotsOf(listed)
+	for _, r := range doubt.PlacesIn(l.confidence, b.pulses()) {
+		bytes := index.Range{From: sort.SearchInts(b.ends, r.From+1), To: min(len(b.data), sort.SearchInts(b.ends, r.To)+1)}
+		if r.Len() > slip || b.check == loader.Failed {
+			bytes.To = len(b.data)
+		}
+		if b.step < 0 {
+			bytes = index.Range{From: len(b.data) - bytes.To, To: len(b.data) - bytes.From}
+		}
+		listed.Bad = append(listed.Bad, bytes)
+	}
+	if listed.Bad == nil && b.check == loader.Failed {
+		listed.Bad = []index.Range{{To: len(b.data)}}
+	}
+	listed.Bad = index.Union(listed.Bad)
+}
+
+// revise returns the blocks that the run has found, and those of the tape that they take the place of.
+func (l *load) revise() (added, dropped []*catalog.Block) {
+	claims := make([]index.Range, len(l.blocks))
+	for i := range l.blocks {
+		claims[i], added = l.claim(i), append(added, l.describe(i))
+	}
+	if n := len(added) - 1; n >= 0 && l.Outcome == catalog.NotRun && added[n].Status.Sound() {
+		added[n].Status = judge.Unchecked // more may have been meant to follow, so the tape is not verified
+	}
+	if l.Outcome == catalog.Fails && !slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed }) {
+		added = append(added, catalog.MissingAfter(added[len(added)-1], l.Why))
+	}
+	for _, old := range l.Blocks {
+		if old.Format != nil || len(claims) == 0 {
+			continue
+		}
+		place := l.place(old)
+		if place.To <= l.From || place.From >= max(l.To, l.end) {
+			continue
+		}
+		var rest []*catalog.Block
+		whole := false
+		for _, r := range without(place, claims) {
+			if kept := l.leftOver(old, r); kept != nil {
+				rest, whole = append(rest, kept), r == place
+			}
+		}
+		if !whole {
+			added, dropped = append(added, rest...), append(dropped, old)
+		}
+	}
+	return added, dropped
+}
+
+// without returns what is left of a range outside some others, which are in order.
+func without(r index.Range, others []index.Range) (rest []index.Range) {
+	for _, o := range others[sort.Search(len(others), func(i int) bool { return others[i].To > r.From }):] {
+		if o.From >= r.To {
+			break
+		}
+		if o.From > r.From {
+			rest = append(rest, index.Range{From: r.From, To: o.From})
+		}
+		r.From = o.To
+	}
+	if r.Len() > 0 {
+		rest = append(rest, r)
+	}
+	return rest
+}
+
+// leftOver returns what is to be listed of some pulses, in an unknown block, that no traced block accounts for.
+// That is nothing if they are only framing, or if they are damage that the loader does not listen to.
+func (l *load) leftOver(old *catalog.Block, r index.Range) *catalog.Block {
+	next := sort.Search(len(l.blocks), func(i int) bool { return l.blocks[i].ends[0] >= r.To })
+	b := l.blockAt(r)
+	b.Status, b.Note = old.Status, old.Note
+	if !old.Status.Sound() && old.Note == "" && r != l.place(old) {
+		b.Status = decode.ByPulses(doubt.Errors(l.confidence[r.From:max(r.From, r.To-decode.UntidyEnd)]))
+	}
+	gotPast := next < len(l.blocks) || l.Outcome == catalog.Starts && r != l.place(old)
+	switch {
+	case !l.passedOver(r) && (gotPast || b.Status.Sound() && r != l.place(old)):
+		return nil
+	case !b.Status.Sound() && next < len(l.blocks) && l.ignores(r, l.blocks[next]):
+		return nil
+	case !b.Status.Sound():
+		b.Spots = l.SpotsOf(b)
+	}
+	return b
+}
+
+// ignores reports whether the loader comes to a block with the same memory, if some pulses before it are silence.
+func (l *load) ignores(r index.Range, next *block) bool {
+	const slack = 64 // bytes that may differ, as a moving picture's do
+	if r.From <= l.From || next.ends[0] > l.end {
+		return false
+	}
+	usual := l.trace.resume(r.From)
+	silenced := usual.clone(new(cpu.Probe))
+	silenced.Tape.Edit = c64.Edit{Range: r, Pulses: []tape.Pulse{tape.Duration(l.tape.Pulses[r.From:r.To]).Pulse()}}
+	usual.runTo(forever, next.pulses().To+1)
+	silenced.runTo(forever, next.pulses().To+1)
+	differences := 0
+	for address := range usual.RAM {
+		switch {
+		case usual.RAM[address] == silenced.RAM[address]:
+		case next.holds(uint16(address)):
+			return false
+		case address >= c64.Screen:
+			differences++
+		}
+	}
+	return differences <= slack
+}

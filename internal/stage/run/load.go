@@ -1,0 +1,96 @@
+package run
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
+)
+
+// A load is what came of running a title.
+type load struct {
+	*title
+	catalog.Run
+	trace  *trace
+	blocks []*block // that no table has read, in order
+	sums   map[uint16][]checksum
+	end    int // the pulse at which the last block ended
+}
+
+// load runs the title, and judges what it sees.
+func (t *title) load() *load {
+	l := &load{title: t, trace: record(newHarness(t), math.MaxInt)}
+	l.sums = l.trace.findChecksums(nil)
+	unknown := map[uint16]bool{} // the instructions that store data of an unknown format
+	for _, b := range l.trace.blocks {
+		unknown[b.store] = unknown[b.store] || !t.isListed(b) && b.liesIn(t.unvouched)
+	}
+	for _, b := range l.trace.checked(l.sums) {
+		l.end = b.pulses().To
+		if unknown[b.store] && !t.isListed(b) {
+			// A tape may have a block twice, for the loader to try again.
+			l.blocks = append(slices.DeleteFunc(l.blocks, func(old *block) bool {
+				return old.check == loader.Failed && b.check == loader.Passed && old.first == b.first
+			}), b)
+		}
+	}
+	l.Screen = l.trace.picture()
+	l.judge()
+	return l
+}
+
+// passedOver reports whether some pulses hold more than pilots, trailers and a header.
+func (s *side) passedOver(r index.Range) bool {
+	const framing = 400 // pulses that break a pilot's pattern
+	return r.Len() > framing && decode.Breaks(s.tape.Pulses[r.From:r.To]) > framing
+}
+
+// judge sets the outcome.
+func (l *load) judge() {
+	t := l.trace
+	quiet := l.end // the pulse from which on the loader had nothing more to hear
+	if l.passedOver(index.Range{From: l.end, To: min(t.listened, endingAfter(l.headers, l.end).From)}) {
+		quiet = t.listened - longestWait
+	}
+	begun := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet })
+	if i := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet && v.pc >= c64.Screen }); i >= 0 {
+		begun = i // what runs below the screen is the loader, tidying up
+	}
+	moved := slices.ContainsFunc(t.visits, func(v visit) bool { return v.pulse >= l.end }) // to code that may want another tape
+	polling := t.waiting && !t.AwaitsPulses()
+	failed := slices.IndexFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed })
+	trusted := t.Peeked == 0 || slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Passed })
+	switch {
+	case failed >= 0 && trusted:
+		l.Outcome, l.Why = catalog.Fails, fmt.Sprintf("the loader rejects the block at %v", l.timeAt(l.blocks[failed].ends[0]))
+	case begun >= 0 && !polling && failed < 0 && l.hasBegun(t.visits[begun]):
+		l.Outcome, l.Start = catalog.Starts, loader.Address(t.visits[begun].pc)
+	case t.Halted != "":
+		l.Outcome, l.Why = catalog.NotRun, t.Halted
+	case !trusted:
+		l.Outcome, l.Why = catalog.NotRun, fmt.Sprintf("it reads the ROM at $%04X, which our stand-in lacks", t.Peeked)
+	case t.waiting && !moved && len(l.blocks) > 0:
+		l.Outcome, l.Why = catalog.Fails, fmt.Sprintf("after %v the loader waits for data that never comes", l.timeAt(l.end))
+	case t.waiting:
+		l.Outcome, l.Why = catalog.NotRun, "the loader finds nothing more that it can read"
+	case t.AtPrompt():
+		l.Outcome, l.Why = catalog.NotRun, "it ends at the READY prompt"
+	default:
+		l.Outcome, l.Why = catalog.NotRun, "it stops loading, and starts nothing that it loaded"
+	}
+	for _, b := range l.blocks {
+		if !trusted && b.check == loader.Failed {
+			b.check = loader.NoCheck
+		}
+	}
+}
+
+// hasBegun reports whether a visit is to the program. With data still to come it may be only to a loader, if that then halts or has read nothing.
+func (l *load) hasBegun(v visit) bool {
+	return !l.hasDataAfter(v.pulse) || l.trace.Halted == "" && (len(l.blocks) > 0 || !l.trace.waiting)
+}

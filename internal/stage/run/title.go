@@ -1,0 +1,143 @@
+package run
+
+import (
+	"context"
+	"math"
+	"sort"
+
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A side is a listed tape, laid out for the model.
+type side struct {
+	*catalog.Tape
+	ctx        context.Context
+	tape       *c64.Tape
+	roms       *c64.ROMs
+	confidence []doubt.Confidence
+	starts     []int         // of each stretch, among the pulses
+	listed     []index.Range // the blocks that a table has read, in order
+	unvouched  []index.Range // those that no table vouches for
+	headers    []index.Range // the first copies of ROM headers
+
+	played func(pulses int) // is told of a run's progress, if set
+}
+
+func newSide(ctx context.Context, t *catalog.Tape, roms *c64.ROMs) *side {
+	s := &side{Tape: t, ctx: ctx, roms: roms, tape: new(c64.Tape)}
+	s.tape.Pulses, s.confidence, s.starts = t.Flat()
+	for k, stretch := range t.Stretches {
+		// In a dump, a slight doubt is only of our classes, and the loader is the judge of those. A merge has real ones, and marks.
+		for i := 0; t.Image && stretch.Marks == nil && i < len(stretch.Confidence); i++ {
+			if stretch.Confidence[i] >= doubt.Shaky {
+				s.confidence[s.starts[k]+i] = doubt.Certain
+			}
+		}
+	}
+	for _, b := range t.Blocks {
+		if b.Missing {
+			continue
+		}
+		if b.Format != nil {
+			s.listed = append(s.listed, s.place(b))
+		}
+		if isUnvouched(b) {
+			s.unvouched = append(s.unvouched, s.place(b))
+		}
+	}
+	for _, p := range t.Programs {
+		for _, copies := range p.Copies {
+			best := catalog.BestCopy(copies)
+			if best.Missing || best.Format == nil || !best.Format.IsROM() {
+				continue
+			}
+			pulses := index.Range{From: s.place(copies[0]).From + loader.ROMPulses(nil) - loader.ROMByte, To: s.place(copies[len(copies)-1]).To}
+			s.tape.Blocks = append(s.tape.Blocks, c64.ROMBlock{Range: pulses, Payload: best.Payload, Header: best.Kind == loader.Header})
+			if best.Kind == loader.Header {
+				s.headers = append(s.headers, s.place(copies[0]))
+			}
+		}
+	}
+	return s
+}
+
+// isUnvouched reports whether a block is one that only its own loader could vouch for.
+func isUnvouched(b *catalog.Block) bool {
+	return b.Format == nil || b.Status == judge.Unchecked && b.Kind != loader.Header
+}
+
+// place returns where a block lies among all the pulses.
+func (s *side) place(b *catalog.Block) index.Range { return b.Pulses.Shifted(s.starts[b.Stretch]) }
+
+// stretchAt returns the index of the stretch that a pulse is in, or follows.
+func (s *side) stretchAt(pulse int) int { return max(0, sort.SearchInts(s.starts, pulse+1)-1) }
+
+// timeAt returns when a pulse plays in the input.
+func (s *side) timeAt(pulse int) tape.Seconds {
+	i := s.stretchAt(pulse)
+	return s.Stretches[i].TimeAt(max(0, pulse-s.starts[i]))
+}
+
+// endingAfter returns the first of some ranges that ends after a pulse, or one that never starts.
+func endingAfter(ranges []index.Range, pulse int) index.Range {
+	if i := sort.Search(len(ranges), func(i int) bool { return ranges[i].To > pulse }); i < len(ranges) {
+		return ranges[i]
+	}
+	return index.Range{From: math.MaxInt, To: math.MaxInt}
+}
+
+// isListed reports whether a table has read the pulses of a traced block.
+func (s *side) isListed(b *block) bool { return b.liesIn(s.listed) }
+
+func (b *block) liesIn(ranges []index.Range) bool {
+	middle := b.ends[len(b.ends)/2]
+	return endingAfter(ranges, middle).From <= middle
+}
+
+// isAnothers reports whether a pulse is in a ROM header. A loader that listens to one has gone past its own blocks.
+func (s *side) isAnothers(pulse int) bool { return endingAfter(s.headers, pulse).From <= pulse }
+
+// hasDataAfter reports whether more than a trailer is left for a loader, before the next file.
+func (s *side) hasDataAfter(pulse int) bool {
+	const trailer = 4096 // pulses
+	return endingAfter(s.unvouched, pulse+trailer).From < endingAfter(s.headers, pulse).From
+}
+
+// A title is a file in the ROM's format, with all that follows it up to the next.
+type title struct {
+	*side
+	index.Range // of the pulses
+	boot        *catalog.Program
+	budget      tape.Seconds // of the machine's time
+}
+
+// titleOf returns the title of the i-th program, or nil if that is none that a C64 would load.
+func (s *side) titleOf(i int) *title {
+	const spare tape.Seconds = 60
+	p := s.Programs[i]
+	if !isBoot(p) {
+		return nil
+	}
+	header := s.place(p.Blocks[0])
+	from := max(s.starts[p.Blocks[0].Stretch], header.From-4096, endingBefore(s.listed, header.From))
+	to := min(len(s.tape.Pulses), endingAfter(s.headers, s.place(p.Blocks[len(p.Blocks)-1]).To).From)
+	return &title{side: s, Range: index.Range{From: from, To: to}, boot: p, budget: 2*(s.Length-p.Start) + spare}
+}
+
+// endingBefore returns the end of the last of some ranges that ends by a pulse, or 0.
+func endingBefore(ranges []index.Range, pulse int) int {
+	if i := sort.Search(len(ranges), func(i int) bool { return ranges[i].To > pulse }); i > 0 {
+		return ranges[i-1].To
+	}
+	return 0
+}
+
+func isBoot(p *catalog.Program) bool {
+	return p.Type == catalog.PRG && p.Format.IsROM() && p.Status.Sound() && p.Blocks[0].Kind == loader.Header
+}
