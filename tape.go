@@ -88,7 +88,7 @@ func newTape(w workings.Workings, warnings []string) *Tape {
 	for i, p := range from.Programs {
 		t.Programs = append(t.Programs, Program{
 			Span: p.Span, Name: petscii.Text(p.Name), Type: string(p.Type), Loader: p.Blocks[0].Loader(),
-			Load: uint16(p.Load), Data: p.Data, Status: Status(p.Status), Note: p.Note,
+			Load: uint16(p.Load), Data: p.Data, Status: Status(p.Status()), Note: p.Note(),
 		})
 		if r := p.Run; r != nil {
 			t.Programs[i].Run = &Run{Outcome: string(r.Outcome), Start: uint16(r.Start), Why: r.Why, Screen: r.Screen}
@@ -99,7 +99,7 @@ func newTape(w workings.Workings, warnings []string) *Tape {
 	}
 	for _, b := range from.Blocks {
 		t.Blocks = append(t.Blocks, Block{
-			Span: b.Span, Program: owners[b], Kind: string(b.Kind), Payload: slices.Clone(b.Payload), Status: Status(b.Status), Note: b.Note,
+			Span: b.Span, Program: owners[b], Kind: string(b.Kind), Payload: slices.Clone(b.Payload), Status: Status(b.Status()), Note: b.Note(),
 		})
 	}
 	return t

@@ -108,7 +108,7 @@ func describeTape(t *catalog.Tape, input, output string) tapeJSON {
 	for _, p := range t.Programs {
 		entry := programJSON{
 			Name: petscii.Text(p.Name), Type: p.Type, Loader: p.Blocks[0].Loader(), Load: p.Load, Size: len(p.Data),
-			Start: rounded(p.Start, 3), End: rounded(p.End, 3), Status: p.Status, Note: p.Note, BadBytes: byteRanges(p.Bad),
+			Start: rounded(p.Start, 3), End: rounded(p.End, 3), Status: p.Status(), Note: p.Note(), BadBytes: byteRanges(p.Bad),
 		}
 		if len(p.Data) > 0 {
 			entry.CRC32 = hex32(p.CRC())
@@ -130,8 +130,8 @@ func describeTape(t *catalog.Tape, input, output string) tapeJSON {
 func describeBlock(b *catalog.Block, m tape.Machine) blockJSON {
 	j := blockJSON{
 		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
-		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status, Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued,
-		From: b.Sources, Note: b.Note, BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
+		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status(), Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued,
+		From: b.Sources, Note: b.Note(), BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
 		BadSeconds: timeRanges(b.Spots), Separation: rounded(b.Separation(), 1),
 	}
 	if b.Format != nil && !b.Missing {

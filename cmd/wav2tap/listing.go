@@ -66,7 +66,7 @@ func scrapsOf(programs []*catalog.Program) map[*catalog.Program]bool {
 	}
 	for _, p := range programs {
 		small := len(p.Data) <= 0x100 && uses[p.Load] > few || int(p.Load)+len(p.Data) <= c64.Screen
-		if p.Format == loader.Traced && p.Status.Sound() && small {
+		if p.Format == loader.Traced && p.Sound() && small {
 			scraps[p] = true
 		}
 	}

@@ -242,8 +242,8 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 			automatic = append(automatic, "")
 			continue
 		}
-		automatic = append(automatic, b.Status)
-		if b.Status.Sound() {
+		automatic = append(automatic, b.Status())
+		if b.Sound() {
 			sound++
 		}
 	}

@@ -54,7 +54,7 @@ func blocksOf(pulses []tape.Pulse) []loader.Block {
 func requireOnly(t *testing.T, r *result, f loader.File) {
 	t.Helper()
 	if len(r.Programs) != 1 || r.Verdict() == judge.Damaged || !holds(r, f.Data) || !bytes.Equal(r.Programs[0].Name, f.Name) {
-		t.Fatalf("%d programs, %s; the first is %q, %s: %s", len(r.Programs), r.Verdict(), r.Programs[0].Name, r.Programs[0].Status, r.Programs[0].Note)
+		t.Fatalf("%d programs, %s; the first is %q, %s: %s", len(r.Programs), r.Verdict(), r.Programs[0].Name, r.Programs[0].Status(), r.Programs[0].Note())
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 func (r *Result) Polarity() string {
 	var seen []edge.Polarity
 	for _, b := range r.Blocks {
-		if r.Recording != nil && b.Status != judge.Bad && !slices.Contains(seen, r.StretchOf(b).Polarity) {
+		if r.Recording != nil && b.Status() != judge.Bad && !slices.Contains(seen, r.StretchOf(b).Polarity) {
 			seen = append(seen, r.StretchOf(b).Polarity)
 		}
 	}

@@ -55,9 +55,9 @@ func soundsLikeTape(s *restore.Stretch) bool {
 	for _, p := range s.Parts {
 		long := s.SpanOf(p.Range).Length() > longEnough
 		switch {
-		case p.Nature == decode.Known && (p.Status.Sound() || p.Block.Unmistakable()),
+		case p.Nature == decode.Known && (p.Sound() || p.Block.Unmistakable()),
 			(p.Nature == decode.Known || p.Nature == decode.Foreign) && isData(s.Pulses, s.Confidence, p.Part),
-			leader && long && p.Status == judge.Bad:
+			leader && long && p.Status() == judge.Bad:
 			return true
 		case p.Nature == decode.Filler && long:
 			leader = len(p.Classes) == 1 && p.Classes[0].Width > shortestLeader && p.Classes[0].Width < longestLeader
@@ -76,7 +76,7 @@ func isData(all []tape.Pulse, confidence []doubt.Confidence, p decode.Part) bool
 		surely  = 12  // windows
 	)
 	wanted := 1
-	if p.Status == judge.Bad && p.Len() > 4*window { // a search can make one window of anything
+	if p.Status() == judge.Bad && p.Len() > 4*window { // a search can make one window of anything
 		wanted = 3
 		if len(p.Classes) > mostClasses { // and a few, of the notes of a tune
 			wanted = max(wanted, min(p.Len()/window, surely))

@@ -27,8 +27,8 @@ func TestMissingHalvesOfAFile(t *testing.T) {
 		split := blocks[len(blocks)/2].Lead
 		for want, part := range map[string][]tape.Pulse{"data is missing": pulses[:split], "header is missing": pulses[split:]} {
 			r := convert(t, fixture.TAP(part), asIs)
-			if r.Verdict() != judge.Damaged || len(r.Programs) != 1 || !strings.Contains(r.Programs[0].Note, want) {
-				t.Errorf("%s: %s, %q; want %q", id, r.Verdict(), r.Programs[0].Note, want)
+			if r.Verdict() != judge.Damaged || len(r.Programs) != 1 || !strings.Contains(r.Programs[0].Note(), want) {
+				t.Errorf("%s: %s, %q; want %q", id, r.Verdict(), r.Programs[0].Note(), want)
 			}
 		}
 	}
@@ -62,8 +62,8 @@ func TestBlockOfZerosCutShort(t *testing.T) {
 func TestSEQFile(t *testing.T) {
 	text := bytes.Repeat([]byte("A LINE OF TEXT\r"), 30)
 	r := convert(t, fixture.TAP(fixture.Encode("rom", loader.File{Name: []byte("NOTES"), Data: text, SEQ: true})), usual)
-	if p := r.Programs[0]; len(r.Programs) != 1 || p.Type != catalog.SEQ || p.Status != judge.Good || !bytes.Equal(p.Data, text) {
-		t.Errorf("%d programs; a %s of %d bytes, %s", len(r.Programs), p.Type, len(p.Data), p.Status)
+	if p := r.Programs[0]; len(r.Programs) != 1 || p.Type != catalog.SEQ || p.Status() != judge.Good || !bytes.Equal(p.Data, text) {
+		t.Errorf("%d programs; a %s of %d bytes, %s", len(r.Programs), p.Type, len(p.Data), p.Status())
 	}
 }
 
@@ -76,8 +76,8 @@ func TestRepairOfAnImage(t *testing.T) {
 		t.Errorf("as it is, the image is %s", r.Verdict())
 	}
 	r := convert(t, fixture.TAP(worn), usual)
-	if p := r.Programs[0]; p.Status != judge.Repaired || !bytes.Equal(p.Data, file.Data) || !bytes.Equal(written(r), written(convert(t, fixture.TAP(whole), usual))) {
-		t.Errorf("the program is %s, or the TAP is not the original", p.Status)
+	if p := r.Programs[0]; p.Status() != judge.Repaired || !bytes.Equal(p.Data, file.Data) || !bytes.Equal(written(r), written(convert(t, fixture.TAP(whole), usual))) {
+		t.Errorf("the program is %s, or the TAP is not the original", p.Status())
 	}
 }
 
@@ -87,7 +87,7 @@ func TestCopiesThatPassAndDiffer(t *testing.T) {
 	file.Data[10], file.Data[20] = file.Data[10]^3, file.Data[20]^3
 	second := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[3]
 	loader.ROM.AppendROM(pulses[:second.From], 2, file.Data, fixture.Unit)
-	if got := convert(t, fixture.TAP(pulses), usual).Programs[0].Status; got != judge.Unsure {
+	if got := convert(t, fixture.TAP(pulses), usual).Programs[0].Status(); got != judge.Unsure {
 		t.Errorf("the program is %s", got)
 	}
 }
@@ -99,8 +99,8 @@ func TestUnknownFormatIsKeptWhole(t *testing.T) {
 	}
 	image := fixture.TAP(fixture.Tape(pulses))
 	r := convert(t, image, usual)
-	if b := r.Blocks[0]; len(r.Blocks) != 1 || b.Kind != loader.Unknown || b.Status != judge.Unchecked || !bytes.Equal(written(r), image) {
-		t.Errorf("%d blocks, the first %s; or the image has changed", len(r.Blocks), b.Status)
+	if b := r.Blocks[0]; len(r.Blocks) != 1 || b.Kind != loader.Unknown || b.Status() != judge.Unchecked || !bytes.Equal(written(r), image) {
+		t.Errorf("%d blocks, the first %s; or the image has changed", len(r.Blocks), b.Status())
 	}
 }
 
@@ -136,8 +136,8 @@ func TestWrongPolarityInAnImage(t *testing.T) {
 	for i := range len(pulses) - 2 {
 		pulses[i] = (pulses[i] + pulses[i+1]) / 2
 	}
-	if r := convert(t, fixture.TAP(pulses), asIs); r.Verdict() != judge.Damaged || !strings.Contains(r.Programs[0].Note, "polarity") {
-		t.Errorf("the tape is %s: %s", r.Verdict(), r.Programs[0].Note)
+	if r := convert(t, fixture.TAP(pulses), asIs); r.Verdict() != judge.Damaged || !strings.Contains(r.Programs[0].Note(), "polarity") {
+		t.Errorf("the tape is %s: %s", r.Verdict(), r.Programs[0].Note())
 	}
 }
 

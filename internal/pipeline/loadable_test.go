@@ -22,8 +22,8 @@ func TestShortLeader(t *testing.T) {
 		pulses := fixture.Tape(fixture.Encode("rom", short))
 		b := blocksOf(pulses)[block]
 		image := fixture.TAP(slices.Delete(pulses, b.From-3300, b.From-60))
-		if r := convert(t, image, asIs); r.Verdict() != judge.Damaged || !strings.Contains(r.Programs[0].Note, "leader") {
-			t.Errorf("with no leader before block %d, the tape is %s: %s", block, r.Verdict(), r.Programs[0].Note)
+		if r := convert(t, image, asIs); r.Verdict() != judge.Damaged || !strings.Contains(r.Programs[0].Note(), "leader") {
+			t.Errorf("with no leader before block %d, the tape is %s: %s", block, r.Verdict(), r.Programs[0].Note())
 		}
 		mended := convert(t, written(convert(t, image, usual)), pipeline.Settings{Raw: true, Emulate: run.Always})
 		requireOnly(t, mended, short)
@@ -66,8 +66,8 @@ func TestDataWithNoHeader(t *testing.T) {
 		r := convert(t, fixture.TAP(fixture.Tape(before, orphan)), usual)
 		p := r.Programs[len(r.Programs)-1]
 		if r.Verdict() != judge.Damaged || len(p.Name) > 0 || p.Load != 0x0801 || !bytes.Equal(p.Data, program[2:]) ||
-			!strings.Contains(p.Note, "header is missing") || !strings.Contains(p.Note, "checksum") {
-			t.Errorf("after %s, the tape is %s; %q is at $%04X: %s", name, r.Verdict(), p.Name, p.Load, p.Note)
+			!strings.Contains(p.Note(), "header is missing") || !strings.Contains(p.Note(), "checksum") {
+			t.Errorf("after %s, the tape is %s; %q is at $%04X: %s", name, r.Verdict(), p.Name, p.Load, p.Note())
 		}
 	}
 }

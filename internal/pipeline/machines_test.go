@@ -25,8 +25,8 @@ func TestC16TurbosKeepTheirMachineAndWidths(t *testing.T) {
 		r := convert(t, recording(pulses, deck.Wear{Speed: 1.04, Hiss: 0.01}), usual)
 		for _, r := range append([]*result{r}, convert(t, written(r), asIs)) {
 			b := r.Blocks[len(r.Blocks)-1]
-			if r.Machine != c16 || b.Loader() != id || b.Status != judge.Good || !bytes.Equal(b.Payload, file.Data) {
-				t.Fatalf("%s: %s, %s, for %v", id, b.Loader(), b.Status, r.Machine)
+			if r.Machine != c16 || b.Loader() != id || b.Status() != judge.Good || !bytes.Equal(b.Payload, file.Data) {
+				t.Fatalf("%s: %s, %s, for %v", id, b.Loader(), b.Status(), r.Machine)
 			}
 			got := r.StretchOf(b).Pulses[b.Pulses.From:b.Pulses.To]
 			if slices.Min(got) != own[0]*c16.Unit() || slices.Max(got) != own[1]*c16.Unit() {

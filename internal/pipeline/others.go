@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
@@ -35,7 +36,7 @@ func notOurs(t *catalog.Tape, rate tape.Hertz) string {
 	for _, s := range t.Stretches {
 		for _, p := range s.Parts {
 			for _, c := range p.TrueClasses() {
-				if c.Count > fewest && c.Count*rarest > p.Len() && (p.Status == "" || p.Status.Sound()) {
+				if c.Count > fewest && c.Count*rarest > p.Len() && (p.Status() == judge.None || p.Sound()) {
 					heard = append(heard, c.Width)
 				}
 			}

@@ -48,7 +48,7 @@ func pulsesOf(r *pipeline.Result) []tape.Pulse {
 }
 
 func holds(r *pipeline.Result, data []byte) bool {
-	return slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.Status.Sound() && bytes.HasPrefix(p.Data, data) })
+	return slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.Sound() && bytes.HasPrefix(p.Data, data) })
 }
 
 // contains reports whether some pulses are in a TAP, each within a tenth of its width.
@@ -74,7 +74,7 @@ func TestEveryFormatSurvivesPlayAndConvert(t *testing.T) {
 			checked := convert(t, written(r), asIs)
 			last := checked.Programs[len(checked.Programs)-1]
 			if !holds(checked, file.Data) || last.Format.Name != f.Name || last.Placed && last.Load != file.Load || checked.Machine != m {
-				t.Errorf("got %s at $%04X, %s, for %v", last.Format.Name, last.Load, last.Status, checked.Machine)
+				t.Errorf("got %s at $%04X, %s, for %v", last.Format.Name, last.Load, last.Status(), checked.Machine)
 			}
 			if r.Verdict() == judge.Damaged || r.Verdict() != checked.Verdict() || r.Magic() != checked.Magic() || math.Abs(r.MeanSpeed()-1.05) > 0.015 {
 				t.Errorf("converting says %s at speed %.3f, and checking says %s", r.Verdict(), r.MeanSpeed(), checked.Verdict())
@@ -97,7 +97,7 @@ func requireMixed(t *testing.T, r *pipeline.Result, seed uint64) {
 	_, foreign := mixed(seed)
 	if len(r.Programs) != 4 || r.Verdict() != judge.Unverified || !holds(r, fixture.Bytes(seed, 400)) || !contains(pulsesOf(r), foreign) {
 		for _, p := range r.Programs {
-			t.Logf("%v %s %s %s", p.Start, p.Blocks[0].Loader(), p.Status, p.Note)
+			t.Logf("%v %s %s %s", p.Start, p.Blocks[0].Loader(), p.Status(), p.Note())
 		}
 		t.Errorf("the tape is %s, or its unknown format is not whole", r.Verdict())
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
@@ -105,8 +104,8 @@ func TestLookAlikeIsToldByItsNeighboursSpeed(t *testing.T) {
 	// A third too fast, the first has the widths of the second.
 	for id, speed := range map[string]float64{"terminator2": 1.25, "oceannew1": 0.78} {
 		pulses := fixture.Tape(fixture.Encode("rom", fixture.File("BOOT", 1, 20)), fixture.Encode(id, fixture.File("", 1, 300)))
-		if p := convert(t, recording(pulses, deck.Wear{Speed: speed, Hiss: 0.01}), usual).Programs[1]; p.Blocks[0].Loader() != id || p.Status != judge.Good {
-			t.Errorf("%s is taken for %s, and is %s", id, p.Blocks[0].Loader(), p.Status)
+		if p := convert(t, recording(pulses, deck.Wear{Speed: speed, Hiss: 0.01}), usual).Programs[1]; p.Blocks[0].Loader() != id || p.Status() != judge.Good {
+			t.Errorf("%s is taken for %s, and is %s", id, p.Blocks[0].Loader(), p.Status())
 		}
 	}
 }
@@ -128,8 +127,8 @@ func TestOnlyTheBytesOfAHoleAreLost(t *testing.T) {
 			for _, r := range p.Bad {
 				doubted += copy(data[r.From:r.To], file.Data[min(r.From, len(file.Data)):])
 			}
-			if p.Status != judge.Bad || !bytes.Equal(data, file.Data) || doubted > most {
-				t.Errorf("%s, less %d pulses: %d bytes are %s, with %v in doubt", id, length, len(data), p.Status, p.Bad)
+			if p.Status() != judge.Bad || !bytes.Equal(data, file.Data) || doubted > most {
+				t.Errorf("%s, less %d pulses: %d bytes are %s, with %v in doubt", id, length, len(data), p.Status(), p.Bad)
 			}
 		}
 	}
@@ -167,8 +166,8 @@ func TestCauseIsRightOrLeftOut(t *testing.T) {
 		pulses = append(pulses, 250+2*tape.Pulse(b))
 	}
 	r := convert(t, recording(pulses, deck.Wear{Level: -6, Hiss: 0.01}), usual)
-	if b := r.Blocks[len(r.Blocks)-1]; b.Status.Sound() || b.Cause != (catalog.Cause{}) {
-		t.Errorf("the block is %s, for %q", b.Status, b.Cause.Name)
+	if b := r.Blocks[len(r.Blocks)-1]; b.Sound() || b.Cause != (judge.Cause{}) {
+		t.Errorf("the block is %s, for %q", b.Status(), b.Cause.Name)
 	}
 }
 

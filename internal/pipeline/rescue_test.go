@@ -62,8 +62,8 @@ func TestNoLiesPastThePointOfFailure(t *testing.T) {
 			for _, b := range r.Blocks {
 				if truth[string(b.Payload)] {
 					right++
-				} else if b.Status == judge.Good || b.Status == judge.Repaired {
-					t.Errorf("the wrong block at %v is called %s", b.Start, b.Status)
+				} else if b.Status() == judge.Good || b.Status() == judge.Repaired {
+					t.Errorf("the wrong block at %v is called %s", b.Start, b.Status())
 				}
 			}
 			if right < blocks && r.Verdict() != judge.Damaged {
@@ -89,8 +89,8 @@ func TestErrorsThatTheXORCannotSee(t *testing.T) {
 		if bytes.Equal(b.Payload, file.Data) {
 			continue
 		}
-		if b.Status != judge.Unsure && b.Status != judge.Bad || len(b.Bad) == 0 || b.Bad[0].From > 100 {
-			t.Errorf("%s: the block is %s, with bytes %v in doubt", name, b.Status, b.Bad)
+		if b.Status() != judge.Unsure && b.Status() != judge.Bad || len(b.Bad) == 0 || b.Bad[0].From > 100 {
+			t.Errorf("%s: the block is %s, with bytes %v in doubt", name, b.Status(), b.Bad)
 		}
 	}
 }
@@ -108,8 +108,8 @@ func TestCloseCallsThatNoChecksumCovers(t *testing.T) {
 		pulses = slices.Insert(pulses, end, slices.Repeat([]tape.Pulse{short}, 64)...) // a trailer of zeros
 		pulses[at] = short + 0.56*(long-short)
 		blocks := convert(t, fixture.TAP(pulses), usual).Blocks
-		if b := blocks[len(blocks)-1]; b.Status != judge.Unsure || b.Load == file.Load && b.Size == len(file.Data) {
-			t.Errorf("%s: %d bytes at $%04X are %s", id, b.Size, b.Load, b.Status)
+		if b := blocks[len(blocks)-1]; b.Status() != judge.Unsure || b.Load == file.Load && b.Size == len(file.Data) {
+			t.Errorf("%s: %d bytes at $%04X are %s", id, b.Size, b.Load, b.Status())
 		}
 	}
 }
@@ -135,15 +135,15 @@ func TestDamageIsPlacedAndExplained(t *testing.T) {
 		return v
 	}}
 	b := convert(t, fixture.WAV(hole), usual).Blocks[0]
-	if b.Status != judge.Bad || b.Cause.Name != "dropout" || len(b.Spots) == 0 || math.Abs(float64(b.Spots[0].Start)-4) > 0.02 || b.Bad[0].From < 500 {
-		t.Errorf("%s, for %q, at %v and bytes %v", b.Status, b.Cause.Name, b.Spots, b.Bad)
+	if b.Status() != judge.Bad || b.Cause.Name != "dropout" || len(b.Spots) == 0 || math.Abs(float64(b.Spots[0].Start)-4) > 0.02 || b.Bad[0].From < 500 {
+		t.Errorf("%s, for %q, at %v and bytes %v", b.Status(), b.Cause.Name, b.Spots, b.Bad)
 	}
 	if !bytes.Equal(b.Payload[:b.Bad[0].From], fixture.Bytes(1, b.Bad[0].From)) {
 		t.Error("bytes before the bad range are wrong")
 	}
 	for want, wear := range map[string]deck.Wear{"treble loss": {Treble: 11, Hiss: 0.04}, "hiss": {Level: -20, Hiss: 1.5}} {
 		if b := convert(t, recording(fixture.Tape(fixture.Encode("rom", fixture.File("", 1, 9)), pulses), wear), usual).Blocks; b[len(b)-1].Cause.Name != want {
-			t.Errorf("%s is taken for %q in a %s block", want, b[len(b)-1].Cause.Name, b[len(b)-1].Status)
+			t.Errorf("%s is taken for %q in a %s block", want, b[len(b)-1].Cause.Name, b[len(b)-1].Status())
 		}
 	}
 }
@@ -154,8 +154,8 @@ func TestFaultOnTheMasterNeedsAClearSignal(t *testing.T) {
 	at := len(pulses) - 1000
 	pulses[at] = slices.Min(pulses[at:at+100]) + slices.Max(pulses[at:at+100]) - pulses[at]
 	for want, wear := range map[string]deck.Wear{"a fault in what was saved": {Hiss: 0.02}, "hiss": {Level: -16, Hiss: 0.9}} {
-		if b := convert(t, recording(fixture.Tape(pulses), wear), usual).Blocks[0]; b.Status != judge.Bad || !strings.HasPrefix(b.Cause.Name, want) {
-			t.Errorf("%s is taken for %q in a %s block", want, b.Cause.Name, b.Status)
+		if b := convert(t, recording(fixture.Tape(pulses), wear), usual).Blocks[0]; b.Status() != judge.Bad || !strings.HasPrefix(b.Cause.Name, want) {
+			t.Errorf("%s is taken for %q in a %s block", want, b.Cause.Name, b.Status())
 		}
 	}
 }

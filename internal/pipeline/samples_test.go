@@ -41,8 +41,8 @@ func TestHyperdrive(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if p := r.Programs[0]; p.Status != judge.Repaired || p.CRC() != 0xe5b4f450 || r.Verdict() != judge.Verified || convert(t, written(r), asIs).Verdict() != judge.Verified {
-		t.Errorf("%s is %s with the CRC %08x, and the tape is %s", p.Name, p.Status, p.CRC(), r.Verdict())
+	if p := r.Programs[0]; p.Status() != judge.Repaired || p.CRC() != 0xe5b4f450 || r.Verdict() != judge.Verified || convert(t, written(r), asIs).Verdict() != judge.Verified {
+		t.Errorf("%s is %s with the CRC %08x, and the tape is %s", p.Name, p.Status(), p.CRC(), r.Verdict())
 	}
 }
 
@@ -65,7 +65,7 @@ func TestRealRecordingsDulledAndNoisy(t *testing.T) {
 			return x[int(t*fixture.Rate+0.5)] + float32(noise*random.NormFloat64())
 		}}), usual)
 		for _, crc := range want {
-			if !slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.CRC() == crc && p.Status.Sound() }) {
+			if !slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.CRC() == crc && p.Sound() }) {
 				t.Errorf("%s: the program %08x is lost", name, crc)
 			}
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
@@ -54,7 +55,7 @@ func withoutSounds(src dsp.Source, stretches []*decode.Stretch, whole tape.Span)
 	err = par.With(len(suspects), func() func(int) error {
 		e := newEar(src)
 		return func(i int) (err error) {
-			if s := &suspects[i]; s.part.Status != "" || s.span.Length() > soundReach/10 {
+			if s := &suspects[i]; s.part.Status() != judge.None || s.span.Length() > soundReach/10 {
 				s.heard, s.data, err = e.listen(s.span, s.around)
 			}
 			return err
@@ -73,7 +74,7 @@ func withoutSounds(src dsp.Source, stretches []*decode.Stretch, whole tape.Span)
 		i := slices.IndexFunc(sounds, func(sound tape.Span) bool {
 			return s.span.Start > sound.Start-soundReach && s.span.End < sound.End+soundReach && sound.End > s.around.Start && sound.Start < s.around.End
 		})
-		if i >= 0 && !s.data && (s.heard.Length() > 0 || s.part.Status != "") {
+		if i >= 0 && !s.data && (s.heard.Length() > 0 || s.part.Status() != judge.None) {
 			*s.part = decode.Part{Range: s.part.Range, Nature: decode.Unwanted}
 		}
 	}
@@ -88,11 +89,11 @@ func isTapeSignal(s *decode.Stretch, p decode.Part) bool {
 	)
 	switch p.Nature {
 	case decode.Known:
-		return p.Status.Sound() || p.Block.Unmistakable()
+		return p.Sound() || p.Block.Unmistakable()
 	case decode.Filler:
 		return s.SpanOf(p.Range).Length() > lasting && p.Classes[0].Width < highest
 	}
-	return p.Nature == decode.Foreign && p.Status.Sound() && len(p.Classes) <= mostClasses && isData(s.Even, s.Confidence, p)
+	return p.Nature == decode.Foreign && p.Sound() && len(p.Classes) <= mostClasses && isData(s.Even, s.Confidence, p)
 }
 
 // tapeSignals reports, for each part, whether it is surely a computer's, or a pilot or a trailer that runs into one that is.

@@ -84,7 +84,7 @@ func (t transfer) try(ctx context.Context, in *Input, s Settings, span tape.Span
 }
 
 func isProof(b *catalog.Block) bool {
-	return b.Format != nil && (b.Format.IsROM() || b.Status == judge.Good || b.Status == judge.Repaired)
+	return b.Format != nil && (b.Format.IsROM() || b.Status() == judge.Good || b.Status() == judge.Repaired)
 }
 
 // A proof counts the bytes that show a tape to be read the right way.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -22,6 +21,32 @@ type Mark struct {
 	index.Range
 	Source string
 	Odds   float64 // against them, before a checksum chose them; 0 if none did
+}
+
+// CheckBits is the source of pulses or bytes that a checksum settled.
+const CheckBits = "the check bits"
+
+// Risk returns the chance that some pulses are wrong although a checksum holds, given that with no marks and those among them.
+func Risk(unmarked float64, confidence []doubt.Confidence, marks []Mark) float64 {
+	risk := unmarked
+	for _, m := range marks {
+		if m.Source == CheckBits { // a false rival passes as well, if it cancels an error elsewhere
+			risk += doubt.Cancels * doubt.Errors(slices.Concat(confidence[:min(m.From, len(confidence))], confidence[min(m.To, len(confidence)):]))
+		}
+		risk *= max(1, m.Odds)
+	}
+	return risk
+}
+
+// MarksIn returns the marks that reach into a range, counted from its start.
+func MarksIn(all []Mark, r index.Range) (marks []Mark) {
+	for _, m := range all {
+		if m.From < r.To && m.To > r.From {
+			m.Range = m.Overlap(r).Shifted(-r.From)
+			marks = append(marks, m)
+		}
+	}
+	return marks
 }
 
 // EvenWith returns a range of the even pulses, with a set of rivals put in.
@@ -71,7 +96,7 @@ func (s *Stretch) With(set []Rival) *Stretch {
 			move(&marks[i].Range)
 		}
 		odds := 2 * math.Exp(float64(r.Confidence.Nats()/trustInRivals))
-		marks = append(marks, Mark{Range: index.Range{From: r.From, To: r.From + max(1, len(r.Pulses))}, Source: judge.CheckBits, Odds: odds})
+		marks = append(marks, Mark{Range: index.Range{From: r.From, To: r.From + max(1, len(r.Pulses))}, Source: CheckBits, Odds: odds})
 	}
 	next := NewFollowed(s.Start, raw, even, confidence)
 	next.followed = s.followed

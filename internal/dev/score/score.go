@@ -98,7 +98,7 @@ func (m *master) score(t *catalog.Tape) (score, error) {
 		}
 	}
 	for _, b := range t.Blocks {
-		if (b.Status == judge.Good || b.Status == judge.Repaired) && !m.payloads[string(b.Payload)] {
+		if (b.Status() == judge.Good || b.Status() == judge.Repaired) && !m.payloads[string(b.Payload)] {
 			s.wrong++
 		}
 	}

@@ -55,15 +55,3 @@ func EndSEQ(data []byte) (file []byte, note string) {
 	}
 	return data, note
 }
-
-// Fault says what is wrong with any block in a way that only a ROM block can be, or returns "".
-func Fault(b *loader.Block, status judge.Status, repair *Repair) string {
-	switch {
-	case b.ROM == nil:
-	case b.Cut && b.ROM.Copy == 0:
-		return "its start is missing"
-	case !b.Cut && status == judge.Unsure && repair == nil:
-		return "both copies pass their checks, and they differ"
-	}
-	return ""
-}

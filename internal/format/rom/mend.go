@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -18,8 +19,8 @@ import (
 // A Copy is one of the two times that a block is on the tape, or a fragment of one.
 type Copy struct {
 	*loader.Block
-	Span   tape.Span
-	Status judge.Status
+	Span tape.Span
+	judge.Findings
 	Repair *Repair // nil if it is to be left as it is
 
 	// Of the stretch that it is in.
@@ -30,8 +31,8 @@ type Copy struct {
 
 // A Repair is what a copy should be written as.
 type Repair struct {
-	Status judge.Status
-	Source string // of the bytes that did not read; "" if all did
+	judge.Findings        // of the copy, once it is
+	Source         string // of the bytes that did not read; "" if all did
 
 	number  int
 	payload []byte
@@ -39,7 +40,7 @@ type Repair struct {
 }
 
 // Holds reports whether there is a repair, and one good enough to write.
-func (r *Repair) Holds() bool { return r != nil && r.Status != judge.Bad }
+func (r *Repair) Holds() bool { return r != nil && r.Status() != judge.Bad }
 
 // Mends reports whether there is a repair, and one that supplies bytes.
 func (r *Repair) Mends() bool { return r != nil && r.Source != "" }
@@ -83,7 +84,7 @@ type Mender struct {
 	announced int // the size that the last header stated; 0 if a header should come next
 }
 
-// Mend settles what a block holds. It returns its copies with their statuses, and with repairs for the damaged ones.
+// Mend settles what a block holds. It returns its copies with what that shows of them, and with repairs for the damaged ones.
 func (m *Mender) Mend(found Copies) Copies {
 	all := slices.Clone(found)
 	var last loader.Block
@@ -102,28 +103,30 @@ func (all Copies) mend(size int) []byte {
 	for i := range all {
 		// Any run of zeros passes an XOR, so a block that just stops must have the size stated for it.
 		c := &all[i]
-		if c.Status == judge.Good && c.ROM.Open && len(c.Payload) != size && !all.confirm(i) {
+		if c.Status() == judge.Good && c.ROM.Open && len(c.Payload) != size && !all.confirm(i) {
 			c.Block = c.Clone()
-			c.Status, c.Cut = judge.Bad, true
+			c.Cut = true
+			c.Record(judge.CutShort)
 		}
-		if c.Status == judge.Good {
+		if c.Status() == judge.Good {
 			whole = append(whole, c)
 		}
 	}
 	if len(whole) == 2 && !bytes.Equal(whole[0].Payload, whole[1].Payload) {
-		whole[0].Status, whole[1].Status = judge.Unsure, judge.Unsure
+		whole[0].Record(judge.CopiesDiffer)
+		whole[1].Record(judge.CopiesDiffer)
 	}
 	if len(whole) == len(all) {
 		return all[0].Payload
 	}
-	fix := Repair{Status: judge.Repaired, Source: "the other copy"}
+	fix := Repair{Findings: judge.Findings{{Kind: judge.Mended}}, Source: "the other copy"}
 	if len(whole) > 0 {
 		fix.payload = whole[0].Payload
 	} else {
 		all.decodeTogether(&fix, size)
 	}
 	for i, c := range all {
-		if c.Status != judge.Bad || len(whole) > 0 && !loader.Alike(whole[0].Block, c.Block) {
+		if c.Status() != judge.Bad || len(whole) > 0 && !loader.Alike(whole[0].Block, c.Block) {
 			continue
 		}
 		own := fix
@@ -131,9 +134,9 @@ func (all Copies) mend(size int) []byte {
 		switch {
 		case own.number == 0 && len(whole) > 0:
 			continue
-		case own.number == 0:
-			own.Status = judge.Bad
-		case own.Holds():
+		case own.number == 0 || !own.Holds():
+			own.Findings = c.Findings
+		default:
 			own.bytes = c.Bad
 		}
 		all[i].Repair = &own
@@ -143,20 +146,14 @@ func (all Copies) mend(size int) []byte {
 
 // decodeTogether completes a repair from copies of which none is whole.
 func (all Copies) decodeTogether(fix *Repair, size int) {
-	const vouched = doubt.MaxRisk / 10 // stricter than for a turbo, as a repair is written with perfect pulses
 	var copies []loader.Copy
 	for _, c := range all {
 		copies = append(copies, loader.Copy{Block: c.Block, Pulses: c.Even, Confidence: c.Confidence})
 	}
 	m := loader.Mend(copies, size)
-	fix.payload, fix.bytes = m.Payload, m.Bad
+	fix.payload, fix.bytes, fix.Findings = m.Payload, m.Bad, judge.Findings{{Kind: judge.Mended, Risk: m.Risk}}
 	if len(all) == 1 {
-		fix.Source = judge.CheckBits
-	}
-	if m.Risk >= 1 {
-		fix.Status = judge.Bad
-	} else if m.Risk > vouched {
-		fix.Status = judge.Unsure
+		fix.Source = measure.CheckBits
 	}
 }
 

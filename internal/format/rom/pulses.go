@@ -49,7 +49,7 @@ func Timing(classes []calib.Class, evenness float64, leader []tape.Pulse, m tape
 
 // Restore gives a whole block and its leader, which starts at an index, their true widths.
 // If the block has gained or lost pulses it cannot do that in place, and returns the repair that will.
-func Restore(pulses []tape.Pulse, leader int, b *loader.Block, status judge.Status, m tape.Machine) *Repair {
+func Restore(pulses []tape.Pulse, leader int, b *loader.Block, found judge.Findings, m tape.Machine) *Repair {
 	width := b.Format.Nominal(m.Unit())[short]
 	for i := leader; i < b.From; i++ { // it has one width, however the motor started
 		if pulses[i] < 2*width {
@@ -57,7 +57,7 @@ func Restore(pulses []tape.Pulse, leader int, b *loader.Block, status judge.Stat
 		}
 	}
 	if b.Len() != loader.ROMPulses(b.Payload) {
-		return &Repair{Status: status, number: b.ROM.Copy, payload: b.Payload}
+		return &Repair{Findings: found, number: b.ROM.Copy, payload: b.Payload}
 	}
 	b.Format.AppendROM(pulses[b.From:b.From], b.ROM.Copy, b.Payload, m.Unit())
 	return nil

@@ -23,11 +23,11 @@ func copiesOf(holes ...int) (all rom.Copies) {
 		}
 	}
 	for _, b := range scan() {
-		status := judge.Bad
+		found := judge.ChecksumFails
 		if b.Whole() {
-			status = judge.Good
+			found = judge.ChecksumHolds
 		}
-		all = append(all, rom.Copy{Block: &b, Status: status, Even: pulses, Confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))})
+		all = append(all, rom.Copy{Block: &b, Findings: judge.Findings{{Kind: found}}, Even: pulses, Confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))})
 	}
 	return all
 }
@@ -37,7 +37,7 @@ func TestCopiesMendEachOther(t *testing.T) {
 	for _, holes := range [][]int{{303}, {303, 403}} {
 		found := copiesOf(holes...)
 		first := new(rom.Mender).Mend(found)[0]
-		if !first.Repair.Holds() || !bytes.Equal(first.Repair.Applied(first.Block).Payload, want) || first.Repair.Status != judge.Repaired {
+		if !first.Repair.Holds() || !bytes.Equal(first.Repair.Applied(first.Block).Payload, want) || first.Repair.Status() != judge.Repaired {
 			t.Errorf("with holes at %v the repair is %+v", holes, first.Repair)
 		}
 		if found[0].Repair != nil || found[0].Whole() {

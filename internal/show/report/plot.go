@@ -53,11 +53,11 @@ func (s Subject) WritePlot(w io.Writer) error {
 	p.dots(t)
 	for _, b := range t.Blocks {
 		box := image.Rect(p.x(b.Start), plotArea.Min.Y-24, max(p.x(b.End)-1, p.x(b.Start)+1), plotArea.Min.Y-4)
-		p.fill(box, statusInks[b.Status])
-		if label := string(b.Status); box.Dx() > (len(label)+1)*letterWidth {
+		p.fill(box, statusInks[b.Status()])
+		if label := string(b.Status()); box.Dx() > (len(label)+1)*letterWidth {
 			p.text(box.Min.X+3, box.Max.Y-6, label)
-		} else if box.Dx() > letterWidth || !b.Status.Sound() {
-			p.text(box.Min.X, box.Max.Y-6, statusSigns[b.Status])
+		} else if box.Dx() > letterWidth || !b.Sound() {
+			p.text(box.Min.X, box.Max.Y-6, statusSigns[b.Status()])
 		}
 	}
 	p.text(plotArea.Min.X, plotSize.Max.Y-10, "Pulse width as measured, in TAP units, against time.   = good   + repaired   o unchecked   ? unsure   X bad")

@@ -56,18 +56,18 @@ func (s Subject) spots() ([]spot, error) {
 			}
 		}
 	}
-	slices.SortStableFunc(leads, func(a, b lead) int { return b.block.Status.Rank() - a.block.Status.Rank() })
+	slices.SortStableFunc(leads, func(a, b lead) int { return b.block.Status().Rank() - a.block.Status().Rank() })
 	spots := []spot{}
 	for _, l := range leads[:min(len(leads), maxSpots)] {
 		c, err := l.rec.Closeup(l.stretch, tape.Span{Start: l.at - spotLength/2, End: l.at + spotLength/2})
 		if err != nil {
 			return nil, err
 		}
-		sp := spot{Status: l.block.Status, At: round(l.on, 5), Start: round(c.Start, 6), End: round(c.End, 6), Before: scaled(c.Before), After: scaled(c.After), Edges: []float64{}}
+		sp := spot{Status: l.block.Status(), At: round(l.on, 5), Start: round(c.Start, 6), End: round(c.End, 6), Before: scaled(c.Before), After: scaled(c.After), Edges: []float64{}}
 		sp.Caption = fmt.Sprintf("%s%.3f s, %s %s", l.source, float64(l.at), l.block.Loader(), petscii.Text(l.block.Name))
 		if l.block.Cause.Name != "" {
 			sp.Caption += ": " + l.block.Cause.Name
-		} else if l.block.Status.Sound() && l.block.Rescued {
+		} else if l.block.Sound() && l.block.Rescued {
 			sp.Caption += ": rescued"
 		}
 		for _, edge := range c.Edges {
@@ -87,7 +87,7 @@ func worthSeeing(t *catalog.Tape, b *catalog.Block, rec *rescue.Recording) (time
 		for _, s := range b.Spots[:min(len(b.Spots), few)] {
 			times = append(times, s.Start+min(s.Length()/2, spotLength/4))
 		}
-	case !b.Status.Sound() || b.Rescued:
+	case !b.Sound() || b.Rescued:
 		if inner := t.StretchOf(b).Confidence[min(b.Pulses.From+ends, b.Pulses.To):max(b.Pulses.To-ends, min(b.Pulses.From+ends, b.Pulses.To))]; len(inner) > 0 {
 			half := len(inner) / 2 // where all are equal, the middle is data and the start may be a pilot
 			at := half

@@ -20,11 +20,11 @@ func Tally(t *catalog.Tape) string {
 		n := &programs
 		if p.Type == catalog.NotKnown {
 			n = &unknown
-		} else if p.Type == catalog.EndMarker && p.Status.Sound() {
+		} else if p.Type == catalog.EndMarker && p.Sound() {
 			continue
 		}
 		n.all++
-		if !p.Status.Sound() {
+		if !p.Sound() {
 			n.damaged++
 		}
 	}
@@ -54,7 +54,7 @@ func Verdict(t *catalog.Tape) string {
 	}
 	unchecked, headers := 0, 0
 	for _, b := range t.Blocks {
-		if b.Status == judge.Unchecked {
+		if b.Status() == judge.Unchecked {
 			unchecked++
 			if b.Kind == loader.Header {
 				headers++
@@ -105,7 +105,7 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 func Causes(t *catalog.Tape) (causes []string) {
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
-			if advice := Advice(b.Cause); !p.Status.Sound() && b.Cause != (catalog.Cause{}) && !slices.Contains(causes, advice) {
+			if advice := Advice(b.Cause); !p.Sound() && b.Cause != (judge.Cause{}) && !slices.Contains(causes, advice) {
 				causes = append(causes, advice)
 			}
 		}

@@ -73,10 +73,10 @@ func Addresses(p *catalog.Program) string {
 
 // Status returns a program's status, and whether it took rescue.
 func Status(p *catalog.Program) string {
-	if p.Status.Sound() && slices.ContainsFunc(p.Blocks, func(b *catalog.Block) bool { return b.Rescued }) {
-		return string(p.Status) + ", rescued"
+	if p.Sound() && slices.ContainsFunc(p.Blocks, func(b *catalog.Block) bool { return b.Rescued }) {
+		return string(p.Status()) + ", rescued"
 	}
-	return string(p.Status)
+	return string(p.Status())
 }
 
 // BlockName returns a block's part in its program, such as "header, copy 2".
@@ -103,11 +103,11 @@ type Run struct {
 // Runs lists a program's blocks. In a long chain, those of one status share a line.
 func Runs(p *catalog.Program) (runs []Run) {
 	const few = 6
-	blocks := slices.DeleteFunc(slices.Clone(p.Blocks), func(b *catalog.Block) bool { return b.Kind == loader.Patch && b.Status.Sound() })
+	blocks := slices.DeleteFunc(slices.Clone(p.Blocks), func(b *catalog.Block) bool { return b.Kind == loader.Patch && b.Sound() })
 	for len(blocks) > 0 {
 		b, n := blocks[0], 1
-		run := Run{b.Span, BlockName(b), len(b.Payload), b.Status}
-		for ; len(p.Blocks) > few && n < len(blocks) && blocks[n].Status == b.Status && blocks[n].Kind == b.Kind; n++ {
+		run := Run{b.Span, BlockName(b), len(b.Payload), b.Status()}
+		for ; len(p.Blocks) > few && n < len(blocks) && blocks[n].Status() == b.Status() && blocks[n].Kind == b.Kind; n++ {
 			run.End, run.Size, run.Name = blocks[n].End, run.Size+len(blocks[n].Payload), fmt.Sprintf("%d %s blocks", n+1, b.Kind)
 		}
 		runs, blocks = append(runs, run), blocks[n:]
@@ -122,10 +122,10 @@ func Remarks(p *catalog.Program, m tape.Machine) []string {
 	if p.Run != nil {
 		remarks = append(remarks, Outcome(p.Run))
 	}
-	if p.Status.Sound() && p.Note != "" {
-		remarks = append(remarks, Sentence(p.Note))
+	if p.Sound() && p.Note() != "" {
+		remarks = append(remarks, Sentence(p.Note()))
 	}
-	advised := map[catalog.Cause]bool{{}: true}
+	advised := map[judge.Cause]bool{{}: true}
 	for _, b := range p.Blocks {
 		remark := Remark(b, m)
 		if remark == "" {
@@ -134,7 +134,7 @@ func Remarks(p *catalog.Program, m tape.Machine) []string {
 		if len(p.Blocks) > 1 && !b.Missing {
 			remark = Sentence(BlockName(b) + " at " + b.Start.String() + ": " + strings.ToLower(remark[:1]) + strings.TrimSuffix(remark[1:], "."))
 		}
-		if !advised[b.Cause] && !p.Status.Sound() {
+		if !advised[b.Cause] && !p.Sound() {
 			advised[b.Cause], remark = true, remark+" "+Advice(b.Cause)
 		}
 		remarks = append(remarks, remark)
@@ -157,7 +157,7 @@ func Outcome(r *catalog.Run) string {
 }
 
 // Advice names a cause of damage and says what to try.
-func Advice(c catalog.Cause) string { return "Likely cause: " + c.Name + ". " + c.Advice }
+func Advice(c judge.Cause) string { return "Likely cause: " + c.Name + ". " + c.Advice }
 
 // Remark says what is wrong with a block, or how it was mended, or what its pulses are like. It may be "".
 func Remark(b *catalog.Block, m tape.Machine) string {
@@ -169,20 +169,20 @@ func Remark(b *catalog.Block, m tape.Machine) string {
 		}
 		parts = append(parts, fmt.Sprintf("%.1f s of pulses %s%s", float64(b.Length()), strings.Join(widths, " "), separation(b.Separation())))
 	} else if b.Format == nil {
-		parts = append(parts, fmt.Sprintf("%.1f s of %s", float64(b.Length()), b.Note))
+		parts = append(parts, fmt.Sprintf("%.1f s of %s", float64(b.Length()), b.Note()))
 	}
 	switch {
-	case b.Status == judge.Repaired && len(b.Bad) > 0:
+	case b.Status() == judge.Repaired && len(b.Bad) > 0:
 		parts = append(parts, Bytes(b.Bad)+" mended from "+List(b.Sources))
-	case b.Status == judge.Repaired:
+	case b.Status() == judge.Repaired:
 		parts = append(parts, "mended from "+List(b.Sources))
-	case b.Status.Sound():
-		if b.Note != "" {
-			parts = append(parts, b.Note)
+	case b.Sound():
+		if b.Note() != "" {
+			parts = append(parts, b.Note())
 		}
 	default:
-		if b.Note != "" && (b.Format != nil || len(b.Classes) > 0) {
-			parts = append(parts, b.Note)
+		if b.Note() != "" && (b.Format != nil || len(b.Classes) > 0) {
+			parts = append(parts, b.Note())
 		}
 		if len(b.Spots) > 0 && len(b.Classes) > 0 {
 			parts = append(parts, "in doubt at "+some(b.Spots, seconds))

@@ -14,9 +14,9 @@ import (
 // A Block is a block as written, or data in no known format.
 type Block struct {
 	tape.Span
+	judge.Findings
 	Format *loader.Format // nil if it is not known
 	Kind   loader.Kind
-	Status judge.Status
 	Copy   int // of a ROM block: 1, 2, or 0 for a fragment
 
 	Name    []byte // PETSCII
@@ -27,13 +27,11 @@ type Block struct {
 
 	Cut, Missing bool
 	Repairable   bool          // converting without --raw would make it sound
-	Note         string        // what is wrong or odd, in words
 	Sources      []string      // where mended bytes came from
 	Bad          []index.Range // bytes of Payload that are wrong or in doubt; in a repaired block, that were
 	Spots        []tape.Span   // where its pulses are shaky
-	Cause        Cause         // of the damage, where the samples were there to show it
+	Cause        judge.Cause   // of the damage, where the samples were there to show it
 
-	Risk    float64 // the chance that it is wrong although its checksum holds
 	Speed   float64
 	Classes []calib.Class // at their true widths
 
@@ -44,9 +42,6 @@ type Block struct {
 	leadIn tape.Seconds // where its pilot starts
 	found  *loader.Block
 }
-
-// A Cause is a kind of damage, with what to do about it.
-type Cause struct{ Name, Advice string }
 
 // Loader returns the ID of the block's format, or "unknown".
 func (b *Block) Loader() string {

@@ -30,14 +30,14 @@ func TestMendedCopyIsListedAsWritten(t *testing.T) {
 	pulses[3602] = pulses[3603]
 	from := restored(t, pulses, false)
 	listed := catalog.New(from, catalog.Omissions{})
-	if p, b := listed.Programs[0], listed.Blocks[0]; listed.Verdict() != judge.Verified || !bytes.Equal(p.Data, file.Data) || b.Status != judge.Repaired || len(b.Bad) != 1 {
-		t.Errorf("the tape is %s, and the first copy %s at %v", listed.Verdict(), b.Status, b.Bad)
+	if p, b := listed.Programs[0], listed.Blocks[0]; listed.Verdict() != judge.Verified || !bytes.Equal(p.Data, file.Data) || b.Status() != judge.Repaired || len(b.Bad) != 1 {
+		t.Errorf("the tape is %s, and the first copy %s at %v", listed.Verdict(), b.Status(), b.Bad)
 	}
 	if !reflect.DeepEqual(from, restored(t, pulses, false)) {
 		t.Error("listing has changed the tape")
 	}
-	if b := catalog.New(restored(t, pulses, true), catalog.Omissions{}).Blocks[0]; b.Status != judge.Bad || !b.Repairable {
-		t.Errorf("as measured, the first copy is %s", b.Status)
+	if b := catalog.New(restored(t, pulses, true), catalog.Omissions{}).Blocks[0]; b.Status() != judge.Bad || !b.Repairable {
+		t.Errorf("as measured, the first copy is %s", b.Status())
 	}
 }
 
@@ -55,7 +55,7 @@ func TestHeaderWithNoDataIsAMissingBlock(t *testing.T) {
 	pulses := fixture.Encode("rom", fixture.File("NAME", 1, 50))
 	header := pulses[:slices.IndexFunc(pulses, func(p tape.Pulse) bool { return p > tape.Second/10 })+1]
 	listed := catalog.New(restored(t, fixture.Tape(header, pulses), false), catalog.Omissions{})
-	if p := listed.Programs; len(p) != 2 || p[0].Status != judge.Bad || !p[0].Blocks[2].Missing || p[0].Blocks[2].Size != 50 || p[1].Status != judge.Good {
-		t.Errorf("%d programs, the first %s: %s", len(p), p[0].Status, p[0].Note)
+	if p := listed.Programs; len(p) != 2 || p[0].Status() != judge.Bad || !p[0].Blocks[2].Missing || p[0].Blocks[2].Size != 50 || p[1].Status() != judge.Good {
+		t.Errorf("%d programs, the first %s: %s", len(p), p[0].Status(), p[0].Note())
 	}
 }

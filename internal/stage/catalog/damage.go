@@ -49,7 +49,7 @@ func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
 		end = s.Parts[i].From
 	}
 	holes := slices.DeleteFunc(slices.Clone(doubts), func(r index.Range) bool { return !b.maySlip(s, r) || r.To+decode.UntidyEnd >= end })
-	if len(holes) == 0 || b.Status != judge.Bad {
+	if len(holes) == 0 || b.Status() != judge.Bad {
 		return false
 	}
 	hole := index.Range{From: holes[0].From, To: holes[len(holes)-1].To}
@@ -66,7 +66,8 @@ func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
 			bad = append(bad, index.Range{From: min(len(payload)-1, bytes.From+shift-1), To: min(len(payload), bytes.To+shift+1)})
 		}
 	}
-	b.Payload, b.Bad, b.Cut, b.Note = payload, index.Union(bad), false, "a hole has taken some of it"
+	b.Payload, b.Bad, b.Cut = payload, index.Union(bad), false
+	b.Record(judge.Hole)
 	return true
 }
 

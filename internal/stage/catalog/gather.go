@@ -29,9 +29,8 @@ func gather(blocks [][]*Block) []*Program {
 	for _, p := range c.programs {
 		if p.Type == SEQ {
 			data, note := rom.EndSEQ(p.Data)
-			p.Data, p.Note = data, cmp.Or(note, p.Note)
+			p.Data, p.oddity = data, cmp.Or(note, p.oddity)
 		}
-		p.Judge()
 	}
 	return c.programs
 }
@@ -56,16 +55,16 @@ func (c *cataloguer) add(copies []*Block) {
 		c.open.addData(copies, b, 1)
 	case awaited && !c.isAnothers(b):
 		c.open.Format = b.Format
-		if b.Status.Sound() && len(b.Payload) != c.awaiting.Size {
-			c.open.Note = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
+		if b.Sound() && len(b.Payload) != c.awaiting.Size {
+			c.open.oddity = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
 		}
-		if isROM && b.Status.Sound() && rom.FallsShort(b.found, c.awaiting.found) {
+		if isROM && b.Sound() && rom.FallsShort(b.found, c.awaiting.found) {
 			for _, copy := range copies {
-				copy.Status, copy.Note = judge.Bad, c.open.Note+", so loading ends in ?LOAD ERROR"
+				copy.Add(judge.Finding{Kind: judge.ShortOfHeader, Detail: c.open.oddity})
 			}
 		}
-		if b.Status.Sound() && !c.awaiting.Status.Sound() && b.found.FitsOtherSizes() {
-			b.Status, b.Note = judge.Unsure, "its header is in doubt, and its checksum does not prove its size"
+		if b.Sound() && !c.awaiting.Sound() && b.found.FitsOtherSizes() {
+			b.Record(judge.SizeUnproven)
 		}
 		c.open.addData(copies, b, 0)
 		if short := c.awaiting.Size - len(c.open.Data); isROM && short > 0 && b.Cut && b.Copy != 0 {
@@ -81,16 +80,16 @@ func (c *cataloguer) add(copies []*Block) {
 		c.addLoneData(copies, b)
 	}
 	if b.found.Skips {
-		c.open.addMissing(loader.Data, b.leadIn, "its block number shows that blocks before it are missing")
+		c.open.addMissing(loader.Data, b.leadIn, judge.Finding{Kind: judge.BlocksSkipped})
 	}
 	if b.found.Unended {
-		c.open.addMissing(loader.Data, b.End, "the chain breaks off with no end marker, so blocks after this are missing")
+		c.open.addMissing(loader.Data, b.End, judge.Finding{Kind: judge.ChainUnended})
 	}
 }
 
 // isAnothers reports whether sound data cannot be what the last header announced.
 func (c *cataloguer) isAnothers(b *Block) bool {
-	return b.Format.IsROM() && c.boot == nil && b.Status.Sound() && c.awaiting.Status.Sound() && rom.Contradicts(b.found, c.awaiting.found)
+	return b.Format.IsROM() && c.boot == nil && b.Sound() && c.awaiting.Sound() && rom.Contradicts(b.found, c.awaiting.found)
 }
 
 // settleKind makes all the copies of a ROM block a header, or all data.
@@ -99,7 +98,7 @@ func (c *cataloguer) settleKind(copies []*Block, b *Block, awaited bool) {
 	if awaited {
 		announced = c.awaiting.found
 	}
-	kind := rom.KindOf(b.found, b.Status, announced, c.boot != nil)
+	kind := rom.KindOf(b.found, b.Status(), announced, c.boot != nil)
 	for _, copy := range copies {
 		copy.Kind = kind
 		if kind == loader.Header {
@@ -145,19 +144,16 @@ func (c *cataloguer) addLoneData(copies []*Block, b *Block) {
 	p := c.start(t, b)
 	switch {
 	case b.Format.IsROM() && c.boot != nil:
-		p.Name, p.Note = c.boot.Name, "it has no header of its own, so its address is not known"
+		p.Name, p.oddity = c.boot.Name, "it has no header of its own, so its address is not known"
 	case b.Format.IsROM() || b.found.Orphan:
-		note := "the header is missing, and with it the name"
-		if load, ok := basic.Start(b.Payload); ok && t == PRG && b.Status.Sound() {
-			p.Load, p.Placed = loader.Address(load), true
-			note += "; BASIC's line links give the address"
-		} else {
-			note += " and address"
+		note := " and address"
+		if load, ok := basic.Start(b.Payload); ok && t == PRG && b.Sound() {
+			p.Load, p.Placed, note = loader.Address(load), true, "; BASIC's line links give the address"
 		}
-		if b.Status.Sound() {
+		if b.Sound() {
 			note += ". The data's checksum holds"
 		}
-		p.addMissing(loader.Header, copies[0].leadIn, note)
+		p.addMissing(loader.Header, copies[0].leadIn, judge.Finding{Kind: judge.HeaderMissing, Detail: note})
 	}
 	p.addData(copies, b, skip)
 }
@@ -165,7 +161,7 @@ func (c *cataloguer) addLoneData(copies []*Block, b *Block) {
 // closeHeader records that the data of the last header never came.
 func (c *cataloguer) closeHeader() {
 	if c.awaiting != nil {
-		c.open.addMissing(loader.Data, c.open.End, "the data is missing: only its header is there")
+		c.open.addMissing(loader.Data, c.open.End, judge.Finding{Kind: judge.DataMissing})
 		c.open.Blocks[len(c.open.Blocks)-1].Size = c.awaiting.Size
 	}
 	c.awaiting = nil

@@ -31,24 +31,24 @@ type Program struct {
 	Load      loader.Address
 	Placed    bool // Load is known
 	Data      []byte
-	Status    judge.Status
 	Bad       []index.Range // bytes of Data that are wrong, in doubt or missing
-	Note      string
 	Blocks    []*Block
 	Copies    [][]*Block // Blocks, with the copies of each together
 	Run       *Run       // nil unless it was loaded on the model
+
+	oddity string // in words
 }
 
 // BestCopy returns the soundest of a block's copies.
 func BestCopy(copies []*Block) *Block {
 	return slices.MinFunc(copies, func(a, b *Block) int {
-		return cmp.Or(a.Status.Rank()-b.Status.Rank(), len(b.Payload)-len(a.Payload))
+		return cmp.Or(a.Status().Rank()-b.Status().Rank(), len(b.Payload)-len(a.Payload))
 	})
 }
 
-func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, note string) {
+func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, why judge.Finding) {
 	p.include([]*Block{{
-		Span: tape.Span{Start: at, End: at}, Format: p.Format, Kind: kind, Status: judge.Bad, Missing: true, Note: note,
+		Span: tape.Span{Start: at, End: at}, Format: p.Format, Kind: kind, Findings: judge.Findings{why}, Missing: true,
 		Name: p.Name, Load: p.Load, Placed: p.Placed, leadIn: at,
 	}})
 }
@@ -58,20 +58,29 @@ func (p *Program) include(copies []*Block) {
 	p.Blocks, p.Copies = append(p.Blocks, copies...), append(p.Copies, copies)
 }
 
-// Judge sets the program's status to that of the worst of its blocks, taking the best copy of each.
-func (p *Program) Judge() {
-	p.Status = judge.Good
+// Status returns that of the worst of the program's blocks, taking the best copy of each.
+func (p *Program) Status() (worst judge.Status) {
 	for _, copies := range p.Copies {
-		best := BestCopy(copies)
-		if best.Kind == loader.Header && best.Status == judge.Unchecked {
-			continue // the data's checksum speaks for the program
+		status := BestCopy(copies).Status()
+		if copies[0].Kind == loader.Header {
+			status = judge.OfHeader(status)
 		}
-		wasSound := p.Status.Sound()
-		p.Status = judge.Worse(p.Status, best.Status)
-		if wasSound && !best.Status.Sound() {
-			p.Note = best.Note
+		worst = judge.Worse(worst, status)
+	}
+	return worst
+}
+
+// Sound reports whether the program has no known damage.
+func (p *Program) Sound() bool { return p.Status().Sound() }
+
+// Note says what is wrong with the program's first block that no copy has sound, or else what is odd about it.
+func (p *Program) Note() string {
+	for _, copies := range p.Copies {
+		if best := BestCopy(copies); !best.Sound() {
+			return best.Note()
 		}
 	}
+	return p.oddity
 }
 
 // addData appends the payload of the best copy, less its first skip bytes.
@@ -85,7 +94,7 @@ func (p *Program) addData(copies []*Block, best *Block, skip int) {
 	}
 	at := len(p.Data) - skip
 	p.Data = append(p.Data, best.Payload[skip:]...)
-	if best.Status.Sound() {
+	if best.Sound() {
 		return
 	}
 	for _, r := range best.Bad {

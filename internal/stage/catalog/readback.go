@@ -2,10 +2,9 @@ package catalog
 
 import (
 	"bytes"
-	"cmp"
-	"fmt"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
@@ -40,7 +39,8 @@ func readBack(t *restore.Tape) [][]*Block {
 		}
 		for _, b := range blocks[i] {
 			if t.Raw && t.Copies[i][0].Unled { // the ROM does not start with a second copy
-				b.Status, b.Repairable, b.Note = judge.Bad, true, "the leader is too short, so the machine will not find it and it will not load"
+				b.Repairable = true
+				b.Record(judge.ShortLeader)
 			}
 		}
 	})
@@ -50,76 +50,49 @@ func readBack(t *restore.Tape) [][]*Block {
 // describe returns a part's block, given those that the real loaders find in its stretch.
 func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
 	s := t.Stretches[p.Stretch]
-	b := &Block{
-		Kind: loader.Unknown, Status: p.Status, Risk: p.Risk, Speed: p.Speed, Classes: p.TrueClasses(),
-		Rescued: s.Rescued, Stretch: p.Stretch, Pulses: p.Range, leadIn: s.TimeAt(p.From),
-	}
-	switch p.Nature {
-	case decode.Known:
+	b := &Block{Findings: p.Findings, Kind: loader.Unknown, Pulses: p.Range, leadIn: s.TimeAt(p.From)}
+	if p.Nature == decode.Known {
 		b.describeKnown(p, loaded, t.Raw)
-	case decode.Foreign:
-		b.Note = p.Note
-	case decode.Unreadable:
-		b.Note = "a signal that cannot be read as pulses"
 	}
-	b.Span = s.SpanOf(b.Pulses)
-	b.addSources(s)
-	if b.Status == judge.Good && len(b.Sources) > 0 {
-		b.Status = judge.Repaired
-	}
-	if !b.Status.Sound() {
+	b.place(s, p)
+	if !b.Sound() {
 		b.locateDamage(s)
 	}
 	return b
 }
 
+// place fills in what follows from where a block lies: in a stretch, and mostly in one part of it.
+func (b *Block) place(s *restore.Stretch, p *restore.Part) {
+	b.Span, b.Stretch, b.Rescued, b.Speed, b.Classes = s.SpanOf(b.Pulses), p.Stretch, s.Rescued, p.Speed, p.TrueClasses()
+	for _, m := range measure.MarksIn(s.Marks, b.Pulses) {
+		if !slices.Contains(b.Sources, m.Source) {
+			b.Sources = append(b.Sources, m.Source)
+		}
+	}
+	if b.Sources != nil {
+		b.Record(judge.Borrowed)
+	}
+}
+
 func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) {
 	found := p.Block
 	if p.Repair.Mends() && raw {
-		b.Repairable = p.Repair.Status.Sound()
+		b.Repairable = p.Repair.Sound()
 	} else if p.Repair.Mends() {
-		found, b.Status = p.Repair.Applied(found), p.Repair.Status
+		found, b.Findings = p.Repair.Applied(found), p.Repair.Findings
 		if p.Repair.Holds() {
 			b.Sources = []string{p.Repair.Source}
 		}
 	}
 	i, _ := slices.BinarySearchFunc(loaded, found.From, func(r loader.Block, at int) int { return r.To - 1 - at })
 	loads := i < len(loaded) && loaded[i].From < found.To && loaded[i].Whole() && bytes.Equal(loaded[i].Payload, found.Payload)
-	if b.Status != judge.Bad && !loads {
-		b.Status, b.Repairable, b.Note = judge.Bad, raw && b.Status.Sound(), "its pulses fall on the wrong side of the loader's threshold"
-	} else {
-		b.Note = cmp.Or(rom.Fault(found, b.Status, p.Repair), fault(found, b.Status))
+	if b.Status() != judge.Bad && !loads {
+		b.Repairable = raw && b.Sound()
+		b.Record(judge.OffThreshold)
 	}
 	b.found, b.Pulses, b.Format, b.Kind, b.Cut, b.Bad = found, found.Range, found.Format, found.Kind, found.Cut, found.Bad
 	b.Name, b.Load, b.Placed, b.Size, b.Payload = found.Name, found.Load, rom.Places(found), found.Size, found.Payload
 	if found.ROM != nil {
 		b.Copy = found.ROM.Copy
-	}
-}
-
-// fault says what is wrong with a block, or returns "".
-func fault(b *loader.Block, status judge.Status) string {
-	switch {
-	case b.Orphan && b.Check == loader.Failed:
-		return "with no header, its size and checksum are not known"
-	case b.Cut && b.ROM == nil && len(b.Payload) < b.Size:
-		return fmt.Sprintf("cut short after %d of %d bytes", len(b.Payload), b.Size)
-	case b.Cut:
-		return "cut short"
-	case status == judge.Bad:
-		return "the checksum fails"
-	case b.Overrun:
-		return "its checksum holds, but the data goes on past the size that its header states"
-	case status == judge.Unsure:
-		return "too many close calls to vouch for it"
-	}
-	return ""
-}
-
-func (b *Block) addSources(s *restore.Stretch) {
-	for _, m := range s.Marks {
-		if m.From < b.Pulses.To && m.To > b.Pulses.From && !slices.Contains(b.Sources, m.Source) {
-			b.Sources = append(b.Sources, m.Source)
-		}
 	}
 }

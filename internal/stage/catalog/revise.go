@@ -8,7 +8,6 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -30,15 +29,12 @@ type Run struct {
 	Screen  *image.Paletted
 }
 
-// BlockAt returns a block in no known format, for some pulses of a stretch. It has no status yet.
+// BlockAt returns a block in no known format, for some pulses of a stretch. Nothing has been found of it yet.
 func (t *Tape) BlockAt(stretch int, pulses index.Range) *Block {
 	s := t.Stretches[stretch]
 	p := s.Parts[min(len(s.Parts)-1, sort.Search(len(s.Parts), func(i int) bool { return s.Parts[i].To > (pulses.From+pulses.To)/2 }))]
-	b := &Block{
-		Span: s.SpanOf(pulses), Kind: loader.Unknown, Speed: p.Speed, Classes: p.TrueClasses(),
-		Rescued: s.Rescued, Stretch: stretch, Pulses: pulses, leadIn: s.TimeAt(pulses.From),
-	}
-	b.addSources(s)
+	b := &Block{Kind: loader.Unknown, Pulses: pulses, leadIn: s.TimeAt(pulses.From)}
+	b.place(s, p)
 	return b
 }
 
@@ -46,9 +42,9 @@ func (t *Tape) BlockAt(stretch int, pulses index.Range) *Block {
 func (t *Tape) SpotsOf(b *Block) []tape.Span { return spotsOf(t.StretchOf(b), b.Pulses) }
 
 // MissingAfter returns a block that should have followed another.
-func MissingAfter(b *Block, note string) *Block {
+func MissingAfter(b *Block) *Block {
 	return &Block{
-		Span: tape.Span{Start: b.End, End: b.End}, Format: b.Format, Kind: loader.Data, Status: judge.Bad, Missing: true, Note: note,
+		Span: tape.Span{Start: b.End, End: b.End}, Format: b.Format, Kind: loader.Data, Missing: true,
 		Load: b.Load + loader.Address(len(b.Payload)), Placed: b.Placed, leadIn: b.End,
 	}
 }
@@ -80,10 +76,6 @@ func (t *Tape) Revised(added, dropped []*Block, runs map[*Program]*Run) *Tape {
 			p.Bad = r.Shifted(len(p.Data)).AddTo(p.Bad)
 		}
 		p.Data = append(p.Data, b.Payload...)
-		p.Status = judge.Worse(cmp.Or(p.Status, judge.Good), b.Status)
-		if !b.Status.Sound() {
-			p.Note = cmp.Or(p.Note, b.Note)
-		}
 	}
 	slices.SortStableFunc(programs, func(a, b *Program) int { return cmp.Compare(a.Start, b.Start) })
 	return listed(t.Tape, t.Omissions, programs)

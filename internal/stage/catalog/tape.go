@@ -44,13 +44,11 @@ func (t *Tape) StretchOf(b *Block) *restore.Stretch { return t.Stretches[b.Stret
 
 // Verdict sums up the tape's programs.
 func (t *Tape) Verdict() judge.Verdict {
-	switch {
-	case slices.ContainsFunc(t.Programs, func(p *Program) bool { return !p.Status.Sound() }):
-		return judge.Damaged
-	case slices.ContainsFunc(t.Blocks, func(b *Block) bool { return b.Status == judge.Unchecked }):
-		return judge.Unverified
+	var worst judge.Status
+	for _, p := range t.Programs {
+		worst = judge.Worse(worst, p.Status())
 	}
-	return judge.Verified
+	return judge.VerdictOf(worst, slices.ContainsFunc(t.Blocks, func(b *Block) bool { return b.Status() == judge.Unchecked }))
 }
 
 // Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all the blocks that a table has read.
@@ -67,7 +65,7 @@ func (t *Tape) Magic() (sum uint32) {
 func (t *Tape) MeanSpeed() float64 {
 	var sum, time float64
 	for _, b := range t.Blocks {
-		if b.isInTable() && b.Status != judge.Bad {
+		if b.isInTable() && b.Status() != judge.Bad {
 			sum, time = sum+b.Speed*float64(b.Length()), time+float64(b.Length())
 		}
 	}

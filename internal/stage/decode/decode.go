@@ -1,5 +1,5 @@
 // Package decode finds out what measured pulses are: blocks of known formats, data in others, pilots or noise.
-// It says how far each can be trusted, and changes no pulse.
+// It records what speaks for and against each. It changes pulses only where a checksum chooses among rivals.
 package decode
 
 import (
@@ -72,7 +72,7 @@ func (s *Stretch) scanner(setup Setup) loader.Scanner {
 	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0, OwnWidths: setup.Machine.Platform != tape.C64}
 }
 
-// divide finds the parts of a new stretch, and judges each.
+// divide finds the parts of a new stretch, and examines each.
 func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 	at := 0
 	scanner := s.scanner(setup)
@@ -92,7 +92,7 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 			copy(s.Confidence[p.From:], ungraded)
 			continue
 		}
-		p.Status, p.Risk = s.judge(&b)
+		p.Add(s.examine(&b))
 		s.addLeftover(index.Range{From: at, To: p.From}, true)
 		s.Parts = append(s.Parts, p)
 		at = p.To
@@ -144,9 +144,9 @@ func (s *Stretch) FlawsIn(span tape.Span) (flaws int) {
 	r := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
 	i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.From <= r.From && p.To >= r.To })
 	switch {
-	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Even) || s.Parts[i].Status != judge.Good && s.Parts[i].isBroad():
+	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Even) || s.Parts[i].Status() != judge.Good && s.Parts[i].isBroad():
 		return math.MaxInt
-	case s.Parts[i].Status == judge.Good && r.From >= s.Parts[i].Block.From:
+	case s.Parts[i].Status() == judge.Good && r.From >= s.Parts[i].Block.From:
 		return 0
 	}
 	for _, c := range s.Confidence[r.From:r.To] {

@@ -52,8 +52,8 @@ func TestNatures(t *testing.T) {
 		"a tone":            {slices.Repeat([]tape.Pulse{390}, 3000), decode.Filler, ""},
 		"no classes":        {shapeless, decode.Unreadable, judge.Bad},
 	} {
-		if p := slices.MaxFunc(partsOf(t, c.pulses), func(a, b decode.Part) int { return a.Len() - b.Len() }); p.Nature != c.nature || p.Status != c.status {
-			t.Errorf("%s is of nature %d, and %q", name, p.Nature, p.Status)
+		if p := slices.MaxFunc(partsOf(t, c.pulses), func(a, b decode.Part) int { return a.Len() - b.Len() }); p.Nature != c.nature || p.Status() != c.status {
+			t.Errorf("%s is of nature %d, and %q", name, p.Nature, p.Status())
 		}
 	}
 }
@@ -62,8 +62,8 @@ func TestNatures(t *testing.T) {
 func TestLoneOddPulseIsWorthALook(t *testing.T) {
 	pulses := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 3000))
 	pulses[5000], pulses[15000] = 0x78*fixture.Unit, 0x78*fixture.Unit
-	if p := partsOf(t, pulses)[0]; !p.InDoubt() || p.Status != judge.Unchecked {
-		t.Errorf("it is %s, and in doubt is %v", p.Status, p.InDoubt())
+	if p := partsOf(t, pulses)[0]; !p.InDoubt() || p.Status() != judge.Unchecked {
+		t.Errorf("it is %s, and in doubt is %v", p.Status(), p.InDoubt())
 	}
 }
 
@@ -73,8 +73,8 @@ func TestLoneToneAtATurbosByteRateIsUnreadable(t *testing.T) {
 		pulses = append(pulses, 200+4*tape.Pulse(b)+tape.Pulse(len(pulses)%90))
 	}
 	for _, n := range []int{1000, len(pulses)} {
-		if p := partsOf(t, pulses[:n])[0]; p.Status != judge.Bad {
-			t.Errorf("in %d pulses it is %q", n, p.Status)
+		if p := partsOf(t, pulses[:n])[0]; p.Status() != judge.Bad {
+			t.Errorf("in %d pulses it is %q", n, p.Status())
 		}
 	}
 }
@@ -82,8 +82,8 @@ func TestLoneToneAtATurbosByteRateIsUnreadable(t *testing.T) {
 func TestLoudOtherSideIsReported(t *testing.T) {
 	pulses := fixture.Encode("rom", fixture.File("", 1, 10))[3000:7000]
 	slices.Reverse(pulses)
-	if p := partsOf(t, pulses)[0]; p.Status != judge.Unsure || !strings.Contains(p.Note, "backward") {
-		t.Errorf("it is %q: %s", p.Status, p.Note)
+	if p := partsOf(t, pulses)[0]; p.Status() != judge.Unsure || !strings.Contains(p.Note(), "backward") {
+		t.Errorf("it is %q: %s", p.Status(), p.Note())
 	}
 }
 
@@ -91,8 +91,8 @@ func TestHoleInAPilotMattersOnlyNearItsEnd(t *testing.T) {
 	const pilot = 800 // pulses
 	for left, want := range map[int]judge.Status{400: judge.Unchecked, 80: judge.Unsure} {
 		pulses := slices.Replace(fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 300)), pilot-left-13, pilot-left, 4000)
-		if p := partsOf(t, pulses)[0]; p.Status != want {
-			t.Errorf("with %d pulses of it left, the block is %s", left, p.Status)
+		if p := partsOf(t, pulses)[0]; p.Status() != want {
+			t.Errorf("with %d pulses of it left, the block is %s", left, p.Status())
 		}
 	}
 }
@@ -104,7 +104,7 @@ func TestTogetherChangesNoStretch(t *testing.T) {
 		alone = append(alone, decode.One(m, decode.Setup{}, loader.Context{}))
 	}
 	together, _ := decode.Together(alone, decode.Setup{})
-	if before, after := alone[1].Parts[0].Status, together[1].Parts[0].Status; before != judge.Unchecked || after != judge.Unsure {
+	if before, after := alone[1].Parts[0].Status(), together[1].Parts[0].Status(); before != judge.Unchecked || after != judge.Unsure {
 		t.Errorf("data that resumes with no pilot is %s alone, and %s after its start", before, after)
 	}
 }
@@ -117,7 +117,7 @@ func TestShakyDataIsNoWornPilot(t *testing.T) {
 	for i := 0; i < len(lost); i += 100 {
 		prior[i] = doubt.Shaky / 2
 	}
-	if p := decode.One(measure.New(0, pulses[:len(prior)], prior), decode.Setup{}, loader.Context{}).Parts[0]; p.Status == "" || p.Status.Sound() {
-		t.Errorf("it is of nature %d, and %q", p.Nature, p.Status)
+	if p := decode.One(measure.New(0, pulses[:len(prior)], prior), decode.Setup{}, loader.Context{}).Parts[0]; p.Status() == judge.None || p.Sound() {
+		t.Errorf("it is of nature %d, and %q", p.Nature, p.Status())
 	}
 }

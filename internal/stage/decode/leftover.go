@@ -95,27 +95,27 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 	}
 	if p.Nature == Foreign {
 		s.excuseStarts(p, previous)
-		p.Status = s.judgeForeign(p, previous)
+		p.Add(s.examineForeign(p, previous))
 		if p.smeared() && len(p.Classes) > 2 && s.Polarity != edge.Unknown {
-			p.Status = judge.Unsure // in a recording, the wider classes may be short pulses run together
+			p.Record(judge.Smeared)
 		}
 		if isMispaired(pulses, p.Classes) {
-			p.Status, p.Note = judge.Worse(p.Status, judge.Unsure), "they look like a format of two widths, read with the wrong polarity"
+			p.Record(judge.Mispaired)
 		}
 		if len(p.Classes) > 2 && s.SpanOf(r).Length() > longestGap && rom.IsBackward(pulses) {
-			p.Status, p.Note = judge.Worse(p.Status, judge.Unsure), "they run backward, so they are the other side of the tape, and loud enough to hide a program"
+			p.Record(judge.Backward)
 		}
 	}
 	switch {
 	case previous == nil:
-	case previous.Nature == Known && previous.Status == judge.Bad && p.Nature == Foreign && r.Len() < previous.Len()/4:
+	case previous.Nature == Known && previous.Status() == judge.Bad && p.Nature == Foreign && r.Len() < previous.Len()/4:
 		previous.To = r.To // the rest of a block that has slipped
 		return
 	case previous.Nature == Unreadable && (p.Nature == Unreadable || p.Nature == Noise):
 		p.From, p.Nature, s.Parts = previous.From, Unreadable, s.Parts[:len(s.Parts)-1]
 	}
 	if p.Nature == Unreadable && s.SpanOf(p.Range).Length() > longestThump {
-		p.Status = judge.Bad
+		p.Record(judge.Unreadable)
 	}
 	s.Parts = append(s.Parts, p)
 }
@@ -126,7 +126,8 @@ func (s *Stretch) doubtFalseTone() {
 	const shortestByte tape.Pulse = 1300
 	for i := len(s.Parts) - 1; i >= 0 && s.Parts[i].Nature != Known && s.Parts[i].Nature != Foreign; i-- {
 		if p := &s.Parts[i]; p.Nature == Filler && p.Len() >= MinData && p.Classes[len(p.Classes)-1].Width > shortestByte {
-			p.Nature, p.Classes, p.Status = Unreadable, nil, judge.Bad
+			p.Nature, p.Classes = Unreadable, nil
+			p.Record(judge.Unreadable)
 		}
 	}
 }

@@ -26,12 +26,10 @@ const (
 // A Part is a range of a stretch that is one thing.
 type Part struct {
 	index.Range
-	Nature  Nature
-	Block   *loader.Block // if it is Known
-	Classes []calib.Class // of the even pulses
-	Status  judge.Status  // "" for Filler, Noise and Unwanted
-	Risk    float64       // that its checksum passed by chance
-	Note    string        // why a part in no known format is unsure, if not for its pulses
+	Nature         Nature
+	Block          *loader.Block // if it is Known
+	Classes        []calib.Class // of the even pulses
+	judge.Findings               // none for Filler, Noise and Unwanted
 
 	weighed bool  // rescue has weighed its pulses against the waveform, whatever their classes
 	odd     bool  // some pulses are in no common class, and only their crossings speak for them
@@ -40,12 +38,12 @@ type Part struct {
 
 // InDoubt reports whether a better reading of the part is worth looking for.
 func (p Part) InDoubt() bool {
-	return p.Status == judge.Bad || p.Status == judge.Unsure || p.Nature == Unreadable || p.smeared() || p.odd
+	return p.Status() == judge.Bad || p.Status() == judge.Unsure || p.Nature == Unreadable || p.smeared() || p.odd
 }
 
 // smeared reports whether a part has no checksum and broad classes. Treble loss
 // can swallow the same crossings every time, and so make a false class that looks clear.
-func (p Part) smeared() bool { return p.Status == judge.Unchecked && !p.weighed && p.isBroad() }
+func (p Part) smeared() bool { return p.Status() == judge.Unchecked && !p.weighed && p.isBroad() }
 
 func (p Part) isBroad() bool {
 	const broad = 0.033 // of the width

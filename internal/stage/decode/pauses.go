@@ -108,7 +108,7 @@ func (s *Stretch) doubtResumption(before *Stretch) {
 		resumes = !samePattern(firstPilot(earlier, shortestPilot), pilot) && endsIn(earlier, pilot)
 	}
 	if resumes {
-		p.Status, p.Note = judge.Worse(p.Status, judge.Unsure), "it starts with no pilot, so the gap before it may be a dropout"
+		p.Record(judge.NoPilot)
 	}
 }
 
@@ -117,6 +117,6 @@ func (s *Stretch) doubtCutOff(end tape.Seconds) {
 	const moment tape.Seconds = 0.02
 	p := &s.Parts[len(s.Parts)-1]
 	if p.Nature == Foreign && end > 0 && end-s.End < moment && p.Len() <= longestPilot && KeepsPattern(s.Even[p.From:p.To]) {
-		p.Status, p.Note = judge.Worse(p.Status, judge.Unsure), "the input ends just after its pilot"
+		p.Record(judge.CutOff)
 	}
 }

@@ -28,7 +28,7 @@ func (s *Stretch) TryRivals(setup Setup, earlier loader.Context, tries int) *Str
 				s = s.Adopt(sets[k], setup, earlier)
 			}
 		}
-		if i < len(s.Parts) && s.Parts[i].Nature == Known && s.Parts[i].Status == judge.Unsure {
+		if i < len(s.Parts) && s.Parts[i].Nature == Known && s.Parts[i].Status() == judge.Unsure {
 			if wrong := s.ruleOut(i, setup, earlier); wrong != nil {
 				s = s.again(s.Without(wrong), setup, earlier)
 			}

@@ -28,8 +28,8 @@ func TestRivalIsVouchedForOnlyIfNoOtherErrorCouldCancelIt(t *testing.T) {
 		s := measure.New(0, pulses, confidence)
 		s.Rivals = []measure.Rival{{Range: index.Range{From: wrong, To: wrong + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
 		p := decode.One(s, decode.Setup{}, loader.Context{}).TryRivals(decode.Setup{}, loader.Context{}, 4).Parts[0]
-		if p.Block.Check != loader.Passed || p.Status != want {
-			t.Errorf("with %d slight doubts it is %s, want %s", slightDoubts, p.Status, want)
+		if p.Block.Check != loader.Passed || p.Status() != want {
+			t.Errorf("with %d slight doubts it is %s, want %s", slightDoubts, p.Status(), want)
 		}
 	}
 }

@@ -85,9 +85,9 @@ func (s *flat) divide(t *catalog.Tape, c *Copy, starts []int) {
 		}
 		start := starts[b.Stretch]
 		r, w, lead := b.Pulses.Shifted(start), damaged, 0
-		if b.Status == judge.Unchecked {
+		if b.Status() == judge.Unchecked {
 			w = unchecked
-		} else if b.Status.Sound() {
+		} else if b.Sound() {
 			w = proven
 			for i := max(at, r.From); i < r.To; i++ {
 				s.confidence[i] = max(s.confidence[i], provenConfidence)
@@ -95,7 +95,7 @@ func (s *flat) divide(t *catalog.Tape, c *Copy, starts []int) {
 		}
 		upTo(min(trailerEnd, r.From), framing, last)
 		last = programs[b]
-		if b.Format != nil && b.Status.Sound() {
+		if b.Format != nil && b.Sound() {
 			lead, trailerEnd = min(pilot, b.Pulses.From), min(r.To+trailer, start+len(t.StretchOf(b).Pulses))
 		}
 		upTo(r.From-lead, nothing, last)
@@ -162,7 +162,7 @@ func (s *flat) has(w worth, r index.Range) bool {
 func (s *flat) holdsBlock(r index.Range) bool {
 	const shortest = 128 // pulses
 	return slices.ContainsFunc(s.partsIn(r), func(pt part) bool {
-		return pt.worth.isData() && pt.Overlap(r) == pt.Range && pt.Len() >= shortest && (pt.worth == proven || pt.program.Status.Sound())
+		return pt.worth.isData() && pt.Overlap(r) == pt.Range && pt.Len() >= shortest && (pt.worth == proven || pt.program.Sound())
 	})
 }
 

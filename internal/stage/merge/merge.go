@@ -48,7 +48,7 @@ func NewCopy(name string, t *catalog.Tape, rec *rescue.Recording) *Copy {
 
 func soundBytes(t *catalog.Tape) (n int) {
 	for _, b := range t.Blocks {
-		if b.Status.Sound() {
+		if b.Sound() {
 			n += len(b.Payload)
 		}
 	}

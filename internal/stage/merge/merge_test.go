@@ -222,8 +222,8 @@ func TestGoodReadsThatDifferAreAConflict(t *testing.T) {
 func TestTwoBadDumpsAndAChecksum(t *testing.T) {
 	p := program("freeload", 1)
 	g := merged(t, image(flipped(p, 2000)), image(flipped(p, 1003)))
-	if b := g.Blocks[0]; b.Status != judge.Repaired || !bytes.Equal(b.Payload, fixture.Bytes(1, 500)) {
-		t.Errorf("the block is %s", b.Status)
+	if b := g.Blocks[0]; b.Status() != judge.Repaired || !bytes.Equal(b.Payload, fixture.Bytes(1, 500)) {
+		t.Errorf("the block is %s", b.Status())
 	}
 }
 
@@ -251,7 +251,7 @@ func TestRecordingsMendEachOther(t *testing.T) {
 				t.Errorf("%s: %v", g.Verdict(), supports(g))
 			}
 			if !slices.ContainsFunc(g.Blocks, func(b *catalog.Block) bool {
-				return b.Kind == loader.Data && b.Status == judge.Repaired && len(b.Sources) > 0
+				return b.Kind == loader.Data && b.Status() == judge.Repaired && len(b.Sources) > 0
 			}) {
 				t.Error("no block says that it was repaired, and from what")
 			}

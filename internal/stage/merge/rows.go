@@ -29,7 +29,7 @@ type Cell struct {
 }
 
 // Sound reports whether the copy has the block with no known damage.
-func (c Cell) Sound() bool { return c.Block != nil && c.Block.Status.Sound() }
+func (c Cell) Sound() bool { return c.Block != nil && c.Block.Sound() }
 
 // String returns a word for the cell, for a grid.
 func (c Cell) String() string {
@@ -37,7 +37,7 @@ func (c Cell) String() string {
 	case c.Block == nil:
 		return "missing"
 	case !c.Sound():
-		return string(c.Block.Status)
+		return string(c.Block.Status())
 	case !c.Same || c.tied:
 		return "DIFFERS"
 	}
@@ -77,7 +77,7 @@ func (r Row) Support() Support {
 		return Confirmed
 	case agree == 1:
 		return Single
-	case r.Status.Sound():
+	case r.Sound():
 		return Mended
 	}
 	return Lost
@@ -89,7 +89,7 @@ func (r Row) Explain() string {
 	switch support := r.Support(); {
 	case support == Confirmed:
 		return fmt.Sprintf("%d copies", agree)
-	case support == Single && r.Status == judge.Unchecked:
+	case support == Single && r.Status() == judge.Unchecked:
 		return "one read, no checksum"
 	case support == Single:
 		return "one checksum"
@@ -141,9 +141,6 @@ func (g *Group) tabulate(dependent bool) {
 	for _, row := range g.Rows {
 		g.attribute(row, dependent)
 	}
-	for _, p := range g.Programs {
-		p.Judge()
-	}
 }
 
 // cell returns the copy's block that shares most pulses with a merged one, which lies at r.
@@ -170,7 +167,7 @@ func (c *Copy) cell(want *catalog.Block, r index.Range, matches []match, blocks 
 		}
 	}
 	switch b := cell.Block; {
-	case b == nil || shares[b] < min(r.Len(), b.Pulses.Len())/8 && b.Status.Sound():
+	case b == nil || shares[b] < min(r.Len(), b.Pulses.Len())/8 && b.Sound():
 		return Cell{}
 	case want.Format != nil && want.Format.IsTurboTape() && want.Kind == loader.Header: // its padding means nothing
 		cell.Same = bytes.Equal(want.Name, b.Name) && want.Load == b.Load && want.Size == b.Size
@@ -179,9 +176,9 @@ func (c *Copy) cell(want *catalog.Block, r index.Range, matches []match, blocks 
 	default:
 		cell.Same = want.Format == nil && b.Format == nil && merged.coveredBy(r, covered)
 	}
-	if b := cell.Block; !cell.Same && b.Status.Sound() && (b.Format == nil && want.Format != nil || b.Pulses.Len() < r.Len()*9/10 && b.Format == nil) {
-		part := *b // it reads clearly, but it is only a part of the block
-		part.Status = judge.Bad
+	if b := cell.Block; !cell.Same && b.Sound() && (b.Format == nil && want.Format != nil || b.Pulses.Len() < r.Len()*9/10 && b.Format == nil) {
+		part := *b
+		part.Record(judge.Partial)
 		cell.Block = &part
 	}
 	return cell
@@ -204,7 +201,7 @@ func (s *flat) coveredBy(r index.Range, matches []index.Range) bool {
 	return matches[len(matches)-1].To >= r.To-tail
 }
 
-// attribute sets a merged block's status and sources from what the copies had.
+// attribute records what the copies have of a merged block, and which of them it came from.
 func (g *Group) attribute(row Row, dependent bool) {
 	var best *catalog.Block
 	var from, dissent []string
@@ -213,23 +210,24 @@ func (g *Group) attribute(row Row, dependent bool) {
 		case cell.Sound() && !cell.Same:
 			dissent = append(dissent, name)
 		case !cell.Sound():
-		case best == nil || cell.Block.Status.Rank() < best.Status.Rank():
+		case best == nil || cell.Block.Status().Rank() < best.Status().Rank():
 			best, from = cell.Block, []string{name}
 		}
 	}
 	if best != nil {
 		row.Sources = from
-		if row.Status.Sound() || row.Format == nil || len(dissent) == 0 && row.Status == judge.Unsure {
-			row.Status, row.Note, row.Spots, row.Bad = best.Status, "", nil, nil
+		row.Add(judge.Finding{Kind: judge.InACopy, There: best.Findings})
+		if row.Sound() {
+			row.Spots, row.Bad = nil, nil
 		}
 	}
-	if agree, differ := row.votes(); differ > 0 {
-		row.Note = "a conflict: " + words.List(dissent) + " read it as soundly, but differently"
-		if dependent || agree <= differ {
-			row.Status = judge.Unsure
-			for k := range row.Cells {
-				row.Cells[k].tied = true
-			}
+	agree, differ := row.votes()
+	if differ > 0 && !dependent && agree > differ {
+		row.Add(judge.Finding{Kind: judge.Outvoted, Detail: words.List(dissent)})
+	} else if differ > 0 {
+		row.Add(judge.Finding{Kind: judge.Conflict, Detail: words.List(dissent)})
+		for k := range row.Cells {
+			row.Cells[k].tied = true
 		}
 	}
 }

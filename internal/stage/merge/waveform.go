@@ -31,7 +31,7 @@ type counterpart struct {
 func addWaveforms(ctx context.Context, merged *catalog.Tape, members []*Copy) ([]*Copy, error) {
 	var stretches []*restore.Stretch
 	for _, b := range merged.Blocks {
-		if !b.Status.Sound() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
+		if !b.Sound() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
 			stretches = append(stretches, merged.StretchOf(b))
 		}
 	}

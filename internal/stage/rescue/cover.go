@@ -76,6 +76,6 @@ func mayHoldData(s *decode.Stretch, r index.Range) bool {
 	)
 	return s.SpanOf(r).Length() > longestGap || r.Len() >= fewest && quickClasses(s, r) != nil ||
 		slices.ContainsFunc(s.Parts, func(p decode.Part) bool {
-			return p.Nature == decode.Known && p.Status.Sound() && p.Block.From < r.To && p.Block.To > r.From
+			return p.Nature == decode.Known && p.Sound() && p.Block.From < r.To && p.Block.To > r.From
 		})
 }

@@ -19,26 +19,12 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// The causes of damage that the samples can show.
-var (
-	stopped     = catalog.Cause{Name: "the recording starts or stops within it", Advice: "Record again, with more of the tape on each side."}
-	clipping    = catalog.Cause{Name: "clipping", Advice: "Record again at a lower level."}
-	dropout     = catalog.Cause{Name: "dropout", Advice: "Clean the head, record again, and merge the recordings."}
-	clicks      = catalog.Cause{Name: "clicks", Advice: "Check the cable, record again, and merge the recordings."}
-	unsteady    = catalog.Cause{Name: "unsteady speed", Advice: "Wind the tape through and back, clean the capstan or try another deck; record again, and merge."}
-	treble      = catalog.Cause{Name: "treble loss", Advice: "Clean the head and adjust its angle (the azimuth); record again, and merge."}
-	lostSamples = catalog.Cause{Name: "the recorder lost samples", Advice: "Close other programs or try another USB port, record again, and merge the recordings."}
-	lowRate     = catalog.Cause{Name: "the sample rate is too low for this format", Advice: "Record again at 44100 Hz."}
-	hiss        = catalog.Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}
-	mastered    = catalog.Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
-)
-
 // LowestRate is the least sample rate that holds the pulses of common turbos.
 const LowestRate tape.Hertz = 11025
 
 // Causes returns the likely cause of the damage in each block of a tape that was recorded at a rate. It is empty where the block is sound, or the samples show none.
-func (rec *Recording) Causes(t *catalog.Tape, rate tape.Hertz) ([]catalog.Cause, error) {
-	causes := make([]catalog.Cause, len(t.Blocks))
+func (rec *Recording) Causes(t *catalog.Tape, rate tape.Hertz) ([]judge.Cause, error) {
+	causes := make([]judge.Cause, len(t.Blocks))
 	allJumps := sync.OnceValue(func() (times []tape.Seconds) {
 		for _, s := range t.Stretches {
 			times = append(times, jumps(s)...)
@@ -48,20 +34,20 @@ func (rec *Recording) Causes(t *catalog.Tape, rate tape.Hertz) ([]catalog.Cause,
 	return causes, par.Try(len(causes), func(i int) (err error) {
 		b := t.Blocks[i]
 		switch {
-		case b.Status.Sound() || b.Missing:
+		case b.Sound() || b.Missing:
 		case rate < LowestRate && (b.Format == nil || !b.Format.IsROM()):
-			causes[i] = lowRate
+			causes[i] = judge.LowRate
 		default:
 			causes[i], err = rec.cause(b, t.StretchOf(b))
-			if causes[i] != stopped && causes[i] != dropout && jumpsNear(b.Span, allJumps()) {
-				causes[i] = lostSamples
+			if causes[i] != judge.Stopped && causes[i] != judge.Dropout && jumpsNear(b.Span, allJumps()) {
+				causes[i] = judge.LostSamples
 			}
 		}
 		return err
 	})
 }
 
-func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause, error) {
+func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (judge.Cause, error) {
 	const (
 		atEnd               tape.Seconds = 0.1
 		listen              tape.Seconds = 1         // on each side of the worst spot
@@ -73,7 +59,7 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 		overUsual, overLoud              = 4.5, 3    // times those levels, for a click's peak
 	)
 	if b.Cut && (b.Start-rec.span.Start < atEnd || rec.span.End-b.End < atEnd) {
-		return stopped, nil
+		return judge.Stopped, nil
 	}
 	spot := tape.Span{Start: b.End, End: b.End + atEnd}
 	var doubted tape.Seconds
@@ -92,11 +78,11 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	first, n := int64(float64(span.Start)*rec.rate()), max(int(float64(span.Length())*rec.rate()), 16*vec.Cell)
 	untouched, err := tone.Read(rec.untouched, first, n)
 	if err != nil {
-		return catalog.Cause{}, err
+		return judge.Cause{}, err
 	}
 	filtered, err := tone.Read(rec.channels[0], first, n)
 	if err != nil {
-		return catalog.Cause{}, err
+		return judge.Cause{}, err
 	}
 	x := filtered[0]
 	levels := make([]float32, n/vec.Cell)
@@ -105,7 +91,7 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	usual, loud := ranked[len(ranked)*2/3], ranked[len(ranked)*19/20]
 	snr, err := rec.snr(s, span)
 	if err != nil {
-		return catalog.Cause{}, err
+		return judge.Cause{}, err
 	}
 	at := func(t tape.Seconds, size int) int {
 		return min(max(0, int(float64(t-span.Start)*rec.rate())/size), n/size-1)
@@ -115,25 +101,25 @@ func (rec *Recording) cause(b *catalog.Block, s *restore.Stretch) (catalog.Cause
 	local := doubted < b.Length()/2
 	switch {
 	case traceless && (b.Separation() > clean || snr > clear):
-		if b.Format == nil || b.Status != judge.Bad { // only a checksum that fails shows a fault
-			return catalog.Cause{}, nil
+		if b.Format == nil || b.Status() != judge.Bad { // only a checksum that fails shows a fault
+			return judge.Cause{}, nil
 		}
-		return mastered, nil
+		return judge.Mastered, nil
 	case local && slices.Min(near) < dip*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > hole && local:
-		return dropout, nil
+		return judge.Dropout, nil
 	case clipped(untouched[0]):
-		return clipping, nil
+		return judge.Clipping, nil
 	case speedSwing(b, s) > wavering && tone.Tonality(x, tape.Hertz(rec.rate())) > tonal:
-		return unsteady, nil
+		return judge.Unsteady, nil
 	case dull(x, b.Classes, b.Speed, rec.rate()):
-		return treble, nil
+		return judge.TrebleLoss, nil
 	case doubted < b.Length()/10 && peak(x[at(spot.Start-around, 1):at(spot.End+around, 1)+1]) > max(overUsual*usual, overLoud*loud):
-		return clicks, nil
+		return judge.Clicks, nil
 	case b.Format == nil && len(b.Classes) > 2 && dull(x, nil, b.Speed, rec.rate()): // its classes may be short pulses run together
 	case snr < noisy && (len(b.Classes) > 0 || tone.Tonality(x, tape.Hertz(rec.rate())) < tonal):
-		return hiss, nil
+		return judge.Hiss, nil
 	}
-	return catalog.Cause{}, nil
+	return judge.Cause{}, nil
 }
 
 // snr returns the power of a stretch's signal over what its pulses leave unexplained, as it usually is within a span.

@@ -7,6 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
@@ -49,7 +50,7 @@ func doubtful(stretches []*decode.Stretch, whole tape.Span) []tape.Span {
 				spans[n].End = min(whole.End, span.End+reach)
 			case p.InDoubt():
 				spans, open = append(spans, tape.Span{Start: max(from, span.Start-reach), End: min(whole.End, span.End+reach)}), true
-			case p.Status != "" && (s.Settled() || p.Nature == decode.Known && span.Length() > keepApart):
+			case p.Status() != judge.None && (s.Settled() || p.Nature == decode.Known && span.Length() > keepApart):
 				// Where the block is one with what is in doubt, the two readings must overlap.
 				from = span.End - windowOverlap
 				if s.Settled() {

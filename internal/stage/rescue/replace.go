@@ -116,7 +116,7 @@ func better(second, first []*decode.Stretch) bool {
 	measure := func(stretches []*decode.Stretch) (proven int, errors float64) {
 		for _, s := range stretches {
 			for _, p := range s.Parts {
-				if p.Status == judge.Good {
+				if p.Status() == judge.Good {
 					proven += len(p.Block.Payload)
 				}
 				if p.InDoubt() {
@@ -136,7 +136,7 @@ func lost(second, first []*decode.Stretch) (spans []tape.Span) {
 	proven := func(stretches []*decode.Stretch) (spans []tape.Span) {
 		for _, s := range stretches {
 			for _, p := range s.Parts {
-				if p.Status == judge.Good {
+				if p.Status() == judge.Good {
 					spans = append(spans, s.SpanOf(p.Block.Range))
 				}
 			}

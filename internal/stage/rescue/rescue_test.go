@@ -43,7 +43,7 @@ func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
 		t.Fatal(err)
 	}
 	holds := func(s *decode.Stretch) bool {
-		return s.Rescued && slices.ContainsFunc(s.Parts, func(p decode.Part) bool { return p.Status == judge.Good && bytes.Equal(p.Block.Payload, file.Data) })
+		return s.Rescued && slices.ContainsFunc(s.Parts, func(p decode.Part) bool { return p.Status() == judge.Good && bytes.Equal(p.Block.Payload, file.Data) })
 	}
 	if !slices.ContainsFunc(result.Stretches, holds) || !reflect.DeepEqual(quick.Parts, before) {
 		t.Error("the program is lost, or the quick pass's stretch has changed")

@@ -15,7 +15,7 @@ func (p *Part) isROM() bool { return p.Nature == decode.Known && p.Block.ROM != 
 // pairCopies puts the copies of each block together, and lets them mend each other.
 func (t *Tape) pairCopies(identified []*decode.Stretch) {
 	var mender rom.Mender
-	parts := slices.DeleteFunc(t.parts(), func(p *Part) bool { return p.Status == "" })
+	parts := slices.DeleteFunc(t.parts(), func(p *Part) bool { return p.Status() == judge.None })
 	for len(parts) > 0 {
 		if !parts[0].isROM() {
 			t.Copies, parts = append(t.Copies, parts[:1:1]), parts[1:]
@@ -31,7 +31,7 @@ func (t *Tape) pairCopies(identified []*decode.Stretch) {
 			}
 		}
 		for i, c := range mender.Mend(copies) {
-			own[i].Block, own[i].Status, own[i].Repair = c.Block, c.Status, c.Repair
+			own[i].Block, own[i].Findings, own[i].Repair = c.Block, c.Findings, c.Repair
 		}
 		if isMadeWhole(own) && !t.Raw {
 			own, between = dropDebris(own), dropDebris(between)
@@ -51,7 +51,7 @@ func (t *Tape) copiesAt(parts []*Part, identified []*decode.Stretch) (copies rom
 	for i := 1; i < len(parts); i++ {
 		p := parts[i]
 		if !p.isROM() {
-			if p.Nature == decode.Known || p.Status.Sound() && i > resumed {
+			if p.Nature == decode.Known || p.Sound() && i > resumed {
 				break
 			}
 			continue
@@ -79,7 +79,7 @@ func resumption(parts []*Part) int {
 func isMadeWhole(copies []*Part) bool {
 	whole := 0
 	for _, p := range copies {
-		if p.Status.Sound() || p.Repair.Holds() && p.Repair.Status.Sound() {
+		if p.Sound() || p.Repair.Holds() && p.Repair.Sound() {
 			whole++
 		}
 	}
@@ -89,7 +89,7 @@ func isMadeWhole(copies []*Part) bool {
 // dropDebris returns the parts that are sound or mended. The others are what is left of copies that are written anew.
 func dropDebris(parts []*Part) []*Part {
 	return slices.DeleteFunc(parts, func(p *Part) bool {
-		if p.Status.Sound() || p.Repair.Holds() || p.Status == judge.Unsure && p.isROM() {
+		if p.Sound() || p.Repair.Holds() || p.Status() == judge.Unsure && p.isROM() {
 			return false
 		}
 		p.Part, p.Repair = decode.Part{Range: p.Range, Nature: decode.Unwanted}, nil
@@ -100,7 +100,7 @@ func dropDebris(parts []*Part) []*Part {
 func (t *Tape) copyOf(p *Part, identified []*decode.Stretch) rom.Copy {
 	s := identified[p.Stretch]
 	return rom.Copy{
-		Block: p.Block, Span: s.SpanOf(p.Block.Range), Status: p.Status, Even: s.Even, Confidence: s.Confidence,
+		Block: p.Block, Span: s.SpanOf(p.Block.Range), Findings: p.Findings, Even: s.Even, Confidence: s.Confidence,
 		StartsInput: p.Stretch == 0, EndsInput: p.Stretch == len(t.Stretches)-1 && t.Length-s.End < measure.MinGap,
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -17,7 +18,7 @@ func (p *Part) standsAsItIs(raw []tape.Pulse, unit tape.Pulse) bool {
 		return false
 	case p.adjustment != nil:
 		return p.adjustment.AsMeasured
-	case p.Status != "" && !p.Status.Sound():
+	case p.Status() != judge.None && !p.Sound():
 		return true
 	case p.widths == nil:
 		return p.Classes == nil || isExact(raw[p.From:p.To], len(p.Classes))

@@ -30,7 +30,7 @@ func (t *Tape) findUnled(identified []*decode.Stretch) {
 			heard += length(index.Range{From: p.From, To: max(p.From, b.From)})
 			p.Unled = p.isTrusted() && rom.StartsMotor(b, previous) && heard < rom.ShortestLeader
 			previous, heard = b, 0
-		case p.Status != "" && p.Status.Sound():
+		case p.Sound():
 			heard = 0
 		}
 	}

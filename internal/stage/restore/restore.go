@@ -102,7 +102,7 @@ func (r *restorer) restoreBlock(p *Part) {
 	case !b.Whole():
 		p.snap(r.Pulses[p.From:p.To], false)
 	case b.ROM != nil:
-		p.Repair = rom.Restore(r.Pulses, p.From, b, p.Status, r.Machine)
+		p.Repair = rom.Restore(r.Pulses, p.From, b, p.Findings, r.Machine)
 	default:
 		p.snap(r.Pulses[b.From:b.To], true)
 	}

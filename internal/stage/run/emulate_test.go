@@ -62,11 +62,11 @@ func outcome(listed *catalog.Tape) string {
 func requireGame(t *testing.T, listed *catalog.Tape, want judge.Status) {
 	t.Helper()
 	isGame := func(p *catalog.Program) bool {
-		return p.Format == loader.Traced && p.Load == game.Load && bytes.Equal(p.Data, game.Data) && p.Status == want
+		return p.Format == loader.Traced && p.Load == game.Load && bytes.Equal(p.Data, game.Data) && p.Status() == want
 	}
 	if got := outcome(listed); got != "Loads and starts at $C000." || !slices.ContainsFunc(listed.Programs, isGame) {
 		for _, b := range listed.Blocks {
-			t.Logf("%v %s $%04X %d %s %s", b.Start, b.Loader(), b.Load, len(b.Payload), b.Status, b.Note)
+			t.Logf("%v %s $%04X %d %s %s", b.Start, b.Loader(), b.Load, len(b.Payload), b.Status(), b.Note())
 		}
 		t.Errorf("the game is not there and %s: %s", want, got)
 	}
@@ -144,7 +144,7 @@ func TestOneChangedPulseIsRejectedInItsPlace(t *testing.T) {
 			pulses := tapeOf(turbo)
 			flip(pulses, dataPulse(pulses, back))
 			listed := check(t, pulses)
-			i := slices.IndexFunc(listed.Blocks, func(b *catalog.Block) bool { return b.Status == judge.Bad })
+			i := slices.IndexFunc(listed.Blocks, func(b *catalog.Block) bool { return b.Status() == judge.Bad })
 			if i < 0 || listed.Blocks[i].Load != load || !strings.HasPrefix(outcome(listed), "Does not load: the loader rejects") {
 				t.Errorf("%+v, %d pulses back: the tape is %s. %s", turbo, back, listed.Verdict(), outcome(listed))
 			}
@@ -202,8 +202,8 @@ func TestLaterLevelsAreReadOnlyInTheLoadersFormat(t *testing.T) {
 	level := loader.File{Load: 0x4000, Data: fixture.Bytes(2, 600)}
 	listed := check(t, tapeOf(checked, fixture.Foreign(fixture.TurboZero, fixture.TurboOne, fixture.Bytes(3, 900)), checked.Blocks(level)))
 	requireGame(t, listed, judge.Good)
-	if p := listed.Programs; len(p) != 4 || p[2].Format != nil || p[2].Status != judge.Unchecked || !bytes.Equal(p[3].Data, level.Data) || p[3].Status != judge.Good {
-		t.Errorf("%d programs, the last %s at $%04X", len(p), p[len(p)-1].Status, p[len(p)-1].Load)
+	if p := listed.Programs; len(p) != 4 || p[2].Format != nil || p[2].Status() != judge.Unchecked || !bytes.Equal(p[3].Data, level.Data) || p[3].Status() != judge.Good {
+		t.Errorf("%d programs, the last %s at $%04X", len(p), p[len(p)-1].Status(), p[len(p)-1].Load)
 	}
 }
 

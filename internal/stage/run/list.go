@@ -1,7 +1,6 @@
 package run
 
 import (
-	"cmp"
 	"slices"
 	"sort"
 
@@ -41,7 +40,7 @@ func (l *load) claimEnd(i int) int {
 	return max(end, min(b.checkedAt, end+checksumBytes*b.pulsesPerByte()))
 }
 
-// describe returns the i-th block, with its status.
+// describe returns the i-th block, with what the run shows of it.
 func (l *load) describe(i int) *catalog.Block {
 	b, claim := l.blocks[i], l.claim(i)
 	listed := l.blockAt(claim)
@@ -52,37 +51,20 @@ func (l *load) describe(i int) *catalog.Block {
 	exposed, guarded := doubt.Errors(l.confidence[claim.From:data]), l.confidence[data:claim.To]
 	switch b.check {
 	case loader.Failed:
-		listed.Status, listed.Note = judge.Bad, "the tape's own loader rejects it"
+		listed.Record(judge.Rejected)
 	case loader.Passed:
-		listed.Status, listed.Risk = judge.Good, decode.WithMarks(doubt.Risk(guarded), guarded, l.marksIn(index.Range{From: data, To: claim.To}))+exposed
-		if listed.Risk > doubt.MaxRisk {
-			listed.Status = judge.Unsure
-		} else if listed.Sources != nil {
-			listed.Status = judge.Repaired
-		}
+		marks := measure.MarksIn(l.StretchOf(listed).Marks, index.Range{From: data, To: claim.To}.Shifted(-l.starts[listed.Stretch]))
+		listed.Add(judge.Finding{Kind: judge.ChecksumHolds, Risk: measure.Risk(doubt.Risk(guarded), guarded, marks) + exposed})
 	default:
 		if listed.Pulses.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
 			guarded = guarded[:max(0, len(guarded)-decode.UntidyEnd)]
 		}
-		listed.Status = decode.ByPulses(exposed + doubt.Errors(guarded))
+		listed.Add(judge.Finding{Kind: judge.UnknownFormat, Risk: exposed + doubt.Errors(guarded)})
 	}
-	if !listed.Status.Sound() {
-		listed.Note = cmp.Or(listed.Note, "too many close calls to vouch for it")
+	if !listed.Sound() {
 		l.locate(listed, b)
 	}
 	return listed
-}
-
-// marksIn returns the marks within a range, counted from its start.
-func (s *side) marksIn(r index.Range) (marks []measure.Mark) {
-	stretch := s.stretchAt(r.From)
-	for _, m := range s.Stretches[stretch].Marks {
-		m.Range = m.Shifted(s.starts[stretch]).Overlap(r).Shifted(-r.From)
-		if m.Len() > 0 {
-			marks = append(marks, m)
-		}
-	}
-	return marks
 }
 
 // blockAt returns a block in no known format, for as much of a range as is in one stretch.
@@ -117,11 +99,13 @@ func (l *load) revise() (added, dropped []*catalog.Block) {
 	for i := range l.blocks {
 		claims[i], added = l.claim(i), append(added, l.describe(i))
 	}
-	if n := len(added) - 1; n >= 0 && l.Outcome == catalog.NotRun && added[n].Status.Sound() {
-		added[n].Status = judge.Unchecked // more may have been meant to follow, so the tape is not verified
+	if n := len(added) - 1; n >= 0 && l.Outcome == catalog.NotRun {
+		added[n].Record(judge.Unfinished)
 	}
 	if l.Outcome == catalog.Fails && !slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed }) {
-		added = append(added, catalog.MissingAfter(added[len(added)-1], l.Why))
+		missing := catalog.MissingAfter(added[len(added)-1])
+		missing.Add(judge.Finding{Kind: judge.NeverComes, Detail: l.timeAt(l.end).String()})
+		added = append(added, missing)
 	}
 	for _, old := range l.Blocks {
 		if old.Format != nil || len(claims) == 0 {
@@ -167,17 +151,18 @@ func without(r index.Range, others []index.Range) (rest []index.Range) {
 func (l *load) leftOver(old *catalog.Block, r index.Range) *catalog.Block {
 	next := sort.Search(len(l.blocks), func(i int) bool { return l.blocks[i].ends[0] >= r.To })
 	b := l.blockAt(r)
-	b.Status, b.Note = old.Status, old.Note
-	if !old.Status.Sound() && old.Note == "" && r != l.place(old) {
-		b.Status = decode.ByPulses(doubt.Errors(l.confidence[r.From:max(r.From, r.To-decode.UntidyEnd)]))
+	b.Findings = old.Findings
+	if !old.Sound() && r != l.place(old) {
+		errors := doubt.Errors(l.confidence[r.From:max(r.From, r.To-decode.UntidyEnd)])
+		b.Findings = old.Reweighed(judge.UnknownFormat, func(float64) float64 { return errors })
 	}
 	gotPast := next < len(l.blocks) || l.Outcome == catalog.Starts && r != l.place(old)
 	switch {
-	case !l.passedOver(r) && (gotPast || b.Status.Sound() && r != l.place(old)):
+	case !l.passedOver(r) && (gotPast || b.Sound() && r != l.place(old)):
 		return nil
-	case !b.Status.Sound() && next < len(l.blocks) && l.ignores(r, l.blocks[next]):
+	case !b.Sound() && next < len(l.blocks) && l.ignores(r, l.blocks[next]):
 		return nil
-	case !b.Status.Sound():
+	case !b.Sound():
 		b.Spots = l.SpotsOf(b)
 	}
 	return b

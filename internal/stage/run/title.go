@@ -69,7 +69,7 @@ func newSide(ctx context.Context, t *catalog.Tape, roms *c64.ROMs) *side {
 
 // isUnvouched reports whether a block is one that only its own loader could vouch for.
 func isUnvouched(b *catalog.Block) bool {
-	return b.Format == nil || b.Status == judge.Unchecked && b.Kind != loader.Header
+	return b.Format == nil || b.Status() == judge.Unchecked && b.Kind != loader.Header
 }
 
 // place returns where a block lies among all the pulses.
@@ -139,5 +139,5 @@ func endingBefore(ranges []index.Range, pulse int) int {
 }
 
 func isBoot(p *catalog.Program) bool {
-	return p.Type == catalog.PRG && p.Format.IsROM() && p.Status.Sound() && p.Blocks[0].Kind == loader.Header
+	return p.Type == catalog.PRG && p.Format.IsROM() && p.Sound() && p.Blocks[0].Kind == loader.Header
 }

@@ -13,7 +13,7 @@ import (
 
 // Holds reports whether a program has bytes to extract.
 func Holds(p *catalog.Program) bool {
-	return p.Type == catalog.PRG && len(p.Data) > 0 || p.Type == catalog.SEQ && (len(p.Data) > 0 || p.Status.Sound())
+	return p.Type == catalog.PRG && len(p.Data) > 0 || p.Type == catalog.SEQ && (len(p.Data) > 0 || p.Sound())
 }
 
 // File returns a PRG file, which is the load address and the data, or a SEQ file, which is the data alone.
@@ -34,7 +34,7 @@ func fileOf(p *catalog.Program) loader.File {
 func Archived(programs []*catalog.Program) (files []loader.File) {
 	for _, p := range programs {
 		f := fileOf(p)
-		if !p.Status.Sound() {
+		if !p.Sound() {
 			f.Name = append(slices.Clone(f.Name[:min(len(f.Name), 12)]), ".BAD"...)
 		}
 		files = append(files, f)

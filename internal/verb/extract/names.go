@@ -28,7 +28,7 @@ func (n *Namer) Name(programs []*catalog.Program, suffix string) string {
 	case stem == "":
 		stem = "unnamed"
 	}
-	if slices.ContainsFunc(programs, func(p *catalog.Program) bool { return !p.Status.Sound() }) {
+	if slices.ContainsFunc(programs, func(p *catalog.Program) bool { return !p.Sound() }) {
 		suffix = "damaged." + suffix
 	}
 	if n.taken == nil {

@@ -56,7 +56,7 @@ func (f *Follower) Update() {
 	}
 	f.Entries = f.Entries[:f.settled]
 	for i, p := range r.Programs {
-		e := Entry{p.Start, p.Blocks[0].Loader(), words.Title(p), len(p.Data), p.Status}
+		e := Entry{p.Start, p.Blocks[0].Loader(), words.Title(p), len(p.Data), p.Status()}
 		if i == len(r.Programs)-1 && (lastBlock(p).Missing || p.End > r.Length-playing) {
 			e.Status = ""
 		}

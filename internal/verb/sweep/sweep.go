@@ -80,11 +80,9 @@ type Trial struct {
 
 // A read is what a trial made of one block.
 type read struct {
-	tape.Span
-	known  bool
-	status judge.Status
-	crc    uint32
-	risk   float64
+	judge.Findings
+	known bool
+	crc   uint32
 }
 
 // A Sweep is the outcome of many trials.
@@ -126,7 +124,7 @@ func Run(in *pipeline.Input, base pipeline.Settings, settings []pipeline.Knobs) 
 		return nil, err
 	}
 	for i := range s.Blocks {
-		s.judge(i)
+		s.compare(i)
 	}
 	slices.SortStableFunc(s.Trials, func(a, b *Trial) int { return cmp.Or(b.Sound-a.Sound, cmp.Compare(int(a.errors), int(b.errors))) })
 	return s, nil
@@ -164,27 +162,29 @@ func (s *Sweep) record(t *Trial, r *pipeline.Result) {
 				break
 			}
 			if shared := min(b.End, want.End) - max(b.Start, want.Start); shared > most {
-				most, t.reads[i] = shared, read{b.Span, b.Format != nil, b.Status, b.CRC(), b.Risk}
+				most, t.reads[i] = shared, read{b.Findings, b.Format != nil, b.CRC()}
 			}
 		}
 		// Clear pulses are no read of a block if they are a part of it, or have lost its format.
-		if r := &t.reads[i]; r.status.Sound() && !r.known && (want.Format != nil || most < 0.9*want.Length()) {
-			r.status = judge.Bad
+		if r := &t.reads[i]; r.Sound() && !r.known && (want.Format != nil || most < 0.9*want.Length()) {
+			r.Record(judge.Partial)
 		}
 	}
 }
 
-// judge sets the trials' statuses for the i-th block. Each different read of it
+// compare sets the trials' statuses for the i-th block. Each different read of it
 // was one more try at its checksum, and reads that pass it and differ cannot all be right.
-func (s *Sweep) judge(i int) {
+func (s *Sweep) compare(i int) {
 	tried, passed := map[uint32]bool{}, map[uint32]bool{}
-	if b := s.Blocks[i]; b.Status.Sound() && b.Format != nil {
+	if b := s.Blocks[i]; b.Sound() && b.Format != nil {
 		passed[b.CRC()] = true
 	}
 	for _, t := range s.Trials {
 		tried[t.reads[i].crc] = true
 	}
-	sound := func(r read) bool { return r.status.Sound() && r.risk*float64(len(tried)) <= doubt.MaxRisk }
+	sound := func(r read) bool {
+		return r.Reweighed(judge.ChecksumHolds, func(risk float64) float64 { return risk * float64(len(tried)) }).Sound()
+	}
 	vouched := len(passed) > 0
 	for _, t := range s.Trials {
 		if r := t.reads[i]; r.known && sound(r) && !vouched {
@@ -193,11 +193,11 @@ func (s *Sweep) judge(i int) {
 	}
 	for _, t := range s.Trials {
 		r := t.reads[i]
-		if r.known && r.status.Sound() && (len(passed) > 1 || !passed[r.crc]) {
-			r.status = judge.Unsure
+		if r.known && r.Sound() && (len(passed) > 1 || !passed[r.crc]) {
+			r.Record(judge.Conflict)
 		}
-		t.Statuses = append(t.Statuses, r.status)
-		if r.status.Sound() {
+		t.Statuses = append(t.Statuses, r.Status())
+		if r.Sound() {
 			t.Sound++
 		}
 	}
@@ -208,7 +208,7 @@ func (s *Sweep) Helpers() []*Trial {
 	var helpers []*Trial
 	for i, b := range s.Blocks {
 		reads := func(t *Trial) bool { return t.Statuses[i].Sound() }
-		if k := slices.IndexFunc(s.Trials, reads); k >= 0 && !b.Status.Sound() && !slices.ContainsFunc(helpers, reads) {
+		if k := slices.IndexFunc(s.Trials, reads); k >= 0 && !b.Sound() && !slices.ContainsFunc(helpers, reads) {
 			helpers = append(helpers, s.Trials[k])
 		}
 	}

@@ -1,0 +1,110 @@
+package judge
+
+import (
+	"slices"
+	"strings"
+)
+
+// A Kind is something that a stage can find of a block. Its value says so in words, with %s for a finding's detail.
+type Kind string
+
+// These have a risk. It is the chance that the block is wrong all the same, or with no checksum the wrong pulses expected.
+const (
+	ChecksumHolds Kind = "its checksum holds"
+	Mended        Kind = "it is written anew from its copies"
+	NoChecksum    Kind = "its format has no checksum"
+	UnknownFormat Kind = "only its pulses speak for it"
+)
+
+// These are found by decoding.
+const (
+	ChecksumFails Kind = "the checksum fails"
+	CutShort      Kind = "cut short%s"
+	StartMissing  Kind = "its start is missing"
+	Orphan        Kind = "with no header, its size and checksum are not known"
+	Misfit        Kind = "its length does not fit the signal, so it may be in another format"
+	Overrun       Kind = "its checksum holds, but the data goes on past the size that its header states"
+	Unreadable    Kind = "a signal that cannot be read as pulses"
+	Smeared       Kind = "the longer pulses may be short ones run together"
+	Mispaired     Kind = "they look like a format of two widths, read with the wrong polarity"
+	Backward      Kind = "they run backward, so they are the other side of the tape, and loud enough to hide a program"
+	NoPilot       Kind = "it starts with no pilot, so the gap before it may be a dropout"
+	CutOff        Kind = "the input ends just after its pilot"
+)
+
+// These are found by restoring the tape, and reading it back.
+const (
+	CopiesDiffer  Kind = "both copies pass their checks, and they differ"
+	Borrowed      Kind = "some of its pulses came from elsewhere"
+	OffThreshold  Kind = "its pulses fall on the wrong side of the loader's threshold"
+	ShortLeader   Kind = "the leader is too short, so the machine will not find it and it will not load"
+	Hole          Kind = "a hole has taken some of it"
+	ShortOfHeader Kind = "%s, so loading ends in ?LOAD ERROR"
+	SizeUnproven  Kind = "its header is in doubt, and its checksum does not prove its size"
+	HeaderMissing Kind = "the header is missing, and with it the name%s"
+	DataMissing   Kind = "the data is missing: only its header is there"
+	BlocksSkipped Kind = "its block number shows that blocks before it are missing"
+	ChainUnended  Kind = "the chain breaks off with no end marker, so blocks after this are missing"
+)
+
+// These are found by running the tape's own loader.
+const (
+	Rejected   Kind = "the tape's own loader rejects it"
+	NeverComes Kind = "after %s the loader waits for data that never comes"
+	Unfinished Kind = "the run stopped after it, and more may have been meant to follow"
+)
+
+// These are found by comparing copies.
+const (
+	InACopy  Kind = "a copy has it sound"
+	Partial  Kind = "it is only a part of the block"
+	Conflict Kind = "a conflict: %s read it as soundly, but differently"
+	Outvoted Kind = "a conflict: %s read it as soundly but differently, against more copies that agree"
+)
+
+// A Finding is one thing that a stage has found of the range of pulses that it is recorded for.
+type Finding struct {
+	Kind   Kind
+	Risk   float64
+	Detail string
+	There  Findings // for InACopy, that copy's own
+}
+
+// Findings are all that has been found of a block, in order. Stages only add to them.
+type Findings []Finding
+
+// Add records a finding. Findings that were copied from these stay as they are.
+func (fs *Findings) Add(f Finding) { *fs = append(slices.Clip(*fs), f) }
+
+// Record records a finding that has no risk or detail.
+func (fs *Findings) Record(k Kind) { fs.Add(Finding{Kind: k}) }
+
+// Has reports whether there is a finding of any of some kinds.
+func (fs Findings) Has(kinds ...Kind) bool {
+	return slices.ContainsFunc(fs, func(f Finding) bool { return slices.Contains(kinds, f.Kind) })
+}
+
+// Reweighed returns the findings with another risk for those of a kind.
+func (fs Findings) Reweighed(k Kind, risk func(old float64) float64) Findings {
+	fs = slices.Clone(fs)
+	for i, f := range fs {
+		if f.Kind == k {
+			fs[i].Risk = risk(f.Risk)
+		}
+	}
+	return fs
+}
+
+// Note says what is wrong with a block, as the last stage to find anything wrong has it. It is "" if nothing is.
+func (fs Findings) Note() string {
+	for _, f := range slices.Backward(fs.standing()) {
+		switch {
+		case f.status().Sound() && f.Kind != Outvoted:
+		case f.Risk > 0:
+			return "too many close calls to vouch for it"
+		default:
+			return strings.Replace(string(f.Kind), "%s", f.Detail, 1)
+		}
+	}
+	return ""
+}
