@@ -1,17 +1,19 @@
 package wav2tap
 
 import (
+	"errors"
 	"image"
 	"io"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/workings"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// Status says how far a block or a program can be trusted.
+// Status says how far a block, a program or a title can be trusted.
 type Status string
 
 // The statuses, from best to worst.
@@ -38,14 +40,21 @@ type Tape struct {
 	Machine  tape.Machine
 	Verdict  Verdict
 	Magic    uint32 // TAPClean's Magic CRC32
-	Programs []Program
-	Blocks   []Block  // of all the programs, in order
-	Warnings []string // faults in the input, and copies that were left out
+	Titles   []Title
+	Programs []Program // of all the titles, in order
+	Blocks   []Block   // of all the programs, in order
+	Warnings []string  // faults in the input, and copies that were left out
 
-	hidden
+	written *catalog.Tape
 }
 
-type hidden = workings.Hidden
+// A Title is what a person loads with one LOAD: a game with all its parts, or one BASIC program.
+type Title struct {
+	tape.Span        // in the input
+	Name      string // without control codes or graphics; "" if it has none
+	Status    Status // of its worst program
+	Programs  []int  // their indexes in the tape's Programs
+}
 
 // A Program is a file on the tape, or data in no known format.
 type Program struct {
@@ -78,19 +87,29 @@ type Block struct {
 	Note      string
 }
 
-// WriteTAP writes the tape as a TAP image.
-func (t *Tape) WriteTAP(w io.Writer) error { return workings.Of(t).Tape.WriteTAP(w) }
+// WriteTAP writes the tape as a TAP image. It is an error if the tape did not come from [Decode] or [Merge].
+func (t *Tape) WriteTAP(w io.Writer) error {
+	if t == nil || t.written == nil {
+		return errors.New("the tape has no pulses, as it did not come from Decode or Merge")
+	}
+	return t.written.WriteTAP(w)
+}
 
-func newTape(w workings.Workings, warnings []string) *Tape {
-	from := w.Tape
-	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: warnings, hidden: workings.Hide(w)}
-	owners := map[*catalog.Block]int{}
+func newTape(from *pipeline.Result, err error) (*Tape, error) {
+	if err != nil {
+		return nil, err
+	}
+	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: from.Warnings, written: from.Tape}
+	for _, title := range from.Titles {
+		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name(), Status: Status(title.Status()), Programs: title.Indexes()})
+	}
+	owners := map[*readback.Block]int{}
 	for i, p := range from.Programs {
 		t.Programs = append(t.Programs, Program{
-			Span: p.Span, Name: petscii.Text(p.Name), Type: string(p.Type), Loader: p.Blocks[0].Loader(),
+			Span: p.Span, Name: petscii.Text(p.Name), Type: string(p.Type), Loader: p.Loader(),
 			Load: uint16(p.Load), Data: p.Data, Status: Status(p.Status()), Note: p.Note(),
 		})
-		if r := p.Run; r != nil {
+		if r := from.Runs[p]; r != nil {
 			t.Programs[i].Run = &Run{Outcome: string(r.Outcome), Start: uint16(r.Start), Why: r.Why, Screen: r.Screen}
 		}
 		for _, b := range p.Blocks {
@@ -102,5 +121,5 @@ func newTape(w workings.Workings, warnings []string) *Tape {
 			Span: b.Span, Program: owners[b], Kind: string(b.Kind), Payload: slices.Clone(b.Payload), Status: Status(b.Status()), Note: b.Note(),
 		})
 	}
-	return t
+	return t, nil
 }

@@ -11,11 +11,10 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
-	"github.com/wav2tap/wav2tap/internal/workings"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -23,7 +22,7 @@ import (
 // and one in a format that cannot be decoded gives [errors.ErrUnsupported].
 var (
 	ErrNoData         = pipeline.ErrNoData
-	ErrDifferentTapes = errors.New("the copies are of different tapes")
+	ErrDifferentTapes = pipeline.ErrDifferentTapes
 )
 
 // Effort caps how hard a worn recording is read again.
@@ -70,7 +69,10 @@ func (o *Options) settings() (pipeline.Settings, error) {
 	case !(o.Span.Start >= 0) || o.Span.End != 0 && !(o.Span.End > o.Span.Start):
 		return pipeline.Settings{}, errors.New("the span must start at or after 0, and end after it starts")
 	}
-	settings := pipeline.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Emulate: run.Needed, Raw: o.Raw, Progress: o.Progress}
+	settings := pipeline.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Emulate: run.Needed, Raw: o.Raw}
+	if o.Progress != nil {
+		settings.Progress = func(_, stage string, share float64) { o.Progress(stage, share) }
+	}
 	if o.NoEmulation {
 		settings.Emulate = run.Off
 	} else if o.EmulateAll {
@@ -87,16 +89,12 @@ func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tap
 	if err != nil {
 		return nil, err
 	}
-	in, err := pipeline.Read(ctx, "", r, size)
+	in, err := input.Read(ctx, "", r, size)
 	if err != nil {
 		return nil, err
 	}
 	defer in.Close()
-	result, err := pipeline.Run(ctx, in, settings)
-	if err != nil {
-		return nil, err
-	}
-	return newTape(workings.Workings{Tape: result.Tape, Result: result}, result.AllWarnings()), nil
+	return newTape(pipeline.Convert(ctx, in, settings))
 }
 
 // Merge makes one tape from several recordings or images of it, which mend each other. Its times
@@ -106,40 +104,15 @@ func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tap
 	if err != nil {
 		return nil, err
 	}
-	var read []*merge.Copy
-	var warnings []string
+	var inputs []*input.File
 	for i, r := range copies {
 		name := fmt.Sprint("copy ", i+1)
-		in, err := pipeline.Read(ctx, name, r, r.Size())
+		in, err := input.Read(ctx, name, r, r.Size())
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		defer in.Close()
-		for _, w := range in.Warnings {
-			warnings = append(warnings, name+": "+w)
-		}
-		switch result, err := pipeline.Run(ctx, in, settings); {
-		case errors.Is(err, ErrNoData):
-			warnings = append(warnings, fmt.Sprintf("%s is left out: %v", name, err))
-		case err != nil:
-			return nil, fmt.Errorf("%s: %w", name, err)
-		default:
-			read = append(read, merge.NewCopy(name, result.Tape, result.Recording))
-		}
+		inputs = append(inputs, in)
 	}
-	if len(read) == 0 {
-		return nil, fmt.Errorf("%w in any copy", ErrNoData)
-	}
-	groups, err := merge.Groups(ctx, read, merge.Options{Emulate: settings.Emulation()})
-	if err != nil {
-		return nil, err
-	}
-	best, leftOut, another := merge.Choose(groups)
-	if another != nil {
-		return nil, fmt.Errorf("%w: %s and %s share little or no data", ErrDifferentTapes, best.Copies[0].Name, another.Copies[0].Name)
-	}
-	for _, c := range leftOut {
-		warnings = append(warnings, c.Name+merge.TooWorn)
-	}
-	return newTape(workings.Workings{Tape: best.Tape, Group: best}, warnings), nil
+	return newTape(pipeline.Merge(ctx, inputs, settings))
 }

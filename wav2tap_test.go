@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -15,8 +17,11 @@ import (
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
+	"github.com/wav2tap/wav2tap/tapreader"
 )
 
 func section(file []byte) *io.SectionReader {
@@ -37,7 +42,7 @@ func TestWAVNeedsNoFileSystemAndGivesTheCommandsBytes(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got, want bytes.Buffer
-	digitized.Bytes(t, wav, digitized.Usual).WriteTAP(&want)
+	digitized.Bytes(t, wav, pipeline.Usual).WriteTAP(&want)
 	for _, name := range []string{"TMPDIR", "TMP"} {
 		t.Setenv(name, "no such folder")
 	}
@@ -50,6 +55,10 @@ func TestWAVNeedsNoFileSystemAndGivesTheCommandsBytes(t *testing.T) {
 	}
 	if len(decoded.Blocks) != 4 || decoded.Blocks[0].Kind != "header" || !bytes.Equal(decoded.Blocks[3].Payload, decoded.Programs[0].Data) {
 		t.Errorf("the blocks are %+v", decoded.Blocks)
+	}
+	titles := []wav2tap.Title{{Span: decoded.Programs[0].Span, Name: "HELLO", Status: wav2tap.Good, Programs: []int{0}}}
+	if !reflect.DeepEqual(decoded.Titles, titles) {
+		t.Errorf("the titles are %+v", decoded.Titles)
 	}
 }
 
@@ -139,5 +148,31 @@ func TestMerge(t *testing.T) {
 	}
 	if _, err := wav2tap.Merge(t.Context(), nil, nil); !errors.Is(err, wav2tap.ErrNoData) {
 		t.Errorf("no copies give %v", err)
+	}
+}
+
+func TestMergeKeepsToRawAndPassesOnWarnings(t *testing.T) {
+	const speed = 1.06
+	sound := &input.File{Sound: fixture.Sound(program(1), deck.Wear{Speed: speed})}
+	backward := fixture.WAV(sound.Reversed().Sound)
+	for raw, want := range map[bool]float64{false: 1, true: speed} {
+		merged, err := wav2tap.Merge(t.Context(), []*io.SectionReader{section(backward), section(backward)}, &wav2tap.Options{Raw: raw})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var image bytes.Buffer
+		merged.WriteTAP(&image)
+		written, _ := tapreader.Read(&image)
+		got := tape.Duration(program(1)[1000:4000]) / tape.Duration(written.Pulses[1000:4000])
+		if math.Abs(float64(got)-want) > 0.01 || len(merged.Warnings) != 2 || !strings.HasPrefix(merged.Warnings[1], "copy 2: it plays backward") {
+			t.Errorf("with Raw %v the TAP plays at %.3f, and the warnings are %q", raw, got, merged.Warnings)
+		}
+	}
+}
+
+func TestZeroTapeIsAnError(t *testing.T) {
+	var image bytes.Buffer
+	if err := new(wav2tap.Tape).WriteTAP(&image); err == nil || image.Len() > 0 {
+		t.Errorf("it writes %d bytes, with error %v", image.Len(), err)
 	}
 }

@@ -2,10 +2,11 @@ package main
 
 import (
 	"context"
-	"fmt"
+	"runtime/debug"
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
@@ -48,67 +49,44 @@ func (c *console) batch(inputs []string, job func(i int, m *message) (exitStatus
 	return c.finish(status)
 }
 
-// read runs the pipeline on the named input. The caller closes the result's Input.
-func (c *console) read(name string, s pipeline.Settings, m *message) (*pipeline.Result, error) {
-	in, err := open(name, m)
+// read converts the named input, or the parts of one recording. The caller closes the result's Input.
+func (m *message) read(s pipeline.Settings, names ...string) (*pipeline.Result, error) {
+	in, err := input.OpenJoined(names)
 	if err != nil {
 		return nil, err
 	}
-	return c.digitize(in, s, m)
+	return m.convert(in, s)
 }
 
-// readJoined is read for the parts of one recording.
-func (c *console) readJoined(names []string, s pipeline.Settings, m *message) (r *pipeline.Result, err error) {
-	if len(names) == 1 {
-		return c.read(names[0], s, m)
-	}
-	var parts []*pipeline.Input
-	defer func() {
-		for i := 0; err != nil && i < len(parts); i++ {
-			parts[i].Close()
-		}
-	}()
-	for i, name := range names {
-		in, err := open(name, m)
-		if err != nil && i > 0 {
-			err = fmt.Errorf("it is to be joined with %s: %w", inputName(name), err)
-		}
-		if err != nil {
-			return nil, err
-		}
-		parts = append(parts, in)
-	}
-	in, err := pipeline.Join(parts)
+// convert runs the pipeline, and closes the input if that fails.
+func (m *message) convert(in *input.File, s pipeline.Settings) (*pipeline.Result, error) {
+	r, err := pipeline.Convert(context.Background(), in, s)
 	if err != nil {
-		return nil, err
-	}
-	return c.digitize(in, s, m)
-}
-
-func open(name string, m *message) (*pipeline.Input, error) {
-	in, err := pipeline.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	for _, w := range in.Warnings {
-		if in.Image == nil { // an image's faults are part of its listing
-			m.warnings = append(m.warnings, inputName(name)+": "+w)
-		}
-	}
-	return in, nil
-}
-
-func (c *console) digitize(in *pipeline.Input, s pipeline.Settings, m *message) (*pipeline.Result, error) {
-	s.Progress = c.progress(in.Name)
-	r, err := pipeline.Run(context.Background(), in, s)
-	if err != nil {
+		m.warnOf(in, in.Warnings)
 		in.Close()
 		return nil, err
 	}
-	for _, w := range r.Warnings {
-		m.warnings = append(m.warnings, inputName(in.Name)+": "+w)
-	}
+	m.warnOf(in, r.Warnings)
 	return r, nil
+}
+
+func (m *message) warnOf(in *input.File, warnings []string) {
+	for i := 0; i < len(warnings) && in.Image == nil; i++ { // an image's faults are part of its listing
+		m.warnings = append(m.warnings, input.Label(in.Name)+": "+warnings[i])
+	}
+}
+
+// openCopies opens the inputs of compare or merge. The caller closes them.
+func openCopies(names []string) (inputs []*input.File, failures pipeline.Failures) {
+	debug.SetGCPercent(20) // every copy stays in memory
+	for _, name := range names {
+		if in, err := input.Open(name); err != nil {
+			failures = append(failures, pipeline.Failure{Name: name, Err: err})
+		} else {
+			inputs = append(inputs, in)
+		}
+	}
+	return inputs, failures
 }
 
 func statusOf(t *catalog.Tape) exitStatus {

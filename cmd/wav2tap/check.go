@@ -1,23 +1,28 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/wav2tap/wav2tap/internal/input"
+)
 
 func (a *app) checkCommand() *cobra.Command {
 	var o options
 	cmd := &cobra.Command{
 		Use:   "check FILE...",
 		Short: "Verify TAPs or recordings, and list what is on them",
-		Long: `List the programs and blocks on a tape, and say whether they are whole.
+		Long: `List the titles on a tape, and say whether they are whole.
 A TAP is judged as it is, the way the real loaders would read it. A recording is
 judged as it would convert. Several files give one line each.`,
 		Example: `  wav2tap check game.tap
+  wav2tap check game.tap --verbose
   wav2tap check taps/*.tap
   wav2tap check side-a.wav --report side-a.html`,
 		Args: needFiles(1, "the TAPs or recordings to check"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.check(args, &o) },
 	}
 	flags := cmd.Flags()
-	o.addJSON(flags)
+	o.addListing(flags)
 	o.addPictures(flags)
 	o.addForce(flags)
 	o.addReading(flags)
@@ -33,13 +38,13 @@ func (a *app) check(inputs []string, o *options) error {
 		if err := o.claim(guard); err != nil {
 			return exitFailed, err
 		}
-		in, err := open(inputs[i], m)
+		in, err := input.Open(inputs[i])
 		if err != nil {
 			return exitFailed, err
 		}
 		settings := o.Settings
 		settings.Raw = in.Image != nil
-		r, err := c.digitize(in, settings, m)
+		r, err := m.convert(in, settings)
 		if err != nil {
 			return exitFailed, err
 		}
@@ -49,8 +54,8 @@ func (a *app) check(inputs []string, o *options) error {
 			m.summarise(in.Name, r.Tape, "")
 		} else {
 			m.describeInput(r)
-			m.listTape(r.Tape, true)
+			m.listTape(r.Tape, o.verbose)
 		}
-		return statusOf(r.Tape), o.writePictures(guard, resultSubject(r), m)
+		return statusOf(r.Tape), o.writePictures(guard, r, input.Label(in.Name), m)
 	})
 }

@@ -1,12 +1,16 @@
 package main
 
 import (
+	"context"
+	"encoding/json"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
 )
@@ -36,28 +40,33 @@ type compareJSON struct {
 	Lacks     []blockJSON `json:"lacks"`
 }
 
-func (a *app) compare(inputs []string, o *options) error {
-	if err := o.validate(inputs); err != nil {
+func (a *app) compare(names []string, o *options) error {
+	if err := o.validate(names); err != nil {
 		return err
 	}
 	c := o.console()
-	s, err := c.readCopies(inputs, o, false)
-	defer s.close()
+	inputs, unopened := openCopies(names)
+	defer input.Close(inputs...)
+	tapes, unread, err := pipeline.Compare(context.Background(), inputs, o.Settings)
 	if err != nil {
 		return err
 	}
 	status := exitDone
-	c.failAll(s.failures)
-	if len(s.failures) > 0 {
+	if failures := append(unopened, unread...); len(failures) > 0 {
+		c.failAll(failures)
 		status = exitFailed
 	}
-	for i, g := range s.groups {
-		var m message
+	objects := map[*input.File]json.Marshaler{}
+	for i, t := range tapes {
+		m, g := message{warnings: t.Warnings}, t.Group
+		for k, copy := range t.Copies {
+			objects[copy.Input] = jsonOf(compared(t, k, i+1))
+		}
 		if i > 0 {
 			m.printf("")
 		}
-		if len(s.groups) > 1 {
-			m.printf("Tape %d of %d", i+1, len(s.groups))
+		if len(tapes) > 1 {
+			m.printf("Tape %d of %d", i+1, len(tapes))
 		}
 		m.listCopies(g)
 		m.listGrid(g, false)
@@ -67,8 +76,8 @@ func (a *app) compare(inputs []string, o *options) error {
 			status = status.and(exitDamaged)
 		}
 	}
-	for _, copy := range s.copies {
-		c.say(&message{object: jsonOf(s.compared(copy))})
+	for _, in := range inputs {
+		c.say(&message{object: objects[in]})
 	}
 	return c.finish(status)
 }
@@ -107,11 +116,10 @@ func concludeGroup(g *merge.Group) string {
 	return text
 }
 
-func (s *shelf) compared(c *merge.Copy) compareJSON {
-	i := slices.IndexFunc(s.groups, func(g *merge.Group) bool { return slices.Contains(g.Copies, c) })
-	g := s.groups[i]
-	k := slices.Index(g.Copies, c)
-	j := compareJSON{tapeJSON: resultJSON(s.results[c], ""), Group: i + 1, Identical: []string{}, Lacks: []blockJSON{}}
+// compared describes the k-th copy of a tape, which is in a numbered group.
+func compared(t *pipeline.Result, k, group int) compareJSON {
+	g, c := t.Group, t.Copies[k]
+	j := compareJSON{tapeJSON: resultJSON(c, ""), Group: group, Identical: []string{}, Lacks: []blockJSON{}}
 	for _, twin := range identicalTo(g, k) {
 		j.Identical = append(j.Identical, g.Copies[twin].Name)
 	}

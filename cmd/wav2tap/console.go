@@ -13,6 +13,8 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
@@ -29,11 +31,13 @@ type console struct {
 	err     error     // the first failure to print
 }
 
+// console returns the console for a verb, and has it show the pipeline's progress.
 func (o *options) console() *console {
 	c := &console{words: os.Stdout, json: o.json, bar: isTerminal(os.Stderr)}
 	if o.usesStdout() {
 		c.words = os.Stderr
 	}
+	o.Progress = c.progress
 	return c
 }
 
@@ -83,17 +87,17 @@ func (c *console) say(m *message) {
 	}
 }
 
-// fail reports that an input could not be dealt with.
-func (c *console) fail(input string, err error) {
-	c.say(&message{object: jsonOf(failureJSON{input, err.Error()})})
-	complain(fmt.Errorf("%s: %w", inputName(input), err))
+// failAll reports that some inputs could not be read.
+func (c *console) failAll(failures pipeline.Failures) {
+	for _, f := range failures {
+		c.fail(f.Name, f.Err)
+	}
 }
 
-func inputName(name string) string {
-	if name == output.Stdout {
-		return "standard input"
-	}
-	return name
+// fail reports that an input could not be dealt with.
+func (c *console) fail(name string, err error) {
+	c.say(&message{object: jsonOf(failureJSON{name, err.Error()})})
+	complain(fmt.Errorf("%s: %w", input.Label(name), err))
 }
 
 // finish returns what a verb should return.
@@ -105,24 +109,21 @@ func (c *console) finish(status exitStatus) error {
 	return status
 }
 
-// progress returns a function that shows a bar for the named work, on a terminal.
-func (c *console) progress(name string) func(stage string, share float64) {
+// progress shows a bar for the work on the named input, on a terminal.
+func (c *console) progress(name, stage string, share float64) {
 	const width, nameWidth, interval = 30, 30, 80 * time.Millisecond
-	label := []rune(printable(inputName(name)))
-	label = label[max(0, len(label)-nameWidth):]
-	return func(stage string, share float64) {
-		if !c.bar || !c.mu.TryLock() { // the work never waits for the screen
-			return
-		}
-		defer c.mu.Unlock()
-		if time.Since(c.updated) < interval {
-			return
-		}
-		share = min(max(share, 0), 1)
-		done := int(share * width)
-		fmt.Fprintf(os.Stderr, "\r%-79s", fmt.Sprintf("%s %s [%s%s] %3.0f%%", string(label), stage, strings.Repeat("=", done), strings.Repeat(" ", width-done), 100*share))
-		c.shown, c.updated = true, time.Now()
+	if !c.bar || !c.mu.TryLock() { // the work never waits for the screen
+		return
 	}
+	defer c.mu.Unlock()
+	if time.Since(c.updated) < interval {
+		return
+	}
+	label := []rune(printable(input.Label(name)))
+	label, share = label[max(0, len(label)-nameWidth):], min(max(share, 0), 1)
+	done := int(share * width)
+	fmt.Fprintf(os.Stderr, "\r%-79s", fmt.Sprintf("%s %s [%s%s] %3.0f%%", string(label), stage, strings.Repeat("=", done), strings.Repeat(" ", width-done), 100*share))
+	c.shown, c.updated = true, time.Now()
 }
 
 func (c *console) clearBar() {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
@@ -34,7 +35,7 @@ Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains
 	flags := cmd.Flags()
 	o.addOutput(flags, "the TAP `file`, a folder for several, or - for standard output")
 	flags.BoolVar(&join, "join", false, "the files are the parts of one recording, in order: make one TAP of them")
-	o.addJSON(flags)
+	o.addListing(flags)
 	o.addPictures(flags)
 	o.addWriting(flags, true)
 	o.addReading(flags)
@@ -48,7 +49,7 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 		}
 		inputs, o.output = inputs[:len(inputs)-1], last
 	}
-	if o.output == "" && len(inputs) == 1 && inputs[0] == pipeline.Stdin {
+	if o.output == "" && len(inputs) == 1 && inputs[0] == input.Stdin {
 		o.output = output.Stdout
 	}
 	files := inputs
@@ -77,7 +78,7 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 		case o.output != "":
 			targets[i] = o.output
 		}
-		if _, err := os.Stat(name); err == nil || name == pipeline.Stdin {
+		if _, err := os.Stat(name); err == nil || name == input.Stdin {
 			refusals[i] = o.claim(guard, targets[i])
 		}
 	}
@@ -89,7 +90,7 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 		if join {
 			parts = files
 		}
-		r, err := c.readJoined(parts, o.Settings, m)
+		r, err := m.read(o.Settings, parts...)
 		if err != nil {
 			return exitFailed, err
 		}
@@ -103,11 +104,11 @@ func (o *options) deliver(guard *output.Guard, r *pipeline.Result, target string
 	m.object = jsonOf(resultJSON(r, target))
 	if inFull {
 		m.describeInput(r)
-		m.listTape(r.Tape, false)
+		m.listTape(r.Tape, o.verbose)
 	} else {
 		m.summarise(r.Input.Name, r.Tape, target)
 	}
-	err := o.writePictures(guard, resultSubject(r), m) // first, so that a failure leaves no TAP
+	err := o.writePictures(guard, r, input.Label(r.Input.Name), m) // first, so that a failure leaves no TAP
 	if err == nil {
 		err = guard.Write(target, r.WriteTAP)
 	}
@@ -147,7 +148,7 @@ func (o *options) claim(guard *output.Guard, names ...string) error {
 func hasSuffix(name, suffix string) bool { return strings.EqualFold(filepath.Ext(name), suffix) }
 
 func withSuffix(name, suffix string) string {
-	if name == pipeline.Stdin {
+	if name == input.Stdin {
 		name = "stdin"
 	}
 	return strings.TrimSuffix(name, filepath.Ext(name)) + suffix

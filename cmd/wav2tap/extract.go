@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
@@ -41,7 +42,7 @@ A damaged program is still saved, with "damaged" in its name.`,
 			chosen[p.flag] = flags.Bool(p.flag, false, p.usage)
 		}
 	}
-	o.addJSON(flags)
+	o.addListing(flags)
 	o.addReading(flags)
 	return cmd
 }
@@ -52,7 +53,7 @@ func (a *app) extract(inputs []string, o *options, plan plan) error {
 	}
 	guard, c := a.newGuard(inputs, o.force), o.console()
 	return c.batch(inputs, func(_ int, m *message) (exitStatus, error) {
-		r, err := c.read(inputs[0], o.Settings, m)
+		r, err := m.read(o.Settings, inputs[0])
 		if err != nil {
 			return exitFailed, err
 		}
@@ -68,7 +69,7 @@ func (a *app) extract(inputs []string, o *options, plan plan) error {
 			return exitFailed, err
 		}
 		m.describeInput(r)
-		m.listTape(r.Tape, false)
+		m.listTape(r.Tape, o.verbose)
 		summary := resultJSON(r, files[0].name)
 		if plan.ending == "" {
 			summary.Output = filepath.Dir(summary.Output)
@@ -98,7 +99,7 @@ func writeExtractions(guard *output.Guard, files []extraction) error {
 }
 
 func (m *message) listExtractions(t *catalog.Tape, files []extraction, summary *tapeJSON) {
-	index := map[*catalog.Program]int{}
+	index := map[*readback.Program]int{}
 	for i, p := range t.Programs {
 		index[p] = i
 	}
@@ -111,9 +112,9 @@ func (m *message) listExtractions(t *catalog.Tape, files []extraction, summary *
 				ranges = append(ranges, words.ByteRange(r))
 			}
 			if len(ranges) > 0 {
-				m.printf("%s", wrap(fmt.Sprintf("%s has bad bytes at %s", words.Title(p), strings.Join(ranges, ", ")), 2))
+				m.printf("%s", wrap(fmt.Sprintf("%s has bad bytes at %s", words.Name(p), strings.Join(ranges, ", ")), 2))
 			}
-			if p.Type == catalog.PRG && !p.Placed && len(p.Data) > 0 && !hasSuffix(f.name, ".tap") && !hasSuffix(f.name, ".txt") {
+			if p.Type == readback.PRG && !p.Placed && len(p.Data) > 0 && !hasSuffix(f.name, ".tap") && !hasSuffix(f.name, ".txt") {
 				m.printf("  Its load address is not on the tape; $0801 stands in for it.")
 			}
 		}

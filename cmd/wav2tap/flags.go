@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -16,9 +17,10 @@ import (
 // options are the flags that several verbs share.
 type options struct {
 	pipeline.Settings
-	output string
-	force  bool
-	json   bool
+	output  string
+	force   bool
+	json    bool
+	verbose bool
 
 	writesTAP bool // the output is one
 
@@ -36,6 +38,12 @@ func (o *options) addForce(flags *pflag.FlagSet) {
 
 func (o *options) addJSON(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.json, "json", false, "print JSON, one object a line")
+}
+
+// addListing adds the flags of a verb that lists a tape.
+func (o *options) addListing(flags *pflag.FlagSet) {
+	flags.BoolVar(&o.verbose, "verbose", false, "list every part and block, and not only those that are damaged")
+	o.addJSON(flags)
 }
 
 func (o *options) addPictures(flags *pflag.FlagSet) {
@@ -87,7 +95,7 @@ func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
 func (o *options) validate(inputs []string) error {
 	piped, toStdout := 0, 0
 	for _, name := range inputs {
-		if name == pipeline.Stdin {
+		if name == input.Stdin {
 			piped++
 		}
 	}

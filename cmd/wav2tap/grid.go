@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
 )
@@ -18,7 +19,7 @@ func (m *message) listCopies(g *merge.Group) {
 		} else if n := len(lacking(g, k)); n > 0 {
 			remark += "; lacks " + words.Count(n, "block")
 		}
-		rows = append(rows, []string{words.Letter(k), inputName(c.Name), string(c.Verdict()), hex32(c.Magic()), remark})
+		rows = append(rows, []string{words.Letter(k), input.Label(c.Name), string(c.Verdict()), hex32(c.Magic()), remark})
 	}
 	m.printf("%s", rows.format())
 }
@@ -45,13 +46,13 @@ func (m *message) listGrid(g *merge.Group, sources bool) {
 	}
 	rows := table{append(header, map[bool]string{false: "RESTS ON", true: "TAKEN FROM"}[sources])}
 	for _, r := range g.Rows {
-		row := []string{r.Start.String(), r.Loader(), petscii.Text(r.Name), words.BlockName(r.Block)}
+		row := []string{r.Start.String(), r.Loader(), petscii.Plain(r.Name), words.BlockName(r.Block)}
 		for _, cell := range r.Cells {
-			row = append(row, cell.String())
+			row = append(row, words.Cell(cell))
 		}
-		last := r.Explain()
+		last := words.RestsOn(r)
 		if sources && r.Support() != merge.Conflict {
-			last = g.Origin(r)
+			last = words.Origin(g, r)
 		}
 		rows = append(rows, append(row, last))
 	}

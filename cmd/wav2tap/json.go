@@ -10,8 +10,9 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -36,28 +37,37 @@ type tapeJSON struct {
 	Warnings   []string      `json:"warnings,omitempty"`
 	LeftOut    [][2]float64  `json:"left_out,omitempty"`
 	Sounds     [][2]float64  `json:"speech_or_music,omitempty"`
+	Titles     []titleJSON   `json:"titles"`
 	Programs   []programJSON `json:"programs"`
 	Blocks     []blockJSON   `json:"blocks"`
 }
 
+type titleJSON struct {
+	Name     string       `json:"name"`
+	Start    float64      `json:"start"`
+	End      float64      `json:"end"`
+	Status   judge.Status `json:"status"`
+	Programs []int        `json:"programs"`
+}
+
 type programJSON struct {
-	Name     string           `json:"name"`
-	Type     catalog.FileType `json:"type"`
-	Loader   string           `json:"loader"`
-	Load     loader.Address   `json:"load"`
-	Size     int              `json:"size"`
-	Start    float64          `json:"start"`
-	End      float64          `json:"end"`
-	Status   judge.Status     `json:"status"`
-	CRC32    string           `json:"crc32"`
-	Note     string           `json:"note,omitempty"`
-	BadBytes [][2]int         `json:"bad_bytes,omitempty"`
-	File     string           `json:"file,omitempty"`
-	Run      *runJSON         `json:"run,omitempty"`
+	Name     string            `json:"name"`
+	Type     readback.FileType `json:"type"`
+	Loader   string            `json:"loader"`
+	Load     loader.Address    `json:"load"`
+	Size     int               `json:"size"`
+	Start    float64           `json:"start"`
+	End      float64           `json:"end"`
+	Status   judge.Status      `json:"status"`
+	CRC32    string            `json:"crc32"`
+	Note     string            `json:"note,omitempty"`
+	BadBytes [][2]int          `json:"bad_bytes,omitempty"`
+	File     string            `json:"file,omitempty"`
+	Run      *runJSON          `json:"run,omitempty"`
 }
 
 type runJSON struct {
-	Outcome catalog.Outcome `json:"outcome"`
+	Outcome run.Outcome     `json:"outcome"`
 	Start   *loader.Address `json:"start,omitempty"`
 	Why     string          `json:"why,omitempty"`
 }
@@ -93,31 +103,27 @@ func rounded[T ~float32 | ~float64](v T, places int) float64 {
 
 func hex32(v uint32) string { return fmt.Sprintf("%08x", v) }
 
-func resultJSON(r *pipeline.Result, output string) tapeJSON {
-	j := describeTape(r.Tape, r.Input.Name, output)
-	j.Channel, j.Polarity, j.Warnings = r.Channel(), r.Polarity(), r.AllWarnings()
-	return j
-}
-
-func describeTape(t *catalog.Tape, input, output string) tapeJSON {
+func resultJSON(t *pipeline.Result, output string) tapeJSON {
 	j := tapeJSON{
-		Input: input, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3),
-		Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
-		LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Programs: []programJSON{}, Blocks: []blockJSON{},
+		Input: t.Input.Name, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Channel: t.Channel, Polarity: t.Polarity,
+		Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3), Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
+		Warnings: t.Warnings, LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
+	}
+	for _, title := range t.Titles {
+		j.Titles = append(j.Titles, titleJSON{title.Name(), rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes()})
 	}
 	for _, p := range t.Programs {
 		entry := programJSON{
-			Name: petscii.Text(p.Name), Type: p.Type, Loader: p.Blocks[0].Loader(), Load: p.Load, Size: len(p.Data),
+			Name: petscii.Text(p.Name), Type: p.Type, Loader: p.Loader(), Load: p.Load, Size: len(p.Data),
 			Start: rounded(p.Start, 3), End: rounded(p.End, 3), Status: p.Status(), Note: p.Note(), BadBytes: byteRanges(p.Bad),
 		}
 		if len(p.Data) > 0 {
 			entry.CRC32 = hex32(p.CRC())
 		}
-		if p.Run != nil {
-			entry.Run = &runJSON{Outcome: p.Run.Outcome, Why: p.Run.Why}
-		}
-		if p.Run != nil && p.Run.Outcome == catalog.Starts {
-			entry.Run.Start = &p.Run.Start
+		if r := t.Runs[p]; r != nil && r.Outcome == run.Starts {
+			entry.Run = &runJSON{Outcome: r.Outcome, Start: &r.Start}
+		} else if r != nil {
+			entry.Run = &runJSON{Outcome: r.Outcome, Why: r.Why}
 		}
 		j.Programs = append(j.Programs, entry)
 	}
@@ -127,7 +133,7 @@ func describeTape(t *catalog.Tape, input, output string) tapeJSON {
 	return j
 }
 
-func describeBlock(b *catalog.Block, m tape.Machine) blockJSON {
+func describeBlock(b *readback.Block, m tape.Machine) blockJSON {
 	j := blockJSON{
 		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
 		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status(), Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued,

@@ -6,74 +6,47 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
 // describeInput prints what an input is, and what was guessed about it.
 func (m *message) describeInput(r *pipeline.Result) {
-	m.printf("%s: %s", inputName(r.Input.Name), strings.Join(r.Facts(), "\n"))
+	m.printf("%s: %s", input.Label(r.Input.Name), strings.Join(r.Facts(), "\n"))
 }
 
-// listTape prints the programs, with their blocks if wanted, and then the verdict.
-func (m *message) listTape(t *catalog.Tape, blocks bool) {
-	rows := table{{"TIME", "LOADER", "NAME", "ADDRESSES", "BYTES", "STATUS"}}
-	scraps := scrapsOf(t.Programs)
-	for _, p := range t.Programs {
-		if scraps[p] {
-			continue
-		}
-		size := ""
-		if len(p.Data) > 0 {
-			size = fmt.Sprint(len(p.Data))
-		}
-		rows = append(rows, []string{p.Start.String(), p.Blocks[0].Loader(), words.Title(p), words.Addresses(p), size, words.Status(p)})
-		if blocks && len(p.Blocks) > 1 {
-			for _, run := range words.Runs(p) {
-				rows = append(rows, []string{run.Start.String(), "", "  " + run.Name, "", fmt.Sprint(run.Size), string(run.Status)})
+// listTape prints the titles, with all their parts and blocks if wanted, and then the verdict.
+func (m *message) listTape(t *catalog.Tape, verbose bool) {
+	rows := table{{"TIME", "NAME", "LOADER", "PARTS", "BYTES", "STATUS"}}
+	indents := map[words.Level]string{words.PartRow: "  ", words.BlockRow: "    "}
+	number := func(n int) string { return strings.TrimPrefix(fmt.Sprint(n), "0") }
+	for _, title := range t.Titles {
+		for _, r := range words.Rows(t, title) {
+			switch {
+			case r.Detail && !verbose:
+			case r.Level == words.RemarkRow:
+				rows = append(rows, []string{r.Name})
+			default:
+				rows = append(rows, []string{r.Start.String(), indents[r.Level] + r.Name, r.Loader, number(r.Parts), number(r.Size), r.State()})
 			}
 		}
-		for _, remark := range words.Remarks(p, t.Machine) {
-			rows = append(rows, []string{remark})
-		}
 	}
-	if len(t.Programs) > 0 {
-		m.printf("\n%s", rows.format(0, 4))
-	}
-	if len(scraps) > 0 {
-		m.printf("%d pieces that the loader keeps to itself are not shown; --json lists them.", len(scraps))
+	if len(t.Titles) > 0 {
+		m.printf("\n%s", rows.format(0, 3, 4))
 	}
 	for _, hint := range words.Hints(t) {
 		m.printf("%s", wrap(hint.String(), 0))
 	}
 	m.printf("%s", wrap(words.Verdict(t), 0))
 	recognised := "recognised"
-	if slices.ContainsFunc(t.Blocks, func(b *catalog.Block) bool { return b.Format == loader.Traced }) {
+	if slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Format == loader.Traced }) {
 		recognised = "in formats that it covers"
 	}
 	m.printf("Magic CRC32 %s, %s of the pulses %s.", hex32(t.Magic()), words.Percent(t.Recognised()), recognised)
-}
-
-// scrapsOf returns the sound pieces that a loader puts below the screen, or again and again in one buffer, if they are too many to list.
-func scrapsOf(programs []*catalog.Program) map[*catalog.Program]bool {
-	const few = 12
-	uses, scraps := map[loader.Address]int{}, map[*catalog.Program]bool{}
-	for _, p := range programs {
-		uses[p.Load]++
-	}
-	for _, p := range programs {
-		small := len(p.Data) <= 0x100 && uses[p.Load] > few || int(p.Load)+len(p.Data) <= c64.Screen
-		if p.Format == loader.Traced && p.Sound() && small {
-			scraps[p] = true
-		}
-	}
-	if len(scraps) <= few {
-		return nil
-	}
-	return scraps
 }
 
 // summarise prints one line about a tape.
@@ -81,7 +54,7 @@ func (m *message) summarise(name string, t *catalog.Tape, output string) {
 	if output != "" {
 		name += " -> " + output
 	}
-	m.printf("%-9s  %s  %s: %s", t.Verdict(), hex32(t.Magic()), name, words.Tally(t))
+	m.printf("%-9s  %s  %s: %s", t.Verdict(), hex32(t.Magic()), name, words.Contents(t))
 }
 
 // A table is rows of cells. A row of one cell is a remark on the row before.

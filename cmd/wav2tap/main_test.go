@@ -14,6 +14,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -36,6 +38,8 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("DATA", fixture.Root("testdata"))
 			files := map[string][]byte{"zero.seq": []byte("AB\x00CD"), "vic.prg": []byte("\x01\x12\x07\x12\x0a\x00\x80\x00\x00\x00")}
+			sound := &input.File{Sound: fixture.Sound(fixture.Tape(fixture.Encode("rom", fixture.File("BACK", 1, 40))), deck.Wear{})}
+			files["backward.wav"] = fixture.WAV(sound.Reversed().Sound)
 			for name, pulses := range scriptTapes() {
 				files[name] = fixture.TAP(pulses)
 			}
@@ -68,8 +72,12 @@ func scriptTapes() map[string][]tape.Pulse {
 	game := fixture.Tape(own.Boot(fixture.Autostart), own.Blocks(fixture.Game(1, 600)))
 	spoilt := slices.Clone(game)
 	spoilt[len(game)-200] = (fixture.TurboZero+fixture.TurboOne)*fixture.Unit - game[len(game)-200]
+	rom := func(name string, lines ...string) []tape.Pulse {
+		return fixture.Encode("rom", fixture.BASIC(name, lines...))
+	}
 	return map[string][]tape.Pulse{
-		"own.tap": game, "own-spoilt.tap": spoilt,
+		"chain.tap": fixture.Tape(rom("INTRO", `LOAD"MAIN"`), rom("MAIN", "PRINT"), rom("OTHER", "PRINT")),
+		"own.tap":   game, "own-spoilt.tap": spoilt,
 		"side.tap":    fixture.Tape(boot, part, turbo, notes),
 		"holed.tap":   fixture.Tape(boot, holed, turbo, notes),
 		"lacking.tap": fixture.Tape(boot, part, notes),

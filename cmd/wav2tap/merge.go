@@ -1,12 +1,14 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/show/report"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 )
 
 func (a *app) mergeCommand() *cobra.Command {
@@ -23,7 +25,7 @@ the copies mend each other pulse by pulse, or their waveforms are added.`,
 	}
 	flags := cmd.Flags()
 	o.addOutput(flags, "the TAP `file` to write, or - for standard output")
-	o.addJSON(flags)
+	o.addListing(flags)
 	o.addPictures(flags)
 	o.addWriting(flags, false)
 	o.addReading(flags)
@@ -35,65 +37,49 @@ type mergeJSON struct {
 	Inputs []string `json:"inputs"`
 }
 
-func (a *app) merge(inputs []string, o *options) error {
+func (a *app) merge(names []string, o *options) error {
 	if o.output == "" {
 		return usagef("name the merged TAP with -o")
 	}
-	if err := o.validate(inputs); err != nil {
+	if err := o.validate(names); err != nil {
 		return err
 	}
-	guard, c := a.newGuard(inputs, o.force), o.console()
+	guard, c := a.newGuard(names, o.force), o.console()
 	if err := o.claim(guard, o.output); err != nil {
 		return err
 	}
-	s, err := c.readCopies(inputs, o, true)
-	defer s.close()
-	if err != nil {
-		return err
-	}
-	g, warnings, refusals := s.oneTape()
-	c.failAll(refusals)
-	if len(refusals) > 0 {
+	inputs, failures := openCopies(names)
+	defer input.Close(inputs...)
+	if failures != nil {
+		c.fail(failures[0].Name, failures[0].Err)
 		return c.finish(exitFailed)
 	}
-	m := message{warnings: warnings}
-	summary := mergeJSON{describeTape(g.Tape, inputs[0], o.output), inputs}
-	first := s.results[g.Copies[0]]
-	summary.Channel, summary.Polarity, summary.Warnings = first.Channel(), first.Polarity(), warnings
-	for i, row := range g.Rows {
-		summary.Blocks[i].Support = row.Support()
-	}
-	m.object = jsonOf(summary)
-	m.listCopies(g)
-	m.listGrid(g, true)
-	m.listTape(g.Tape, false)
-	if err := o.writePictures(guard, report.Subject{Title: o.output, Tape: g.Tape, Group: g}, &m); err != nil {
+	r, err := pipeline.Merge(context.Background(), inputs, o.Settings)
+	if failures, ok := errors.AsType[pipeline.Failures](err); ok {
+		if errors.Is(err, pipeline.ErrDifferentTapes) {
+			failures[0].Err = fmt.Errorf("%w; merge only copies of one tape ('wav2tap compare' groups them). For the parts of one recording, use 'wav2tap convert --join'", failures[0].Err)
+		}
+		c.failAll(failures)
+		return c.finish(exitFailed)
+	} else if err != nil {
 		return err
 	}
-	if err := guard.Write(o.output, g.WriteTAP); err != nil {
+	summary := mergeJSON{resultJSON(r, o.output), names}
+	summary.Input = names[0]
+	for i, row := range r.Group.Rows {
+		summary.Blocks[i].Support = row.Support()
+	}
+	m := message{warnings: r.Warnings, object: jsonOf(summary)}
+	m.listCopies(r.Group)
+	m.listGrid(r.Group, true)
+	m.listTape(r.Tape, o.verbose)
+	if err := o.writePictures(guard, r, o.output, &m); err != nil {
+		return err
+	}
+	if err := guard.Write(o.output, r.WriteTAP); err != nil {
 		return err
 	}
 	m.wrote(o.output)
 	c.say(&m)
-	return c.finish(statusOf(g.Tape))
-}
-
-// oneTape returns the tape to write, or else the reasons why there is none. A copy that
-// is too worn to match any other is left out with a warning, so that it cannot spoil the rest.
-func (s *shelf) oneTape() (best *merge.Group, warnings []string, refusals []failure) {
-	if len(s.groups) == 0 {
-		return nil, nil, s.failures
-	}
-	for _, f := range s.failures {
-		warnings = append(warnings, fmt.Sprintf("%s is left out: %v", inputName(f.name), f.err))
-	}
-	best, leftOut, another := merge.Choose(s.groups)
-	if another != nil {
-		err := fmt.Errorf("it is another tape than %s: they share little or no data; merge only copies of one tape ('wav2tap compare' groups them). For the parts of one recording, use 'wav2tap convert --join'", best.Copies[0].Name)
-		return nil, nil, []failure{{another.Copies[0].Name, err}}
-	}
-	for _, c := range leftOut {
-		warnings = append(warnings, inputName(c.Name)+merge.TooWorn)
-	}
-	return best, warnings, nil
+	return c.finish(statusOf(r.Tape))
 }

@@ -8,12 +8,9 @@ import (
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
-func resultSubject(r *pipeline.Result) report.Subject {
-	return report.Subject{Title: inputName(r.Input.Name), Facts: r.Facts(), Tape: r.Tape, Recording: r.Recording}
-}
-
 // writePictures writes the report page, the plot and the screenshot, if they were asked for.
-func (o *options) writePictures(guard *output.Guard, s report.Subject, m *message) error {
+func (o *options) writePictures(guard *output.Guard, r *pipeline.Result, title string, m *message) error {
+	s := report.Subject{Title: title, Result: r}
 	for _, picture := range []struct {
 		name  string
 		write func(io.Writer) error

@@ -16,18 +16,20 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
+	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
 
 // An extraction is one file to write, and the programs that it holds.
 type extraction struct {
 	name     string
-	programs []*catalog.Program
+	programs []*readback.Program
 	content  func(io.Writer) error
 }
 
@@ -43,10 +45,10 @@ var plans = []plan{
 	{flag: "listings", usage: "also write each BASIC program as text", files: looseFiles(true)},
 	{flag: "t64", usage: "write one T64 archive", ending: ".t64", files: archive(".t64", container.T64)},
 	{flag: "d64", usage: "write one D64 disk image", ending: ".d64", files: archive(".d64", container.D64)},
-	{flag: "split", usage: "write one TAP for each program", files: splitTAPs},
+	{flag: "split", usage: "write one TAP for each title", files: splitTAPs},
 	{flag: "idx", usage: "write the list by which a TAP player finds the programs; for a recording, the TAP too", ending: ".idx", files: tapIndex},
-	{ending: ".prg", files: onlyFile(catalog.PRG)},
-	{ending: ".seq", files: onlyFile(catalog.SEQ)},
+	{ending: ".prg", files: onlyFile(readback.PRG)},
+	{ending: ".seq", files: onlyFile(readback.SEQ)},
 	{ending: ".txt", files: allListings},
 }
 
@@ -94,16 +96,16 @@ func oneName(r *pipeline.Result, target, ending string) string {
 	return cmp.Or(target, withSuffix(r.Input.Name, ending))
 }
 
-func held(r *pipeline.Result) []*catalog.Program {
-	return slices.DeleteFunc(slices.Clone(r.Programs), func(p *catalog.Program) bool { return !extract.Holds(p) })
+func held(r *pipeline.Result) []*readback.Program {
+	return slices.DeleteFunc(slices.Clone(r.Programs), func(p *readback.Program) bool { return !extract.Holds(p) })
 }
 
 func looseFiles(listings bool) func(*pipeline.Result, string) ([]extraction, error) {
 	return func(r *pipeline.Result, target string) (files []extraction, err error) {
 		var namer extract.Namer
 		for _, p := range held(r) {
-			name := filepath.Join(extractFolder(r, target), namer.Name([]*catalog.Program{p}, string(p.Type)))
-			files = append(files, extraction{name, []*catalog.Program{p}, fixed(extract.File(p))})
+			name := filepath.Join(extractFolder(r, target), namer.Name([]*readback.Program{p}, string(p.Type)))
+			files = append(files, extraction{name, []*readback.Program{p}, fixed(extract.File(p))})
 			if text := extract.Listing(p, r.Machine); listings && text != "" {
 				files = append(files, extraction{name: withSuffix(name, ".txt"), content: fixed([]byte(text))})
 			}
@@ -123,7 +125,7 @@ func archive(ending string, pack func(title []byte, files []loader.File) ([]byte
 	}
 }
 
-func onlyFile(t catalog.FileType) func(*pipeline.Result, string) ([]extraction, error) {
+func onlyFile(t readback.FileType) func(*pipeline.Result, string) ([]extraction, error) {
 	return func(r *pipeline.Result, target string) ([]extraction, error) {
 		programs := held(r)
 		switch {
@@ -148,7 +150,7 @@ func allListings(r *pipeline.Result, target string) ([]extraction, error) {
 		return nil, errors.New("it holds no BASIC program to list")
 	}
 	for i := 0; i < len(texts) && len(texts) > 1; i++ {
-		texts[i] = words.Title(file.programs[i]) + "\n" + texts[i]
+		texts[i] = words.Name(file.programs[i]) + "\n" + texts[i]
 	}
 	file.content = fixed([]byte(strings.Join(texts, "\n")))
 	return []extraction{file}, nil
@@ -156,9 +158,16 @@ func allListings(r *pipeline.Result, target string) ([]extraction, error) {
 
 func splitTAPs(r *pipeline.Result, target string) (files []extraction, err error) {
 	var namer extract.Namer
-	for _, title := range extract.Titles(r.Tape) {
+	for i, title := range r.Titles {
+		span := tape.Span{Start: title.Start, End: r.Length + 1} // the first and the last have all that lies beyond them
+		if i == 0 {
+			span.Start = -1
+		}
+		if i+1 < len(r.Titles) {
+			span.End = r.Titles[i+1].Start
+		}
 		name := filepath.Join(extractFolder(r, target), namer.Name(title.Programs, "tap"))
-		files = append(files, extraction{name, title.Programs, func(w io.Writer) error { return r.WritePart(w, title.Span) }})
+		files = append(files, extraction{name, title.Programs, func(w io.Writer) error { return r.WritePart(w, span) }})
 	}
 	return files, nil
 }
@@ -166,7 +175,7 @@ func splitTAPs(r *pipeline.Result, target string) (files []extraction, err error
 // tapIndex lists an image as it is. The offsets are those of one file, so for a recording it writes that file too.
 func tapIndex(r *pipeline.Result, target string) ([]extraction, error) {
 	name := oneName(r, target, ".idx")
-	if r.Input.Image != nil && r.Input.Name != pipeline.Stdin {
+	if r.Input.Image != nil && r.Input.Name != input.Stdin {
 		image, err := os.ReadFile(r.Input.Name)
 		if err != nil || len(image) < tapfile.HeaderSize {
 			return nil, cmp.Or(err, errors.New("it cannot be read twice; name a file"))
@@ -181,7 +190,7 @@ func tapIndex(r *pipeline.Result, target string) ([]extraction, error) {
 	if err != nil {
 		return nil, err
 	}
-	written, err := pipeline.Run(context.Background(), pipeline.ImageInput(name, img), pipeline.Settings{Raw: true})
+	written, err := pipeline.Convert(context.Background(), input.FromImage(name, img), pipeline.Settings{Raw: true})
 	if err != nil {
 		return nil, err
 	}

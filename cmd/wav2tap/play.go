@@ -16,6 +16,7 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
@@ -116,12 +117,12 @@ type playJSON struct {
 }
 
 func (a *app) play(inputs []string, o *playOptions) error {
-	input := inputs[0]
-	if input == pipeline.Stdin && o.device == "" {
+	first := inputs[0]
+	if first == input.Stdin && o.device == "" {
 		o.output = cmp.Or(o.output, output.Stdout)
 	}
 	if o.device == "" && (o.output == "" || isFolder(o.output)) {
-		o.output = filepath.Join(cmp.Or(o.output, filepath.Dir(input)), filepath.Base(withSuffix(input, ".wav")))
+		o.output = filepath.Join(cmp.Or(o.output, filepath.Dir(first)), filepath.Base(withSuffix(first, ".wav")))
 	}
 	if err := cmp.Or(o.validatePlay(inputs), o.validate(inputs)); err != nil {
 		return err
@@ -132,7 +133,7 @@ func (a *app) play(inputs []string, o *playOptions) error {
 	for i, name := range inputs {
 		master, err := o.load(name)
 		if err == nil && i > 0 && master.Machine != machine && hasSuffix(o.output, ".tap") {
-			err = fmt.Errorf("it is for %v, and %s for %v; a TAP has one machine, so name it with --machine", master.Machine, input, machine)
+			err = fmt.Errorf("it is for %v, and %s for %v; a TAP has one machine, so name it with --machine", master.Machine, first, machine)
 		}
 		if err != nil {
 			c.fail(name, err)
@@ -149,11 +150,11 @@ func (a *app) play(inputs []string, o *playOptions) error {
 			return exitFailed, err
 		}
 		if !hasSuffix(o.output, ".tap") {
-			return exitDone, o.sound(whole, guard, input, c.progress(input), m)
+			return exitDone, o.sound(whole, guard, first, m)
 		}
 		length := tape.Duration(whole.Pulses)
-		m.object = jsonOf(playJSON{input, o.output, rounded(length, 3)})
-		m.printf("%s: %v of tape for %v", inputName(input), length, machine)
+		m.object = jsonOf(playJSON{first, o.output, rounded(length, 3)})
+		m.printf("%s: %v of tape for %v", input.Label(first), length, machine)
 		m.wrote(o.output)
 		return exitDone, guard.Write(o.output, func(w io.Writer) error { return whole.WriteTAP(w, machine) })
 	})
@@ -174,7 +175,7 @@ func (o *playOptions) validatePlay(inputs []string) error {
 }
 
 // sound plays a tape to the device or the WAV file.
-func (o *playOptions) sound(t deck.Tape, guard *output.Guard, input string, progress func(string, float64), m *message) (err error) {
+func (o *playOptions) sound(t deck.Tape, guard *output.Guard, first string, m *message) (err error) {
 	const usualRate = 44100
 	if o.device != "" && o.rate == 0 {
 		o.rate, err = device.RateOf(device.Output, o.device)
@@ -183,10 +184,10 @@ func (o *playOptions) sound(t deck.Tape, guard *output.Guard, input string, prog
 		return err
 	}
 	rate := tape.Hertz(cmp.Or(o.rate, usualRate))
-	sound := metered{deck.Play(t, rate, o.wear), progress}
+	sound := metered{deck.Play(t, rate, o.wear), func(share float64) { o.Progress(first, "playing", share) }}
 	length := tape.Seconds(sound.Frames()) / tape.Seconds(rate)
-	m.object = jsonOf(playJSON{input, o.output, rounded(length, 3)})
-	m.printf("%s: %v of sound at %.0f Hz", inputName(input), length, rate)
+	m.object = jsonOf(playJSON{first, o.output, rounded(length, 3)})
+	m.printf("%s: %v of sound at %.0f Hz", input.Label(first), length, rate)
 	if o.device != "" {
 		return device.Play(o.device, sound)
 	}
@@ -196,7 +197,7 @@ func (o *playOptions) sound(t deck.Tape, guard *output.Guard, input string, prog
 
 func (o *playOptions) load(name string) (*deck.Master, error) {
 	f := os.Stdin
-	if name != pipeline.Stdin {
+	if name != input.Stdin {
 		var err error
 		f, err = os.Open(name)
 		if err != nil {
@@ -207,7 +208,7 @@ func (o *playOptions) load(name string) (*deck.Master, error) {
 	isSEQ := hasSuffix(name, ".seq") || hasSuffix(name, ".s00")
 	master, err := deck.Load(f, deck.Mastering{
 		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
-		SEQ: isSEQ, Program: name == pipeline.Stdin || hasSuffix(name, ".prg") || isSEQ,
+		SEQ: isSEQ, Program: name == input.Stdin || hasSuffix(name, ".prg") || isSEQ,
 	})
 	if errors.Is(err, deck.ErrNoTape) {
 		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
@@ -218,10 +219,10 @@ func (o *playOptions) load(name string) (*deck.Master, error) {
 // warningsOf returns what may keep a tape from loading as its owner expects.
 func (o *playOptions) warningsOf(name string, master *deck.Master) (warnings []string) {
 	warn := func(format string, args ...any) {
-		warnings = append(warnings, inputName(name)+": "+fmt.Sprintf(format, args...))
+		warnings = append(warnings, input.Label(name)+": "+fmt.Sprintf(format, args...))
 	}
 	if master.Image != nil {
-		r, err := pipeline.Run(context.Background(), pipeline.ImageInput(name, master.Image), pipeline.Settings{Raw: true, Emulate: run.Needed})
+		r, err := pipeline.Convert(context.Background(), input.FromImage(name, master.Image), pipeline.Settings{Raw: true, Emulate: run.Needed})
 		if err == nil && r.Verdict() == judge.Damaged {
 			warn("it is damaged, and may not load: %s. 'wav2tap check' shows where, and converting it repairs what can be", words.Tally(r.Tape))
 		}
@@ -240,10 +241,10 @@ func (o *playOptions) warningsOf(name string, master *deck.Master) (warnings []s
 // A metered source shows how far it has been read.
 type metered struct {
 	dsp.Source
-	progress func(stage string, share float64)
+	progress func(share float64)
 }
 
 func (m metered) ReadAt(dst [][]float32, frame int64) error {
-	m.progress("playing", float64(frame)/float64(m.Frames()))
+	m.progress(float64(frame) / float64(m.Frames()))
 	return m.Source.ReadAt(dst, frame)
 }

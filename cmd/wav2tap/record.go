@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/live"
@@ -27,7 +28,7 @@ func (a *app) recordCommand() *cobra.Command {
 	o := recordOptions{limits: live.Limits{Silence: 30}}
 	cmd := &cobra.Command{
 		Use:   "record [-] -o OUTPUT.tap",
-		Short: "Record from a sound device, and see programs verify as the tape plays",
+		Short: "Record from a sound device, and see titles verify as the tape plays",
 		Long: `Record from a sound device, or with - from a live WAV stream. The untouched audio
 is kept beside the TAP, as a WAV of the same name. Recording stops on Ctrl-C,
 after --duration, or after a long silence; then what needs it is rescued.`,
@@ -36,7 +37,7 @@ after --duration, or after a long silence; then what needs it is rescued.`,
   wav2tap record --device usb --align
   arecord -f cd | wav2tap record - -o side-a.tap`,
 		RunE: func(_ *cobra.Command, args []string) error {
-			switch piped := len(args) == 1 && args[0] == pipeline.Stdin; {
+			switch piped := len(args) == 1 && args[0] == input.Stdin; {
 			case len(args) > 0 && !piped:
 				return usagef("record takes no file; name the TAP with -o, or give - to read a stream")
 			case piped && (o.device != "" || o.rate != 0):
@@ -61,7 +62,7 @@ after --duration, or after a long silence; then what needs it is rescued.`,
 	flag(flags, &o.limits.Duration, "duration", "time", parseTime, "stop after this long, in seconds or as 45:00")
 	flag(flags, &o.limits.Silence, "silence", "time", parseTime, "stop after this much silence, once a signal has been heard; 0 never (default 30)")
 	flags.BoolVar(&o.align, "align", false, "show how cleanly pulses separate, for setting the head's azimuth")
-	o.addJSON(flags)
+	o.addListing(flags)
 	o.addPictures(flags)
 	o.addWriting(flags, true)
 	o.addReading(flags)
@@ -148,7 +149,7 @@ func (a *app) record(args []string, o *recordOptions) error {
 	c.mu.Lock() // the view has the screen; if that is blocked, only printing waits
 	go func() {
 		defer c.mu.Unlock()
-		open := func() (*pipeline.Input, error) { return pipeline.Open(kept) }
+		open := func() (*input.File, error) { return input.Open(kept) }
 		view(c, src, capture, kept, &live.Follower{Open: open, Settings: pipeline.Settings{Knobs: o.Knobs, Machine: o.Machine}})
 	}()
 	<-capture.Done
@@ -163,12 +164,12 @@ func (a *app) record(args []string, o *recordOptions) error {
 	return c.batch([]string{kept}, func(_ int, m *message) (exitStatus, error) {
 		m.warnings = capture.Faults()
 		m.printf("Stopped at %v, as %s.", capture.Length(), capture.Reason())
-		r, err := c.read(kept, o.Settings, m)
+		r, err := m.read(o.Settings, kept)
 		if err != nil {
 			return exitFailed, fmt.Errorf("%w (the recording itself is kept)", err)
 		}
 		defer r.Input.Close()
-		r.Input.Warnings = append(r.Input.Warnings, capture.Faults()...)
+		r.Warnings = append(r.Warnings, capture.Faults()...)
 		status, err := o.deliver(guard, r, o.output, true, m)
 		m.object = jsonOf(recordJSON{resultJSON(r, o.output), capture.Reason()})
 		if len(capture.Faults()) > 0 {

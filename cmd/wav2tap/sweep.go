@@ -12,11 +12,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/sweep"
@@ -40,7 +42,7 @@ with no flags as a rule reads more; this is for seeing what a recording needs.`,
 	}
 	flags := cmd.Flags()
 	o.addOutput(flags, "write the best read of each block to this TAP `file`")
-	o.addJSON(flags)
+	o.addListing(flags)
 	flag(flags, &r.Channels, "channel", "list", listOf(parseChannel), "(default left,right,both)")
 	flag(flags, &r.Polarities, "polarity", "list", listOf(parsePolarity), "(default normal,inverted)")
 	flag(flags, &r.Thresholds, "threshold", "range", listOf(parseThreshold), "(default 0.25,0.1)")
@@ -102,7 +104,7 @@ func expand(item string) ([]string, error) {
 }
 
 // knobFlags returns the flags that repeat a setting.
-func knobFlags(k pipeline.Knobs) []string {
+func knobFlags(k read.Knobs) []string {
 	flags := []string{"--effort", "0"}
 	add := func(name string, set bool, value any) {
 		if set {
@@ -115,7 +117,7 @@ func knobFlags(k pipeline.Knobs) []string {
 		}
 		return fmt.Sprint(hz)
 	}
-	channel := map[pipeline.Channel]string{1: "left", 2: "right", pipeline.BothChannels: "both"}[k.Channel]
+	channel := map[read.Channel]string{1: "left", 2: "right", read.BothChannels: "both"}[k.Channel]
 	add("channel", k.Channel != 0, cmp.Or(channel, fmt.Sprint(k.Channel)))
 	add("polarity", k.Polarity != 0, k.Polarity)
 	add("threshold", k.Threshold != 0, k.Threshold)
@@ -151,7 +153,7 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 		if err := o.claim(guard, o.output); err != nil {
 			return exitFailed, err
 		}
-		in, err := open(inputs[0], m)
+		in, err := input.Open(inputs[0])
 		if err != nil {
 			return exitFailed, err
 		}
@@ -163,7 +165,7 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 		if settings == nil {
 			return exitFailed, fmt.Errorf("with its channels that is more than %d combinations; narrow the ranges", sweep.MaxSettings)
 		}
-		o.Progress = c.progress(in.Name)
+		m.warnOf(in, in.Warnings)
 		s, err := sweep.Run(in, o.Settings, settings)
 		if err != nil {
 			return exitFailed, err
@@ -181,7 +183,7 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 		}
 		m.object = jsonOf(summary)
 		if o.output != "" {
-			m.listTape(best.Tape, false)
+			m.listTape(best.Tape, o.verbose)
 			err = guard.Write(o.output, best.WriteTAP)
 			m.wrote(o.output)
 		}
@@ -190,10 +192,10 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 }
 
 // bestOfSweep returns the reference's tape, with the blocks that only some setting read spliced in.
-func bestOfSweep(s *sweep.Sweep, in *pipeline.Input, base pipeline.Settings) (*catalog.Tape, error) {
+func bestOfSweep(s *sweep.Sweep, in *input.File, base pipeline.Settings) (*catalog.Tape, error) {
 	helpers := s.Helpers()
 	if len(helpers) == 0 && s.Automatic && base.Emulate != run.Off && (s.Reference.Verdict() != judge.Verified || base.Emulate == run.Always) {
-		r, err := pipeline.Run(context.Background(), in, base)
+		r, err := pipeline.Convert(context.Background(), in, base)
 		if err != nil {
 			return nil, err
 		}
@@ -210,11 +212,7 @@ func bestOfSweep(s *sweep.Sweep, in *pipeline.Input, base pipeline.Settings) (*c
 		}
 		copies = append(copies, merge.NewCopy(strings.Join(knobFlags(t.Knobs), " "), r.Tape, nil))
 	}
-	groups, err := merge.Groups(context.Background(), copies, merge.Options{Dependent: true, Emulate: base.Emulation()})
-	if err != nil {
-		return nil, err
-	}
-	return groups[0].Tape, nil
+	return pipeline.Splice(context.Background(), copies, base)
 }
 
 var statusMarks = map[judge.Status]byte{judge.Good: '#', judge.Repaired: '#', judge.Unchecked: '+', judge.Unsure: '?', judge.Bad: 'x', "": '.'}
@@ -237,7 +235,7 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	sound := 0
 	for i, b := range s.Blocks {
 		readers := len(slices.DeleteFunc(slices.Clone(s.Trials), func(t *sweep.Trial) bool { return !t.Statuses[i].Sound() }))
-		blocks = append(blocks, []string{fmt.Sprint(i + 1), b.Start.String(), b.Loader(), petscii.Text(b.Name), words.BlockName(b), fmt.Sprintf("%d of %d", readers, len(s.Trials))})
+		blocks = append(blocks, []string{fmt.Sprint(i + 1), b.Start.String(), b.Loader(), petscii.Plain(b.Name), words.BlockName(b), fmt.Sprintf("%d of %d", readers, len(s.Trials))})
 		if !s.Automatic {
 			automatic = append(automatic, "")
 			continue
@@ -269,5 +267,5 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 		flags = append(flags, "--start", fmt.Sprint(float64(span.Start)), "--end", fmt.Sprint(float64(span.End)))
 	}
 	m.printf("\nThe best setting reads %d of %s. To repeat it:", s.Trials[0].Sound, words.Count(len(s.Blocks), "block"))
-	m.printf("  wav2tap %s %s", pipeline.Quote(name), strings.Join(flags, " "))
+	m.printf("  wav2tap %s %s", input.Quote(name), strings.Join(flags, " "))
 }

@@ -11,8 +11,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/c64"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
@@ -80,12 +80,12 @@ var (
 	parseEffort    = whole(rescue.Off, rescue.Most)
 )
 
-func parseChannel(text string) (pipeline.Channel, error) {
-	named := map[string]pipeline.Channel{"auto": pipeline.AutoChannel, "mono": pipeline.AutoChannel, "left": 1, "right": 2, "both": pipeline.BothChannels}
+func parseChannel(text string) (read.Channel, error) {
+	named := map[string]read.Channel{"auto": read.AutoChannel, "mono": read.AutoChannel, "left": 1, "right": 2, "both": read.BothChannels}
 	if c, ok := named[text]; ok {
 		return c, nil
 	}
-	if c, err := whole[pipeline.Channel](1, 32)(text); err == nil {
+	if c, err := whole[read.Channel](1, 32)(text); err == nil {
 		return c, nil
 	}
 	return 0, errors.New("want auto, left, right, both or a number from 1")

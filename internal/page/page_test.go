@@ -23,7 +23,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/internal/page"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -61,7 +61,7 @@ func drawn(tab *browser.Tab, name string) {
 }
 
 func commandTAP(t *testing.T, path string) []byte {
-	r, err := digitized.File(t, path, digitized.Usual)
+	r, err := digitized.File(t, path, pipeline.Usual)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -101,7 +101,7 @@ func TestFiles(t *testing.T) {
 	if got, _ := fs.ReadFile(programs, "HELLO.prg"); !bytes.Equal(got, hello) || len(programs.File) != 2 {
 		t.Errorf("the archive has %d files, and HELLO has %d bytes", len(programs.File), len(got))
 	}
-	if _, saved := tab.Save("#save-report"); !bytes.Contains(saved, []byte("Verified: 1 program")) {
+	if _, saved := tab.Save("#save-report"); !bytes.Contains(saved, []byte("Verified: 1 title")) {
 		t.Error("the report has no verdict")
 	}
 
@@ -175,7 +175,7 @@ func TestRecord(t *testing.T) {
 	first, path := open(t, chromedp.Flag("use-fake-device-for-media-stream", true), chromedp.Flag("use-fake-ui-for-media-stream", true),
 		chromedp.Flag("use-file-for-fake-audio-capture", sound), chromedp.Flag("disable-features", "AudioServiceSandbox"))
 	holds := func(saved []byte) bool {
-		return slices.ContainsFunc(digitized.Bytes(t, saved, pipeline.Settings{}).Programs, func(p *catalog.Program) bool { return p.Sound() && bytes.Equal(p.Data, file.Data) })
+		return slices.ContainsFunc(digitized.Bytes(t, saved, pipeline.Settings{}).Programs, func(p *readback.Program) bool { return p.Sound() && bytes.Equal(p.Data, file.Data) })
 	}
 	record := func(tab *browser.Tab) {
 		tab.Click("#record")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
@@ -95,17 +96,16 @@ func TestJoin(t *testing.T) {
 	file := fixture.File("CUT", 3, 900)
 	pulses := fixture.Tape(fixture.Encode("turbotape", file))
 	x, at := takeOf(pulses), frameOf(pulses, len(pulses)-4000)
-	var parts []*pipeline.Input
+	var parts []string
 	for _, part := range []take{x[:at], x[at : at+9], x[at+9:]} {
-		in, err := pipeline.Open(fixture.Save(t, "part.wav", fixture.WAV(part)))
-		if err != nil {
-			t.Fatal(err)
-		}
-		parts = append(parts, in)
+		parts = append(parts, fixture.Save(t, "part.wav", fixture.WAV(part)))
 	}
-	whole, _ := pipeline.Join(parts)
+	whole, err := input.OpenJoined(parts)
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer whole.Close()
-	r, err := pipeline.Run(t.Context(), whole, usual)
+	r, err := pipeline.Convert(t.Context(), whole, usual)
 	if err != nil || !bytes.Equal(written(r), written(convert(t, fixture.WAV(x), usual))) {
 		t.Fatalf("the parts give another TAP than the whole: %v", err)
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
@@ -62,7 +62,7 @@ func TestBlockOfZerosCutShort(t *testing.T) {
 func TestSEQFile(t *testing.T) {
 	text := bytes.Repeat([]byte("A LINE OF TEXT\r"), 30)
 	r := convert(t, fixture.TAP(fixture.Encode("rom", loader.File{Name: []byte("NOTES"), Data: text, SEQ: true})), usual)
-	if p := r.Programs[0]; len(r.Programs) != 1 || p.Type != catalog.SEQ || p.Status() != judge.Good || !bytes.Equal(p.Data, text) {
+	if p := r.Programs[0]; len(r.Programs) != 1 || p.Type != readback.SEQ || p.Status() != judge.Good || !bytes.Equal(p.Data, text) {
 		t.Errorf("%d programs; a %s of %d bytes, %s", len(r.Programs), p.Type, len(p.Data), p.Status())
 	}
 }

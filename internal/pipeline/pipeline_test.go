@@ -16,14 +16,14 @@ import (
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
 
 var (
-	usual = digitized.Usual
+	usual = pipeline.Usual
 	quick = pipeline.Settings{}
 	asIs  = pipeline.Settings{Raw: true}
 )
@@ -48,7 +48,7 @@ func pulsesOf(r *pipeline.Result) []tape.Pulse {
 }
 
 func holds(r *pipeline.Result, data []byte) bool {
-	return slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.Sound() && bytes.HasPrefix(p.Data, data) })
+	return slices.ContainsFunc(r.Programs, func(p *readback.Program) bool { return p.Sound() && bytes.HasPrefix(p.Data, data) })
 }
 
 // contains reports whether some pulses are in a TAP, each within a tenth of its width.
@@ -97,7 +97,7 @@ func requireMixed(t *testing.T, r *pipeline.Result, seed uint64) {
 	_, foreign := mixed(seed)
 	if len(r.Programs) != 4 || r.Verdict() != judge.Unverified || !holds(r, fixture.Bytes(seed, 400)) || !contains(pulsesOf(r), foreign) {
 		for _, p := range r.Programs {
-			t.Logf("%v %s %s %s", p.Start, p.Blocks[0].Loader(), p.Status(), p.Note())
+			t.Logf("%v %s %s %s", p.Start, p.Loader(), p.Status(), p.Note())
 		}
 		t.Errorf("the tape is %s, or its unknown format is not whole", r.Verdict())
 	}

@@ -104,8 +104,8 @@ func TestLookAlikeIsToldByItsNeighboursSpeed(t *testing.T) {
 	// A third too fast, the first has the widths of the second.
 	for id, speed := range map[string]float64{"terminator2": 1.25, "oceannew1": 0.78} {
 		pulses := fixture.Tape(fixture.Encode("rom", fixture.File("BOOT", 1, 20)), fixture.Encode(id, fixture.File("", 1, 300)))
-		if p := convert(t, recording(pulses, deck.Wear{Speed: speed, Hiss: 0.01}), usual).Programs[1]; p.Blocks[0].Loader() != id || p.Status() != judge.Good {
-			t.Errorf("%s is taken for %s, and is %s", id, p.Blocks[0].Loader(), p.Status())
+		if p := convert(t, recording(pulses, deck.Wear{Speed: speed, Hiss: 0.01}), usual).Programs[1]; p.Loader() != id || p.Status() != judge.Good {
+			t.Errorf("%s is taken for %s, and is %s", id, p.Loader(), p.Status())
 		}
 	}
 }
@@ -147,7 +147,7 @@ func TestBytesOutOfStepAreNeverCalledRight(t *testing.T) {
 			copy(p.Data[r.From:r.To], file.Data[r.From:])
 		}
 		if !bytes.Equal(p.Data, file.Data) {
-			t.Errorf("seed %d: read as %s, bytes outside %v are wrong", seed, p.Blocks[0].Loader(), p.Bad)
+			t.Errorf("seed %d: read as %s, bytes outside %v are wrong", seed, p.Loader(), p.Bad)
 		}
 	}
 }

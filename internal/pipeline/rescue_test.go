@@ -10,7 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -40,7 +40,7 @@ func TestRescue(t *testing.T) {
 
 func TestHealthyTapeIsNotRescued(t *testing.T) {
 	pulses, _ := mixed(1)
-	if r := convert(t, recording(pulses, deck.Wear{Wow: 0.5, Hiss: 0.03, Treble: 1}), usual); slices.ContainsFunc(r.Blocks, func(b *catalog.Block) bool { return b.Rescued }) {
+	if r := convert(t, recording(pulses, deck.Wear{Wow: 0.5, Hiss: 0.03, Treble: 1}), usual); slices.ContainsFunc(r.Blocks, func(b *readback.Block) bool { return b.Rescued }) {
 		t.Error("a block was rescued")
 	}
 }

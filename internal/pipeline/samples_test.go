@@ -14,7 +14,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
 // These tests use other people's tapes, with the Magic CRC32 that TAPClean 0.39 gives each.
@@ -65,7 +65,7 @@ func TestRealRecordingsDulledAndNoisy(t *testing.T) {
 			return x[int(t*fixture.Rate+0.5)] + float32(noise*random.NormFloat64())
 		}}), usual)
 		for _, crc := range want {
-			if !slices.ContainsFunc(r.Programs, func(p *catalog.Program) bool { return p.CRC() == crc && p.Sound() }) {
+			if !slices.ContainsFunc(r.Programs, func(p *readback.Program) bool { return p.CRC() == crc && p.Sound() }) {
 				t.Errorf("%s: the program %08x is lost", name, crc)
 			}
 		}

@@ -82,3 +82,9 @@ func (s *Stretch) Evenness(r index.Range) float64 {
 	}
 	return 1
 }
+
+// SameSpeed reports whether two speeds could be of one tape on one deck.
+func SameSpeed(a, b float64) bool {
+	const drift = 0.11 // of the speed: more than a deck drifts, and under half the step between look-alike formats
+	return math.Abs(math.Log(a/b)) < drift
+}

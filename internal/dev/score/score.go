@@ -8,11 +8,10 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
@@ -47,30 +46,28 @@ func (s score) row(name string, base score) string {
 
 // convert records a tape once with each wear, and makes one tape of the recordings. That is nil if they hold nothing like one.
 func convert(ctx context.Context, m *master, takes []deck.Wear) (*catalog.Tape, error) {
-	var copies []*merge.Copy
+	var inputs []*input.File
 	for i, wear := range takes {
 		wav := fixture.WAV(fixture.Sound(m.pulses, wear))
-		in, err := pipeline.Read(ctx, fmt.Sprint("take ", i+1), bytes.NewReader(wav), int64(len(wav)))
+		in, err := input.Read(ctx, fmt.Sprint("take ", i+1), bytes.NewReader(wav), int64(len(wav)))
 		if err != nil {
 			return nil, err
 		}
-		r, err := pipeline.Run(ctx, in, digitized.Usual)
-		if errors.Is(err, pipeline.ErrNoData) {
-			continue
-		} else if err != nil {
-			return nil, err
-		}
-		if len(takes) == 1 {
-			return r.Tape, nil
-		}
-		copies = append(copies, merge.NewCopy(in.Name, r.Tape, r.Recording))
+		inputs = append(inputs, in)
 	}
-	groups, err := merge.Groups(ctx, copies, merge.Options{Emulate: digitized.Usual.Emulation()})
-	if err != nil || len(groups) == 0 {
+	var r *pipeline.Result
+	var err error
+	if len(inputs) == 1 {
+		r, err = pipeline.Convert(ctx, inputs[0], pipeline.Usual)
+	} else {
+		r, err = pipeline.Merge(ctx, inputs, pipeline.Usual)
+	}
+	if errors.Is(err, pipeline.ErrNoData) {
+		return nil, nil
+	} else if err != nil {
 		return nil, err
 	}
-	best, _, _ := merge.Choose(groups)
-	return best.Tape, nil
+	return r.Tape, nil
 }
 
 // score holds a converted tape against its master. It goes by the bytes of the TAP, as an emulator would.

@@ -8,6 +8,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -50,7 +51,7 @@ func TestEachFaultIsCounted(t *testing.T) {
 		"another program":       {other, score{blocks: 1, wrong: 1, unreported: 1}},
 		"whole, beside a wreck": {slices.Concat(m.pulses, flipped), score{blocks: 1, recovered: 1, alarms: 1}},
 	} {
-		if got, err := m.score(digitized.Bytes(t, fixture.TAP(c.read), digitized.Usual).Tape); got != c.want || err != nil {
+		if got, err := m.score(digitized.Bytes(t, fixture.TAP(c.read), pipeline.Usual).Tape); got != c.want || err != nil {
 			t.Errorf("%s: %+v, %v", name, got, err)
 		}
 	}

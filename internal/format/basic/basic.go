@@ -3,6 +3,7 @@ package basic
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -70,6 +71,24 @@ func Start(program []byte) (load uint16, ok bool) {
 		load, at = start, next
 	}
 	return load, at > 0 && at+2 <= len(program) && program[at+1] == 0 && load&0xFF == 1
+}
+
+// statement matches a LOAD with its name and device, a call to machine code, and what only looks like either.
+var statement = regexp.MustCompile(`"[^"]*"?|REM.*|DATA[^:]*|DLOAD|(LOAD) *(?:"([^"]*)"?)?[^:,]*(?:, *(\d+))?|(SYS|USR)`)
+
+// Loads returns the names that a program LOADs from tape, with "" for whatever comes next or is named
+// by a variable. It also reports whether the program is, or calls, machine code.
+func Loads(program []byte) (names []string, hasCode bool) {
+	load, isBASIC := Start(program)
+	for _, line := range list(program, cmp.Or(load, 1), tape.C16, petscii.Graphics) {
+		for _, m := range statement.FindAllStringSubmatch(line, -1) {
+			if m[1] != "" && (m[3] == "" || m[3] == "1") {
+				names = append(names, strings.TrimRight(m[2], " "))
+			}
+			hasCode = hasCode || m[4] != ""
+		}
+	}
+	return names, hasCode || !isBASIC
 }
 
 // lowerCase matches what switches a screen to small letters: the control code, and the POKEs of the C64, PET and VIC-20.

@@ -199,11 +199,19 @@ func StartsHeader(payload []byte) bool {
 
 // TakesControl reports whether a ROM header is that of a program that loads over the machine's vectors or stack, and so starts itself.
 func TakesControl(header *Block) bool {
-	screen := Address(0x0400)
+	return (header.ROM.Type == Relocatable || header.ROM.Type == romProgram) && int(header.Load) < screenOf(header)
+}
+
+// IsStub reports whether such a program ends below the screen too. That leaves room only to load another.
+func IsStub(header *Block) bool {
+	return TakesControl(header) && int(header.Load)+header.Size <= screenOf(header)
+}
+
+func screenOf(header *Block) int {
 	if header.Format == C16ROM {
-		screen = 0x0800
+		return 0x0800
 	}
-	return (header.ROM.Type == Relocatable || header.ROM.Type == romProgram) && header.Load < screen
+	return 0x0400
 }
 
 // Boots reports whether a ROM header is that of a program that starts itself or

@@ -47,6 +47,19 @@ func Text(b []byte) string {
 	return s.String()
 }
 
+// Plain returns a name as a person would write it: with no colours or graphics, and one space between words.
+func Plain(b []byte) string {
+	var s strings.Builder
+	for _, c := range b {
+		if r, ok := Rune(c); ok {
+			s.WriteRune(r)
+		} else if c&0x7F >= ' ' || c == 0x0D || c == 0x11 || c == 0x1D { // a graphic, or a move on
+			s.WriteByte(' ')
+		}
+	}
+	return strings.Join(strings.Fields(s.String()), " ")
+}
+
 // A Set is one of the two character sets that a screen can show.
 type Set uint8
 

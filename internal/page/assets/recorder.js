@@ -62,7 +62,7 @@ function clear() {
 function showEntries(entries) {
   /** @type {Record<string, string>} */
   const words = { "": "playing…", good: "✓ good", repaired: "✓ repaired", unchecked: "○ read clearly" };
-  const rows = entries.map(({ time, title, size, status }) => [time, title, size ? `${size} bytes` : "", words[status] ?? "? to be retried"]);
+  const rows = entries.map(({ time, title, parts, size, status }) => [time, title, parts > 1 ? `${parts} parts` : "", size ? `${size} bytes` : "", words[status] ?? "? to be retried"]);
   $("no-entries").hidden = entries.length > 0;
   rows.forEach((cells, i) => {
     const old = $("entries").children[i], row = make("tr", {}, ...cells.map((cell) => make("td", {}, cell)));

@@ -35,7 +35,7 @@ function offer(button, content, name) {
   $(button).onclick = () => content && save(content, name);
 }
 
-// Here the verdict is given above the report, the programs come first, and the page scrolls as one.
+// Here the verdict is given above the report, the titles come first, and the page scrolls as one.
 frame.onload = () => {
   const report = frame.contentDocument, programs = report?.getElementById("programs-section"), facts = report?.querySelector(".facts");
   if (!report || !programs || !facts) return;

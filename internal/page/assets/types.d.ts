@@ -32,7 +32,7 @@ interface View {
   faults: string[] | null;
 }
 
-interface Entry { time: string; title: string; size: number; status: string }
+interface Entry { time: string; title: string; parts: number; size: number; status: string }
 
 interface Jobs {
   read: { request: { files: File[]; settings: Settings }; answer: Outcome | Failure };

@@ -4,8 +4,8 @@ import (
 	"context"
 	"io"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/verb/live"
@@ -49,22 +49,23 @@ func Look(m *live.Meter) View {
 	return v
 }
 
-// An Entry is a program of a recording that is still being made.
+// An Entry is a title of a recording that is still being made.
 type Entry struct {
 	Time   string       `json:"time"`
 	Title  string       `json:"title"`
+	Parts  int          `json:"parts"`
 	Size   int          `json:"size"`
 	Status judge.Status `json:"status"` // "" while it plays
 }
 
-// Follow brings a follower up to date with the recording so far, and returns its programs.
+// Follow brings a follower up to date with the recording so far, and returns its titles.
 func Follow(f *live.Follower, recording *io.SectionReader) (entries []Entry) {
-	f.Open = func() (*pipeline.Input, error) {
-		return pipeline.Read(context.Background(), "", recording, recording.Size())
+	f.Open = func() (*input.File, error) {
+		return input.Read(context.Background(), "", recording, recording.Size())
 	}
 	f.Update()
 	for _, e := range f.Entries {
-		entries = append(entries, Entry{Time: e.Start.String(), Title: e.Title, Size: e.Size, Status: e.Status})
+		entries = append(entries, Entry{Time: e.Start.String(), Title: e.Name, Parts: e.Parts, Size: e.Size, Status: e.Status})
 	}
 	return entries
 }

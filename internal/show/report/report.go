@@ -6,26 +6,22 @@ import (
 	"embed"
 	"fmt"
 	"html/template"
+	"image"
 	"io"
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
-// A Subject is a tape to show.
+// A Subject is a tape to show, with what to call it.
 type Subject struct {
-	Title     string
-	Facts     []string // about the input
-	Tape      *catalog.Tape
-	Recording *rescue.Recording // nil if there are no samples
-	Group     *merge.Group      // nil unless the tape was merged
+	Title string
+	*pipeline.Result
 }
 
 //go:embed assets
@@ -34,16 +30,17 @@ var assets embed.FS
 // marks stand beside every status, so that none is shown by colour alone.
 var marks = map[judge.Status]string{judge.Good: "✓", judge.Repaired: "+", judge.Unchecked: "○", judge.Unsure: "?", judge.Bad: "✗"}
 
-type pageProgram struct {
-	*catalog.Program
-	Listing string
+type pageTitle struct {
+	Rows     []words.Row
+	Screens  []*image.Paletted
+	Listings []string
 }
 
 type page struct {
 	Subject
-	Programs []pageProgram
-	Next     []string
-	Data     pageData
+	Shown []pageTitle
+	Next  []string
+	Data  pageData
 }
 
 // pageData is what the page's script draws.
@@ -74,13 +71,12 @@ func (s Subject) WritePage(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	p := page{Subject: s, Programs: s.programs(), Next: s.nextSteps()}
+	p := page{Subject: s, Shown: s.titles(), Next: s.nextSteps()}
 	p.Data = pageData{Length: float64(s.Tape.Length), Unit: float64(s.Tape.Machine.Unit()), Blocks: s.blocks()}
 	p.Data.Tracks, err = s.tracks()
-	if err != nil {
-		return err
+	if err == nil && s.Recording != nil {
+		p.Data.Spectrum, err = spectrumOf(s.Recording.Untouched)
 	}
-	p.Data.Spectrum, err = s.spectrum()
 	if err != nil {
 		return err
 	}
@@ -112,27 +108,27 @@ var templateFuncs = template.FuncMap{
 	"screen": screenURL,
 	"mark":   func(s judge.Status) string { return marks[s] },
 	"number": func(v any) string { return fmt.Sprintf("%.4f", v) },
-	"text":   petscii.Text, "verdict": words.Verdict, "title": words.Title, "addresses": words.Addresses, "status": words.Status,
-	"runs": words.Runs, "remarks": words.Remarks, "part": words.BlockName, "letter": words.Letter, "percent": words.Percent,
+	"name":   petscii.Plain, "verdict": words.Verdict, "part": words.BlockName, "letter": words.Letter, "percent": words.Percent,
+	"cell": words.Cell, "restsOn": words.RestsOn, "origin": words.Origin,
 }
 
-func (s Subject) programs() []pageProgram {
-	room := 600_000 // bytes of listings, in all
-	var programs []pageProgram
-	for _, p := range s.Tape.Programs {
-		var listing string
-		if p.Type == catalog.PRG {
-			lines := basic.List(p.Data, uint16(p.Load)|1, s.Tape.Machine.Platform)
-			const glimpse = 12 // lines, once the room is used up
-			listing = strings.Join(lines, "\n")
-			if len(listing) > room && len(lines) > glimpse {
-				listing = strings.Join(append(lines[:glimpse], "… (extract the program to see the rest)"), "\n")
+func (s Subject) titles() (titles []pageTitle) {
+	const glimpse = 12 // lines, once the room is used up
+	room := 600_000    // bytes of listings, in all
+	for _, t := range s.Titles {
+		title := pageTitle{Rows: words.Rows(s.Tape, t), Screens: s.screensOf(t.Programs)}
+		for _, p := range t.Programs {
+			lines := p.Listing(s.Machine)
+			if len(strings.Join(lines, "\n")) > room && len(lines) > glimpse {
+				lines = append(lines[:glimpse], "… (extract the program to see the rest)")
 			}
-			room -= len(listing)
+			if listing := strings.Join(lines, "\n"); listing != "" {
+				title.Listings, room = append(title.Listings, listing), room-len(listing)
+			}
 		}
-		programs = append(programs, pageProgram{p, listing})
+		titles = append(titles, title)
 	}
-	return programs
+	return titles
 }
 
 func (s Subject) nextSteps() []string {
@@ -155,17 +151,16 @@ func (s Subject) nextSteps() []string {
 
 func (s Subject) blocks() []dataBlock {
 	blocks := []dataBlock{}
-	for _, p := range s.Tape.Programs {
-		for _, run := range words.Runs(p) {
-			b := dataBlock{Start: round(run.Start, 4), End: round(run.End, 4), Status: run.Status, Label: words.Title(p), Classes: []float64{}}
-			first := p.Blocks[slices.IndexFunc(p.Blocks, func(b *catalog.Block) bool { return b.Start == run.Start })]
-			for _, c := range first.Classes {
-				b.Classes = append(b.Classes, round(float64(c.Width/s.Tape.Machine.Unit())/first.Speed, 1))
+	for _, t := range s.Titles {
+		for _, p := range t.Programs {
+			for _, row := range words.BlockRows(p) {
+				b := dataBlock{Start: round(row.Start, 4), End: round(row.End, 4), Status: row.Status, Label: words.Title(t), Classes: []float64{}}
+				first := p.Blocks[slices.IndexFunc(p.Blocks, func(b *readback.Block) bool { return b.Start == row.Start })]
+				for _, c := range first.Classes {
+					b.Classes = append(b.Classes, round(float64(c.Width/s.Machine.Unit())/first.Speed, 1))
+				}
+				blocks = append(blocks, b)
 			}
-			if p.Format != nil && len(p.Name) == 0 {
-				b.Label = p.Format.ID
-			}
-			blocks = append(blocks, b)
 		}
 	}
 	return blocks

@@ -11,14 +11,15 @@ import (
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/report"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 func subject(t *testing.T, file []byte) report.Subject {
-	r := digitized.Bytes(t, file, digitized.Usual)
-	return report.Subject{Title: "</title><i>side.wav", Tape: r.Tape, Recording: r.Recording}
+	r := digitized.Bytes(t, file, pipeline.Usual)
+	return report.Subject{Title: "</title><i>side.wav", Result: r}
 }
 
 const markup = `</SCRIPT><I ID=X>`
@@ -47,13 +48,16 @@ func TestPageInABrowser(t *testing.T) {
 	tab.Await("document.body.dataset.ready")
 
 	expect(`$("verdict").textContent.startsWith("Damaged") && $("next").textContent.includes("dropout")`)
-	expect(`!document.querySelector("i") && document.querySelector(".name").textContent == "<I>{$1B}[2J"`)
+	expect(`!document.querySelector("i") && document.querySelector(".name").textContent == "<I>[2J"`)
 	expect(`document.querySelector("pre").textContent == "10 REM` + markup + `"`)
 	expect(`[...document.querySelectorAll(".status")].every(s => /good|repaired|unchecked|unsure|bad/.test(s.textContent))`)
 	expect(`data.spectrum.hum.includes(50) && document.querySelectorAll("#spots canvas").length > 0`)
 	expect(`series.restored[0].widths.slice(10, 3000).every(w => w == 0x30) && series.measured[0].widths.slice(10, 3000).every(w => Math.abs(w - 0x30) < 4)`)
 
-	click("tbody:last-child tr.program")
+	expect(`document.querySelector("tr.detail").offsetHeight == 0`)
+	click("#details")
+	expect(`document.querySelector("tr.detail").offsetHeight > 0`)
+	click("tbody:last-child tr.title")
 	expect(`view.start > 7 && view.end - view.start < 5`)
 	for range 7 {
 		click("#zoom-in")

@@ -7,6 +7,7 @@ import (
 	"github.com/mjibson/go-dsp/spectral"
 	"github.com/mjibson/go-dsp/window"
 
+	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 )
 
@@ -17,12 +18,8 @@ type spectrum struct {
 	Hum      []float64 `json:"hum"` // the mains harmonics that stand out
 }
 
-func (s Subject) spectrum() (*spectrum, error) {
+func spectrumOf(src dsp.Source) (*spectrum, error) {
 	const size, excerpts, lowest, perOctave = 16384, 64, 20.0, 36
-	if s.Recording == nil {
-		return nil, nil
-	}
-	src := s.Recording.Untouched()
 	x := make([]float64, 0, size*excerpts)
 	for i := range int64(excerpts) {
 		samples, err := tone.Read(src, max(0, src.Frames()-size)*i/excerpts, size)

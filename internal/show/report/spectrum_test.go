@@ -5,9 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -15,7 +13,7 @@ import (
 func TestSpectrumShowsAToneAtItsLevelAndFindsHum(t *testing.T) {
 	const pitch = 2000
 	sound := fixture.Sound(slices.Repeat([]tape.Pulse{tape.Second / pitch}, 3*pitch), deck.Wear{Hum: 0.1, Hiss: 0.001})
-	s, err := Subject{Recording: rescue.NewRecording(sound, dsp.Mix{}, tape.Span{}, rescue.Options{})}.spectrum()
+	s, err := spectrumOf(sound)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,13 +1,17 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
@@ -29,7 +33,7 @@ type spot struct {
 type lead struct {
 	rec     *rescue.Recording
 	stretch *restore.Stretch
-	block   *catalog.Block
+	block   *readback.Block
 	at, on  tape.Seconds // in the recording, and on the map
 	source  string
 }
@@ -59,27 +63,37 @@ func (s Subject) spots() ([]spot, error) {
 	slices.SortStableFunc(leads, func(a, b lead) int { return b.block.Status().Rank() - a.block.Status().Rank() })
 	spots := []spot{}
 	for _, l := range leads[:min(len(leads), maxSpots)] {
-		c, err := l.rec.Closeup(l.stretch, tape.Span{Start: l.at - spotLength/2, End: l.at + spotLength/2})
+		sp, err := l.closeUp()
 		if err != nil {
 			return nil, err
-		}
-		sp := spot{Status: l.block.Status(), At: round(l.on, 5), Start: round(c.Start, 6), End: round(c.End, 6), Before: scaled(c.Before), After: scaled(c.After), Edges: []float64{}}
-		sp.Caption = fmt.Sprintf("%s%.3f s, %s %s", l.source, float64(l.at), l.block.Loader(), petscii.Text(l.block.Name))
-		if l.block.Cause.Name != "" {
-			sp.Caption += ": " + l.block.Cause.Name
-		} else if l.block.Sound() && l.block.Rescued {
-			sp.Caption += ": rescued"
-		}
-		for _, edge := range c.Edges {
-			sp.Edges = append(sp.Edges, round(edge, 6))
 		}
 		spots = append(spots, sp)
 	}
 	return spots, nil
 }
 
+// closeUp returns a few milliseconds around a lead, as recorded and as equalised.
+func (l lead) closeUp() (spot, error) {
+	rate := tape.Seconds(l.rec.Untouched.Rate())
+	first, n := int64((l.at-spotLength/2)*rate), int(spotLength*rate)
+	start, end := tape.Seconds(first)/rate, tape.Seconds(first+int64(n))/rate
+	before, readErr := tone.Read(l.rec.Untouched, first, n)
+	after, err := l.rec.Equalised(l.stretch.Measured, first, n)
+	sp := spot{Status: l.block.Status(), At: round(l.on, 5), Start: round(start, 6), End: round(end, 6), Before: scaled(before[0]), After: scaled(after), Edges: []float64{}}
+	sp.Caption = fmt.Sprintf("%s%v, %s %s", l.source, l.at, l.block.Loader(), petscii.Plain(l.block.Name))
+	if l.block.Cause.Name != "" {
+		sp.Caption += ": " + l.block.Cause.Name
+	} else if l.block.Sound() && l.block.Rescued {
+		sp.Caption += ": rescued"
+	}
+	for i := l.stretch.Measured.IndexAt(start); i < l.stretch.Measured.IndexAt(end); i++ {
+		sp.Edges = append(sp.Edges, round(l.stretch.Measured.TimeAt(i), 6))
+	}
+	return sp, cmp.Or(readErr, err)
+}
+
 // worthSeeing returns when a block's first few doubts begin, or for a rescued block its closest call.
-func worthSeeing(t *catalog.Tape, b *catalog.Block, rec *rescue.Recording) (times []tape.Seconds) {
+func worthSeeing(t *catalog.Tape, b *readback.Block, rec *rescue.Recording) (times []tape.Seconds) {
 	const few, ends = 2, 16 // spots; pulses
 	switch {
 	case rec == nil || b.Missing:
@@ -101,13 +115,9 @@ func worthSeeing(t *catalog.Tape, b *catalog.Block, rec *rescue.Recording) (time
 }
 
 func scaled(x []float32) []byte {
-	out := make([]byte, len(x))
-	if len(x) == 0 {
-		return out
-	}
-	lo, hi := slices.Min(x), slices.Max(x)
+	out, peak := make([]byte, len(x)), max(vec.Peak(x), 1e-9)
 	for i, v := range x {
-		out[i] = byte(128 + 127*v/max(hi, -lo, 1e-9))
+		out[i] = byte(128 + 127*v/peak)
 	}
 	return out
 }

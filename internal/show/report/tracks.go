@@ -43,7 +43,7 @@ func (s Subject) tracks() (tracks, error) {
 	if s.Recording == nil {
 		return t, nil
 	}
-	signal := dsp.Filter(s.Recording.Untouched(), dsp.Band{High: -1}) // hiss counts toward the level
+	signal := dsp.Filter(s.Recording.Untouched, dsp.Band{High: -1}) // hiss counts toward the level
 	t.Level = make([]*float64, n)
 	const smoothed = 4 // cells
 	frames := max(1, int(float64(step)*float64(signal.Rate()))/vec.Cell/smoothed) * smoothed * vec.Cell

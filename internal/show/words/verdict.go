@@ -1,6 +1,7 @@
 package words
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,39 +10,25 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// Tally counts what is on a tape, such as "3 programs (1 damaged) and 1 unknown stretch".
-func Tally(t *catalog.Tape) string {
-	var programs, unknown struct{ all, damaged int }
-	for _, p := range t.Programs {
-		n := &programs
-		if p.Type == catalog.NotKnown {
-			n = &unknown
-		} else if p.Type == catalog.EndMarker && p.Sound() {
-			continue
-		}
-		n.all++
-		if !p.Sound() {
-			n.damaged++
-		}
+// Tally counts what is on a tape, such as "3 titles (1 damaged)".
+func Tally(t *catalog.Tape) string { return Count(len(t.Titles), "title") + damaged(t) }
+
+// Contents names what is on a tape, such as "ELITE and 3D POOL (1 damaged)".
+func Contents(t *catalog.Tape) string {
+	return cmp.Or(some(t.Titles, Title, "more title"), "no titles") + damaged(t)
+}
+
+func damaged(t *catalog.Tape) string {
+	n := len(slices.DeleteFunc(slices.Clone(t.Titles), func(t *catalog.Title) bool { return t.Status().Sound() }))
+	if n == 0 {
+		return ""
 	}
-	var parts []string
-	add := func(all, damaged int, noun string) {
-		if damaged > 0 {
-			parts = append(parts, fmt.Sprintf("%s (%d damaged)", Count(all, noun), damaged))
-		} else if all > 0 {
-			parts = append(parts, Count(all, noun))
-		}
-	}
-	add(programs.all, programs.damaged, "program")
-	add(unknown.all, unknown.damaged, "unknown stretch")
-	if len(parts) == 0 {
-		return "no programs"
-	}
-	return List(parts)
+	return fmt.Sprintf(" (%d damaged)", n)
 }
 
 // Verdict sums up a tape in a sentence.
@@ -74,28 +61,28 @@ func (h Hint) String() string { return strings.TrimSpace(h.Fact + " " + h.Comman
 
 // Hints returns advice about the tape as a whole.
 func Hints(t *catalog.Tape) (hints []Hint) {
-	if i := slices.IndexFunc(t.Programs, func(p *catalog.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format.IsTurboTape() {
+	if i := slices.IndexFunc(t.Programs, func(p *readback.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format.IsTurboTape() {
 		hints = append(hints, Hint{Fact: "The Turbo Tape files have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first."})
 	}
 	if i := slices.IndexFunc(t.Programs, isAnothersBASIC); i >= 0 && t.Machine.Platform == tape.C64 && !t.Stated && !t.Image {
-		hints = append(hints, OtherMachine(Title(t.Programs[i]), t.Programs[i].Load))
+		hints = append(hints, OtherMachine(Name(t.Programs[i]), t.Programs[i].Load))
 	}
 	if t.Raw && t.Version == 2 && t.Image && slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool { return s.Polarity == edge.Inverted }) {
 		hints = append(hints, Hint{Fact: "Its values are half a wave out of step, so VICE's list of files will not show it.", Command: "Converting it to a new TAP corrects that."})
 	}
 	if len(t.Sounds) > 0 {
-		hints = append(hints, Hint{Fact: "Speech or music at " + some(t.Sounds, seconds) + " is left out."})
+		hints = append(hints, Hint{Fact: "Speech or music at " + some(t.Sounds, Times, "more place") + " is left out."})
 	}
 	if isC16 := t.Machine.Platform == tape.C16; t.Version == 2 && !isC16 || t.Version == 0 && isC16 {
 		hints = append(hints, Hint{Fact: fmt.Sprintf("VICE does not play a TAP of version %d on this machine.", t.Version), Command: "--tap-version 1 gives one that it does."})
 	}
 	if len(t.LeftOut) > 0 {
 		hints = append(hints, Hint{
-			Fact:    "A faint signal at " + some(t.LeftOut, seconds) + " is left out, as it sounds like the other side of the tape.",
+			Fact:    "A faint signal at " + some(t.LeftOut, Times, "more place") + " is left out, as it sounds like the other side of the tape.",
 			Command: "To read it, give its times with --start and --end.",
 		})
 	}
-	if slices.ContainsFunc(t.Blocks, func(b *catalog.Block) bool { return b.Repairable }) {
+	if slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Repairable }) {
 		hints = append(hints, Hint{Fact: "Some of this can be repaired.", Command: "Convert it, without --raw, to a new TAP."})
 	}
 	return hints
@@ -114,8 +101,8 @@ func Causes(t *catalog.Tape) (causes []string) {
 }
 
 // isAnothersBASIC reports whether a program in the ROM's format loads where BASIC starts on some other machine than a C64.
-func isAnothersBASIC(p *catalog.Program) bool {
-	return p.Type == catalog.PRG && p.Format.IsROM() && p.Placed && OtherMachine("", p.Load) != Hint{}
+func isAnothersBASIC(p *readback.Program) bool {
+	return p.Type == readback.PRG && p.Format.IsROM() && p.Placed && OtherMachine("", p.Load) != Hint{}
 }
 
 // OtherMachine says whose BASIC starts where a program loads, if not a C64's. Otherwise the hint is empty.

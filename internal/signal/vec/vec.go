@@ -210,3 +210,16 @@ func stereo16Go(left, right []float32, src []byte) {
 		left[i], right[i] = float32(int16(frame))*scale16, float32(int32(frame)>>16)*scale16
 	}
 }
+
+// Peak returns the greatest size among some samples.
+func Peak(x []float32) float32 {
+	var top uint32 // positive floats order as their bits do
+	size := func(v float32) uint32 { return math.Float32bits(v) << 1 }
+	for ; len(x) >= 4; x = x[4:] {
+		top = max(top, max(size(x[0]), size(x[1])), max(size(x[2]), size(x[3])))
+	}
+	for _, v := range x {
+		top = max(top, size(v))
+	}
+	return math.Float32frombits(top >> 1)
+}

@@ -37,7 +37,7 @@ type Setup struct {
 	End     tape.Seconds // of the input; 0 if it is not known
 }
 
-// All identifies the stretches of a tape. It returns the setup too, with a C16 for its machine if the widths say so.
+// All decodes the stretches of a tape. It returns the setup too, with a C16 for its machine if the widths say so.
 func All(ctx context.Context, measured []*measure.Stretch, setup Setup) ([]*Stretch, Setup, error) {
 	stretches := make([]*Stretch, len(measured))
 	err := par.Try(len(measured), func(i int) error {
@@ -51,12 +51,12 @@ func All(ctx context.Context, measured []*measure.Stretch, setup Setup) ([]*Stre
 	return stretches, setup, nil
 }
 
-// One identifies a stretch by itself.
+// One decodes a stretch by itself.
 func One(m *measure.Stretch, setup Setup, earlier loader.Context) *Stretch {
 	return new(Stretch).again(m, setup, earlier)
 }
 
-// again identifies a new measuring of the same stretch, with what its neighbours have told of it.
+// again decodes a new measuring of the same stretch, with what its neighbours have told of it.
 func (s *Stretch) again(m *measure.Stretch, setup Setup, earlier loader.Context) *Stretch {
 	next := &Stretch{Stretch: m, Confidence: slices.Clone(m.Prior), nearbySpeed: s.nearbySpeed}
 	if m.Prior == nil {
@@ -115,13 +115,10 @@ func (s *Stretch) classesOf(b *loader.Block) (classes []calib.Class) {
 	return classes
 }
 
-// Context returns what the stretch's blocks add to a context.
-func (s *Stretch) Context(earlier loader.Context) loader.Context { return after(s.Parts, earlier) }
-
-// ContextAfter returns the context that follows the first stretches of a tape.
-func ContextAfter(stretches []*Stretch) (c loader.Context) {
+// ContextAfter returns what the blocks of some stretches add to a context.
+func ContextAfter(stretches []*Stretch, c loader.Context) loader.Context {
 	for _, s := range stretches {
-		c = s.Context(c)
+		c = after(s.Parts, c)
 	}
 	return c
 }

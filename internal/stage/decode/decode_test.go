@@ -12,11 +12,12 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 func partsOf(t *testing.T, pulses []tape.Pulse) (parts []decode.Part) {
-	stretches, _, err := decode.All(t.Context(), measure.FromPulses(pulses), decode.Setup{})
+	stretches, _, err := decode.All(t.Context(), read.FromPulses(pulses), decode.Setup{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -100,7 +101,7 @@ func TestHoleInAPilotMattersOnlyNearItsEnd(t *testing.T) {
 func TestTogetherChangesNoStretch(t *testing.T) {
 	data := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 600))
 	var alone []*decode.Stretch
-	for _, m := range measure.FromPulses(slices.Insert(data, 3000, tape.Second)) {
+	for _, m := range read.FromPulses(slices.Insert(data, 3000, tape.Second)) {
 		alone = append(alone, decode.One(m, decode.Setup{}, loader.Context{}))
 	}
 	together, _ := decode.Together(alone, decode.Setup{})

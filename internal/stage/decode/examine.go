@@ -6,6 +6,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/judge"
 )
 
@@ -44,7 +45,7 @@ func (s *Stretch) examine(b *loader.Block) judge.Finding {
 // count, as recorders start and stop untidily. But after a pilot the first do, and so does the pilot's end.
 func (s *Stretch) examineForeign(p Part, previous *Part) judge.Finding {
 	from, to := p.From+min(untidyStart, p.Len()/2), p.To-min(UntidyEnd, p.Len()/2)
-	if previous != nil && previous.Nature == Filler && previous.Len() > longPilot && firstPilot(s.Even[p.From:p.To], longPilot) == nil {
+	if previous != nil && previous.Nature == Filler && previous.Len() > pilot.Long && pilot.First(s.Even[p.From:p.To], pilot.Long) == nil {
 		from = p.From - untidyStart
 	}
 	return judge.Finding{Kind: judge.UnknownFormat, Risk: doubt.Errors(s.Confidence[from:max(from, to)])}

@@ -6,6 +6,7 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -27,8 +28,8 @@ const (
 	// wornBreaks is the most that a few dropouts break a pilot's pattern. More could be a whole program, read badly.
 	wornBreaks = 400
 
-	// Filler may break its pattern syncBreaks times. Beside a known block it may do so fillerBreaks times, for a few trigger bytes.
-	syncBreaks, fillerBreaks = 10, 96
+	// Filler may break its pattern syncBreaks times, unless it is beside a known block.
+	syncBreaks = 10
 )
 
 // addLeftover divides pulses that no known block claims into parts.
@@ -138,16 +139,16 @@ func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
 		return false
 	}
 	from, to := p.From+min(untidyStart, p.Len()/4), p.To-min(UntidyEnd, p.Len()/4)
-	breaks, allowed := patternBreaks(s.Even[from:to], nil), syncBreaks
+	breaks, allowed := pilot.PatternBreaks(s.Even[from:to], nil), syncBreaks
 	if besideBlock {
-		allowed = fillerBreaks
+		allowed = pilot.TriggerBreaks
 	}
 	mostly := breaks*8 < p.Len()
 	switch {
 	case breaks <= allowed, len(p.Classes) == 1 && (beforeBlock || mostly):
 		return true
 	case mostly && breaks <= wornBreaks && p.To < len(s.Even): // in a worn pilot, what breaks the pattern is damage and not data
-		return patternBreaks(s.Even[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
+		return pilot.PatternBreaks(s.Even[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
 	}
 	return false
 }
@@ -169,5 +170,5 @@ func isMispaired(pulses []tape.Pulse, classes []calib.Class) bool {
 			leaps++
 		}
 	}
-	return leaps*rare < min(classes[0].Count, classes[2].Count) && !KeepsPattern(pulses)
+	return leaps*rare < min(classes[0].Count, classes[2].Count) && !pilot.KeepsPattern(pulses)
 }

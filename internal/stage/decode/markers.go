@@ -5,6 +5,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -32,7 +33,7 @@ func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	}
 	for _, c := range p.Classes {
 		for i := 0; i < len(pulses) && c.Count*rare < len(pulses); i++ {
-			if alike(pulses[i], c.Width) {
+			if pilot.Alike(pulses[i], c.Width) {
 				graded[i] = min(graded[i], p.rateOdd(i, confidence, graded))
 			}
 		}
@@ -58,7 +59,7 @@ func (p *Part) rateOdd(i int, prior, graded []doubt.Confidence) doubt.Confidence
 // followsPilot reports whether the pulse after these would end a pilot, or start the part that one leads to.
 func followsPilot(pulses []tape.Pulse) bool {
 	const near = 2 // pulses
-	return len(pulses) <= near || len(pulses) >= longPilot && patternBreaks(pulses[len(pulses)-longPilot:], nil) <= near
+	return len(pulses) <= near || len(pulses) >= pilot.Long && pilot.PatternBreaks(pulses[len(pulses)-pilot.Long:], nil) <= near
 }
 
 // Markers returns when the pulses play that are in no common class, and look like markers.

@@ -1,9 +1,9 @@
 package decode
 
 import (
-	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
@@ -30,7 +30,7 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 		if setup != given || offSpeed[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
 			stretches[i] = s.again(s.Stretch, setup, earlier)
 		}
-		earlier = stretches[i].Context(earlier)
+		earlier = after(stretches[i].Parts, earlier)
 	}
 	for i := 1; i < len(stretches); i++ {
 		stretches[i].doubtResumption(stretches[i-1])
@@ -46,12 +46,6 @@ func (s *Stretch) wants(p Part, c loader.Context) bool {
 	return p.Nature != Noise && c.Awaits() || p.Nature == Foreign && s.wantsBoot && c.Booted()
 }
 
-// SameSpeed reports whether two speeds could be of one tape on one deck.
-func SameSpeed(a, b float64) bool {
-	const drift = 0.11 // of the speed: more than a deck drifts, and under half the step between look-alike formats
-	return math.Abs(math.Log(a/b)) < drift
-}
-
 // speedAt returns the deck's speed as a known part shows it.
 func (s *Stretch) speedAt(p Part, setup Setup) float64 {
 	speed, _ := p.SpeedAs(p.Block.Format, setup.Machine, s.Evenness(p.Range))
@@ -63,7 +57,7 @@ func (s *Stretch) speedAt(p Part, setup Setup) float64 {
 func listenToNeighbours(stretches []*Stretch, setup Setup) (offSpeed []bool) {
 	// Look-alikes are a third or more apart, so a block at nearly its format's own widths has none.
 	shows := func(p Part, speed float64) bool {
-		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && SameSpeed(speed, 1))
+		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && measure.SameSpeed(speed, 1))
 	}
 	speeds := make([][]float64, len(stretches))
 	var shown float64
@@ -85,7 +79,7 @@ func listenToNeighbours(stretches []*Stretch, setup Setup) (offSpeed []bool) {
 				shown = speeds[i][k]
 			}
 			if shown > 0 && p.Nature == Known && p.Block.ROM == nil && !p.Block.OwnWidths && !offSpeed[i] {
-				s.nearbySpeed, offSpeed[i] = shown, !SameSpeed(speeds[i][k], shown)
+				s.nearbySpeed, offSpeed[i] = shown, !measure.SameSpeed(speeds[i][k], shown)
 			}
 		}
 	}

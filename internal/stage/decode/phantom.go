@@ -9,6 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -33,7 +34,7 @@ func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
 	}
 	expected := cmp.Or(setup.Speed, s.nearbySpeed)
 	speed := s.speedAt(*p, setup)
-	offSpeed := expected > 0 && !SameSpeed(speed, expected) || expected == 0 && math.Abs(math.Log(speed)) > anyDeck
+	offSpeed := expected > 0 && !measure.SameSpeed(speed, expected) || expected == 0 && math.Abs(math.Log(speed)) > anyDeck
 	return !b.Whole() && !b.OwnWidths && offSpeed || isNoneOf(p.Classes, s.Even[b.From:b.To])
 }
 
@@ -42,6 +43,6 @@ func isNoneOf(classes []calib.Class, pulses []tape.Pulse) bool {
 	const sample = 4096
 	pulses = pulses[:min(len(pulses), sample)]
 	return slices.ContainsFunc(calib.Classes(pulses), func(c calib.Class) bool {
-		return c.Count*10 > len(pulses) && !slices.ContainsFunc(classes, func(own calib.Class) bool { return alike(own.Width, c.Width) })
+		return c.Count*10 > len(pulses) && !slices.ContainsFunc(classes, func(own calib.Class) bool { return pilot.Alike(own.Width, c.Width) })
 	})
 }

@@ -12,6 +12,15 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
+// InTurn decodes some stretches that follow a context, and tries rivals in each.
+func InTurn(measured []*measure.Stretch, setup Setup, earlier loader.Context, tries int) (stretches []*Stretch) {
+	for _, m := range measured {
+		s := One(m, setup, earlier).TryRivals(setup, earlier, tries)
+		stretches, earlier = append(stretches, s), after(s.Parts, earlier)
+	}
+	return stretches
+}
+
 // TryRivals lets the checksums of turbo blocks settle the detector's close calls.
 //
 // Where one fails, the likeliest rivals are tested, alone and in twos, up to a

@@ -11,6 +11,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -29,7 +30,7 @@ type part struct {
 	index.Range
 	copy    *Copy
 	worth   worth
-	program *catalog.Program // that it is in or leads up to, or else the last
+	program *readback.Program // that it is in or leads up to, or else the last
 }
 
 // Worth says what a part holds.
@@ -66,15 +67,15 @@ func flatten(t *catalog.Tape, c *Copy) (*flat, []int) {
 // divide sets the parts of a flat tape from its tape's blocks.
 func (s *flat) divide(t *catalog.Tape, c *Copy, starts []int) {
 	const pilot, trailer = 1200, 64 // pulses: as many as any loader needs
-	programs := map[*catalog.Block]*catalog.Program{}
+	programs := map[*readback.Block]*readback.Program{}
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
 			programs[b] = p
 		}
 	}
 	at, trailerEnd := 0, 0
-	var last *catalog.Program
-	upTo := func(to int, w worth, p *catalog.Program) {
+	var last *readback.Program
+	upTo := func(to int, w worth, p *readback.Program) {
 		if to > at {
 			s.parts, at = append(s.parts, part{index.Range{From: at, To: to}, c, w, p}), to
 		}

@@ -1,8 +1,8 @@
 // Package merge lays copies of a tape side by side, and makes one good tape of them.
 //
 // It works on pulses, so it needs to know no format. Copies are aligned by the
-// runs of pulses that they share, and woven together one after another. What
-// is still in doubt then is read again from the sum of their waveforms.
+// runs of pulses that they share, and woven together one after another. For what
+// is still in doubt then, it ties their recordings together, to be read as one.
 package merge
 
 import (
@@ -13,12 +13,9 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -38,8 +35,8 @@ type Copy struct {
 // NewCopy returns a copy of a tape. Its own Tape is an outline, so the one given may be
 // let go to save memory. The recording may be nil.
 func NewCopy(name string, t *catalog.Tape, rec *rescue.Recording) *Copy {
-	outline := *t
-	outline.Tape = t.Outline(func(s *restore.Stretch) bool { return rec != nil && !s.Settled() })
+	outline, listed := *t, *t.Tape
+	outline.Tape, listed.Tape = &listed, t.Outline(func(s *restore.Stretch) bool { return rec != nil && !s.Settled() })
 	c := &Copy{Name: name, Tape: &outline, Recording: rec, sound: soundBytes(t)}
 	c.flat, c.starts = flatten(t, c)
 	c.fingerprint, c.errors = c.flat.fingerprint(), doubt.Errors(c.flat.confidence)
@@ -55,12 +52,13 @@ func soundBytes(t *catalog.Tape) (n int) {
 	return n
 }
 
-// Options say how to merge.
-type Options struct {
-	Version *int // of the TAP; nil for what the copies have
-	// Dependent is set if the copies are readings of one recording. Their agreement then proves nothing.
-	Dependent bool
-	Emulate   run.Options
+// A Weave is copies of one tape, and the likeliest pulses that they have between them.
+type Weave struct {
+	Copies []*Copy // the soundest first
+
+	given     []*Copy // the same, in the order given
+	flat      *flat
+	dependent bool
 }
 
 // A Group is copies of one tape, and the best tape that they make together.
@@ -72,115 +70,62 @@ type Group struct {
 	legible int // pulses
 }
 
-// Groups sorts copies by the tape that they are of, and merges each group. The
-// order of the copies makes no difference to what is recovered.
-func Groups(ctx context.Context, copies []*Copy, opts Options) ([]*Group, error) {
+// Weaves sorts copies by the tape that they are of, and weaves those of each. The order of the copies makes no
+// difference to what is recovered. They are dependent if they are readings of one recording, so that their agreement proves nothing.
+func Weaves(ctx context.Context, copies []*Copy, dependent bool) (weaves []Weave) {
 	left := slices.Clone(copies)
 	slices.SortStableFunc(left, func(a, b *Copy) int {
 		return cmp.Or(b.sound-a.sound, cmp.Compare(a.errors, b.errors), cmp.Compare(a.fingerprint, b.fingerprint))
 	})
-	var groups []*Group
 	for len(left) > 0 {
-		var members []*Copy
-		var woven *flat
-		members, left, woven = gather(ctx, left, opts)
-		g, err := newGroup(ctx, members, woven, opts)
-		if err != nil {
-			return nil, err
-		}
-		g.Copies = slices.DeleteFunc(slices.Clone(copies), func(c *Copy) bool { return !slices.Contains(members, c) })
-		g.tabulate(opts.Dependent)
-		groups = append(groups, g)
+		w := Weave{Copies: left[:1:1], flat: left[0].flat, dependent: dependent}
+		left = w.gather(ctx, left[1:])
+		w.given = slices.DeleteFunc(slices.Clone(copies), func(c *Copy) bool { return !slices.Contains(w.Copies, c) })
+		weaves = append(weaves, w)
 	}
-	slices.SortFunc(groups, func(a, b *Group) int { return slices.Index(copies, a.Copies[0]) - slices.Index(copies, b.Copies[0]) })
-	return groups, nil
+	slices.SortFunc(weaves, func(a, b Weave) int { return slices.Index(copies, a.given[0]) - slices.Index(copies, b.given[0]) })
+	return weaves
 }
 
-// gather weaves the first copy with all that are related to it, if only through others.
-func gather(ctx context.Context, copies []*Copy, opts Options) (members, others []*Copy, woven *flat) {
-	members, others, woven = copies[:1:1], copies[1:], copies[0].flat
+// gather weaves in all the copies that are related, if only through others, and returns the rest.
+func (w *Weave) gather(ctx context.Context, others []*Copy) []*Copy {
 	for grown := true; grown; {
 		grown = false
 		others = slices.DeleteFunc(others, func(c *Copy) bool {
 			if ctx.Err() != nil {
 				return false
 			}
-			if !slices.ContainsFunc(members, func(m *Copy) bool { return m.fingerprint == c.fingerprint && m.errors == c.errors }) {
-				matches := alignTapes(woven, c.flat)
-				if !opts.Dependent && !related(woven, c.flat, matches) {
+			if !slices.ContainsFunc(w.Copies, func(m *Copy) bool { return m.fingerprint == c.fingerprint && m.errors == c.errors }) {
+				matches := alignTapes(w.flat, c.flat)
+				if !w.dependent && !related(w.flat, c.flat, matches) {
 					return false
 				}
-				woven, grown = weave(woven, c.flat, matches, !opts.Dependent), true
+				w.flat, grown = weave(w.flat, c.flat, matches, !w.dependent), true
 			}
-			members = append(members, c)
+			w.Copies = append(w.Copies, c)
 			return true
 		})
 	}
-	return members, others, woven
+	return others
 }
 
-func newGroup(ctx context.Context, members []*Copy, woven *flat, opts Options) (*Group, error) {
-	settings := restore.Options{Setup: decode.Setup{Machine: members[0].Machine, Stated: true}, Image: true}
-	for _, c := range members {
-		settings.Version = max(settings.Version, c.Version)
-	}
-	if opts.Version != nil {
-		settings.Version = *opts.Version
-	}
-	t, err := assemble(ctx, woven, settings, opts.Emulate)
-	if err != nil {
-		return nil, err
-	}
-	g := &Group{Tape: t, legible: woven.whole().legible()}
-	if opts.Dependent {
-		return g, nil
-	}
-	sums, err := addWaveforms(ctx, t, members)
-	if err != nil || len(sums) == 0 {
-		return g, err
-	}
-	for _, sum := range sums {
-		woven = weave(woven, sum.flat, alignTapes(woven, sum.flat), false)
-	}
-	g.Tape, err = assemble(ctx, woven, settings, opts.Emulate)
-	return g, err
+// With returns the weave with another reading of its copies' samples woven in.
+func (w Weave) With(reading *Copy) Weave {
+	w.flat = weave(w.flat, reading.flat, alignTapes(w.flat, reading.flat), false)
+	return w
 }
 
-// assemble makes a tape of a flat one, and marks where its pulses came from.
-func assemble(ctx context.Context, woven *flat, opts restore.Options, emulation run.Options) (*catalog.Tape, error) {
-	const rivals = 16 // tried against a checksum
-	ranges, starts := measure.Split(woven.pulses)
+// Stretches returns the woven pulses as if they had been measured, marked with where they came from, and how long they play.
+func (w Weave) Stretches() ([]*measure.Stretch, tape.Seconds) {
+	ranges, starts := measure.Split(w.flat.pulses)
 	measured := make([]*measure.Stretch, len(ranges))
-	par.Each(len(ranges), func(i int) { measured[i] = woven.stretch(ranges[i], starts[i]) })
-	stretches, _, err := decode.All(ctx, measured, opts.Setup)
-	if err != nil {
-		return nil, err
-	}
-	var earlier loader.Context
-	for i, s := range stretches {
-		stretches[i] = s.TryRivals(opts.Setup, earlier, rivals)
-		earlier = stretches[i].Context(earlier)
-	}
-	return run.List(ctx, run.Draft{Stretches: stretches, Span: tape.Span{End: tape.Duration(woven.pulses)}, Options: opts}, emulation)
+	par.Each(len(ranges), func(i int) { measured[i] = w.flat.stretch(ranges[i], starts[i]) })
+	return measured, tape.Duration(w.flat.pulses)
 }
 
-// TooWorn follows the name of a copy that Choose leaves out.
-const TooWorn = " is left out: too little of it reads clearly to match the others"
-
-// Choose returns the one tape that some groups, at least one, are of. Copies that are too worn to match
-// it are left out, so that they cannot spoil it. Another is a group that is clearly of some other tape, if there is one.
-func Choose(groups []*Group) (best *Group, leftOut []*Copy, another *Group) {
-	best = clearest(groups)
-	if i := slices.IndexFunc(groups, (*Group).isLegible); i >= 0 {
-		best = groups[i]
-	}
-	for _, g := range groups {
-		if g != best && g.isLegible() {
-			return best, nil, g
-		}
-		if g != best {
-			leftOut = append(leftOut, g.Copies...)
-		}
-	}
-	return best, leftOut, nil
+// Compare holds the tape that has been made of the weave against each copy, and records what that shows of its blocks.
+func (w Weave) Compare(t *catalog.Tape) *Group {
+	g := &Group{Copies: w.given, Tape: t, legible: w.flat.whole().legible()}
+	g.tabulate(w.dependent)
+	return g
 }

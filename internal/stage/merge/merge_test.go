@@ -2,32 +2,39 @@ package merge_test
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-func groups(t *testing.T, files ...[]byte) []*merge.Group {
+func groups(t *testing.T, files ...[]byte) (all []*merge.Group) {
 	t.Helper()
-	var copies []*merge.Copy
+	var inputs []*input.File
 	for i, file := range files {
-		r := digitized.Bytes(t, file, digitized.Usual)
-		copies = append(copies, merge.NewCopy(fmt.Sprint("copy ", i), r.Tape, r.Recording))
+		in, err := input.Read(t.Context(), fmt.Sprint("copy ", i), bytes.NewReader(file), int64(len(file)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		inputs = append(inputs, in)
 	}
-	all, err := merge.Groups(context.Background(), copies, merge.Options{})
-	if err != nil {
-		t.Fatal(err)
+	tapes, failures, err := pipeline.Compare(t.Context(), inputs, pipeline.Usual)
+	if err != nil || failures != nil {
+		t.Fatal(err, failures)
+	}
+	for _, r := range tapes {
+		all = append(all, r.Group)
 	}
 	return all
 }
@@ -250,7 +257,7 @@ func TestRecordingsMendEachOther(t *testing.T) {
 			if g.Verdict() != judge.Unverified || g.Programs[0].CRC() != want.Programs[0].CRC() || supports(g)[merge.Mended] == 0 || last.Pulses.Len() < len(foreign)-16 {
 				t.Errorf("%s: %v", g.Verdict(), supports(g))
 			}
-			if !slices.ContainsFunc(g.Blocks, func(b *catalog.Block) bool {
+			if !slices.ContainsFunc(g.Blocks, func(b *readback.Block) bool {
 				return b.Kind == loader.Data && b.Status() == judge.Repaired && len(b.Sources) > 0
 			}) {
 				t.Error("no block says that it was repaired, and from what")
@@ -261,21 +268,14 @@ func TestRecordingsMendEachOther(t *testing.T) {
 
 func TestTracedBlocksMendEachOther(t *testing.T) {
 	turbo, game := fixture.Turbo{Checks: true}, fixture.Game(1, 1000)
-	var copies []*merge.Copy
+	var files [][]byte
 	for _, at := range []int{3000, 8000} {
 		blocks := turbo.Blocks(game)
 		blocks[at] = (fixture.TurboZero+fixture.TurboOne)*fixture.Unit - blocks[at]
-		r := digitized.Bytes(t, fixture.TAP(fixture.Tape(turbo.Boot(fixture.Autostart), blocks)), digitized.Usual)
-		if r.Verdict() != judge.Damaged {
-			t.Fatalf("with a pulse changed it is %s", r.Verdict())
-		}
-		copies = append(copies, merge.NewCopy(fmt.Sprint(at), r.Tape, nil))
+		files = append(files, image(turbo.Boot(fixture.Autostart), blocks))
 	}
-	groups, err := merge.Groups(t.Context(), copies, merge.Options{Emulate: digitized.Usual.Emulation()})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if g := groups[0]; len(groups) != 1 || g.Verdict() != judge.Verified || !bytes.Equal(g.Programs[1].Data, game.Data) {
-		t.Errorf("%d groups, the first %s", len(groups), g.Verdict())
+	g := merged(t, files...)
+	if g.Copies[0].Verdict() != judge.Damaged || g.Copies[1].Verdict() != judge.Damaged || g.Verdict() != judge.Verified || !bytes.Equal(g.Programs[1].Data, game.Data) {
+		t.Errorf("copies that are %s and %s make a tape that is %s", g.Copies[0].Verdict(), g.Copies[1].Verdict(), g.Verdict())
 	}
 }

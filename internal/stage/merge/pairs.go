@@ -4,14 +4,14 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
 // Different programs share runs of pulses too: headers, pilots, a publisher's
 // loader. Woven together on the strength of those, two would make a false third.
 
 // A pair is a program of one flat tape and a program of the other.
-type pair [2]*catalog.Program
+type pair [2]*readback.Program
 
 // A pairing knows which programs of two flat tapes cannot be copies of each other.
 type pairing struct {
@@ -59,12 +59,12 @@ func (p pairing) allows(programs pair) bool {
 
 // comparable reports whether both programs are sound and in known formats, so that their bytes can be compared.
 func (p pair) comparable() bool {
-	known := func(p *catalog.Program) bool { return p != nil && p.Format != nil && p.Sound() }
+	known := func(p *readback.Program) bool { return p != nil && p.Format != nil && p.Sound() }
 	return known(p[0]) && known(p[1])
 }
 
 // differentPrograms reports whether two sound programs are too unlike to be one program in conflict.
-func differentPrograms(a, b *catalog.Program) bool {
+func differentPrograms(a, b *readback.Program) bool {
 	x, y := a.Data, b.Data
 	if !a.Format.HasHeader() && len(a.Blocks)+len(b.Blocks) > 2 { // either may be a part of a chain
 		x, y = x[min(len(x), max(0, int(b.Load)-int(a.Load))):], y[min(len(y), max(0, int(a.Load)-int(b.Load))):]
@@ -114,7 +114,7 @@ func (p pairing) findContradictions(matches []match) (found bool) {
 			at += n
 		}
 	}
-	unmatched := [2]map[*catalog.Program]int{{}, {}} // clear data
+	unmatched := [2]map[*readback.Program]int{{}, {}} // clear data
 	differences(p.a, p.b, matches, func(x, y side, _ match) {
 		for k, s := range []side{x, y} {
 			for _, pt := range s.partsIn(s.Range) {

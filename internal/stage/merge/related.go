@@ -2,7 +2,6 @@ package merge
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 )
@@ -38,12 +37,18 @@ func (s side) legible() (n int) {
 	return n
 }
 
-// isLegible reports whether enough of the group reads clearly to say which tape it is of.
-func (g *Group) isLegible() bool { return g.legible > telling || soundBytes(g.Tape) > 0 }
+// IsLegible reports whether enough of the group reads clearly to say which tape it is of.
+func (g *Group) IsLegible() bool { return g.legible > telling || soundBytes(g.Tape) > 0 }
 
-// clearest returns the group of which most reads clearly.
-func clearest(groups []*Group) *Group {
-	return slices.MaxFunc(groups, func(a, b *Group) int {
-		return cmp.Or(a.legible-b.legible, cmp.Compare(a.Recognised(), b.Recognised()), cmp.Compare(a.Length, b.Length))
-	})
+// ByLegibility orders groups by how much of each reads clearly. Those that are legible are all alike.
+func ByLegibility(a, b *Group) int {
+	switch {
+	case a.IsLegible() && b.IsLegible():
+		return 0
+	case a.IsLegible():
+		return +1
+	case b.IsLegible():
+		return -1
+	}
+	return cmp.Or(a.legible-b.legible, cmp.Compare(a.Recognised(), b.Recognised()), cmp.Compare(a.Length, b.Length))
 }

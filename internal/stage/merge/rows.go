@@ -2,7 +2,6 @@ package merge
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 	"sort"
 	"strings"
@@ -11,38 +10,24 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
 // A Row is a block of the merged tape, and what each copy has in its place.
 type Row struct {
-	*catalog.Block
+	*readback.Block
 	Cells []Cell // one for each of the group's copies
 }
 
 // A Cell is what one copy has of a block.
 type Cell struct {
-	Block *catalog.Block // nil if the copy lacks it
-	Same  bool           // as the merged tape's
-	tied  bool           // as many copies differ as agree
+	Block *readback.Block // nil if the copy lacks it
+	Same  bool            // as the merged tape's
+	Tied  bool            // as many copies differ as agree
 }
 
 // Sound reports whether the copy has the block with no known damage.
 func (c Cell) Sound() bool { return c.Block != nil && c.Block.Sound() }
-
-// String returns a word for the cell, for a grid.
-func (c Cell) String() string {
-	switch {
-	case c.Block == nil:
-		return "missing"
-	case !c.Sound():
-		return string(c.Block.Status())
-	case !c.Same || c.tied:
-		return "DIFFERS"
-	}
-	return "ok"
-}
 
 // Support says what a block rests on.
 type Support string
@@ -56,8 +41,8 @@ const (
 	Lost      Support = "lost"      // not even together
 )
 
-// votes counts the copies that have the block sound, as merged and otherwise.
-func (r Row) votes() (agree, differ int) {
+// Votes counts the copies that have the block sound, as merged and otherwise.
+func (r Row) Votes() (agree, differ int) {
 	for _, c := range r.Cells {
 		if c.Sound() && c.Same {
 			agree++
@@ -70,7 +55,7 @@ func (r Row) votes() (agree, differ int) {
 
 // Support returns what the block rests on.
 func (r Row) Support() Support {
-	switch agree, differ := r.votes(); {
+	switch agree, differ := r.Votes(); {
 	case differ > 0:
 		return Conflict
 	case agree > 1:
@@ -81,36 +66,6 @@ func (r Row) Support() Support {
 		return Mended
 	}
 	return Lost
-}
-
-// Explain says in a few words what the block rests on.
-func (r Row) Explain() string {
-	agree, _ := r.votes()
-	switch support := r.Support(); {
-	case support == Confirmed:
-		return fmt.Sprintf("%d copies", agree)
-	case support == Single && r.Status() == judge.Unchecked:
-		return "one read, no checksum"
-	case support == Single:
-		return "one checksum"
-	case support == Mended:
-		return "the copies merged"
-	case support == Conflict:
-		return "CONFLICT"
-	}
-	return "nothing"
-}
-
-// Origin says where a row's block came from, with a letter for each copy.
-func (g *Group) Origin(r Row) string {
-	from := slices.Clone(r.Sources)
-	for i, name := range from {
-		if k := slices.IndexFunc(g.Copies, func(c *Copy) bool { return c.Name == name }); k >= 0 {
-			from[i] = words.Letter(k)
-		}
-	}
-	slices.Sort(from)
-	return strings.Join(from, " + ")
 }
 
 // Identical reports whether the i-th and k-th copies have the same blocks, all alike.
@@ -131,7 +86,7 @@ func (g *Group) tabulate(dependent bool) {
 	par.Each(len(g.Copies), func(k int) {
 		c := g.Copies[k]
 		matches := alignTapes(merged, c.flat)
-		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *catalog.Block) bool { return b.Missing })
+		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *readback.Block) bool { return b.Missing })
 		for _, row := range g.Rows {
 			if !row.Missing {
 				row.Cells[k] = c.cell(row.Block, row.Pulses.Shifted(starts[row.Stretch]), matches, blocks, merged)
@@ -144,9 +99,9 @@ func (g *Group) tabulate(dependent bool) {
 }
 
 // cell returns the copy's block that shares most pulses with a merged one, which lies at r.
-func (c *Copy) cell(want *catalog.Block, r index.Range, matches []match, blocks []*catalog.Block, merged *flat) Cell {
-	place := func(b *catalog.Block) index.Range { return b.Pulses.Shifted(c.starts[b.Stretch]) }
-	shares := map[*catalog.Block]int{}
+func (c *Copy) cell(want *readback.Block, r index.Range, matches []match, blocks []*readback.Block, merged *flat) Cell {
+	place := func(b *readback.Block) index.Range { return b.Pulses.Shifted(c.starts[b.Stretch]) }
+	shares := map[*readback.Block]int{}
 	var cell Cell
 	var covered []index.Range
 	for _, m := range matches[sort.Search(len(matches), func(i int) bool { return matches[i].inA().To > r.From }):] {
@@ -203,7 +158,7 @@ func (s *flat) coveredBy(r index.Range, matches []index.Range) bool {
 
 // attribute records what the copies have of a merged block, and which of them it came from.
 func (g *Group) attribute(row Row, dependent bool) {
-	var best *catalog.Block
+	var best *readback.Block
 	var from, dissent []string
 	for k, cell := range row.Cells {
 		switch name := g.Copies[k].Name; {
@@ -217,17 +172,17 @@ func (g *Group) attribute(row Row, dependent bool) {
 	if best != nil {
 		row.Sources = from
 		row.Add(judge.Finding{Kind: judge.InACopy, There: best.Findings})
-		if row.Sound() {
-			row.Spots, row.Bad = nil, nil
+	}
+	agree, differ := row.Votes()
+	if differ > 0 && !dependent && agree > differ {
+		row.Add(judge.Finding{Kind: judge.Outvoted, Detail: strings.Join(dissent, " and ")})
+	} else if differ > 0 {
+		row.Add(judge.Finding{Kind: judge.Conflict, Detail: strings.Join(dissent, " and ")})
+		for k := range row.Cells {
+			row.Cells[k].Tied = true
 		}
 	}
-	agree, differ := row.votes()
-	if differ > 0 && !dependent && agree > differ {
-		row.Add(judge.Finding{Kind: judge.Outvoted, Detail: words.List(dissent)})
-	} else if differ > 0 {
-		row.Add(judge.Finding{Kind: judge.Conflict, Detail: words.List(dissent)})
-		for k := range row.Cells {
-			row.Cells[k].tied = true
-		}
+	if best != nil && row.Sound() {
+		row.Spots, row.Bad = nil, nil
 	}
 }

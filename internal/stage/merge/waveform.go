@@ -2,23 +2,17 @@ package merge
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
-
-// sumName stands for the added waveforms, where a block's sources are named.
-const sumName = "the recordings added together"
 
 // A counterpart is the stretch of a copy that holds some block.
 type counterpart struct {
@@ -27,20 +21,25 @@ type counterpart struct {
 	confidence []doubt.Confidence // in its pulses, with what the copy's checksums add
 }
 
-// addWaveforms reads each stretch that is still damaged from all its recordings at once, and returns the readings as copies.
-func addWaveforms(ctx context.Context, merged *catalog.Tape, members []*Copy) ([]*Copy, error) {
+// A Sum is the recordings of one stretch, tied together.
+type Sum struct {
+	Main    *Copy            // the clearest
+	Stretch *measure.Stretch // as that has it
+	Speed   float64          // of its deck there: an unknown format has no other clue to it
+	Others  []rescue.Take
+}
+
+// Sums returns the recordings of each stretch that is still damaged in the tape made of the weave, wherever there are several.
+func (w Weave) Sums(merged *catalog.Tape) []*Sum {
 	var stretches []*restore.Stretch
 	for _, b := range merged.Blocks {
 		if !b.Sound() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
 			stretches = append(stretches, merged.StretchOf(b))
 		}
 	}
-	sums := make([]*Copy, len(stretches))
-	err := par.Try(len(stretches), func(i int) (err error) {
-		sums[i], err = addStretch(ctx, counterparts(stretches[i], members))
-		return err
-	})
-	return slices.DeleteFunc(sums, func(c *Copy) bool { return c == nil }), err
+	sums := make([]*Sum, len(stretches))
+	par.Each(len(stretches), func(i int) { sums[i] = sumOf(counterparts(stretches[i], w.Copies)) })
+	return slices.DeleteFunc(sums, func(s *Sum) bool { return s == nil })
 }
 
 // counterparts returns the stretch of each recording that shares most with one of the merged tape, the clearest first.
@@ -74,30 +73,18 @@ func counterparts(merged *restore.Stretch, members []*Copy) []counterpart {
 	return found[:min(len(found), most)]
 }
 
-func addStretch(ctx context.Context, parts []counterpart) (*Copy, error) {
-	if len(parts) < 2 {
-		return nil, nil
-	}
-	main := parts[0]
-	var takes []rescue.Take
-	for _, other := range parts[1:] {
-		if ties := tie(main.stretch, other.stretch); len(ties) >= 2 {
-			takes = append(takes, rescue.Take{Recording: other.copy.Recording, Ties: ties})
+func sumOf(parts []counterpart) *Sum {
+	var others []rescue.Take
+	for i := 1; i < len(parts); i++ {
+		if ties := tie(parts[0].stretch, parts[i].stretch); len(ties) >= 2 {
+			others = append(others, rescue.Take{Recording: parts[i].copy.Recording, Ties: ties})
 		}
 	}
-	if len(takes) == 0 {
-		return nil, nil
+	if others == nil {
+		return nil
 	}
-	setup := main.copy.Setup
-	old := decode.One(measure.New(main.stretch.Start, main.stretch.Measured.Lengths(), main.confidence), setup, loader.Context{})
-	stretches, err := main.copy.Recording.ReadWith(ctx, old, takes, setup)
-	if err != nil || len(stretches) == 0 || stretches[0] == old {
-		return nil, err
-	}
-	opts := main.copy.Options
-	opts.Speed = main.stretch.Parts[len(main.stretch.Parts)/2].Speed // an unknown format has no other clue to it here
-	span := tape.Span{Start: stretches[0].Start, End: stretches[len(stretches)-1].End}
-	return NewCopy(sumName, catalog.New(restore.New(stretches, span, opts), catalog.Omissions{}), nil), nil
+	main, s := parts[0], parts[0].stretch
+	return &Sum{main.copy, measure.New(s.Start, s.Measured.Lengths(), main.confidence), s.Parts[len(s.Parts)/2].Speed, others}
 }
 
 // tie returns the times in two stretches of the edges that they share.

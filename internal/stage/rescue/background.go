@@ -3,9 +3,9 @@ package rescue
 import (
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -64,7 +64,11 @@ func (rec *Recording) withoutBackground(covers []cover) (kept []cover, leftOut [
 		if !background[i] {
 			kept = append(kept, p)
 		} else if lengthy[i] {
-			leftOut = joined(leftOut, p.Span)
+			if n := len(leftOut) - 1; n >= 0 && p.Start < leftOut[n].End+touch {
+				leftOut[n].End = p.End
+			} else {
+				leftOut = append(leftOut, p.Span)
+			}
 		}
 	}
 	return kept, leftOut, nil
@@ -72,18 +76,6 @@ func (rec *Recording) withoutBackground(covers []cover) (kept []cover, leftOut [
 
 // touch is the longest time between two signals that are heard as one.
 const touch tape.Seconds = 0.25
-
-// joined appends spans to a list, each to the one before if they touch.
-func joined(list []tape.Span, spans ...tape.Span) []tape.Span {
-	for _, s := range spans {
-		if n := len(list) - 1; n >= 0 && s.Start < list[n].End+touch {
-			list[n].End = s.End
-		} else {
-			list = append(list, s)
-		}
-	}
-	return list
-}
 
 // stops reports whether a cover of some level stops outright on one side. It does not if it fades, or
 // goes on as a run of its own short pulses, which treble loss makes faint.
@@ -128,7 +120,7 @@ func (p cover) mostlyAt(width tape.Pulse) bool {
 
 // opensProgram reports whether a cover is read well, and starts with a pilot.
 func (p cover) opensProgram() bool {
-	return p.reading != nil && p.reading.errors*clearOneIn < float64(len(p.reading.even)) && decode.StartsWithPilot(p.reading.even)
+	return p.reading != nil && p.reading.errors*clearOneIn < float64(len(p.reading.even)) && pilot.Starts(p.reading.even)
 }
 
 // level returns the usual level of the recording within a span.

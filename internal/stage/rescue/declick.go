@@ -35,7 +35,7 @@ func declick(x []float32) {
 	usualResidual, usualLevel := usual(residual), usual(x)
 	for i := 2 * order; i < len(x)-order-clickLength; i++ {
 		size, cell := vec.Abs(residual[i]), uint(i)/vec.Cell
-		if size <= outlying*usualResidual[cell] || peak(x[i:i+3]) <= loud*usualLevel[cell] {
+		if size <= outlying*usualResidual[cell] || vec.Peak(x[i:i+3]) <= loud*usualLevel[cell] {
 			continue
 		}
 		whiten := whiteners[i/block]
@@ -128,7 +128,7 @@ func calmRanges(x []float32, from, to int) []index.Range {
 	var list []calm
 	for ; from+size <= to; from += 2 * size {
 		part := x[from : from+size]
-		list = append(list, calm{index.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(peak(part))+1e-12, 1.8)})
+		list = append(list, calm{index.Range{From: from, To: from + size}, vec.Dot(part, part) / math.Pow(float64(vec.Peak(part))+1e-12, 1.8)})
 	}
 	slices.SortStableFunc(list, func(a, b calm) int { return cmp.Compare(b.merit, a.merit) })
 	var ranges []index.Range
@@ -138,24 +138,12 @@ func calmRanges(x []float32, from, to int) []index.Range {
 	return ranges
 }
 
-func peak(x []float32) float32 {
-	var top uint32 // positive floats order as their bits do
-	size := func(v float32) uint32 { return math.Float32bits(v) << 1 }
-	for ; len(x) >= 4; x = x[4:] {
-		top = max(top, max(size(x[0]), size(x[1])), max(size(x[2]), size(x[3])))
-	}
-	for _, v := range x {
-		top = max(top, size(v))
-	}
-	return math.Float32frombits(top >> 1)
-}
-
 // usual returns, for each cell, the peak level on its louder side, unmoved by a click or two.
 func usual(x []float32) []float32 {
 	const side = 5 // cells
 	levels := make([]float32, len(x)/vec.Cell)
 	for i := range levels {
-		levels[i] = peak(x[i*vec.Cell:][:vec.Cell])
+		levels[i] = vec.Peak(x[i*vec.Cell:][:vec.Cell])
 	}
 	medians := make([]float32, len(levels))
 	for i := range levels {

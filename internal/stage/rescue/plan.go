@@ -21,7 +21,7 @@ const (
 // plan returns the windows that cover what is in doubt, each within one unbroken signal if it can.
 func (rec *Recording) plan(stretches []*decode.Stretch) ([]*job, error) {
 	var jobs []*job
-	for _, span := range doubtful(stretches, rec.span) {
+	for _, span := range doubtful(stretches, rec.Span) {
 		signals, err := rec.signals(span, stretches)
 		if err != nil {
 			return nil, err
@@ -77,10 +77,10 @@ func (rec *Recording) signals(span tape.Span, quick []*decode.Stretch) ([]tape.S
 	at := func(i int) tape.Seconds { return span.Start + frame*tape.Seconds(i) }
 	err := par.Try((len(tonal)+batch-1)/batch, func(b int) error {
 		frames := tonal[b*batch : min(len(tonal), (b+1)*batch)]
-		x, err := tone.Read(dsp.Filter(rec.mixed, dsp.Band{Low: rec.Low}), int64(float64(at(b*batch))*rec.rate()), len(frames)*size)
+		x, err := tone.Read(dsp.Filter(rec.Mixed, dsp.Band{Low: rec.Low}), int64(float64(at(b*batch))*rec.rate()), len(frames)*size)
 		for i := range frames {
 			middle := at(b*batch+i) + frame/2
-			frames[i] = len(overlapping(quick, tape.Span{Start: middle, End: middle})) > 0 || tone.Tonality(x[0][i*size:][:size], rec.mixed.Rate()) > minTonality
+			frames[i] = len(overlapping(quick, tape.Span{Start: middle, End: middle})) > 0 || tone.Tonality(x[0][i*size:][:size], rec.Mixed.Rate()) > minTonality
 		}
 		return err
 	})

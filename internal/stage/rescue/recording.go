@@ -2,8 +2,8 @@
 //
 // For a few seconds at a time it guesses the pulse classes, detects a path of
 // whole pulses, learns the deck's response from that path, and detects again.
-// It chooses among its attempts by how well they explain the waveform, and never
-// by a checksum. docs/rescue.md explains the method.
+// It chooses among its attempts by how well they explain the waveform, and only
+// offers the outcome: checksums are the pipeline's to try. docs/rescue.md explains the method.
 package rescue
 
 import (
@@ -46,35 +46,43 @@ type Options struct {
 	Low        tape.Hertz    // as in dsp.Band
 }
 
-func (o Options) allowed() plan { return plans[min(o.Effort, Most)] }
+func (e Effort) allowed() plan { return plans[min(e, Most)] }
+
+// Rivals returns how many close calls may be tried against a checksum.
+func (e Effort) Rivals() int { return e.allowed().rivals }
 
 // A Recording is a recording as rescue sees it.
 type Recording struct {
 	Options
-	span      tape.Span
-	untouched dsp.Source // the main channel
-	mixed     dsp.Source
-	channels  []dsp.Source
-	mix       dsp.Mix // of channels
+	Span      tape.Span
+	FileRate  tape.Hertz // the rest is at a working rate
+	Untouched dsp.Source // the main channel
+	Mixed     dsp.Source
+
+	channels []dsp.Source
+	mix      dsp.Mix // of channels
 }
 
 // aboveRumble is where rescue cuts the bass. Its equalisers put back what that takes from long pulses.
 const aboveRumble tape.Hertz = 330
 
 // NewRecording returns a Recording for a span of src, which is at a working rate.
-func NewRecording(src dsp.Source, mix dsp.Mix, span tape.Span, opts Options) *Recording {
-	rec := &Recording{Options: opts, span: span, untouched: dsp.Mix{Main: mix.Main}.Apply(src), mixed: mix.Apply(src), mix: mix}
+func NewRecording(src dsp.Source, fileRate tape.Hertz, mix dsp.Mix, span tape.Span, opts Options) *Recording {
+	rec := &Recording{Options: opts, Span: span, FileRate: fileRate, Untouched: dsp.Mix{Main: mix.Main}.Apply(src), Mixed: mix.Apply(src), mix: mix}
 	band := dsp.Band{Low: cmp.Or(opts.Low, aboveRumble), High: -1}
-	rec.channels = []dsp.Source{dsp.Filter(rec.untouched, band)}
+	rec.channels = []dsp.Source{dsp.Filter(rec.Untouched, band)}
 	if src.Channels() > 1 && !opts.OneChannel {
 		rec.channels = append(rec.channels, dsp.Filter(dsp.Mix{Main: mix.Other}.Apply(src), band))
 	}
 	return rec
 }
 
+// Filtered returns the main channel, with no rumble.
+func (rec *Recording) Filtered() dsp.Source { return rec.channels[0] }
+
 // filteredMix returns the channels as one, with no hum.
 func (rec *Recording) filteredMix() dsp.Source {
-	return dsp.Filter(rec.mixed, dsp.Band{Low: rec.Low, High: -1})
+	return dsp.Filter(rec.Mixed, dsp.Band{Low: rec.Low, High: -1})
 }
 
-func (rec *Recording) rate() float64 { return float64(rec.untouched.Rate()) }
+func (rec *Recording) rate() float64 { return float64(rec.Untouched.Rate()) }

@@ -25,33 +25,23 @@ type job struct {
 	grids    grids // kept while it may be read again
 }
 
-// A Result is what rescue makes of a recording's stretches.
-type Result struct {
-	Stretches []*decode.Stretch // those in doubt are replaced, wherever there is a better reading
-	LeftOut   []tape.Span       // long signals that were taken for the other side of the tape
-}
-
-// Rescue reads again what is in doubt.
-func (rec *Recording) Rescue(ctx context.Context, quick []*decode.Stretch, setup decode.Setup, progress func(share float64)) (Result, error) {
+// Rescue reads again what is in doubt. Its offers cover all the quick pass's stretches, in order.
+func (rec *Recording) Rescue(ctx context.Context, quick []*decode.Stretch, progress func(share float64)) ([]Offer, error) {
 	if rec.Effort == Off {
-		return Result{Stretches: quick}, nil
+		return rec.offers(quick, nil), nil
 	}
 	jobs, err := rec.plan(quick)
 	if err != nil {
-		return Result{}, err
+		return nil, err
 	}
-	return rec.rescue(ctx, quick, jobs, setup, rec.load, progress)
+	return rec.rescue(ctx, quick, jobs, rec.load, progress)
 }
 
-func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []*job, setup decode.Setup, load func(tape.Span) (*window, error), progress func(float64)) (Result, error) {
-	if len(jobs) == 0 {
-		return Result{Stretches: old}, nil
-	}
+func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []*job, load func(tape.Span) (*window, error), progress func(float64)) ([]Offer, error) {
 	var finished atomic.Int64
-	progress(0)
 	run := func(batch []*job) error {
 		return par.With(len(batch), func() func(int) error {
-			r := &reader{Options: rec.Options, plan: rec.allowed(), quick: old, ctx: ctx}
+			r := &reader{Options: rec.Options, plan: rec.Effort.allowed(), quick: old, ctx: ctx}
 			return func(i int) error {
 				j := batch[i]
 				w, err := load(j.Span)
@@ -64,19 +54,19 @@ func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []
 		})
 	}
 	if err := run(scouts(jobs, old)); err != nil {
-		return Result{}, err
+		return nil, err
 	}
 	if err := run(promising(jobs)); err != nil {
-		return Result{}, err
+		return nil, err
 	}
 	if err := run(helped(jobs)); err != nil {
-		return Result{}, err
+		return nil, err
 	}
 	var readings []reading
 	for _, j := range jobs {
 		readings, j.readings = append(readings, j.readings...), nil
 	}
-	return rec.replace(old, readings, setup)
+	return rec.offers(old, readings), nil
 }
 
 func (j *job) read(r *reader, w *window) {

@@ -17,6 +17,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
@@ -26,7 +27,7 @@ import (
 func recordingOf(pulses []tape.Pulse, wear deck.Wear) (*Recording, tape.Span) {
 	sound := fixture.Sound(pulses, wear)
 	span := tape.Span{End: tape.Seconds(sound.Frames()) / fixture.Rate}
-	return NewRecording(sound, dsp.Mix{}, span, Options{Effort: Default}), span
+	return NewRecording(sound, fixture.Rate, dsp.Mix{}, span, Options{Effort: Default}), span
 }
 
 func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
@@ -38,14 +39,15 @@ func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
 	}
 	quick := decode.One(measure.New(0, garbage, nil), decode.Setup{}, loader.Context{})
 	before := slices.Clone(quick.Parts)
-	result, err := rec.Rescue(t.Context(), []*decode.Stretch{quick}, decode.Setup{}, func(float64) {})
+	offers, err := rec.Rescue(t.Context(), []*decode.Stretch{quick}, func(float64) {})
 	if err != nil {
 		t.Fatal(err)
 	}
+	measured, _, err := offers[0].Stretches(nil)
 	holds := func(s *decode.Stretch) bool {
 		return s.Rescued && slices.ContainsFunc(s.Parts, func(p decode.Part) bool { return p.Status() == judge.Good && bytes.Equal(p.Block.Payload, file.Data) })
 	}
-	if !slices.ContainsFunc(result.Stretches, holds) || !reflect.DeepEqual(quick.Parts, before) {
+	if err != nil || !slices.ContainsFunc(decode.InTurn(measured, decode.Setup{}, loader.Context{}, 0), holds) || !reflect.DeepEqual(quick.Parts, before) {
 		t.Error("the program is lost, or the quick pass's stretch has changed")
 	}
 }
@@ -53,7 +55,7 @@ func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
 func TestSoundTapeIsNotPlanned(t *testing.T) {
 	pulses := fixture.Tape(fixture.Encode("freeload", fixture.File("", 1, 300)))
 	rec, _ := recordingOf(pulses, deck.Wear{})
-	quick, _, _ := decode.All(t.Context(), measure.FromPulses(pulses), decode.Setup{})
+	quick, _, _ := decode.All(t.Context(), read.FromPulses(pulses), decode.Setup{})
 	if jobs, err := rec.plan(quick); len(jobs) > 0 || err != nil {
 		t.Errorf("%d jobs, and error %v", len(jobs), err)
 	}
@@ -108,7 +110,7 @@ func TestDeclickLeavesAMisreadPulse(t *testing.T) {
 	fit, _ := explain(x, ideal, 8, []index.Range{{From: 6000, To: 11000}}, 0)
 	declickKnown(x, ideal, fit, false)
 	vec.AddScaled(x, clean, -1)
-	if left := peak(x); left > 0.2 {
+	if left := vec.Peak(x); left > 0.2 {
 		t.Errorf("a sample is out by %.2f", left)
 	}
 }

@@ -25,7 +25,7 @@ type Take struct {
 // ReadWith reads a stretch again from its own samples and those of other takes
 // together. Each take is stretched in time to fit, and then counts as one more
 // channel, so hiss that differs between them averages out.
-func (rec *Recording) ReadWith(ctx context.Context, s *decode.Stretch, takes []Take, setup decode.Setup) ([]*decode.Stretch, error) {
+func (rec *Recording) ReadWith(ctx context.Context, s *decode.Stretch, takes []Take) ([]Offer, error) {
 	const margin = measure.MinGap / 2
 	load := func(span tape.Span) (*window, error) {
 		w, err := rec.load(span)
@@ -52,8 +52,7 @@ func (rec *Recording) ReadWith(ctx context.Context, s *decode.Stretch, takes []T
 		return w, nil
 	}
 	jobs := windows(tape.Span{Start: s.Start - margin, End: s.End + margin})
-	result, err := rec.rescue(ctx, []*decode.Stretch{s}, jobs, setup, load, func(float64) {})
-	return result.Stretches, err
+	return rec.rescue(ctx, []*decode.Stretch{s}, jobs, load, func(float64) {})
 }
 
 // there returns the time in the take that matches one in the main recording.

@@ -13,7 +13,7 @@ import (
 func (p *Part) isROM() bool { return p.Nature == decode.Known && p.Block.ROM != nil }
 
 // pairCopies puts the copies of each block together, and lets them mend each other.
-func (t *Tape) pairCopies(identified []*decode.Stretch) {
+func (t *Tape) pairCopies(decoded []*decode.Stretch) {
 	var mender rom.Mender
 	parts := slices.DeleteFunc(t.parts(), func(p *Part) bool { return p.Status() == judge.None })
 	for len(parts) > 0 {
@@ -21,7 +21,7 @@ func (t *Tape) pairCopies(identified []*decode.Stretch) {
 			t.Copies, parts = append(t.Copies, parts[:1:1]), parts[1:]
 			continue
 		}
-		copies, n := t.copiesAt(parts, identified)
+		copies, n := t.copiesAt(parts, decoded)
 		var own, between []*Part
 		for _, p := range parts[:n] {
 			if p.isROM() {
@@ -45,8 +45,8 @@ func (t *Tape) pairCopies(identified []*decode.Stretch) {
 
 // copiesAt returns the copies and fragments of the ROM block that some parts start with, and how many of the parts they span.
 // Damage may lie between them, and a pause of any length: the deck may have stalled.
-func (t *Tape) copiesAt(parts []*Part, identified []*decode.Stretch) (copies rom.Copies, n int) {
-	copies = rom.Copies{t.copyOf(parts[0], identified)}
+func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Stretch) (copies rom.Copies, n int) {
+	copies = rom.Copies{t.copyOf(parts[0], decoded)}
 	resumed := resumption(parts)
 	for i := 1; i < len(parts); i++ {
 		p := parts[i]
@@ -56,7 +56,7 @@ func (t *Tape) copiesAt(parts []*Part, identified []*decode.Stretch) (copies rom
 			}
 			continue
 		}
-		c := t.copyOf(p, identified)
+		c := t.copyOf(p, decoded)
 		if i > resumed && !copies.Take(c) {
 			break
 		}
@@ -97,8 +97,8 @@ func dropDebris(parts []*Part) []*Part {
 	})
 }
 
-func (t *Tape) copyOf(p *Part, identified []*decode.Stretch) rom.Copy {
-	s := identified[p.Stretch]
+func (t *Tape) copyOf(p *Part, decoded []*decode.Stretch) rom.Copy {
+	s := decoded[p.Stretch]
 	return rom.Copy{
 		Block: p.Block, Span: s.SpanOf(p.Block.Range), Findings: p.Findings, Even: s.Even, Confidence: s.Confidence,
 		StartsInput: p.Stretch == 0, EndsInput: p.Stretch == len(t.Stretches)-1 && t.Length-s.End < measure.MinGap,

@@ -9,15 +9,15 @@ import (
 )
 
 // findUnled marks the ROM blocks whose leaders would be too short to load, as they are to be written.
-func (t *Tape) findUnled(identified []*decode.Stretch) {
+func (t *Tape) findUnled(decoded []*decode.Stretch) {
 	var previous *loader.Block
 	var heard tape.Seconds // of leader, since the last data. A dropout may have cut it in pieces
 	for _, p := range t.parts() {
 		length := func(r index.Range) tape.Seconds {
 			if t.Raw {
-				return identified[p.Stretch].SpanOf(r).Length()
+				return decoded[p.Stretch].SpanOf(r).Length()
 			}
-			return tape.Duration(identified[p.Stretch].Even[r.From:r.To]) * tape.Seconds(p.factor)
+			return tape.Duration(decoded[p.Stretch].Even[r.From:r.To]) * tape.Seconds(p.factor)
 		}
 		switch {
 		case p.Nature == decode.Filler:

@@ -6,6 +6,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
@@ -82,7 +83,7 @@ func (r *restorer) isStray(i int) bool {
 // restoreFiller restores a pilot or a trailer that has the widths of the block beside it.
 func (p *Part) restoreFiller(pulses []tape.Pulse) {
 	p.snap(pulses, false)
-	if len(p.widths) == 1 && p.Len() > decode.MinData && !decode.KeepsPattern(pulses) { // a worn leader
+	if len(p.widths) == 1 && p.Len() > decode.MinData && !pilot.KeepsPattern(pulses) { // a worn leader
 		for i := range pulses {
 			if pulses[i] < 3*p.widths[0] {
 				pulses[i] = p.widths[0]

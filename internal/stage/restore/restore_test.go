@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -21,8 +21,8 @@ func dumped(pulses []tape.Pulse) (dump []tape.Pulse) {
 	return dump
 }
 
-func identified(t *testing.T, pulses []tape.Pulse) []*decode.Stretch {
-	stretches, _, err := decode.All(t.Context(), measure.FromPulses(pulses), decode.Setup{})
+func decoded(t *testing.T, pulses []tape.Pulse) []*decode.Stretch {
+	stretches, _, err := decode.All(t.Context(), read.FromPulses(pulses), decode.Setup{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,8 +35,8 @@ func sameUnits(a, b []tape.Pulse) bool {
 
 func TestUnknownFormatTakesTheSpeedOfTheBlockBefore(t *testing.T) {
 	master := fixture.Tape(fixture.Encode("freeload", fixture.File("", 1, 300)), fixture.Foreign(0x21, 0x39, fixture.Bytes(2, 300)))
-	restored := restore.New(identified(t, dumped(master)), tape.Span{End: tape.Duration(dumped(master))}, restore.Options{Version: 1})
-	for i, want := range measure.FromPulses(master) {
+	restored := restore.New(decoded(t, dumped(master)), tape.Span{End: tape.Duration(dumped(master))}, restore.Options{Version: 1})
+	for i, want := range read.FromPulses(master) {
 		if s := restored.Stretches[i]; !sameUnits(s.Pulses, want.Raw) || math.Abs(s.Parts[0].Speed*1.06-1) > 0.005 {
 			t.Errorf("stretch %d is not as mastered, at speed %.3f", i, s.Parts[0].Speed)
 		}
@@ -49,19 +49,19 @@ func TestUnknownFormatTakesTheSpeedOfTheBlockBefore(t *testing.T) {
 func TestRepairLeavesWhatWasIdentifiedAsItWas(t *testing.T) {
 	master := fixture.Tape(fixture.Encode("rom", fixture.File("NAME", 1, 50)))
 	dump := slices.Replace(dumped(master), 4000, 4030, tape.Duration(dumped(master)[4000:4030]).Pulse())
-	stretches := identified(t, dump)
+	stretches := decoded(t, dump)
 	restored := restore.New(stretches, tape.Span{End: tape.Duration(dump)}, restore.Options{Version: 1})
-	if !sameUnits(restored.Stretches[0].Pulses, measure.FromPulses(master)[0].Raw) || len(restored.Copies) != 2 || !restored.Copies[0][0].Repair.Holds() {
+	if !sameUnits(restored.Stretches[0].Pulses, read.FromPulses(master)[0].Raw) || len(restored.Copies) != 2 || !restored.Copies[0][0].Repair.Holds() {
 		t.Error("the header is not mended from its other copy")
 	}
-	if !reflect.DeepEqual(stretches, identified(t, dump)) {
+	if !reflect.DeepEqual(stretches, decoded(t, dump)) {
 		t.Error("restoring has changed its input")
 	}
 }
 
 func TestRawAndOutline(t *testing.T) {
 	dump := dumped(fixture.Tape(fixture.Encode("freeload", fixture.File("", 1, 300))))
-	stretches := identified(t, dump)
+	stretches := decoded(t, dump)
 	raw := restore.New(stretches, tape.Span{End: tape.Duration(dump)}, restore.Options{Version: 1, Raw: true})
 	outline := raw.Outline(func(*restore.Stretch) bool { return false })
 	if !sameUnits(raw.Stretches[0].Pulses, stretches[0].Raw) || outline.Stretches[0].Pulses != nil || outline.Recognised() != 1 {

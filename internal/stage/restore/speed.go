@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -108,7 +109,7 @@ func (p *Part) speedAfter(last *Part) float64 {
 		return float64(earlier.Width/own.Width) * p.evenness / last.evenness
 	}
 	short, long := step(p.Classes[0], last.Classes[0]), step(p.Classes[len(p.Classes)-1], last.Classes[len(last.Classes)-1])
-	if speed := last.Speed * short; math.Abs(short/long-1) < sameRatio && !decode.SameSpeed(short, 1) && math.Abs(math.Log(speed)) < math.Abs(math.Log(last.Speed)) {
+	if speed := last.Speed * short; math.Abs(short/long-1) < sameRatio && !measure.SameSpeed(short, 1) && math.Abs(math.Log(speed)) < math.Abs(math.Log(last.Speed)) {
 		return speed
 	}
 	return last.Speed

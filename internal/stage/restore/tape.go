@@ -1,4 +1,4 @@
-// Package restore makes the pulses to write from identified ones: the tape as it was mastered, as far as that can be known.
+// Package restore makes the pulses to write from decoded ones: the tape as it was mastered, as far as that can be known.
 package restore
 
 import (
@@ -57,7 +57,7 @@ type Stretch struct {
 	Rescued   bool
 }
 
-// A Part is an identified one, at its place among the pulses to write.
+// A Part is a decoded one, at its place among the pulses to write.
 type Part struct {
 	decode.Part
 	Stretch int         // its index in the tape
@@ -71,21 +71,21 @@ type Part struct {
 	widths     []tape.Pulse // true widths of the classes, where a format gives them
 }
 
-// New restores identified stretches, which lie within a span of the input.
-func New(identified []*decode.Stretch, span tape.Span, opts Options) *Tape {
+// New restores decoded stretches, which lie within a span of the input.
+func New(decoded []*decode.Stretch, span tape.Span, opts Options) *Tape {
 	t := &Tape{Options: opts, start: span.Start, Length: span.End}
-	for i, from := range identified {
+	for i, from := range decoded {
 		t.Stretches = append(t.Stretches, newStretch(from, i))
 	}
-	t.pairCopies(identified)
+	t.pairCopies(decoded)
 	t.calibrate()
 	t.adjust()
-	t.findUnled(identified)
+	t.findUnled(decoded)
 	t.asMeasured = opts.Raw || opts.Image && !slices.ContainsFunc(t.parts(), func(p *Part) bool {
-		return !p.standsAsItIs(identified[p.Stretch].Raw, opts.Machine.Unit())
+		return !p.standsAsItIs(decoded[p.Stretch].Raw, opts.Machine.Unit())
 	})
-	par.Each(len(identified), func(i int) {
-		r := restorer{Stretch: t.Stretches[i], Options: opts, from: identified[i].Stretch}
+	par.Each(len(decoded), func(i int) {
+		r := restorer{Stretch: t.Stretches[i], Options: opts, from: decoded[i].Stretch}
 		if t.asMeasured {
 			r.keepRaw()
 		} else {

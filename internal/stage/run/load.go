@@ -8,23 +8,23 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A load is what came of running a title.
-type load struct {
+// A Load is a run of one title, from which more can be tried.
+type Load struct {
 	*title
-	catalog.Run
+	Result
 	trace  *trace
 	blocks []*block // that no table has read, in order
 	sums   map[uint16][]checksum
 	end    int // the pulse at which the last block ended
 }
 
-// load runs the title, and judges what it sees.
-func (t *title) load() *load {
-	l := &load{title: t, trace: record(newHarness(t), math.MaxInt)}
+// load runs the title, and notes what it sees.
+func (t *title) load() *Load {
+	l := &Load{title: t, trace: record(newHarness(t), math.MaxInt)}
 	l.sums = l.trace.findChecksums(nil)
 	unknown := map[uint16]bool{} // the instructions that store data of an unknown format
 	for _, b := range l.trace.blocks {
@@ -39,19 +39,19 @@ func (t *title) load() *load {
 			}), b)
 		}
 	}
-	l.Screen = l.trace.picture()
-	l.judge()
+	l.Screen, l.Loaded = l.trace.picture(), tape.Span{Start: t.boot.Start, End: t.timeAt(l.end)}
+	l.conclude()
 	return l
 }
 
 // passedOver reports whether some pulses hold more than pilots, trailers and a header.
 func (s *side) passedOver(r index.Range) bool {
 	const framing = 400 // pulses that break a pilot's pattern
-	return r.Len() > framing && decode.Breaks(s.tape.Pulses[r.From:r.To]) > framing
+	return r.Len() > framing && pilot.Breaks(s.tape.Pulses[r.From:r.To]) > framing
 }
 
-// judge sets the outcome.
-func (l *load) judge() {
+// conclude sets the outcome.
+func (l *Load) conclude() {
 	t := l.trace
 	quiet := l.end // the pulse from which on the loader had nothing more to hear
 	if l.passedOver(index.Range{From: l.end, To: min(t.listened, endingAfter(l.headers, l.end).From)}) {
@@ -67,21 +67,21 @@ func (l *load) judge() {
 	trusted := t.Peeked == 0 || slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Passed })
 	switch {
 	case failed >= 0 && trusted:
-		l.Outcome, l.Why = catalog.Fails, fmt.Sprintf("the loader rejects the block at %v", l.timeAt(l.blocks[failed].ends[0]))
+		l.Outcome, l.Why = Fails, fmt.Sprintf("the loader rejects the block at %v", l.timeAt(l.blocks[failed].ends[0]))
 	case begun >= 0 && !polling && failed < 0 && l.hasBegun(t.visits[begun]):
-		l.Outcome, l.Start = catalog.Starts, loader.Address(t.visits[begun].pc)
+		l.Outcome, l.Start = Starts, loader.Address(t.visits[begun].pc)
 	case t.Halted != "":
-		l.Outcome, l.Why = catalog.NotRun, t.Halted
+		l.Outcome, l.Why = NotRun, t.Halted
 	case !trusted:
-		l.Outcome, l.Why = catalog.NotRun, fmt.Sprintf("it reads the ROM at $%04X, which our stand-in lacks", t.Peeked)
+		l.Outcome, l.Why = NotRun, fmt.Sprintf("it reads the ROM at $%04X, which our stand-in lacks", t.Peeked)
 	case t.waiting && !moved && len(l.blocks) > 0:
-		l.Outcome, l.Why = catalog.Fails, fmt.Sprintf("after %v the loader waits for data that never comes", l.timeAt(l.end))
+		l.Outcome, l.Why = Fails, fmt.Sprintf("after %v the loader waits for data that never comes", l.timeAt(l.end))
 	case t.waiting:
-		l.Outcome, l.Why = catalog.NotRun, "the loader finds nothing more that it can read"
+		l.Outcome, l.Why = NotRun, "the loader finds nothing more that it can read"
 	case t.AtPrompt():
-		l.Outcome, l.Why = catalog.NotRun, "it ends at the READY prompt"
+		l.Outcome, l.Why = NotRun, "it ends at the READY prompt"
 	default:
-		l.Outcome, l.Why = catalog.NotRun, "it stops loading, and starts nothing that it loaded"
+		l.Outcome, l.Why = NotRun, "it stops loading, and starts nothing that it loaded"
 	}
 	for _, b := range l.blocks {
 		if !trusted && b.check == loader.Failed {
@@ -91,6 +91,6 @@ func (l *load) judge() {
 }
 
 // hasBegun reports whether a visit is to the program. With data still to come it may be only to a loader, if that then halts or has read nothing.
-func (l *load) hasBegun(v visit) bool {
+func (l *Load) hasBegun(v visit) bool {
 	return !l.hasDataAfter(v.pulse) || l.trace.Halted == "" && (len(l.blocks) > 0 || !l.trace.waiting)
 }

@@ -4,14 +4,14 @@ package run
 
 import (
 	"context"
+	"image"
 	"slices"
 	"sync/atomic"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -33,53 +33,58 @@ type Options struct {
 	Progress func(share float64) // may be nil
 }
 
-// A Draft is what a listed tape is made from. A run may show that it should be made another way.
-type Draft struct {
-	Stretches []*decode.Stretch
-	Span      tape.Span
-	restore.Options
-	catalog.Omissions
+// Outcome says how a program's run on the model ended.
+type Outcome string
+
+// The outcomes.
+const (
+	Starts Outcome = "starts"
+	Fails  Outcome = "fails"         // its loader rejects the tape, or waits in vain
+	NotRun Outcome = "could not run" // which says nothing of the tape
+)
+
+// A Result is what came of loading a program on the model.
+type Result struct {
+	Outcome Outcome
+	Start   loader.Address // where it starts, if it does
+	Why     string         // otherwise, in words
+	Screen  *image.Paletted
+	Loaded  tape.Span // from the program's start to the end of the last block that was read
 }
 
-func (d Draft) list() *catalog.Tape {
-	return catalog.New(restore.New(d.Stretches, d.Span, d.Options), d.Omissions)
-}
-
-// List restores and lists a tape, with what its own loaders show of it.
-func List(ctx context.Context, d Draft, opts Options) (*catalog.Tape, error) {
-	t := d.list()
-	boots := bootsOf(t, opts.When)
+// All runs the programs of a tape that need it. An earlier load of one stands, if its pulses have not changed since.
+func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) []*Load {
+	boots := Boots(t, opts.When)
 	if len(boots) == 0 {
-		return t, nil
+		return nil
 	}
-	loads := newSide(ctx, t, opts.ROMs).loadAll(boots, opts.Progress)
-	if better, changed := d.improve(loads); changed && ctx.Err() == nil {
-		t = better.list()
-		loads = newSide(ctx, t, opts.ROMs).loadAll(bootsOf(t, opts.When), opts.Progress)
-	}
-	runs := map[*catalog.Program]*catalog.Run{}
-	var added, dropped []*catalog.Block
-	for _, l := range loads {
-		more, fewer := l.revise()
-		runs[l.boot], added, dropped = new(l.Run), append(added, more...), append(dropped, fewer...)
-	}
-	return t.Revised(added, dropped, runs), ctx.Err()
+	return newSide(ctx, t, opts.ROMs).loadAll(boots, earlier, opts.Progress)
 }
 
-// HasUnseen reports whether a tape has a program that could be run, and was not.
-func HasUnseen(t *catalog.Tape) bool {
-	return slices.ContainsFunc(bootsOf(t, Always), func(i int) bool { return t.Programs[i].Run == nil })
+// Again runs the same program on a tape that has been made another way. It returns nil if the program is gone.
+func (l *Load) Again(t *readback.Tape) *Load {
+	i := slices.IndexFunc(t.Programs, func(p *readback.Program) bool { return p.Start == l.boot.Start && isBoot(p) })
+	if i < 0 {
+		return nil
+	}
+	return newSide(l.ctx, t, l.roms).titleOf(i).load()
 }
 
-// bootsOf returns the indexes of the programs to run.
-func bootsOf(t *catalog.Tape, when When) (boots []int) {
+// standsOn reports whether a tape has the very pulses that the load read.
+func (l *Load) standsOn(t *readback.Tape) bool {
+	from, to := l.stretchAt(l.From), l.stretchAt(max(l.To, l.end)-1)+1
+	return slices.EqualFunc(l.Stretches[from:to], t.Stretches[from:to], func(a, b *restore.Stretch) bool { return slices.Equal(a.Pulses, b.Pulses) })
+}
+
+// Boots returns the indexes of the programs to run.
+func Boots(t *readback.Tape, when When) (boots []int) {
 	if when == Off || t.Machine.Platform != tape.C64 {
 		return nil
 	}
 	for i, p := range t.Programs {
 		needed := false
 		for _, next := range t.Programs[i+1:] {
-			if next.Blocks[0].Kind == loader.Header {
+			if next.HasHeader() {
 				break
 			}
 			needed = needed || slices.ContainsFunc(next.Blocks, isUnvouched)
@@ -92,8 +97,8 @@ func bootsOf(t *catalog.Tape, when When) (boots []int) {
 }
 
 // loadAll runs some programs on all cores. It leaves out those that an earlier one has loaded.
-func (s *side) loadAll(boots []int, progress func(float64)) (loads []*load) {
-	all := make([]*load, len(boots))
+func (s *side) loadAll(boots []int, earlier []*Load, progress func(float64)) (loads []*Load) {
+	all := make([]*Load, len(boots))
 	var played atomic.Int64
 	pulses := 0
 	for _, i := range boots {
@@ -104,13 +109,19 @@ func (s *side) loadAll(boots []int, progress func(float64)) (loads []*load) {
 		s.played = func(n int) { progress(runs * min(1, float64(played.Add(int64(n)))/float64(pulses))) }
 		defer progress(1)
 	}
-	par.Each(len(boots), func(k int) { all[k] = s.loadBest(boots[k]) })
+	par.Each(len(boots), func(k int) {
+		if i := slices.IndexFunc(earlier, func(l *Load) bool { return l.boot.Start == s.Programs[boots[k]].Start && l.standsOn(s.Tape) }); i >= 0 {
+			all[k] = earlier[i]
+		} else {
+			all[k] = s.loadBest(boots[k])
+		}
+	})
 	s.played = nil
 	for _, l := range all {
 		last := len(loads) - 1
-		if last >= 0 && loads[last].boot == l.boot {
+		if last >= 0 && loads[last].boot.Start == l.boot.Start {
 			loads[last] = l
-		} else if last < 0 || l.From >= loads[last].end {
+		} else if last < 0 || l.timeAt(l.From) >= loads[last].Loaded.End {
 			loads = append(loads, l)
 		}
 	}
@@ -118,15 +129,15 @@ func (s *side) loadAll(boots []int, progress func(float64)) (loads []*load) {
 }
 
 // loadBest runs the i-th program. If that gets nowhere, it may be only a part, which a file just before it loads.
-func (s *side) loadBest(i int) *load {
+func (s *side) loadBest(i int) *Load {
 	const parts = 4
 	l := s.titleOf(i).load()
-	for k := i - 1; l.Outcome == catalog.NotRun && k >= max(0, i-parts) && isBoot(s.Programs[k]); k-- {
+	for k := i - 1; l.Outcome == NotRun && k >= max(0, i-parts) && isBoot(s.Programs[k]); k-- {
 		if whole := s.titleOf(k).load(); whole.end > l.end {
 			whole.To, l = l.To, whole
 		}
 	}
-	if l.Outcome == catalog.Starts {
+	if l.Outcome == Starts {
 		l.readLaterLevels()
 	}
 	return l

@@ -10,13 +10,13 @@ import (
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A side is a listed tape, laid out for the model.
 type side struct {
-	*catalog.Tape
+	*readback.Tape
 	ctx        context.Context
 	tape       *c64.Tape
 	roms       *c64.ROMs
@@ -29,7 +29,7 @@ type side struct {
 	played func(pulses int) // is told of a run's progress, if set
 }
 
-func newSide(ctx context.Context, t *catalog.Tape, roms *c64.ROMs) *side {
+func newSide(ctx context.Context, t *readback.Tape, roms *c64.ROMs) *side {
 	s := &side{Tape: t, ctx: ctx, roms: roms, tape: new(c64.Tape)}
 	s.tape.Pulses, s.confidence, s.starts = t.Flat()
 	for k, stretch := range t.Stretches {
@@ -53,7 +53,7 @@ func newSide(ctx context.Context, t *catalog.Tape, roms *c64.ROMs) *side {
 	}
 	for _, p := range t.Programs {
 		for _, copies := range p.Copies {
-			best := catalog.BestCopy(copies)
+			best := copies.Best()
 			if best.Missing || best.Format == nil || !best.Format.IsROM() {
 				continue
 			}
@@ -68,12 +68,12 @@ func newSide(ctx context.Context, t *catalog.Tape, roms *c64.ROMs) *side {
 }
 
 // isUnvouched reports whether a block is one that only its own loader could vouch for.
-func isUnvouched(b *catalog.Block) bool {
+func isUnvouched(b *readback.Block) bool {
 	return b.Format == nil || b.Status() == judge.Unchecked && b.Kind != loader.Header
 }
 
 // place returns where a block lies among all the pulses.
-func (s *side) place(b *catalog.Block) index.Range { return b.Pulses.Shifted(s.starts[b.Stretch]) }
+func (s *side) place(b *readback.Block) index.Range { return b.Pulses.Shifted(s.starts[b.Stretch]) }
 
 // stretchAt returns the index of the stretch that a pulse is in, or follows.
 func (s *side) stretchAt(pulse int) int { return max(0, sort.SearchInts(s.starts, pulse+1)-1) }
@@ -113,17 +113,14 @@ func (s *side) hasDataAfter(pulse int) bool {
 type title struct {
 	*side
 	index.Range // of the pulses
-	boot        *catalog.Program
+	boot        *readback.Program
 	budget      tape.Seconds // of the machine's time
 }
 
-// titleOf returns the title of the i-th program, or nil if that is none that a C64 would load.
+// titleOf returns the title of the i-th program, which a C64 would load.
 func (s *side) titleOf(i int) *title {
 	const spare tape.Seconds = 60
 	p := s.Programs[i]
-	if !isBoot(p) {
-		return nil
-	}
 	header := s.place(p.Blocks[0])
 	from := max(s.starts[p.Blocks[0].Stretch], header.From-4096, endingBefore(s.listed, header.From))
 	to := min(len(s.tape.Pulses), endingAfter(s.headers, s.place(p.Blocks[len(p.Blocks)-1]).To).From)
@@ -138,6 +135,6 @@ func endingBefore(ranges []index.Range, pulse int) int {
 	return 0
 }
 
-func isBoot(p *catalog.Program) bool {
-	return p.Type == catalog.PRG && p.Format.IsROM() && p.Sound() && p.Blocks[0].Kind == loader.Header
+func isBoot(p *readback.Program) bool {
+	return p.Type == readback.PRG && p.Format.IsROM() && p.Sound() && p.HasHeader()
 }

@@ -12,12 +12,12 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 )
 
-func named(name string, found judge.Kind) []*catalog.Program {
-	return []*catalog.Program{{Type: catalog.PRG, Format: loader.ROM, Name: []byte(name), Load: 0x0801, Placed: true, Data: []byte{1, 2, 3}, Copies: [][]*catalog.Block{{{Findings: judge.Findings{{Kind: found}}}}}}}
+func named(name string, found judge.Kind) []*readback.Program {
+	return []*readback.Program{{Type: readback.PRG, Format: loader.ROM, Name: []byte(name), Load: 0x0801, Placed: true, Data: []byte{1, 2, 3}, Copies: []readback.Copies{{{Findings: judge.Findings{{Kind: found}}}}}}}
 }
 
 func TestNames(t *testing.T) {

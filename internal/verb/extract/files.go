@@ -4,24 +4,23 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Holds reports whether a program has bytes to extract.
-func Holds(p *catalog.Program) bool {
-	return p.Type == catalog.PRG && len(p.Data) > 0 || p.Type == catalog.SEQ && (len(p.Data) > 0 || p.Sound())
+func Holds(p *readback.Program) bool {
+	return p.Type == readback.PRG && len(p.Data) > 0 || p.Type == readback.SEQ && (len(p.Data) > 0 || p.Sound())
 }
 
 // File returns a PRG file, which is the load address and the data, or a SEQ file, which is the data alone.
-func File(p *catalog.Program) []byte { return container.Bytes(fileOf(p)) }
+func File(p *readback.Program) []byte { return container.Bytes(fileOf(p)) }
 
 // fileOf returns a program as a file. One whose address is not known gets $0801, where the C64's BASIC starts.
-func fileOf(p *catalog.Program) loader.File {
-	f := loader.File{Name: p.Name, Load: p.Load, Data: p.Data, SEQ: p.Type == catalog.SEQ}
+func fileOf(p *readback.Program) loader.File {
+	f := loader.File{Name: p.Name, Load: p.Load, Data: p.Data, SEQ: p.Type == readback.SEQ}
 	if f.SEQ {
 		f.Load = 0
 	} else if !p.Placed {
@@ -31,7 +30,7 @@ func fileOf(p *catalog.Program) loader.File {
 }
 
 // Archived returns programs as files for a container. The name of a damaged one says so.
-func Archived(programs []*catalog.Program) (files []loader.File) {
+func Archived(programs []*readback.Program) (files []loader.File) {
 	for _, p := range programs {
 		f := fileOf(p)
 		if !p.Sound() {
@@ -43,8 +42,8 @@ func Archived(programs []*catalog.Program) (files []loader.File) {
 }
 
 // Listing returns a BASIC program as text, or "" for any other.
-func Listing(p *catalog.Program, m tape.Machine) string {
-	if lines := basic.List(p.Data, uint16(p.Load)|1, m.Platform); p.Type == catalog.PRG && len(lines) > 0 {
+func Listing(p *readback.Program, m tape.Machine) string {
+	if lines := p.Listing(m); lines != nil {
 		return strings.Join(lines, "\n") + "\n"
 	}
 	return ""

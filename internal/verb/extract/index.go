@@ -16,7 +16,7 @@ func Index(t *catalog.Tape, image []byte) (list []byte) {
 	const early tape.Seconds = 100e-6 // less than any pulse, and more than rounding
 	version, at := image[tapfile.VersionAt], tapfile.HeaderSize
 	var cycles int64
-	for i, title := range Titles(t) {
+	for i, title := range t.Titles {
 		first := title.Programs[0]
 		for at < len(image) && i > 0 && tape.Seconds(cycles)/tape.Seconds(t.Machine.Clock()) < first.Start-early {
 			for range 1 + version/2 { // half-waves stay in their pairs

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
 // devices are names that Windows keeps for itself, whatever suffix follows.
@@ -19,7 +19,7 @@ var devices = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com[0-9]|lpt[0-9]|conin\
 type Namer struct{ taken map[string]bool }
 
 // Name returns a name for a file that holds some programs, after the first of them. If any is damaged, it says so.
-func (n *Namer) Name(programs []*catalog.Program, suffix string) string {
+func (n *Namer) Name(programs []*readback.Program, suffix string) string {
 	p := programs[0]
 	stem := safe(p.Name)
 	switch {
@@ -28,7 +28,7 @@ func (n *Namer) Name(programs []*catalog.Program, suffix string) string {
 	case stem == "":
 		stem = "unnamed"
 	}
-	if slices.ContainsFunc(programs, func(p *catalog.Program) bool { return !p.Sound() }) {
+	if slices.ContainsFunc(programs, func(p *readback.Program) bool { return !p.Sound() }) {
 		suffix = "damaged." + suffix
 	}
 	if n.taken == nil {

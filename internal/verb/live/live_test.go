@@ -15,8 +15,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -104,7 +104,7 @@ func TestBlockedTerminalDropsNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r, blocked := io.Pipe()
 		capture := Start(&player{script: func(int) (bool, error) { return false, nil }}, func([]byte) error { return nil }, Limits{Duration: 20})
-		go Watch(blocked, capture, &Follower{Open: func() (*pipeline.Input, error) { return nil, os.ErrNotExist }}, func() (int, int) { return 80, 24 })
+		go Watch(blocked, capture, &Follower{Open: func() (*input.File, error) { return nil, os.ErrNotExist }}, func() (int, int) { return 80, 24 })
 		<-capture.Done
 		if capture.Length() != 20 || len(capture.Faults()) > 0 {
 			t.Errorf("stopped at %v with %q", capture.Length(), capture.Faults())
@@ -119,7 +119,7 @@ func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "kept.wav")
 	keeper := Keeper{Format: format, Create: func() (*os.File, error) { return os.Create(path) }}
 	defer keeper.Close()
-	follower, shown := Follower{Open: func() (*pipeline.Input, error) { return pipeline.Open(path) }}, 0
+	follower, shown := Follower{Open: func() (*input.File, error) { return input.Open(path) }}, 0
 	var now tape.Seconds
 	for chunk := range slices.Chunk(samples(fixture.Tape(files...), deck.Wear{Hiss: 0.02}), 2*tenth) {
 		keeper.Write(chunk)
@@ -128,13 +128,13 @@ func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 		if shown < len(follower.Entries) && follower.Entries[shown].Status != "" {
 			end := tape.Duration(fixture.Tape(files[:shown+1]...)) - 1 // less the pause after it
 			if e := follower.Entries[shown]; e.Status != judge.Good || now < end || now > end+0.8 {
-				t.Errorf("%q shows at %v, and ends at %v", e, now, end)
+				t.Errorf("%+v shows at %v, and ends at %v", e, now, end)
 			}
 			shown++
 		}
 	}
 	if shown != len(files) || len(follower.Entries) != shown {
-		t.Errorf("the entries are %q", follower.Entries)
+		t.Errorf("the entries are %+v", follower.Entries)
 	}
 }
 

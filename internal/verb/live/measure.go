@@ -9,7 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -64,12 +64,12 @@ func (c Clip) Pulses() []tape.Pulse {
 	return pulses
 }
 
-// Separation returns how cleanly the classes among some pulses separate, as catalog.Separation does.
+// Separation returns how cleanly the classes among some pulses separate, as readback.Separation does.
 func Separation(pulses []tape.Pulse) float64 {
 	even := make([]tape.Pulse, len(pulses))
 	calib.Flatten(even, pulses)
 	classes := slices.DeleteFunc(calib.Classes(even), func(c calib.Class) bool { return c.Count*40 < len(pulses) })
-	return catalog.Separation(classes)
+	return readback.Separation(classes)
 }
 
 // Skew returns how much later the right channel is than the left, or false if they are not alike.

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -44,15 +46,15 @@ func fit(line string, width int) string {
 	return string(runes[:min(len(runes), width)])
 }
 
-func (e Entry) String() string {
+func entryLine(e words.Row) string {
 	size, status := "", cmp.Or(string(e.Status), "playing")
 	if e.Size > 0 {
 		size = fmt.Sprint(e.Size, " bytes")
 	}
-	if e.Status != "" && !e.Status.Sound() {
+	if e.Status != judge.None && !e.Status.Sound() {
 		status += " so far" // rescue runs when the recording stops
 	}
-	return fmt.Sprintf("%8v  %-16s  %-22s %12s  %s", e.Start, e.Loader, fit(e.Title, 22), size, status)
+	return fmt.Sprintf("%7v  %-16s  %-16s %8s %12s  %s", e.Start, fit(e.Name, 16), e.Loader, words.Count(e.Parts, "part"), size, status)
 }
 
 func channelName(i, channels int) string {
@@ -98,7 +100,7 @@ func screen(c *Capture, f *Follower, rows int) []string {
 		lines = append(lines, "! "+fault)
 	}
 	for _, e := range tail(f.Entries, max(1, min(shownEntries, rows-len(lines)))) {
-		lines = append(lines, e.String())
+		lines = append(lines, entryLine(e))
 	}
 	if len(f.Entries) == 0 {
 		lines = append(lines, "No program yet. Press play.")
@@ -108,22 +110,22 @@ func screen(c *Capture, f *Follower, rows int) []string {
 
 func tail[T any](list []T, n int) []T { return list[max(0, len(list)-n):] }
 
-// Log prints a plain line for each program, warning and fault of a capture, until it is done.
+// Log prints a plain line for each title as it grows, and each warning and fault of a capture, until it is done.
 func Log(w io.Writer, c *Capture, f *Follower) {
 	const levelsEvery tape.Seconds = 30
-	faults, told, warned := 0, map[Entry]bool{}, map[string]bool{}
+	faults, told, warned := 0, map[words.Row]bool{}, map[string]bool{}
 	var nextLevels tape.Seconds
 	c.every(func() {
 		c.update(f)
 		for _, e := range f.Entries {
-			key := Entry{Start: tape.Seconds(math.Round(float64(e.Start))), Title: e.Title, Size: e.Size, Status: e.Status}
+			key := words.Row{Span: tape.Span{Start: tape.Seconds(math.Round(float64(e.Start)))}, Name: e.Name, Size: e.Size, Status: e.Status}
 			if e.Status != "" && !told[key] {
 				told[key] = true
-				fmt.Fprintln(w, e)
+				fmt.Fprintln(w, entryLine(e))
 			}
 		}
 		for _, fault := range c.Faults()[faults:] {
-			fmt.Fprintf(w, "%8v  %s\n", c.Length(), fault)
+			fmt.Fprintf(w, "%7v  %s\n", c.Length(), fault)
 			faults++
 		}
 		clip := c.Recent()
@@ -134,7 +136,7 @@ func Log(w io.Writer, c *Capture, f *Follower) {
 			parts = append(parts, fmt.Sprintf("%s %.0f dB", name, l.Peak))
 			if l.Warning != "" && !warned[name+l.Warning] {
 				warned[name+l.Warning] = true
-				fmt.Fprintf(w, "%8v  %s is %s\n", c.Length(), name, l.Warning)
+				fmt.Fprintf(w, "%7v  %s is %s\n", c.Length(), name, l.Warning)
 			}
 		}
 		if c.Length() >= nextLevels && clip.hasSignal() {
@@ -142,7 +144,7 @@ func Log(w io.Writer, c *Capture, f *Follower) {
 			if f.Speed > 0 {
 				parts = append(parts, fmt.Sprintf("speed %.2f", f.Speed))
 			}
-			fmt.Fprintf(w, "%8v  level: %s\n", c.Length(), strings.Join(parts, ", "))
+			fmt.Fprintf(w, "%7v  level: %s\n", c.Length(), strings.Join(parts, ", "))
 		}
 	})
 }

@@ -11,10 +11,12 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/read"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
@@ -22,7 +24,7 @@ import (
 
 // Ranges are the values to try for each knob. An empty list takes a default.
 type Ranges struct {
-	Channels   []pipeline.Channel
+	Channels   []read.Channel
 	Polarities []edge.Polarity
 	Thresholds []float32
 	Lows       []tape.Hertz
@@ -36,23 +38,23 @@ type Ranges struct {
 const MaxSettings = 5000
 
 // Settings returns every combination, for a recording of so many channels, or nil if there are too many.
-func (r Ranges) Settings(channels int) []pipeline.Knobs {
-	usual := []pipeline.Channel{pipeline.AutoChannel}
+func (r Ranges) Settings(channels int) []read.Knobs {
+	usual := []read.Channel{read.AutoChannel}
 	if channels > 1 {
-		usual = []pipeline.Channel{1, 2, pipeline.BothChannels}
+		usual = []read.Channel{1, 2, read.BothChannels}
 	}
-	all := []pipeline.Knobs{{}}
-	all = vary(all, r.Channels, usual, func(k *pipeline.Knobs, v pipeline.Channel) { k.Channel = v })
-	all = vary(all, r.Polarities, []edge.Polarity{edge.Normal, edge.Inverted}, func(k *pipeline.Knobs, v edge.Polarity) { k.Polarity = v })
-	all = vary(all, r.Thresholds, []float32{0.25, 0.1}, func(k *pipeline.Knobs, v float32) { k.Threshold = v })
-	all = vary(all, r.Lows, []tape.Hertz{0}, func(k *pipeline.Knobs, v tape.Hertz) { k.Band.Low = v })
-	all = vary(all, r.Highs, []tape.Hertz{9000, 5500}, func(k *pipeline.Knobs, v tape.Hertz) { k.Band.High = v })
-	all = vary(all, r.Phases, []tone.Degrees{0, -45, 45, 90}, func(k *pipeline.Knobs, v tone.Degrees) { k.Phase = v })
-	all = vary(all, r.Trebles, []tone.Decibels{0, 3, 6}, func(k *pipeline.Knobs, v tone.Decibels) { k.Treble = v })
-	return vary(all, r.Speeds, []float64{0}, func(k *pipeline.Knobs, v float64) { k.Speed = v })
+	all := []read.Knobs{{}}
+	all = vary(all, r.Channels, usual, func(k *read.Knobs, v read.Channel) { k.Channel = v })
+	all = vary(all, r.Polarities, []edge.Polarity{edge.Normal, edge.Inverted}, func(k *read.Knobs, v edge.Polarity) { k.Polarity = v })
+	all = vary(all, r.Thresholds, []float32{0.25, 0.1}, func(k *read.Knobs, v float32) { k.Threshold = v })
+	all = vary(all, r.Lows, []tape.Hertz{0}, func(k *read.Knobs, v tape.Hertz) { k.Band.Low = v })
+	all = vary(all, r.Highs, []tape.Hertz{9000, 5500}, func(k *read.Knobs, v tape.Hertz) { k.Band.High = v })
+	all = vary(all, r.Phases, []tone.Degrees{0, -45, 45, 90}, func(k *read.Knobs, v tone.Degrees) { k.Phase = v })
+	all = vary(all, r.Trebles, []tone.Decibels{0, 3, 6}, func(k *read.Knobs, v tone.Decibels) { k.Treble = v })
+	return vary(all, r.Speeds, []float64{0}, func(k *read.Knobs, v float64) { k.Speed = v })
 }
 
-func vary[T any](settings []pipeline.Knobs, values, usual []T, set func(*pipeline.Knobs, T)) (all []pipeline.Knobs) {
+func vary[T any](settings []read.Knobs, values, usual []T, set func(*read.Knobs, T)) (all []read.Knobs) {
 	if len(values) == 0 {
 		values = usual
 	}
@@ -70,16 +72,16 @@ func vary[T any](settings []pipeline.Knobs, values, usual []T, set func(*pipelin
 
 // A Trial is what one setting read.
 type Trial struct {
-	pipeline.Knobs
+	read.Knobs
 	Statuses []judge.Status // for each of the sweep's blocks; "" if it found nothing there
 	Sound    int            // how many of them are
 
-	reads  []read
+	reads  []reading
 	errors float64 // expected wrong pulses
 }
 
-// A read is what a trial made of one block.
-type read struct {
+// A reading is what a trial made of one block.
+type reading struct {
 	judge.Findings
 	known bool
 	crc   uint32
@@ -87,16 +89,16 @@ type read struct {
 
 // A Sweep is the outcome of many trials.
 type Sweep struct {
-	Reference *pipeline.Result // what the trials are compared with
-	Automatic bool             // that is the pass with no knobs set; if it found nothing, it is a trial
-	Blocks    []*catalog.Block // as that found them
-	Trials    []*Trial         // the best first
+	Reference *pipeline.Result  // what the trials are compared with
+	Automatic bool              // that is the pass with no knobs set; if it found nothing, it is a trial
+	Blocks    []*readback.Block // as that found them
+	Trials    []*Trial          // the best first
 }
 
 // Run tries each setting on a recording, on all cores.
-func Run(in *pipeline.Input, base pipeline.Settings, settings []pipeline.Knobs) (*Sweep, error) {
+func Run(in *input.File, base pipeline.Settings, settings []read.Knobs) (*Sweep, error) {
 	base.Emulate = run.Off // blocks are compared by their pulses
-	reference, err := pipeline.Run(context.Background(), in, base)
+	reference, err := pipeline.Convert(context.Background(), in, base)
 	automatic := err == nil
 	if errors.Is(err, pipeline.ErrNoData) {
 		reference, err = firstFound(in, base, settings, err)
@@ -105,13 +107,13 @@ func Run(in *pipeline.Input, base pipeline.Settings, settings []pipeline.Knobs) 
 		return nil, err
 	}
 	s := &Sweep{Reference: reference, Automatic: automatic, Trials: make([]*Trial, len(settings))}
-	s.Blocks = slices.DeleteFunc(slices.Clone(reference.Blocks), func(b *catalog.Block) bool { return b.Missing })
+	s.Blocks = slices.DeleteFunc(slices.Clone(reference.Blocks), func(b *readback.Block) bool { return b.Missing })
 	var done atomic.Int64
 	err = par.Try(len(settings), func(i int) error {
-		s.Trials[i] = &Trial{Knobs: settings[i], reads: make([]read, len(s.Blocks))}
+		s.Trials[i] = &Trial{Knobs: settings[i], reads: make([]reading, len(s.Blocks))}
 		r, err := Repeat(in, base, settings[i])
 		if base.Progress != nil {
-			base.Progress("sweeping", float64(done.Add(1))/float64(len(settings)))
+			base.Progress(in.Name, "sweeping", float64(done.Add(1))/float64(len(settings)))
 		}
 		if err == nil {
 			s.record(s.Trials[i], r)
@@ -131,7 +133,7 @@ func Run(in *pipeline.Input, base pipeline.Settings, settings []pipeline.Knobs) 
 }
 
 // firstFound returns the result of the first setting that finds a tape, or else the error given.
-func firstFound(in *pipeline.Input, base pipeline.Settings, settings []pipeline.Knobs, none error) (*pipeline.Result, error) {
+func firstFound(in *input.File, base pipeline.Settings, settings []read.Knobs, none error) (*pipeline.Result, error) {
 	for _, k := range settings {
 		if r, err := Repeat(in, base, k); !errors.Is(err, pipeline.ErrNoData) {
 			return r, err
@@ -141,9 +143,9 @@ func firstFound(in *pipeline.Input, base pipeline.Settings, settings []pipeline.
 }
 
 // Repeat runs one setting.
-func Repeat(in *pipeline.Input, base pipeline.Settings, k pipeline.Knobs) (*pipeline.Result, error) {
+func Repeat(in *input.File, base pipeline.Settings, k read.Knobs) (*pipeline.Result, error) {
 	base.Knobs, base.Effort, base.Emulate, base.Progress = k, rescue.Off, run.Off, nil
-	return pipeline.Run(context.Background(), in, base)
+	return pipeline.Convert(context.Background(), in, base)
 }
 
 // record notes, for each of the sweep's blocks, the trial's block that overlaps it most.
@@ -162,7 +164,7 @@ func (s *Sweep) record(t *Trial, r *pipeline.Result) {
 				break
 			}
 			if shared := min(b.End, want.End) - max(b.Start, want.Start); shared > most {
-				most, t.reads[i] = shared, read{b.Findings, b.Format != nil, b.CRC()}
+				most, t.reads[i] = shared, reading{b.Findings, b.Format != nil, b.CRC()}
 			}
 		}
 		// Clear pulses are no read of a block if they are a part of it, or have lost its format.
@@ -182,7 +184,7 @@ func (s *Sweep) compare(i int) {
 	for _, t := range s.Trials {
 		tried[t.reads[i].crc] = true
 	}
-	sound := func(r read) bool {
+	sound := func(r reading) bool {
 		return r.Reweighed(judge.ChecksumHolds, func(risk float64) float64 { return risk * float64(len(tried)) }).Sound()
 	}
 	vouched := len(passed) > 0

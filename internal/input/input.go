@@ -1,0 +1,111 @@
+// Package input opens recordings and TAP images, which it knows by their content.
+package input
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/wav2tap/wav2tap/audio"
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
+	"github.com/wav2tap/wav2tap/tape"
+	"github.com/wav2tap/wav2tap/tapreader"
+)
+
+// A File is a recording or a TAP image.
+type File struct {
+	Name     string
+	Sound    dsp.Source       // nil for an image
+	Image    *tapreader.Image // nil for a recording
+	Encoding string
+	Warnings []string
+
+	files  []io.Closer
+	length tape.Seconds // of an image
+}
+
+// Read reads an input that is at hand, in a file or in memory. A recording is read in place, for as long as the input is in use.
+func Read(ctx context.Context, name string, r io.ReaderAt, size int64) (*File, error) {
+	r = stoppableFile{r, ctx}
+	head := make([]byte, tapfile.HeaderSize)
+	n, _ := r.ReadAt(head[:min(max(0, size), tapfile.HeaderSize)], 0) // a reader below meets any error again
+	var in *File
+	var err error
+	if tapfile.Signed(head[:n]) {
+		in, err = readImage(name, io.NewSectionReader(r, 0, size))
+	} else {
+		var rec *audio.Recording
+		rec, err = audio.New(r, size)
+		in = fromSound(name, rec)
+	}
+	if ctx.Err() != nil { // a decoder takes it for damage
+		in.Close()
+		return nil, ctx.Err()
+	}
+	return in, err
+}
+
+// A stoppableFile fails once a context ends.
+type stoppableFile struct {
+	io.ReaderAt
+	ctx context.Context
+}
+
+func (f stoppableFile) ReadAt(p []byte, offset int64) (int, error) {
+	if err := f.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return f.ReaderAt.ReadAt(p, offset)
+}
+
+func readImage(name string, r io.Reader) (*File, error) {
+	img, err := tapreader.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	return FromImage(name, img), nil
+}
+
+// FromImage returns the input for an image that has been read.
+func FromImage(name string, img *tapreader.Image) *File {
+	return &File{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}
+}
+
+// fromSound returns the input for a recording, or nil if there is none.
+func fromSound(name string, rec *audio.Recording) *File {
+	if rec == nil {
+		return nil
+	}
+	return &File{Name: name, Sound: rec, Encoding: rec.Encoding(), Warnings: rec.Warnings(), files: []io.Closer{rec}}
+}
+
+// Length returns how long the input plays.
+func (in *File) Length() tape.Seconds {
+	if in.Image != nil {
+		return in.length
+	}
+	return tape.Seconds(in.Sound.Frames()) / tape.Seconds(in.Sound.Rate())
+}
+
+// Close releases the input's files. The input may be nil.
+func (in *File) Close() {
+	for i := 0; in != nil && i < len(in.files); i++ {
+		in.files[i].Close()
+	}
+}
+
+// Label returns the name by which messages call an input.
+func Label(name string) string {
+	if name == Stdin {
+		return "standard input"
+	}
+	return name
+}
+
+// Close closes some inputs.
+func Close(inputs ...*File) {
+	for _, in := range inputs {
+		in.Close()
+	}
+}

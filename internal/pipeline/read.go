@@ -1,0 +1,98 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/stage/read"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// read measures an input's pulses, and decodes them.
+func (s Settings) read(ctx context.Context, in *input.File) (*draft, error) {
+	span, err := s.span(in)
+	if err != nil {
+		return nil, err
+	}
+	d := &draft{name: in.Name, in: in, span: span}
+	d.Options = restore.Options{Setup: decode.Setup{Speed: s.Speed, End: span.End, Stated: s.Machine != nil}, Raw: s.Raw, Image: in.Image != nil}
+	if d.Stated {
+		d.Machine = *s.Machine
+	} else if d.Image {
+		d.Machine = in.Image.Machine
+	}
+	measured, err := s.measure(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	d.stretches, d.Setup, err = decode.All(ctx, measured, d.Setup)
+	d.Version = s.version(in, d.Machine)
+	return d, err
+}
+
+// measure returns the pulses of a new draft's input, and gives it the way back to any samples.
+func (s Settings) measure(ctx context.Context, d *draft) (measured []*measure.Stretch, err error) {
+	if d.Image && s.Span == (tape.Span{}) {
+		return s.Image(d.in.Image, s.Span, d.Machine), nil
+	} else if d.Image {
+		return s.Image(d.in.Image, d.span, d.Machine), nil
+	}
+	src := dsp.Resample(stoppable{d.in.Sound, ctx})
+	d.mix, err = s.Mix(src)
+	if err != nil {
+		return nil, err
+	}
+	opts := rescue.Options{Effort: s.Effort, OneChannel: s.Channel > read.AutoChannel, Polarity: s.Polarity, Low: s.Band.Low}
+	d.recording = rescue.NewRecording(src, d.in.Sound.Rate(), d.mix, d.span, opts)
+	keepHalves := s.Raw && (s.Version == nil || *s.Version == 2)
+	return s.Recording(src, d.mix, d.span, keepHalves, s.meter(d.name, "reading"))
+}
+
+// readAnotherWay reads and rescues a recording backward or at another speed, if its pulses suggest that. It returns nil
+// unless a block then bears it out: with so many formats, ways and speeds, chance finds a lead in the tape of any machine.
+func (s Settings) readAnotherWay(ctx context.Context, quick *draft) (*draft, error) {
+	if quick.Image {
+		return nil, nil
+	}
+	in, way := quick.in, decode.FindTransfer(quick.stretches, quick.Setup)
+	if way == (decode.Transfer{}) {
+		return nil, nil
+	}
+	s.Speed = cmp.Or(way.Speed, s.Speed)
+	if way.Backward {
+		in, s.Span = in.Reversed(), tape.Span{Start: in.Length() - quick.span.End, End: in.Length() - quick.span.Start}
+	}
+	d, err := s.read(ctx, in)
+	if err == nil {
+		d.backward = way.Backward
+		d, err = s.rescue(ctx, d)
+	}
+	isProof := func(p decode.Part) bool {
+		return p.Nature == decode.Known && (p.Block.ROM != nil || p.Status() == judge.Good)
+	}
+	if err != nil || !slices.ContainsFunc(d.stretches, func(s *decode.Stretch) bool { return slices.ContainsFunc(s.Parts, isProof) }) {
+		return nil, err
+	}
+	return d, nil
+}
+
+// A stoppable is a source that fails once a context ends, and so stops every stage that reads samples.
+type stoppable struct {
+	dsp.Source
+	ctx context.Context
+}
+
+func (s stoppable) ReadAt(dst [][]float32, frame int64) error {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	return s.Source.ReadAt(dst, frame)
+}

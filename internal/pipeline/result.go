@@ -1,0 +1,89 @@
+package pipeline
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/diagnose"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+)
+
+// A Result is a converted tape, or one that is merged from several.
+type Result struct {
+	*catalog.Tape
+	Input             *input.File       // of the first copy, if it is merged
+	Channel, Polarity string            // likewise, as they were read; "" for an image
+	Warnings          []string          // about the input as a file, and about what is on it
+	Recording         *rescue.Recording // the way back to the samples; nil for an image, or if it is merged
+
+	Group  *merge.Group // nil unless it is merged
+	Copies []*Result    // one for each of the group's
+}
+
+// diagnose returns the result, with the likely cause of any damage. It is an error if nothing in it sounds like a tape.
+func (d *draft) diagnose(t *catalog.Tape) (*Result, error) {
+	heard, err := diagnose.NoData(t, d.recording)
+	if err != nil {
+		return nil, err
+	} else if heard != "" {
+		return nil, fmt.Errorf("%w: %s", ErrNoData, heard)
+	}
+	r := &Result{Tape: t, Input: d.in, Recording: d.recording, Warnings: slices.Clone(d.in.Warnings)}
+	if d.Image {
+		return r, nil
+	}
+	r.Channel, r.Polarity = d.mix.String(), polarityOf(t)
+	if d.in.Sound.Channels() == 1 {
+		r.Channel = "mono"
+	}
+	if warning := diagnose.NotOurs(t, d.recording.FileRate); warning != "" {
+		r.Warnings = append(r.Warnings, warning)
+	}
+	if d.backward {
+		r.Warnings = append(r.Warnings, "it plays backward, as from the wrong side of the tape; it is read the right way round, and times count from its end")
+	}
+	return r, diagnose.Causes(t, d.recording)
+}
+
+// polarityOf returns "normal" or "inverted", or "mixed" if programs differ.
+func polarityOf(t *catalog.Tape) string {
+	seen := edge.Unknown
+	for _, b := range t.Blocks {
+		if b.Status() == judge.Bad {
+			continue
+		}
+		if seen != edge.Unknown && seen != t.StretchOf(b).Polarity {
+			return "mixed"
+		}
+		seen = t.StretchOf(b).Polarity
+	}
+	return cmp.Or(seen, t.Stretches[0].Polarity).String()
+}
+
+// Facts says what the input is, and what was guessed about it. There are none if it is merged.
+func (r *Result) Facts() []string {
+	in, speed := r.Input, "speed not known"
+	if s := r.MeanSpeed(); s > 0 {
+		speed = fmt.Sprintf("speed %.2f", s)
+	}
+	switch {
+	case r.Group != nil:
+		return nil
+	case in.Image == nil:
+		return []string{
+			fmt.Sprintf("%v, %.0f Hz %s", in.Length(), in.Sound.Rate(), in.Encoding),
+			fmt.Sprintf("Read as: channel %s, polarity %s, %s, machine %v", r.Channel, r.Polarity, speed, r.Machine),
+		}
+	}
+	facts := []string{fmt.Sprintf("%v, %s, machine %v, %s", in.Length(), in.Encoding, r.Machine, speed)}
+	for _, fault := range in.Warnings {
+		facts = append(facts, "Header fault: "+fault)
+	}
+	return facts
+}

@@ -1,0 +1,94 @@
+package words
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Level says what a row of a listing is about.
+type Level string
+
+// The levels.
+const (
+	TitleRow  Level = "title"
+	PartRow   Level = "part"
+	BlockRow  Level = "block"
+	RemarkRow Level = "remark" // it has only a Name, which is a sentence or two about the row before
+)
+
+// A Row is a line in the listing of a tape.
+type Row struct {
+	tape.Span
+	Level        Level
+	Name, Loader string
+	Parts, Size  int // 0 for none to show
+	Status       judge.Status
+	Rescued      bool
+	Detail       bool // it is shown only on request
+}
+
+// State returns the row's status, and whether it took rescue.
+func (r Row) State() string {
+	if r.Rescued && r.Status.Sound() {
+		return string(r.Status) + ", rescued"
+	}
+	return string(r.Status)
+}
+
+// RowOf returns a title's own row.
+func RowOf(t *catalog.Title) Row {
+	return Row{
+		Span: t.Span, Level: TitleRow, Name: Title(t), Loader: t.Loader(), Parts: len(t.Programs), Size: t.Size(),
+		Status: t.Status(), Rescued: slices.ContainsFunc(t.Programs, isRescued),
+	}
+}
+
+// Rows lists a title, its parts and their blocks. The parts and blocks are details, unless they are damaged or mended.
+func Rows(of *catalog.Tape, t *catalog.Title) []Row {
+	rows := []Row{RowOf(t)}
+	for _, p := range t.Programs {
+		if r := of.Runs[p]; r != nil {
+			rows = append(rows, Row{Level: RemarkRow, Name: Outcome(r)})
+		}
+	}
+	only := len(t.Programs) == 1
+	for _, p := range t.Programs {
+		healthy := !slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Repaired || b.Note() != "" })
+		rows = append(rows, Row{
+			Span: p.Span, Level: PartRow, Name: partName(p), Loader: p.Loader(), Size: len(p.Data),
+			Status: p.Status(), Rescued: isRescued(p), Detail: healthy || only,
+		})
+		if len(p.Blocks) > 1 {
+			rows = append(rows, BlockRows(p)...)
+		}
+		for _, remark := range Remarks(p, of.Machine) {
+			rows = append(rows, Row{Level: RemarkRow, Name: remark, Detail: healthy && !only})
+		}
+	}
+	return rows
+}
+
+func isRescued(p *readback.Program) bool {
+	return slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return b.Rescued })
+}
+
+// BlockRows lists a program's blocks. In a long chain, those of one status share a row.
+func BlockRows(p *readback.Program) (rows []Row) {
+	const few = 6
+	blocks := slices.DeleteFunc(slices.Clone(p.Blocks), func(b *readback.Block) bool { return b.Kind == loader.Patch && b.Sound() })
+	for len(blocks) > 0 {
+		b, n := blocks[0], 1
+		row := Row{Span: b.Span, Level: BlockRow, Name: BlockName(b), Size: len(b.Payload), Status: b.Status(), Detail: b.Sound()}
+		for ; len(p.Blocks) > few && n < len(blocks) && blocks[n].Status() == row.Status && blocks[n].Kind == b.Kind; n++ {
+			row.End, row.Size, row.Name = blocks[n].End, row.Size+len(blocks[n].Payload), fmt.Sprintf("%d %s blocks", n+1, b.Kind)
+		}
+		rows, blocks = append(rows, row), blocks[n:]
+	}
+	return rows
+}

@@ -1,0 +1,80 @@
+// Package catalog makes the final list of a tape, from what was read back and what its own loaders showed.
+package catalog
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Tape is a restored tape, with all that is known of it.
+type Tape struct {
+	*readback.Tape
+	Titles []*Title
+	Runs   Runs
+	Omissions
+}
+
+// Runs are what came of loading some programs on the model.
+type Runs map[*readback.Program]*run.Result
+
+// Omissions say when something plays in the input that is not in the TAP.
+type Omissions struct {
+	LeftOut []tape.Span // faint signals that were taken for the other side of the tape
+	Sounds  []tape.Span // speech and music
+}
+
+// New lists a tape. The blocks that runs have traced take the place of those in no known format.
+func New(t *readback.Tape, reports []run.Report, omitted Omissions) *Tape {
+	programs, runs := slices.Clone(t.Programs), Runs{}
+	var added []*readback.Block
+	for _, r := range reports {
+		programs = slices.DeleteFunc(programs, func(p *readback.Program) bool { return r.Replaces(p.Blocks[0]) })
+		runs[programs[slices.IndexFunc(programs, func(p *readback.Program) bool { return p.Start == r.Loaded.Start })]] = &r.Result
+		added = append(added, r.Added...)
+	}
+	programs = append(programs, gather(added)...)
+	slices.SortStableFunc(programs, func(a, b *readback.Program) int { return cmp.Compare(a.Start, b.Start) })
+	return &Tape{Tape: t.With(programs), Titles: Titles(programs, runs), Runs: runs, Omissions: omitted}
+}
+
+// gather returns the programs that the blocks of runs make. Those that go on from each other in memory make one.
+func gather(blocks []*readback.Block) (programs []*readback.Program) {
+	const sameFile tape.Seconds = 10               // the longest time between two blocks of one file
+	open := map[loader.Address]*readback.Program{} // by the address that would go on from each
+	for _, b := range blocks {
+		p := open[b.Load]
+		if p == nil || b.Format == nil || b.Start-p.End > sameFile {
+			p = &readback.Program{Span: b.Span, Type: readback.NotKnown, Format: b.Format, Load: b.Load, Placed: b.Placed}
+			programs = append(programs, p)
+		}
+		if b.Format != nil {
+			delete(open, b.Load)
+			p.Type, open[b.Load+loader.Address(len(b.Payload))] = readback.PRG, p
+		}
+		p.Include([]*readback.Block{b})
+		for _, r := range b.Bad {
+			p.Bad = r.Shifted(len(p.Data)).AddTo(p.Bad)
+		}
+		p.Data = append(p.Data, b.Payload...)
+	}
+	return programs
+}
+
+// Verdict sums up the tape.
+func (t *Tape) Verdict() judge.Verdict {
+	unchecked := slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Unchecked })
+	return judge.VerdictOf(worst(t.Programs), unchecked)
+}
+
+func worst(programs []*readback.Program) (status judge.Status) {
+	for _, p := range programs {
+		status = judge.Worse(status, p.Status())
+	}
+	return status
+}

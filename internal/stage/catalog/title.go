@@ -1,0 +1,127 @@
+package catalog
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/format/basic"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Title is what a person loads with one LOAD: a game with all its parts, or one BASIC program.
+type Title struct {
+	tape.Span
+	Programs []*readback.Program
+
+	first   int          // the index of its first program among those of the tape
+	traced  tape.Seconds // up to which a run was seen to load
+	started bool         // that run came to the program
+	hasCode bool         // it may hold a loader, and so read blocks that have no header
+	asks    []string     // the names in its BASIC's LOADs that no file has answered yet; "" takes any
+}
+
+// Titles divides programs among their titles. A run gives a title's extent, and the headers do where there is none.
+func Titles(programs []*readback.Program, runs Runs) (titles []*Title) {
+	for i, p := range programs {
+		if len(titles) == 0 || !titles[len(titles)-1].loads(p) {
+			titles = append(titles, &Title{Span: p.Span, first: i})
+		}
+		titles[len(titles)-1].add(p, runs[p])
+	}
+	return titles
+}
+
+func (t *Title) add(p *readback.Program, r *run.Result) {
+	if i := t.asking(p); i >= 0 {
+		t.asks = slices.Delete(t.asks, i, i+1)
+	}
+	t.Programs, t.End = append(t.Programs, p), max(t.End, p.End)
+	if r != nil {
+		t.traced, t.started = max(t.traced, r.Loaded.End), r.Outcome == run.Starts
+	}
+	if isROMFile(p) {
+		names, hasCode := basic.Loads(p.Data)
+		t.asks, t.hasCode = append(t.asks, names...), t.hasCode || hasCode || boots(p)
+	}
+}
+
+// loads reports whether a program is a further part of the title.
+func (t *Title) loads(p *readback.Program) bool {
+	first, last := t.Programs[0], t.Programs[len(t.Programs)-1]
+	sameName := petscii.Plain(p.Name) == "" || bytes.Equal(p.Name, first.Name)
+	switch {
+	case p.Start < max(t.End, t.traced), p.Type == readback.EndMarker, t.asking(p) >= 0:
+		return true
+	case p.HasHeader() && (t.started || p.Type != readback.PRG):
+		return false
+	case p.HasHeader() && p.Format.IsROM():
+		return boots(last) && loader.IsStub(last.Copies[0].Best().Found)
+	case p.HasHeader():
+		return boots(last) || t.hasCode && sameName
+	case t.hasCode:
+		return true
+	case p.Format == nil: // with no pause before it, it is what is left of the last
+		return last.Format == nil || p.Start < t.End+measure.MinGap
+	}
+	return !first.HasHeader() && p.Loader() == first.Loader() && sameName // their loader is not on this side
+}
+
+// asking returns the index of the LOAD that would find a program, or −1.
+func (t *Title) asking(p *readback.Program) int {
+	return slices.IndexFunc(t.asks, func(name string) bool {
+		return isROMFile(p) && p.HasHeader() && strings.HasPrefix(petscii.Text(p.Name), name)
+	})
+}
+
+func isROMFile(p *readback.Program) bool { return p.Type == readback.PRG && p.Format.IsROM() }
+
+// boots reports whether a program starts itself, or brings code in its header.
+func boots(p *readback.Program) bool {
+	return isROMFile(p) && p.HasHeader() && !p.Blocks[0].Missing && loader.Boots(p.Copies[0].Best().Found)
+}
+
+// Indexes returns those of the title's programs among the tape's.
+func (t *Title) Indexes() (indexes []int) {
+	for i := range t.Programs {
+		indexes = append(indexes, t.first+i)
+	}
+	return indexes
+}
+
+// Name returns the first name that any part has, as a person would write it. It may be "".
+func (t *Title) Name() (name string) {
+	for _, p := range t.Programs {
+		name = cmp.Or(name, petscii.Plain(p.Name))
+	}
+	return name
+}
+
+// Loader returns the loader of the largest part that is not in the ROM's format, if there is one.
+func (t *Title) Loader() string {
+	weight := func(p *readback.Program) int {
+		if p.Format != nil && p.Format.IsROM() {
+			return -1
+		}
+		return len(p.Data)
+	}
+	return slices.MaxFunc(t.Programs, func(a, b *readback.Program) int { return weight(a) - weight(b) }).Loader()
+}
+
+// Size returns the bytes in all its parts.
+func (t *Title) Size() (n int) {
+	for _, p := range t.Programs {
+		n += len(p.Data)
+	}
+	return n
+}
+
+// Status returns that of its worst part.
+func (t *Title) Status() judge.Status { return worst(t.Programs) }

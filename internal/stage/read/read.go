@@ -1,0 +1,86 @@
+// Package read turns an input into stretches of pulses. For a recording that is the quick pass, which times zero crossings.
+package read
+
+import (
+	"cmp"
+	"fmt"
+	"sync/atomic"
+
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Channel chooses among a recording's channels, counting from 1.
+type Channel int
+
+// The choices that are no single channel.
+const (
+	AutoChannel  Channel = 0
+	BothChannels Channel = -1
+)
+
+// Knobs are the settings of the quick pass. The zero value guesses each.
+type Knobs struct {
+	Channel   Channel
+	Polarity  edge.Polarity
+	Threshold float32
+	Band      dsp.Band
+	Phase     tone.Degrees
+	Treble    tone.Decibels // lift for each kilohertz
+	Speed     float64
+}
+
+// Mix returns how to read the channels of src.
+func (k Knobs) Mix(src dsp.Source) (dsp.Mix, error) {
+	switch {
+	case int(k.Channel) > src.Channels() || k.Channel == BothChannels && src.Channels() == 1:
+		return dsp.Mix{}, fmt.Errorf("it has no such channel, only %d; let one be chosen", src.Channels())
+	case k.Channel > 0:
+		return dsp.Mix{Main: int(k.Channel) - 1}, nil
+	}
+	mix, err := dsp.ChooseMix(src)
+	if k.Channel == BothChannels && mix.Gain == 0 {
+		mix.Gain = 1
+	}
+	return mix, err
+}
+
+// signal returns what the quick pass reads within a span.
+func (k Knobs) signal(src dsp.Source, mix dsp.Mix, span tape.Span) (dsp.Source, error) {
+	const usualTop tape.Hertz = 9000
+	const liftTop tape.Hertz = 5500 // just above the shortest turbo pulses
+	band, speed := k.Band, tape.Hertz(cmp.Or(k.Speed, 1))
+	band.High = cmp.Or(band.High, usualTop*speed)
+	src = dsp.Filter(mix.Apply(src), band)
+	if k.Treble != 0 {
+		return rotated(src, k.Phase, tone.Lift(k.Treble, liftTop*speed)), nil
+	}
+	var err error
+	if k.Phase == 0 {
+		k.Phase, err = findPhase(src, span)
+	}
+	if k.Phase == 0 {
+		return src, err
+	}
+	return rotated(src, k.Phase, flat), err
+}
+
+// Recording returns the stretches within a span of a recording. It keeps their half-waves if asked, and where they are unequal.
+func (k Knobs) Recording(src dsp.Source, mix dsp.Mix, span tape.Span, keepHalves bool, progress func(share float64)) ([]*measure.Stretch, error) {
+	signal, err := k.signal(src, mix, span)
+	if err != nil {
+		return nil, err
+	}
+	var done atomic.Int64 // milliseconds
+	bursts, err := edge.Find(signal, span, edge.Options{Threshold: k.Threshold, Progress: func(length tape.Seconds) {
+		progress(float64(done.Add(int64(1000*length))) / float64(1000*span.Length()))
+	}})
+	if err != nil {
+		return nil, err
+	}
+	bursts, err = addFaint(signal, span, bursts)
+	return fromBursts(bursts, k.Polarity, keepHalves), err
+}

@@ -1,0 +1,135 @@
+package readback
+
+import (
+	"cmp"
+	"hash/crc32"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/basic"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// FileType says what a program is.
+type FileType string
+
+// The types. The first two are also the suffixes of extracted files.
+const (
+	PRG       FileType = "prg"
+	SEQ       FileType = "seq"
+	EndMarker FileType = "end"     // the ROM's end-of-tape header
+	NotKnown  FileType = "unknown" // pulses in no known format
+)
+
+// A Program is a file on the tape, with all the blocks that carry it.
+type Program struct {
+	tape.Span // from its first pilot
+	Type      FileType
+	Format    *loader.Format // nil if it is not known
+	Name      []byte         // PETSCII
+	Load      loader.Address
+	Placed    bool // Load is known
+	Data      []byte
+	Bad       []index.Range // bytes of Data that are wrong, in doubt or missing
+	Blocks    []*Block
+	Copies    []Copies // Blocks, with the copies of each together
+
+	oddity string // in words
+}
+
+// HasHeader reports whether the program starts with a header, or should.
+func (p *Program) HasHeader() bool { return p.Blocks[0].Kind == loader.Header }
+
+// Loader returns the ID of the program's format, or "unknown".
+func (p *Program) Loader() string { return p.Blocks[0].Loader() }
+
+// Copies are those of one block.
+type Copies []*Block
+
+// Best returns the soundest.
+func (copies Copies) Best() *Block {
+	return slices.MinFunc(copies, func(a, b *Block) int {
+		return cmp.Or(a.Status().Rank()-b.Status().Rank(), len(b.Payload)-len(a.Payload))
+	})
+}
+
+func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, why judge.Finding) {
+	p.Include([]*Block{{
+		Span: tape.Span{Start: at, End: at}, Format: p.Format, Kind: kind, Findings: judge.Findings{why}, Missing: true,
+		Name: p.Name, Load: p.Load, Placed: p.Placed, leadIn: at,
+	}})
+}
+
+// Include adds the copies of a block, but not their bytes.
+func (p *Program) Include(copies Copies) {
+	p.Start, p.End = min(p.Start, copies[0].leadIn), max(p.End, copies[len(copies)-1].End)
+	p.Blocks, p.Copies = append(p.Blocks, copies...), append(p.Copies, copies)
+}
+
+// Status returns that of the worst of the program's blocks, taking the best copy of each.
+func (p *Program) Status() (worst judge.Status) {
+	for _, copies := range p.Copies {
+		status := copies.Best().Status()
+		if copies[0].Kind == loader.Header {
+			status = judge.OfHeader(status)
+		}
+		worst = judge.Worse(worst, status)
+	}
+	return worst
+}
+
+// Sound reports whether the program has no known damage.
+func (p *Program) Sound() bool { return p.Status().Sound() }
+
+// Note says what is wrong with the program's first block that no copy has sound, or else what is odd about it.
+func (p *Program) Note() string {
+	for _, copies := range p.Copies {
+		if best := copies.Best(); !best.Sound() {
+			return best.Note()
+		}
+	}
+	return p.oddity
+}
+
+// addData appends the payload of the best copy, less its first skip bytes.
+func (p *Program) addData(copies Copies, best *Block, skip int) {
+	p.Include(copies)
+	for _, b := range copies {
+		b.Name = p.Name
+		if b.Format.IsROM() && p.Type == PRG {
+			b.Load, b.Placed = p.Load, p.Placed
+		}
+	}
+	at := len(p.Data) - skip
+	p.Data = append(p.Data, best.Payload[skip:]...)
+	if best.Sound() {
+		return
+	}
+	for _, r := range best.Bad {
+		p.Bad = index.Range{From: max(0, at+r.From), To: at + r.To}.AddTo(p.Bad)
+	}
+	if !best.Found.Orphan {
+		p.fill(best.Size - len(best.Payload))
+	}
+}
+
+// fill appends zeros in place of n missing bytes.
+func (p *Program) fill(n int) {
+	if n > 0 {
+		p.Bad = index.Range{From: len(p.Data), To: len(p.Data) + n}.AddTo(p.Bad)
+		p.Data = append(p.Data, make([]byte, n)...)
+	}
+}
+
+// CRC returns the ordinary CRC-32 of the data.
+func (p *Program) CRC() uint32 { return crc32.ChecksumIEEE(p.Data) }
+
+// Listing returns the lines of a BASIC program, or nil for any other.
+func (p *Program) Listing(m tape.Machine) []string {
+	if p.Type != PRG {
+		return nil
+	}
+	return basic.List(p.Data, uint16(p.Load)|1, m.Platform)
+}

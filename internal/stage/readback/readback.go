@@ -1,0 +1,98 @@
+package readback
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// readBack reads the pulses to be written with the real loaders' fixed thresholds,
+// and returns the copies of each block as that reading bears them out.
+func readBack(t *restore.Tape) []Copies {
+	contexts, known := make([]loader.Context, len(t.Stretches)+1), make([]bool, len(t.Stretches))
+	for i, s := range t.Stretches {
+		contexts[i+1] = contexts[i]
+		for _, p := range s.Parts {
+			if p.Nature == decode.Known {
+				contexts[i+1], known[i] = contexts[i+1].After([]loader.Block{*p.Block}), true
+			}
+		}
+	}
+	loaded := make([][]loader.Block, len(t.Stretches))
+	par.Each(len(t.Stretches), func(i int) {
+		if known[i] {
+			loaded[i] = loader.Scanner{Unit: t.Machine.Unit(), Fixed: true, OwnWidths: t.Machine.Platform != tape.C64}.Scan(t.Stretches[i].Pulses, contexts[i])
+		}
+	})
+	blocks := make([]Copies, len(t.Copies))
+	par.Each(len(blocks), func(i int) {
+		for _, p := range t.Copies[i] {
+			blocks[i] = append(blocks[i], describe(t, p, loaded[p.Stretch]))
+		}
+		for _, b := range blocks[i] {
+			if t.Raw && t.Copies[i][0].Unled { // the ROM does not start with a second copy
+				b.Repairable = true
+				b.Record(judge.ShortLeader)
+			}
+		}
+	})
+	return blocks
+}
+
+// describe returns a part's block, given those that the real loaders find in its stretch.
+func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
+	s := t.Stretches[p.Stretch]
+	b := &Block{Findings: p.Findings, Kind: loader.Unknown, Pulses: p.Range, leadIn: s.TimeAt(p.From)}
+	if p.Nature == decode.Known {
+		b.describeKnown(p, loaded, t.Raw)
+	}
+	b.place(s, p)
+	if !b.Sound() {
+		b.locateDamage(s)
+	}
+	return b
+}
+
+// place fills in what follows from where a block lies: in a stretch, and mostly in one part of it.
+func (b *Block) place(s *restore.Stretch, p *restore.Part) {
+	b.Span, b.Stretch, b.Rescued, b.Speed, b.Classes = s.SpanOf(b.Pulses), p.Stretch, s.Rescued, p.Speed, p.TrueClasses()
+	for _, m := range measure.MarksIn(s.Marks, b.Pulses) {
+		if !slices.Contains(b.Sources, m.Source) {
+			b.Sources = append(b.Sources, m.Source)
+		}
+	}
+	if b.Sources != nil {
+		b.Record(judge.Borrowed)
+	}
+}
+
+func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) {
+	found := p.Block
+	if p.Repair.Mends() && raw {
+		b.Repairable = p.Repair.Sound()
+	} else if p.Repair.Mends() {
+		found, b.Findings = p.Repair.Applied(found), p.Repair.Findings
+		if p.Repair.Holds() {
+			b.Sources = []string{p.Repair.Source}
+		}
+	}
+	i, _ := slices.BinarySearchFunc(loaded, found.From, func(r loader.Block, at int) int { return r.To - 1 - at })
+	loads := i < len(loaded) && loaded[i].From < found.To && loaded[i].Whole() && bytes.Equal(loaded[i].Payload, found.Payload)
+	if b.Status() != judge.Bad && !loads {
+		b.Repairable = raw && b.Sound()
+		b.Record(judge.OffThreshold)
+	}
+	b.Found, b.Pulses, b.Format, b.Kind, b.Cut, b.Bad = found, found.Range, found.Format, found.Kind, found.Cut, found.Bad
+	b.Name, b.Load, b.Placed, b.Size, b.Payload = found.Name, found.Load, rom.Places(found), found.Size, found.Payload
+	if found.ROM != nil {
+		b.Copy = found.ROM.Copy
+	}
+}

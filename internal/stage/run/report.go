@@ -1,0 +1,207 @@
+package run
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/c64/cpu"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// headerBytes is how many bytes before a block's data are taken to say where it goes.
+const headerBytes = 12
+
+// claim returns the pulses that the i-th block accounts for: its header, its data and its checksum.
+func (l *Load) claim(i int) index.Range {
+	b := l.blocks[i]
+	r := b.pulses()
+	stretch := l.stretchAt(b.ends[0] - 1)
+	r.From = max(r.From-headerBytes*b.pulsesPerByte(), l.starts[stretch], endingBefore(l.listed, b.ends[0]))
+	if i > 0 {
+		r.From = max(r.From, l.claimEnd(i-1))
+	}
+	r.From = min(r.From, len(l.tape.Pulses)-1)
+	r.To = max(r.From+1, l.claimEnd(i))
+	return r
+}
+
+func (l *Load) claimEnd(i int) int {
+	const checksumBytes = 4
+	b := l.blocks[i]
+	end := b.pulses().To
+	return max(end, min(b.checkedAt, end+checksumBytes*b.pulsesPerByte()))
+}
+
+// describe returns the i-th block, with what the run shows of it.
+func (l *Load) describe(i int) *readback.Block {
+	b, claim := l.blocks[i], l.claim(i)
+	listed := l.blockAt(claim)
+	listed.Format, listed.Kind, listed.Placed = loader.Traced, loader.Data, true
+	listed.Load, listed.Payload = b.inMemory()
+	listed.Size = len(b.data)
+	data := max(claim.From, min(b.pulses().From, claim.To))
+	exposed, guarded := doubt.Errors(l.confidence[claim.From:data]), l.confidence[data:claim.To]
+	switch b.check {
+	case loader.Failed:
+		listed.Record(judge.Rejected)
+	case loader.Passed:
+		marks := measure.MarksIn(l.StretchOf(listed).Marks, index.Range{From: data, To: claim.To}.Shifted(-l.starts[listed.Stretch]))
+		listed.Add(judge.Finding{Kind: judge.ChecksumHolds, Risk: measure.Risk(doubt.Risk(guarded), guarded, marks) + exposed})
+	default:
+		if listed.Pulses.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
+			guarded = guarded[:max(0, len(guarded)-decode.UntidyEnd)]
+		}
+		listed.Add(judge.Finding{Kind: judge.UnknownFormat, Risk: exposed + doubt.Errors(guarded)})
+	}
+	if !listed.Sound() {
+		l.locate(listed, b)
+	}
+	return listed
+}
+
+// blockAt returns a block in no known format, for as much of a range as is in one stretch.
+func (s *side) blockAt(r index.Range) *readback.Block {
+	stretch := s.stretchAt(r.From)
+	return s.BlockAt(stretch, r.Shifted(-s.starts[stretch]).Overlap(index.Range{To: len(s.Stretches[stretch].Pulses)}))
+}
+
+// locate says which bytes of a damaged block are in doubt. If one may have lost or gained a pulse, so are all after it.
+func (l *Load) locate(listed *readback.Block, b *block) {
+	const slip = 2 // pulses
+	listed.FindSpots(l.StretchOf(listed))
+	for _, r := range doubt.PlacesIn(l.confidence, b.pulses()) {
+		bytes := index.Range{From: sort.SearchInts(b.ends, r.From+1), To: min(len(b.data), sort.SearchInts(b.ends, r.To)+1)}
+		if r.Len() > slip || b.check == loader.Failed {
+			bytes.To = len(b.data)
+		}
+		if b.step < 0 {
+			bytes = index.Range{From: len(b.data) - bytes.To, To: len(b.data) - bytes.From}
+		}
+		listed.Bad = append(listed.Bad, bytes)
+	}
+	if listed.Bad == nil && b.check == loader.Failed {
+		listed.Bad = []index.Range{{To: len(b.data)}}
+	}
+	listed.Bad = index.Union(listed.Bad)
+}
+
+// A Report is all that a run has shown of a tape.
+type Report struct {
+	Result
+	Added []*readback.Block // those that it traced, and what they leave of those that they replace
+
+	dropped []*readback.Block
+}
+
+// Replaces reports whether the added blocks take the place of one in no known format.
+func (r Report) Replaces(b *readback.Block) bool {
+	return b.Format == nil && slices.ContainsFunc(r.dropped, func(old *readback.Block) bool { return old.Stretch == b.Stretch && old.Pulses == b.Pulses })
+}
+
+// Report returns what the run has shown.
+func (l *Load) Report() Report {
+	var added, dropped []*readback.Block
+	claims := make([]index.Range, len(l.blocks))
+	for i := range l.blocks {
+		claims[i], added = l.claim(i), append(added, l.describe(i))
+	}
+	if n := len(added) - 1; n >= 0 && l.Outcome == NotRun {
+		added[n].Record(judge.Unfinished)
+	}
+	if l.Outcome == Fails && !slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed }) {
+		missing := added[len(added)-1].MissingAfter()
+		missing.Add(judge.Finding{Kind: judge.NeverComes, Detail: l.timeAt(l.end).String()})
+		added = append(added, missing)
+	}
+	for _, old := range l.Blocks {
+		if old.Format != nil || len(claims) == 0 {
+			continue
+		}
+		place := l.place(old)
+		if place.To <= l.From || place.From >= max(l.To, l.end) {
+			continue
+		}
+		var rest []*readback.Block
+		whole := false
+		for _, r := range without(place, claims) {
+			if kept := l.leftOver(old, r); kept != nil {
+				rest, whole = append(rest, kept), r == place
+			}
+		}
+		if !whole {
+			added, dropped = append(added, rest...), append(dropped, old)
+		}
+	}
+	return Report{l.Result, added, dropped}
+}
+
+// without returns what is left of a range outside some others, which are in order.
+func without(r index.Range, others []index.Range) (rest []index.Range) {
+	for _, o := range others[sort.Search(len(others), func(i int) bool { return others[i].To > r.From }):] {
+		if o.From >= r.To {
+			break
+		}
+		if o.From > r.From {
+			rest = append(rest, index.Range{From: r.From, To: o.From})
+		}
+		r.From = o.To
+	}
+	if r.Len() > 0 {
+		rest = append(rest, r)
+	}
+	return rest
+}
+
+// leftOver returns what is to be listed of some pulses, in an unknown block, that no traced block accounts for.
+// That is nothing if they are only framing, or if they are damage that the loader does not listen to.
+func (l *Load) leftOver(old *readback.Block, r index.Range) *readback.Block {
+	next := sort.Search(len(l.blocks), func(i int) bool { return l.blocks[i].ends[0] >= r.To })
+	b := l.blockAt(r)
+	b.Findings = old.Findings
+	if !old.Sound() && r != l.place(old) {
+		errors := doubt.Errors(l.confidence[r.From:max(r.From, r.To-decode.UntidyEnd)])
+		b.Findings = old.Reweighed(judge.UnknownFormat, func(float64) float64 { return errors })
+	}
+	gotPast := next < len(l.blocks) || l.Outcome == Starts && r != l.place(old)
+	switch {
+	case !l.passedOver(r) && (gotPast || b.Sound() && r != l.place(old)):
+		return nil
+	case !b.Sound() && next < len(l.blocks) && l.ignores(r, l.blocks[next]):
+		return nil
+	case !b.Sound():
+		b.FindSpots(l.StretchOf(b))
+	}
+	return b
+}
+
+// ignores reports whether the loader comes to a block with the same memory, if some pulses before it are silence.
+func (l *Load) ignores(r index.Range, next *block) bool {
+	const slack = 64 // bytes that may differ, as a moving picture's do
+	if r.From <= l.From || next.ends[0] > l.end {
+		return false
+	}
+	usual := l.trace.resume(r.From)
+	silenced := usual.clone(new(cpu.Probe))
+	silenced.Tape.Edit = c64.Edit{Range: r, Pulses: []tape.Pulse{tape.Duration(l.tape.Pulses[r.From:r.To]).Pulse()}}
+	usual.runTo(forever, next.pulses().To+1)
+	silenced.runTo(forever, next.pulses().To+1)
+	differences := 0
+	for address := range usual.RAM {
+		switch {
+		case usual.RAM[address] == silenced.RAM[address]:
+		case next.holds(uint16(address)):
+			return false
+		case address >= c64.Screen:
+			differences++
+		}
+	}
+	return differences <= slack
+}
