@@ -34,7 +34,7 @@ type console struct {
 // console returns the console for a verb, and has it show the pipeline's progress.
 func (o *options) console() *console {
 	c := &console{words: os.Stdout, json: o.json, bar: isTerminal(os.Stderr)}
-	if o.usesStdout() {
+	if dashes(o.output, o.report, o.plot, o.screenshot) > 0 { // a file goes there, so words must not
 		c.words = os.Stderr
 	}
 	o.Progress = c.progress

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -41,12 +42,5 @@ func checkEnding(name, format string, own ...string) error {
 
 // checkEndings is checkEnding for the pictures.
 func (o *options) checkEndings() error {
-	for _, err := range []error{
-		checkEnding(o.report, "an HTML page", ".html", ".htm"), checkEnding(o.plot, "a PNG", ".png"), checkEnding(o.screenshot, "a PNG", ".png"),
-	} {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(checkEnding(o.report, "an HTML page", ".html", ".htm"), checkEnding(o.plot, "a PNG", ".png"), checkEnding(o.screenshot, "a PNG", ".png"))
 }

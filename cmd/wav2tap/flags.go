@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"os"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -10,7 +11,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
-	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -93,17 +93,7 @@ func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
 
 // validate finds the flags that contradict each other, or the number of inputs. It sets those that others imply.
 func (o *options) validate(inputs []string) error {
-	piped, toStdout := 0, 0
-	for _, name := range inputs {
-		if name == input.Stdin {
-			piped++
-		}
-	}
-	for _, name := range []string{o.output, o.report, o.plot, o.screenshot} {
-		if name == output.Stdout {
-			toStdout++
-		}
-	}
+	piped, toStdout := dashes(inputs...), dashes(o.output, o.report, o.plot, o.screenshot)
 	switch {
 	case o.Span.End > 0 && o.Span.End <= o.Span.Start:
 		return usagef("--end must come after --start")
@@ -127,7 +117,7 @@ func (o *options) validate(inputs []string) error {
 	return o.checkEndings()
 }
 
-// usesStdout reports whether a file goes to standard output, so that words must not.
-func (o *options) usesStdout() bool {
-	return o.output == output.Stdout || o.report == output.Stdout || o.plot == output.Stdout || o.screenshot == output.Stdout
+// dashes counts the names that stand for standard input or output.
+func dashes(names ...string) int {
+	return len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name != input.Stdin }))
 }

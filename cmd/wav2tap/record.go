@@ -163,7 +163,7 @@ func (a *app) record(args []string, o *recordOptions) error {
 	}
 	return c.batch([]string{kept}, func(_ int, m *message) (exitStatus, error) {
 		m.warnings = capture.Faults()
-		m.printf("Stopped at %v, as %s.", capture.Length(), capture.Reason())
+		m.printf("Stopped at %v, as %s.", capture.Length(), capture.Reason)
 		r, err := m.read(o.Settings, kept)
 		if err != nil {
 			return exitFailed, fmt.Errorf("%w (the recording itself is kept)", err)
@@ -171,7 +171,7 @@ func (a *app) record(args []string, o *recordOptions) error {
 		defer r.Input.Close()
 		r.Warnings = append(r.Warnings, capture.Faults()...)
 		status, err := o.deliver(guard, r, o.output, true, m)
-		m.object = jsonOf(recordJSON{resultJSON(r, o.output), capture.Reason()})
+		m.object = jsonOf(recordJSON{resultJSON(r, o.output), capture.Reason})
 		if len(capture.Faults()) > 0 {
 			status = status.and(exitDamaged)
 		}

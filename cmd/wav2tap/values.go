@@ -72,30 +72,32 @@ func whole[T ~int](lo, hi T) parser[T] {
 	}
 }
 
+func oneOf[T any](named map[string]T, want string) parser[T] {
+	return func(text string) (T, error) {
+		v, ok := named[text]
+		if !ok {
+			return v, errors.New("want " + want)
+		}
+		return v, nil
+	}
+}
+
 var (
 	parseThreshold = number[float32](0.01, 1.5)
 	parsePhase     = number[tone.Degrees](-360, 360)
 	parseTreble    = number[tone.Decibels](-15, 15)
 	parseSpeed     = number(0.25, 4.0)
 	parseEffort    = whole(rescue.Off, rescue.Most)
+	parsePolarity  = oneOf(map[string]edge.Polarity{"auto": edge.Unknown, "normal": edge.Normal, "inverted": edge.Inverted}, "auto, normal or inverted")
+	parseEmulate   = oneOf(map[string]run.When{"off": run.Off, "auto": run.Needed, "always": run.Always}, "off, auto or always")
 )
 
 func parseChannel(text string) (read.Channel, error) {
-	named := map[string]read.Channel{"auto": read.AutoChannel, "mono": read.AutoChannel, "left": 1, "right": 2, "both": read.BothChannels}
-	if c, ok := named[text]; ok {
-		return c, nil
-	}
 	if c, err := whole[read.Channel](1, 32)(text); err == nil {
 		return c, nil
 	}
-	return 0, errors.New("want auto, left, right, both or a number from 1")
-}
-
-func parsePolarity(text string) (edge.Polarity, error) {
-	if p, ok := map[string]edge.Polarity{"auto": edge.Unknown, "normal": edge.Normal, "inverted": edge.Inverted}[text]; ok {
-		return p, nil
-	}
-	return 0, errors.New("want auto, normal or inverted")
+	named := map[string]read.Channel{"auto": read.AutoChannel, "mono": read.AutoChannel, "left": 1, "right": 2, "both": read.BothChannels}
+	return oneOf(named, "auto, left, right, both or a number from 1")(text)
 }
 
 // noLimit is how dsp.Band says that a filter is off.
@@ -133,14 +135,6 @@ func parseTime(text string) (tape.Seconds, error) {
 		total = total*60 + v
 	}
 	return total, nil
-}
-
-func parseEmulate(text string) (run.When, error) {
-	when, ok := map[string]run.When{"off": run.Off, "auto": run.Needed, "always": run.Always}[text]
-	if !ok {
-		return 0, errors.New("choose from off, auto and always")
-	}
-	return when, nil
 }
 
 func parseROMs(folder string) (*c64.ROMs, error) {

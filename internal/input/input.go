@@ -46,7 +46,7 @@ func Read(ctx context.Context, name string, r io.ReaderAt, size int64) (*File, e
 	return in, err
 }
 
-// A stoppableFile fails once a context ends.
+// A stoppableFile fails once a context ends, and so stops every stage that reads samples.
 type stoppableFile struct {
 	io.ReaderAt
 	ctx context.Context

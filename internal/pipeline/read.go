@@ -29,7 +29,7 @@ func (s Settings) read(ctx context.Context, in *input.File) (*draft, error) {
 	} else if d.Image {
 		d.Machine = in.Image.Machine
 	}
-	measured, err := s.measure(ctx, d)
+	measured, err := s.measure(d)
 	if err != nil {
 		return nil, err
 	}
@@ -39,13 +39,11 @@ func (s Settings) read(ctx context.Context, in *input.File) (*draft, error) {
 }
 
 // measure returns the pulses of a new draft's input, and gives it the way back to any samples.
-func (s Settings) measure(ctx context.Context, d *draft) (measured []*measure.Stretch, err error) {
-	if d.Image && s.Span == (tape.Span{}) {
+func (s Settings) measure(d *draft) (measured []*measure.Stretch, err error) {
+	if d.Image {
 		return s.Image(d.in.Image, s.Span, d.Machine), nil
-	} else if d.Image {
-		return s.Image(d.in.Image, d.span, d.Machine), nil
 	}
-	src := dsp.Resample(stoppable{d.in.Sound, ctx})
+	src := dsp.Resample(d.in.Sound)
 	d.mix, err = s.Mix(src)
 	if err != nil {
 		return nil, err
@@ -82,17 +80,4 @@ func (s Settings) readAnotherWay(ctx context.Context, quick *draft) (*draft, err
 		return nil, err
 	}
 	return d, nil
-}
-
-// A stoppable is a source that fails once a context ends, and so stops every stage that reads samples.
-type stoppable struct {
-	dsp.Source
-	ctx context.Context
-}
-
-func (s stoppable) ReadAt(dst [][]float32, frame int64) error {
-	if err := s.ctx.Err(); err != nil {
-		return err
-	}
-	return s.Source.ReadAt(dst, frame)
 }

@@ -3,6 +3,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"fmt"
 	"html/template"
@@ -73,19 +74,14 @@ func (s Subject) WritePage(w io.Writer) error {
 	}
 	p := page{Subject: s, Shown: s.titles(), Next: s.nextSteps()}
 	p.Data = pageData{Length: float64(s.Tape.Length), Unit: float64(s.Tape.Machine.Unit()), Blocks: s.blocks()}
-	p.Data.Tracks, err = s.tracks()
-	if err == nil && s.Recording != nil {
-		p.Data.Spectrum, err = spectrumOf(s.Recording.Untouched)
-	}
-	if err != nil {
-		return err
-	}
-	p.Data.Spots, err = s.spots()
-	if err != nil {
-		return err
+	var tracksErr, spectrumErr, spotsErr error
+	p.Data.Tracks, tracksErr = s.tracks()
+	p.Data.Spots, spotsErr = s.spots()
+	if s.Recording != nil {
+		p.Data.Spectrum, spectrumErr = spectrumOf(s.Recording.Untouched)
 	}
 	var rest bytes.Buffer
-	if err := layout.Execute(&rest, p); err != nil {
+	if err := cmp.Or(tracksErr, spectrumErr, spotsErr, layout.Execute(&rest, p)); err != nil {
 		return err
 	}
 	p.Data.Pulses = packPulses(s.Tape, (pageBudget-rest.Len())*3/4)

@@ -3,14 +3,15 @@ package vec
 import (
 	"math"
 	"math/bits"
+	"unsafe"
 )
 
 // Places lists in dst the index of each bit that is set in some words, and returns how many there are.
 // It may write up to a cell's worth beyond them.
 func Places(dst []int32, words []uint64) int {
 	dst = dst[:(len(words)+1)*Cell]
-	if n, ok := placesFast(dst, words); ok {
-		return n
+	if hasAVX2 && len(words) > 0 {
+		return placesAVX2(&dst[0], &words[0], len(words))
 	}
 	return placesGo(dst, words)
 }
@@ -32,7 +33,10 @@ const lastShare = 0.99
 // It must cross somewhere before each, and none may be below 3, or past the end.
 func Crossings(dst []float32, at []int32, x []float32) {
 	for at = at[:len(dst)]; len(dst) > 0; {
-		done := crossingsFast(dst, at, x)
+		done := whole(len(dst), Lanes)
+		if done > 0 { // it stops at a vector in which some crossing lies further back than the sample before
+			done = crossingsAVX2(&dst[0], &at[0], &x[0], done, lastShare)
+		}
 		end := min(done+Lanes, len(dst))
 		crossingsGo(dst[done:end], at[done:end], x)
 		dst, at = dst[end:], at[end:]
@@ -56,7 +60,11 @@ func crossingsGo(dst []float32, at []int32, x []float32) {
 // Steps sets dst[i] to (src[i+1] − src[i])·scale.
 func Steps[T ~float32](dst []T, src []float32, scale T) {
 	src = src[:len(dst)+1]
-	for i := stepsFast(dst, src, scale); i < len(dst); i++ {
+	done := whole(len(dst), Lanes)
+	if done > 0 {
+		stepsAVX2((*float32)(unsafe.Pointer(&dst[0])), &src[0], done, float32(scale))
+	}
+	for i := done; i < len(dst); i++ {
 		dst[i] = T(src[i+1]-src[i]) * scale
 	}
 }

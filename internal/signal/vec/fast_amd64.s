@@ -9,6 +9,13 @@
 	VMULPS address, factor, Y15; \
 	VADDPS Y15, sum, sum
 
+// REPEAT takes a step from the count, and goes back to a label while any is left. Then it returns.
+#define REPEAT(step, label) \
+	SUBQ $step, CX; \
+	JGT  label; \
+	VZEROUPPER; \
+	RET
+
 #define CLEAR4 \
 	VXORPS Y0, Y0, Y0; \
 	VXORPS Y1, Y1, Y1; \
@@ -117,10 +124,7 @@ loop:
 	VMOVUPS Y0, (DI)
 	ADDQ $32, SI
 	ADDQ $32, DI
-	SUBQ $8, CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(8, loop)
 
 TEXT ·sum8AVX2(SB), NOSPLIT, $0-24
 	MOVQ dst+0(FP), DI
@@ -137,10 +141,7 @@ loop:
 	VMOVUPS X0, (DI)
 	ADDQ $128, SI
 	ADDQ $16, DI
-	SUBQ $4, CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(4, loop)
 
 TEXT ·subtractLineAVX2(SB), NOSPLIT, $0-32
 	MOVQ x+0(FP), DI
@@ -157,10 +158,7 @@ loop:
 	VMOVUPS Y2, (DI)
 	ADDQ $4, SI
 	ADDQ $32, DI
-	DECQ CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(1, loop)
 
 #define ADDABS(offset) \
 	VANDPS offset(SI), Y2, Y1; \
@@ -190,10 +188,7 @@ loop:
 	VMOVSS X0, (DI)
 	ADDQ $256, SI
 	ADDQ $4, DI
-	DECQ CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(1, loop)
 
 // SIGNS stores the signs of four vectors, each an operation on the limit and some samples. Packing keeps a sign.
 #define SIGNS(op, from, address) \
@@ -227,10 +222,7 @@ loop:
 	ADDQ $8, DI
 	ADDQ $8, DX
 	ADDQ $4, BX
-	DECQ CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(1, loop)
 
 // SCALED stores the integers in v as floats times Y2.
 #define SCALED(v, address) \
@@ -248,10 +240,7 @@ loop:
 	SCALED(Y0, 0(DI))
 	ADDQ $16, SI
 	ADDQ $32, DI
-	SUBQ $8, CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(8, loop)
 
 TEXT ·stereo16AVX2(SB), NOSPLIT, $0-36
 	MOVQ left+0(FP), DI
@@ -269,10 +258,7 @@ loop:
 	ADDQ $32, SI
 	ADDQ $32, DI
 	ADDQ $32, DX
-	SUBQ $8, CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(8, loop)
 
 // PLACE stores the index of the lowest bit of AX, and clears it. With none left it stores what is never read.
 #define PLACE(i) \
@@ -372,10 +358,7 @@ loop:
 	VMOVUPS Y0, (DI)
 	ADDQ $32, SI
 	ADDQ $32, DI
-	SUBQ $8, CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(8, loop)
 
 TEXT ·gatherAVX2(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), DI
@@ -399,10 +382,7 @@ row:
 	STORE4
 	ADDQ $128, SI
 	ADDQ $128, DI
-	SUBQ $32, CX
-	JGT  outputs
-	VZEROUPPER
-	RET
+	REPEAT(32, outputs)
 
 // TOTALS leaves in X0 the sums of Y0, of Y1 and twice of Y2, each added as add8 does.
 #define TOTALS \
@@ -487,7 +467,4 @@ loop:
 	ADDQ $128, SI
 	ADDQ $128, BX
 	ADDQ $16, DI
-	DECQ CX
-	JGT  loop
-	VZEROUPPER
-	RET
+	REPEAT(1, loop)

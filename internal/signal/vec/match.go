@@ -8,7 +8,9 @@ type Row struct {
 
 // Gather sets dst, whose length is a number of whole groups, to the sum of one or more rows of a table. They must lie within it.
 func Gather(dst, table []float32, rows []Row) {
-	if !gatherFast(dst, table, rows) {
+	if hasAVX2 {
+		gatherAVX2(&dst[0], &table[0], &rows[0], len(dst), len(rows))
+	} else {
 		gatherGo(dst, table, rows)
 	}
 }
@@ -32,7 +34,9 @@ const Outlier = 25
 func Compare(n int, y, weights, a, b []float32, gain float32) (m Misfit) {
 	end := n + Lanes + 1
 	_, _, _, _ = y[end], weights[end], a[end], b[end]
-	if !compareFast(&m, n, y, weights, a, b, gain) {
+	if hasAVX2 {
+		compareAVX2(&m, &y[0], &weights[0], &a[0], &b[0], n, gain, Outlier)
+	} else {
 		m = compareGo(n, y, weights, a, b, gain)
 	}
 	return m
@@ -62,7 +66,9 @@ const Group = 4 * Lanes
 // Products sets dst[i] to the sums of a·a, a·b and b·b over the i-th group of samples. The last comes twice.
 func Products(dst [][4]float32, a, b []float32) {
 	a, b = a[:len(dst)*Group], b[:len(dst)*Group]
-	if !productsFast(dst, a, b) {
+	if hasAVX2 && len(dst) > 0 {
+		productsAVX2(&dst[0][0], &a[0], &b[0], len(dst))
+	} else {
 		productsGo(dst, a, b)
 	}
 }

@@ -16,6 +16,14 @@ const Lanes = 8
 // Cell is the number of samples that share one level and one word of a mask.
 const Cell = 64
 
+// whole returns how many of n items the assembly can take, in steps of the given size. The portable code does the rest.
+func whole(n, step int) int {
+	if !hasAVX2 {
+		return 0
+	}
+	return n / step * step
+}
+
 // Abs returns the magnitude of v, with no branch and no detour through float64.
 func Abs[T ~float32](v T) T {
 	return T(math.Float32frombits(math.Float32bits(float32(v)) &^ (1 << 31)))
@@ -35,7 +43,10 @@ func FIR(dst, src, taps []float32) { Weigh(dst, src, taps, 1) }
 // Weigh sets dst[i] to the sum over k of taps[k]·src[i+k·stride]. With the rows of a matrix in src, that is a weighted sum of them.
 func Weigh(dst, src, taps []float32, stride int) {
 	src = src[:len(dst)+(len(taps)-1)*stride]
-	done := weighFast(dst, src, taps, stride)
+	done := whole(len(dst), 4*Lanes)
+	if done > 0 {
+		weighAVX2(&dst[0], &src[0], &taps[0], done, len(taps), stride)
+	}
 	weighGo(dst[done:], src[done:], taps, stride)
 }
 
@@ -70,7 +81,9 @@ func Dot(a, b []float32) float64 {
 	for len(a) >= dotStride {
 		n := min(len(a), batch) / dotStride * dotStride
 		var sums [dotStride]float32
-		if !dotFast(&sums, a[:n], b[:n]) {
+		if hasAVX2 {
+			dotAVX2(&sums[0], &a[0], &b[0], n)
+		} else {
 			dotGo(&sums, a[:n], b[:n])
 		}
 		for i := range Lanes {
@@ -96,7 +109,10 @@ func AddScaled(dst, src []float32, gain float32) { Blend(dst, dst, src, gain) }
 // Blend sets dst[i] to a[i] + gain·b[i].
 func Blend(dst, a, b []float32, gain float32) {
 	a, b = a[:len(dst)], b[:len(dst)]
-	done := blendFast(dst, a, b, gain)
+	done := whole(len(dst), Lanes)
+	if done > 0 {
+		blendAVX2(&dst[0], &a[0], &b[0], done, gain)
+	}
 	blendGo(dst[done:], a[done:], b[done:], gain)
 }
 
@@ -110,7 +126,10 @@ func blendGo(dst, a, b []float32, gain float32) {
 // Sum8 sets dst[i] to the sum of the i-th group of eight samples.
 func Sum8(dst, src []float32) {
 	src = src[:len(dst)*Lanes]
-	done := sum8Fast(dst, src)
+	done := whole(len(dst), 4)
+	if done > 0 {
+		sum8AVX2(&dst[0], &src[0], done)
+	}
 	sum8Go(dst[done:], src[done*Lanes:])
 }
 
@@ -130,7 +149,9 @@ var ramp = [Lanes]float32{1. / 16, 3. / 16, 5. / 16, 7. / 16, 9. / 16, 11. / 16,
 // SubtractLine takes from the i-th group of eight samples a straight line from knots[i] to knots[i+1].
 func SubtractLine(x, knots []float32) {
 	x = x[:(len(knots)-1)*Lanes]
-	if !subtractLineFast(x, knots) {
+	if hasAVX2 && len(x) > 0 {
+		subtractLineAVX2(&x[0], &knots[0], &ramp[0], len(knots)-1)
+	} else {
 		subtractLineGo(x, knots)
 	}
 }
@@ -147,7 +168,9 @@ func subtractLineGo(x, knots []float32) {
 // Levels sets dst[i] to the mean magnitude of the i-th cell of samples.
 func Levels(dst, src []float32) {
 	src = src[:len(dst)*Cell]
-	if !levelsFast(dst, src) {
+	if hasAVX2 && len(dst) > 0 {
+		levelsAVX2(&dst[0], &src[0], len(dst), 1./Cell)
+	} else {
 		levelsGo(dst, src)
 	}
 }
@@ -165,7 +188,9 @@ func levelsGo(dst, src []float32) {
 // Masks marks, one word a cell, the samples above limits[cell] and those below its negative.
 func Masks(above, below []uint64, src, limits []float32) {
 	above, below, src = above[:len(limits)], below[:len(limits)], src[:len(limits)*Cell]
-	if !masksFast(above, below, src, limits) {
+	if hasAVX2 && len(limits) > 0 {
+		masksAVX2(&above[0], &below[0], &src[0], &limits[0], len(limits))
+	} else {
 		masksGo(above, below, src, limits)
 	}
 }
@@ -187,7 +212,10 @@ const scale16 = 1. / (1 << 15)
 // Mono16 converts little-endian 16-bit samples.
 func Mono16(dst []float32, src []byte) {
 	src = src[:2*len(dst)]
-	done := mono16Fast(dst, src)
+	done := whole(len(dst), Lanes)
+	if done > 0 {
+		mono16AVX2(&dst[0], &src[0], done, scale16)
+	}
 	mono16Go(dst[done:], src[2*done:])
 }
 
@@ -200,7 +228,10 @@ func mono16Go(dst []float32, src []byte) {
 // Stereo16 converts and separates interleaved little-endian 16-bit samples.
 func Stereo16(left, right []float32, src []byte) {
 	right, src = right[:len(left)], src[:4*len(left)]
-	done := stereo16Fast(left, right, src)
+	done := whole(len(left), Lanes)
+	if done > 0 {
+		stereo16AVX2(&left[0], &right[0], &src[0], done, scale16)
+	}
 	stereo16Go(left[done:], right[done:], src[4*done:])
 }
 

@@ -38,7 +38,10 @@ func TestFastMatchesPortable(t *testing.T) {
 
 		var fast, portable [dotStride]float32
 		dotGo(&portable, x[:cells*Cell], x[3:])
-		if dotFast(&fast, x[:cells*Cell], x[3:]) && fast != portable {
+		if hasAVX2 && cells > 0 {
+			dotAVX2(&fast[0], &x[0], &x[3], cells*Cell)
+		}
+		if hasAVX2 && fast != portable {
 			t.Fatalf("Dot: got %v, want %v", fast, portable)
 		}
 

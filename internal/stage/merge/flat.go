@@ -1,7 +1,6 @@
 package merge
 
 import (
-	"hash/crc64"
 	"math"
 	"slices"
 	"sort"
@@ -214,17 +213,10 @@ func (s *flat) stretch(r index.Range, start tape.Seconds) *measure.Stretch {
 }
 
 // fingerprint returns a number that only identical flat tapes share.
-func (s *flat) fingerprint() uint64 {
-	table := crc64.MakeTable(crc64.ISO)
-	var sum uint64
-	var buffer []byte
-	for part := range slices.Chunk(s.pulses, 1<<14) {
-		buffer = buffer[:0]
-		for _, p := range part {
-			bits := math.Float32bits(float32(p))
-			buffer = append(buffer, byte(bits>>24), byte(bits>>16), byte(bits>>8))
-		}
-		sum = crc64.Update(sum, table, buffer)
+func (s *flat) fingerprint() (sum uint64) {
+	const multiplier = 0x9E3779B97F4A7C15
+	for _, p := range s.pulses {
+		sum = (sum ^ sum>>32 ^ uint64(math.Float32bits(float32(p))>>8)) * multiplier
 	}
 	return sum
 }

@@ -1,6 +1,7 @@
 package read
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/edge"
@@ -10,7 +11,7 @@ import (
 	"github.com/wav2tap/wav2tap/tapreader"
 )
 
-// Image returns the stretches of an image, within a span unless that is zero. For a machine
+// Image returns the stretches of an image, within a span whose End may be 0 for none. For a machine
 // other than the header's, the values stay and so their durations change.
 func (k Knobs) Image(img *tapreader.Image, span tape.Span, m tape.Machine) []*measure.Stretch {
 	pulses := img.Pulses
@@ -21,7 +22,7 @@ func (k Knobs) Image(img *tapreader.Image, span tape.Span, m tape.Machine) []*me
 		}
 	}
 	if span != (tape.Span{}) {
-		pulses = within(pulses, span)
+		pulses = within(pulses, tape.Span{Start: span.Start, End: cmp.Or(span.End, tape.MaxLength)})
 	}
 	if img.Version == 2 {
 		return fromBursts(halfWaveBursts(pulses), k.Polarity, true)

@@ -23,8 +23,7 @@ type Capture struct {
 	stop   chan struct{}
 	Stop   func()        // ends the capture; it may be called more than once
 	Done   chan struct{} // closed once the sink has had its last frame
-
-	reason string // set before Done is closed
+	Reason string        // why it has stopped, once Done is closed
 }
 
 // queued is how many chunks may wait for a slow disk: some six minutes from a device.
@@ -55,7 +54,7 @@ func Start(src Source, sink func(frames []byte) error, limits Limits) *Capture {
 		}
 	}()
 	go func() {
-		c.reason = c.drain(queue, sink)
+		c.Reason = c.drain(queue, sink)
 		close(c.Done)
 		src.Close()
 	}()
@@ -121,6 +120,3 @@ func (c *Capture) take(a arrival, sink func([]byte) error) (reason string) {
 	}
 	return reason
 }
-
-// Reason says why a capture that is done has stopped.
-func (c *Capture) Reason() string { return c.reason }

@@ -90,7 +90,7 @@ func TestCapture(t *testing.T) {
 			<-capture.Done
 			faults := strings.Join(capture.Faults(), "; ")
 			if math.Abs(float64(capture.Length()-c.length)) > 0.11 || !strings.Contains(faults, c.fault) || c.fault == "" && faults != "" {
-				t.Errorf("%s: stopped at %v as %s, with the faults %q", name, capture.Length(), capture.Reason(), faults)
+				t.Errorf("%s: stopped at %v as %s, with the faults %q", name, capture.Length(), capture.Reason, faults)
 			}
 			if n := min(len(kept), len(signal)); !bytes.Equal(kept[:n], signal[:n]) {
 				t.Errorf("%s: samples were dropped", name)
