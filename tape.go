@@ -101,7 +101,7 @@ func newTape(from *pipeline.Result, err error) (*Tape, error) {
 	}
 	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: from.Warnings, written: from.Tape}
 	for _, title := range from.Titles {
-		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name(), Status: Status(title.Status()), Programs: title.Indexes()})
+		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name, Status: Status(title.Status()), Programs: title.Indexes})
 	}
 	owners := map[*readback.Block]int{}
 	for i, p := range from.Programs {

@@ -93,7 +93,6 @@ func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tap
 	if err != nil {
 		return nil, err
 	}
-	defer in.Close()
 	return newTape(pipeline.Convert(ctx, in, settings))
 }
 
@@ -111,7 +110,6 @@ func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tap
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		defer in.Close()
 		inputs = append(inputs, in)
 	}
 	return newTape(pipeline.Merge(ctx, inputs, settings))

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
@@ -141,7 +142,7 @@ func (img *Image) decode(data []byte) error {
 			return errTooLong
 		}
 		pulses = append(pulses, length.Pulse())
-		if n := len(pulses) - stride; n > 0 && allPauses(pulses[n-1:], shortest) {
+		if n := len(pulses) - stride; n > 0 && slices.Min(pulses[n-1:]) >= shortest {
 			pulses[n-1] += tape.Duration(pulses[n:]).Pulse()
 			pulses = pulses[:n]
 		}
@@ -154,13 +155,4 @@ func (img *Image) decode(data []byte) error {
 	}
 	img.Pulses = pulses
 	return nil
-}
-
-func allPauses(pulses []tape.Pulse, shortest tape.Pulse) bool {
-	for _, p := range pulses {
-		if p < shortest {
-			return false
-		}
-	}
-	return true
 }

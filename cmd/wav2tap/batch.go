@@ -38,8 +38,7 @@ func (c *console) batch(inputs []string, job func(i int, m *message) (exitStatus
 		for outcomes[i] = o; next < len(inputs) && outcomes[next] != nil; next++ {
 			if o := outcomes[next]; o.err != nil {
 				c.say(&message{warnings: o.warnings})
-				c.fail(inputs[next], o.err)
-				status = exitFailed
+				status = c.fail(pipeline.Failure{Name: inputs[next], Err: o.err})
 			} else {
 				c.say(&o.message)
 				status = status.and(o.status)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/internal/input"
@@ -18,7 +20,7 @@ judged as it would convert. Several files give one line each.`,
   wav2tap check game.tap --verbose
   wav2tap check taps/*.tap
   wav2tap check side-a.wav --report side-a.html`,
-		Args: needFiles(1, "the TAPs or recordings to check"),
+		Args: needFiles(1, math.MaxInt, "the TAPs or recordings to check"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.check(args, &o) },
 	}
 	flags := cmd.Flags()
@@ -49,13 +51,6 @@ func (a *app) check(inputs []string, o *options) error {
 			return exitFailed, err
 		}
 		defer in.Close()
-		m.object = jsonOf(resultJSON(r, ""))
-		if len(inputs) > 1 {
-			m.summarise(in.Name, r.Tape, "")
-		} else {
-			m.describeInput(r)
-			m.listTape(r.Tape, o.verbose)
-		}
-		return statusOf(r.Tape), o.writePictures(guard, r, input.Label(in.Name), m)
+		return statusOf(r.Tape), o.describe(guard, r, "", len(inputs) == 1, m)
 	})
 }

@@ -4,7 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
 
 	"github.com/spf13/cobra"
 
@@ -25,7 +29,7 @@ second copy confirms, which rest on one checksum, and which a copy lacks. Files
 from different tapes are grouped. The exit status is 3 unless every copy has
 every block of its tape, sound and alike.`,
 		Example: `  wav2tap compare dumps/*.tap side-a.wav`,
-		Args:    needFiles(2, "two or more TAPs or recordings to compare"),
+		Args:    needFiles(2, math.MaxInt, "two or more TAPs or recordings to compare"),
 		RunE:    func(_ *cobra.Command, args []string) error { return a.compare(args, &o) },
 	}
 	o.addJSON(cmd.Flags())
@@ -53,8 +57,7 @@ func (a *app) compare(names []string, o *options) error {
 	}
 	status := exitDone
 	if failures := append(unopened, unread...); len(failures) > 0 {
-		c.failAll(failures)
-		status = exitFailed
+		status = c.fail(failures...)
 	}
 	objects := map[*input.File]json.Marshaler{}
 	for i, t := range tapes {
@@ -132,4 +135,53 @@ func compared(t *pipeline.Result, k, group int) compareJSON {
 		}
 	}
 	return j
+}
+
+func (m *message) listCopies(g *merge.Group) {
+	var rows table
+	for k, c := range g.Copies {
+		remark := words.Tally(c.Tape)
+		if twins := identicalTo(g, k); len(twins) > 0 && twins[0] < k {
+			remark = "identical to " + words.Letter(twins[0])
+		} else if n := len(lacking(g, k)); n > 0 {
+			remark += "; lacks " + words.Count(n, "block")
+		}
+		rows = append(rows, []string{words.Letter(k), input.Label(c.Name), string(c.Verdict()), hex32(c.Magic()), remark})
+	}
+	m.printf("%s", rows.format())
+}
+
+func identicalTo(g *merge.Group, k int) (twins []int) {
+	for i := range g.Copies {
+		if i != k && g.Identical(i, k) {
+			twins = append(twins, i)
+		}
+	}
+	return twins
+}
+
+// lacking returns the rows that the k-th copy has nothing of, though another has.
+func lacking(g *merge.Group, k int) []merge.Row {
+	return slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Missing || r.Cells[k].Block != nil })
+}
+
+// listGrid prints the blocks against the copies, and with sources what each was taken from.
+func (m *message) listGrid(g *merge.Group, sources bool) {
+	header := []string{"TIME", "LOADER", "NAME", "PART"}
+	for k := range g.Copies {
+		header = append(header, words.Letter(k))
+	}
+	rows := table{append(header, map[bool]string{false: "RESTS ON", true: "TAKEN FROM"}[sources])}
+	for _, r := range g.Rows {
+		row := []string{r.Start.String(), r.Loader(), petscii.Plain(r.Name), words.BlockName(r.Block)}
+		for _, cell := range r.Cells {
+			row = append(row, words.Cell(cell))
+		}
+		last := words.RestsOn(r)
+		if sources && r.Support() != merge.Conflict {
+			last = words.Origin(g, r)
+		}
+		rows = append(rows, append(row, last))
+	}
+	m.printf("%s", strings.TrimSuffix(rows.format(0), "\n"))
 }

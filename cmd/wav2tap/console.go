@@ -87,17 +87,13 @@ func (c *console) say(m *message) {
 	}
 }
 
-// failAll reports that some inputs could not be read.
-func (c *console) failAll(failures pipeline.Failures) {
+// fail reports that some inputs could not be dealt with.
+func (c *console) fail(failures ...pipeline.Failure) exitStatus {
 	for _, f := range failures {
-		c.fail(f.Name, f.Err)
+		c.say(&message{object: jsonOf(failureJSON{f.Name, f.Err.Error()})})
+		complain(pipeline.Failures{f})
 	}
-}
-
-// fail reports that an input could not be dealt with.
-func (c *console) fail(name string, err error) {
-	c.say(&message{object: jsonOf(failureJSON{name, err.Error()})})
-	complain(fmt.Errorf("%s: %w", input.Label(name), err))
+	return exitFailed
 }
 
 // finish returns what a verb should return.

@@ -2,9 +2,13 @@ package main
 
 import (
 	"cmp"
+	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/show/report"
 
 	"github.com/spf13/cobra"
 
@@ -29,7 +33,7 @@ Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains
   wav2tap *.flac -o taps/             many at once
   wav2tap dump.tap -o fixed.tap       repair a dump from a real Datasette
   wav2tap side-a.wav --report a.html  also write a page that shows the tape`,
-		Args: needFiles(1, "a recording to convert, as in: wav2tap side-a.wav"),
+		Args: needFiles(1, math.MaxInt, "a recording to convert, as in: wav2tap side-a.wav"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.convert(args, &o, join) },
 	}
 	flags := cmd.Flags()
@@ -99,8 +103,8 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 	})
 }
 
-// deliver writes a result's TAP and pictures, and says what is on it.
-func (o *options) deliver(guard *output.Guard, r *pipeline.Result, target string, inFull bool, m *message) (exitStatus, error) {
+// describe says what is on a tape, and writes its pictures.
+func (o *options) describe(guard *output.Guard, r *pipeline.Result, target string, inFull bool, m *message) error {
 	m.object = jsonOf(resultJSON(r, target))
 	if inFull {
 		m.describeInput(r)
@@ -108,14 +112,18 @@ func (o *options) deliver(guard *output.Guard, r *pipeline.Result, target string
 	} else {
 		m.summarise(r.Input.Name, r.Tape, target)
 	}
-	err := o.writePictures(guard, r, input.Label(r.Input.Name), m) // first, so that a failure leaves no TAP
-	if err == nil {
-		err = guard.Write(target, r.WriteTAP)
+	return o.writePictures(guard, r, input.Label(r.Input.Name), m)
+}
+
+// deliver describes a tape, and then writes its TAP. So a picture that fails leaves none.
+func (o *options) deliver(guard *output.Guard, r *pipeline.Result, target string, inFull bool, m *message) (exitStatus, error) {
+	if err := o.describe(guard, r, target, inFull, m); err != nil {
+		return exitFailed, err
 	}
 	if inFull {
 		m.wrote(target)
 	}
-	return statusOf(r.Tape), err
+	return statusOf(r.Tape), guard.Write(target, r.WriteTAP)
 }
 
 func (m *message) wrote(name string) {
@@ -168,6 +176,28 @@ func isFolder(name string) bool {
 func makeFolder(name string) error {
 	if err := os.MkdirAll(name, 0o777); err != nil {
 		return output.Describe(name, err)
+	}
+	return nil
+}
+
+// writePictures writes the report page, the plot and the screenshot, if they were asked for.
+func (o *options) writePictures(guard *output.Guard, r *pipeline.Result, title string, m *message) error {
+	s := report.Subject{Title: title, Result: r}
+	for _, picture := range []struct {
+		name  string
+		write func(io.Writer) error
+	}{{o.report, s.WritePage}, {o.plot, s.WritePlot}, {o.screenshot, s.WriteScreens}} {
+		if picture.name == "" {
+			continue
+		}
+		if picture.name == o.screenshot && !s.HasScreen() {
+			m.warnings = append(m.warnings, o.screenshot+" is not written: the tape has no sound C64 program in the ROM's format to run")
+			continue
+		}
+		if err := guard.Write(picture.name, picture.write); err != nil {
+			return err
+		}
+		m.wrote(picture.name)
 	}
 	return nil
 }

@@ -3,7 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,6 +13,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
@@ -26,7 +29,7 @@ A damaged program is still saved, with "damaged" in its name.`,
   wav2tap extract side-a.wav -o side-a.d64
   wav2tap extract side-a.tap --split -o games/
   wav2tap extract side-a.tap --idx`,
-		Args: needOneFile("TAP or recording"),
+		Args: needFiles(1, 1, "one TAP or recording"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			plan, err := choosePlan(o.output, chosen)
 			if err != nil {
@@ -70,7 +73,7 @@ func (a *app) extract(inputs []string, o *options, plan plan) error {
 		}
 		m.describeInput(r)
 		m.listTape(r.Tape, o.verbose)
-		summary := resultJSON(r, files[0].name)
+		summary := resultJSON(r, files[0].Name)
 		if plan.ending == "" {
 			summary.Output = filepath.Dir(summary.Output)
 		}
@@ -81,32 +84,28 @@ func (a *app) extract(inputs []string, o *options, plan plan) error {
 }
 
 // writeExtractions writes the files, but none of them if any name is taken.
-func writeExtractions(guard *output.Guard, files []extraction) error {
-	if err := makeFolder(filepath.Dir(files[0].name)); err != nil {
+func writeExtractions(guard *output.Guard, files []extract.Output) error {
+	if err := makeFolder(filepath.Dir(files[0].Name)); err != nil {
 		return err
 	}
 	for _, f := range files {
-		if err := guard.ClaimInPlace(f.name); err != nil {
+		if err := guard.ClaimInPlace(f.Name); err != nil {
 			return err
 		}
 	}
 	for _, f := range files {
-		if err := guard.Write(f.name, f.content); err != nil {
+		if err := guard.Write(f.Name, func(w io.Writer) error { _, err := w.Write(f.Content); return err }); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (m *message) listExtractions(t *catalog.Tape, files []extraction, summary *tapeJSON) {
-	index := map[*readback.Program]int{}
-	for i, p := range t.Programs {
-		index[p] = i
-	}
+func (m *message) listExtractions(t *catalog.Tape, files []extract.Output, summary *tapeJSON) {
 	for _, f := range files {
-		m.wrote(f.name)
-		for _, p := range f.programs {
-			summary.Programs[index[p]].File = f.name
+		m.wrote(f.Name)
+		for _, p := range f.Programs {
+			summary.Programs[slices.Index(t.Programs, p)].File = f.Name
 			var ranges []string
 			for _, r := range p.Bad {
 				ranges = append(ranges, words.ByteRange(r))
@@ -114,7 +113,7 @@ func (m *message) listExtractions(t *catalog.Tape, files []extraction, summary *
 			if len(ranges) > 0 {
 				m.printf("%s", wrap(fmt.Sprintf("%s has bad bytes at %s", words.Name(p), strings.Join(ranges, ", ")), 2))
 			}
-			if p.Type == readback.PRG && !p.Placed && len(p.Data) > 0 && !hasSuffix(f.name, ".tap") && !hasSuffix(f.name, ".txt") {
+			if p.Type == readback.PRG && !p.Placed && len(p.Data) > 0 && !hasSuffix(f.Name, ".tap") && !hasSuffix(f.Name, ".txt") {
 				m.printf("  Its load address is not on the tape; $0801 stands in for it.")
 			}
 		}

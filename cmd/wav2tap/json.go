@@ -110,7 +110,7 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 		Warnings: t.Warnings, LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
 	}
 	for _, title := range t.Titles {
-		j.Titles = append(j.Titles, titleJSON{title.Name(), rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes()})
+		j.Titles = append(j.Titles, titleJSON{title.Name, rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes})
 	}
 	for _, p := range t.Programs {
 		entry := programJSON{

@@ -133,21 +133,11 @@ func (a *app) handleSignals() (stop func()) {
 	return func() { signal.Stop(signals) }
 }
 
-// needFiles accepts n or more arguments.
-func needFiles(n int, what string) cobra.PositionalArgs {
+// needFiles accepts from least to most arguments.
+func needFiles(least, most int, what string) cobra.PositionalArgs {
 	return func(_ *cobra.Command, args []string) error {
-		if len(args) < n {
+		if len(args) < least || len(args) > most {
 			return usagef("name %s", what)
-		}
-		return nil
-	}
-}
-
-// needOneFile accepts exactly one argument.
-func needOneFile(what string) cobra.PositionalArgs {
-	return func(_ *cobra.Command, args []string) error {
-		if len(args) != 1 {
-			return usagef("name one %s", what)
 		}
 		return nil
 	}

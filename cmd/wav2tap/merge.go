@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
@@ -20,7 +21,7 @@ func (a *app) mergeCommand() *cobra.Command {
 other copies. A sound block is taken from any copy that has it. Where none has,
 the copies mend each other pulse by pulse, or their waveforms are added.`,
 		Example: `  wav2tap merge take1.wav take2.wav old-dump.tap -o best.tap`,
-		Args:    needFiles(1, "the copies to merge"),
+		Args:    needFiles(1, math.MaxInt, "the copies to merge"),
 		RunE:    func(_ *cobra.Command, args []string) error { return a.merge(args, &o) },
 	}
 	flags := cmd.Flags()
@@ -51,16 +52,14 @@ func (a *app) merge(names []string, o *options) error {
 	inputs, failures := openCopies(names)
 	defer input.Close(inputs...)
 	if failures != nil {
-		c.fail(failures[0].Name, failures[0].Err)
-		return c.finish(exitFailed)
+		return c.finish(c.fail(failures...))
 	}
 	r, err := pipeline.Merge(context.Background(), inputs, o.Settings)
 	if failures, ok := errors.AsType[pipeline.Failures](err); ok {
 		if errors.Is(err, pipeline.ErrDifferentTapes) {
 			failures[0].Err = fmt.Errorf("%w; merge only copies of one tape ('wav2tap compare' groups them). For the parts of one recording, use 'wav2tap convert --join'", failures[0].Err)
 		}
-		c.failAll(failures)
-		return c.finish(exitFailed)
+		return c.finish(c.fail(failures...))
 	} else if err != nil {
 		return err
 	}

@@ -6,10 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/container"
@@ -19,34 +17,27 @@ import (
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
-	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
-
-// An extraction is one file to write, and the programs that it holds.
-type extraction struct {
-	name     string
-	programs []*readback.Program
-	content  func(io.Writer) error
-}
 
 // A plan is one thing that extract can make of a tape. A flag chooses it, or the ending of the output.
 type plan struct {
 	flag, usage string
 	ending      string // "" if it fills a folder
-	files       func(r *pipeline.Result, target string) ([]extraction, error)
+	files       func(r *pipeline.Result, target string) ([]extract.Output, error)
 }
 
 var plans = []plan{
-	{files: looseFiles(false)},
-	{flag: "listings", usage: "also write each BASIC program as text", files: looseFiles(true)},
+	{files: inFolder(func(t *catalog.Tape) ([]extract.Output, error) { return extract.Loose(t, false), nil })},
+	{flag: "listings", usage: "also write each BASIC program as text", files: inFolder(func(t *catalog.Tape) ([]extract.Output, error) { return extract.Loose(t, true), nil })},
 	{flag: "t64", usage: "write one T64 archive", ending: ".t64", files: archive(".t64", container.T64)},
 	{flag: "d64", usage: "write one D64 disk image", ending: ".d64", files: archive(".d64", container.D64)},
-	{flag: "split", usage: "write one TAP for each title", files: splitTAPs},
-	{flag: "idx", usage: "write the list by which a TAP player finds the programs; for a recording, the TAP too", ending: ".idx", files: tapIndex},
+	{flag: "split", usage: "write one TAP for each title", files: inFolder(extract.Split)},
+	{flag: "idx", usage: "write the list by which a TAP player finds the titles; for a recording, the TAP too", ending: ".idx", files: tapIndex},
 	{ending: ".prg", files: onlyFile(readback.PRG)},
 	{ending: ".seq", files: onlyFile(readback.SEQ)},
 	{ending: ".txt", files: allListings},
@@ -73,21 +64,6 @@ func choosePlan(target string, flags map[string]*bool) (plan, error) {
 	return chosen, checkEnding(target, "a "+chosen.ending+" file", chosen.ending)
 }
 
-func fixed(content []byte) func(io.Writer) error {
-	return func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	}
-}
-
-func extractFolder(r *pipeline.Result, target string) string {
-	folder := withSuffix(r.Input.Name, "")
-	if folder == r.Input.Name {
-		folder += "-files"
-	}
-	return cmp.Or(target, folder)
-}
-
 // oneName returns the name of a plan's only file.
 func oneName(r *pipeline.Result, target, ending string) string {
 	if isFolder(target) {
@@ -96,91 +72,72 @@ func oneName(r *pipeline.Result, target, ending string) string {
 	return cmp.Or(target, withSuffix(r.Input.Name, ending))
 }
 
-func held(r *pipeline.Result) []*readback.Program {
-	return slices.DeleteFunc(slices.Clone(r.Programs), func(p *readback.Program) bool { return !extract.Holds(p) })
-}
-
-func looseFiles(listings bool) func(*pipeline.Result, string) ([]extraction, error) {
-	return func(r *pipeline.Result, target string) (files []extraction, err error) {
-		var namer extract.Namer
-		for _, p := range held(r) {
-			name := filepath.Join(extractFolder(r, target), namer.Name([]*readback.Program{p}, string(p.Type)))
-			files = append(files, extraction{name, []*readback.Program{p}, fixed(extract.File(p))})
-			if text := extract.Listing(p, r.Machine); listings && text != "" {
-				files = append(files, extraction{name: withSuffix(name, ".txt"), content: fixed([]byte(text))})
-			}
+// inFolder returns a plan's files for a function that gives them with bare names.
+func inFolder(files func(*catalog.Tape) ([]extract.Output, error)) func(*pipeline.Result, string) ([]extract.Output, error) {
+	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
+		folder := withSuffix(r.Input.Name, "")
+		if folder == r.Input.Name {
+			folder += "-files"
 		}
-		return files, nil
+		all, err := files(r.Tape)
+		for i, f := range all {
+			all[i].Name = filepath.Join(cmp.Or(target, folder), f.Name)
+		}
+		return all, err
 	}
 }
 
-func archive(ending string, pack func(title []byte, files []loader.File) ([]byte, error)) func(*pipeline.Result, string) ([]extraction, error) {
-	return func(r *pipeline.Result, target string) ([]extraction, error) {
-		programs := held(r)
+func archive(ending string, pack func(title []byte, files []loader.File) ([]byte, error)) func(*pipeline.Result, string) ([]extract.Output, error) {
+	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
+		programs := extract.Held(r.Tape)
 		if len(programs) == 0 {
 			return nil, nil
 		}
 		content, err := pack(petscii.Name(filepath.Base(withSuffix(r.Input.Name, ""))), extract.Archived(programs))
-		return []extraction{{oneName(r, target, ending), programs, fixed(content)}}, err
+		return []extract.Output{{Name: oneName(r, target, ending), Programs: programs, Content: content}}, err
 	}
 }
 
-func onlyFile(t readback.FileType) func(*pipeline.Result, string) ([]extraction, error) {
-	return func(r *pipeline.Result, target string) ([]extraction, error) {
-		programs := held(r)
+func onlyFile(t readback.FileType) func(*pipeline.Result, string) ([]extract.Output, error) {
+	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
+		programs := extract.Held(r.Tape)
 		switch {
 		case len(programs) == 0:
 			return nil, nil
 		case len(programs) > 1 || programs[0].Type != t:
 			return nil, fmt.Errorf("it does not hold just one %s file; name a folder after -o", strings.ToUpper(string(t)))
 		}
-		return []extraction{{target, programs, fixed(extract.File(programs[0]))}}, nil
+		return []extract.Output{{Name: target, Programs: programs, Content: extract.File(programs[0])}}, nil
 	}
 }
 
-func allListings(r *pipeline.Result, target string) ([]extraction, error) {
-	file := extraction{name: target}
+func allListings(r *pipeline.Result, target string) ([]extract.Output, error) {
+	file := extract.Output{Name: target}
 	var texts []string
 	for _, p := range r.Programs {
 		if text := extract.Listing(p, r.Machine); text != "" {
-			file.programs, texts = append(file.programs, p), append(texts, text)
+			file.Programs, texts = append(file.Programs, p), append(texts, text)
 		}
 	}
 	if len(texts) == 0 {
 		return nil, errors.New("it holds no BASIC program to list")
 	}
 	for i := 0; i < len(texts) && len(texts) > 1; i++ {
-		texts[i] = words.Name(file.programs[i]) + "\n" + texts[i]
+		texts[i] = words.Name(file.Programs[i]) + "\n" + texts[i]
 	}
-	file.content = fixed([]byte(strings.Join(texts, "\n")))
-	return []extraction{file}, nil
-}
-
-func splitTAPs(r *pipeline.Result, target string) (files []extraction, err error) {
-	var namer extract.Namer
-	for i, title := range r.Titles {
-		span := tape.Span{Start: title.Start, End: r.Length + 1} // the first and the last have all that lies beyond them
-		if i == 0 {
-			span.Start = -1
-		}
-		if i+1 < len(r.Titles) {
-			span.End = r.Titles[i+1].Start
-		}
-		name := filepath.Join(extractFolder(r, target), namer.Name(title.Programs, "tap"))
-		files = append(files, extraction{name, title.Programs, func(w io.Writer) error { return r.WritePart(w, span) }})
-	}
-	return files, nil
+	file.Content = []byte(strings.Join(texts, "\n"))
+	return []extract.Output{file}, nil
 }
 
 // tapIndex lists an image as it is. The offsets are those of one file, so for a recording it writes that file too.
-func tapIndex(r *pipeline.Result, target string) ([]extraction, error) {
+func tapIndex(r *pipeline.Result, target string) ([]extract.Output, error) {
 	name := oneName(r, target, ".idx")
 	if r.Input.Image != nil && r.Input.Name != input.Stdin {
 		image, err := os.ReadFile(r.Input.Name)
 		if err != nil || len(image) < tapfile.HeaderSize {
 			return nil, cmp.Or(err, errors.New("it cannot be read twice; name a file"))
 		}
-		return []extraction{{name: name, content: fixed(extract.Index(r.Tape, image))}}, nil
+		return []extract.Output{{Name: name, Content: extract.Index(r.Tape, image)}}, nil
 	}
 	var image bytes.Buffer
 	if err := r.WriteTAP(&image); err != nil {
@@ -194,8 +151,8 @@ func tapIndex(r *pipeline.Result, target string) ([]extraction, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []extraction{
-		{name: name, content: fixed(extract.Index(written.Tape, image.Bytes()))},
-		{name: withSuffix(name, ".tap"), content: fixed(image.Bytes())},
+	return []extract.Output{
+		{Name: name, Content: extract.Index(written.Tape, image.Bytes())},
+		{Name: withSuffix(name, ".tap"), Content: image.Bytes()},
 	}, nil
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -61,7 +62,7 @@ The wear flags imitate a worn deck, for tests and demos.`,
 			if n := len(args) - 1; n > 0 && o.output == "" && (hasSuffix(args[n], ".wav") || hasSuffix(args[n], ".tap") && !exists(args[n])) {
 				args, o.output = args[:n], args[n]
 			}
-			if err := needFiles(1, "a TAP, or a file with programs")(cmd, args); err != nil {
+			if err := needFiles(1, math.MaxInt, "a TAP, or a file with programs")(cmd, args); err != nil {
 				return err
 			}
 			return a.play(args, &o)
@@ -136,8 +137,7 @@ func (a *app) play(inputs []string, o *playOptions) error {
 			err = fmt.Errorf("it is for %v, and %s for %v; a TAP has one machine, so name it with --machine", master.Machine, first, machine)
 		}
 		if err != nil {
-			c.fail(name, err)
-			return c.finish(exitFailed)
+			return c.finish(c.fail(pipeline.Failure{Name: name, Err: err}))
 		}
 		c.say(&message{warnings: o.warningsOf(name, master)})
 		whole, machine = whole.Then(master.Tape), master.Machine

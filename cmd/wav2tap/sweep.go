@@ -37,7 +37,7 @@ with no flags as a rule reads more; this is for seeing what a recording needs.`,
 		Example: `  wav2tap sweep bad.wav
   wav2tap sweep bad.wav --start 2:10 --end 3:00 --phase -90:90:15
   wav2tap sweep bad.wav --threshold 0.05:0.5:0.05 -o best.tap`,
-		Args: needOneFile("recording"),
+		Args: needFiles(1, 1, "one recording"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.sweep(args, &o, r) },
 	}
 	flags := cmd.Flags()
@@ -61,17 +61,12 @@ with no flags as a rule reads more; this is for seeing what a recording needs.`,
 // listOf makes a parser of one value into one of "a,b,c", where any may be "from:to:step".
 func listOf[T any](read parser[T]) parser[[]T] {
 	return func(text string) (values []T, err error) {
-		var items []string
 		for item := range strings.SplitSeq(text, ",") {
 			steps, err := expand(item)
-			if err != nil {
-				return nil, err
+			for i := 0; i < len(steps) && err == nil; i++ {
+				values = append(values, *new(T))
+				values[len(values)-1], err = read(steps[i])
 			}
-			items = append(items, steps...)
-		}
-		values = make([]T, len(items))
-		for i, item := range items {
-			values[i], err = read(item)
 			if err != nil {
 				return nil, err
 			}

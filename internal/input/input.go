@@ -25,7 +25,7 @@ type File struct {
 	length tape.Seconds // of an image
 }
 
-// Read reads an input that is at hand, in a file or in memory. A recording is read in place, for as long as the input is in use.
+// Read reads an input that is at hand, in a file or in memory. A recording is read in place, for as long as the input is in use, which needs no closing.
 func Read(ctx context.Context, name string, r io.ReaderAt, size int64) (*File, error) {
 	r = stoppableFile{r, ctx}
 	head := make([]byte, tapfile.HeaderSize)
@@ -40,7 +40,6 @@ func Read(ctx context.Context, name string, r io.ReaderAt, size int64) (*File, e
 		in = fromSound(name, rec)
 	}
 	if ctx.Err() != nil { // a decoder takes it for damage
-		in.Close()
 		return nil, ctx.Err()
 	}
 	return in, err

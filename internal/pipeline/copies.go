@@ -116,10 +116,7 @@ func (s Settings) merge(ctx context.Context, w merge.Weave) (*merge.Group, error
 	if err != nil {
 		return nil, err
 	}
-	var sums []*merge.Sum
-	if !s.Raw {
-		sums = w.Sums(t)
-	}
+	sums := w.Sums(t)
 	readings := make([]*merge.Copy, len(sums))
 	err = par.Try(len(sums), func(i int) (err error) {
 		readings[i], err = s.rescueSum(ctx, sums[i])

@@ -56,7 +56,7 @@ func take(offer rescue.Offer, decoded func([]*measure.Stretch) []*decode.Stretch
 	}
 	measured, leftOut, err := offer.Stretches(nil)
 	second := decoded(measured)
-	if blocks := lost(second, offer.Quick); blocks != nil && err == nil {
+	if blocks := lost(second, offer.Quick); len(blocks) > 0 && err == nil {
 		measured, leftOut, err = offer.Stretches(blocks)
 		second = decoded(measured)
 	}
@@ -69,42 +69,35 @@ func take(offer rescue.Offer, decoded func([]*measure.Stretch) []*decode.Stretch
 // better reports whether a second reading of some tape may replace the first: it must lose nothing that a checksum
 // vouched for. Where the first heard nothing, the second must be clear.
 func better(second, first []*decode.Stretch) bool {
-	weigh := func(stretches []*decode.Stretch) (proven int, errors float64) {
-		for _, s := range stretches {
-			for _, p := range s.Parts {
-				if p.Status() == judge.Good {
-					proven += len(p.Block.Payload)
-				}
-				if p.InDoubt() {
-					errors += doubt.Errors(s.Confidence[p.From:p.To])
-				}
-			}
-		}
-		return proven, errors
-	}
-	after, errors := weigh(second)
-	before, _ := weigh(first)
-	return after >= before && (len(first) > 0 || after > 0 || errors < 1)
+	after, before := weigh(second), weigh(first)
+	return after.bytes >= before.bytes && (len(first) > 0 || after.bytes > 0 || after.errors < 1)
 }
 
 // lost returns when the blocks play that a checksum vouches for in a first reading of some tape, and not in a second.
-func lost(second, first []*decode.Stretch) (spans []tape.Span) {
-	proven := func(stretches []*decode.Stretch) (spans []tape.Span) {
-		for _, s := range stretches {
-			for _, p := range s.Parts {
-				if p.Status() == judge.Good {
-					spans = append(spans, s.SpanOf(p.Block.Range))
-				}
+func lost(second, first []*decode.Stretch) []tape.Span {
+	kept := weigh(second).proven
+	return slices.DeleteFunc(weigh(first).proven, func(span tape.Span) bool {
+		middle := (span.Start + span.End) / 2
+		return slices.ContainsFunc(kept, func(k tape.Span) bool { return k.Start < middle && middle < k.End })
+	})
+}
+
+// A yield is what a reading of some tape gives.
+type yield struct {
+	proven []tape.Span // the blocks that a checksum vouches for
+	bytes  int         // in those
+	errors float64     // wrong pulses expected in the parts that are in doubt
+}
+
+func weigh(stretches []*decode.Stretch) (y yield) {
+	for _, s := range stretches {
+		for _, p := range s.Parts {
+			if p.Status() == judge.Good {
+				y.proven, y.bytes = append(y.proven, s.SpanOf(p.Block.Range)), y.bytes+len(p.Block.Payload)
+			} else if p.InDoubt() {
+				y.errors += doubt.Errors(s.Confidence[p.From:p.To])
 			}
 		}
-		return spans
 	}
-	kept := proven(second)
-	for _, span := range proven(first) {
-		middle := (span.Start + span.End) / 2
-		if !slices.ContainsFunc(kept, func(k tape.Span) bool { return k.Start < middle && middle < k.End }) {
-			spans = append(spans, span)
-		}
-	}
-	return spans
+	return y
 }

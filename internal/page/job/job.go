@@ -2,11 +2,18 @@
 package job
 
 import (
+	"archive/zip"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"strings"
+	"time"
+
+	"github.com/wav2tap/wav2tap/internal/show/report"
+	"github.com/wav2tap/wav2tap/internal/verb/extract"
 
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/internal/input"
@@ -101,4 +108,49 @@ func convert(files []File, s Settings, progress func(stage string, share float64
 		return pipeline.Convert(context.Background(), inputs[0], settings)
 	}
 	return pipeline.Merge(context.Background(), inputs, settings)
+}
+
+var headlines = map[judge.Verdict]string{
+	judge.Verified:   "The tape reads perfectly",
+	judge.Unverified: "The tape reads clearly",
+	judge.Damaged:    "Some of the tape is damaged",
+}
+
+func describe(r *pipeline.Result) (*Outcome, error) {
+	verdict := r.Verdict()
+	_, summary, _ := strings.Cut(words.Verdict(r.Tape), ": ")
+	o := &Outcome{Verdict: verdict, Headline: headlines[verdict], Summary: summary, Next: words.Next(r.Tape, words.Hint.OnPage)}
+	for _, warning := range r.Warnings {
+		o.Warnings = append(o.Warnings, words.Sentence(warning))
+	}
+	for _, p := range r.Programs {
+		if len(p.Data) > 0 {
+			o.Prints = append(o.Prints, p.CRC())
+		}
+	}
+	o.Unseen = len(run.Boots(r.Tape.Tape, run.Always)) > len(r.Runs)
+
+	subject := report.Subject{Title: r.Input.Name, Result: r}
+	if r.Group != nil {
+		subject.Title = "Merged from " + words.Count(len(r.Copies), "recording")
+	}
+	var image, page bytes.Buffer
+	err := errors.Join(r.WriteTAP(&image), subject.WritePage(&page))
+	o.TAP, o.Report = image.Bytes(), page.Bytes()
+	if files := extract.Loose(r.Tape, true); err == nil && files != nil {
+		o.Programs, err = archive(files)
+	}
+	return o, err
+}
+
+func archive(files []extract.Output) ([]byte, error) {
+	var packed bytes.Buffer
+	z := zip.NewWriter(&packed)
+	for _, f := range files {
+		if w, err := z.CreateHeader(&zip.FileHeader{Name: f.Name, Modified: time.Now()}); err == nil {
+			w.Write(f.Content) // Close reports any error
+		}
+	}
+	err := z.Close()
+	return packed.Bytes(), err
 }

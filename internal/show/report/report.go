@@ -5,10 +5,14 @@ import (
 	"bytes"
 	"cmp"
 	"embed"
+	"encoding/base64"
 	"fmt"
 	"html/template"
 	"image"
+	"image/draw"
+	"image/png"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -72,7 +76,7 @@ func (s Subject) WritePage(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	p := page{Subject: s, Shown: s.titles(), Next: s.nextSteps()}
+	p := page{Subject: s, Shown: s.titles(), Next: words.Next(s.Tape, words.Hint.String)}
 	p.Data = pageData{Length: float64(s.Tape.Length), Unit: float64(s.Tape.Machine.Unit()), Blocks: s.blocks()}
 	var tracksErr, spectrumErr, spotsErr error
 	p.Data.Tracks, tracksErr = s.tracks()
@@ -127,24 +131,6 @@ func (s Subject) titles() (titles []pageTitle) {
 	return titles
 }
 
-func (s Subject) nextSteps() []string {
-	steps := words.Causes(s.Tape)
-	switch verdict := s.Tape.Verdict(); {
-	case verdict == judge.Verified:
-		steps = append(steps, "Nothing more to do. Keep the recording with the TAP, if there is one.")
-	case verdict == judge.Unverified:
-		steps = append(steps, "To be certain of what has no checksum, read the tape a second time and run wav2tap compare on the two.")
-	case len(steps) == 0:
-		steps = append(steps, "Keep the tape. Read it again, on another deck if you can, and run wav2tap merge on all the copies.")
-	default:
-		steps = append(steps, "Keep the tape and this recording: wav2tap merge can mend a block from several bad copies.")
-	}
-	for _, hint := range words.Hints(s.Tape) {
-		steps = append(steps, hint.String())
-	}
-	return steps
-}
-
 func (s Subject) blocks() []dataBlock {
 	blocks := []dataBlock{}
 	for _, t := range s.Titles {
@@ -160,4 +146,34 @@ func (s Subject) blocks() []dataBlock {
 		}
 	}
 	return blocks
+}
+
+func (s Subject) screensOf(programs []*readback.Program) (screens []*image.Paletted) {
+	for _, p := range programs {
+		if r := s.Runs[p]; r != nil {
+			screens = append(screens, r.Screen)
+		}
+	}
+	return screens
+}
+
+// HasScreen reports whether any program was run.
+func (s Subject) HasScreen() bool { return len(s.Runs) > 0 }
+
+// WriteScreens writes one PNG of the screens of all the programs that were run, in rows. There must be one.
+func (s Subject) WriteScreens(w io.Writer) error {
+	screens := s.screensOf(s.Programs)
+	size, across := screens[0].Rect.Size(), int(math.Ceil(math.Sqrt(float64(len(screens)))))
+	sheet := image.NewPaletted(image.Rect(0, 0, size.X*across, size.Y*((len(screens)+across-1)/across)), screens[0].Palette)
+	for i, screen := range screens {
+		draw.Draw(sheet, screen.Rect.Add(image.Pt(i%across*size.X, i/across*size.Y)), screen, image.Point{}, draw.Src)
+	}
+	return png.Encode(w, sheet)
+}
+
+// screenURL returns a screen as an address that holds the picture itself.
+func screenURL(screen *image.Paletted) (template.URL, error) {
+	var file bytes.Buffer
+	err := png.Encode(&file, screen)
+	return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes())), err
 }

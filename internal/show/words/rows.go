@@ -48,7 +48,7 @@ func (r Row) State() string {
 // RowOf returns a title's own row.
 func RowOf(t *catalog.Title) Row {
 	return Row{
-		Span: t.Span, Level: TitleRow, Name: Title(t), Loader: t.Loader(), Parts: len(t.Programs), Size: t.Size(),
+		Span: t.Span, Level: TitleRow, Name: Title(t), Loader: t.Loader(), Parts: len(t.Programs), Size: t.Size,
 		Status: t.Status(), Rescued: slices.ContainsFunc(t.Programs, isRescued),
 	}
 }
@@ -99,7 +99,7 @@ func BlockRows(p *readback.Program) (rows []Row) {
 
 // Title returns a title's name, or says in brackets what it is.
 func Title(t *catalog.Title) string {
-	name := cmp.Or(t.Name(), Name(t.Programs[0]))
+	name := cmp.Or(t.Name, Name(t.Programs[0]))
 	if t.Programs[0].Type == readback.SEQ {
 		name += " (SEQ file)"
 	}

@@ -39,25 +39,20 @@ func Verdict(t *catalog.Tape) string {
 	case judge.Verified:
 		return "Verified: " + Tally(t) + ", whole and checked."
 	}
-	unchecked, headers := 0, 0
-	for _, b := range t.Blocks {
-		if b.Status() == judge.Unchecked {
-			unchecked++
-			if b.Kind == loader.Header {
-				headers++
-			}
-		}
-	}
-	if unchecked == headers {
+	unchecked := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *readback.Block) bool { return b.Status() != judge.Unchecked })
+	if !slices.ContainsFunc(unchecked, func(b *readback.Block) bool { return b.Kind != loader.Header }) {
 		return "Unchecked: " + Tally(t) + ". All data passes its checksums, but Turbo Tape headers have none."
 	}
-	return fmt.Sprintf("Unchecked: %s. No damage is known, but there is no checksum that we know for %s.", Tally(t), Count(unchecked, "block"))
+	return fmt.Sprintf("Unchecked: %s. No damage is known, but there is no checksum that we know for %s.", Tally(t), Count(len(unchecked), "block"))
 }
 
 // A Hint is a fact about a tape as a whole, and what to do about it with the command or on the page.
 type Hint struct{ Fact, Command, Page string }
 
 func (h Hint) String() string { return strings.TrimSpace(h.Fact + " " + h.Command) }
+
+// OnPage is String for the page, whose reader may never have heard of a TAP file.
+func (h Hint) OnPage() string { return strings.TrimSpace(h.Fact + " " + h.Page) }
 
 // Hints returns advice about the tape as a whole.
 func Hints(t *catalog.Tape) (hints []Hint) {
@@ -88,16 +83,37 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 	return hints
 }
 
-// Causes names each likely cause of a tape's damage once, with what to try.
-func Causes(t *catalog.Tape) (causes []string) {
+// advice is what to do about each verdict.
+var advice = map[judge.Verdict][]Hint{
+	judge.Verified: {{Command: "Nothing more to do. Keep the recording with the TAP, if there is one.", Page: saveTAP}},
+	judge.Unverified: {{Page: saveTAP}, {
+		Command: "To be certain of what has no checksum, read the tape a second time and run wav2tap compare on the two.",
+		Page:    "Part of this tape cannot be checked by itself. To be certain, record it again, add that recording here, and merge the two.",
+	}},
+	judge.Damaged: {{
+		Command: "Keep the tape and this copy of it. Read it again, on another deck if you can: wav2tap merge can mend a block from several bad copies.",
+		Page:    "Keep the tape and this recording. Record the tape again, add that recording here, and merge the two: they can mend each other.",
+	}, {Page: "You can save what did read. Each title below is marked good or bad."}},
+}
+
+const saveTAP = "Save the TAP file. It is a copy of the whole cassette, which an emulator such as VICE loads as the computer did."
+
+// Next names each likely cause of a tape's damage once, and then says what to do, in the words that suit a reader.
+func Next(t *catalog.Tape, worded func(Hint) string) (steps []string) {
+	var causes []Hint
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
-			if advice := Advice(b.Cause); !p.Sound() && b.Cause != (judge.Cause{}) && !slices.Contains(causes, advice) {
-				causes = append(causes, advice)
+			if b.Cause != (judge.Cause{}) && !p.Sound() {
+				causes = append(causes, Hint{Fact: Advice(b.Cause)})
 			}
 		}
 	}
-	return causes
+	for _, hint := range slices.Concat(causes, advice[t.Verdict()], Hints(t)) {
+		if step := worded(hint); step != "" && !slices.Contains(steps, step) {
+			steps = append(steps, step)
+		}
+	}
+	return steps
 }
 
 // isAnothersBASIC reports whether a program in the ROM's format loads where BASIC starts on some other machine than a C64.

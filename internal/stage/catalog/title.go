@@ -19,9 +19,11 @@ import (
 // A Title is what a person loads with one LOAD: a game with all its parts, or one BASIC program.
 type Title struct {
 	tape.Span
+	Name     string // the first that any part has, as a person would write it. It may be ""
+	Size     int    // the bytes in all its parts
 	Programs []*readback.Program
+	Indexes  []int // of those, among the tape's
 
-	first   int          // the index of its first program among those of the tape
 	traced  tape.Seconds // up to which a run was seen to load
 	started bool         // that run came to the program
 	hasCode bool         // it may hold a loader, and so read blocks that have no header
@@ -32,18 +34,19 @@ type Title struct {
 func Titles(programs []*readback.Program, runs Runs) (titles []*Title) {
 	for i, p := range programs {
 		if len(titles) == 0 || !titles[len(titles)-1].loads(p) {
-			titles = append(titles, &Title{Span: p.Span, first: i})
+			titles = append(titles, &Title{Span: p.Span})
 		}
-		titles[len(titles)-1].add(p, runs[p])
+		titles[len(titles)-1].add(p, i, runs[p])
 	}
 	return titles
 }
 
-func (t *Title) add(p *readback.Program, r *run.Result) {
+func (t *Title) add(p *readback.Program, index int, r *run.Result) {
 	if i := t.asking(p); i >= 0 {
 		t.asks = slices.Delete(t.asks, i, i+1)
 	}
-	t.Programs, t.End = append(t.Programs, p), max(t.End, p.End)
+	t.Programs, t.Indexes = append(t.Programs, p), append(t.Indexes, index)
+	t.Name, t.Size, t.End = cmp.Or(t.Name, petscii.Plain(p.Name)), t.Size+len(p.Data), max(t.End, p.End)
 	if r != nil {
 		t.traced, t.started = max(t.traced, r.Loaded.End), r.Outcome == run.Starts
 	}
@@ -63,7 +66,7 @@ func (t *Title) loads(p *readback.Program) bool {
 	case p.HasHeader() && (t.started || p.Type != readback.PRG):
 		return false
 	case p.HasHeader() && p.Format.IsROM():
-		return boots(last) && loader.IsStub(last.Copies[0].Best().Found)
+		return boots(last) && loader.IsStub(last.Copies[0].Best().Found) && !boots(p)
 	case p.HasHeader():
 		return boots(last) || t.hasCode && sameName
 	case t.hasCode:
@@ -88,22 +91,6 @@ func boots(p *readback.Program) bool {
 	return isROMFile(p) && p.HasHeader() && !p.Blocks[0].Missing && loader.Boots(p.Copies[0].Best().Found)
 }
 
-// Indexes returns those of the title's programs among the tape's.
-func (t *Title) Indexes() (indexes []int) {
-	for i := range t.Programs {
-		indexes = append(indexes, t.first+i)
-	}
-	return indexes
-}
-
-// Name returns the first name that any part has, as a person would write it. It may be "".
-func (t *Title) Name() (name string) {
-	for _, p := range t.Programs {
-		name = cmp.Or(name, petscii.Plain(p.Name))
-	}
-	return name
-}
-
 // Loader returns the loader of the largest part that is not in the ROM's format, if there is one.
 func (t *Title) Loader() string {
 	weight := func(p *readback.Program) int {
@@ -113,14 +100,6 @@ func (t *Title) Loader() string {
 		return len(p.Data)
 	}
 	return slices.MaxFunc(t.Programs, func(a, b *readback.Program) int { return weight(a) - weight(b) }).Loader()
-}
-
-// Size returns the bytes in all its parts.
-func (t *Title) Size() (n int) {
-	for _, p := range t.Programs {
-		n += len(p.Data)
-	}
-	return n
 }
 
 // Status returns that of its worst part.

@@ -34,6 +34,7 @@ func TestTitles(t *testing.T) {
 		"SYS:4 B:1":        {basic("SYS", "SYS2080"), file("accolade", "PART"), file("freeload", ""), unknown, basic("B", "PRINT")},
 		"PLAIN:1 :1 :1":    {basic("PLAIN", "PRINT"), file("freeload", ""), unknown},
 		"STUB:2 B:1":       {stub, file("rom", "GAME"), basic("B", "PRINT")},
+		"STUB:1 STUB:1":    {stub, stub},
 		"WHOLE:1 B:1":      {whole, basic("B", "PRINT")},
 		"STUB:2 OTHER:1":   {stub, file("turbotape", "GAME"), file("turbotape", "OTHER")},
 		"TOOL:1 ONE:1 B:1": {basic("TOOL", "SYS2080"), file("turbotape", "ONE"), file("turbotape", "B")},
@@ -63,10 +64,10 @@ func titlesOf(t *testing.T, when run.When, files ...[]tape.Pulse) string {
 	r := digitized.Bytes(t, fixture.TAP(fixture.Tape(files...)), pipeline.Settings{Emulate: when})
 	var titles []string
 	for _, title := range r.Titles {
-		titles = append(titles, fmt.Sprintf("%s:%d", title.Name(), len(title.Programs)))
-		for k, i := range title.Indexes() {
+		titles = append(titles, fmt.Sprintf("%s:%d", title.Name, len(title.Programs)))
+		for k, i := range title.Indexes {
 			if r.Programs[i] != title.Programs[k] {
-				t.Errorf("%s has the wrong index for part %d", title.Name(), k)
+				t.Errorf("%s has the wrong index for part %d", title.Name, k)
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package decode
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
@@ -57,12 +58,7 @@ func (s *Stretch) addLeftover(r index.Range, beforeBlock bool) {
 
 // holdsData reports whether a section reaches into a range.
 func (s *Stretch) holdsData(from, to int) bool {
-	for _, sec := range s.Sections {
-		if sec.To > from && sec.From < to {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(s.Sections, func(sec calib.Section) bool { return sec.To > from && sec.From < to })
 }
 
 func (s *Stretch) addPart(r index.Range, beforeBlock bool) {

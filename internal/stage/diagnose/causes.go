@@ -56,6 +56,7 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Stretch) (judge.
 		tonal                            = 0.45      // below it, the speed that was tracked is the hiss's doing
 		wavering                         = 0.045     // of the speed: more wow than a working deck has
 		dip, hole                        = 0.3, 0.01 // of the usual level; of the time, spent far below that
+		fullScale, clipped               = 0.98, 0.1 // a sample; a share of them
 		overUsual, overLoud              = 4.5, 3    // times those levels, for a click's peak
 	)
 	if b.Cut && (b.Start-rec.Span.Start < atEnd || rec.Span.End-b.End < atEnd) {
@@ -108,7 +109,7 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Stretch) (judge.
 		return judge.Mastered, nil
 	case local && slices.Min(near) < dip*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > hole && local:
 		return judge.Dropout, nil
-	case clipped(untouched[0]):
+	case shareOf(untouched[0], func(v float32) bool { return vec.Abs(v) > fullScale }) > clipped:
 		return judge.Clipping, nil
 	case speedSwing(b, s) > wavering && tone.Tonality(x, rate) > tonal:
 		return judge.Unsteady, nil
@@ -123,26 +124,14 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Stretch) (judge.
 	return judge.Cause{}, nil
 }
 
-// lowShare returns the share of the levels that are under half of the usual one.
-func lowShare(levels []float32, usual float32) float64 {
-	n := 0
-	for _, l := range levels {
-		if l < usual/2 {
-			n++
-		}
-	}
-	return float64(n) / float64(len(levels))
+// shareOf returns the share of some values that pass a test.
+func shareOf[T any](values []T, test func(T) bool) float64 {
+	return float64(len(values)-len(slices.DeleteFunc(slices.Clone(values), test))) / float64(len(values))
 }
 
-// clipped reports whether many samples sit at full scale.
-func clipped(x []float32) bool {
-	n := 0
-	for _, v := range x {
-		if v > 0.98 || v < -0.98 {
-			n++
-		}
-	}
-	return n > len(x)/10
+// lowShare returns the share of the levels that are under half of the usual one.
+func lowShare(levels []float32, usual float32) float64 {
+	return shareOf(levels, func(l float32) bool { return l < usual/2 })
 }
 
 // speedSwing returns the standard deviation of the deck's speed through a block, as a share of its mean.
@@ -175,4 +164,64 @@ func dull(x []float32, classes []calib.Class, speed float64, rate tape.Hertz) bo
 	}
 	hiss := power(short*2/3) * 2 / 3 // between the short pulse and its third harmonic there is no signal
 	return power(short)-hiss < (power(long)-hiss*float64(short/long))/4
+}
+
+// A leader or a pilot keeps time through a click or a dropout. If it goes on out of step, samples are missing.
+
+// jumps returns the times at which a steady pattern of pulses goes on out of step.
+func jumps(s *restore.Stretch) (times []tape.Seconds) {
+	const (
+		period, steady = 8, 48 // pulses
+		longestGlitch  = 4     // pulses
+		same           = 0.07  // of a pulse
+		flutter        = 5     // times what a pulse differs from the one a period before, at most
+		inStep         = 0.12  // of the shortest pulse
+	)
+	for _, line := range s.Crossings {
+		p := line.Lengths()
+		repeats := func(a, b, n int) bool {
+			for k := range n {
+				if math.Abs(float64(p[a+k]/p[b+k])-1) > same {
+					return false
+				}
+			}
+			return true
+		}
+		for i := steady + period; i+longestGlitch+steady+2*period < len(p); i++ {
+			after := i + longestGlitch
+			if repeats(i, i-period, 1) || !repeats(i-steady, i-steady-period, steady) || !repeats(after, after+period, steady) {
+				continue
+			}
+			cycle := float64(tape.Duration(p[i-steady:i])) / (steady / period)
+			off := math.Inf(1)
+			for k := after; k < after+period; k++ {
+				if repeats(k, i-period, period) {
+					off = min(off, math.Abs(math.Remainder(float64(tape.Duration(p[i:k])), cycle)))
+				}
+			}
+			var wander tape.Pulse
+			for k := i - steady; k < i; k++ {
+				wander = max(wander, p[k]-p[k-period], p[k-period]-p[k])
+			}
+			isSplice := slices.Max(p[i:after]) < 2*slices.Max(p[i-period:i]) // parts of two waves; anything longer is a pause
+			isPlain := math.Abs(float64(p[i]/p[i-period])-1) > 2*same        // and not only jitter
+			if !math.IsInf(off, 1) && isSplice && isPlain && off > max(inStep*cycle/period, flutter*float64(wander.Seconds())) {
+				times = append(times, line.TimeAt(i))
+			}
+			i = after
+		}
+	}
+	return times
+}
+
+// jumpsNear reports whether there are more jumps around a span than a splice explains. They are in order.
+func jumpsNear(span tape.Span, times []tape.Seconds) bool {
+	const (
+		reach tape.Seconds = 60
+
+		fewest = 2
+	)
+	first, _ := slices.BinarySearch(times, span.Start-reach)
+	end, _ := slices.BinarySearch(times, span.End+reach)
+	return end-first >= fewest
 }

@@ -67,7 +67,7 @@ type Group struct {
 	*catalog.Tape
 	Rows []Row
 
-	legible int // pulses
+	legible int // clear pulses. One sound byte counts for enough of them
 }
 
 // Weaves sorts copies by the tape that they are of, and weaves those of each. The order of the copies makes no
@@ -125,7 +125,8 @@ func (w Weave) Stretches() ([]*measure.Stretch, tape.Seconds) {
 
 // Compare holds the tape that has been made of the weave against each copy, and records what that shows of its blocks.
 func (w Weave) Compare(t *catalog.Tape) *Group {
-	g := &Group{Copies: w.given, Tape: t, legible: w.flat.whole().legible()}
+	g := &Group{Copies: w.given, Tape: t}
 	g.tabulate(w.dependent)
+	g.legible = w.flat.whole().legible() + (telling+1)*soundBytes(t)
 	return g
 }

@@ -47,7 +47,7 @@ func counterparts(merged *restore.Stretch, members []*Copy) []counterpart {
 	const most = 6 // more add little, and the equaliser grows with their square
 	var found []counterpart
 	for i, c := range members {
-		if c.Recording == nil || c.Recording.Effort == rescue.Off || slices.ContainsFunc(members[:i], func(m *Copy) bool { return m.fingerprint == c.fingerprint }) {
+		if c.Recording == nil || c.Raw || c.Recording.Effort == rescue.Off || slices.ContainsFunc(members[:i], func(m *Copy) bool { return m.fingerprint == c.fingerprint }) {
 			continue
 		}
 		best, longest := counterpart{copy: c}, len(merged.Pulses)/20

@@ -29,8 +29,8 @@ const (
 // Options say how to emulate.
 type Options struct {
 	When     When
-	ROMs     *c64.ROMs           // nil for the stand-in
-	Progress func(share float64) // may be nil
+	ROMs     *c64.ROMs // nil for the stand-in
+	Progress func(share float64)
 }
 
 // Outcome says how a program's run on the model ended.
@@ -50,15 +50,6 @@ type Result struct {
 	Why     string         // otherwise, in words
 	Screen  *image.Paletted
 	Loaded  tape.Span // from the program's start to the end of the last block that was read
-}
-
-// All runs the programs of a tape that need it. An earlier load of one stands, if its pulses have not changed since.
-func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) []*Load {
-	boots := Boots(t, opts.When)
-	if len(boots) == 0 {
-		return nil
-	}
-	return newSide(ctx, t, opts.ROMs).loadAll(boots, earlier, opts.Progress)
 }
 
 // Again runs the same program on a tape that has been made another way. It returns nil if the program is gone.
@@ -96,19 +87,22 @@ func Boots(t *readback.Tape, when When) (boots []int) {
 	return boots
 }
 
-// loadAll runs some programs on all cores. It leaves out those that an earlier one has loaded.
-func (s *side) loadAll(boots []int, earlier []*Load, progress func(float64)) (loads []*Load) {
-	all := make([]*Load, len(boots))
+// All runs the programs of a tape that need it, on all cores. It leaves out those that an earlier one has loaded.
+// One of the earlier loads stands, if its pulses have not changed since.
+func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (loads []*Load) {
+	boots := Boots(t, opts.When)
+	if len(boots) == 0 {
+		return nil
+	}
+	s, all := newSide(ctx, t, opts.ROMs), make([]*Load, len(boots))
 	var played atomic.Int64
 	pulses := 0
 	for _, i := range boots {
 		pulses += s.titleOf(i).Len()
 	}
-	if progress != nil {
-		const runs = 0.6 // of the work; the rest is to find and confirm checksums
-		s.played = func(n int) { progress(runs * min(1, float64(played.Add(int64(n)))/float64(pulses))) }
-		defer progress(1)
-	}
+	const runs = 0.6 // of the work; the rest is to find and confirm checksums
+	s.played = func(n int) { opts.Progress(runs * min(1, float64(played.Add(int64(n)))/float64(pulses))) }
+	defer opts.Progress(1)
 	par.Each(len(boots), func(k int) {
 		if i := slices.IndexFunc(earlier, func(l *Load) bool { return l.boot.Start == s.Programs[boots[k]].Start && l.standsOn(s.Tape) }); i >= 0 {
 			all[k] = earlier[i]

@@ -1,18 +1,64 @@
 package extract
 
 import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
+
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// Holds reports whether a program has bytes to extract.
-func Holds(p *readback.Program) bool {
-	return p.Type == readback.PRG && len(p.Data) > 0 || p.Type == readback.SEQ && (len(p.Data) > 0 || p.Sound())
+// An Output is one file to write, and the programs that it holds.
+type Output struct {
+	Name     string
+	Programs []*readback.Program
+	Content  []byte
+}
+
+// Held returns the programs that have bytes to extract.
+func Held(t *catalog.Tape) []*readback.Program {
+	return slices.DeleteFunc(slices.Clone(t.Programs), func(p *readback.Program) bool {
+		return len(p.Data) == 0 && !(p.Type == readback.SEQ && p.Sound())
+	})
+}
+
+// Loose returns a file for each of them, and if asked for each listing.
+func Loose(t *catalog.Tape, listings bool) (files []Output) {
+	var namer Namer
+	for one := range slices.Chunk(Held(t), 1) {
+		p := one[0]
+		name := namer.Name(one, string(p.Type))
+		files = append(files, Output{name, one, File(p)})
+		if text := Listing(p, t.Machine); listings && text != "" {
+			files = append(files, Output{Name: strings.TrimSuffix(name, string(p.Type)) + "txt", Content: []byte(text)})
+		}
+	}
+	return files
+}
+
+// Split returns a TAP for each title. The first and the last have all that lies beyond them.
+func Split(t *catalog.Tape) (files []Output, err error) {
+	var namer Namer
+	from := tape.Seconds(-1)
+	for i, title := range t.Titles {
+		to := t.Length + 1
+		if i+1 < len(t.Titles) {
+			to = t.Titles[i+1].Start
+		}
+		var image bytes.Buffer
+		err = cmp.Or(err, t.WritePart(&image, tape.Span{Start: from, End: to}))
+		files, from = append(files, Output{namer.Name(title.Programs, "tap"), title.Programs, image.Bytes()}), to
+	}
+	return files, err
 }
 
 // File returns a PRG file, which is the load address and the data, or a SEQ file, which is the data alone.
@@ -47,4 +93,34 @@ func Listing(p *readback.Program, m tape.Machine) string {
 		return strings.Join(lines, "\n") + "\n"
 	}
 	return ""
+}
+
+// Index returns the list by which a TAP player finds the titles in an image: a line for each, with the
+// offset of its leader in the file and its name. The tape must be what was read from that image.
+func Index(t *catalog.Tape, image []byte) (list []byte) {
+	const early tape.Seconds = 100e-6 // less than any pulse, and more than rounding
+	version, at := image[tapfile.VersionAt], tapfile.HeaderSize
+	var cycles int64
+	for i, title := range t.Titles {
+		first := title.Programs[0]
+		for at < len(image) && i > 0 && tape.Seconds(cycles)/tape.Seconds(t.Machine.Clock()) < first.Start-early {
+			for range 1 + version/2 { // half-waves stay in their pairs
+				n, length := valueAt(image[min(at, len(image)):], version)
+				at, cycles = at+n, cycles+length
+			}
+		}
+		list = fmt.Appendf(list, "0x%08X %s\r\n", at, cmp.Or(safe(first.Name), fmt.Sprint("PROGRAM ", i+1)))
+	}
+	return list
+}
+
+// valueAt returns the bytes and the cycles of the value that some of an image starts with.
+func valueAt(b []byte, version byte) (n int, cycles int64) {
+	switch {
+	case len(b) > 0 && b[0] != 0:
+		return 1, int64(b[0]) * tapfile.UnitCycles
+	case version == 0 || len(b) < 4:
+		return 1, tapfile.Version0Zero
+	}
+	return 4, int64(cmp.Or(binary.LittleEndian.Uint32(b)>>8, tapfile.LongPause))
 }

@@ -10,14 +10,13 @@ import (
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Follower runs the quick pass over the growing end of a WAV file.
 type Follower struct {
 	Open     func() (*input.File, error) // the file as it is now
-	Settings pipeline.Settings
+	Settings pipeline.Settings           // with no rescue, which could not keep up
 
 	Entries []words.Row // one for each title. The last has no status while it plays
 	Speed   float64     // of the latest known block; 0 before there is one
@@ -36,7 +35,6 @@ func (f *Follower) Update() {
 		return // the final conversion will say what is wrong
 	}
 	defer in.Close()
-	f.Settings.Effort = rescue.Off
 	r, err := pipeline.Convert(context.Background(), in, f.Settings)
 	if err != nil || len(r.Programs) == 0 {
 		if f.Entries == nil {
