@@ -68,7 +68,7 @@ var ladders = []ladder{
 	}},
 }
 
-var tapes = []func(seed uint64) *master{known, quirky}
+var tapes = []func(seed uint64) *master{known, quirky, brief}
 
 // climb scores a ladder. It adds the confidences of single recordings to a calibration.
 func (l ladder) climb(ctx context.Context, seed uint64, confidences *calibration) (total score, err error) {

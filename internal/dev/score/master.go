@@ -89,3 +89,12 @@ func quirky(seed uint64) *master {
 	}
 	return m
 }
+
+// brief returns a tape of blocks that are nearly all pilot, which show little of their own format, between two that are not.
+func brief(seed uint64) *master {
+	m := newMaster()
+	for i, size := range []int{500, 3, 5, 4, 500, 2, 6} {
+		m.addFile([]string{"turbotape", "novaload", "pavloda"}[seed%3], seed<<3+uint64(i), size)
+	}
+	return m
+}

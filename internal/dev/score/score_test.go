@@ -17,7 +17,7 @@ func TestRecoveryNearThePointOfFailure(t *testing.T) {
 	const mayLose, alarms = 3, 1 // as measured, and one block more, as other processors round otherwise
 	var total score
 	var confidences calibration
-	for name, rung := range map[string]float64{"hiss": 0.5, "treble": 8, "dips": 0.05, "attic": 5} {
+	for name, rung := range map[string]float64{"hiss": 0.5, "slow-start": 60, "attic": 5} {
 		l := ladders[slices.IndexFunc(ladders, func(l ladder) bool { return l.name == name })]
 		l.rungs = []float64{rung}
 		s, err := l.climb(t.Context(), baselineSeed, &confidences)

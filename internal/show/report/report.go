@@ -136,7 +136,7 @@ func (s Subject) blocks() []dataBlock {
 	for _, t := range s.Titles {
 		for _, p := range t.Programs {
 			for _, row := range words.BlockRows(p) {
-				b := dataBlock{Start: round(row.Start, 4), End: round(row.End, 4), Status: row.Status, Label: words.Title(t), Classes: []float64{}}
+				b := dataBlock{Start: round(row.Start, 4), End: round(row.End, 4), Status: row.Status, Label: cmp.Or(t.Name, p.Loader()), Classes: []float64{}}
 				first := p.Blocks[slices.IndexFunc(p.Blocks, func(b *readback.Block) bool { return b.Start == row.Start })]
 				for _, c := range first.Classes {
 					b.Classes = append(b.Classes, round(float64(c.Width/s.Machine.Unit())/first.Speed, 1))
