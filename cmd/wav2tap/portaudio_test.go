@@ -34,7 +34,7 @@ func TestRecordThroughPortAudio(t *testing.T) {
 		t.Errorf("--list: %v\n%s", err, out)
 	}
 	out, err := withDevice(t, dir, in, os.DevNull, "record", "--device", "def", "--rate", "44100", "--silence", "2", "-o", "a.tap").CombinedOutput()
-	if err != nil || !strings.Contains(string(out), "Verified: 1 program") || !strings.Contains(string(out), "the tape fell silent") || strings.Contains(string(out), "ALSA") {
+	if err != nil || !strings.Contains(string(out), "Verified: 1 title") || !strings.Contains(string(out), "the tape fell silent") || strings.Contains(string(out), "ALSA") {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	kept, _ := os.ReadFile(filepath.Join(dir, "a.wav"))
