@@ -37,7 +37,8 @@ const (
 	CopiesDiffer  Kind = "both copies pass their checks, and they differ"
 	Borrowed      Kind = "some of its pulses came from elsewhere"
 	OffThreshold  Kind = "its pulses fall on the wrong side of the loader's threshold"
-	ShortLeader   Kind = "the leader is too short, so the machine will not find it and it will not load"
+	Rebuilt       Kind = "it was missing or past mending, and is rebuilt from the other copy"
+	Misshapen     Kind = "%s, so it may not load as it is. Every byte is safe, and converting mends it"
 	Hole          Kind = "a hole has taken some of it"
 	ShortOfHeader Kind = "%s, so loading ends in ?LOAD ERROR"
 	SizeUnproven  Kind = "its header is in doubt, and its checksum does not prove its size"
@@ -99,7 +100,7 @@ func (fs Findings) Reweighed(k Kind, risk func(old float64) float64) Findings {
 func (fs Findings) Note() string {
 	for _, f := range slices.Backward(fs.standing()) {
 		switch {
-		case f.status().Sound() && f.Kind != Outvoted:
+		case f.status().Sound() && f.Kind != Outvoted && f.Kind != Rebuilt:
 		case f.Risk > 0:
 			return "too many close calls to vouch for it"
 		default:

@@ -17,7 +17,7 @@ const (
 	Good      Status = "good"      // the checksum holds and the read leaves no real doubt
 	Repaired  Status = "repaired"  // as certain, with help from another copy or the check bits
 	Unchecked Status = "unchecked" // read clearly, but there is no checksum or the format is not known
-	Unsure    Status = "unsure"    // nothing proves it wrong, but there were too many close calls
+	Unsure    Status = "unsure"    // nothing proves it wrong, but there were too many close calls, or it may not load
 	Bad       Status = "bad"       // wrong, cut short or missing
 )
 
@@ -45,7 +45,7 @@ func (f Finding) status() Status {
 	switch k := f.Kind; {
 	case k == ChecksumHolds && f.Risk <= doubt.MaxRisk, k == Outvoted:
 		return Good
-	case k == Mended && f.Risk <= mendedRisk, k == Borrowed:
+	case k == Mended && f.Risk <= mendedRisk, k == Borrowed, k == Rebuilt:
 		return Repaired
 	case k == NoChecksum && f.Risk < uncheckedErrors, k == UnknownFormat && f.Risk < unknownErrors, k == Unfinished:
 		return Unchecked
@@ -54,7 +54,7 @@ func (f Finding) status() Status {
 	}
 	switch f.Kind {
 	case ChecksumHolds, Mended, NoChecksum, UnknownFormat,
-		Misfit, Overrun, SizeUnproven, Smeared, Mispaired, Backward, NoPilot, CutOff, CopiesDiffer, Conflict:
+		Misfit, Overrun, SizeUnproven, Smeared, Mispaired, Backward, NoPilot, CutOff, CopiesDiffer, Misshapen, Conflict:
 		return Unsure
 	}
 	return Bad

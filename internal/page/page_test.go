@@ -160,7 +160,7 @@ func TestMerge(t *testing.T) {
 	tab.Expect(says("headline", "perfectly") + " && " + report + `.querySelector(".copies").textContent.includes("take 2.wav")`)
 	tab.Picture("merged")
 	_, image := tab.Save("#save-tap")
-	if p := digitized.Bytes(t, image, pipeline.Settings{Raw: true}).Programs; len(p) != 1 || !p[0].Sound() || !bytes.Equal(p[0].Data, file.Data) {
+	if p := digitized.Bytes(t, image, pipeline.Settings{Raw: true}).Programs; len(p) != 1 || !p[0].Intact() || !bytes.Equal(p[0].Data, file.Data) {
 		t.Error("the merged TAP does not hold the program")
 	}
 }
@@ -175,7 +175,7 @@ func TestRecord(t *testing.T) {
 	first, path := open(t, chromedp.Flag("use-fake-device-for-media-stream", true), chromedp.Flag("use-fake-ui-for-media-stream", true),
 		chromedp.Flag("use-file-for-fake-audio-capture", sound), chromedp.Flag("disable-features", "AudioServiceSandbox"))
 	holds := func(saved []byte) bool {
-		return slices.ContainsFunc(digitized.Bytes(t, saved, pipeline.Settings{}).Programs, func(p *readback.Program) bool { return p.Sound() && bytes.Equal(p.Data, file.Data) })
+		return slices.ContainsFunc(digitized.Bytes(t, saved, pipeline.Settings{}).Programs, func(p *readback.Program) bool { return p.Intact() && bytes.Equal(p.Data, file.Data) })
 	}
 	record := func(tab *browser.Tab) {
 		tab.Click("#record")

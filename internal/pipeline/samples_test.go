@@ -65,7 +65,7 @@ func TestRealRecordingsDulledAndNoisy(t *testing.T) {
 			return x[int(t*fixture.Rate+0.5)] + float32(noise*random.NormFloat64())
 		}}), usual)
 		for _, crc := range want {
-			if !slices.ContainsFunc(r.Programs, func(p *readback.Program) bool { return p.CRC() == crc && p.Sound() }) {
+			if !slices.ContainsFunc(r.Programs, func(p *readback.Program) bool { return p.CRC() == crc && p.Intact() }) {
 				t.Errorf("%s: the program %08x is lost", name, crc)
 			}
 		}

@@ -67,7 +67,7 @@ func count(first, last int) []byte {
 // ByID returns the format to write for an ID. For "rom" that depends on the machine.
 func ByID(id string, m tape.Machine) (*Format, error) {
 	if id == ROM.ID {
-		return romOf(m.Platform), nil
+		return ROMOf(m.Platform), nil
 	}
 	ids := []string{ROM.ID}
 	for _, f := range Formats {

@@ -134,9 +134,8 @@ func TestROMTiming(t *testing.T) {
 		{[]tape.Pulse{390 / 1.12, 536 / 1.12, 698 / 1.12}, loader.ROM}, // the same leader as the first, from a fast deck
 		{[]tape.Pulse{380, 536, 708}, loader.ROM},
 		{[]tape.Pulse{404, 560, 732}, loader.ROM},
-		{[]tape.Pulse{478, 956, 1912}, loader.C16ROM},
 	} {
-		if got := loader.ROMTiming(c.widths, 0, tape.Machine{}, 0); got != c.want {
+		if got := loader.C64Timing(c.widths, 0, tape.Machine{}.Unit(), 0); got != c.want {
 			t.Errorf("%v µs is taken for %s", c.widths, got.Name)
 		}
 	}

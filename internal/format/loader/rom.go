@@ -28,7 +28,7 @@ const (
 	// Short pulses before a header, before data, and between and after the copies.
 	romHeaderLeader = 0x6A00
 	ROMDataLeader   = 0x1500
-	romGap          = 0x4F
+	ROMGap          = 0x4F
 )
 
 // A ROMType is the first byte of a ROM header.
@@ -66,7 +66,8 @@ func (rom) String() string {
 
 func (rom) read(*reader) []Block { return nil } // it has no pilot byte; see scan.readROM
 
-func romOf(p tape.Platform) *Format {
+// ROMOf returns the format that a machine saves in.
+func ROMOf(p tape.Platform) *Format {
 	switch p {
 	case tape.C64:
 		return ROM
@@ -76,17 +77,20 @@ func romOf(p tape.Platform) *Format {
 	return OldROM
 }
 
-// ROMTiming says which machine's timing measured widths are. The leader's pitch
+// romTiming says which machine's timing measured widths are. A C16's double from class to class. Where a
+// shift of phase has mixed each with its neighbour, they are still far wider apart than any other's.
+func romTiming(widths []tape.Pulse) *Format {
+	if widths[long] > 2.8*widths[short] || widths[long] > 2.3*widths[short] && widths[long] > 1.5*widths[medium] {
+		return C16ROM
+	}
+	return C64Timing(widths, 0, tape.Machine{}.Unit(), 0)
+}
+
+// C64Timing says whether measured widths are an early C64's or a later one's. The leader's pitch
 // cannot tell an older machine from a fast deck, but the ratios of the widths
 // can, helped by the speed of a known turbo nearby (0 if there is none). Spread is
 // the classes' standard deviation as a share of their width.
-func ROMTiming(widths []tape.Pulse, spread float64, m tape.Machine, turboSpeed float64) *Format {
-	if widths[long] > 2.8*widths[short] {
-		return C16ROM
-	}
-	if m.Platform == tape.VIC20 || m.Platform == tape.PET {
-		return OldROM
-	}
+func C64Timing(widths []tape.Pulse, spread float64, unit tape.Pulse, turboSpeed float64) *Format {
 	expected, speedSpread := 1.0, 0.12
 	if turboSpeed > 0 {
 		expected, speedSpread = turboSpeed, 0.04
@@ -103,7 +107,7 @@ func ROMTiming(widths []tape.Pulse, spread float64, m tape.Machine, turboSpeed f
 		{OldROM, 0x2B, 0x3F, 0x53, 4}, // it needs evidence: the ROM adapts to either, but a turbo after it would come out 7% short
 	} {
 		s, md, l := math.Log(timing.s/float64(widths[short])), math.Log(timing.m/float64(widths[medium])), math.Log(timing.l/float64(widths[long]))
-		speed := math.Log((timing.s + timing.m) * float64(m.Unit()/(widths[short]+widths[medium])) / expected)
+		speed := math.Log((timing.s + timing.m) * float64(unit/(widths[short]+widths[medium])) / expected)
 		if cost := timing.cost + ((md-s)*(md-s)+(l-s)*(l-s))/(ratioSpread*ratioSpread) + speed*speed/(speedSpread*speedSpread); cost < least {
 			best, least = timing.format, cost
 		}
@@ -164,7 +168,7 @@ func (w *writer) romRecord(leader int, payload []byte) {
 	for copy := 1; copy <= 2; copy++ {
 		w.pulses = w.format.AppendROM(w.pulses, copy, payload, w.unit)
 		w.class(long, 1)
-		w.class(short, romGap)
+		w.class(short, ROMGap)
 	}
 }
 

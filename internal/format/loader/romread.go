@@ -42,7 +42,7 @@ func (s *scan) newROMReader(at int) *romReader {
 			w[medium] += max(p[i], p[i+1]) / (9 * sample)
 		}
 	}
-	speed, ratio := s.mismatch(ROMTiming(w[:], 0, tape.Machine{}, 0), w[:], at)
+	speed, ratio := s.mismatch(romTiming(w[:]), w[:], at)
 	if !(speed < maxSpeedError && ratio < maxRatioError && w[medium] > 1.2*w[short] && w[long] > 1.15*w[medium]) {
 		return nil
 	}
@@ -115,7 +115,7 @@ func (s *scan) readROM(first int) []Block {
 		r.bridge(d, at, end)
 		at = end
 	}
-	b := Block{Format: ROMTiming(r.widths, 0, tape.Machine{}, 0), Widths: r.widths, Range: index.Range{From: first, To: at}, ROM: d, Tries: 1}
+	b := Block{Format: romTiming(r.widths), Widths: r.widths, Range: index.Range{From: first, To: at}, ROM: d, Tries: 1}
 	r.takeCountdown(&b)
 	b.Lead = s.pilotStart(b.From, 1)
 	b.judgeROM()
@@ -138,7 +138,7 @@ func (r *romReader) resume(at int, cells []cell) int {
 			continue
 		}
 		far := next-at > 2*ROMByte
-		if far && r.startsCountdown(next) && len(cells) > romCountdown {
+		if votes := r.countsDown(next); len(cells) > romCountdown && (far && votes >= 2 || votes == romCountdown-1) {
 			return -1
 		}
 		if !far || r.cell(next+ROMByte).valid || (next-at)%ROMByte == 0 {
@@ -155,16 +155,16 @@ func xorOfCells(cells []cell) (x byte) {
 	return x
 }
 
-func (r *romReader) startsCountdown(at int) bool {
+// countsDown returns how many of the bytes after one bear out that it starts a countdown.
+func (r *romReader) countsDown(at int) (votes int) {
 	first := r.cell(at).value
 	left := int(first &^ romFirstCopy)
-	votes := 0
 	for i := 1; i < left && left <= romCountdown; i++ {
 		if c := r.cell(at + i*ROMByte); c.valid && c.value == first-byte(i) {
 			votes++
 		}
 	}
-	return votes >= 2
+	return votes
 }
 
 // bridge adds cells for the unreadable pulses from at up to next.

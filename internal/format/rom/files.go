@@ -2,9 +2,6 @@ package rom
 
 import (
 	"bytes"
-	"slices"
-
-	"github.com/wav2tap/wav2tap/tape"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -59,16 +56,26 @@ func EndSEQ(data []byte) (file []byte, note string) {
 	return data, note
 }
 
-// ShortestLeader is the least that loads. The ROM hears nothing for 0.33 s after it starts the motor, and then needs a few dozen pulses.
-const ShortestLeader tape.Seconds = 0.35
-
 // StartsMotor reports whether the ROM starts the motor for a block, given the ROM block before it, which may be nil.
 // Blocks with no header are read by a program's own code, which may not wait.
 func StartsMotor(b, previous *loader.Block) bool {
-	return b.ROM.Copy == 1 && (b.ROM.Type != 0 || previous != nil && previous.Kind == loader.Header)
+	return b.ROM.Type != 0 || previous != nil && previous.Kind == loader.Header
 }
 
-// Leader returns a leader as the ROM writes it before data, which is ample for any block.
-func Leader(f *loader.Format, m tape.Machine) []tape.Pulse {
-	return slices.Repeat(f.Nominal(m.Unit())[short:medium], loader.ROMDataLeader)
+// CutsIn reports whether a program takes control as its first copy is read, so that the ROM never looks for the second.
+// That is so if it changes the stack, the interrupt that reads the tape, or the test of the STOP key.
+func CutsIn(data, header *loader.Block) bool {
+	const (
+		stack, savedIRQ, irq, stop = 0x1F8, 0x2A0, 0x314, 0x329
+		readerPage, firstROMPage   = 0xF9, 0xE0
+	)
+	sets := func(address int, to func(value byte) bool) bool {
+		i := address - int(header.Load)
+		return i >= 0 && i < len(data.Payload) && to(data.Payload[i])
+	}
+	return header.Kind == loader.Header && loader.TakesControl(header) && (sets(stack, func(byte) bool { return true }) ||
+		header.Format != loader.C16ROM && (sets(savedIRQ, func(v byte) bool { return v == readerPage }) ||
+			sets(irq, func(v byte) bool { return v != 0x2C && v != 0x8E }) || // a C64's, and a VIC-20's
+			sets(irq+1, func(v byte) bool { return v != readerPage }) ||
+			sets(stop, func(v byte) bool { return v < firstROMPage })))
 }

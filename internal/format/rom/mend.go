@@ -24,19 +24,27 @@ type Copy struct {
 	Repair *Repair // nil if it is to be left as it is
 
 	// Of the stretch that it is in.
-	Even                   []tape.Pulse
-	Confidence             []doubt.Confidence
-	StartsInput, EndsInput bool
+	Even        []tape.Pulse
+	Confidence  []doubt.Confidence
+	StartsInput bool
 }
 
 // A Repair is what a copy should be written as.
 type Repair struct {
 	judge.Findings        // of the copy, once it is
 	Source         string // of the bytes that did not read; "" if all did
+	Number         int    // of the copy: 1 or 2
 
-	number  int
 	payload []byte
 	bytes   []index.Range // those that did not read
+}
+
+const otherCopy = "the other copy"
+
+// Rebuilt returns the repair that makes a copy from a whole one, of which some things have been found.
+func Rebuilt(number int, whole *loader.Block, found judge.Findings) *Repair {
+	found.Record(judge.Rebuilt)
+	return &Repair{Findings: found, Source: otherCopy, Number: number, payload: whole.Payload}
 }
 
 // Holds reports whether there is a repair, and one good enough to write.
@@ -51,7 +59,7 @@ func (r *Repair) Applied(damaged *loader.Block) *loader.Block {
 	b.SetROMPayload(r.payload)
 	b.Bad = r.bytes
 	if r.Holds() {
-		b.Cut, b.Check, b.ROM.Copy = false, loader.Passed, r.number
+		b.Cut, b.Check, b.ROM.Copy = false, loader.Passed, r.Number
 	}
 	return b
 }
@@ -69,7 +77,7 @@ func (all Copies) Take(c Copy) bool {
 	switch n := c.ROM.Copy; {
 	case n == 1 || n == 2 && all.have(2) || len(all) == most:
 		return false
-	case n == 2 && c.Span.Start-all[len(all)-1].Span.End < between:
+	case (n == 2 || !all.have(2) || !all[len(all)-1].Sound()) && c.Span.Start-all[len(all)-1].Span.End < between:
 		return true
 	}
 	return slices.ContainsFunc(all, func(other Copy) bool { return loader.Alike(other.Block, c.Block) })
@@ -100,10 +108,12 @@ func (m *Mender) Mend(found Copies) Copies {
 // mend returns the block's payload, or the best guess at it.
 func (all Copies) mend(size int) []byte {
 	var whole []*Copy
+	sized := slices.ContainsFunc(all, func(c Copy) bool { return c.Status() == judge.Good && len(c.Payload) == size })
 	for i := range all {
-		// Any run of zeros passes an XOR, so a block that just stops must have the size stated for it.
+		// Any run of zeros passes an XOR, and so does the loss of two like bytes. So a block
+		// must have the size stated for it, if it just stops or if its other copy has that size.
 		c := &all[i]
-		if c.Status() == judge.Good && c.ROM.Open && len(c.Payload) != size && !all.confirm(i) {
+		if c.Status() == judge.Good && len(c.Payload) != size && (c.ROM.Open && !all.confirm(i) || sized) {
 			c.Block = c.Clone()
 			c.Cut = true
 			c.Record(judge.CutShort)
@@ -119,7 +129,7 @@ func (all Copies) mend(size int) []byte {
 	if len(whole) == len(all) {
 		return all[0].Payload
 	}
-	fix := Repair{Findings: judge.Findings{{Kind: judge.Mended}}, Source: "the other copy"}
+	fix := Repair{Findings: judge.Findings{{Kind: judge.Mended}}, Source: otherCopy}
 	if len(whole) > 0 {
 		fix.payload = whole[0].Payload
 	} else {
@@ -130,11 +140,11 @@ func (all Copies) mend(size int) []byte {
 			continue
 		}
 		own := fix
-		own.number = all.number(i)
+		own.Number = all.number(i)
 		switch {
-		case own.number == 0 && len(whole) > 0:
+		case own.Number == 0 && len(whole) > 0:
 			continue
-		case own.number == 0 || !own.Holds():
+		case own.Number == 0 || !own.Holds():
 			own.Findings = c.Findings
 		default:
 			own.bytes = c.Bad
@@ -167,12 +177,10 @@ func (all Copies) confirm(i int) bool {
 	return false
 }
 
-// number returns which copy the i-th should be written as, or 0 to leave it. One that the recording itself cuts off is not made up.
+// number returns which copy the i-th should be written as, or 0 to leave it.
 func (all Copies) number(i int) int {
 	const edge = 2 * loader.ROMByte
 	switch c := all[i]; {
-	case c.ROM.Open && c.EndsInput && len(c.Even)-c.To < edge && len(all) > 1:
-		return 0
 	case c.ROM.Copy != 0:
 		return c.ROM.Copy
 	case c.StartsInput && c.From < edge:

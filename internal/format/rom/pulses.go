@@ -33,18 +33,21 @@ func Machine(b *loader.Block, m tape.Machine) tape.Machine {
 	return m
 }
 
-// Timing returns which machine's ROM wrote a block, from its classes and their evenness, its leader as measured, and the speed
-// of a turbo nearby (0 if there is none). Treble loss smears the classes and pushes them apart. But it does not change the
-// leader's width, or the sum of the two widths that make a bit or a marker.
+// Timing returns the widths to write a block with on a machine. A C64's two sets are told apart by the block's classes and their
+// evenness, its leader as measured, and the speed of a turbo nearby (0 if there is none). Treble loss smears the classes and pushes
+// them apart. But it does not change the leader's width, or the sum of the two widths that make a bit or a marker.
 func Timing(classes []calib.Class, evenness float64, leader []tape.Pulse, m tape.Machine, turboSpeed float64) *loader.Format {
 	const smeared, sample = 0.02, 1000 // of the width; pulses
+	if m.Platform != tape.C64 {
+		return loader.ROMOf(m.Platform)
+	}
 	even := tape.Pulse(evenness)
 	widths := []tape.Pulse{classes[short].Width / even, classes[medium].Width / even, classes[long].Width / even}
 	if classes[short].Spread > smeared*classes[short].Width && len(leader) > sample {
 		shift := tape.Duration(leader[len(leader)-sample:]).Pulse()/sample - widths[short]
 		widths = []tape.Pulse{widths[short] + shift, widths[medium] - shift, widths[long] + shift}
 	}
-	return loader.ROMTiming(widths, float64(classes[short].Spread/classes[short].Width), m, turboSpeed)
+	return loader.C64Timing(widths, float64(classes[short].Spread/classes[short].Width), m.Unit(), turboSpeed)
 }
 
 // Restore gives a whole block and its leader, which starts at an index, their true widths.
@@ -57,22 +60,10 @@ func Restore(pulses []tape.Pulse, leader int, b *loader.Block, found judge.Findi
 		}
 	}
 	if b.Len() != loader.ROMPulses(b.Payload) {
-		return &Repair{Findings: found, number: b.ROM.Copy, payload: b.Payload}
+		return &Repair{Findings: found, Number: b.ROM.Copy, payload: b.Payload}
 	}
 	b.Format.AppendROM(pulses[b.From:b.From], b.ROM.Copy, b.Payload, m.Unit())
 	return nil
-}
-
-// Pulses returns a repaired block's pulses, and what should close it: the end marker if it had one, and a trailer too if it broke off.
-func (r *Repair) Pulses(b *loader.Block, marked bool, m tape.Machine) (block, closing []tape.Pulse) {
-	const trailer = 24 // short pulses
-	widths := b.Format.Nominal(m.Unit())
-	if b.ROM.Open && r.Mends() {
-		closing = slices.Concat(widths[long:], slices.Repeat(widths[short:medium], trailer))
-	} else if marked {
-		closing = widths[long:]
-	}
-	return b.Format.AppendROM(nil, r.number, r.payload, m.Unit()), closing
 }
 
 // IsBackward reports whether some pulses have ROM bytes in them, played backward.

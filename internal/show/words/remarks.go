@@ -14,7 +14,7 @@ import (
 func Remarks(p *readback.Program, m tape.Machine) []string {
 	const most = 6
 	var remarks []string
-	if p.Sound() && p.Note() != "" {
+	if p.Intact() && p.Note() != "" {
 		remarks = append(remarks, Sentence(p.Note()))
 	}
 	advised := map[judge.Cause]bool{{}: true}
@@ -26,7 +26,7 @@ func Remarks(p *readback.Program, m tape.Machine) []string {
 		if len(p.Blocks) > 1 && !b.Missing {
 			remark = Sentence(BlockName(b) + " at " + b.Start.String() + ": " + strings.ToLower(remark[:1]) + strings.TrimSuffix(remark[1:], "."))
 		}
-		if !advised[b.Cause] && !p.Sound() {
+		if !advised[b.Cause] && !p.Intact() {
 			advised[b.Cause], remark = true, remark+" "+Advice(b.Cause)
 		}
 		remarks = append(remarks, remark)
@@ -64,6 +64,8 @@ func Remark(b *readback.Block, m tape.Machine) string {
 		parts = append(parts, fmt.Sprintf("until %v, %s", b.End, b.Note()))
 	}
 	switch {
+	case b.Status() == judge.Repaired && b.Note() != "":
+		parts = append(parts, b.Note())
 	case b.Status() == judge.Repaired && len(b.Bad) > 0:
 		parts = append(parts, Bytes(b.Bad)+" mended from "+List(b.Sources))
 	case b.Status() == judge.Repaired:

@@ -63,7 +63,7 @@ func Rows(of *catalog.Tape, t *catalog.Title) []Row {
 	}
 	only := len(t.Programs) == 1
 	for _, p := range t.Programs {
-		healthy := !slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Repaired || b.Note() != "" })
+		healthy := p.Status().Sound() && !slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Repaired || b.Note() != "" })
 		rows = append(rows, Row{
 			Span: p.Span, Level: PartRow, Name: partName(p), Loader: p.Loader(), Size: len(p.Data),
 			Status: p.Status(), Rescued: isRescued(p), Detail: healthy || only,

@@ -77,7 +77,8 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 			Command: "To read it, give its times with --start and --end.",
 		})
 	}
-	if slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Repairable }) {
+	if slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Repairable }) ||
+		slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return p.Findings.Has(judge.Misshapen) }) {
 		hints = append(hints, Hint{Fact: "Some of this can be repaired.", Command: "Convert it, without --raw, to a new TAP."})
 	}
 	return hints
@@ -103,7 +104,7 @@ func Next(t *catalog.Tape, worded func(Hint) string) (steps []string) {
 	var causes []Hint
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
-			if b.Cause != (judge.Cause{}) && !p.Sound() {
+			if b.Cause != (judge.Cause{}) && !p.Intact() {
 				causes = append(causes, Hint{Fact: Advice(b.Cause)})
 			}
 		}

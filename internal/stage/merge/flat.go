@@ -162,7 +162,7 @@ func (s *flat) has(w worth, r index.Range) bool {
 func (s *flat) holdsBlock(r index.Range) bool {
 	const shortest = 128 // pulses
 	return slices.ContainsFunc(s.partsIn(r), func(pt part) bool {
-		return pt.worth.isData() && pt.Overlap(r) == pt.Range && pt.Len() >= shortest && (pt.worth == proven || pt.program.Sound())
+		return pt.worth.isData() && pt.Overlap(r) == pt.Range && pt.Len() >= shortest && (pt.worth == proven || pt.program.Intact())
 	})
 }
 

@@ -60,7 +60,7 @@ func (p pairing) allows(programs pair) bool {
 
 // comparable reports whether both programs are sound and in known formats, so that their bytes can be compared.
 func (p pair) comparable() bool {
-	known := func(p *readback.Program) bool { return p != nil && p.Format != nil && p.Sound() }
+	known := func(p *readback.Program) bool { return p != nil && p.Format != nil && p.Intact() }
 	return known(p[0]) && known(p[1])
 }
 

@@ -48,6 +48,7 @@ type Block struct {
 	Found *loader.Block // as its format read it; nil unless that is in the table
 
 	leadIn tape.Seconds // where its pilot starts
+	flaw   string       // in the form of a sound ROM block, in words with %s for its kind
 }
 
 // Loader returns the ID of the block's format, or "unknown".

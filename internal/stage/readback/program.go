@@ -2,6 +2,7 @@ package readback
 
 import (
 	"cmp"
+	"fmt"
 	"hash/crc32"
 	"slices"
 
@@ -36,6 +37,8 @@ type Program struct {
 	Blocks    []*Block
 	Copies    []Copies // Blocks, with the copies of each together
 
+	Findings judge.Findings // that bear on its loading, and not on its bytes
+
 	oddity string // in words
 }
 
@@ -66,10 +69,16 @@ func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, why judge.Findin
 func (p *Program) Include(copies Copies) {
 	p.Start, p.End = min(p.Start, copies[0].leadIn), max(p.End, copies[len(copies)-1].End)
 	p.Blocks, p.Copies = append(p.Blocks, copies...), append(p.Copies, copies)
+	if best := copies.Best(); best.flaw != "" {
+		p.Findings.Add(judge.Finding{Kind: judge.Misshapen, Detail: fmt.Sprintf(best.flaw, best.Kind)})
+	}
 }
 
-// Status returns that of the worst of the program's blocks, taking the best copy of each.
-func (p *Program) Status() (worst judge.Status) {
+// Status returns that of its bytes, or worse if it may not load.
+func (p *Program) Status() judge.Status { return judge.Worse(p.bytesStatus(), p.Findings.Status()) }
+
+// bytesStatus returns that of the worst of the program's blocks, taking the best copy of each.
+func (p *Program) bytesStatus() (worst judge.Status) {
 	for _, copies := range p.Copies {
 		status := copies.Best().Status()
 		if copies[0].Kind == loader.Header {
@@ -80,8 +89,8 @@ func (p *Program) Status() (worst judge.Status) {
 	return worst
 }
 
-// Sound reports whether the program has no known damage.
-func (p *Program) Sound() bool { return p.Status().Sound() }
+// Intact reports whether the program's bytes have no known damage.
+func (p *Program) Intact() bool { return p.bytesStatus().Sound() }
 
 // Note says what is wrong with the program's first block that no copy has sound, or else what is odd about it.
 func (p *Program) Note() string {
@@ -90,7 +99,7 @@ func (p *Program) Note() string {
 			return best.Note()
 		}
 	}
-	return p.oddity
+	return cmp.Or(p.Findings.Note(), p.oddity)
 }
 
 // addData appends the payload of the best copy, less its first skip bytes.

@@ -91,12 +91,7 @@ func readBack(t *restore.Tape) []Copies {
 		for _, p := range t.Copies[i] {
 			blocks[i] = append(blocks[i], describe(t, p, loaded[p.Stretch]))
 		}
-		for _, b := range blocks[i] {
-			if t.Raw && t.Copies[i][0].Unled { // the ROM does not start with a second copy
-				b.Repairable = true
-				b.Record(judge.ShortLeader)
-			}
-		}
+		blocks[i].noteFlaw(t.Copies[i][0].Flaw)
 	})
 	return blocks
 }
@@ -148,5 +143,16 @@ func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) 
 	b.Name, b.Load, b.Placed, b.Size, b.Payload = found.Name, found.Load, rom.Places(found), found.Size, found.Payload
 	if found.ROM != nil {
 		b.Copy = found.ROM.Copy
+	}
+}
+
+// noteFlaw records why the machine may not load a ROM block whose bytes are safe: for a reason that is given, or for a copy that does not read back.
+func (copies Copies) noteFlaw(flaw string) {
+	best := copies.Best()
+	if i := slices.IndexFunc(copies, func(b *Block) bool { return !b.Sound() }); i >= 0 && flaw == "" && best.Sound() {
+		flaw = "a copy of its %s is faulty"
+	}
+	if flaw != "" && best.Sound() {
+		best.flaw = flaw
 	}
 }

@@ -14,7 +14,7 @@ import (
 // doubt, so that cleaning would hide the doubt, or some tool has cleaned it already.
 func (p *Part) standsAsItIs(raw []tape.Pulse, unit tape.Pulse) bool {
 	switch {
-	case p.Repair.Holds() || p.Unled || p.Nature == decode.Unwanted:
+	case p.Repair.Holds() || p.Nature == decode.Unwanted:
 		return false
 	case p.adjustment != nil:
 		return p.adjustment.AsMeasured

@@ -55,16 +55,9 @@ func (r *restorer) restore() {
 		}
 	}
 	for i, p := range slices.Backward(r.Parts) { // from the end, as each may move those after it
-		if p.Repair.Holds() {
-			block, closing := p.Repair.Pulses(p.Block, p.To > p.Block.To, r.Machine)
-			r.replace(i, index.Range{From: p.Block.From, To: p.To}, append(block, closing...))
-			p.Block.To = p.Block.From + len(block)
-		} else if r.isStray(i) {
-			r.replace(i, p.Range, nil)
+		if r.isStray(i) {
+			r.replace(p, p.Range, nil, nil)
 			delete(halves, i)
-		}
-		if p.Unled {
-			r.lead(i)
 		}
 	}
 	if r.Version == 2 {
@@ -113,30 +106,6 @@ func (r *restorer) restoreBlock(p *Part) {
 	for i, period := b.From-1, b.Format.PilotPeriod(); i >= p.From; i-- { // a pilot repeats, so its shaky pulses are known
 		if r.Confidence[i] < doubt.Shaky && i+2*period < b.From && max(r.Pulses[i], r.Pulses[i+period]) < 2*p.widths[len(p.widths)-1] {
 			r.Pulses[i] = r.Pulses[i+period]
-		}
-	}
-}
-
-// replace puts other pulses in place of a range at the end of the i-th part.
-func (r *restorer) replace(i int, old index.Range, pulses []tape.Pulse) {
-	shift := len(pulses) - old.Len()
-	r.Pulses = slices.Concat(r.Pulses[:old.From], pulses, r.Pulses[old.To:])
-	r.Confidence = slices.Concat(r.Confidence[:old.From], slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses)), r.Confidence[old.To:])
-	if r.OneForOne() {
-		r.Timeline = r.Replaced(old, r.from.Raw)
-	} else {
-		r.Timeline = r.Replaced(old, r.Pulses)
-	}
-	r.Parts[i].To += shift
-	for _, p := range r.Parts[i+1:] {
-		p.Range = p.Shifted(shift)
-		if p.Block != nil {
-			p.Block.Shift(shift)
-		}
-	}
-	for k, m := range r.Marks {
-		if m.From >= old.To {
-			r.Marks[k].Range = m.Shifted(shift)
 		}
 	}
 }

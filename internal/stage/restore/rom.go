@@ -3,10 +3,6 @@ package restore
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/tape"
-
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -35,9 +31,6 @@ func (t *Tape) pairCopies(decoded []*decode.Stretch) {
 		}
 		for i, c := range mender.Mend(copies) {
 			own[i].Block, own[i].Findings, own[i].Repair = c.Block, c.Findings, c.Repair
-		}
-		if isMadeWhole(own) && !t.Raw {
-			own, between = dropDebris(own), dropDebris(between)
 		}
 		t.Copies, parts = append(t.Copies, own), parts[n:]
 		for _, p := range between {
@@ -68,79 +61,28 @@ func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Stretch) (copies rom.Co
 	return copies, n + 1
 }
 
-// resumption returns the index of the second copy of a first that breaks off, if only fragments lie between them; otherwise 0.
+// resumption returns the index of the second copy of a first, if only fragments and what is no block lie between them; otherwise 0.
+// Those must be too few to be the rest of both, as two saves of one program are alike too.
 func resumption(parts []*Part) int {
-	first := parts[0].Block
-	i := 1 + slices.IndexFunc(parts[1:], func(p *Part) bool { return p.Nature == decode.Known && (!p.isROM() || p.Block.ROM.Copy != 0) })
-	if i > 0 && first.ROM.Copy == 1 && first.ROM.Open && parts[i].isROM() && parts[i].Block.ROM.Copy == 2 && loader.Alike(first, parts[i].Block) {
-		return i
+	first, between := parts[0].Block, 0
+	for i, p := range parts[1:] {
+		switch {
+		case first.ROM.Copy != 1 || between > first.Len() && !first.ROM.Open:
+			return 0
+		case p.isROM() && p.Block.ROM.Copy == 2 && loader.Alike(first, p.Block):
+			return i + 1
+		case p.Nature == decode.Known && (!p.isROM() || p.Block.ROM.Copy != 0):
+			return 0
+		}
+		between += p.Len()
 	}
 	return 0
-}
-
-// isMadeWhole reports whether both copies of a block are sound, or will be written so.
-func isMadeWhole(copies []*Part) bool {
-	whole := 0
-	for _, p := range copies {
-		if p.Sound() || p.Repair.Holds() && p.Repair.Sound() {
-			whole++
-		}
-	}
-	return whole >= 2
-}
-
-// dropDebris returns the parts that are sound or mended. The others are what is left of copies that are written anew.
-func dropDebris(parts []*Part) []*Part {
-	return slices.DeleteFunc(parts, func(p *Part) bool {
-		if p.Sound() || p.Repair.Holds() || p.Status() == judge.Unsure && p.isROM() {
-			return false
-		}
-		p.Part, p.Repair = decode.Part{Range: p.Range, Nature: decode.Unwanted}, nil
-		return true
-	})
 }
 
 func (t *Tape) copyOf(p *Part, decoded []*decode.Stretch) rom.Copy {
 	s := decoded[p.Stretch]
 	return rom.Copy{
 		Block: p.Block, Span: s.SpanOf(p.Block.Range), Findings: p.Findings, Even: s.Even, Confidence: s.Confidence,
-		StartsInput: p.Stretch == 0, EndsInput: p.Stretch == len(t.Stretches)-1 && t.Length-s.End < measure.MinGap,
+		StartsInput: p.Stretch == 0,
 	}
-}
-
-// findUnled marks the ROM blocks whose leaders would be too short to load, as they are to be written.
-func (t *Tape) findUnled(decoded []*decode.Stretch) {
-	var previous *loader.Block
-	var heard tape.Seconds // of leader, since the last data. A dropout may have cut it in pieces
-	for _, p := range t.parts() {
-		length := func(r index.Range) tape.Seconds {
-			if t.Raw {
-				return decoded[p.Stretch].SpanOf(r).Length()
-			}
-			return tape.Duration(decoded[p.Stretch].Even[r.From:r.To]) * tape.Seconds(p.factor)
-		}
-		switch {
-		case p.Nature == decode.Filler:
-			heard += length(p.Range)
-		case p.isROM():
-			b := p.Block
-			if p.Repair.Holds() {
-				b = p.Repair.Applied(b)
-			}
-			heard += length(index.Range{From: p.From, To: max(p.From, b.From)})
-			p.Unled = p.isTrusted() && rom.StartsMotor(b, previous) && heard < rom.ShortestLeader
-			previous, heard = b, 0
-		case p.Sound():
-			heard = 0
-		}
-	}
-}
-
-// lead puts a leader before the i-th part's own.
-func (r *restorer) lead(i int) {
-	p := r.Parts[i]
-	leader := rom.Leader(p.Block.Format, r.Machine)
-	r.replace(i, index.Range{From: p.From, To: p.From}, leader)
-	p.Block.Shift(len(leader))
-	p.Block.Lead = p.From
 }

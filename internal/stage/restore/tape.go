@@ -50,6 +50,7 @@ type Stretch struct {
 	Confidence []doubt.Confidence
 	Parts      []*Part
 	Marks      []measure.Mark
+	joined     bool // no gap is written before it
 
 	Measured  measure.Timeline   // of the pulses that these were made from
 	Crossings []measure.Timeline // of the quick pass's: the same, unless it is rescued
@@ -63,7 +64,7 @@ type Part struct {
 	Stretch int         // its index in the tape
 	Speed   float64     // of the deck
 	Repair  *rom.Repair // nil if it has none
-	Unled   bool        // its leader is too short to load. Unless the tape is raw, it is given more
+	Flaw    string      // for the first copy of a ROM block in a raw tape: why the machine may not load it, in words
 
 	adjustment *Adjustment  // nil if it has none
 	evenness   float64      // the length of its even pulses over that of its measured ones
@@ -80,7 +81,6 @@ func New(decoded []*decode.Stretch, span tape.Span, opts Options) *Tape {
 	t.pairCopies(decoded)
 	t.calibrate()
 	t.adjust()
-	t.findUnled(decoded)
 	t.asMeasured = opts.Raw || opts.Image && !slices.ContainsFunc(t.parts(), func(p *Part) bool {
 		return !p.standsAsItIs(decoded[p.Stretch].Raw, opts.Machine.Unit())
 	})
@@ -93,6 +93,7 @@ func New(decoded []*decode.Stretch, span tape.Span, opts Options) *Tape {
 		}
 		r.round()
 	})
+	t.resave()
 	return t
 }
 
@@ -129,7 +130,7 @@ func (t *Tape) Outline(keep func(*Stretch) bool) *Tape {
 		own := *s
 		own.Crossings = nil
 		if !keep(s) {
-			own = Stretch{Timeline: measure.Timeline{Span: s.Span}, Parts: s.Parts, Polarity: s.Polarity, Rescued: s.Rescued}
+			own = Stretch{Timeline: measure.Timeline{Span: s.Span}, Parts: s.Parts, Polarity: s.Polarity, Rescued: s.Rescued, joined: s.joined}
 		}
 		outline.Stretches = append(outline.Stretches, &own)
 	}
@@ -144,7 +145,9 @@ func (t *Tape) Flat() (pulses []tape.Pulse, confidence []doubt.Confidence, start
 	}
 	pulses, confidence = make([]tape.Pulse, 0, n), make([]doubt.Confidence, 0, n)
 	for i := 0; ; i++ {
-		pulses, confidence = append(pulses, max(t.Gap(i), measure.MinGap.Pulse())), append(confidence, doubt.None)
+		if i == len(t.Stretches) || !t.Stretches[i].joined {
+			pulses, confidence = append(pulses, max(t.Gap(i), measure.MinGap.Pulse())), append(confidence, doubt.None)
+		}
 		if i == len(t.Stretches) {
 			return pulses, confidence, starts
 		}

@@ -14,7 +14,9 @@ const minPause tape.Pulse = 3000
 // Gap returns the pause to write before the i-th stretch, or after the last.
 func (t *Tape) Gap(i int) tape.Pulse {
 	from, to, speed := t.start, t.Length, 1.0
-	if i < len(t.Stretches) {
+	if i < len(t.Stretches) && t.Stretches[i].joined {
+		return 0
+	} else if i < len(t.Stretches) {
 		to, speed = t.Stretches[i].Start, t.Stretches[i].Parts[0].Speed
 	}
 	if i > 0 {

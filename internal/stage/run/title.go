@@ -136,5 +136,5 @@ func endingBefore(ranges []index.Range, pulse int) int {
 }
 
 func isBoot(p *readback.Program) bool {
-	return p.Type == readback.PRG && p.Format.IsROM() && p.Sound() && p.HasHeader()
+	return p.Type == readback.PRG && p.Format.IsROM() && p.Intact() && p.HasHeader()
 }

@@ -27,7 +27,7 @@ type Output struct {
 // Held returns the programs that have bytes to extract.
 func Held(t *catalog.Tape) []*readback.Program {
 	return slices.DeleteFunc(slices.Clone(t.Programs), func(p *readback.Program) bool {
-		return len(p.Data) == 0 && !(p.Type == readback.SEQ && p.Sound())
+		return len(p.Data) == 0 && !(p.Type == readback.SEQ && p.Intact())
 	})
 }
 
@@ -79,7 +79,7 @@ func fileOf(p *readback.Program) loader.File {
 func Archived(programs []*readback.Program) (files []loader.File) {
 	for _, p := range programs {
 		f := fileOf(p)
-		if !p.Sound() {
+		if !p.Intact() {
 			f.Name = append(slices.Clone(f.Name[:min(len(f.Name), 12)]), ".BAD"...)
 		}
 		files = append(files, f)

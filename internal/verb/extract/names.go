@@ -28,7 +28,7 @@ func (n *Namer) Name(programs []*readback.Program, suffix string) string {
 	case stem == "":
 		stem = "unnamed"
 	}
-	if slices.ContainsFunc(programs, func(p *readback.Program) bool { return !p.Sound() }) {
+	if slices.ContainsFunc(programs, func(p *readback.Program) bool { return !p.Intact() }) {
 		suffix = "damaged." + suffix
 	}
 	if n.taken == nil {

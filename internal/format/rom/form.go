@@ -1,0 +1,155 @@
+package rom
+
+import (
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// The ROM's reader forgives little, and unpredictably: one flaw in either copy is as a rule a ?LOAD ERROR. So only the form
+// in which a machine saves a block is vouched for. The limits here lie just inside those at which VICE 3.10 stops loading.
+
+// A tolerance is what a machine's reader bears.
+type tolerance struct {
+	fastest, slowest loader.Units // for a short pulse
+	deaf             loader.Units // after it starts the motor
+	gap              int          // short pulses that it needs before a second copy
+	strays           int          // other pulses between the copies, of the machine's own making
+}
+
+func toleranceOf(p tape.Platform) tolerance {
+	switch p {
+	case tape.C64:
+		return tolerance{fastest: 41.5, slowest: 57.5, deaf: 42500, gap: 32}
+	case tape.C16:
+		return tolerance{fastest: 42, slowest: 65, deaf: 69000, gap: 48, strays: 1}
+	}
+	return tolerance{fastest: 39.75, slowest: 52, deaf: 44000, gap: 32}
+}
+
+// A Form tests and makes the pulses around the copies of one block.
+type Form struct {
+	machine tape.Machine
+	widths  [3]tape.Pulse
+	scatter tape.Pulse // the mean distance of a short pulse from its width
+}
+
+// FormOf returns the form that suits the pulses of a whole copy.
+func FormOf(copy []tape.Pulse, m tape.Machine) Form {
+	const sample = 64 // bytes
+	f, n := Form{machine: m}, min(sample, len(copy)/loader.ROMByte)
+	for b := range slices.Chunk(copy[len(copy)-n*loader.ROMByte:], loader.ROMByte) {
+		f.widths[long] += b[0] / tape.Pulse(n)
+		for pair := range slices.Chunk(b[2:], 2) {
+			f.widths[short] += slices.Min(pair) / tape.Pulse(9*n)
+			f.widths[medium] += slices.Max(pair) / tape.Pulse(9*n)
+		}
+	}
+	for b := range slices.Chunk(copy[len(copy)-n*loader.ROMByte:], loader.ROMByte) {
+		off := min(b[2], b[3]) - f.widths[short]
+		f.scatter += max(off, -off) / tape.Pulse(n)
+	}
+	return f
+}
+
+// SuitsMachine reports whether the widths are near enough to the machine's own.
+func (f Form) SuitsMachine() bool {
+	const slack = 0.1                                               // of the ratio of two widths
+	t, own := toleranceOf(f.machine.Platform), loader.OldROM.Widths // those lie among a C64's
+	if f.machine.Platform == tape.C16 {
+		own = loader.C16ROM.Widths
+	}
+	inRatio := func(class int) bool {
+		off := float32(f.widths[class]/f.widths[class-1]) * float32(own[class-1]/own[class])
+		return off > 1-slack && off < 1+slack
+	}
+	width, reach := loader.Units(f.widths[short]/f.machine.Unit()), loader.Units(3*f.scatter/f.machine.Unit())
+	return width-reach >= t.fastest && width+reach <= t.slowest && inRatio(medium) && inRatio(long)
+}
+
+func (f Form) isShort(p tape.Pulse) bool {
+	return p > 0.7*f.widths[short] && p < (f.widths[short]+f.widths[medium])/2
+}
+
+func (f Form) isMarker(p tape.Pulse) bool { return p > 0.7*f.widths[short] && p < 1.3*f.widths[long] }
+
+// others returns how many of some pulses are not short, and how many short ones end them.
+func (f Form) others(pulses []tape.Pulse) (n, run int) {
+	for _, p := range pulses {
+		run++
+		if !f.isShort(p) {
+			n, run = n+1, 0
+		}
+	}
+	return n, run
+}
+
+// LeaderIn returns where the leader starts among the pulses between some data and a block: at the first steady
+// tone after that data's trailer. All from there on matters, as a flaw anywhere may pass for the start of a block.
+func (f Form) LeaderIn(before []tape.Pulse, trailer int) (start int) {
+	const steady, pitch = 32, 0.1 // pulses; of the width
+	start = 1 + slices.IndexFunc(before[:min(trailer, len(before))], func(p tape.Pulse) bool { return p > 2*f.widths[long] })
+	for i := start; i < len(before) && i-start < steady; i++ {
+		if off := before[i]/f.widths[short] - 1; max(off, -off) > pitch {
+			start = i + 1
+		}
+	}
+	return start
+}
+
+// IsLeader reports whether the machine will lock on to a leader that has at most so many stray pulses or pauses.
+func (f Form) IsLeader(pulses []tape.Pulse, strays int) bool {
+	const lock = 256 // pulses
+	n, run := f.others(pulses)
+	return n <= strays && run >= lock
+}
+
+// IsAwake reports whether the machine is listening, so long after it has started the motor.
+func (f Form) IsAwake(after tape.Seconds) bool {
+	return loader.Units(after.Pulse()/f.machine.Unit()) >= toleranceOf(f.machine.Platform).deaf
+}
+
+// Leader returns a leader to take the time of another, or an ample one if that is too little.
+func (f Form) Leader(length tape.Seconds) []tape.Pulse {
+	n := int(length.Pulse()/f.widths[short] + 0.5)
+	if !f.IsAwake(length / 2) {
+		n = loader.ROMDataLeader
+	}
+	return slices.Repeat(f.widths[short:medium], n)
+}
+
+// IsGap reports whether some pulses are what lies between two copies: a marker or none, and then short pulses.
+func (f Form) IsGap(pulses []tape.Pulse) bool {
+	t := toleranceOf(f.machine.Platform)
+	n, run := f.others(pulses[min(1, len(pulses)):])
+	return run >= t.gap && n <= t.strays && !slices.ContainsFunc(pulses, func(p tape.Pulse) bool { return !f.isMarker(p) })
+}
+
+// Closes reports whether the pulses after a block start with a marker or a trailer.
+func (f Form) Closes(after []tape.Pulse) bool {
+	return len(after) > 0 && f.isMarker(after[0]) && (len(after) == 1 || f.isShort(after[1]))
+}
+
+// Closing returns what the machine writes after a copy, and how many of the pulses that follow one are what is left of that.
+func (f Form) Closing(after []tape.Pulse) (closing []tape.Pulse, old int) {
+	closing = slices.Concat(f.widths[long:], slices.Repeat(f.widths[short:medium], loader.ROMGap))
+	for old < min(len(after), len(closing)) && (f.isShort(after[old]) || old == 0 && f.isMarker(after[0])) {
+		old++
+	}
+	return closing, old
+}
+
+// CountsDown reports whether the pulses of a copy that passes its checks have a flawless countdown. Mastered tapes may shorten it.
+func CountsDown(b *loader.Block, pulses []tape.Pulse) bool {
+	const fewest = 2 * loader.ROMByte
+	ideal := b.Format.AppendROM(nil, b.ROM.Copy, nil, 1)
+	ideal = ideal[:len(ideal)-loader.ROMByte]
+	n := len(pulses) - loader.ROMByte*(len(b.Payload)+1)
+	for i, k := n-2, len(ideal)-2; i >= 0 && k >= 0; i, k = i-2, k-2 {
+		if pulses[i] > pulses[i+1] != (ideal[k] > ideal[k+1]) {
+			return false
+		}
+	}
+	return n >= fewest && n%loader.ROMByte == 0
+}

@@ -1,0 +1,241 @@
+package restore
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A record is a ROM block whose bytes are known, with all that the machine saves for it: a leader, two copies, and a closing after each.
+type record struct {
+	*Tape
+	found    []*Part       // copies and fragments, in order
+	copies   [2]*Part      // nil for one that is missing, or past mending
+	source   *Part         // one of those
+	block    *loader.Block // as that is to be written
+	previous *loader.Block // the last ROM block before it; nil if there is none
+	alone    bool          // no other lies next to it, so it is no whole file
+}
+
+// resave writes every flawed record anew, as its machine saves it. In a raw tape it notes the flaw.
+func (t *Tape) resave() {
+	known := slices.DeleteFunc(slices.Clone(t.Copies), func(parts []*Part) bool { return parts[0].Nature != decode.Known })
+	isROM := make([]bool, len(known)+2)
+	for i, parts := range known {
+		isROM[i+1] = parts[0].isROM()
+	}
+	var previous *loader.Block
+	for i, parts := range known {
+		if !isROM[i+1] {
+			continue
+		}
+		r := newRecord(t, parts)
+		r.previous, r.alone, previous = previous, !isROM[i] && !isROM[i+2], r.block
+		if r.source == nil {
+			continue
+		}
+		if flaw := r.flaw(); t.Raw {
+			parts[0].Flaw = flaw
+		} else if flaw != "" {
+			t.Copies[slices.IndexFunc(t.Copies, func(own []*Part) bool { return own[0] == parts[0] })] = r.write()
+		}
+	}
+	for i := range t.Copies {
+		t.Copies[i] = slices.DeleteFunc(t.Copies[i], func(p *Part) bool { return p.Status() == judge.None })
+	}
+	t.Copies = slices.DeleteFunc(t.Copies, func(parts []*Part) bool { return len(parts) == 0 })
+}
+
+func newRecord(t *Tape, found []*Part) *record {
+	r := &record{Tape: t, found: found, block: found[0].Block}
+	for _, p := range found {
+		if p.Repair.Holds() {
+			r.copies[p.Repair.Number-1] = p
+		} else if p.Sound() {
+			r.copies[p.Block.ROM.Copy-1] = p
+		}
+	}
+	for _, p := range r.copies {
+		if p != nil && p.Sound() {
+			r.source, r.block = p, p.Block
+		} else if p != nil && r.source == nil {
+			r.source, r.block = p, p.Repair.Applied(p.Block)
+		}
+	}
+	return r
+}
+
+func (r *record) pulsesOf(p *Part) []tape.Pulse {
+	return r.Stretches[p.Stretch].Pulses[p.Block.From:p.Block.To]
+}
+
+// needs reports whether the i-th copy must be there. A program may take control before its second, and what is no whole file cannot load in any form.
+func (r *record) needs(i int) bool {
+	return !r.alone && (i == 0 || r.previous == nil || !rom.CutsIn(r.block, r.previous))
+}
+
+// flaw says why the machine may not load the record, in words with %s for its kind. It is "" if the form is the machine's own.
+func (r *record) flaw() string {
+	const inDumps = 4 // stray pulses in a leader, that a dump may have from the motor's start and that do no harm
+	for i, p := range r.copies {
+		switch number := strconv.Itoa(i + 1); {
+		case p == nil && r.needs(i):
+			return "its %s has no whole copy " + number
+		case p == nil:
+		case p.Repair.Holds() || !rom.CountsDown(p.Block, r.pulsesOf(p)):
+			return "copy " + number + " of its %s is faulty"
+		case !r.formOf(p).SuitsMachine():
+			return "the pulses of its %s are too far from the machine's widths"
+		}
+	}
+	first, last := r.copies[0], r.copies[1]
+	if first == nil {
+		return ""
+	}
+	form, strays := r.formOf(first), 0
+	if r.Image {
+		strays = inDumps
+	}
+	switch _, leader, since := r.leader(); {
+	case len(r.found) > 2 || last != nil && !form.IsGap(r.between(first.blockEnd(), last.blockStart())):
+		return "the gap between the copies of its %s is faulty"
+	case last != nil && r.needs(1) && !form.Closes(r.Stretches[last.Stretch].Pulses[last.Block.To:]):
+		return "nothing marks the end of its %s"
+	case !rom.StartsMotor(r.block, r.previous) && form.IsGap(leader):
+		return ""
+	case rom.StartsMotor(r.block, r.previous) && !form.IsAwake(since):
+		return "the leader of its %s is too short"
+	case !form.IsLeader(leader, strays):
+		return "the leader of its %s is faulty"
+	}
+	return ""
+}
+
+func (r *record) formOf(p *Part) rom.Form { return rom.FormOf(r.pulsesOf(p), r.Machine) }
+
+// write writes every piece of the record anew, and returns the parts that are left of it.
+func (r *record) write() []*Part {
+	for i, p := range r.copies {
+		if p != nil {
+			r.writeCopy(i)
+		} else if r.needs(i) {
+			r.addCopy(i)
+		}
+	}
+	first, last, form := r.copies[0], r.copies[1], r.formOf(r.source)
+	closing, _ := form.Closing(nil)
+	if last != nil {
+		end := r.end()
+		if _, old := form.Closing(r.Stretches[last.Stretch].Pulses[last.Block.To:]); end.stretch == last.Stretch {
+			end.pulse = max(end.pulse, last.Block.To+old)
+		}
+		r.rewrite(last, last.blockEnd(), end, closing)
+	}
+	if first != nil && last != nil {
+		r.rewrite(first, first.blockEnd(), last.blockStart(), closing)
+	}
+	if first != nil {
+		from, leader, _ := r.leader()
+		r.rewrite(first, from, first.blockStart(), form.Leader(tape.Duration(leader)))
+	}
+	if first == nil || last == nil {
+		return r.found
+	}
+	return r.copies[:]
+}
+
+// writeCopy writes the i-th copy anew, in place of its pulses.
+func (r *record) writeCopy(i int) {
+	p, from := r.copies[i], r.copies[i].Block.From
+	pulses := r.source.Block.Format.AppendROM(nil, i+1, r.block.Payload, r.Machine.Unit())
+	r.rewrite(p, p.blockStart(), p.blockEnd(), pulses)
+	p.Block.Range = index.Range{From: from, To: from + len(pulses)}
+}
+
+// addCopy writes the i-th copy next to the other.
+func (r *record) addCopy(i int) {
+	other, s, found := r.source, r.Stretches[r.source.Stretch], r.source.Findings
+	if other.Repair.Holds() {
+		found = other.Repair.Findings
+	}
+	p := new(*other)
+	p.Block, p.Repair = r.block.Clone(), rom.Rebuilt(i+1, r.block, found)
+	at := other.Block.From
+	if i == 0 {
+		p.To, other.From = at, at
+	} else {
+		at = other.Block.To
+		p.From, other.To = at, at
+	}
+	p.Block.Range = index.Range{From: at, To: at}
+	s.Parts, r.copies[i] = slices.Insert(s.Parts, slices.Index(s.Parts, other)+i, p), p
+	r.writeCopy(i)
+}
+
+// length returns how long a copy takes.
+func (r *record) length() tape.Seconds { return tape.Duration(r.pulsesOf(r.source)) }
+
+func (r *record) spanOf(p *Part) tape.Span { return r.Stretches[p.Stretch].SpanOf(p.Range) }
+
+// isDebris reports whether a part may be what damage has left of a record, and nothing that stands by itself.
+func (p *Part) isDebris() bool {
+	return p.Nature != decode.Known && (!p.Sound() || p.Len() < decode.MinData)
+}
+
+// end returns where the remains of the second copy end. If that was damaged, they are whatever lies in the time that it should have taken.
+func (r *record) end() place {
+	const slack tape.Seconds = 0.3
+	last, final := r.copies[1], r.found[len(r.found)-1]
+	end, until := last.end(), r.Stretches[last.Stretch].TimeAt(last.Block.From)+r.length()/tape.Seconds(last.Speed)+slack
+	ahead := final != last && final != r.copies[0] && (final.Stretch > last.Stretch || final.Stretch == last.Stretch && final.From >= last.To)
+	for p := range r.beside(last, +1) {
+		if !ahead && !(last.Repair.Mends() && p.isDebris() && r.spanOf(p).End < until) {
+			break
+		} else if p.Nature != decode.Filler {
+			end = p.end()
+		}
+		ahead = ahead && p != final
+	}
+	return end
+}
+
+// leader returns where the leader starts, its pulses, and how long the tape plays between the last data and the first copy.
+func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds) {
+	const (
+		longest, flaw tape.Seconds = 14, 2 // a leader; a fault in one, which is too short to be a lost header
+
+		romTrailer = 256 // pulses
+	)
+	first := r.copies[0]
+	var spare tape.Seconds // that the copy's own remains may take
+	if first.Repair.Mends() {
+		spare = r.length()
+	}
+	announced := r.previous != nil && r.previous.Kind == loader.Header && r.previous.Size == len(r.block.Payload) // so that nothing else belongs there
+	from, remains, earliest := first.start(), first.blockStart(), r.spanOf(first).End-r.length()-spare-longest
+	trailer, since := 0, r.Gap(0).Seconds()
+	for p := range r.beside(first, -1) {
+		span := r.spanOf(p)
+		isLeaders := p.isDebris() && (p.Status() == judge.None || span.Length() < flaw+spare) && span.End > earliest
+		if slices.Contains(r.found, p) {
+			remains = p.start()
+		} else if !isLeaders && (p.Nature == decode.Known || !announced) {
+			from, since, trailer = p.end(), 0, math.MaxInt
+			if p.isROM() {
+				trailer = romTrailer
+			}
+			break
+		}
+		from = p.start()
+	}
+	before := r.between(from, first.blockStart())
+	tone := min(r.formOf(first).LeaderIn(before, trailer), len(r.between(from, remains)))
+	return r.after(from, tone), before[tone:], since + tape.Duration(before)
+}
