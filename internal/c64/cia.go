@@ -27,9 +27,10 @@ const (
 
 // Its sources of interrupts, and the bits of a timer's control register.
 const (
-	timerALine, timerBLine, flagLine, anyLine = 0x01, 0x02, 0x10, 0x80
+	timerALine, timerBLine, alarmLine, flagLine, anyLine = 0x01, 0x02, 0x04, 0x10, 0x80
 
-	started, oneShot, forceLoad, countsPin, countsTimerA = 0x01, 0x08, 0x10, 0x20, 0x40
+	started, drivesPort, toggles, oneShot, forceLoad, countsPin, countsTimerA = 0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40
+	fiftyHertz, setsAlarm                                                     = 0x80, 0x80 // of timer A's, and of timer B's
 )
 
 // A cia is a 6526. Its timers are not ticked, but worked out when they are needed.
@@ -38,37 +39,45 @@ type cia struct {
 	timers       [2]timer
 	now          cpu.Cycles // up to which the timers have counted
 	raised, mask byte
+	interrupting bool // the line is active. Only a read of the sources ends that, and no change to the mask
+	clock        timeOfDay
 }
 
 type timer struct {
 	count, latch uint16
 	control      byte
 	delay        cpu.Cycles // before it starts to count
+	toggle       bool       // changes each time that it runs out
+	justRanOut   bool
 }
 
-func newCIA() cia {
+func newCIA(m tape.Machine) cia {
 	idle := timer{count: 0xFFFF, latch: 0xFFFF}
-	return cia{timers: [2]timer{idle, idle}}
+	return cia{timers: [2]timer{idle, idle}, clock: newTimeOfDay(m)}
 }
 
-func (c *cia) interrupting() bool { return c.raised&c.mask != 0 }
+func (c *cia) raise(lines byte) {
+	c.raised |= lines
+	c.interrupting = c.interrupting || c.raised&c.mask != 0
+}
 
 // tick counts down, and returns how many times the timer ran out.
-func (t *timer) tick(ticks cpu.Cycles) cpu.Cycles {
+func (t *timer) tick(ticks cpu.Cycles) (times cpu.Cycles) {
 	waited := min(ticks, t.delay)
 	ticks, t.delay = ticks-waited, t.delay-waited
 	if ticks <= cpu.Cycles(t.count) {
 		t.count -= uint16(ticks)
 		return 0
 	}
-	ticks -= cpu.Cycles(t.count) + 1
-	if t.control&oneShot != 0 {
+	ticks, times = ticks-cpu.Cycles(t.count)-1, 1
+	if period := cpu.Cycles(t.latch) + 1; t.control&oneShot != 0 {
 		t.count, t.control = t.latch, t.control&^started
-		return 1
+	} else if t.count = t.latch - uint16(ticks); ticks >= period {
+		times, ticks = 1+ticks/period, ticks%period
+		t.count = t.latch - uint16(ticks)
 	}
-	period := cpu.Cycles(t.latch) + 1
-	t.count = t.latch - uint16(ticks%period)
-	return 1 + ticks/period
+	t.toggle, t.justRanOut = t.toggle != (times%2 == 1), ticks == 0
+	return times
 }
 
 func (t *timer) runs(ignored byte) bool {
@@ -80,44 +89,75 @@ func (c *cia) catchUp(now cpu.Cycles) {
 		return
 	}
 	a, b, ticks := &c.timers[0], &c.timers[1], now-c.now
-	c.now = now
+	c.now, a.justRanOut, b.justRanOut = now, false, false
+	if now >= c.clock.next && c.clock.advance(now, a.control&fiftyHertz != 0) {
+		c.raise(alarmLine)
+	}
 	var ranOut cpu.Cycles
 	if a.runs(countsTimerA) { // on timer A, that bit is the serial port's
 		ranOut = a.tick(ticks)
 	}
 	if ranOut > 0 {
-		c.raised |= timerALine
+		c.raise(timerALine)
 	}
 	if b.control&countsTimerA != 0 {
 		ticks, b.delay = ranOut, 0
 	}
 	if (b.runs(0) || b.control&(started|countsTimerA) == started|countsTimerA) && b.tick(ticks) > 0 {
-		c.raised |= timerBLine
+		c.raise(timerBLine)
 	}
 }
 
-// nextInterrupt returns when a timer may next make the line active.
+// nextInterrupt returns when the line may next become active by itself.
 func (c *cia) nextInterrupt() cpu.Cycles {
-	next := never
-	if c.mask&(timerALine|timerBLine) == 0 || c.interrupting() {
-		return next
+	if c.mask&^flagLine == 0 || c.interrupting {
+		return never
 	}
+	return c.nextRaised(c.mask)
+}
+
+// nextRaised returns when any of some sources may next be raised.
+func (c *cia) nextRaised(lines byte) cpu.Cycles {
+	next := never
 	a, b := &c.timers[0], &c.timers[1]
-	if a.runs(countsTimerA) && (c.mask&timerALine != 0 || b.control&countsTimerA != 0) {
+	if a.runs(countsTimerA) && (lines&timerALine != 0 || b.control&countsTimerA != 0) {
 		next = c.now + a.delay + cpu.Cycles(a.count) + 1
 	}
-	if b.runs(0) && c.mask&timerBLine != 0 {
+	if b.runs(0) && lines&timerBLine != 0 {
 		next = min(next, c.now+b.delay+cpu.Cycles(b.count)+1)
+	}
+	if lines&alarmLine != 0 {
+		next = min(next, c.clock.next)
 	}
 	return next
 }
 
-// port returns a port's lines, with nothing pulling its inputs down.
+// port returns a port's lines, with nothing pulling its inputs down. The timers may drive the top two of port B.
 func (c *cia) port(register byte) byte {
-	return c.registers[register] | ^c.registers[register+directionA]
+	lines := c.registers[register] | ^c.registers[register+directionA]
+	for i, t := range c.timers {
+		if line := byte(0x40) << i; register == portB && t.control&drivesPort != 0 {
+			lines &^= line
+			if t.control&toggles != 0 && t.toggle || t.control&toggles == 0 && t.justRanOut {
+				lines |= line
+			}
+		}
+	}
+	return lines
 }
 
-func (c *cia) read(register byte, now cpu.Cycles, clock tape.Hertz) byte {
+// holdsUntil returns until when a register that has just been read would read the same.
+func (c *cia) holdsUntil(register, value byte) cpu.Cycles {
+	switch {
+	case register == interruptControl && value == 0:
+		return c.nextRaised(timerALine | timerBLine | alarmLine)
+	case register < timerALow && (c.timers[0].control|c.timers[1].control)&drivesPort == 0:
+		return never
+	}
+	return 0
+}
+
+func (c *cia) read(register byte, now cpu.Cycles) byte {
 	c.catchUp(now)
 	switch register {
 	case portA, portB:
@@ -126,14 +166,14 @@ func (c *cia) read(register byte, now cpu.Cycles, clock tape.Hertz) byte {
 		return byte(c.timers[(register-timerALow)/2].count)
 	case timerAHigh, timerBHigh:
 		return byte(c.timers[(register-timerALow)/2].count >> 8)
-	case tenths:
-		return byte(10 * now / cpu.Cycles(clock) % 10)
+	case tenths, seconds, minutes, hours:
+		return c.clock.read(register)
 	case interruptControl:
 		value := c.raised
-		if c.interrupting() {
+		if c.interrupting {
 			value |= anyLine
 		}
-		c.raised = 0
+		c.raised, c.interrupting = 0, false
 		return value
 	case controlA, controlB:
 		return c.timers[register-controlA].control
@@ -160,6 +200,11 @@ func (c *cia) write(register, value byte, now cpu.Cycles) {
 		} else {
 			c.mask &^= value
 		}
+		c.raise(0)
+	case tenths, seconds, minutes, hours:
+		if c.clock.write(register, value, c.timers[1].control&setsAlarm != 0, now) {
+			c.raise(alarmLine)
+		}
 	case controlA, controlB:
 		t := &c.timers[register-controlA]
 		if value&forceLoad != 0 {
@@ -167,7 +212,7 @@ func (c *cia) write(register, value byte, now cpu.Cycles) {
 		} else if value&^t.control&started != 0 {
 			t.delay = toStart
 		}
-		t.control = value &^ forceLoad
+		t.toggle, t.control = t.toggle || value&^t.control&started != 0, value&^forceLoad
 	default:
 		c.registers[register] = value
 	}

@@ -2,7 +2,6 @@ package c64
 
 import (
 	"cmp"
-	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 )
@@ -92,13 +91,16 @@ func (m *Machine) takeHeader() {
 
 // loadData reads the program whose header is in the buffer, if it has the name that was asked for.
 func (m *Machine) loadData() {
-	const nameOffset = 5
 	header := m.Word(bufferAddress)
-	for i := range uint16(m.RAM[nameLength]) {
-		if m.Read(m.Word(nameAddress)+i) != m.RAM[header+nameOffset+i] {
-			m.Call(findHeader, foundHeader)
-			return
+	if !m.isAsked(m.RAM[header:]) {
+		for _, b := range m.Tape.blocksAhead() { // wind over the other files, which only take time
+			if b.Header && m.isAsked(b.Payload) {
+				break
+			}
+			m.Wind(b.To)
 		}
+		m.Call(findHeader, foundHeader)
+		return
 	}
 	start, size := m.Word(header+1), m.Word(header+3)-m.Word(header+1)
 	if loader.ROMType(m.RAM[header]) == loader.Relocatable && m.RAM[secondary] == 0 {
@@ -109,17 +111,28 @@ func (m *Machine) loadData() {
 	m.Call(readBlock, loadedData)
 }
 
+// isAsked reports whether a header has the name that was asked for.
+func (m *Machine) isAsked(header []byte) bool {
+	const nameOffset = 5
+	for i := range int(m.RAM[nameLength]) {
+		if nameOffset+i >= len(header) || m.Read(m.Word(nameAddress)+uint16(i)) != header[nameOffset+i] {
+			return false
+		}
+	}
+	return true
+}
+
 // readBlock starts to read the next block on the tape. It winds over the leader, which only takes time.
 func (m *Machine) readBlock() {
 	const lead = 64 // pulses
-	blocks := m.Tape.tape.Blocks
-	i := sort.Search(len(blocks), func(i int) bool { return blocks[i].From > m.Tape.At })
-	if i == len(blocks) {
+	blocks := m.Tape.blocksAhead()
+	if len(blocks) == 0 {
+		m.Starved = true
 		m.halt("it looks for a further file in the ROM's format, and there is none")
 		return
 	}
-	m.kernal = kernal{block: blocks[i]}
-	m.Wind(max(m.Tape.At, blocks[i].From-lead))
+	m.kernal = kernal{block: blocks[0]}
+	m.Wind(max(m.Tape.At, blocks[0].From-lead))
 	m.setWord(storeAddress, m.Word(startAddress))
 	m.setWord(savedIRQ, m.Word(irqHook))
 	m.setWord(irqHook, tapeIRQ)
@@ -137,6 +150,8 @@ func (m *Machine) awaitBlock() {
 	if m.RAM[savedIRQ+1] != m.RAM[irqHook+1] {
 		if hook := m.Word(stopHook); !m.isROM(hook) { // wherever in the ROM it leads, STOP is not pressed
 			m.Call(hook, waiting)
+		} else {
+			m.Now = max(m.Now, m.Until) // nothing can change before then
 		}
 		return
 	}
@@ -159,7 +174,7 @@ func (m *Machine) takePulse() {
 			m.RAM[ioStatus] |= badChecksum
 		}
 		m.stopTape()
-		m.cias[0].raised |= timerALine // the next interrupt comes at once, before the main program goes on
+		m.cias[0].raise(timerALine) // the next interrupt comes at once, before the main program goes on
 		m.reschedule()
 		m.leaveIRQ()
 		return

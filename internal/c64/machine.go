@@ -18,6 +18,7 @@ type Machine struct {
 	Tape Player
 
 	Halted  string // why it can go no further, in words; "" while it can
+	Starved bool   // it has halted because it looks for a file that is not on the tape
 	Peeked  uint16 // an address at which the stand-in was read as data, and so gave the wrong byte; 0 if none was
 	Polls   int    // times that the tape's line has been looked at
 	Heard   int    // of those, the times that it had a new pulse
@@ -49,7 +50,7 @@ const (
 func New(model tape.Machine, t *Tape, roms *ROMs) *Machine {
 	m := &Machine{roms: roms, clock: model.Clock(), vic: newVIC(model.Video), Tape: Player{tape: t, Speed: 1}}
 	m.Bus, m.Probe = bus{m}, new(cpu.Probe)
-	m.cias = [2]cia{newCIA(), newCIA()}
+	m.cias = [2]cia{newCIA(model), newCIA(model)}
 	m.Tape.perMicrosecond = float64(m.clock) / 1e6
 	for address := range m.RAM { // as the chips come up; some loaders refuse RAM that is all alike
 		m.RAM[address] = -byte(address >> 6 & 1)
@@ -73,11 +74,15 @@ func (m *Machine) Cycles(t tape.Seconds) cpu.Cycles { return cpu.Cycles(float64(
 func (m *Machine) RunTo(until cpu.Cycles, pulse int) {
 	for m.Now < until && m.Tape.At < pulse && m.Halted == "" {
 		m.Until = min(until, m.nextEvent())
+		polls, laps := m.Polls, m.Laps
 		m.CPU.Run()
+		if m.Polls > polls+1 { // the loop that was not run is one that polls
+			m.Polls += m.Laps - laps
+		}
 		m.Now += m.vic.steal(m.Now)
 		m.catchUp(m.Now)
 		wasActive := m.nmi
-		m.nmi = m.cias[1].interrupting()
+		m.nmi = m.cias[1].interrupting
 		if m.nmi && !wasActive {
 			m.Interrupt(cpu.NMIVector)
 		} else if m.IRQ && !m.Masked {
@@ -102,20 +107,20 @@ func (m *Machine) nextEvent() cpu.Cycles {
 // catchUp brings the chips up to a time.
 func (m *Machine) catchUp(now cpu.Cycles) {
 	if m.Tape.play(now) {
-		m.cias[0].raised |= flagLine
+		m.cias[0].raise(flagLine)
 	}
 	m.cias[0].catchUp(now)
 	m.cias[1].catchUp(now)
 	m.vic.catchUp(now)
-	m.IRQ = m.cias[0].interrupting() || m.vic.interrupting()
+	m.IRQ = m.cias[0].interrupting || m.vic.interrupting()
 }
 
 // reschedule cuts the processor's run short, if what it has just done to a chip calls for that.
 func (m *Machine) reschedule() {
-	m.IRQ = m.cias[0].interrupting() || m.vic.interrupting()
-	m.nmi = m.nmi && m.cias[1].interrupting()
+	m.IRQ = m.cias[0].interrupting || m.vic.interrupting()
+	m.nmi = m.nmi && m.cias[1].interrupting
 	m.Until = min(m.Until, m.nextEvent())
-	if m.IRQ && !m.Masked || m.cias[1].interrupting() && !m.nmi {
+	if m.IRQ && !m.Masked || m.cias[1].interrupting && !m.nmi {
 		m.Until = m.Now
 	}
 }
@@ -123,7 +128,7 @@ func (m *Machine) reschedule() {
 // The 4 KB banks that may hide RAM.
 const basicBanks, ioBank, kernalBanks = 3 << 0xA, 1 << 0xD, 3 << 0xE
 
-// setPort applies the processor port. An input floats high, but for the motor's and the one that senses PLAY.
+// setPort applies the processor port. An input floats high, but for the one that senses PLAY and the motor's, which then runs.
 func (m *Machine) setPort() {
 	lines := m.port&m.direction | ^m.direction&(loRAM|hiRAM|charEnable)
 	m.RAM[0], m.RAM[1] = m.direction, lines
@@ -140,7 +145,7 @@ func (m *Machine) setPort() {
 	if lines&charEnable != 0 {
 		m.BusWrites = m.BusReads & ioBank
 	}
-	if moving := m.direction&motorOff != 0 && lines&motorOff == 0; moving != m.Tape.Moving {
+	if moving := lines&motorOff == 0; moving != m.Tape.Moving {
 		m.catchUp(m.Now)
 		m.Tape.setMotor(moving, m.Now)
 		m.reschedule()
@@ -168,8 +173,11 @@ func (b bus) Read(address uint16) byte {
 	case b.BusWrites == 0:
 		return b.characters()[address&0xFFF]
 	case address < sidBase:
-		return b.vic.read(address, now)
+		value := b.vic.read(address, now)
+		b.Holds(b.vic.holdsUntil(address, now))
+		return value
 	case address < colourBase: // the SID's noise and paddles
+		b.Holds(now)
 		return byte(now * 0x9D >> 3)
 	case address < cia1Base:
 		return b.colours[address&0x3FF]
@@ -182,24 +190,21 @@ func (b bus) Read(address uint16) byte {
 func (m *Machine) readCIA(n int, register byte, now cpu.Cycles) byte {
 	const spaceRow, spaceOrFire = 0x80, 0x10
 	c := &m.cias[n]
-	switch {
-	case n == 0 && register <= portB:
-		value := c.port(register)
-		if m.Pressed && (register == portA || c.port(portA)&spaceRow == 0) {
-			value &^= spaceOrFire
-		}
-		return value
-	case n == 0 && register == interruptControl:
+	if n == 0 && register == interruptControl {
 		if m.Tape.play(now) {
-			c.raised |= flagLine
+			c.raise(flagLine)
 		}
 		m.Polls++
 		if c.raised&flagLine != 0 {
 			m.Heard++
 		}
 	}
-	wasInterrupting := c.interrupting()
-	value := c.read(register, now, m.clock)
+	wasInterrupting := c.interrupting
+	value := c.read(register, now)
+	if n == 0 && m.Pressed && (register == portA || register == portB && c.port(portA)&spaceRow == 0) {
+		value &^= spaceOrFire
+	}
+	m.Holds(c.holdsUntil(register, value))
 	if wasInterrupting {
 		m.reschedule()
 	}

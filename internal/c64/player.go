@@ -1,6 +1,8 @@
 package c64
 
 import (
+	"sort"
+
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
 	"github.com/wav2tap/wav2tap/tape"
@@ -50,6 +52,12 @@ func (m *Machine) Wind(pulse int) {
 
 // Ended reports whether the tape has run out.
 func (p *Player) Ended() bool { return p.At >= len(p.tape.Pulses) }
+
+// blocksAhead returns the ROM blocks that have yet to start.
+func (p *Player) blocksAhead() []ROMBlock {
+	blocks := p.tape.Blocks
+	return blocks[sort.Search(len(blocks), func(i int) bool { return blocks[i].From > p.At }):]
+}
 
 func (p *Player) editing() bool { return p.At == p.Edit.From && p.edited < len(p.Edit.Pulses) }
 

@@ -48,11 +48,12 @@ const (
 	ChainUnended  Kind = "the chain breaks off with no end marker, so blocks after this are missing"
 )
 
-// These are found by running the tape's own loader.
+// These are found by running the tape's own loader, or for want of a run.
 const (
-	Rejected   Kind = "the tape's own loader rejects it"
-	NeverComes Kind = "after %s the loader waits for data that never comes"
-	Unfinished Kind = "the run stopped after it, and more may have been meant to follow"
+	Rejected    Kind = "the tape's own loader rejects it"
+	NeverComes  Kind = "after %s the loader waits for data that never comes"
+	LoaderAlone Kind = "it holds a loader, and nothing follows for that to load"
+	Unfinished  Kind = "the run stopped after it, and more may have been meant to follow"
 )
 
 // These are found by comparing copies.

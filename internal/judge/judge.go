@@ -54,7 +54,7 @@ func (f Finding) status() Status {
 	}
 	switch f.Kind {
 	case ChecksumHolds, Mended, NoChecksum, UnknownFormat,
-		Misfit, Overrun, SizeUnproven, Smeared, Mispaired, Backward, NoPilot, CutOff, CopiesDiffer, Misshapen, Conflict:
+		Misfit, Overrun, SizeUnproven, Smeared, Mispaired, Backward, NoPilot, CutOff, CopiesDiffer, Misshapen, LoaderAlone, Conflict:
 		return Unsure
 	}
 	return Bad

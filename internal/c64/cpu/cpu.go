@@ -50,6 +50,10 @@ type CPU struct {
 	// Bit n of these is set if reads, or writes, in the n-th 4 KB go to the bus. So do writes to the port at 0 and 1.
 	BusReads, BusWrites uint16
 
+	Laps           int // of loops, that were counted and not run
+	lap            lap
+	lapped, steady Cycles // when that was, and until when all that has been read since will stay the same
+
 	Bus   Bus
 	Probe *Probe
 	RAM   [1 << 16]byte
@@ -87,9 +91,10 @@ func (c *CPU) Read(address uint16) byte {
 // Write stores a value as the processor would.
 func (c *CPU) Write(address uint16, value byte) {
 	if address < 2 || c.BusWrites>>(address>>12)&1 != 0 {
+		c.steady = 0
 		c.Bus.Write(address, value)
 	} else {
-		c.RAM[address] = value
+		c.set(address, value)
 	}
 }
 
@@ -100,7 +105,7 @@ func (c *CPU) Word(address uint16) uint16 {
 
 // Push puts a byte on the stack.
 func (c *CPU) Push(value byte) {
-	c.RAM[stack+uint16(c.S)] = value
+	c.set(stack+uint16(c.S), value)
 	c.S--
 }
 

@@ -6,6 +6,7 @@ const aneMagic, lxaMagic = 0xEF, 0xEE
 // Run executes instructions until Now reaches Until.
 func (c *CPU) Run() {
 	probe := c.Probe
+	c.steady = 0
 	for c.Now < c.Until {
 		pc := c.PC
 		if probe.Watched[pc] {
@@ -112,7 +113,9 @@ func (c *CPU) Run() {
 		case beq:
 			c.branch(pc, c.zero == 0)
 		case jmp:
-			c.PC = address
+			if c.PC = address; address <= pc {
+				c.loop()
+			}
 		case jsr:
 			c.Call(address, c.PC)
 		case rts:
@@ -164,7 +167,7 @@ func (c *CPU) Run() {
 				c.Until = min(c.Until, c.Now+1)
 			}
 		case jam:
-			c.PC = pc
+			c.PC, c.steady = pc, 0
 			c.Bus.Jam()
 			c.heedIRQ()
 		}
@@ -188,7 +191,9 @@ func (c *CPU) branch(pc uint16, taken bool) {
 	c.Probe.Branches[pc] |= Taken
 	target := c.PC + uint16(int8(c.Read(pc+1)))
 	c.Now += 1 + Cycles(bit01(target>>8 != c.PC>>8))
-	c.PC = target
+	if c.PC = target; target <= pc {
+		c.loop()
+	}
 }
 
 // Store is Write for the instruction at pc, which the probe sees.

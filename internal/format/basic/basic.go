@@ -91,6 +91,15 @@ func Loads(program []byte) (names []string, hasCode bool) {
 	return names, hasCode || !isBASIC
 }
 
+// GoesOn reports whether a program is BASIC that calls machine code or LOADs from tape, and so may be only the first part of a title.
+func GoesOn(program []byte) bool {
+	if _, isBASIC := Start(program); !isBASIC && len(list(program[:min(len(program), 255)], 1, tape.C64, petscii.Graphics)) == 0 {
+		return false
+	}
+	names, hasCode := Loads(program)
+	return hasCode || names != nil
+}
+
 // lowerCase matches what switches a screen to small letters: the control code, and the POKEs of the C64, PET and VIC-20.
 var lowerCase = regexp.MustCompile(`\{lower\}|CHR\$ *\( *14 *\)|POKE *(53272 *, *23|59468 *, *14|36869 *, *(242|194))`)
 

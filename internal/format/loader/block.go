@@ -73,6 +73,7 @@ type Block struct {
 
 	ROM *ROMDetail // nil in other formats
 
+	slight    bool       // it is short, and so is its lead, which lies amid data of no known format
 	body      int        // the pulse at which Payload starts
 	checkCost int        // pulses that checksums add after each 256 bytes
 	closing   int        // pulses of the block after its data

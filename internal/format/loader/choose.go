@@ -79,15 +79,30 @@ func (s *scan) choose(readers []*reader) []Block {
 	first := best.blocks[0]
 	weak := len(first.Format.lead.sync) < certainSync && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
 	scattered := isScattered(best.blocks)
+	slight := len(first.Format.lead.sync) < certainSync && len(best.blocks) == 1 && first.Size <= pieceSize && !first.Format.stated && s.amidData(first)
 	for i := range best.blocks {
 		b := &best.blocks[i]
 		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format.IsTurboTape() && b.Kind == Data
-		b.Weak = weak
+		b.Weak, b.slight = weak, slight
 		b.Guess = scattered || best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
 			best.fit == endsInRun && weak && isRun(b.Payload) ||
 			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
 	}
 	return best.blocks
+}
+
+// doubtLoners marks as guesses the slight blocks that no other of their format bears out. Among enough
+// data of any kind, chance gives a short lead, and one time in 256 a checksum that holds after it.
+func doubtLoners(blocks []Block) {
+	whole := map[string]int{}
+	for _, b := range blocks {
+		if b.Whole() {
+			whole[b.Format.ID]++
+		}
+	}
+	for i, b := range blocks {
+		blocks[i].Guess = b.Guess || b.slight && b.Whole() && whole[b.Format.ID] == 1
+	}
 }
 
 // isScattered reports whether most pages of a chain with no checksums, from its very start, do not follow the one before. After a slip only the later ones jump about.

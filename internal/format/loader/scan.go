@@ -92,6 +92,7 @@ func (sc Scanner) Search(pulses []tape.Pulse, context Context) (blocks []Block, 
 			breaks8, breaks13, breaksMarked, marked = history, history, history, s.context.marked()
 		}
 	}
+	doubtLoners(s.blocks)
 	return s.blocks, s.wantsBoot
 }
 

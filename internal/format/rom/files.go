@@ -2,9 +2,11 @@ package rom
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // KindOf tells a header from data where a block's own bytes cannot. Announced is the header that
@@ -78,4 +80,21 @@ func CutsIn(data, header *loader.Block) bool {
 			sets(irq, func(v byte) bool { return v != 0x2C && v != 0x8E }) || // a C64's, and a VIC-20's
 			sets(irq+1, func(v byte) bool { return v != readerPage }) ||
 			sets(stop, func(v byte) bool { return v < firstROMPage })))
+}
+
+// listens has, for each machine, the instructions with which loaders wait for a pulse.
+var listens = map[tape.Platform][]string{
+	tape.C64:   {"\x2C\x0D\xDC\xF0", "\xAD\x0D\xDC\x29\x10", "\xA9\x90\x8D\x0D\xDC"},
+	tape.VIC20: {"\x2C\x2D\x91\xF0", "\xAD\x2D\x91\x29\x02", "\xA9\x82\x8D\x2E\x91"},
+	tape.C16:   {"\x24\x01\xF0", "\x24\x01\xD0", "\xA5\x01\x29\x10"},
+	tape.PET:   {"\x2C\x11\xE8\x10", "\xAD\x11\xE8\x10"},
+}
+
+// HoldsLoader reports whether a program is plainly there only to load another: it starts itself and has
+// room for no more or stops short of its size, or it is short and listens to the tape.
+func HoldsLoader(header *loader.Block, data []byte, p tape.Platform) bool {
+	const short = 1024 // bytes
+	return loader.TakesControl(header) && (loader.IsStub(header) || len(data) < header.Size) || len(data) <= short && slices.ContainsFunc(listens[p], func(code string) bool {
+		return bytes.Contains(data, []byte(code)) || bytes.Contains(header.Payload, []byte(code))
+	})
 }

@@ -41,6 +41,9 @@ func Remarks(p *readback.Program, m tape.Machine) []string {
 func Outcome(r *run.Result) string {
 	switch r.Outcome {
 	case run.Starts:
+		if r.WantsMore {
+			return fmt.Sprintf("Loads and starts at $%04X. It is whole so far: at a key it asks for more tape, which may be on another side.", r.Start)
+		}
 		return fmt.Sprintf("Loads and starts at $%04X.", r.Start)
 	case run.Fails:
 		return "Does not load: " + r.Why + "."

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -40,7 +41,18 @@ func New(t *readback.Tape, reports []run.Report, omitted Omissions) *Tape {
 	}
 	programs = append(programs, gather(added)...)
 	slices.SortStableFunc(programs, func(a, b *readback.Program) int { return cmp.Compare(a.Start, b.Start) })
-	return &Tape{Tape: t.With(programs), Titles: Titles(programs, runs), Runs: runs, Omissions: omitted}
+	titles := Titles(programs, runs)
+	for _, title := range titles {
+		if last := title.Programs[len(title.Programs)-1]; !title.ran && holdsLoader(last, t.Machine) {
+			last.Findings.Record(judge.LoaderAlone)
+		}
+	}
+	return &Tape{Tape: t.With(programs), Titles: titles, Runs: runs, Omissions: omitted}
+}
+
+// holdsLoader reports whether a program is plainly there only to load another.
+func holdsLoader(p *readback.Program, m tape.Machine) bool {
+	return isROMFile(p) && p.HasHeader() && p.Intact() && rom.HoldsLoader(p.Copies[0].Best().Found, p.Data, m.Platform)
 }
 
 // gather returns the programs that the blocks of runs make. Those that go on from each other in memory make one.
@@ -49,7 +61,7 @@ func gather(blocks []*readback.Block) (programs []*readback.Program) {
 	open := map[loader.Address]*readback.Program{} // by the address that would go on from each
 	for _, b := range blocks {
 		p := open[b.Load]
-		if p == nil || b.Format == nil || b.Start-p.End > sameFile {
+		if p == nil || !b.Placed || b.Start-p.End > sameFile {
 			p = &readback.Program{Span: b.Span, Type: readback.NotKnown, Format: b.Format, Load: b.Load, Placed: b.Placed}
 			programs = append(programs, p)
 		}

@@ -26,6 +26,7 @@ type Title struct {
 
 	traced  tape.Seconds // up to which a run was seen to load
 	started bool         // that run came to the program
+	ran     bool         // a run has shown whether it wants more than it has
 	hasCode bool         // it may hold a loader, and so read blocks that have no header
 	asks    []string     // the names in its BASIC's LOADs that no file has answered yet; "" takes any
 }
@@ -49,6 +50,7 @@ func (t *Title) add(p *readback.Program, index int, r *run.Result) {
 	t.Name, t.Size, t.End = cmp.Or(t.Name, petscii.Plain(p.Name)), t.Size+len(p.Data), max(t.End, p.End)
 	if r != nil {
 		t.traced, t.started = max(t.traced, r.Loaded.End), r.Outcome == run.Starts
+		t.ran = r.Outcome != run.NotRun || r.Ended
 	}
 	if isROMFile(p) {
 		names, hasCode := basic.Loads(p.Data)
@@ -61,7 +63,7 @@ func (t *Title) loads(p *readback.Program) bool {
 	first, last := t.Programs[0], t.Programs[len(t.Programs)-1]
 	sameName := petscii.Plain(p.Name) == "" || bytes.Equal(p.Name, first.Name)
 	switch {
-	case p.Start < max(t.End, t.traced), p.Type == readback.EndMarker, t.asking(p) >= 0:
+	case p.Start < max(t.End, t.traced), p.Type == readback.EndMarker, p.Blocks[0].Has(judge.NeverComes), t.asking(p) >= 0:
 		return true
 	case p.HasHeader() && (t.started || p.Type != readback.PRG):
 		return false

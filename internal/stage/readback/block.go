@@ -96,12 +96,9 @@ func (t *Tape) BlockAt(stretch int, pulses index.Range) *Block {
 	return b
 }
 
-// MissingAfter returns a block that should have followed this one.
-func (b *Block) MissingAfter() *Block {
-	return &Block{
-		Span: tape.Span{Start: b.End, End: b.End}, Format: b.Format, Kind: loader.Data, Missing: true,
-		Load: b.Load + loader.Address(len(b.Payload)), Placed: b.Placed, leadIn: b.End,
-	}
+// MissingAt returns a block that a tape's own loader waits for.
+func MissingAt(at tape.Seconds) *Block {
+	return &Block{Span: tape.Span{Start: at, End: at}, Format: loader.Traced, Kind: loader.Data, Missing: true, leadIn: at}
 }
 
 // locateDamage lists where a block is in doubt, in seconds and in bytes.

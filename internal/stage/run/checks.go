@@ -1,7 +1,6 @@
 package run
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"sort"
@@ -164,16 +163,13 @@ func (t *trace) discoverFailing(h horizon) (checksum, bool) {
 	return checksum{}, false
 }
 
-// findChecksums returns those that each storing instruction's blocks are seen to have, added to some that are known.
-func (t *trace) findChecksums(known map[uint16][]checksum) map[uint16][]checksum {
+// findChecksums returns those that each storing instruction's blocks are seen to have.
+func (t *trace) findChecksums() map[uint16][]checksum {
 	const tried = 4 // blocks for each instruction
-	sums, blocks := maps.Clone(known), map[uint16][]int{}
-	if sums == nil {
-		sums = map[uint16][]checksum{}
-	}
+	sums, blocks := map[uint16][]checksum{}, map[uint16][]int{}
 	last := -1
 	for i, b := range t.blocks {
-		if !t.title.isListed(b) {
+		if !t.title.isListed(b) && b.liesIn(t.title.unknown) {
 			blocks[b.store], last = append(blocks[b.store], i), i
 		}
 	}

@@ -23,6 +23,8 @@ type harness struct {
 	prompts  int // ticks for which BASIC has been waiting
 	typedAt  int // where the tape was when the user last typed; −1 before that
 	over     bool
+	urgedAt  cpu.Cycles // when the user last pressed the space bar at a machine that was not waiting for tape
+	astray   bool       // its loader has listened to another title's header, so that the title's own tape has ended
 }
 
 // The user looks at the machine once a tick. The rest are numbers of ticks.
@@ -30,8 +32,9 @@ const (
 	tick tape.Seconds = 0.02
 
 	promptTicks       = 5   // a load may yet take control at the next interrupt
-	patience          = 700 // for a program to unpack, or the ROM to pause after FOUND
-	pressEvery, press = 250, 10
+	patience = 1200 // for a program to unpack, or the ROM to pause after FOUND
+	firstPress        = 250
+	pressEvery, press = 100, 10
 	runOn             = 400 // after the tape's last data, for a picture
 )
 
@@ -69,14 +72,19 @@ func (s *harness) attend() {
 	if listening {
 		s.listened = s.Tape.At
 	}
-	ended := s.typedAt >= 0 && (s.Tape.Ended() || !s.LoadsByROM() && s.title.isAnothers(s.Tape.At))
+	reached := s.typedAt >= 0 && !s.LoadsByROM() && s.title.isAnothers(s.Tape.At)
+	s.astray = s.astray || reached && listening
+	ended := s.astray || reached || s.typedAt >= 0 && s.Tape.Ended()
 	s.idle++
 	if !ended && (listening || s.waiting && played == 0) {
 		s.idle = 0
 	}
 	more := !ended && s.title.hasDataAfter(s.Tape.At)
-	s.Pressed = more && s.idle >= pressEvery && s.idle%pressEvery < press
-	s.over = s.idle > patience || !more && s.idle > runOn || s.Now > s.Cycles(s.title.budget) || s.title.ctx.Err() != nil
+	s.Pressed = more && s.idle >= firstPress && (s.idle-firstPress)%pressEvery < press
+	if s.Pressed && !s.waiting {
+		s.urgedAt = s.Now
+	}
+	s.over = s.astray || s.idle > patience || !more && s.idle > runOn || s.Now > s.Cycles(s.title.budget) || s.title.ctx.Err() != nil
 	if s.AtPrompt() {
 		s.prompts++
 	}
@@ -98,4 +106,24 @@ func (s *harness) command() {
 		s.over = true
 	}
 	s.prompts, s.typedAt = 0, s.listened
+}
+
+// wantsTape reports whether the machine is left waiting: for a file that is not there, or for pulses, which it hears if it is given some.
+func (s *harness) wantsTape() bool {
+	const trial = 200 // pulses
+	if s.Halted != "" || !s.Tape.Moving {
+		return s.Starved
+	}
+	m := s.Machine.Clone(new(cpu.Probe))
+	m.Wind(s.title.place(s.title.boot.Blocks[0]).From)
+	m.RunTo(m.Now+m.Cycles(10*tick), m.Tape.At+trial)
+	return s.astray || 2*(m.Heard-s.Heard) > trial
+}
+
+// urge has the user press the space bar, and wait some ticks.
+func (s *harness) urge(wait cpu.Cycles) {
+	s.Pressed, s.urgedAt = true, s.Now
+	s.RunTo(s.Now+press*s.Cycles(tick), math.MaxInt)
+	s.Pressed = false
+	s.RunTo(s.Now+wait*s.Cycles(tick), math.MaxInt)
 }

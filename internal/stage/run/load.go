@@ -1,14 +1,18 @@
 package run
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -16,23 +20,27 @@ import (
 type Load struct {
 	*title
 	Result
-	trace  *trace
-	blocks []*block // that no table has read, in order
-	sums   map[uint16][]checksum
-	end    int // the pulse at which the last block ended
+	trace     *trace
+	blocks    []*block // that no table has read, in order
+	sums      map[uint16][]checksum
+	overruled []*readback.Block // that a table has read, and the loader reads otherwise
+	end       int               // the pulse at which the last block ended
 }
 
 // load runs the title, and notes what it sees.
 func (t *title) load() *Load {
 	l := &Load{title: t, trace: record(newHarness(t), math.MaxInt)}
-	l.sums = l.trace.findChecksums(nil)
+	l.trace.finish()
+	l.overrule()
+	l.sums = l.trace.findChecksums()
 	unknown := map[uint16]bool{} // the instructions that store data of an unknown format
 	for _, b := range l.trace.blocks {
-		unknown[b.store] = unknown[b.store] || !t.isListed(b) && b.liesIn(t.unvouched)
+		unknown[b.store] = unknown[b.store] || !l.isListed(b) && b.liesIn(l.unknown)
 	}
+	l.end = t.place(t.boot.Blocks[0]).To
 	for _, b := range l.trace.checked(l.sums) {
-		l.end = b.pulses().To
-		if unknown[b.store] && !t.isListed(b) {
+		l.end = max(l.end, b.pulses().To)
+		if unknown[b.store] && !l.isListed(b) {
 			// A tape may have a block twice, for the loader to try again.
 			l.blocks = append(slices.DeleteFunc(l.blocks, func(old *block) bool {
 				return old.check == loader.Failed && b.check == loader.Passed && old.first == b.first
@@ -42,6 +50,36 @@ func (t *title) load() *Load {
 	l.Screen, l.Loaded = l.trace.picture(), tape.Span{Start: t.boot.Start, End: t.timeAt(l.end)}
 	l.conclude()
 	return l
+}
+
+// overrule takes from the table the blocks that it has found by chance, amid an unknown format: the instruction
+// that stores that format stores other bytes from their pulses.
+func (l *Load) overrule() {
+	lead := map[uint16]int{} // how many more of an instruction's bytes are of an unknown format than of a known one
+	for _, b := range l.trace.blocks {
+		if lead[b.store] += len(b.data); l.isListed(b) {
+			lead[b.store] -= 2 * len(b.data)
+		}
+	}
+	own := *l.side
+	for _, b := range l.trace.blocks {
+		if lead[b.store] <= 0 || b.pulses().Overlap(endingAfter(l.listed, b.ends[0])).Len() <= 0 {
+			continue
+		}
+		for _, old := range l.Blocks {
+			if old.Missing || old.Format == nil || old.Format.IsROM() || slices.Contains(l.overruled, old) {
+				continue
+			}
+			if place := l.place(old); 2*place.Overlap(b.pulses()).Len() > min(place.Len(), b.pulses().Len()) && !bytes.Contains(old.Payload, b.data) && !bytes.Contains(b.data, old.Payload) {
+				l.overruled = append(l.overruled, old)
+				own.listed = slices.DeleteFunc(slices.Clone(own.listed), func(r index.Range) bool { return r == place })
+				own.unknown = index.Union(append(slices.Clip(own.unknown), place))
+			}
+		}
+	}
+	if l.overruled != nil {
+		l.side = &own
+	}
 }
 
 // passedOver reports whether some pulses hold more than pilots, trailers and a header.
@@ -54,32 +92,30 @@ func (s *side) passedOver(r index.Range) bool {
 func (l *Load) conclude() {
 	t := l.trace
 	quiet := l.end // the pulse from which on the loader had nothing more to hear
-	if l.passedOver(index.Range{From: l.end, To: min(t.listened, endingAfter(l.headers, l.end).From)}) {
+	if !t.starved && l.passedOver(index.Range{From: l.end, To: min(t.listened, endingAfter(l.headers, l.end).From)}) {
 		quiet = t.listened - longestWait
 	}
 	begun := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet })
 	if i := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet && v.pc >= c64.Screen }); i >= 0 {
 		begun = i // what runs below the screen is the loader, tidying up
 	}
-	moved := slices.ContainsFunc(t.visits, func(v visit) bool { return v.pulse >= l.end }) // to code that may want another tape
-	polling := t.waiting && !t.AwaitsPulses()
 	failed := slices.IndexFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed })
 	trusted := t.Peeked == 0 || slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Passed })
+	understood := endingAfter(l.turbo, l.From).From < l.end || !l.hasDataAfter(l.end) // so that what the model lacks cannot be why it waits
+	asked := t.starved && begun >= 0 && t.urgedAt > t.visits[begun].now
 	switch {
 	case failed >= 0 && trusted:
 		l.Outcome, l.Why = Fails, fmt.Sprintf("the loader rejects the block at %v", l.timeAt(l.blocks[failed].ends[0]))
-	case begun >= 0 && !polling && failed < 0 && l.hasBegun(t.visits[begun]):
-		l.Outcome, l.Start = Starts, loader.Address(t.visits[begun].pc)
+	case t.starved && !asked && (trusted || understood):
+		l.Outcome, l.Why = Fails, strings.Replace(string(judge.NeverComes), "%s", l.lastHeard().String(), 1)
+	case begun >= 0 && failed < 0 && (asked || !t.starved) && (t.Halted == "" || asked || !l.hasDataAfter(t.visits[begun].pulse)):
+		l.Outcome, l.Start, l.WantsMore = Starts, loader.Address(t.visits[begun].pc), asked || t.wantsMore
 	case t.Halted != "":
 		l.Outcome, l.Why = NotRun, t.Halted
 	case !trusted:
 		l.Outcome, l.Why = NotRun, fmt.Sprintf("it reads the ROM at $%04X, which our stand-in lacks", t.Peeked)
-	case t.waiting && !moved && len(l.blocks) > 0:
-		l.Outcome, l.Why = Fails, fmt.Sprintf("after %v the loader waits for data that never comes", l.timeAt(l.end))
-	case t.waiting:
-		l.Outcome, l.Why = NotRun, "the loader finds nothing more that it can read"
 	case t.AtPrompt():
-		l.Outcome, l.Why = NotRun, "it ends at the READY prompt"
+		l.Outcome, l.Why, l.Ended = NotRun, "it ends at the READY prompt", true
 	default:
 		l.Outcome, l.Why = NotRun, "it stops loading, and starts nothing that it loaded"
 	}
@@ -88,11 +124,6 @@ func (l *Load) conclude() {
 			b.check = loader.NoCheck
 		}
 	}
-}
-
-// hasBegun reports whether a visit is to the program. With data still to come it may be only to a loader, if that then halts or has read nothing.
-func (l *Load) hasBegun(v visit) bool {
-	return !l.hasDataAfter(v.pulse) || l.trace.Halted == "" && (len(l.blocks) > 0 || !l.trace.waiting)
 }
 
 // readLaterLevels tries the loader on data that the run did not come to. It is put back to where it
@@ -114,12 +145,12 @@ func (l *Load) readLaterLevels() {
 	}
 	waiting := l.trace.resume(waits)
 	for at := max(l.end, l.trace.listened); ; {
-		data := endingAfter(l.unvouched, at)
+		data := endingAfter(l.unknown, at)
 		if data.From >= l.To {
 			return
 		}
 		s := waiting.clone(nil)
-		s.Wind(max(at, endingBefore(l.unvouched, at), l.starts[l.stretchAt(data.From)]))
+		s.Wind(max(at, endingBefore(l.unknown, at), l.starts[l.stretchAt(data.From)]))
 		s.at, s.listened, at = s.Tape.At, s.Tape.At, data.To
 		t := record(s, data.To+trailerLength)
 		if len(t.blocks) == 0 {
@@ -149,4 +180,14 @@ func (l *Load) isLevel(b *block, data index.Range) bool {
 		return false
 	}
 	return end+longestWait >= data.To || pilot.KeepsPattern(l.tape.Pulses[end:min(data.To, end+trailerLength)])
+}
+
+// lastHeard returns when the last block that was read ends. For one in the ROM's format, that is with its last copy.
+func (l *Load) lastHeard() tape.Seconds {
+	for _, b := range l.tape.Blocks {
+		if b.From < l.end && l.end < b.To {
+			return l.timeAt(b.To)
+		}
+	}
+	return l.timeAt(l.end)
 }

@@ -53,6 +53,7 @@ func (l *Load) describe(i int) *readback.Block {
 	case loader.Failed:
 		listed.Record(judge.Rejected)
 	case loader.Passed:
+		guarded = l.withoutOutliers(b, data, guarded)
 		marks := measure.MarksIn(l.StretchOf(listed).Marks, index.Range{From: data, To: claim.To}.Shifted(-l.starts[listed.Stretch]))
 		listed.Add(judge.Finding{Kind: judge.ChecksumHolds, Risk: measure.Risk(doubt.Risk(guarded), guarded, marks) + exposed})
 	default:
@@ -65,6 +66,23 @@ func (l *Load) describe(i int) *readback.Block {
 		l.locate(listed, b)
 	}
 	return listed
+}
+
+// withoutOutliers returns the confidences of a block's pulses from one on, with no doubt of those beyond its two widths.
+// A loader has one threshold, and takes such a pulse for the nearer width however far out it is, unless it is two run together.
+func (l *Load) withoutOutliers(b *block, from int, confidence []doubt.Confidence) []doubt.Confidence {
+	if slices.Min(append(slices.Clip(confidence), doubt.Certain)) >= doubt.Shaky {
+		return confidence
+	}
+	pulses := l.tape.Pulses[from:][:len(confidence)]
+	short, long := twoWidths(pulses, pulses)
+	confidence = slices.Clone(confidence)
+	for i, p := range pulses {
+		if l.Image && (p > long && p < long+0.75*short || p < short && p > 0.6*short) {
+			confidence[i] = doubt.Certain
+		}
+	}
+	return confidence
 }
 
 // blockAt returns a block in no known format, for as much of a range as is in one stretch.
@@ -101,14 +119,15 @@ type Report struct {
 	dropped []*readback.Block
 }
 
-// Replaces reports whether the added blocks take the place of one in no known format.
+// Replaces reports whether the added blocks take the place of one that was listed.
 func (r Report) Replaces(b *readback.Block) bool {
-	return b.Format == nil && slices.ContainsFunc(r.dropped, func(old *readback.Block) bool { return old.Stretch == b.Stretch && old.Pulses == b.Pulses })
+	return !b.Missing && slices.ContainsFunc(r.dropped, func(old *readback.Block) bool { return old.Stretch == b.Stretch && old.Pulses == b.Pulses })
 }
 
 // Report returns what the run has shown.
 func (l *Load) Report() Report {
-	var added, dropped []*readback.Block
+	var added []*readback.Block
+	dropped := slices.Clone(l.overruled)
 	claims := make([]index.Range, len(l.blocks))
 	for i := range l.blocks {
 		claims[i], added = l.claim(i), append(added, l.describe(i))
@@ -117,8 +136,11 @@ func (l *Load) Report() Report {
 		added[n].Record(judge.Unfinished)
 	}
 	if l.Outcome == Fails && !slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed }) {
-		missing := added[len(added)-1].MissingAfter()
-		missing.Add(judge.Finding{Kind: judge.NeverComes, Detail: l.timeAt(l.end).String()})
+		missing := readback.MissingAt(l.lastHeard())
+		if n := len(added) - 1; n >= 0 && l.blocks[n].pulses().To == l.end {
+			missing.Load, missing.Placed = added[n].Load+loader.Address(len(added[n].Payload)), true
+		}
+		missing.Add(judge.Finding{Kind: judge.NeverComes, Detail: missing.Start.String()})
 		added = append(added, missing)
 	}
 	for _, old := range l.Blocks {

@@ -62,7 +62,7 @@ func (l *Load) passesWith(b *block, edit c64.Edit) bool {
 // measured, in case cleaning them is what stops the load, and at the middle of the speeds at which it works.
 func (l *Load) Adjustments(yield func(restore.Adjustment) bool) {
 	span := tape.Span{Start: l.boot.End, End: l.timeAt(max(l.To, l.end) - 1)}
-	starts, listened := l.Outcome == Starts, l.trace.listened > endingAfter(l.unvouched, l.From).From
+	starts, listened := l.Outcome == Starts, l.trace.listened > endingAfter(l.unknown, l.From).From
 	if !listened || starts && (l.Image || !l.Succeeds()) {
 		return
 	}
@@ -85,7 +85,7 @@ func (l *Load) middleSpeed() (float64, bool) {
 		sample      = 256      // bytes
 		pilots      = 40000    // pulses, within which the first block should come
 	)
-	first := endingAfter(l.unvouched, l.From).From
+	first := endingAfter(l.unknown, l.From).From
 	limit := first + pilots
 	if len(l.blocks) > 0 {
 		limit = l.blocks[0].ends[min(sample, len(l.blocks[0].ends)-1)] + longestWait

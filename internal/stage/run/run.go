@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
@@ -22,7 +23,7 @@ type When uint8
 // The choices.
 const (
 	Off    When = iota
-	Needed      // those that are followed by something which no table vouches for
+	Needed      // those that may load more, or that are followed by data with no header
 	Always
 )
 
@@ -45,11 +46,13 @@ const (
 
 // A Result is what came of loading a program on the model.
 type Result struct {
-	Outcome Outcome
-	Start   loader.Address // where it starts, if it does
-	Why     string         // otherwise, in words
-	Screen  *image.Paletted
-	Loaded  tape.Span // from the program's start to the end of the last block that was read
+	Outcome   Outcome
+	Start     loader.Address // where it starts, if it does
+	Why       string         // otherwise, in words
+	WantsMore bool           // it has started, and at a key asks for tape that is not there: another side's, as a rule
+	Ended     bool           // it came back to BASIC's prompt
+	Screen    *image.Paletted
+	Loaded    tape.Span // from the program's start to the end of the last block that was read
 }
 
 // Again runs the same program on a tape that has been made another way. It returns nil if the program is gone.
@@ -73,18 +76,16 @@ func Boots(t *readback.Tape, when When) (boots []int) {
 		return nil
 	}
 	for i, p := range t.Programs {
-		needed := false
-		for _, next := range t.Programs[i+1:] {
-			if next.HasHeader() {
-				break
-			}
-			needed = needed || slices.ContainsFunc(next.Blocks, isUnvouched)
-		}
-		if isBoot(p) && (needed || when == Always) {
+		if isBoot(p) && (when == Always || isSuspect(t.Programs[i:]) || basic.GoesOn(p.Data)) {
 			boots = append(boots, i)
 		}
 	}
 	return boots
+}
+
+// isSuspect reports whether the first of some programs shows that it is a loader: it takes control or brings code in its header, or what follows has no header.
+func isSuspect(programs []*readback.Program) bool {
+	return loader.Boots(programs[0].Copies[0].Best().Found) || len(programs) > 1 && !programs[1].HasHeader()
 }
 
 // All runs the programs of a tape that need it, on all cores. It leaves out those that an earlier one has loaded.
@@ -111,9 +112,11 @@ func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (
 		}
 	})
 	s.played = nil
-	for _, l := range all {
+	for k, l := range all {
 		last := len(loads) - 1
-		if last >= 0 && loads[last].boot.Start == l.boot.Start {
+		if l.Outcome == NotRun && opts.When != Always && !isSuspect(t.Programs[boots[k]:]) {
+			continue // a program of its own, of which the model has nothing to say
+		} else if last >= 0 && loads[last].boot.Start == l.boot.Start {
 			loads[last] = l
 		} else if last < 0 || l.timeAt(l.From) >= loads[last].Loaded.End {
 			loads = append(loads, l)
@@ -126,8 +129,8 @@ func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (
 func (s *side) loadBest(i int) *Load {
 	const parts = 4
 	l := s.titleOf(i).load()
-	for k := i - 1; l.Outcome == NotRun && k >= max(0, i-parts) && isBoot(s.Programs[k]); k-- {
-		if whole := s.titleOf(k).load(); whole.end > l.end {
+	for k := i - 1; l.Outcome != Starts && k >= max(0, i-parts) && isBoot(s.Programs[k]); k-- {
+		if whole := s.titleOf(k).load(); whole.end > l.end || whole.end == l.end && whole.Outcome == Starts {
 			whole.To, l = l.To, whole
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -23,7 +22,8 @@ type side struct {
 	confidence []doubt.Confidence
 	starts     []int         // of each stretch, among the pulses
 	listed     []index.Range // the blocks that a table has read, in order
-	unvouched  []index.Range // those that no table vouches for
+	unknown    []index.Range // the others
+	turbo      []index.Range // all that are not in the ROM's format
 	headers    []index.Range // the first copies of ROM headers
 
 	played func(pulses int) // is told of a run's progress, if set
@@ -46,9 +46,11 @@ func newSide(ctx context.Context, t *readback.Tape, roms *c64.ROMs) *side {
 		}
 		if b.Format != nil {
 			s.listed = append(s.listed, s.place(b))
+		} else {
+			s.unknown = append(s.unknown, s.place(b))
 		}
-		if isUnvouched(b) {
-			s.unvouched = append(s.unvouched, s.place(b))
+		if b.Format == nil || !b.Format.IsROM() {
+			s.turbo = append(s.turbo, s.place(b))
 		}
 	}
 	for _, p := range t.Programs {
@@ -65,11 +67,6 @@ func newSide(ctx context.Context, t *readback.Tape, roms *c64.ROMs) *side {
 		}
 	}
 	return s
-}
-
-// isUnvouched reports whether a block is one that only its own loader could vouch for.
-func isUnvouched(b *readback.Block) bool {
-	return b.Format == nil || b.Status() == judge.Unchecked && b.Kind != loader.Header
 }
 
 // place returns where a block lies among all the pulses.
@@ -106,7 +103,7 @@ func (s *side) isAnothers(pulse int) bool { return endingAfter(s.headers, pulse)
 // hasDataAfter reports whether more than a trailer is left for a loader, before the next file.
 func (s *side) hasDataAfter(pulse int) bool {
 	const trailer = 4096 // pulses
-	return endingAfter(s.unvouched, pulse+trailer).From < endingAfter(s.headers, pulse).From
+	return endingAfter(s.turbo, pulse+trailer).From < endingAfter(s.headers, pulse).From
 }
 
 // A title is a file in the ROM's format, with all that follows it up to the next.

@@ -80,6 +80,9 @@ type trace struct {
 	visits   []visit    // in order, one for each piece of code
 	saved    []*harness // in order, from which to try what else might have happened
 	pictures []*image.Paletted
+
+	starved   bool // it was left waiting for tape
+	wantsMore bool // so it is once the user has pressed a key
 }
 
 // record runs a harness until it is over, or has passed a pulse.
@@ -92,15 +95,17 @@ func record(from *harness, limit int) *trace {
 	t := &trace{harness: from.clone(probe)}
 	r := recorder{trace: t, open: map[uint16]*block{}}
 	probe.OnStore, probe.OnVisit = r.store, r.visit
-	for going := true; going && t.Tape.At < limit; {
-		if n := len(t.saved); n == 0 || t.Tape.At-t.saved[n-1].Tape.At >= saveEvery {
-			t.saved = append(t.saved, t.clone(nil))
+	for going, last := true, 0; going && t.Tape.At < limit; {
+		if n := len(t.saved); n == 0 || t.Tape.At-last >= saveEvery {
+			if last = t.Tape.At; n == 0 || endingAfter(t.title.unknown, last-saveEvery).From < last+2*saveEvery {
+				t.saved = append(t.saved, t.clone(nil))
+			}
 			if t.title.played != nil {
 				t.title.played(saveEvery)
 			}
 		}
 		going = t.runTo(max(t.nextTick, t.Now+1), limit)
-		if t.idle == 2 || t.idle == shown || t.idle == pressEvery-1 || !going {
+		if t.idle == 2 || t.idle == shown || t.idle == firstPress-1 || !going {
 			t.pictures = append(t.pictures[max(0, len(t.pictures)-keptPictures):], t.Picture())
 		}
 	}
@@ -112,6 +117,25 @@ func record(from *harness, limit int) *trace {
 }
 
 const keptPictures = 8
+
+// finish finds out what a machine that has stopped loading is waiting for. One that has
+// started nothing since is given some time and a few keys, as it may be showing a picture.
+func (t *trace) finish() {
+	const rounds, wait, glance = 10, 200, 50 // ticks, but for the first
+	t.Probe.OnStore = nil
+	isIdle := func() bool {
+		t.starved = t.wantsTape()
+		return !t.starved && t.Halted == "" && !t.AtPrompt()
+	}
+	for n := 0; isIdle() && n < rounds && (len(t.visits) == 0 || t.visits[len(t.visits)-1].pulse < t.listened-longestWait); n++ {
+		t.urge(wait)
+	}
+	if isIdle() {
+		after := t.clone(new(cpu.Probe))
+		after.urge(glance)
+		t.wantsMore = after.wantsTape()
+	}
+}
 
 // A recorder adds to a trace what a probe sees.
 type recorder struct {
