@@ -174,7 +174,7 @@ func (b bus) Read(address uint16) byte {
 		return b.characters()[address&0xFFF]
 	case address < sidBase:
 		value := b.vic.read(address, now)
-		b.Holds(b.vic.holdsUntil(address, now))
+		b.Holds(b.vicHoldsUntil(address, now))
 		return value
 	case address < colourBase: // the SID's noise and paddles
 		b.Holds(now)

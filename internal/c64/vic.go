@@ -126,17 +126,6 @@ func (v *vic) read(address uint16, now cpu.Cycles) byte {
 	}
 }
 
-// holdsUntil returns until when a register that has just been read would read the same.
-func (v *vic) holdsUntil(address uint16, now cpu.Cycles) cpu.Cycles {
-	switch address & 0x3F {
-	case control1, raster:
-		return now - now%v.perLine + v.perLine
-	case vicRaised:
-		return v.rasterAt
-	}
-	return never
-}
-
 // write reports whether the register bears on timing.
 func (v *vic) write(address uint16, value byte, now cpu.Cycles) bool {
 	v.catchUp(now)

@@ -19,7 +19,8 @@ type Probe struct {
 	Branches [1 << 16]Ways // which ways the branch at each address has gone
 	Watched  [1 << 16]bool // OnVisit is called before the instruction at these addresses
 
-	OnVisit func(pc uint16)
+	OnVisit  func(pc uint16)
+	OnBranch func(pc uint16, way Ways) // is called for those that are Heeded
 	// OnStore is called when the instruction at pc stores to another address than it did last time.
 	OnStore func(pc, address uint16, value byte)
 
@@ -33,6 +34,7 @@ type Ways uint8
 const (
 	Straight Ways = 1 << iota
 	Taken
+	Heeded // is no way, but a mark
 )
 
 // A CPU is the processor and its RAM. A copy of it goes on by itself, once it has a Bus and a Probe of its own.
@@ -50,8 +52,8 @@ type CPU struct {
 	// Bit n of these is set if reads, or writes, in the n-th 4 KB go to the bus. So do writes to the port at 0 and 1.
 	BusReads, BusWrites uint16
 
-	Laps           int // of loops, that were counted and not run
-	lap            lap
+	Laps           int    // of loops, that were counted and not run
+	lap            uint64 // the registers, as it last came round a loop
 	lapped, steady Cycles // when that was, and until when all that has been read since will stay the same
 
 	Bus   Bus

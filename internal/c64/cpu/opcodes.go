@@ -137,6 +137,7 @@ beq.r sbc.iy jam   isc.iy nop.zx sbc.zx inc.zx isc.zx sed sbc.ay nop isc.ay nop.
 type instruction struct {
 	op       operation
 	mode     Mode
+	length   uint8 // in bytes
 	cycles   uint8
 	crossing uint8 // more cycles, if an index crosses a page
 }
@@ -147,6 +148,7 @@ var instructions = func() (table [256]instruction) {
 	for code, entry := range strings.Fields(matrix) {
 		name, mode, _ := strings.Cut(entry, ".")
 		in := instruction{op: operation(slices.Index(operationNames, name)), mode: Mode(slices.Index(modeNames, mode))}
+		in.length = [...]uint8{Implied: 1, Immediate: 2, ZeroPage: 2, ZeroPageX: 2, ZeroPageY: 2, Absolute: 3, AbsoluteX: 3, AbsoluteY: 3, IndirectX: 2, IndirectY: 2, Indirect: 3, Relative: 2}[in.mode]
 		in.cycles = uint8(int(toRead[in.mode]) + more[in.op])
 		if indexed := in.mode == AbsoluteX || in.mode == AbsoluteY || in.mode == IndirectY; indexed && in.op < sta {
 			in.crossing = 1

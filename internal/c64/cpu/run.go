@@ -12,37 +12,22 @@ func (c *CPU) Run() {
 		if probe.Watched[pc] {
 			probe.OnVisit(pc)
 		}
-		in := instructions[c.Read(pc)]
+		opcode, operand := c.RAM[pc], uint16(c.RAM[pc+1])|uint16(c.RAM[pc+2])<<8
+		if c.BusReads>>(pc>>12)&1 != 0 || pc&0xFFF > 0xFFD {
+			opcode, operand = c.fetch()
+		}
+		in := instructions[opcode]
 		c.Now += Cycles(in.cycles)
-		c.PC = pc + 2
-		var address, base uint16
+		c.PC = pc + uint16(in.length)
+		address := operand
 		switch in.mode {
-		case Implied:
-			c.PC = pc + 1
-		case Immediate, Relative:
+		case Implied, Absolute, Relative:
+		case Immediate:
 			address = pc + 1
 		case ZeroPage:
-			address = uint16(c.Read(pc + 1))
-		case ZeroPageX:
-			address = uint16(c.Read(pc+1) + c.X)
-		case ZeroPageY:
-			address = uint16(c.Read(pc+1) + c.Y)
-		case Absolute:
-			address, c.PC = uint16(c.Read(pc+1))|uint16(c.Read(pc+2))<<8, pc+3
-		case AbsoluteX:
-			base, c.PC = uint16(c.Read(pc+1))|uint16(c.Read(pc+2))<<8, pc+3
-			address = c.indexed(base, c.X, in)
-		case AbsoluteY:
-			base, c.PC = uint16(c.Read(pc+1))|uint16(c.Read(pc+2))<<8, pc+3
-			address = c.indexed(base, c.Y, in)
-		case IndirectX:
-			address = c.pointer(c.Read(pc+1) + c.X)
-		case IndirectY:
-			base = c.pointer(c.Read(pc + 1))
-			address = c.indexed(base, c.Y, in)
-		case Indirect: // the pointer does not cross a page
-			base = c.Word(pc + 1)
-			address = uint16(c.Read(base)) | uint16(c.Read(base&0xFF00|(base+1)&0xFF))<<8
+			address = operand & 0xFF
+		default:
+			address, operand = c.locate(in, operand)
 		}
 		switch in.op {
 		case lda:
@@ -85,7 +70,7 @@ func (c *CPU) Run() {
 		case sax:
 			c.Store(pc, address, c.A&c.X)
 		case sha, shx, shy, tas:
-			c.storeOddly(in.op, base, address)
+			c.storeOddly(in.op, operand, address)
 		case asl, lsr, rol, ror, inc, dec, slo, sre, rla, rra, isc, dcp:
 			if in.mode == Implied {
 				c.A = c.modify(in.op, c.A)
@@ -97,21 +82,21 @@ func (c *CPU) Run() {
 			}
 			c.Write(address, c.modify(in.op, old))
 		case bpl:
-			c.branch(pc, c.sign&signBit == 0)
+			c.branch(pc, int8(operand), c.sign&signBit == 0)
 		case bmi:
-			c.branch(pc, c.sign&signBit != 0)
+			c.branch(pc, int8(operand), c.sign&signBit != 0)
 		case bvc:
-			c.branch(pc, !c.Overflow)
+			c.branch(pc, int8(operand), !c.Overflow)
 		case bvs:
-			c.branch(pc, c.Overflow)
+			c.branch(pc, int8(operand), c.Overflow)
 		case bcc:
-			c.branch(pc, !c.Carry)
+			c.branch(pc, int8(operand), !c.Carry)
 		case bcs:
-			c.branch(pc, c.Carry)
+			c.branch(pc, int8(operand), c.Carry)
 		case bne:
-			c.branch(pc, c.zero != 0)
+			c.branch(pc, int8(operand), c.zero != 0)
 		case beq:
-			c.branch(pc, c.zero == 0)
+			c.branch(pc, int8(operand), c.zero == 0)
 		case jmp:
 			if c.PC = address; address <= pc {
 				c.loop()
@@ -174,6 +159,35 @@ func (c *CPU) Run() {
 	}
 }
 
+// fetch reads an instruction that may not be in plain RAM, and no byte beyond it.
+func (c *CPU) fetch() (opcode byte, operand uint16) {
+	opcode = c.Read(c.PC)
+	for i := range uint16(instructions[opcode].length - 1) {
+		operand |= uint16(c.Read(c.PC+1+i)) << (8 * i)
+	}
+	return opcode, operand
+}
+
+// locate returns the address for an indexed or indirect mode, and what it was before indexing.
+func (c *CPU) locate(in instruction, operand uint16) (address, base uint16) {
+	switch in.mode {
+	case ZeroPageX:
+		return uint16(byte(operand) + c.X), 0
+	case ZeroPageY:
+		return uint16(byte(operand) + c.Y), 0
+	case AbsoluteX:
+		return c.indexed(operand, c.X, in), operand
+	case AbsoluteY:
+		return c.indexed(operand, c.Y, in), operand
+	case IndirectX:
+		return c.pointer(byte(operand) + c.X), 0
+	case IndirectY:
+		base = c.pointer(byte(operand))
+		return c.indexed(base, c.Y, in), base
+	}
+	return uint16(c.Read(operand)) | uint16(c.Read(operand&0xFF00|(operand+1)&0xFF))<<8, 0 // the pointer does not cross a page
+}
+
 func (c *CPU) pointer(at byte) uint16 { return uint16(c.RAM[at]) | uint16(c.RAM[at+1])<<8 }
 
 func (c *CPU) indexed(base uint16, by byte, in instruction) uint16 {
@@ -183,13 +197,15 @@ func (c *CPU) indexed(base uint16, by byte, in instruction) uint16 {
 	return base + uint16(by)
 }
 
-func (c *CPU) branch(pc uint16, taken bool) {
+func (c *CPU) branch(pc uint16, by int8, taken bool) {
+	way, ways := Ways(1+bit01(taken)), &c.Probe.Branches[pc]
+	if *ways |= way; *ways&Heeded != 0 {
+		c.Probe.OnBranch(pc, way)
+	}
 	if !taken {
-		c.Probe.Branches[pc] |= Straight
 		return
 	}
-	c.Probe.Branches[pc] |= Taken
-	target := c.PC + uint16(int8(c.Read(pc+1)))
+	target := c.PC + uint16(by)
 	c.Now += 1 + Cycles(bit01(target>>8 != c.PC>>8))
 	if c.PC = target; target <= pc {
 		c.loop()

@@ -52,12 +52,35 @@ func (t *trace) horizon(i int) horizon {
 
 // run takes a harness up to the horizon.
 func (h horizon) run(s *harness) {
+	s.runTo(h.until, min(h.pulse, h.block.pulses().To))
+	s.runTo(h.after(s, s.Now), h.pulse)
+}
+
+// after returns the horizon's time, if its block ended at another.
+func (h horizon) after(s *harness, end cpu.Cycles) cpu.Cycles {
 	const (
 		perByte cpu.Cycles   = 40
 		more    tape.Seconds = 0.25
 	)
-	s.runTo(h.until, min(h.pulse, h.block.pulses().To))
-	s.runTo(min(h.until, s.Now+s.Cycles(more)+perByte*cpu.Cycles(len(h.block.data))), h.pulse)
+	return min(h.until, end+s.Cycles(more)+perByte*cpu.Cycles(len(h.block.data)))
+}
+
+// verdicts returns those that the run came to, up to a horizon. Unless it kept them all, that part of it is run again.
+func (t *trace) verdicts(h horizon, sums []checksum) (verdicts []verdict) {
+	until := h.after(t.harness, h.block.done)
+	for _, c := range sums {
+		turns := t.turns[c.pc]
+		if t.turns == nil || len(turns) == keptTurns && turns[keptTurns-1].now < until {
+			return h.watch(t.resume(h.block.ends[0]), c64.Edit{}, sums)
+		}
+		for _, turn := range turns {
+			if turn.pulse >= h.block.ends[0]-1 && turn.pulse < h.pulse && turn.now < until {
+				verdicts = append(verdicts, verdict{c, turn.pulse, turn.way == c.pass})
+			}
+		}
+	}
+	slices.SortStableFunc(verdicts, func(a, b verdict) int { return a.pulse - b.pulse })
+	return verdicts
 }
 
 // try returns the ways that each branch goes up to the horizon, with an edit.
@@ -194,30 +217,37 @@ func (t *trace) findChecksums() map[uint16][]checksum {
 }
 
 // checked returns the blocks, cut where the loader checks them, and each with the outcome.
-func (t *trace) checked(sums map[uint16][]checksum) []*block {
-	parts := make([][]*block, len(t.blocks))
-	par.Each(len(parts), func(i int) {
-		b := t.blocks[i]
+func (t *trace) checked(sums map[uint16][]checksum) (parts []*block) {
+	type shape struct { // the loader treats blocks of one alike
+		checksum
+		store uint16
+		size  int
+	}
+	confirmed := map[shape]loader.Check{}
+	for i, b := range t.blocks {
 		if sums[b.store] == nil || t.title.isListed(b) {
-			parts[i] = []*block{b}
-			return
+			parts = append(parts, b)
+			continue
 		}
 		h, from := t.horizon(i), 0
-		for _, v := range h.watch(t.resume(b.ends[0]), c64.Edit{}, sums[b.store]) {
+		for _, v := range t.verdicts(h, sums[b.store]) {
 			if to := sort.SearchInts(b.ends, v.pulse+1); to > from+1 || to == len(b.data) && to > from {
-				part := b.part(from, to)
+				part, like := b.part(from, to), shape{v.checksum, b.store, to - from}
 				part.check, part.checkedAt = loader.Failed, v.pulse
-				if v.passed {
-					part.check = t.confirm(h, part, v)
+				if v.passed && confirmed[like] != loader.Passed {
+					confirmed[like] = t.confirm(h, part, v)
 				}
-				parts[i], from = append(parts[i], part), to
+				if v.passed {
+					part.check = confirmed[like]
+				}
+				parts, from = append(parts, part), to
 			}
 		}
 		if from < len(b.data) {
-			parts[i] = append(parts[i], b.part(from, len(b.data)))
+			parts = append(parts, b.part(from, len(b.data)))
 		}
-	})
-	return slices.Concat(parts...)
+	}
+	return parts
 }
 
 // confirm returns Passed if a verdict is really about a block: it changes with two bits of the block's first byte, as a parity bit's would not.

@@ -31,8 +31,8 @@ type harness struct {
 const (
 	tick tape.Seconds = 0.02
 
-	promptTicks       = 5   // a load may yet take control at the next interrupt
-	patience = 1200 // for a program to unpack, or the ROM to pause after FOUND
+	promptTicks       = 5    // a load may yet take control at the next interrupt
+	patience          = 1200 // for a program to unpack, or the ROM to pause after FOUND
 	firstPress        = 250
 	pressEvery, press = 100, 10
 	runOn             = 400 // after the tape's last data, for a picture

@@ -104,7 +104,13 @@ func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (
 	const runs = 0.6 // of the work; the rest is to find and confirm checksums
 	s.played = func(n int) { opts.Progress(runs * min(1, float64(played.Add(int64(n)))/float64(pulses))) }
 	defer opts.Progress(1)
-	par.Each(len(boots), func(k int) {
+	order := make([]int, len(boots)) // the longest first, so that the cores finish together
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return s.titleOf(boots[b]).Len() - s.titleOf(boots[a]).Len() })
+	par.Each(len(boots), func(n int) {
+		k := order[n]
 		if i := slices.IndexFunc(earlier, func(l *Load) bool { return l.boot.Start == s.Programs[boots[k]].Start && l.standsOn(s.Tape) }); i >= 0 {
 			all[k] = earlier[i]
 		} else {

@@ -3,6 +3,7 @@ package run
 import (
 	"cmp"
 	"image"
+	"math"
 	"slices"
 	"sort"
 
@@ -13,11 +14,12 @@ import (
 
 // A block is bytes that one instruction stored at consecutive addresses, at the pace of the tape.
 type block struct {
-	store uint16 // the instruction
-	first uint16 // the address of the first byte
-	step  int    // from one address to the next: +1 or −1
-	data  []byte // in the order of the tape
-	ends  []int  // the pulses that had been played as each was stored
+	store uint16     // the instruction
+	first uint16     // the address of the first byte
+	step  int        // from one address to the next: +1 or −1
+	data  []byte     // in the order of the tape
+	done  cpu.Cycles // when the last was stored
+	ends  []int      // the pulses that had been played as each was stored
 
 	check     loader.Check
 	checkedAt int // the pulse at which the loader checked it; 0 if it did not
@@ -73,6 +75,16 @@ type visit struct {
 	now   cpu.Cycles
 }
 
+// A turn is one time that a branch went some way.
+type turn struct {
+	pulse int
+	now   cpu.Cycles
+	way   cpu.Ways
+}
+
+// keptTurns is more than the pages that a loader checks.
+const keptTurns = 512
+
 // A trace is the record of a run.
 type trace struct {
 	*harness            // as it ended
@@ -80,6 +92,7 @@ type trace struct {
 	visits   []visit    // in order, one for each piece of code
 	saved    []*harness // in order, from which to try what else might have happened
 	pictures []*image.Paletted
+	turns    map[uint16][]turn // the first few times that each branch was come to, if the title has an unknown format
 
 	starved   bool // it was left waiting for tape
 	wantsMore bool // so it is once the user has pressed a key
@@ -93,8 +106,14 @@ func record(from *harness, limit int) *trace {
 	)
 	probe := new(cpu.Probe)
 	t := &trace{harness: from.clone(probe)}
-	r := recorder{trace: t, open: map[uint16]*block{}}
-	probe.OnStore, probe.OnVisit = r.store, r.visit
+	r := recorder{trace: t, open: new([1 << 16]*block)}
+	probe.OnStore, probe.OnVisit, probe.OnBranch = r.store, r.visit, r.turn
+	if limit == math.MaxInt && endingAfter(t.title.unknown, t.title.From).From < t.title.To {
+		t.turns = map[uint16][]turn{}
+		for pc := range probe.Branches {
+			probe.Branches[pc] = cpu.Heeded
+		}
+	}
 	for going, last := true, 0; going && t.Tape.At < limit; {
 		if n := len(t.saved); n == 0 || t.Tape.At-last >= saveEvery {
 			if last = t.Tape.At; n == 0 || endingAfter(t.title.unknown, last-saveEvery).From < last+2*saveEvery {
@@ -110,7 +129,9 @@ func record(from *harness, limit int) *trace {
 		}
 	}
 	for _, b := range r.open {
-		r.close(b)
+		if b != nil {
+			r.close(b)
+		}
 	}
 	t.blocks = fromTape(t.blocks)
 	return t
@@ -140,7 +161,7 @@ func (t *trace) finish() {
 // A recorder adds to a trace what a probe sees.
 type recorder struct {
 	*trace
-	open map[uint16]*block // by the instruction that stores it
+	open *[1 << 16]*block // by the instruction that stores it
 }
 
 func (r recorder) store(pc, address uint16, value byte) {
@@ -162,7 +183,7 @@ func (r recorder) store(pc, address uint16, value byte) {
 		r.close(b)
 		b.first, b.step, b.data, b.ends, n = address, +1, b.data[:0], b.ends[:0], 0
 	}
-	b.data, b.ends = append(b.data, value), append(b.ends, at)
+	b.data, b.ends, b.done = append(b.data, value), append(b.ends, at), r.Now
 	if n >= sure && at-b.ends[0] >= fewestPerByte*n {
 		for i := n; i == n || n == sure && i >= 0; i-- {
 			r.Probe.Watched[b.address(i)] = true
@@ -176,6 +197,13 @@ func (r recorder) close(b *block) {
 		kept := *b
 		kept.data, kept.ends = slices.Clone(b.data), slices.Clone(b.ends)
 		r.blocks = append(r.blocks, &kept)
+	}
+}
+
+func (r recorder) turn(pc uint16, way cpu.Ways) {
+	turns := append(r.turns[pc], turn{r.Tape.At, r.Now, way})
+	if r.turns[pc] = turns; len(turns) == keptTurns {
+		r.Probe.Branches[pc] = 0
 	}
 }
 
