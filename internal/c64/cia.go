@@ -38,6 +38,7 @@ type cia struct {
 	registers    [16]byte
 	timers       [2]timer
 	now          cpu.Cycles // up to which the timers have counted
+	due, alarmed cpu.Cycles // when a source may next be raised, and when one that is not masked
 	raised, mask byte
 	interrupting bool // the line is active. Only a read of the sources ends that, and no change to the mask
 	clock        timeOfDay
@@ -53,7 +54,7 @@ type timer struct {
 
 func newCIA(m tape.Machine) cia {
 	idle := timer{count: 0xFFFF, latch: 0xFFFF}
-	return cia{timers: [2]timer{idle, idle}, clock: newTimeOfDay(m)}
+	return cia{timers: [2]timer{idle, idle}, clock: newTimeOfDay(m), due: never, alarmed: never}
 }
 
 func (c *cia) raise(lines byte) {
@@ -84,7 +85,16 @@ func (t *timer) runs(ignored byte) bool {
 	return t.control&(started|countsPin|countsTimerA)&^ignored == started
 }
 
+// catchUp raises the sources that are due by a time.
 func (c *cia) catchUp(now cpu.Cycles) {
+	if now >= c.due {
+		c.count(now)
+		c.plan()
+	}
+}
+
+// count brings the timers up to a time.
+func (c *cia) count(now cpu.Cycles) {
 	if now <= c.now {
 		return
 	}
@@ -108,28 +118,36 @@ func (c *cia) catchUp(now cpu.Cycles) {
 	}
 }
 
-// nextInterrupt returns when the line may next become active by itself.
-func (c *cia) nextInterrupt() cpu.Cycles {
-	if c.mask&^flagLine == 0 || c.interrupting {
-		return never
+// plan works out when the sources may next be raised.
+func (c *cia) plan() {
+	a, b := &c.timers[0], &c.timers[1]
+	byA, byB := never, never
+	if a.runs(countsTimerA) {
+		byA = c.now + a.delay + cpu.Cycles(a.count) + 1
 	}
-	return c.nextRaised(c.mask)
+	if b.runs(0) {
+		byB = c.now + b.delay + cpu.Cycles(b.count) + 1
+	} else if b.control&countsTimerA != 0 {
+		byB = byA
+	}
+	c.due, c.alarmed = min(byA, byB, c.clock.next), never
+	if c.mask&timerALine != 0 {
+		c.alarmed = byA
+	}
+	if c.mask&timerBLine != 0 {
+		c.alarmed = min(c.alarmed, byB)
+	}
+	if c.mask&alarmLine != 0 {
+		c.alarmed = min(c.alarmed, c.clock.next)
+	}
 }
 
-// nextRaised returns when any of some sources may next be raised.
-func (c *cia) nextRaised(lines byte) cpu.Cycles {
-	next := never
-	a, b := &c.timers[0], &c.timers[1]
-	if a.runs(countsTimerA) && (lines&timerALine != 0 || b.control&countsTimerA != 0) {
-		next = c.now + a.delay + cpu.Cycles(a.count) + 1
+// nextInterrupt returns when the line may next become active by itself.
+func (c *cia) nextInterrupt() cpu.Cycles {
+	if c.interrupting {
+		return never
 	}
-	if b.runs(0) && lines&timerBLine != 0 {
-		next = min(next, c.now+b.delay+cpu.Cycles(b.count)+1)
-	}
-	if lines&alarmLine != 0 {
-		next = min(next, c.clock.next)
-	}
-	return next
+	return c.alarmed
 }
 
 // port returns a port's lines, with nothing pulling its inputs down. The timers may drive the top two of port B.
@@ -146,19 +164,21 @@ func (c *cia) port(register byte) byte {
 	return lines
 }
 
-// holdsUntil returns until when a register that has just been read would read the same.
-func (c *cia) holdsUntil(register, value byte) cpu.Cycles {
-	switch {
-	case register == interruptControl && value == 0:
-		return c.nextRaised(timerALine | timerBLine | alarmLine)
-	case register < timerALow && (c.timers[0].control|c.timers[1].control)&drivesPort == 0:
-		return never
+// takeSources reads the sources that have been raised, which clears them.
+func (c *cia) takeSources(now cpu.Cycles) byte {
+	c.catchUp(now)
+	value := c.raised
+	if c.interrupting {
+		value |= anyLine
 	}
-	return 0
+	c.raised, c.interrupting = 0, false
+	return value
 }
 
+// read reads any other register.
 func (c *cia) read(register byte, now cpu.Cycles) byte {
 	c.catchUp(now)
+	c.count(now)
 	switch register {
 	case portA, portB:
 		return c.port(register)
@@ -168,13 +188,6 @@ func (c *cia) read(register byte, now cpu.Cycles) byte {
 		return byte(c.timers[(register-timerALow)/2].count >> 8)
 	case tenths, seconds, minutes, hours:
 		return c.clock.read(register)
-	case interruptControl:
-		value := c.raised
-		if c.interrupting {
-			value |= anyLine
-		}
-		c.raised, c.interrupting = 0, false
-		return value
 	case controlA, controlB:
 		return c.timers[register-controlA].control
 	}
@@ -183,7 +196,7 @@ func (c *cia) read(register byte, now cpu.Cycles) byte {
 
 func (c *cia) write(register, value byte, now cpu.Cycles) {
 	const toStart, toLoad = 2, 1 // cycles
-	c.catchUp(now)
+	c.count(now)
 	switch register {
 	case timerALow, timerBLow:
 		t := &c.timers[(register-timerALow)/2]
@@ -216,4 +229,5 @@ func (c *cia) write(register, value byte, now cpu.Cycles) {
 	default:
 		c.registers[register] = value
 	}
+	c.plan()
 }

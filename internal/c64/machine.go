@@ -106,7 +106,7 @@ func (m *Machine) nextEvent() cpu.Cycles {
 
 // catchUp brings the chips up to a time.
 func (m *Machine) catchUp(now cpu.Cycles) {
-	if m.Tape.play(now) {
+	if now >= m.Tape.nextEdge() && m.Tape.play(now) {
 		m.cias[0].raise(flagLine)
 	}
 	m.cias[0].catchUp(now)
@@ -172,6 +172,8 @@ func (b bus) Read(address uint16) byte {
 	switch now := b.Now - 1; {
 	case b.BusWrites == 0:
 		return b.characters()[address&0xFFF]
+	case address&0xFE0F == cia1Base+uint16(interruptControl):
+		return b.readSources(int(address>>8&1), now)
 	case address < sidBase:
 		value := b.vic.read(address, now)
 		b.Holds(b.vicHoldsUntil(address, now))
@@ -190,22 +192,33 @@ func (b bus) Read(address uint16) byte {
 func (m *Machine) readCIA(n int, register byte, now cpu.Cycles) byte {
 	const spaceRow, spaceOrFire = 0x80, 0x10
 	c := &m.cias[n]
-	if n == 0 && register == interruptControl {
-		if m.Tape.play(now) {
-			c.raise(flagLine)
-		}
-		m.Polls++
-		if c.raised&flagLine != 0 {
-			m.Heard++
-		}
-	}
-	wasInterrupting := c.interrupting
 	value := c.read(register, now)
 	if n == 0 && m.Pressed && (register == portA || register == portB && c.port(portA)&spaceRow == 0) {
 		value &^= spaceOrFire
 	}
-	m.Holds(c.holdsUntil(register, value))
-	if wasInterrupting {
+	if register >= timerALow || (c.timers[0].control|c.timers[1].control)&drivesPort != 0 {
+		m.Holds(now)
+	}
+	return value
+}
+
+// readSources reads a CIA's sources of interrupts. That is how a loader hears the tape.
+func (m *Machine) readSources(n int, now cpu.Cycles) byte {
+	c := &m.cias[n]
+	if n == 0 {
+		if now >= m.Tape.nextEdge() && m.Tape.play(now) {
+			c.raise(flagLine)
+		}
+		m.Polls++
+		m.Heard += int(c.raised / flagLine & 1)
+	}
+	value := c.takeSources(now)
+	if value == 0 {
+		m.Holds(c.due)
+		return 0
+	}
+	m.Holds(now)
+	if value&anyLine != 0 {
 		m.reschedule()
 	}
 	return value

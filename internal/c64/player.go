@@ -69,7 +69,7 @@ func (p *Player) length() cpu.Cycles {
 	} else if !p.Ended() {
 		width = p.tape.Pulses[p.At]
 	}
-	return max(1, cpu.Cycles(float64(width)*p.perMicrosecond/p.Speed+0.5))
+	return max(1, cpu.Cycles(float64(width)*(p.perMicrosecond/p.Speed)+0.5))
 }
 
 func (p *Player) nextEdge() cpu.Cycles {

@@ -139,7 +139,8 @@ type instruction struct {
 	mode     Mode
 	length   uint8 // in bytes
 	cycles   uint8
-	crossing uint8 // more cycles, if an index crosses a page
+	crossing uint8   // more cycles, if an index crosses a page
+	_        [3]byte // a size of eight is quicker to index
 }
 
 var instructions = func() (table [256]instruction) {

@@ -7,8 +7,8 @@ const aneMagic, lxaMagic = 0xEF, 0xEE
 func (c *CPU) Run() {
 	probe := c.Probe
 	c.steady = 0
-	for c.Now < c.Until {
-		pc := c.PC
+	for next := c.PC; c.Now < c.Until; { // PC is seldom read back, as each instruction would then wait for the last
+		pc := next
 		if probe.Watched[pc] {
 			probe.OnVisit(pc)
 		}
@@ -16,19 +16,25 @@ func (c *CPU) Run() {
 		if c.BusReads>>(pc>>12)&1 != 0 || pc&0xFFF > 0xFFD {
 			opcode, operand = c.fetch()
 		}
-		in := instructions[opcode]
+		in := &instructions[opcode]
 		c.Now += Cycles(in.cycles)
-		c.PC = pc + uint16(in.length)
 		address := operand
 		switch in.mode {
-		case Implied, Absolute, Relative:
+		case Implied:
+			next = pc + 1
+		case Absolute:
+			next = pc + 3
+		case Relative:
+			next = pc + 2
 		case Immediate:
-			address = pc + 1
+			address, next = pc+1, pc+2
 		case ZeroPage:
-			address = operand & 0xFF
+			address, next = operand&0xFF, pc+2
 		default:
 			address, operand = c.locate(in, operand)
+			next = pc + uint16(in.length)
 		}
+		c.PC = next
 		switch in.op {
 		case lda:
 			c.A = c.Result(c.Read(address))
@@ -82,34 +88,38 @@ func (c *CPU) Run() {
 			}
 			c.Write(address, c.modify(in.op, old))
 		case bpl:
-			c.branch(pc, int8(operand), c.sign&signBit == 0)
+			next = c.branch(pc, int8(operand), c.sign&signBit == 0)
 		case bmi:
-			c.branch(pc, int8(operand), c.sign&signBit != 0)
+			next = c.branch(pc, int8(operand), c.sign&signBit != 0)
 		case bvc:
-			c.branch(pc, int8(operand), !c.Overflow)
+			next = c.branch(pc, int8(operand), !c.Overflow)
 		case bvs:
-			c.branch(pc, int8(operand), c.Overflow)
+			next = c.branch(pc, int8(operand), c.Overflow)
 		case bcc:
-			c.branch(pc, int8(operand), !c.Carry)
+			next = c.branch(pc, int8(operand), !c.Carry)
 		case bcs:
-			c.branch(pc, int8(operand), c.Carry)
+			next = c.branch(pc, int8(operand), c.Carry)
 		case bne:
-			c.branch(pc, int8(operand), c.zero != 0)
+			next = c.branch(pc, int8(operand), c.zero != 0)
 		case beq:
-			c.branch(pc, int8(operand), c.zero == 0)
+			next = c.branch(pc, int8(operand), c.zero == 0)
 		case jmp:
-			if c.PC = address; address <= pc {
+			if c.PC, next = address, address; address <= pc {
 				c.loop()
 			}
 		case jsr:
-			c.Call(address, c.PC)
+			c.Call(address, next)
+			next = address
 		case rts:
 			c.Return()
+			next = c.PC
 		case rti:
 			c.Resume()
+			next = c.PC
 		case brk:
 			c.PC++
 			c.enter(IRQVector, c.Status()|BreakBit)
+			next = c.PC
 		case pha:
 			c.Push(c.A)
 		case php:
@@ -154,6 +164,7 @@ func (c *CPU) Run() {
 		case jam:
 			c.PC, c.steady = pc, 0
 			c.Bus.Jam()
+			next = c.PC
 			c.heedIRQ()
 		}
 	}
@@ -169,7 +180,7 @@ func (c *CPU) fetch() (opcode byte, operand uint16) {
 }
 
 // locate returns the address for an indexed or indirect mode, and what it was before indexing.
-func (c *CPU) locate(in instruction, operand uint16) (address, base uint16) {
+func (c *CPU) locate(in *instruction, operand uint16) (address, base uint16) {
 	switch in.mode {
 	case ZeroPageX:
 		return uint16(byte(operand) + c.X), 0
@@ -190,26 +201,28 @@ func (c *CPU) locate(in instruction, operand uint16) (address, base uint16) {
 
 func (c *CPU) pointer(at byte) uint16 { return uint16(c.RAM[at]) | uint16(c.RAM[at+1])<<8 }
 
-func (c *CPU) indexed(base uint16, by byte, in instruction) uint16 {
+func (c *CPU) indexed(base uint16, by byte, in *instruction) uint16 {
 	if byte(base)+by < by {
 		c.Now += Cycles(in.crossing)
 	}
 	return base + uint16(by)
 }
 
-func (c *CPU) branch(pc uint16, by int8, taken bool) {
+// branch returns where the branch at pc leads.
+func (c *CPU) branch(pc uint16, by int8, taken bool) uint16 {
 	way, ways := Ways(1+bit01(taken)), &c.Probe.Branches[pc]
 	if *ways |= way; *ways&Heeded != 0 {
 		c.Probe.OnBranch(pc, way)
 	}
 	if !taken {
-		return
+		return pc + 2
 	}
-	target := c.PC + uint16(by)
-	c.Now += 1 + Cycles(bit01(target>>8 != c.PC>>8))
+	target := pc + 2 + uint16(by)
+	c.Now += 1 + Cycles(bit01(target>>8 != (pc+2)>>8))
 	if c.PC = target; target <= pc {
 		c.loop()
 	}
+	return target
 }
 
 // Store is Write for the instruction at pc, which the probe sees.
