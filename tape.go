@@ -21,7 +21,7 @@ const (
 	Good      Status = "good"      // the checksum holds, and the read leaves no real doubt
 	Repaired  Status = "repaired"  // as certain, with help from another copy or the check bits
 	Unchecked Status = "unchecked" // read clearly, but no checksum is known
-	Unsure    Status = "unsure"    // nothing proves it wrong, but there were too many close calls
+	Unsure    Status = "unsure"    // nothing proves it wrong, but there were too many close calls, or it may not load
 	Bad       Status = "bad"       // wrong, cut short or missing
 )
 
@@ -37,23 +37,25 @@ const (
 
 // A Tape is a whole tape, and what is on it.
 type Tape struct {
-	Machine  tape.Machine
-	Verdict  Verdict
-	Magic    uint32 // TAPClean's Magic CRC32
-	Titles   []Title
-	Programs []Program // of all the titles, in order
-	Blocks   []Block   // of all the programs, in order
-	Warnings []string  // faults in the input, and copies that were left out
+	Machine     tape.Machine
+	Verdict     Verdict
+	Magic       uint32 // TAPClean's Magic CRC32
+	Fingerprint string // a hash of all its data, the same for any two good copies: 64 hexadecimal digits
+	Titles      []Title
+	Programs    []Program // of all the titles, in order
+	Blocks      []Block   // of all the programs, in order
+	Warnings    []string  // faults in the input, copies that were left out, and a TAP version that VICE cannot play
 
 	written *catalog.Tape
 }
 
 // A Title is what a person loads with one LOAD: a game with all its parts, or one BASIC program.
 type Title struct {
-	tape.Span        // in the input
-	Name      string // without control codes or graphics; "" if it has none
-	Status    Status // of its worst program
-	Programs  []int  // their indexes in the tape's Programs
+	tape.Span          // in the input
+	Name        string // without control codes or graphics; "" if it has none
+	Status      Status // of its worst program
+	Programs    []int  // their indexes in the tape's Programs
+	Fingerprint string // as a tape's
 }
 
 // A Program is a file on the tape, or data in no known format.
@@ -64,7 +66,7 @@ type Program struct {
 	Loader    string // such as "rom" or "turbotape", "traced" if its own read it, or "unknown"
 	Load      uint16 // its address; 0 if that is not known
 	Data      []byte // without the address; bytes that are missing are zero
-	Status    Status // of its worst block, taking the better copy of each
+	Status    Status // of its worst block, taking the better copy of each; or Unsure if it may not load
 	Note      string // what is wrong or odd, in words
 	Run       *Run   // nil unless it was loaded on the model of a C64
 }
@@ -75,6 +77,8 @@ type Run struct {
 	Start   uint16 // where it starts, if it does
 	Why     string // otherwise, in words
 	Screen  image.Image
+
+	WantsMore bool // it has started, and at a key asks for more tape, which may be on another side
 }
 
 // A Block is one header or piece of data. Each copy of a ROM block is one.
@@ -99,9 +103,10 @@ func newTape(from *pipeline.Result, err error) (*Tape, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: from.Warnings, written: from.Tape}
+	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: slices.Concat(from.Warnings, from.FileFaults()), written: from.Tape}
+	t.Fingerprint = from.Fingerprint(from.Programs)
 	for _, title := range from.Titles {
-		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name, Status: Status(title.Status()), Programs: title.Indexes})
+		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name, Status: Status(title.Status()), Programs: title.Indexes, Fingerprint: from.Fingerprint(title.Programs)})
 	}
 	owners := map[*readback.Block]int{}
 	for i, p := range from.Programs {
@@ -110,7 +115,7 @@ func newTape(from *pipeline.Result, err error) (*Tape, error) {
 			Load: uint16(p.Load), Data: p.Data, Status: Status(p.Status()), Note: p.Note(),
 		})
 		if r := from.Runs[p]; r != nil {
-			t.Programs[i].Run = &Run{Outcome: string(r.Outcome), Start: uint16(r.Start), Why: r.Why, Screen: r.Screen}
+			t.Programs[i].Run = &Run{Outcome: string(r.Outcome), Start: uint16(r.Start), Why: r.Why, Screen: r.Screen, WantsMore: r.WantsMore}
 		}
 		for _, b := range p.Blocks {
 			owners[b] = i

@@ -45,7 +45,9 @@ func (a *app) check(inputs []string, o *options) error {
 			return exitFailed, err
 		}
 		settings := o.Settings
-		settings.Raw = in.Image != nil
+		if in.Image != nil { // it is judged as it is
+			settings.Raw, settings.Version = true, &in.Image.Version
+		}
 		r, err := m.convert(in, settings)
 		if err != nil {
 			return exitFailed, err

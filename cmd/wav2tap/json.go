@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -24,30 +25,32 @@ type failureJSON struct {
 }
 
 type tapeJSON struct {
-	Input      string        `json:"input"`
-	Output     string        `json:"output"`
-	Verdict    judge.Verdict `json:"verdict"`
-	Machine    string        `json:"machine"`
-	Channel    string        `json:"channel"`
-	Polarity   string        `json:"polarity"`
-	Speed      float64       `json:"speed"`
-	Magic      string        `json:"magic_crc32"`
-	Seconds    float64       `json:"seconds"`
-	Recognised float64       `json:"recognised"`
-	Warnings   []string      `json:"warnings,omitempty"`
-	LeftOut    [][2]float64  `json:"left_out,omitempty"`
-	Sounds     [][2]float64  `json:"speech_or_music,omitempty"`
-	Titles     []titleJSON   `json:"titles"`
-	Programs   []programJSON `json:"programs"`
-	Blocks     []blockJSON   `json:"blocks"`
+	Input       string        `json:"input"`
+	Output      string        `json:"output"`
+	Verdict     judge.Verdict `json:"verdict"`
+	Machine     string        `json:"machine"`
+	Channel     string        `json:"channel"`
+	Polarity    string        `json:"polarity"`
+	Speed       float64       `json:"speed"`
+	Magic       string        `json:"magic_crc32"`
+	Fingerprint string        `json:"fingerprint"`
+	Seconds     float64       `json:"seconds"`
+	Recognised  float64       `json:"recognised"`
+	Warnings    []string      `json:"warnings,omitempty"`
+	LeftOut     [][2]float64  `json:"left_out,omitempty"`
+	Sounds      [][2]float64  `json:"speech_or_music,omitempty"`
+	Titles      []titleJSON   `json:"titles"`
+	Programs    []programJSON `json:"programs"`
+	Blocks      []blockJSON   `json:"blocks"`
 }
 
 type titleJSON struct {
-	Name     string       `json:"name"`
-	Start    float64      `json:"start"`
-	End      float64      `json:"end"`
-	Status   judge.Status `json:"status"`
-	Programs []int        `json:"programs"`
+	Name        string       `json:"name"`
+	Start       float64      `json:"start"`
+	End         float64      `json:"end"`
+	Status      judge.Status `json:"status"`
+	Programs    []int        `json:"programs"`
+	Fingerprint string       `json:"fingerprint"`
 }
 
 type programJSON struct {
@@ -67,9 +70,10 @@ type programJSON struct {
 }
 
 type runJSON struct {
-	Outcome run.Outcome     `json:"outcome"`
-	Start   *loader.Address `json:"start,omitempty"`
-	Why     string          `json:"why,omitempty"`
+	Outcome   run.Outcome     `json:"outcome"`
+	Start     *loader.Address `json:"start,omitempty"`
+	Why       string          `json:"why,omitempty"`
+	WantsMore bool            `json:"wants_more,omitempty"`
 }
 
 type blockJSON struct {
@@ -107,10 +111,11 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 	j := tapeJSON{
 		Input: t.Input.Name, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Channel: t.Channel, Polarity: t.Polarity,
 		Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3), Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
-		Warnings: t.Warnings, LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
+		Fingerprint: t.Fingerprint(t.Programs),
+		Warnings:    slices.Concat(t.Warnings, t.FileFaults()), LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
 	}
 	for _, title := range t.Titles {
-		j.Titles = append(j.Titles, titleJSON{title.Name, rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes})
+		j.Titles = append(j.Titles, titleJSON{title.Name, rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes, t.Fingerprint(title.Programs)})
 	}
 	for _, p := range t.Programs {
 		entry := programJSON{
@@ -121,7 +126,7 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 			entry.CRC32 = hex32(p.CRC())
 		}
 		if r := t.Runs[p]; r != nil && r.Outcome == run.Starts {
-			entry.Run = &runJSON{Outcome: r.Outcome, Start: &r.Start}
+			entry.Run = &runJSON{Outcome: r.Outcome, Start: &r.Start, WantsMore: r.WantsMore}
 		} else if r != nil {
 			entry.Run = &runJSON{Outcome: r.Outcome, Why: r.Why}
 		}

@@ -75,6 +75,7 @@ type Block struct {
 
 	slight    bool       // it is short, and so is its lead, which lies amid data of no known format
 	body      int        // the pulse at which Payload starts
+	checks    int        // of eight bits each, that hold within it even if it is cut or damaged elsewhere
 	checkCost int        // pulses that checksums add after each 256 bytes
 	closing   int        // pulses of the block after its data
 	backward  bool       // Payload is on the tape last byte first

@@ -75,11 +75,10 @@ func (s *scan) choose(readers []*reader) []Block {
 			break
 		}
 	}
-	const certainSync = 4 // bytes: so many do not arise by chance
 	first := best.blocks[0]
-	weak := len(first.Format.lead.sync) < certainSync && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
+	weak := !first.isCertain() && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
 	scattered := isScattered(best.blocks)
-	slight := len(first.Format.lead.sync) < certainSync && len(best.blocks) == 1 && first.Size <= pieceSize && !first.Format.stated && s.amidData(first)
+	slight := !first.isCertain() && len(best.blocks) == 1 && first.Size <= pieceSize && !first.Format.stated && s.amidData(first)
 	for i := range best.blocks {
 		b := &best.blocks[i]
 		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format.IsTurboTape() && b.Kind == Data
@@ -89,6 +88,12 @@ func (s *scan) choose(readers []*reader) []Block {
 			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
 	}
 	return best.blocks
+}
+
+// isCertain reports whether a block has more bytes of sync, and checks within it that hold, than arise by chance.
+func (b *Block) isCertain() bool {
+	const certain = 4
+	return len(b.Format.lead.sync)+b.checks >= certain
 }
 
 // doubtLoners marks as guesses the slight blocks that no other of their format bears out. Among enough
@@ -152,7 +157,9 @@ func (s *scan) amidData(b Block) bool {
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.
 func (r *reader) plausible(b Block) bool {
 	const sample = 2048 // pulses
-	if r.format.lead.endBit && b.Check != Passed && r.amidData(b) {
+	if b.isCertain() {
+		return true
+	} else if r.format.lead.endBit && b.Check != Passed && r.amidData(b) {
 		return false
 	}
 	if !r.format.lead.endBit || b.Check != Failed && b.Size > 16 && !b.Cut {

@@ -18,6 +18,8 @@ func (r *reader) pieces(load, size int, holds func(piece []byte) bool) Block {
 		b.Payload = append(b.Payload, r.bytes(min(pieceSize, size-at))...)
 		if !holds(b.Payload[at:]) {
 			b.Check, b.Bad = Failed, index.Range{From: at, To: len(b.Payload)}.AddTo(b.Bad)
+		} else if !r.cut() && !isRun(b.Payload[at:]) {
+			b.checks++
 		}
 	}
 	return b
@@ -85,6 +87,8 @@ func (novaload) read(r *reader) []Block {
 	b.Name = unpad(head[:n])
 	if !headHolds {
 		b.Check = Failed
+	} else if (load+size)%memory == wordAt(head, n+2) {
+		b.checks += 3 // its sum, and the two bytes of its end
 	}
 	return []Block{r.finish(b)}
 }

@@ -97,3 +97,40 @@ func Breaks(pulses []tape.Pulse) (n int) {
 	}
 	return n
 }
+
+// Trim returns the data among the classes of some pulses that lie between pauses: what comes after the pilot and before the trailer.
+// With no trailer the last pulse may have merged into the pause, so the data is then cut to a multiple of eight.
+func Trim(classes []byte) []byte {
+	const untidyStart, untidyEnd, shortestTrailer = 400, 8, 24 // pulses
+	if end, ok := endOfRun(classes, untidyStart, Long); ok {
+		classes = classes[end:]
+	} else if end, ok := endOfRun(classes, untidyEnd, Shortest); ok {
+		classes = classes[end:]
+	}
+	backward := slices.Clone(classes)
+	slices.Reverse(backward)
+	n := max(0, len(classes)-2) &^ 7
+	if end, ok := endOfRun(backward, untidyEnd, shortestTrailer); ok {
+		n = len(classes) - end
+	}
+	if n < Shortest {
+		return nil
+	}
+	return classes[:n]
+}
+
+// endOfRun returns the furthest that any pattern of at least some length repeats, if it starts within so many classes.
+func endOfRun(classes []byte, within, length int) (end int, ok bool) {
+	for period := 8; period <= 16; period++ {
+		for from, i := 0, period; from <= within && i <= len(classes); i++ {
+			if i < len(classes) && classes[i] == classes[i-period] {
+				continue
+			} else if i-from >= max(length, 3*period) {
+				end, ok = max(end, i), true
+				break
+			}
+			from = i + 1 - period
+		}
+	}
+	return end, ok
+}

@@ -20,7 +20,7 @@ func Remarks(p *readback.Program, m tape.Machine) []string {
 	advised := map[judge.Cause]bool{{}: true}
 	for _, b := range p.Blocks {
 		remark := Remark(b, m)
-		if remark == "" {
+		if remark == "" || b.Has(judge.NeverComes) { // the outcome of the run says that
 			continue
 		}
 		if len(p.Blocks) > 1 && !b.Missing {

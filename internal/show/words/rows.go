@@ -121,7 +121,9 @@ func Name(p *readback.Program) string {
 
 // partName returns the first and last address that a program loads to, and any name that it has.
 func partName(p *readback.Program) string {
-	if p.Type != readback.PRG || !p.Placed {
+	if p.Blocks[0].Has(judge.NeverComes) {
+		return "(missing part)"
+	} else if p.Type != readback.PRG || !p.Placed {
 		return Name(p)
 	}
 	addresses := fmt.Sprintf("$%04X", p.Load)

@@ -68,8 +68,8 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 	if len(t.Sounds) > 0 {
 		hints = append(hints, Hint{Fact: "Speech or music at " + some(t.Sounds, Times, "more place") + " is left out."})
 	}
-	if isC16 := t.Machine.Platform == tape.C16; t.Version == 2 && !isC16 || t.Version == 0 && isC16 {
-		hints = append(hints, Hint{Fact: fmt.Sprintf("VICE does not play a TAP of version %d on this machine.", t.Version), Command: "--tap-version 1 gives one that it does."})
+	for _, fact := range t.FileFaults() {
+		hints = append(hints, Hint{Fact: Sentence(fact), Command: "Converting with --tap-version 1 gives one that it does."})
 	}
 	if len(t.LeftOut) > 0 {
 		hints = append(hints, Hint{
@@ -78,7 +78,7 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 		})
 	}
 	if slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Repairable }) ||
-		slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return p.Findings.Has(judge.Misshapen) }) {
+		t.Raw && slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return p.Findings.Has(judge.Misshapen) }) {
 		hints = append(hints, Hint{Fact: "Some of this can be repaired.", Command: "Convert it, without --raw, to a new TAP."})
 	}
 	return hints
@@ -109,7 +109,11 @@ func Next(t *catalog.Tape, worded func(Hint) string) (steps []string) {
 			}
 		}
 	}
-	for _, hint := range slices.Concat(causes, advice[t.Verdict()], Hints(t)) {
+	usual := advice[t.Verdict()]
+	if t.Verdict() == judge.Damaged && !slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return !p.Intact() || p.Findings.Has(judge.LoaderAlone) }) {
+		usual = nil // reading it again would add nothing
+	}
+	for _, hint := range slices.Concat(causes, usual, Hints(t)) {
 		if step := worded(hint); step != "" && !slices.Contains(steps, step) {
 			steps = append(steps, step)
 		}

@@ -3,6 +3,7 @@ package catalog
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -82,6 +83,14 @@ func gather(blocks []*readback.Block) (programs []*readback.Program) {
 func (t *Tape) Verdict() judge.Verdict {
 	unchecked := slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Unchecked })
 	return judge.VerdictOf(worst(t.Programs), unchecked)
+}
+
+// FileFaults returns what is amiss with the TAP as a file.
+func (t *Tape) FileFaults() []string {
+	if isC16 := t.Machine.Platform == tape.C16; t.Version == 2 && !isC16 || t.Version == 0 && isC16 {
+		return []string{fmt.Sprintf("VICE does not play a TAP of version %d on this machine", t.Version)}
+	}
+	return nil
 }
 
 func worst(programs []*readback.Program) (status judge.Status) {
