@@ -155,13 +155,12 @@ func TestWhatCannotRunLeavesTheVerdictAndEnds(t *testing.T) {
 		return f
 	}
 	for why, f := range map[string]loader.File{
-		"jams at $0820":        program("jam"),
-		"ROM at $B391":         program("jmp $b391"),
-		"BRK":                  program("brk"),
-		"line 0 needs more":    fixture.BASIC("BASIC", "OPEN1"),
-		"READY":                {Load: 0x1000, Data: []byte{1}},
-		"starts at $0820":      program("sei; loop: jmp loop"),
-		"nothing more that it": program("sei; lda #$07; sta $01; loop: lda $dc0d; jmp loop"),
+		"jams at $0820":     program("jam"),
+		"ROM at $B391":      program("jmp $b391"),
+		"BRK":               program("brk"),
+		"line 0 needs more": fixture.BASIC("BASIC", "OPEN1"),
+		"READY":             {Load: 0x1000, Data: []byte{1}},
+		"starts at $0820":   program("sei; loop: jmp loop"),
 	} {
 		listed := check(t, fixture.Tape(checked.Boot(f), checked.Blocks(game)))
 		if got := outcome(listed); !strings.Contains(got, why) || listed.Verdict() != judge.Unverified || listed.Programs[1].Format != nil {
@@ -257,11 +256,9 @@ func TestCleaningThatStopsALoadIsUndone(t *testing.T) {
 	requireGame(t, listDraft(t, d, run.Needed), judge.Good)
 }
 
-func TestAlwaysRunsWhatTheTablesVouchFor(t *testing.T) {
-	f := fixture.BASIC("BASIC", "SYS2080")
-	f.Data = append(append(f.Data, make([]byte, 2080-0x801-len(f.Data))...), asm.Assemble(2080, "loop: jmp loop")...)
-	d := draft{read.FromPulses(fixture.Tape(checked.Boot(f))), restore.Options{}}
-	if needed, always := outcome(listDraft(t, d, run.Needed)), outcome(listDraft(t, d, run.Always)); needed != "not run" || always != "Loads and starts at $0820." {
+func TestOnlyAlwaysRunsWhatCanLoadNoMore(t *testing.T) {
+	d := draft{read.FromPulses(fixture.Tape(fixture.Encode("rom", fixture.BASIC("BASIC", "PRINT")))), restore.Options{}}
+	if needed, always := outcome(listDraft(t, d, run.Needed)), outcome(listDraft(t, d, run.Always)); needed != "not run" || !strings.Contains(always, "READY") {
 		t.Errorf("%s; %s", needed, always)
 	}
 }

@@ -28,9 +28,10 @@ import (
 var worn = deck.Wear{Level: -8, Invert: true, Speed: 1.04, Wow: 2, Treble: 3.5, Phase: 35, Skew: 66e-6, Hum: 0.1, Hiss: 0.21}
 
 const (
-	sideLength tape.Seconds = 23.7 * 60
-	wornLength tape.Seconds = 5 * 60
-	takeLength tape.Seconds = 30 * 60
+	sideLength  tape.Seconds = 23.7 * 60
+	gamesLength tape.Seconds = 21 * 60
+	wornLength  tape.Seconds = 5 * 60
+	takeLength  tape.Seconds = 30 * 60
 )
 
 func main() {
@@ -69,6 +70,9 @@ func record(spec string) error {
 		wear.Seed, wear.Speed, wear.Dropouts = seed, 1+float64(seed)/200, 0.5
 	}
 	pulses := fixture.Side(tape.Seconds(seconds * wear.Speed))
+	if name == "games.wav" {
+		pulses = fixture.Games(tape.Seconds(seconds))
+	}
 	f, err := os.Create(name)
 	if err != nil {
 		return err
@@ -130,11 +134,13 @@ func measure(dir string, all bool) error {
 	}
 	b.run("go", "build", "-C", fixture.Root("."), "-o", dir, "./cmd/wav2tap")
 	produce("side.wav", sideLength, 0)
+	produce("games.wav", gamesLength, 0)
 	produce("worn.wav", wornLength, 0)
 	fmt.Print("| Job | Time | Against | Times real time | Cores busy | Peak memory |\n|---|---|---|---|---|---|\n")
 	sum := func(name string) []string { return []string{"md5sum", name} }
 	b.row("A healthy side", sum("side.wav"), sideLength, 15, "side.wav", "-f")
 	b.row("`check` of its TAP", sum("side.wav"), sideLength, 9, "check", "side.tap")
+	b.row("A side of games, each run", sum("games.wav"), gamesLength, 9, "games.wav", "-f")
 	b.row("5 minutes that need rescue throughout", sum("worn.wav"), wornLength, 5, "worn.wav", "-f")
 	if !all {
 		return b.err

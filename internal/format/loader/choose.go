@@ -78,7 +78,8 @@ func (s *scan) choose(readers []*reader) []Block {
 	first := best.blocks[0]
 	weak := !first.isCertain() && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
 	scattered := isScattered(best.blocks)
-	slight := !first.isCertain() && len(best.blocks) == 1 && first.Size <= pieceSize && !first.Format.stated && s.amidData(first)
+	slight := !first.isCertain() && len(best.blocks) == 1 && first.Size <= pieceSize && !first.Format.stated &&
+		s.amidData(first) && !repeats(s.pulses[first.Lead-amid:first.Lead])
 	for i := range best.blocks {
 		b := &best.blocks[i]
 		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format.IsTurboTape() && b.Kind == Data
@@ -137,21 +138,23 @@ func (r *reader) pulseBytes(end, n int) []byte {
 	return back.bytes(n)
 }
 
+// amid is how many pulses before a pilot show what it lies in.
+const amid = 512
+
 // amidData reports whether pulses like a block's own lead up to its pilot, with no pause, and belong to no block.
 // The pilot may then be only a run of like bytes in some other format's data.
 func (s *scan) amidData(b Block) bool {
-	const sample = 512 // pulses
-	if b.Lead-s.floor < sample {
+	if b.Lead-s.floor < amid {
 		return false
 	}
 	alike := 0
-	for _, p := range s.pulses[b.Lead-sample : b.Lead] {
+	for _, p := range s.pulses[b.Lead-amid : b.Lead] {
 		alike += int(1 - differ(p, b.Widths[0])&differ(p, b.Widths[1]))
 		if p > 3*b.Widths[1] {
 			return false
 		}
 	}
-	return alike > sample/2
+	return alike > amid/2
 }
 
 // plausible reports whether a block starts with pulses of its format. A lone flaw in any steady tone passes for some leads.

@@ -54,7 +54,7 @@ func (t *Title) add(p *readback.Program, index int, r *run.Result) {
 	}
 	if isROMFile(p) {
 		names, hasCode := basic.Loads(p.Data)
-		t.asks, t.hasCode = append(t.asks, names...), t.hasCode || hasCode || boots(p)
+		t.asks, t.hasCode = append(t.asks, names...), t.hasCode || hasCode || p.Boots()
 	}
 }
 
@@ -68,9 +68,9 @@ func (t *Title) loads(p *readback.Program) bool {
 	case p.HasHeader() && (t.started || p.Type != readback.PRG):
 		return false
 	case p.HasHeader() && p.Format.IsROM():
-		return boots(last) && loader.IsStub(last.Copies[0].Best().Found) && !boots(p)
+		return last.Boots() && loader.IsStub(last.Copies[0].Best().Found) && !p.Boots()
 	case p.HasHeader():
-		return boots(last) || t.hasCode && sameName
+		return last.Boots() || t.hasCode && sameName
 	case t.hasCode:
 		return true
 	case p.Format == nil: // with no pause before it, it is what is left of the last
@@ -87,11 +87,6 @@ func (t *Title) asking(p *readback.Program) int {
 }
 
 func isROMFile(p *readback.Program) bool { return p.Type == readback.PRG && p.Format.IsROM() }
-
-// boots reports whether a program starts itself, or brings code in its header.
-func boots(p *readback.Program) bool {
-	return isROMFile(p) && p.HasHeader() && !p.Blocks[0].Missing && loader.Boots(p.Copies[0].Best().Found)
-}
 
 // Loader returns the loader of the largest part that is not in the ROM's format, if there is one.
 func (t *Title) Loader() string {

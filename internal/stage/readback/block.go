@@ -97,7 +97,7 @@ func (t *Tape) BlockAt(stretch int, pulses index.Range) *Block {
 }
 
 // MissingAt returns a block that a tape's own loader waits for.
-func MissingAt(at tape.Seconds) *Block {
+func (*Tape) MissingAt(at tape.Seconds) *Block {
 	return &Block{Span: tape.Span{Start: at, End: at}, Format: loader.Traced, Kind: loader.Data, Missing: true, leadIn: at}
 }
 

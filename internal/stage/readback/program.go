@@ -45,6 +45,11 @@ type Program struct {
 // HasHeader reports whether the program starts with a header, or should.
 func (p *Program) HasHeader() bool { return p.Blocks[0].Kind == loader.Header }
 
+// Boots reports whether the program starts itself, or brings code in its header.
+func (p *Program) Boots() bool {
+	return p.Type == PRG && p.Format.IsROM() && p.HasHeader() && !p.Blocks[0].Missing && loader.Boots(p.Copies[0].Best().Found)
+}
+
 // Loader returns the ID of the program's format, or "unknown".
 func (p *Program) Loader() string { return p.Blocks[0].Loader() }
 

@@ -39,7 +39,9 @@ func (t *title) load() *Load {
 	}
 	l.end = t.place(t.boot.Blocks[0]).To
 	for _, b := range l.trace.checked(l.sums) {
-		l.end = max(l.end, b.pulses().To)
+		if !b.liesIn(l.headers) { // which it may only have passed over
+			l.end = max(l.end, b.pulses().To)
+		}
 		if unknown[b.store] && !l.isListed(b) {
 			// A tape may have a block twice, for the loader to try again.
 			l.blocks = append(slices.DeleteFunc(l.blocks, func(old *block) bool {

@@ -76,16 +76,12 @@ func Boots(t *readback.Tape, when When) (boots []int) {
 		return nil
 	}
 	for i, p := range t.Programs {
-		if isBoot(p) && (when == Always || isSuspect(t.Programs[i:]) || basic.GoesOn(p.Data)) {
+		followed := i+1 < len(t.Programs) && !t.Programs[i+1].HasHeader()
+		if isBoot(p) && (when == Always || followed || p.Boots() || basic.GoesOn(p.Data)) {
 			boots = append(boots, i)
 		}
 	}
 	return boots
-}
-
-// isSuspect reports whether the first of some programs shows that it is a loader: it takes control or brings code in its header, or what follows has no header.
-func isSuspect(programs []*readback.Program) bool {
-	return loader.Boots(programs[0].Copies[0].Best().Found) || len(programs) > 1 && !programs[1].HasHeader()
 }
 
 // All runs the programs of a tape that need it, on all cores. It leaves out those that an earlier one has loaded.
@@ -118,9 +114,9 @@ func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (
 		}
 	})
 	s.played = nil
-	for k, l := range all {
+	for _, l := range all {
 		last := len(loads) - 1
-		if l.Outcome == NotRun && opts.When != Always && !isSuspect(t.Programs[boots[k]:]) {
+		if l.Outcome == NotRun && opts.When != Always && !l.boot.Boots() && !l.hasUnknown() {
 			continue // a program of its own, of which the model has nothing to say
 		} else if last >= 0 && loads[last].boot.Start == l.boot.Start {
 			loads[last] = l

@@ -124,6 +124,9 @@ func (s *side) titleOf(i int) *title {
 	return &title{side: s, Range: index.Range{From: from, To: to}, boot: p, budget: 2*(s.Length-p.Start) + spare}
 }
 
+// hasUnknown reports whether some of the title is in no known format.
+func (t *title) hasUnknown() bool { return endingAfter(t.unknown, t.From).From < t.To }
+
 // endingBefore returns the end of the last of some ranges that ends by a pulse, or 0.
 func endingBefore(ranges []index.Range, pulse int) int {
 	if i := sort.Search(len(ranges), func(i int) bool { return ranges[i].To > pulse }); i > 0 {

@@ -108,7 +108,7 @@ func record(from *harness, limit int) *trace {
 	t := &trace{harness: from.clone(probe)}
 	r := recorder{trace: t, open: new([1 << 16]*block)}
 	probe.OnStore, probe.OnVisit, probe.OnBranch = r.store, r.visit, r.turn
-	if limit == math.MaxInt && endingAfter(t.title.unknown, t.title.From).From < t.title.To {
+	if limit == math.MaxInt && t.title.hasUnknown() {
 		t.turns = map[uint16][]turn{}
 		for pc := range probe.Branches {
 			probe.Branches[pc] = cpu.Heeded

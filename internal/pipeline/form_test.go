@@ -1,0 +1,171 @@
+package pipeline_test
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
+	"github.com/wav2tap/wav2tap/tape"
+	"github.com/wav2tap/wav2tap/tapwriter"
+)
+
+// A saved is a BASIC program as a machine saves it, for a test to spoil.
+type saved struct {
+	tape.Machine
+	file   loader.File
+	pulses []tape.Pulse
+	copies []loader.Block // of the header and then of the data, where they were at first
+}
+
+var platforms = map[string]tape.Platform{"c64": tape.C64, "vic20": tape.VIC20, "c16": tape.C16, "pet": tape.PET}
+
+func save(p tape.Platform) *saved {
+	s := &saved{Machine: tape.Machine{Platform: p}, file: fixture.BASIC("MINE", "REM THE ONLY COPY", "PRINT1+2", "REM OF FORTY YEARS AGO")}
+	s.file.Relocatable = true
+	s.pulses = fixture.Tape(fixture.EncodeFor(loader.ROMOf(p), s.Machine, s.file))
+	s.copies = loader.Scanner{Unit: s.Unit()}.Scan(s.pulses, loader.Context{})
+	return s
+}
+
+func (s *saved) replace(from, to int, pulses ...tape.Pulse) {
+	s.pulses = slices.Replace(s.pulses, from, to, pulses...)
+}
+
+func (s *saved) silence(from, to int) { s.replace(from, to, tape.Duration(s.pulses[from:to]).Pulse()) }
+
+func (s *saved) scale(by tape.Pulse) {
+	for i := range s.pulses {
+		s.pulses[i] *= by
+	}
+}
+
+func (s *saved) image() []byte {
+	var b bytes.Buffer
+	w, _ := tapwriter.New(&b, s.Machine, 1)
+	w.Add(s.pulses...)
+	w.Close()
+	return b.Bytes()
+}
+
+func noise(n int) (pulses []tape.Pulse) {
+	r := rand.New(rand.NewPCG(uint64(n), 1))
+	for range n {
+		pulses = append(pulses, tape.Pulse(60+r.IntN(1400)))
+	}
+	return pulses
+}
+
+// faults has each kind of fault, and the machines on which VICE 3.10 loads the image all the same, with the real ROMs and no traps.
+// It loads what converting makes of every one.
+var faults = []struct {
+	name, loadsOn string
+	harmless      bool // so that the image is to be vouched for, and left alone
+	spoil         func(s *saved)
+}{
+	{"nothing", "c64 vic20 c16 pet", true, func(*saved) {}},
+	{"5% slow", "c64 vic20 c16 pet", true, func(s *saved) { s.scale(1.05) }},
+	{"no end markers", "c64 vic20 c16 pet", true, func(s *saved) {
+		for _, c := range slices.Backward(s.copies) {
+			s.replace(c.To, c.To+1)
+		}
+	}},
+	{"a stray pulse early in the leader", "c64 vic20 c16 pet", true, func(s *saved) { s.replace(200, 201, 1100) }},
+	{"a hole", "vic20 pet", false, func(s *saved) { s.silence(s.copies[2].From+400, s.copies[2].From+640) }},
+	{"noise", "c16 pet", false, func(s *saved) { s.replace(s.copies[1].From+400, s.copies[1].From+600, noise(130)...) }},
+	{"parity", "vic20 c16 pet", false, func(s *saved) { slices.Reverse(s.pulses[s.copies[3].From+402:][:2]) }},
+	{"parity in a countdown", "vic20 pet", false, func(s *saved) { slices.Reverse(s.pulses[s.copies[2].From+162:][:2]) }},
+	{"a pulse gained", "c16", false, func(s *saved) { s.replace(s.copies[0].From+999, s.copies[0].From+999, s.pulses[9]) }},
+	{"two like bytes lost", "c16 pet", false, func(s *saved) { s.replace(s.copies[1].From+2000, s.copies[1].From+2040) }},
+	{"no first header", "c16", false, func(s *saved) { s.replace(s.copies[0].From, s.copies[0].To+1) }},
+	{"no second header", "", false, func(s *saved) { s.replace(s.copies[1].From, s.copies[1].To+1) }},
+	{"silence for the first data", "c16", false, func(s *saved) { s.silence(s.copies[2].From, s.copies[2].To+1) }},
+	{"noise for the second data", "", false, func(s *saved) { s.replace(s.copies[3].From, s.copies[3].To+1, noise(600)...) }},
+	{"a first copy that runs into the second", "", false, func(s *saved) { s.replace(s.copies[0].From+2507, s.copies[1].From) }},
+	{"an end within the last copy", "c16 pet", false, func(s *saved) { s.pulses = s.pulses[:s.copies[3].From+700] }},
+	{"a countdown lost", "", false, func(s *saved) { s.silence(s.copies[2].From, s.copies[2].From+180) }},
+	{"too little between the copies", "", false, func(s *saved) { s.replace(s.copies[0].To+8, s.copies[1].From) }},
+	{"a pause and noise between the copies", "c16", false, func(s *saved) { s.replace(s.copies[1].From-4, s.copies[1].From, append(noise(40), tape.Second)...) }},
+	{"a short leader", "c16", false, func(s *saved) { s.replace(s.copies[1].To+80, s.copies[2].From-300) }},
+	{"noise in a leader", "c16", false, func(s *saved) { s.replace(s.copies[2].From-3, s.copies[2].From-3, noise(300)...) }},
+	{"a dropout that ends a leader", "c64 vic20 c16 pet", false, func(s *saved) { s.silence(s.copies[0].From-900, s.copies[0].From) }},
+	{"25% fast", "c16", false, func(s *saved) { s.scale(0.75) }},
+	{"32% slow", "vic20", false, func(s *saved) { s.scale(1.32) }},
+}
+
+func TestOnlyWhatTheMachineLoadsIsVerified(t *testing.T) {
+	for machine, platform := range platforms {
+		for _, fault := range faults {
+			t.Run(machine+"/"+fault.name, func(t *testing.T) {
+				s := save(platform)
+				fault.spoil(s)
+				checked, converted := convert(t, s.image(), asIs), convert(t, s.image(), usual)
+				if loads := strings.Contains(fault.loadsOn, machine); (checked.Verdict() == judge.Verified) != (loads && fault.harmless) {
+					t.Errorf("it is %s, and VICE's loading it is %v", checked.Verdict(), loads)
+				}
+				if note := checked.Programs[0].Note(); !fault.harmless && checked.Programs[0].Intact() && !strings.HasSuffix(note, "Every byte is safe, and converting mends it") {
+					t.Errorf("the note is %q", note)
+				}
+				if converted.Verdict() != judge.Verified || len(converted.Programs) != 1 || !bytes.Equal(converted.Programs[0].Data, s.file.Data) {
+					t.Fatalf("converted, it is %s with %d programs", converted.Verdict(), len(converted.Programs))
+				}
+				if fault.harmless && len(pulsesOf(converted)) != len(s.pulses) {
+					t.Error("it is sound, and is not left alone")
+				} else if !fault.harmless {
+					requireAsSaved(t, platform, converted)
+				}
+			})
+		}
+	}
+}
+
+// requireAsSaved requires a TAP to have, for each block, the very pulses that the machine saves from late in its leader to its trailer.
+func requireAsSaved(t *testing.T, p tape.Platform, r *result) {
+	t.Helper()
+	s := save(p)
+	var pulses []tape.Pulse
+	for _, stretch := range r.Stretches {
+		pulses = append(pulses, stretch.Pulses...)
+	}
+	for i := 0; i < len(s.copies); i += 2 {
+		if !contains(pulses, s.pulses[s.copies[i].From-1500:s.copies[i+1].To+40]) {
+			t.Errorf("block %d is not written as the machine saves it", i/2)
+		}
+	}
+	if again := convert(t, written(r), asIs); again.Verdict() != judge.Verified || again.Magic() != r.Magic() {
+		t.Errorf("its TAP is %s, with Magic CRC32 %08x and not %08x", again.Verdict(), again.Magic(), r.Magic())
+	}
+}
+
+func TestRebuiltCopyIsNamed(t *testing.T) {
+	s := save(tape.C64)
+	s.replace(s.copies[3].From, s.copies[3].To+1)
+	if b := convert(t, s.image(), usual).Blocks[3]; b.Status() != judge.Repaired || b.Copy != 2 || !strings.Contains(b.Note(), "rebuilt from the other copy") {
+		t.Errorf("copy %d is %s: %s", b.Copy, b.Status(), b.Note())
+	}
+}
+
+// A shift of phase mixes each of a C16's widths with its neighbour, so that they come nearer to a C64's.
+func TestC16KeepsItsWidthsAtAnyPhase(t *testing.T) {
+	s := save(tape.C16)
+	s.silence(s.copies[0].From+400, s.copies[0].From+700)
+	requireAsSaved(t, tape.C16, convert(t, recording(s.pulses, deck.Wear{Phase: 90, Hiss: 0.01}), pipeline.Settings{}))
+}
+
+func TestBootFileThatCutsInNeedsNoSecondCopy(t *testing.T) {
+	for hook, want := range map[string]judge.Verdict{"\x31\xEA": judge.Verified, "\x2C\xF9": judge.Damaged} { // the usual interrupt; the one that reads the tape
+		boot := checked.Boot(loader.File{Load: 0x302, Data: slices.Concat(fixture.Autostart.Data, make([]byte, 16), []byte(hook))})
+		last := blocksOf(boot)[3]
+		pulses := fixture.Tape(slices.Delete(boot, last.From, last.To+81), checked.Blocks(game))
+		converted := convert(t, fixture.TAP(pulses), usual)
+		if got, alone := check(t, pulses).Verdict(), len(pulsesOf(converted)) == len(pulses); got != want || alone != (want == judge.Verified) || converted.Verdict() != judge.Verified {
+			t.Errorf("with the hook %x, it is %s, and %s once converted; left alone: %v", hook, got, converted.Verdict(), alone)
+		}
+	}
+}
