@@ -80,7 +80,7 @@ func (o *options) addReading(flags *pflag.FlagSet) {
 // addEmulation adds the flags for running a tape's own loader.
 func (o *options) addEmulation(flags *pflag.FlagSet) {
 	o.Emulate = run.Needed
-	flag(flags, &o.Emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto where no table knows its format, or always (default auto)")
+	flag(flags, &o.Emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto for each program that may load more, or always (default auto)")
 	flag(flags, &o.ROMs, "roms", "folder", parseROMs, "with the C64's real ROMs, in place of our stand-in")
 }
 

@@ -76,7 +76,7 @@ var faults = []struct {
 			s.replace(c.To, c.To+1)
 		}
 	}},
-	{"a stray pulse early in the leader", "c64 vic20 c16 pet", true, func(s *saved) { s.replace(200, 201, 1100) }},
+	{"a stray pulse early in the leader", "c64 vic20 c16 pet", false, func(s *saved) { s.replace(200, 201, 1100) }},
 	{"a hole", "vic20 pet", false, func(s *saved) { s.silence(s.copies[2].From+400, s.copies[2].From+640) }},
 	{"noise", "c16 pet", false, func(s *saved) { s.replace(s.copies[1].From+400, s.copies[1].From+600, noise(130)...) }},
 	{"parity", "vic20 c16 pet", false, func(s *saved) { slices.Reverse(s.pulses[s.copies[3].From+402:][:2]) }},

@@ -98,11 +98,12 @@ func (f Form) LeaderIn(before []tape.Pulse, trailer int) (start int) {
 	return start
 }
 
-// IsLeader reports whether the machine will lock on to a leader that has at most so many stray pulses or pauses.
-func (f Form) IsLeader(pulses []tape.Pulse, strays int) bool {
-	const lock = 256 // pulses
+// IsLeader reports whether the machine will lock on to a leader. A dump may have a few stray pulses from
+// the motor's start. Even one can stop a load, but VICE was never seen to fail with seconds of clean leader after them.
+func (f Form) IsLeader(pulses []tape.Pulse, dump bool) bool {
+	const lock, strays, recovery = 256, 4, 10000 // pulses
 	n, run := f.others(pulses)
-	return n <= strays && run >= lock
+	return n == 0 && run >= lock || dump && n <= strays && run >= recovery
 }
 
 // IsAwake reports whether the machine is listening, so long after it has started the motor.

@@ -83,7 +83,6 @@ func (r *record) needs(i int) bool {
 
 // flaw says why the machine may not load the record, in words with %s for its kind. It is "" if the form is the machine's own.
 func (r *record) flaw() string {
-	const inDumps = 4 // stray pulses in a leader, that a dump may have from the motor's start and that do no harm
 	for i, p := range r.copies {
 		switch number := strconv.Itoa(i + 1); {
 		case p == nil && r.needs(i):
@@ -99,10 +98,7 @@ func (r *record) flaw() string {
 	if first == nil {
 		return ""
 	}
-	form, strays := r.formOf(first), 0
-	if r.Image {
-		strays = inDumps
-	}
+	form := r.formOf(first)
 	switch _, leader, since := r.leader(); {
 	case len(r.found) > 2 || last != nil && !form.IsGap(r.between(first.blockEnd(), last.blockStart())):
 		return "the gap between the copies of its %s is faulty"
@@ -112,7 +108,7 @@ func (r *record) flaw() string {
 		return ""
 	case rom.StartsMotor(r.block, r.previous) && !form.IsAwake(since):
 		return "the leader of its %s is too short"
-	case !form.IsLeader(leader, strays):
+	case !form.IsLeader(leader, r.Image):
 		return "the leader of its %s is faulty"
 	}
 	return ""
@@ -224,7 +220,7 @@ func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds)
 	for p := range r.beside(first, -1) {
 		span := r.spanOf(p)
 		isLeaders := p.isDebris() && (p.Status() == judge.None || span.Length() < flaw+spare) && span.End > earliest
-		if slices.Contains(r.found, p) {
+		if slices.Contains(r.found, p) || announced && p.Nature != decode.Known && p.Status() != judge.None {
 			remains = p.start()
 		} else if !isLeaders && (p.Nature == decode.Known || !announced) {
 			from, since, trailer = p.end(), 0, math.MaxInt
