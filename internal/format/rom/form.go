@@ -8,24 +8,26 @@ import (
 )
 
 // The ROM's reader forgives little, and unpredictably: one flaw in either copy is as a rule a ?LOAD ERROR. So only the form
-// in which a machine saves a block is vouched for. The limits here lie just inside those at which VICE 3.10 stops loading.
+// in which a machine saves a block is vouched for. The limits here lie near those at which VICE 3.10 stops loading, and take in real dumps.
 
 // A tolerance is what a machine's reader bears.
 type tolerance struct {
-	fastest, slowest loader.Units // for a short pulse
-	deaf             loader.Units // after it starts the motor
-	gap              int          // short pulses that it needs before a second copy
-	strays           int          // other pulses between the copies, of the machine's own making
+	fastest, slowest loader.Units     // for a short pulse
+	ratios           [2][2]tape.Pulse // the least and the most, of medium to short and of long to medium
+	deaf             loader.Units     // after it starts the motor
+	gap              int              // short pulses that it needs before a second copy
+	strays           int              // other pulses between the copies, of the machine's own making
 }
 
 func toleranceOf(p tape.Platform) tolerance {
+	ratios := [2][2]tape.Pulse{{1.28, 1.49}, {1.2, 1.42}}
 	switch p {
 	case tape.C64:
-		return tolerance{fastest: 41.5, slowest: 57.5, deaf: 42500, gap: 32}
+		return tolerance{fastest: 41.5, slowest: 57.5, ratios: ratios, deaf: 42500, gap: 32}
 	case tape.C16:
-		return tolerance{fastest: 42, slowest: 65, deaf: 69000, gap: 48, strays: 1}
+		return tolerance{fastest: 47, slowest: 65, ratios: [2][2]tape.Pulse{{1.85, 2.1}, {1.85, 2.1}}, deaf: 69000, gap: 48, strays: 1}
 	}
-	return tolerance{fastest: 39.75, slowest: 52, deaf: 44000, gap: 32}
+	return tolerance{fastest: 39.75, slowest: 52, ratios: ratios, deaf: 44000, gap: 32}
 }
 
 // A Form tests and makes the pulses around the copies of one block.
@@ -55,17 +57,14 @@ func FormOf(copy []tape.Pulse, m tape.Machine) Form {
 
 // SuitsMachine reports whether the widths are near enough to the machine's own.
 func (f Form) SuitsMachine() bool {
-	const slack = 0.1                                               // of the ratio of two widths
-	t, own := toleranceOf(f.machine.Platform), loader.OldROM.Widths // those lie among a C64's
-	if f.machine.Platform == tape.C16 {
-		own = loader.C16ROM.Widths
-	}
-	inRatio := func(class int) bool {
-		off := float32(f.widths[class]/f.widths[class-1]) * float32(own[class-1]/own[class])
-		return off > 1-slack && off < 1+slack
+	t := toleranceOf(f.machine.Platform)
+	for i, limits := range t.ratios {
+		if ratio := f.widths[i+1] / f.widths[i]; ratio < limits[0] || ratio > limits[1] {
+			return false
+		}
 	}
 	width, reach := loader.Units(f.widths[short]/f.machine.Unit()), loader.Units(3*f.scatter/f.machine.Unit())
-	return width-reach >= t.fastest && width+reach <= t.slowest && inRatio(medium) && inRatio(long)
+	return width-reach >= t.fastest && width+reach <= t.slowest
 }
 
 func (f Form) isShort(p tape.Pulse) bool {
@@ -98,12 +97,12 @@ func (f Form) LeaderIn(before []tape.Pulse, trailer int) (start int) {
 	return start
 }
 
-// IsLeader reports whether the machine will lock on to a leader. A dump may have a few stray pulses from
+// IsLeader reports whether the machine will lock on to a leader. It may have a few stray pulses from
 // the motor's start. Even one can stop a load, but VICE was never seen to fail with seconds of clean leader after them.
-func (f Form) IsLeader(pulses []tape.Pulse, dump bool) bool {
+func (f Form) IsLeader(pulses []tape.Pulse) bool {
 	const lock, strays, recovery = 256, 4, 10000 // pulses
 	n, run := f.others(pulses)
-	return n == 0 && run >= lock || dump && n <= strays && run >= recovery
+	return n == 0 && run >= lock || n <= strays && run >= recovery
 }
 
 // IsAwake reports whether the machine is listening, so long after it has started the motor.

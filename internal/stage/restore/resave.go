@@ -108,7 +108,7 @@ func (r *record) flaw() string {
 		return ""
 	case rom.StartsMotor(r.block, r.previous) && !form.IsAwake(since):
 		return "the leader of its %s is too short"
-	case !form.IsLeader(leader, r.Image):
+	case !form.IsLeader(leader):
 		return "the leader of its %s is faulty"
 	}
 	return ""
@@ -225,7 +225,7 @@ func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds)
 		} else if !isLeaders && (p.Nature == decode.Known || !announced) {
 			from, since, trailer = p.end(), 0, math.MaxInt
 			if p.isROM() {
-				trailer = romTrailer
+				from, trailer = p.blockEnd(), romTrailer
 			}
 			break
 		}
