@@ -14,6 +14,7 @@ import (
 type tolerance struct {
 	fastest, slowest loader.Units     // for a short pulse
 	ratios           [2][2]tape.Pulse // the least and the most, of medium to short and of long to medium
+	scatter          tape.Pulse       // of a short pulse, as a share of its width
 	deaf             loader.Units     // after it starts the motor
 	gap              int              // short pulses that it needs before a second copy
 	strays           int              // other pulses between the copies, of the machine's own making
@@ -23,11 +24,11 @@ func toleranceOf(p tape.Platform) tolerance {
 	ratios := [2][2]tape.Pulse{{1.28, 1.49}, {1.2, 1.42}}
 	switch p {
 	case tape.C64:
-		return tolerance{fastest: 41.5, slowest: 57.5, ratios: ratios, deaf: 42500, gap: 32}
+		return tolerance{fastest: 41.5, slowest: 57.5, scatter: 0.03, ratios: ratios, deaf: 42500, gap: 32}
 	case tape.C16:
-		return tolerance{fastest: 47, slowest: 65, ratios: [2][2]tape.Pulse{{1.85, 2.1}, {1.85, 2.1}}, deaf: 69000, gap: 48, strays: 1}
+		return tolerance{fastest: 47, slowest: 65, scatter: 0.013, ratios: [2][2]tape.Pulse{{1.85, 2.1}, {1.85, 2.1}}, deaf: 69000, gap: 48, strays: 1}
 	}
-	return tolerance{fastest: 39.75, slowest: 52, ratios: ratios, deaf: 44000, gap: 32}
+	return tolerance{fastest: 39.75, slowest: 52, scatter: 0.006, ratios: ratios, deaf: 44000, gap: 32}
 }
 
 // A Form tests and makes the pulses around the copies of one block.
@@ -64,7 +65,7 @@ func (f Form) SuitsMachine() bool {
 		}
 	}
 	width, reach := loader.Units(f.widths[short]/f.machine.Unit()), loader.Units(3*f.scatter/f.machine.Unit())
-	return width-reach >= t.fastest && width+reach <= t.slowest
+	return width-reach >= t.fastest && width+reach <= t.slowest && f.scatter <= t.scatter*f.widths[short]
 }
 
 func (f Form) isShort(p tape.Pulse) bool {

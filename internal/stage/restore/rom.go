@@ -69,7 +69,7 @@ func resumption(parts []*Part) int {
 		switch {
 		case first.ROM.Copy != 1 || between > first.Len() && !first.ROM.Open:
 			return 0
-		case p.isROM() && p.Block.ROM.Copy == 2 && loader.Alike(first, p.Block):
+		case i > 0 && p.isROM() && p.Block.ROM.Copy == 2 && loader.Alike(first, p.Block):
 			return i + 1
 		case p.Nature == decode.Known && (!p.isROM() || p.Block.ROM.Copy != 0):
 			return 0

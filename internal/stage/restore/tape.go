@@ -75,9 +75,8 @@ type Part struct {
 // New restores decoded stretches, which lie within a span of the input.
 func New(decoded []*decode.Stretch, span tape.Span, opts Options) *Tape {
 	t := &Tape{Options: opts, start: span.Start, Length: span.End}
-	for i, from := range decoded {
-		t.Stretches = append(t.Stretches, newStretch(from, i))
-	}
+	t.Stretches = make([]*Stretch, len(decoded))
+	par.Each(len(decoded), func(i int) { t.Stretches[i] = newStretch(decoded[i], i) })
 	t.pairCopies(decoded)
 	t.calibrate()
 	t.adjust()
