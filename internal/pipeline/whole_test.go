@@ -97,6 +97,20 @@ func TestChanceBlockAmidOtherDataIsNotNamed(t *testing.T) {
 	}
 }
 
+func TestLoaderOutranksTheTable(t *testing.T) {
+	own := fixture.Game(1, 2000)
+	for _, at := range []int{280, 1050} { // twice, so that each bears out the other: a Rasterload block of four bytes
+		copy(own.Data[at:], slices.Concat(bytes.Repeat([]byte{0x80}, 40), []byte{0xFF, 0, 0x20, 3, 0x20, 1, 2, 4, 8, 15}, make([]byte, 60)))
+	}
+	pulses := fixture.Tape(checked.Boot(fixture.Autostart), checked.Blocks(own))
+	if plain := convert(t, fixture.TAP(pulses), asIs); !slices.ContainsFunc(plain.Programs, func(p *readback.Program) bool { return p.Loader() == "rasterload" }) {
+		t.Fatal("the table is not misled")
+	}
+	if listed := check(t, pulses); len(listed.Programs) != 2 || !bytes.Equal(listed.Programs[1].Data, own.Data) {
+		t.Errorf("the tape is %s, with %d programs. %s", listed.Verdict(), len(listed.Programs), outcome(listed))
+	}
+}
+
 func TestWidePulsesDoNotOutweighTheLoadersChecksum(t *testing.T) {
 	pulses := tapeOf(checked)
 	for n, back := 0, 0; n < 3; back += 37 {

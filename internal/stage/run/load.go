@@ -55,7 +55,7 @@ func (t *title) load() *Load {
 }
 
 // overrule takes from the table the blocks that it has found by chance, amid an unknown format: the instruction
-// that stores that format stores other bytes from their pulses.
+// that stores that format stores other bytes from their pulses, or elsewhere.
 func (l *Load) overrule() {
 	lead := map[uint16]int{} // how many more of an instruction's bytes are of an unknown format than of a known one
 	for _, b := range l.trace.blocks {
@@ -72,7 +72,8 @@ func (l *Load) overrule() {
 			if old.Missing || old.Format == nil || old.Format.IsROM() || slices.Contains(l.overruled, old) {
 				continue
 			}
-			if place := l.place(old); 2*place.Overlap(b.pulses()).Len() > min(place.Len(), b.pulses().Len()) && !bytes.Contains(old.Payload, b.data) && !bytes.Contains(b.data, old.Payload) {
+			agrees := b.holds(uint16(old.Load)) && bytes.Contains(b.data, old.Payload) || bytes.Contains(old.Payload, b.data)
+			if place := l.place(old); !agrees && 2*place.Overlap(b.pulses()).Len() > min(place.Len(), b.pulses().Len()) {
 				l.overruled = append(l.overruled, old)
 				own.listed = slices.DeleteFunc(slices.Clone(own.listed), func(r index.Range) bool { return r == place })
 				own.unknown = index.Union(append(slices.Clip(own.unknown), place))
