@@ -103,7 +103,7 @@ func newTape(from *pipeline.Result, err error) (*Tape, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: slices.Concat(from.Warnings, from.FileFaults()), written: from.Tape}
+	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: from.AllWarnings(), written: from.Tape}
 	t.Fingerprint = from.Fingerprint(from.Programs)
 	for _, title := range from.Titles {
 		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name, Status: Status(title.Status()), Programs: title.Indexes, Fingerprint: from.Fingerprint(title.Programs)})

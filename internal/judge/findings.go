@@ -72,6 +72,9 @@ type Finding struct {
 	There  Findings // for InACopy, that copy's own
 }
 
+// Words says what was found.
+func (f Finding) Words() string { return strings.Replace(string(f.Kind), "%s", f.Detail, 1) }
+
 // Findings are all that has been found of a block, in order. Stages only add to them.
 type Findings []Finding
 
@@ -105,7 +108,7 @@ func (fs Findings) Note() string {
 		case f.Risk > 0:
 			return "too many close calls to vouch for it"
 		default:
-			return strings.Replace(string(f.Kind), "%s", f.Detail, 1)
+			return f.Words()
 		}
 	}
 	return ""

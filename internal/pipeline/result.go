@@ -26,6 +26,9 @@ type Result struct {
 	Copies []*Result    // one for each of the group's
 }
 
+// AllWarnings adds the faults of the TAP as a file, for a reader that is given no hints.
+func (r *Result) AllWarnings() []string { return slices.Concat(r.Warnings, r.FileFaults()) }
+
 // diagnose returns the result, with the likely cause of any damage. It is an error if nothing in it sounds like a tape.
 func (d *draft) diagnose(t *catalog.Tape) (*Result, error) {
 	heard, err := diagnose.NoData(t, d.recording)

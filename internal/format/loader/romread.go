@@ -28,20 +28,26 @@ type romReader struct {
 	shortest, widest tape.Pulse
 }
 
+// ROMWidths returns the mean short, medium and long pulse of some whole bytes.
+func ROMWidths(pulses []tape.Pulse) (w [3]tape.Pulse) {
+	n := tape.Pulse(len(pulses) / ROMByte)
+	for p := range slices.Chunk(pulses, ROMByte) {
+		w[long] += p[0] / n
+		for i := 2; i < ROMByte; i += 2 {
+			w[short] += min(p[i], p[i+1]) / (9 * n)
+			w[medium] += max(p[i], p[i+1]) / (9 * n)
+		}
+	}
+	return w
+}
+
 // newROMReader takes the widths from the three bytes at a pulse, and returns nil if they are not ROM bytes.
 func (s *scan) newROMReader(at int) *romReader {
 	const sample = 3
 	if at+sample*ROMByte > len(s.pulses) {
 		return nil
 	}
-	var w [3]tape.Pulse
-	for p := range slices.Chunk(s.pulses[at:at+sample*ROMByte], ROMByte) {
-		w[long] += p[0] / sample
-		for i := 2; i < ROMByte; i += 2 {
-			w[short] += min(p[i], p[i+1]) / (9 * sample)
-			w[medium] += max(p[i], p[i+1]) / (9 * sample)
-		}
-	}
+	w := ROMWidths(s.pulses[at : at+sample*ROMByte])
 	speed, ratio := s.mismatch(romTiming(w[:]), w[:], at)
 	if !(speed < maxSpeedError && ratio < maxRatioError && w[medium] > 1.2*w[short] && w[long] > 1.15*w[medium]) {
 		return nil

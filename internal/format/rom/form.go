@@ -41,15 +41,10 @@ type Form struct {
 // FormOf returns the form that suits the pulses of a whole copy.
 func FormOf(copy []tape.Pulse, m tape.Machine) Form {
 	const sample = 64 // bytes
-	f, n := Form{machine: m}, min(sample, len(copy)/loader.ROMByte)
-	for b := range slices.Chunk(copy[len(copy)-n*loader.ROMByte:], loader.ROMByte) {
-		f.widths[long] += b[0] / tape.Pulse(n)
-		for pair := range slices.Chunk(b[2:], 2) {
-			f.widths[short] += slices.Min(pair) / tape.Pulse(9*n)
-			f.widths[medium] += slices.Max(pair) / tape.Pulse(9*n)
-		}
-	}
-	for b := range slices.Chunk(copy[len(copy)-n*loader.ROMByte:], loader.ROMByte) {
+	n := min(sample, len(copy)/loader.ROMByte)
+	last := copy[len(copy)-n*loader.ROMByte:]
+	f := Form{machine: m, widths: loader.ROMWidths(last)}
+	for b := range slices.Chunk(last, loader.ROMByte) {
 		off := min(b[2], b[3]) - f.widths[short]
 		f.scatter += max(off, -off) / tape.Pulse(n)
 	}
@@ -132,13 +127,17 @@ func (f Form) Closes(after []tape.Pulse) bool {
 	return len(after) > 0 && f.isMarker(after[0]) && (len(after) == 1 || f.isShort(after[1]))
 }
 
-// Closing returns what the machine writes after a copy, and how many of the pulses that follow one are what is left of that.
-func (f Form) Closing(after []tape.Pulse) (closing []tape.Pulse, old int) {
-	closing = slices.Concat(f.widths[long:], slices.Repeat(f.widths[short:medium], loader.ROMGap))
-	for old < min(len(after), len(closing)) && (f.isShort(after[old]) || old == 0 && f.isMarker(after[0])) {
-		old++
+// Closing returns what the machine writes after a copy.
+func (f Form) Closing() []tape.Pulse {
+	return slices.Concat(f.widths[long:], slices.Repeat(f.widths[short:medium], loader.ROMGap))
+}
+
+// LeftOfClosing returns how many of the pulses after a copy are what is left of that.
+func (f Form) LeftOfClosing(after []tape.Pulse) (n int) {
+	for n < min(len(after), 1+loader.ROMGap) && (f.isShort(after[n]) || n == 0 && f.isMarker(after[0])) {
+		n++
 	}
-	return closing, old
+	return n
 }
 
 // CountsDown reports whether the pulses of a copy that passes its checks have a flawless countdown. Mastered tapes may shorten it.

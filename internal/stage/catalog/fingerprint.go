@@ -49,7 +49,7 @@ func (t *Tape) unknownAround(b *readback.Block) index.Range {
 	r := index.Range{To: len(t.StretchOf(b).Pulses)}
 	at := slices.Index(t.Blocks, b)
 	isRead := func(other *readback.Block) bool {
-		return other.Format != nil && !other.Missing || !other.Missing && other.Stretch != b.Stretch
+		return !other.Missing && (other.Format != nil || other.Stretch != b.Stretch)
 	}
 	for _, other := range slices.Backward(t.Blocks[:at]) {
 		if isRead(other) {

@@ -148,11 +148,10 @@ func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) 
 
 // noteFlaw records why the machine may not load a ROM block whose bytes are safe: for a reason that is given, or for a copy that does not read back.
 func (copies Copies) noteFlaw(flaw string) {
-	best := copies.Best()
-	if i := slices.IndexFunc(copies, func(b *Block) bool { return !b.Sound() }); i >= 0 && flaw == "" && best.Sound() {
-		flaw = "a copy of its %s is faulty"
+	if slices.ContainsFunc(copies, func(b *Block) bool { return !b.Sound() }) {
+		flaw = cmp.Or(flaw, "a copy of its %s is faulty")
 	}
-	if flaw != "" && best.Sound() {
+	if best := copies.Best(); best.Sound() {
 		best.flaw = flaw
 	}
 }

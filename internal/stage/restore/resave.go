@@ -126,11 +126,11 @@ func (r *record) write() []*Part {
 		}
 	}
 	first, last, form := r.copies[0], r.copies[1], r.formOf(r.source)
-	closing, _ := form.Closing(nil)
+	closing := form.Closing()
 	if last != nil {
 		end := r.end()
-		if _, old := form.Closing(r.Stretches[last.Stretch].Pulses[last.Block.To:]); end.stretch == last.Stretch {
-			end.pulse = max(end.pulse, last.Block.To+old)
+		if end.stretch == last.Stretch {
+			end.pulse = max(end.pulse, last.Block.To+form.LeftOfClosing(r.Stretches[last.Stretch].Pulses[last.Block.To:]))
 		}
 		r.rewrite(last, last.blockEnd(), end, closing)
 	}
@@ -232,6 +232,9 @@ func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds)
 		from = p.start()
 	}
 	before := r.between(from, first.blockStart())
-	tone := min(r.formOf(first).LeaderIn(before, trailer), len(r.between(from, remains)))
+	tone := r.formOf(first).LeaderIn(before, trailer)
+	if remains != first.blockStart() {
+		tone = min(tone, len(r.between(from, remains)))
+	}
 	return r.after(from, tone), before[tone:], since + tape.Duration(before)
 }

@@ -113,11 +113,13 @@ func (s *harness) wantsTape() bool {
 	const trial = 200 // pulses
 	if s.Halted != "" || !s.Tape.Moving {
 		return s.Starved
+	} else if s.astray {
+		return true
 	}
 	m := s.Machine.Clone(new(cpu.Probe))
 	m.Wind(s.title.place(s.title.boot.Blocks[0]).From)
 	m.RunTo(m.Now+m.Cycles(10*tick), m.Tape.At+trial)
-	return s.astray || 2*(m.Heard-s.Heard) > trial
+	return 2*(m.Heard-s.Heard) > trial
 }
 
 // urge has the user press the space bar, and wait some ticks.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64"
@@ -110,7 +109,7 @@ func (l *Load) conclude() {
 	case failed >= 0 && trusted:
 		l.Outcome, l.Why = Fails, fmt.Sprintf("the loader rejects the block at %v", l.timeAt(l.blocks[failed].ends[0]))
 	case t.starved && !asked && (trusted || understood):
-		l.Outcome, l.Why = Fails, strings.Replace(string(judge.NeverComes), "%s", l.lastHeard().String(), 1)
+		l.Outcome, l.Why = Fails, l.neverComes().Words()
 	case begun >= 0 && failed < 0 && (asked || !t.starved) && (t.Halted == "" || asked || !l.hasDataAfter(t.visits[begun].pulse)):
 		l.Outcome, l.Start, l.WantsMore = Starts, loader.Address(t.visits[begun].pc), asked || t.wantsMore
 	case t.Halted != "":
@@ -193,4 +192,8 @@ func (l *Load) lastHeard() tape.Seconds {
 		}
 	}
 	return l.timeAt(l.end)
+}
+
+func (l *Load) neverComes() judge.Finding {
+	return judge.Finding{Kind: judge.NeverComes, Detail: l.lastHeard().String()}
 }

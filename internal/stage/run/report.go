@@ -71,14 +71,14 @@ func (l *Load) describe(i int) *readback.Block {
 // withoutOutliers returns the confidences of a block's pulses from one on, with no doubt of those beyond its two widths.
 // A loader has one threshold, and takes such a pulse for the nearer width however far out it is, unless it is two run together.
 func (l *Load) withoutOutliers(b *block, from int, confidence []doubt.Confidence) []doubt.Confidence {
-	if slices.Min(append(slices.Clip(confidence), doubt.Certain)) >= doubt.Shaky {
+	if !l.Image || slices.Min(append(slices.Clip(confidence), doubt.Certain)) >= doubt.Shaky {
 		return confidence
 	}
 	pulses := l.tape.Pulses[from:][:len(confidence)]
 	short, long := twoWidths(pulses, pulses)
 	confidence = slices.Clone(confidence)
 	for i, p := range pulses {
-		if l.Image && (p > long && p < long+0.75*short || p < short && p > 0.6*short) {
+		if p > long && p < long+0.75*short || p < short && p > 0.6*short {
 			confidence[i] = doubt.Certain
 		}
 	}
@@ -140,7 +140,7 @@ func (l *Load) Report() Report {
 		if n := len(added) - 1; n >= 0 && l.blocks[n].pulses().To == l.end {
 			missing.Load, missing.Placed = added[n].Load+loader.Address(len(added[n].Payload)), true
 		}
-		missing.Add(judge.Finding{Kind: judge.NeverComes, Detail: missing.Start.String()})
+		missing.Add(l.neverComes())
 		added = append(added, missing)
 	}
 	for _, old := range l.Blocks {

@@ -144,18 +144,18 @@ const keptPictures = 8
 func (t *trace) finish() {
 	const rounds, wait, glance = 10, 200, 50 // ticks, but for the first
 	t.Probe.OnStore = nil
-	isIdle := func() bool {
-		t.starved = t.wantsTape()
-		return !t.starved && t.Halted == "" && !t.AtPrompt()
-	}
-	for n := 0; isIdle() && n < rounds && (len(t.visits) == 0 || t.visits[len(t.visits)-1].pulse < t.listened-longestWait); n++ {
+	for n := 0; ; n++ {
+		if t.starved = t.wantsTape(); t.starved || t.Halted != "" || t.AtPrompt() {
+			return
+		}
+		if begun := len(t.visits) > 0 && t.visits[len(t.visits)-1].pulse >= t.listened-longestWait; begun || n == rounds {
+			break
+		}
 		t.urge(wait)
 	}
-	if isIdle() {
-		after := t.clone(new(cpu.Probe))
-		after.urge(glance)
-		t.wantsMore = after.wantsTape()
-	}
+	after := t.clone(new(cpu.Probe))
+	after.urge(glance)
+	t.wantsMore = after.wantsTape()
 }
 
 // A recorder adds to a trace what a probe sees.
