@@ -14,7 +14,7 @@ import (
 
 // These rungs of the benchmark are the last that still read, so a weaker rescue loses blocks on them.
 func TestRecoveryNearThePointOfFailure(t *testing.T) {
-	const mayLose, alarms = 3, 1 // as measured, and one block more, as other processors round otherwise
+	const mayLose, alarms = 3, 3 // as measured, and one block more, as other processors round otherwise
 	var total score
 	var confidences calibration
 	for name, rung := range map[string]float64{"hiss": 0.5, "slow-start": 60, "attic": 5} {

@@ -254,3 +254,10 @@ func Peak(x []float32) float32 {
 	}
 	return math.Float32frombits(top >> 1)
 }
+
+// Log returns the natural logarithm, to about 0.005.
+func Log(v float32) float32 {
+	bits := math.Float32bits(v)
+	fraction := float32(bits&(1<<23-1)) / (1 << 23)
+	return math.Ln2 * (float32(int32(bits>>23)-127) + fraction*(1.3466-0.3466*fraction))
+}

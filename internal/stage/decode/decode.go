@@ -5,7 +5,6 @@ package decode
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
@@ -15,7 +14,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
-	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -134,22 +132,3 @@ func after(parts []Part, earlier loader.Context) loader.Context {
 
 // Settled reports whether nothing in the stretch is in doubt.
 func (s *Stretch) Settled() bool { return !slices.ContainsFunc(s.Parts, Part.InDoubt) }
-
-// FlawsIn counts the pulses in a span that are not clear, and that no checksum vouches for.
-// They are countless where the stretch does not cover the span with one part that has clear classes.
-func (s *Stretch) FlawsIn(span tape.Span) (flaws int) {
-	r := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
-	i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.From <= r.From && p.To >= r.To })
-	switch {
-	case i < 0 || r.Len() == 0 || r.From == 0 || r.To == len(s.Even) || s.Parts[i].Status() != judge.Good && s.Parts[i].isBroad():
-		return math.MaxInt
-	case s.Parts[i].Status() == judge.Good && r.From >= s.Parts[i].Block.From:
-		return 0
-	}
-	for _, c := range s.Confidence[r.From:r.To] {
-		if c <= doubt.Shaky {
-			flaws++
-		}
-	}
-	return flaws
-}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -53,7 +52,6 @@ func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 // halves are equal, as a missed crossing makes a pulse lopsided, and its neighbours are crisp, as a dropout smears them.
 func (p *Part) rateOdd(i int, prior []doubt.Confidence, crisp bool) doubt.Confidence {
 	if prior[i] == doubt.Certain && !p.isBroad() && crisp {
-		p.markers = append(p.markers, p.From+i)
 		return 2 * doubt.Shaky
 	}
 	p.odd = p.odd || i < p.Len()-UntidyEnd
@@ -74,14 +72,4 @@ func (p *Part) mayBeSeveral(width tape.Pulse) bool { return width > 2.85*p.Class
 func followsPilot(pulses []tape.Pulse) bool {
 	const near = 2 // pulses
 	return len(pulses) <= near || len(pulses) >= pilot.Long && pilot.PatternBreaks(pulses[len(pulses)-pilot.Long:], nil) <= near
-}
-
-// Markers returns when the pulses play that are in no common class, and look like markers.
-func (s *Stretch) Markers() (spans []tape.Span) {
-	for _, p := range s.Parts {
-		for _, i := range slices.Sorted(slices.Values(p.markers)) {
-			spans = append(spans, s.SpanOf(index.Range{From: i, To: i + 1}))
-		}
-	}
-	return spans
 }

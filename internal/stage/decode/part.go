@@ -34,9 +34,8 @@ type Part struct {
 	Classes        []calib.Class // of the even pulses
 	judge.Findings               // none for Filler, Noise and Unwanted
 
-	weighed bool  // rescue has weighed its pulses against the waveform, whatever their classes
-	odd     bool  // some pulses are in no common class, and only their crossings speak for them
-	markers []int // those of them that look like markers
+	weighed bool // rescue has weighed its pulses against the waveform, whatever their classes
+	odd     bool // some pulses are in no common class, and only their crossings speak for them
 }
 
 // InDoubt reports whether a better reading of the part is worth looking for.

@@ -76,10 +76,15 @@ func (s *Stretch) pilotLasts(from int) bool {
 	return pilot.PatternBreaks(s.Even[from:min(len(s.Even), from+wanted)], nil) == 0
 }
 
-// isInTrailer reports whether some pulses are the very last of a part that ends its stretch, and only go on with a run of one width.
+// isInTrailer reports whether some pulses are the very last of a part that ends its stretch,
+// and only go on with a run of one width, or are what a recorder makes of a long one as it stops.
 func (s *Stretch) isInTrailer(r index.Range, p Part) bool {
 	from, to := r.From-pilot.Shortest, p.To-UntidyEnd
-	return p.To == len(s.Even) && r.From > to-untidyStart && from >= p.From && from < to && pilot.IsOneWidth(s.Even[from:to])
+	if p.To != len(s.Even) || from < p.From || from >= to {
+		return false
+	}
+	return r.From > to-untidyStart && pilot.IsOneWidth(s.Even[from:to]) ||
+		r.From > to-2*untidyStart && r.From-MinData > p.From && pilot.IsOneWidth(s.Even[r.From-MinData:r.From-UntidyEnd])
 }
 
 // doubtResumption doubts data in an unknown format that starts with no pilot, soon

@@ -1,27 +1,32 @@
 package rescue
 
 import (
-	"slices"
-
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 )
 
-// An attempt is a reading of one region of a window.
+// An attempt is a search of one region of a window.
 type attempt struct {
 	guess
 	excerpt    index.Range // from which it was read outward
 	region     index.Range // where the model holds
-	shown      index.Range // the region, and what is read clearly beyond it
 	paused     [2]bool     // a pause comes before the region, and after it
-	measured   bool        // the path's widths are as measured, and not those of classes
 	monotonous bool        // it is all a tone, which shows too little of the deck to read anything else by
 	channel    *channel
 	model      detect.Model
 	snr        float64 // signal over what the model leaves unexplained, in the excerpt
 	errors     float64 // expected wrong pulses
 }
+
+const (
+	// settledErrors is the number of wrong pulses expected in a reading that needs no more work.
+	settledErrors = 0.002
+	// fitsFairly is the SNR at which a model that reads clearly is taken to be the right one.
+	fitsFairly = 5
+	// untidy is how many pulses at each end of a region may be in doubt without that counting.
+	untidy = 3
+)
 
 func (a attempt) ok() bool { return len(a.path.Pulses) > 0 }
 
@@ -33,7 +38,7 @@ func (a attempt) decent() bool {
 	return a.ok() && a.errors*decentOneIn < float64(len(within(&a.path, a.region)))
 }
 
-// clear reports whether the attempt leaves so little doubt that a tone should give way to it.
+// clear reports whether the attempt leaves little doubt.
 func (a attempt) clear() bool {
 	return a.ok() && a.errors*clearOneIn < float64(len(within(&a.path, a.region)))
 }
@@ -41,19 +46,24 @@ func (a attempt) clear() bool {
 // vague reports whether the attempt had too little data to learn from, so that a neighbour's classes might do better.
 func (a attempt) vague() bool {
 	const enough = 1000 // pulses that break a pilot's pattern
-	return !a.decent() || len(a.widths) > 1 && changes(within(&a.path, a.region)) < enough
+	return !a.decent() || changes(within(&a.path, a.region)) < enough
 }
 
-// frayed returns how far from its start or its end, up to a limit, a region has doubtful pulses. The next format may begin there.
-func (a attempt) frayed(side, limit int) (samples int) {
-	limit = min(limit, a.region.Len()/4)
-	edge := [2]int{a.region.From, a.region.To}[side]
-	for _, p := range within(&a.path, index.Range{From: edge - limit, To: edge + limit}.Overlap(a.region)) {
-		if confidence(p.Margin) < doubt.Shaky {
-			samples = max(samples, int(p.End)-edge, edge-int(p.End))
-		}
+// holds reports whether no other guess is likely to do better.
+func (a attempt) holds() bool { return a.clear() && !a.vague() && a.snr > fitsFairly }
+
+// doubt returns the wrong pulses expected for each sample.
+func (a attempt) doubt() float64 { return a.errors / float64(a.region.Len()) }
+
+// or returns whichever of two attempts is less in doubt. If both are decent, its region takes in the other's.
+func (a attempt) or(other attempt) attempt {
+	if !a.ok() || other.ok() && other.doubt() < a.doubt() {
+		a, other = other, a
 	}
-	return samples
+	if a.decent() && other.decent() {
+		a.region = index.Range{From: min(a.region.From, other.region.From), To: max(a.region.To, other.region.To)}
+	}
+	return a
 }
 
 // worst returns the short excerpt that an attempt doubts most.
@@ -66,20 +76,6 @@ func (a attempt) worst(w *window) index.Range {
 		}
 	}
 	return worst
-}
-
-func (a attempt) beats(other attempt) bool {
-	const farClearer, nearlyAll = 3, 0.9 // times the SNR; of the length
-	length := func(a attempt) float64 { return float64(a.region.To - a.region.From) }
-	switch { // a tone has no class to mistake, so its errors do not compare
-	case a.monotonous && !other.monotonous && other.clear(), !other.monotonous && other.snr > farClearer*a.snr:
-		return false
-	case other.plain && !a.plain && other.clear() && other.snr > fitsWell && !slices.EqualFunc(a.widths, other.widths, sameClass):
-		return false // classes that the crossings do not show can fit a limited signal well
-	case other.monotonous && !a.monotonous && a.clear(), !a.monotonous && a.snr > farClearer*other.snr && a.decent():
-		return true
-	}
-	return (length(a) > nearlyAll*length(other) || !other.decent()) && a.errors/length(a) < other.errors/length(other)
 }
 
 // within returns the pulses of a path that end within a range.
@@ -101,4 +97,22 @@ func expectedErrors(pulses []detect.Pulse) float64 {
 		confidences[i] = confidence(p.Margin)
 	}
 	return doubt.Errors(confidences)
+}
+
+// doubtOdd limits the margins of the odd pulses in an attempt's region until zero crossings bear them out, and counts its errors afresh.
+// The search tries only some widths, and a long one is also what it makes of a hole.
+func (a *attempt) doubtOdd() {
+	const oddMargin, holeMargin = 9, 2 // nats
+	pulses := within(&a.path, a.region)
+	for i := untidy; i < len(pulses)-untidy; i++ {
+		p := &pulses[i]
+		if p.Class != detect.Odd || p.Width == pulses[i-1].Width || p.Width == pulses[i+1].Width { // a pilot speaks for itself
+			continue
+		}
+		p.Margin = min(p.Margin, oddMargin)
+		if p.Width > a.widths[len(a.widths)-1] {
+			p.Margin = min(p.Margin, holeMargin)
+		}
+	}
+	a.errors = expectedErrors(pulses[untidy : len(pulses)-untidy])
 }

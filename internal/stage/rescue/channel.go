@@ -49,8 +49,9 @@ type matchedFilter struct {
 }
 
 // learnChannel learns the deck's response and the hiss's colour from a path. It also returns the window
-// through the usual matched filter. If clicks is set, it first removes those that the path shows up. If floored is, it assumes some hiss.
-func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks, floored bool) (c *channel, y []float32, ok bool) {
+// through the usual matched filter. If that is final, and to be searched through, it first removes from
+// the window the clicks that the path shows up. If it is floored, it assumes some hiss.
+func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, final, floored bool) (c *channel, y []float32, ok bool) {
 	half, ideal := w.samples(deckReach), r.render(w, &g.path)
 	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), filters: map[string]*matchedFilter{}}
 	c.sample = sampleOf(g.widths)
@@ -63,7 +64,7 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks,
 		if !fits {
 			continue
 		}
-		if clicks {
+		if final {
 			w.crackles = declickKnown(x, ideal, fit, w.crackles)
 		}
 		h := head{whiten: whitener(fit.Taps[0]), response: c.spectrum(fit.Taps[1], -half), noise: fit.Residual[2]}
@@ -76,8 +77,12 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, clicks,
 	if !ok {
 		return nil, nil, false
 	}
+	reach := half // which is enough to find a region by
+	if final {
+		reach *= 3
+	}
 	none := make([]loss, len(c.heads))
-	c.usual, _ = c.design(none, 3*half)
+	c.usual, _ = c.design(none, reach)
 	c.filters[string(none)] = c.usual
 	y = filter(w.x, c.usual.taps)
 	return c, y, c.usual.fit(y, ideal, 2*half, ranges)
@@ -116,17 +121,6 @@ func (c *channel) taps(spectrum []complex128, half int) []float32 {
 		taps[k] = float32(impulse[(spectrumSize+half-k)%spectrumSize] / spectrumSize)
 	}
 	return taps
-}
-
-// gainAt returns the deck's gain for a run of pulses of a width, at all heads together.
-func (c *channel) gainAt(width float32) (gain float32) {
-	k := min(int(spectrumSize/width+0.5), spectrumSize/2)
-	for _, h := range c.heads {
-		if h.noise > 0 {
-			gain += float32(cmplx.Abs(h.response[k] / h.whitened[k]))
-		}
-	}
-	return gain
 }
 
 // dull returns a head's response with the tape lifted from it. The loss in decibels grows in step with the frequency.

@@ -2,6 +2,7 @@ package rescue
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
@@ -33,9 +34,10 @@ func declick(x []float32) {
 		vec.FIR(residual[max(from, order):min(from+block, len(x))], x[max(0, from-order):], whiten)
 	}
 	usualResidual, usualLevel := usual(residual), usual(x)
-	for i := 2 * order; i < len(x)-order-clickLength; i++ {
+	spoilt := 2 * order
+	for i := range outliers(residual[:len(x)-order-clickLength], usualResidual, outlying) {
 		size, cell := vec.Abs(residual[i]), uint(i)/vec.Cell
-		if size <= outlying*usualResidual[cell] || vec.Peak(x[i:i+3]) <= loud*usualLevel[cell] {
+		if i < spoilt || vec.Peak(x[i:i+3]) <= loud*usualLevel[cell] {
 			continue
 		}
 		whiten := whiteners[i/block]
@@ -45,7 +47,7 @@ func declick(x []float32) {
 		// The louder it is, the more samples are spoilt.
 		n := min(clickLength, 3+int(2*math.Log(float64(size/(usualResidual[cell]+1e-12)))))
 		interpolate(x[i-1-order:i+n+order], whiten)
-		i += n + order/4
+		spoilt = i + n + order/4
 	}
 }
 
@@ -73,12 +75,11 @@ func declickKnown(x, ideal []float32, fit lsq.Fit, crackles bool) bool {
 	vec.AddScaled(residual, filter([][]float32{ideal}, [][]float32{deck}), -1)
 	limits := usual(residual)
 	sweep := func(reach int) (clicks int) {
-		for i := pad; i < len(x)-pad; i++ {
-			usual := limits[i/vec.Cell]
-			if vec.Abs(residual[i]) <= outlying*usual {
+		for i := range outliers(residual[:len(x)-pad], limits, outlying) {
+			if i < pad {
 				continue
 			}
-			around, hiss := residual[i-reach:i+jump+reach], float64(usual)/crest
+			around, hiss := residual[i-reach:i+jump+reach], float64(limits[i/vec.Cell])/crest
 			if subtractClick(x[i:], residual[i:], whiten, max(vec.Dot(around, around)-float64(2*reach)*hiss*hiss, vec.Dot(residual[i:i+jump], residual[i:]))) {
 				clicks++
 			}
@@ -195,6 +196,23 @@ func interpolate(x, whiten []float32) {
 	if factor.Factorize(gram) && factor.SolveVecTo(pull, pull) == nil {
 		for i := range hole {
 			hole[i] = float32(pull.AtVec(i))
+		}
+	}
+}
+
+// outliers yields the samples of x that are more than so many times their cell's usual peak.
+func outliers(x, usual []float32, times float32) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for cell := range len(x) / vec.Cell {
+			samples, limit := x[cell*vec.Cell:][:vec.Cell], times*usual[cell]
+			if vec.Peak(samples) <= limit {
+				continue
+			}
+			for i := range samples {
+				if vec.Abs(samples[i]) > limit && !yield(cell*vec.Cell+i) {
+					return
+				}
+			}
 		}
 	}
 }

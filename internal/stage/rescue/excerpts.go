@@ -18,10 +18,18 @@ const (
 	minTonality, pureTone = 0.2, 0.7 // as tone.Tonality gives it; hiss stays below the first
 )
 
-// excerpts returns the places in a window that are best to learn from, the best
+// excerpts returns the places in a range of a window that are best to learn from, the best
 // first: where there is a signal, and where it is data and not a pilot.
 // Short ones serve where they are asked for or there are no others, as a block may be only a few bytes long.
-func (w *window) excerpts(short bool) []index.Range {
+func (w *window) excerpts(within index.Range, short bool) []index.Range {
+	ranges := w.slice(within).rankedExcerpts(short)
+	for i := range ranges {
+		ranges[i] = ranges[i].Shifted(within.From - pad)
+	}
+	return ranges
+}
+
+func (w *window) rankedExcerpts(short bool) []index.Range {
 	// A filter with a sharp edge would ring, and make white hiss sound like a tone.
 	smooth := tone.Taps(tape.Hertz(w.rate), 8, func(f tape.Hertz) complex128 { return complex(math.Exp2(-float64(f*f/(6000*6000))/2), 0) })
 	x := filter([][]float32{w.mixed}, [][]float32{smooth})
@@ -58,7 +66,7 @@ func (w *window) loudest(x []float32) (level float64) {
 
 // excerptsOf returns the excerpts of a size, and the level of the loudest.
 func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges []index.Range, loudest float64) {
-	const candidates = 16
+	const candidates = 12
 	type candidate struct {
 		index.Range
 		tonality, repetition, level float64
@@ -84,8 +92,8 @@ func (w *window) excerptsOf(smoothed []float32, size int, steady bool) (ranges [
 	for i := range min(candidates, len(list)) {
 		c := list[(2*i+1)*len(list)/(2*min(candidates, len(list)))]
 		c.repetition = w.repetition(smoothed[c.From:c.To])
-		if c.level < loudest/4 { // it may be only the other side of the tape
-			c.repetition += 0.7
+		if w.isFaint(c.Range, loudest) {
+			c.repetition += 2
 		}
 		list[i] = c
 	}
@@ -104,7 +112,7 @@ func (w *window) repetition(x []float32) float64 {
 	const near, far tape.Seconds = 0.004, 0.008
 	reach := min(w.samples(far), len(x)/2)
 	likeness := func(from, to int) (most float64) {
-		for lag := from; lag < min(to, reach); lag++ {
+		for lag := from; lag < min(to, reach); lag += 2 {
 			most = max(most, math.Abs(vec.Dot(x[:len(x)-reach], x[lag:])))
 		}
 		return most
@@ -134,4 +142,15 @@ func (w *window) isSteady(x []float32, r index.Range) bool {
 		least, most = min(least, power), max(most, power)
 	}
 	return least*sharp > most
+}
+
+// isFaint reports whether even the peaks in a range are well below a level. It may then be only a remnant, or hiss.
+func (w *window) isFaint(r index.Range, level float64) bool {
+	const well = 0.7
+	for from := r.From; from < r.To; from += vec.Cell {
+		if float64(vec.Peak(w.mixed[from:min(r.To, from+vec.Cell)])/w.gain[from/vec.Cell]) > well*level {
+			return false
+		}
+	}
+	return true
 }

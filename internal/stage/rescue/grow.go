@@ -2,8 +2,8 @@ package rescue
 
 import (
 	"math"
+	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
@@ -15,40 +15,56 @@ const overreach tape.Seconds = 0.04
 // leastSNR is the signal over noise below which a path explains too little of the waveform to be believed.
 const leastSNR = 0.25
 
-// grow reads the region around an excerpt with a polished guess. Odd pulses that
-// recur become classes, with which it may read further, or more surely.
-func (r *reader) grow(w *window, excerpt index.Range, g guess) attempt {
+// grow searches the region around an excerpt, within some reach, with a polished guess.
+// Odd pulses that recur become classes, with which it may read further, or more surely.
+func (r *reader) grow(reach, excerpt index.Range, g guess) (best attempt) {
 	const discoveries = 2
-	lockRange := lockRangeOf(g.path.Pulses)
-	best := r.settle(w, excerpt, g, lockRange)
-	for i := 0; i < discoveries && best.decent() && !best.monotonous; i++ {
-		g.widths = withOdd(best.widths, &best.path)
-		if len(g.widths) == len(best.widths) {
+	lockRange, later, margin := lockRangeOf(g.path.Pulses), reach.From-pad, r.window.samples(overreach)
+	for range 1 + discoveries {
+		a := r.settle(r.window.slice(reach).copied(), excerpt.Shifted(-later), g, lockRange)
+		if !a.ok() {
 			break
 		}
-		a := r.settle(w, excerpt, g, lockRange)
-		strayed := a.errors*float64(best.region.Len()) > 2*(best.errors+1)*float64(a.region.Len()) // into another format, however clear its leader is
-		if !a.decent() || strayed || !a.beats(best) && (a.region.Len() < best.region.Len()-w.samples(overreach) || a.errors > best.errors+1) {
+		a.path, a.region, a.excerpt = a.path.Part(0, len(a.path.Pulses), float64(later)), a.region.Shifted(later), excerpt
+		g.widths = withOdd(a.widths, &a.path)
+		a.doubtOdd()
+		if best.ok() && (a.region.Len() < best.region.Len()-margin || expectedErrors(within(&a.path, best.region)) > best.errors+1) {
 			break
 		}
 		best = a
-	}
-	if best.ok() {
-		r.heedCrossings(w, &best)
+		if !a.decent() || a.monotonous || len(g.widths) == len(a.widths) || r.budget <= 0 {
+			break
+		}
 	}
 	return best
+}
+
+// outward is like equalised, but searches both ways from an excerpt. So it follows the speed back to a motor's start.
+func (r *reader) outward(w *window, g guess, lockRange float32, excerpt index.Range) detect.Path {
+	y, all := r.filtered(w.x, g.equaliser), w.all()
+	model, beam := detect.Model{Widths: g.widths, LockRange: lockRange, Fit: float32(g.path.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
+	r.square.Set(y)
+	path := r.search(&r.square, model, index.Range{From: excerpt.From, To: all.To}, beam)
+	slices.Reverse(y)
+	r.square.Set(y)
+	r.square.Invert()
+	earlier := r.search(&r.square, model, index.Range{From: len(y) - excerpt.To, To: len(y) - all.From}, beam)
+	earlier.Mirror(float64(len(y) - 1))
+	i, j, _ := detect.Meet(&earlier, &path, float64(excerpt.From+excerpt.To)/2, float64(excerpt.To))
+	path.Replace(0, j, earlier.Part(0, i, 0))
+	return path
 }
 
 // settle detects and learns the deck by turns, and then mends the places where the deck's usual response does not hold.
 func (r *reader) settle(w *window, excerpt index.Range, g guess, lockRange float32) attempt {
 	g.path = r.outward(w, g, lockRange, excerpt)
-	a := attempt{guess: g, excerpt: excerpt, errors: math.Inf(1)}
+	a := attempt{guess: g, errors: math.Inf(1)}
 	training := []index.Range{excerpt}
 	margin := w.samples(overreach)
 	floored := r.distorts(w.slice(excerpt), g, excerpt)
 	var best attempt
 	var spots []spot
-	for round := -1; round < r.rounds; round++ {
+	for round := -1; round < r.rounds && (round < 1 || r.budget > 0); round++ {
 		c, y, ok := r.learnChannel(w, &a.guess, training, round >= 0, floored)
 		if !ok {
 			break
@@ -90,13 +106,10 @@ func (r *reader) settle(w *window, excerpt index.Range, g guess, lockRange float
 		return best
 	}
 	best.monotonous = isTone(within(&best.path, index.Range{From: best.region.From + margin/4, To: best.region.To - margin/4}))
-	if !best.decent() { // all of it is in doubt
-		spots = []spot{spots[0], spots[len(spots)-1]}
+	r.mendAll(w, &best, spots)
+	if !best.trim(w) {
+		return attempt{}
 	}
-	for _, s := range spots {
-		r.mend(w, &best, s)
-	}
-	best.trim(w)
 	return best
 }
 
@@ -130,75 +143,20 @@ func (a *attempt) errorsOutside(spots []spot) (errors float64) {
 	return errors + expectedErrors(within(&a.path, index.Range{From: from, To: a.region.To}))
 }
 
-// trim moves each end of the region to a pause near it. Where there is none, the signal goes on
-// in some other way, and the pulses that are read clearly there will serve for a seam.
-// It then counts the errors afresh, and reports whether anything is left.
+// trim moves each end of the region to the nearest pause, if there is one near it. It reports whether anything is left.
 func (a *attempt) trim(w *window) bool {
-	const untidy = 3 // pulses at each end, whose doubts do not count
 	t, margin := &a.path, w.samples(overreach)
-	if len(t.Pulses) == 0 {
-		return false
-	}
-	end := func(at, outward int) (region, shown int, paused bool) {
-		last := min(t.IndexAt(float64(at)), len(t.Pulses)-1)
-		beyond := func(i int) int { // a time that parts the i-th pulse from the one further in
-			if outward > 0 {
-				return int(t.Begin(i)) + 1
-			}
-			return int(t.Pulses[i].End) + 1
-		}
-		nearest := -1
-		for i := t.IndexAt(float64(at - margin/2 + outward*margin/2 - margin/8)); i < len(t.Pulses) && t.Begin(i) < float64(at+margin/2+outward*margin/2+margin/8); i++ {
-			if t.Pulses[i].Class == detect.Pause && (nearest < 0 || math.Abs(float64(beyond(i)-at)) < math.Abs(float64(beyond(nearest)-at))) {
-				nearest = i
+	for side, end := range [2]*int{&a.region.From, &a.region.To} {
+		at, nearest := *end, math.MaxInt
+		around := index.Range{From: at - margin/8 - margin*(1-side), To: at + margin/8 + margin*side}
+		for i := t.IndexAt(float64(around.From)); i < len(t.Pulses) && t.Begin(i) < float64(around.To); i++ {
+			inner := int(t.Begin(i+1-side)) + 1 // parts the pulse from the one further in
+			if apart := max(inner-at, at-inner); t.Pulses[i].Class == detect.Pause && apart < nearest {
+				*end, a.paused[side], nearest = inner, true, apart
 			}
 		}
-		if nearest >= 0 {
-			return beyond(nearest), beyond(nearest), true
-		}
-		for last+outward >= untidy && last+outward < len(t.Pulses)-untidy && t.Pulses[last+outward].Margin > matchedBeam/3 {
-			last += outward
-		}
-		if outward > 0 {
-			return at, int(t.Pulses[last].End) + 1, false
-		}
-		return at, int(t.Begin(last)) + 1, false
 	}
-	a.region.From, a.shown.From, a.paused[0] = end(a.region.From, -1)
-	a.region.To, a.shown.To, a.paused[1] = end(a.region.To, +1)
-	if a.paused[1] {
-		a.region.To = w.beforeRinging(within(t, a.region), a.region.To)
-		a.shown.To = a.region.To
-	}
-	pulses := within(t, a.region)
-	if a.region.Len() < margin/2 || len(pulses) <= 2*untidy || a.shown.Len() <= 0 {
-		*a = attempt{}
-		return false
-	}
-	a.errors = expectedErrors(pulses[untidy : len(pulses)-untidy])
-	return true
-}
-
-// beforeRinging returns where some pulses end, without any last doubtful ones in which the waveform hardly crosses zero.
-// Where a signal stops with a step the filters ring, and a search may take that for pulses that have lost their treble.
-func (w *window) beforeRinging(pulses []detect.Pulse, end int) int {
-	const ringing tape.Seconds = 0.005
-	last, crossings := end, 0
-	for n := 1; n < len(pulses); n++ {
-		from, p := int(pulses[len(pulses)-n-1].End)+1, pulses[len(pulses)-n]
-		if last-from > w.samples(ringing) || confidence(p.Margin) > 2*doubt.Shaky {
-			break
-		}
-		for i := from; i <= int(p.End) && i < len(w.mixed); i++ {
-			if w.mixed[i-1]*w.mixed[i] < 0 {
-				crossings++
-			}
-		}
-		if 2*crossings < n {
-			end = from
-		}
-	}
-	return end
+	return a.region.Len() >= margin/2 && len(within(t, a.region)) > 2*untidy
 }
 
 // widened returns a new estimate of a region, but keeps each old end that lies a
@@ -216,7 +174,7 @@ func widened(old, next index.Range, little int) index.Range {
 // chooseTiming returns the timing under which the waveform is likeliest. A steady
 // one averages out more hiss. A loose one follows flutter, and edges that the deck moves.
 func (r *reader) chooseTiming(model detect.Model, excerpt, region index.Range) detect.Timing {
-	const span, beam = 3 * excerptSize / 2, 10
+	const span, beam, usual = 3 * excerptSize / 2, 10, 3 // samples; nats; the flutter to climb from
 	flutters := []float32{1.5e-5, 2.5e-6, 4e-7, 6e-8, 8e-9, 1e-9, 1e-10}
 	jitters := []float32{0.01, 0.15, 1.5}
 	from := max(region.From, min(excerpt.From, region.To-span))
@@ -230,9 +188,10 @@ func (r *reader) chooseTiming(model detect.Model, excerpt, region index.Range) d
 		}
 		return score >= most
 	}
-	for i, misses := 0, 0; i < len(flutters) && misses < 2; i++ {
-		if !improves(detect.Timing{Flutter: flutters[i], Jitter: jitters[0]}) {
-			misses++
+	improves(detect.Timing{Flutter: flutters[usual], Jitter: jitters[0]})
+	for _, direction := range []int{-1, +1} {
+		for i := usual + direction; i >= 0 && i < len(flutters) && best.Flutter == flutters[i-direction]; i += direction {
+			improves(detect.Timing{Flutter: flutters[i], Jitter: jitters[0]})
 		}
 	}
 	for i := 1; i < len(jitters) && improves(detect.Timing{Flutter: best.Flutter, Jitter: jitters[i]}); {

@@ -2,183 +2,155 @@ package rescue
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
-	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
 )
-
-// shapes are the sets of classes tried, as multiples of the shortest: a tone, ratios for
-// any two-class format, and those of the three-class formats that we know.
-var shapes = func() [][]float32 {
-	list := [][]float32{{1}, {1, 1.32}, {1, 1.45}, {1, 1.6}, {1, 1.78}, {1, 2}, {1, 2.33}, {1, 2.8}, {1, 2, 3}, {1, 1.5, 2, 2.5}, {1, 2, 3, 4}}
-	for _, f := range loader.Formats {
-		if len(f.Widths) != 3 {
-			continue
-		}
-		shape := []float32{1, float32(f.Widths[1] / f.Widths[0]), float32(f.Widths[2] / f.Widths[0])}
-		if !slices.ContainsFunc(list, func(s []float32) bool { return len(s) == 3 && math.Abs(float64(s[2]/shape[2])-1) < 0.05 }) {
-			list = append(list, shape)
-		}
-	}
-	return list
-}()
 
 // A guess is a set of classes, with the path that it finds in an excerpt.
 type guess struct {
 	widths    []float32
 	path      detect.Path
-	equaliser [][]float32 // once polished
-	evidence  float64
+	equaliser [][]float32  // once polished
+	score     float64      // of the path, for each sample
+	measured  float64      // the same of zero crossings, if they show these classes; otherwise 0
 	rotation  tone.Degrees // of the phase, where the sweep keeps each apart
-	plain     bool         // the zero crossings show the same classes
 }
 
-// merit is what guesses compare by. A class too many can soak up what the model misses of a real deck, so plain classes count for more.
+// A search makes leastScore, in nats a sample, of hiss or music. Wrong classes seldom reach clearScore.
+// Those that reach fairScore are worth a reading before others are tried.
+const leastScore, fairScore, clearScore = 0.01, 0.15, 0.24
+
+// merit is what guesses at an excerpt's classes compare by. A class too many can soak up what
+// the model misses of a real deck, but zero crossings do that better, and they show the true ones.
 func (g guess) merit() float64 {
-	if g.plain && g.evidence > 0 {
-		return 1.6 * g.evidence
+	if g.measured > 0 {
+		return max(g.score, g.measured)
 	}
-	return g.evidence
+	return g.score
 }
 
-// isToneOf reports whether a guess is a tone at one of another's two classes. It may then be a pilot or a run in
-// that format. With no second class to offer, it would read the sparse data beside it as more of the tone.
-func (g guess) isToneOf(other guess) bool {
-	return len(g.widths) == 1 && len(other.widths) == 2 && (sameClass(g.widths[0], other.widths[0]) || sameClass(g.widths[0], other.widths[1]))
+func byMerit(a, b guess) int { return cmp.Compare(b.merit(), a.merit()) }
+
+// confirmed reports whether a guess is past doubt: it scores very well, or zero crossings show its classes and can do no better.
+func (g guess) confirmed() bool {
+	return g.score > 2*clearScore || g.score > fairScore && g.measured > 0 && g.measured < g.score
 }
 
-func sameClass(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 }
+func (g guess) hasClassesOf(other guess) bool {
+	return slices.EqualFunc(g.widths, other.widths, func(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 })
+}
 
-// sweep tries sets of classes on a part of an excerpt, each through several
-// fixed filters: band limits to suit it, three degrees of treble lift and four
-// phase rotations. It returns the guesses that fit best, the best first.
-func (r *reader) sweep(w *window, sets [][]float32) []guess {
-	trial := w.trial()
-	w = w.slice(trial)
-	var guesses []guess
-	everyRotation := len(sets) == 1
-	for len(sets) > 0 {
-		shortest := sets[0][0]
-		n := 1
-		for n < len(sets) && sets[n][0] == shortest {
-			n++
+// guessesFor yields the guesses that are worth reading outward from an excerpt. First comes the best of those that are
+// at hand, from the quick pass and from beside. If that does not satisfy, or if it is to be thorough, the grid may have a better.
+func (r *reader) guessesFor(w *window, beside []guess, thorough bool) iter.Seq[guess] {
+	const same, noise = 1.02, 0.005 // two polishings of one guess differ by this factor, and so many nats a sample
+	return func(yield func(guess) bool) {
+		hint, faint := r.hint(w), w.isFaint(w.all(), r.loudest)
+		best := r.borrow(w, r.bestGuess(w, hint, rotations), beside)
+		tried := !thorough && best.score > fairScore && len(best.widths) > 1
+		if tried && !yield(best) {
+			return
 		}
-		for _, lift := range []tone.Decibels{0, 12, 28} { // from 0 Hz to the shortest pulse
-			guesses = append(guesses, r.tryFilter(w, sets[:n], lift, everyRotation)...)
+		isTone := len(hint) == 1 && len(hint[0]) == 1 && best.score > leastScore // more classes would only fit its jitter
+		other := best
+		switch {
+		case isTone || faint: // most likely a remnant, or hiss
+		case thorough:
+			other = r.bestGuess(w, w.grid(), 2*r.guesses)
+		default:
+			other = r.borrow(w, r.bestGuess(w, w.grid(), r.guesses), beside)
 		}
-		sets = sets[n:]
+		if tried && other.merit() < best.merit()*same+noise {
+			return
+		}
+		best = slices.MinFunc([]guess{best, other}, byMerit)
+		isPure := len(best.widths) == 1 && tone.Tonality(w.mixed[pad:w.all().To], tape.Hertz(w.rate)) > pureTone // it predicts itself, and so scores nothing
+		if best.score > fairScore || best.score > leastScore && !faint || isPure {
+			yield(best)
+		}
 	}
-	for i := range guesses {
-		t := &guesses[i].path
-		*t = t.Part(0, len(t.Pulses), float64(trial.From-pad))
+}
+
+// borrow returns the best of the guesses that held beside an excerpt, if that is nearly as good as its own.
+func (r *reader) borrow(w *window, own guess, beside []guess) guess {
+	enough := min(nearlyAsGood*own.score, own.score-leastScore)
+	for _, near := range beside {
+		if len(near.equaliser) != len(w.x) { // a channel is dead in one of the two
+			continue
+		}
+		g := guess{widths: near.widths, equaliser: near.equaliser}
+		g.path = r.equalised(w, g)
+		g.score = r.meanScore(w, &g.path)
+		if g.score > enough && (len(g.widths) > 1 || len(own.widths) < 2) {
+			own, enough = g, g.score
+		}
 	}
-	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.evidence, a.evidence) })
+	return own
+}
+
+// nearlyAsGood is the share of a score at which a neighbour's classes win. Many sets of
+// classes explain a pilot about equally well, and those of the data beside it are the true ones.
+const nearlyAsGood = 0.8
+
+// hint returns the set of classes that the quick pass saw around a window, if it saw one.
+func (r *reader) hint(w *window) [][]float32 {
+	const around = 0.15 // seconds
+	span := tape.Span{Start: w.time(0) - around, End: w.time(float64(len(w.mixed))) + around}
+	stretches := overlapping(r.quick, span)
+	if len(stretches) != 1 {
+		return nil
+	}
+	s := stretches[0]
+	widths := w.classes(quickClasses(s, index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}))
+	if widths == nil {
+		return nil
+	}
+	return [][]float32{widths}
+}
+
+// rotations is how many of the phase a set of classes is polished at, as one that starts worse may end better.
+const rotations = 4
+
+// bestGuess returns the best guess that comes of polishing n from some sets of classes.
+// The right classes at the wrong phase may do worse than wrong ones, so those that are found are tried at every phase.
+func (r *reader) bestGuess(w *window, sets [][]float32, n int) guess {
+	guesses := r.polished(w, sets, n)
+	if len(guesses) == 0 {
+		return guess{score: math.Inf(-1)}
+	}
+	best := guesses[0]
+	for i, g := range guesses {
+		if len(sets) > 1 && !best.confirmed() && len(g.widths) <= len(best.widths) && !slices.ContainsFunc(guesses[:i], g.hasClassesOf) {
+			best = slices.MinFunc(append(r.polished(w, [][]float32{g.widths}, rotations), best), byMerit)
+		}
+	}
+	return best
+}
+
+// polished sweeps sets of classes over an excerpt, and polishes the n best that differ. It returns those, the best first.
+func (r *reader) polished(w *window, sets [][]float32, n int) (guesses []guess) {
+	var tried []guess
+	for _, g := range r.sweep(w, sets) {
+		if len(tried) == n || len(sets) == 1 && len(guesses) > 0 && guesses[0].confirmed() {
+			break
+		}
+		if slices.ContainsFunc(tried, func(old guess) bool { return old.rotation == g.rotation && slices.Equal(old.widths, g.widths) }) {
+			continue
+		}
+		tried = append(tried, g)
+		if g, ok := r.polish(w, g); ok {
+			guesses = append(guesses, r.retimed(w, g))
+			slices.SortStableFunc(guesses, byMerit)
+		}
+	}
 	return guesses
-}
-
-// tryFilter returns the best guess for each number of classes, among sets that share their shortest width, and for every phase rotation if it is asked.
-func (r *reader) tryFilter(w *window, sets [][]float32, lift tone.Decibels, everyRotation bool) (guesses []guess) {
-	pitch := tape.Hertz(w.rate) / tape.Hertz(sets[0][0])
-	shape := tone.Lift(lift*1000/tone.Decibels(pitch), 1.3*pitch)
-	for _, rotation := range []tone.Degrees{0, 90} {
-		taps := tone.Taps(tape.Hertz(w.rate), 32, func(f tape.Hertz) complex128 {
-			return shape(f) * rotation.Phasor() * complex(min(1, float64(f/(0.25*pitch))), 0)
-		})
-		r.square.Set(r.filtered([][]float32{w.mixed}, [][]float32{taps}))
-		for half, polarity := range []edge.Polarity{edge.Normal, edge.Inverted} {
-			for _, widths := range sets {
-				if r.Polarity != edge.Unknown && r.Polarity != polarity {
-					break
-				}
-				path := r.search(&r.square, detect.Model{Widths: widths, LockRange: detect.MaxLockRange}, w.all(), sweepBeam*widths[0])
-				g := guess{widths: widths, path: path}
-				if everyRotation {
-					g.rotation = rotation + 180*tone.Degrees(half)
-				}
-				if i := slices.IndexFunc(guesses, func(old guess) bool { return len(old.widths) == len(widths) && old.rotation == g.rotation }); i < 0 {
-					guesses = append(guesses, g)
-				} else if path.Score > guesses[i].path.Score {
-					guesses[i] = g
-				}
-			}
-			r.square.Invert()
-		}
-	}
-	for i := range guesses {
-		guesses[i].evidence = r.evidence(w, &guesses[i].path)
-	}
-	return guesses
-}
-
-// grids are the best guesses that the grid has given, which a second reading of a window need not make again.
-type grids map[gridKey]guess
-
-type gridKey struct {
-	first            int64
-	samples, guesses int
-}
-
-// gridGuess returns the best of n guesses from the whole grid.
-func (r *reader) gridGuess(w *window, n int) guess {
-	key := gridKey{first: w.first, samples: len(w.mixed), guesses: n}
-	g, made := r.grids[key]
-	if !made {
-		g = r.bestGuess(w, w.grid(), n)
-	}
-	if r.grids != nil {
-		r.grids[key] = g
-	}
-	return g
-}
-
-// grid returns every set of classes that could put an excerpt's energy where it is.
-func (w *window) grid() [][]float32 {
-	const (
-		shortest, longest = 118e-6, 620e-6 // seconds, for the shortest class
-		step              = 1.12           // the loop pulls in the rest
-	)
-	period := w.period()
-	var sets [][]float32
-	for width := float32(shortest * w.rate); width < float32(longest*w.rate); width *= step {
-		for _, shape := range shapes {
-			if period < 0.88*width || period > 1.12*width*shape[len(shape)-1] {
-				continue
-			}
-			set := make([]float32, len(shape))
-			vec.AddScaled(set, shape, width)
-			sets = append(sets, set)
-		}
-	}
-	return sets
-}
-
-// period returns the strongest period in the window, in samples, to a tenth or so.
-func (w *window) period() float32 {
-	all := w.all()
-	x := w.mixed[all.From:all.To]
-	lags := make([]float64, w.samples(0.0012))
-	for lag := range lags {
-		lags[lag] = vec.Dot(x, w.mixed[all.From+lag:]) * (1 + math.Cos(math.Pi*float64(lag)/float64(len(lags))))
-	}
-	best, most := 0.0, math.Inf(-1)
-	for period := 110e-6 * w.rate; period < 1800e-6*w.rate; period *= 1.03 {
-		power := lags[0] / 2
-		for lag, v := range lags[1:] {
-			power += v * math.Cos(2*math.Pi*float64(lag+1)/period)
-		}
-		power /= period
-		if power > most { // for each octave, so that rumble does not win
-			best, most = period, power
-		}
-	}
-	return float32(best)
 }
 
 // polish learns an equaliser and better widths from a guess, and detects again with them.
@@ -196,19 +168,29 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 		}
 		g.path = r.equalised(w, g)
 	}
-	g.evidence = r.evidence(w, &g.path)
+	g.score = r.meanScore(w, &g.path)
 	return g, true
 }
 
-// retimed returns the classes that the zero crossings show through a guess's equaliser, or nil, and whether they show them plainly.
-// An equaliser that was learned with the wrong classes is often good enough to show the right ones.
-func retimed(w *window, g guess) (widths []float32, plainly bool) {
+// retimed returns a guess, or a better one with the classes that zero crossings show through its equaliser.
+// One that was learned with the wrong classes or polarity is often good enough to show the right ones.
+func (r *reader) retimed(w *window, best guess) guess {
+	path, flipped := w.timeCrossings(r.filtered(w.x, best.equaliser), w.all(), r.Polarity == edge.Unknown)
 	var pulses []tape.Pulse
-	timed := timeCrossings(filter(w.x, g.equaliser), w.all()).Pulses
-	for _, p := range timed {
-		pulses = append(pulses, tape.Seconds(float64(p.Width)/w.rate).Pulse())
+	for _, p := range path.Pulses {
+		pulses = append(pulses, w.pulse(p.Width))
 	}
-	return w.classes(commonWidths(pulses, 1)), isClear(timed)
+	g := guess{path: path, widths: w.classes(commonWidths(pulses, 1))}
+	if g.widths == nil {
+		return best
+	}
+	g.measured = r.meanScore(w, &g.path)
+	if !flipped && g.hasClassesOf(best) {
+		best.measured = g.measured
+	} else if g, ok := r.polish(w, g); ok && g.merit() > best.merit() {
+		return g
+	}
+	return best
 }
 
 // classes returns widths in samples, or nil if a search cannot take them.
@@ -226,20 +208,4 @@ func (w *window) classes(pulses []tape.Pulse) (widths []float32) {
 func (r *reader) equalised(w *window, g guess) detect.Path {
 	r.square.Set(r.filtered(w.x, g.equaliser))
 	return r.search(&r.square, detect.Model{Widths: g.widths, LockRange: detect.MaxLockRange}, w.all(), squareBeam*g.widths[0])
-}
-
-// outward is like equalised, but searches both ways from an excerpt. So it follows the speed back to a motor's start.
-func (r *reader) outward(w *window, g guess, lockRange float32, excerpt index.Range) detect.Path {
-	y, all := r.filtered(w.x, g.equaliser), w.all()
-	model, beam := detect.Model{Widths: g.widths, LockRange: lockRange, Fit: float32(g.path.Score / float64(excerpt.Len()))}, squareBeam*g.widths[0]
-	r.square.Set(y)
-	path := r.search(&r.square, model, index.Range{From: excerpt.From, To: all.To}, beam)
-	slices.Reverse(y)
-	r.square.Set(y)
-	r.square.Invert()
-	earlier := r.search(&r.square, model, index.Range{From: len(y) - excerpt.To, To: len(y) - all.From}, beam)
-	earlier.Mirror(float64(len(y) - 1))
-	i, j, _ := detect.Meet(&earlier, &path, float64(excerpt.From+excerpt.To)/2, float64(excerpt.To))
-	path.Replace(0, j, earlier.Part(0, i, 0))
-	return path
 }

@@ -2,7 +2,6 @@ package rescue
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
@@ -74,29 +73,29 @@ func leastNoise(x []float32, shortest float32, ranges []index.Range) float64 {
 	return min(most, below*max(0, band)/(power+1e-20))
 }
 
-// evidence returns how much of the recording a path explains, in nats a
-// sample, less what a search would find in hiss. It does not depend on the filter
-// that the path was found through, so any two paths compare by it.
-func (r *reader) evidence(w *window, t *detect.Path) float64 {
-	// A search gains a little less than these from pure hiss: nats a pulse by its timing, and a share of the choice among classes.
-	const timing, choice = 0.2, 0.6
-	within := extent(t)
-	fit, ok := explain(w.mixed, r.render(w, t), w.samples(deckReach)*2/3, []index.Range{within}, 0)
-	if !ok {
-		return math.Inf(-1)
+// surest returns a few parts of a range in which a path changes often, and has the least doubt.
+func surest(t *detect.Path, r index.Range) []index.Range {
+	const size, most = 2048, 12
+	type segment struct {
+		index.Range
+		merit float64
 	}
-	return math.Log(fit.Residual[1]/fit.Residual[2])/2 - (timing*float64(len(t.Pulses))+choice*choices(t.Pulses))/float64(within.Len())
-}
-
-// choices returns how free a search was to choose some pulses, in nats. Within a run it took no liberties.
-func choices(pulses []detect.Pulse) (nats float64) {
-	const group = 64
-	for some := range slices.Chunk(pulses, group) {
-		var used uint
-		for _, p := range some {
-			used |= 1 << p.Class
+	var training []segment
+	for from := r.From + step; from < r.To-2*step; from += size {
+		l := segment{Range: index.Range{From: from, To: min(from+size, r.To-step)}}
+		pulses, changes := within(t, l.Range), 0
+		for i := 8; i < len(pulses); i++ {
+			if ratio := pulses[i].Width / pulses[i-8].Width; ratio > 1.2 || ratio < 1/1.2 {
+				changes++
+			}
 		}
-		nats += float64(len(some)) * math.Log(float64(bits.OnesCount(used)))
+		l.merit = min(0.25, float64(changes+1)/float64(len(pulses)+1)) / (1 + expectedErrors(pulses)/4)
+		training = append(training, l)
 	}
-	return nats
+	slices.SortStableFunc(training, func(a, b segment) int { return int(math.Copysign(1, b.merit-a.merit)) })
+	var ranges []index.Range
+	for _, l := range training[:min(len(training), most)] {
+		ranges = append(ranges, l.Range)
+	}
+	return ranges
 }

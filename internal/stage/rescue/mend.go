@@ -84,6 +84,23 @@ func (t *track) spots(w *window, a *attempt) []spot {
 	return parts
 }
 
+// mendAll mends an attempt's spots. If they are the rule and no exception, the model is at fault, and only its ends are worth the work.
+func (r *reader) mendAll(w *window, a *attempt, spots []spot) {
+	margin, troubled := w.samples(overreach), 0
+	for _, s := range spots[1:max(1, len(spots)-1)] {
+		troubled += s.Len()
+	}
+	if !a.decent() || 2*troubled > a.region.Len() {
+		spots = []spot{spots[0], spots[len(spots)-1]}
+	}
+	for _, s := range spots {
+		goesOn := s.Len() < 2*margin && (s.From < pad-margin/2 || s.To > w.all().To+margin/2) // into the next window
+		if r.budget > 0 && !goesOn {
+			r.mend(w, a, s)
+		}
+	}
+}
+
 // mend reads a spot again, and splices that into the attempt's path. Where the two do not agree at an end, the trouble reaches further.
 func (r *reader) mend(w *window, a *attempt, s spot) {
 	const widenings = 2
@@ -141,9 +158,13 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Path {
 	part, later := w.unlevelled(reach, s.gain), float64(reach.From-pad)
 	from, to := a.path.IndexAt(later), a.path.IndexAt(later+float64(len(part.mixed)))
 	path := a.path.Part(from, to, -later)
-	model := a.model
+	model, most := a.model, float32(unexplainedMargin)
+	if a.monotonous { // no other pulse was on offer
+		most = 1
+	}
 	for round := range r.rounds + 1 {
-		fits := r.focus(part, a, &path, round == 0)
+		r.budget -= focusedSample * len(part.mixed)
+		unexplained := r.focus(part, a, &path, round == 0)
 		model.Guide = path.Pulses
 		next := r.search(&r.matched, model, part.all(), spotBeam)
 		if len(next.Pulses) == 0 {
@@ -151,11 +172,8 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Path {
 		}
 		next.Temper()
 		for i, p := range next.Pulses { // with no rival, a wrong pulse would have a wide margin
-			switch slices.Max(fits[min(int(next.Begin(i))/step, len(fits)-1):min(int(p.End)/step+1, len(fits))]) {
-			case unexplained:
-				next.Pulses[i].Margin = min(p.Margin, 1)
-			case flawed:
-				next.Pulses[i].Suspect = true
+			if slices.Contains(unexplained[min(int(next.Begin(i))/step, len(unexplained)-1):min(int(p.End)/step+1, len(unexplained))], true) {
+				next.Pulses[i].Margin = min(p.Margin, most)
 			}
 		}
 		inner := index.Range{From: s.From - int(later), To: s.To - int(later)}
@@ -168,19 +186,13 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Path {
 	return path.Part(0, len(path.Pulses), later)
 }
 
-// A fit says how well a path explains the waveform at a step.
-type fit uint8
-
-const (
-	explained   fit = iota
-	flawed          // a pulse or two may be wrong, or there is a click
-	unexplained     // the signal is strong, and is something else
-)
+// unexplainedMargin, in nats, is the most that a pulse has where the signal is strong, and is something else.
+const unexplainedMargin = 5
 
 // focus sets the metric to a window through the matched filters that suit it from moment to moment, as far as a path shows them.
 // A path that may be far out shows nothing of the noise, which is then taken to be the usual.
-// It returns how the path fits at each step.
-func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits []fit) {
+// It returns, for each step, whether a strong signal is left unexplained.
+func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (unexplained []bool) {
 	const (
 		oddSNR                = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
 		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
@@ -235,25 +247,21 @@ func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (fits
 		from, to := max(bounds.From, at-noiseReach), min(bounds.To, at+noiseReach+1)
 		_, _, power := track.means(from, to)
 		noise := max(floor, track.unexplained(from, to))
-		fits = append(fits, explained)
-		if usual := floor + gain*gain*power/a.snr; noise > strong*usual && noise > gain*gain*power/2 && slices.Min(each[at]) <= clearLoss {
-			fits[i] = unexplained
-		} else if max(noise/2, track.unexplained(max(bounds.From, at-1), min(bounds.To, at+2))) > strong/2*usual {
-			fits[i] = flawed
-		}
+		usual := floor + gain*gain*power/a.snr
+		unexplained = append(unexplained, noise > strong*usual && noise > gain*gain*power/2 && slices.Min(each[at]) <= clearLoss)
 		if farOut {
 			noise = min(noise, floor+farNoise*gain*gain*power)
 		}
 		steps[i] = stepOf(l, noise/(gain*gain), max(power, 1e-3*floor))
 		steps[i].Usual *= float32(min(1, (floor+gain*gain*power/maxSNR)/noise))
-		steps[i].Odd = !a.monotonous && !w.crackles && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddSNR*floor
+		steps[i].Odd = !a.monotonous && max(i-at, at-i) <= pauseSlop && !w.crackles && slices.Min(each[at]) <= clearLoss && gain*gain*power > oddSNR*floor
 		steps[i].Quiet = slices.Contains(quiet[max(0, i-pauseSlop):min(n, i+pauseSlop+1)], true)
 		for k := range step {
 			y[i*step+k] /= float32(gain)
 		}
 	}
 	r.matched.Set(y, steps)
-	return fits
+	return unexplained
 }
 
 // nearestFalse returns, for each index, the nearest at which a list is false, or −1.

@@ -2,9 +2,9 @@ package rescue
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
@@ -23,7 +23,6 @@ func (o Offer) IsEmpty() bool { return len(o.readings) == 0 }
 
 func (rec *Recording) offers(quick []*decode.Stretch, readings []reading) (offers []Offer) {
 	slices.SortStableFunc(readings, byStart)
-	readings = slices.DeleteFunc(readings, func(r reading) bool { return r.contradicts(quick) })
 	for len(quick) > 0 || len(readings) > 0 {
 		olds, news := nextGroup(quick, readings)
 		offers = append(offers, Offer{quick[:olds], rec, slices.Clone(readings[:news])})
@@ -32,15 +31,72 @@ func (rec *Recording) offers(quick []*decode.Stretch, readings []reading) (offer
 	return offers
 }
 
-// Stretches returns the second reading. It has the quick pass's pulses wherever they were the clearer, and within
-// the spans to keep. It also returns when long signals play that it leaves out, as they are the other side of the tape.
+// Stretches returns the second reading. It has the quick pass's pulses where nothing else was read, and within
+// the spans to keep. It also returns when the remnants play that it leaves out.
 func (o Offer) Stretches(keep []tape.Span) (measured []*measure.Stretch, leftOut []tape.Span, err error) {
-	covers, leftOut, err := o.rec.withoutBackground(withGaps(o.Quick, without(o.readings, keep)))
-	measured = stretches(weave(o.Quick, covers))
+	const worthNaming tape.Seconds = 0.25
+	var kept []reading
+	for _, whole := range joined(withGaps(o.Quick, without(o.readings, keep))) {
+		remnants, err := o.rec.remnants(whole, o.readings)
+		if err != nil {
+			return nil, nil, err
+		}
+		remnants = slices.DeleteFunc(remnants, func(s tape.Span) bool {
+			return slices.ContainsFunc(keep, func(k tape.Span) bool { return k.Start < s.End && s.Start < k.End })
+		})
+		kept = append(kept, without([]reading{whole}, remnants)...)
+		leftOut = append(leftOut, slices.DeleteFunc(remnants, func(s tape.Span) bool { return s.Length() < worthNaming })...)
+	}
+	for _, r := range joined(kept) {
+		s := measure.NewFollowed(r.start, r.raw, r.even, r.confidence)
+		s.Polarity, s.Rescued, s.Rivals = r.polarity, true, r.rivals
+		measured = append(measured, s)
+	}
 	for i := 0; i < len(o.Quick) && len(measured) > 0; i++ {
 		measured[0].Crossings = append(measured[0].Crossings, o.Quick[i].Timeline)
 	}
-	return measured, leftOut, err
+	return measured, leftOut, nil
+}
+
+// withGaps returns the readings, and the quick pass's pulses wherever they leave something out that was not just hiss.
+// Those overlap their neighbours enough for a seam, unless a pause comes between.
+func withGaps(old []*decode.Stretch, readings []reading) (all []reading) {
+	last := reading{paused: [2]bool{true, true}}
+	for _, next := range append(slices.DeleteFunc(readings, func(r reading) bool { return len(r.raw) == 0 }), reading{start: tape.MaxLength}) {
+		for _, s := range overlapping(old, tape.Span{Start: last.end, End: next.start}) {
+			gap := index.Range{From: s.IndexAt(last.end), To: s.IndexAt(next.start)}
+			goesOn := !last.paused[1] && !next.paused[0] && next.start-last.end < measure.MinGap
+			if gap.Len() <= 0 || !goesOn && !mayHoldData(s, gap) {
+				continue
+			}
+			span := s.SpanOf(gap)
+			if !last.paused[1] {
+				span.Start -= windowOverlap
+			}
+			if !next.paused[0] {
+				span.End += windowOverlap
+			}
+			all = append(all, quickReading(s, span))
+		}
+		all = append(all, next)
+		if next.end > last.end {
+			last = next
+		}
+	}
+	return all
+}
+
+// mayHoldData reports whether a range has a block or classes, or is longer than the gaps between blocks.
+func mayHoldData(s *decode.Stretch, r index.Range) bool {
+	const (
+		longestGap tape.Seconds = 0.8
+
+		fewest = 128 // pulses
+	)
+	return s.SpanOf(r).Length() > longestGap || r.Len() >= fewest && quickClasses(s, r) != nil ||
+		slices.ContainsFunc(s.Parts, func(p decode.Part) bool {
+			return p.Nature == decode.Known && p.Sound() && p.Block.From < r.To && p.Block.To > r.From
+		})
 }
 
 // without returns what is left of some readings outside some spans. Both are in order.
@@ -48,7 +104,7 @@ func without(readings []reading, spans []tape.Span) (rest []reading) {
 	for _, r := range readings {
 		for _, s := range spans {
 			if s.End > r.start && s.Start < r.end {
-				before, after := r.between(r.start, s.Start), r.between(s.End, tape.MaxLength)
+				before, after := r.between(r.start, s.Start+1e-6), r.between(s.End+1e-6, tape.MaxLength)
 				before.paused[1], after.paused[0] = false, false
 				rest, r = append(rest, before), after
 			}
@@ -60,22 +116,6 @@ func without(readings []reading, spans []tape.Span) (rest []reading) {
 }
 
 func byStart(a, b reading) int { return cmp.Compare(a.start, b.start) }
-
-// contradicts reports whether a reading has quite another number of pulses than the quick pass found, where those are clear.
-func (r *reading) contradicts(quick []*decode.Stretch) bool {
-	const share = 0.05
-	span := tape.Span{Start: r.start, End: r.end}
-	stretches := overlapping(quick, span)
-	if len(stretches) != 1 {
-		return false
-	}
-	inner := tape.Span{Start: max(span.Start, stretches[0].Start) + windowOverlap, End: min(span.End, stretches[0].End) - windowOverlap}
-	if inner.Length() < span.Length()/2 {
-		return false
-	}
-	theirs, ours := len(quickReading(stretches[0], inner).raw), len(r.between(inner.Start, inner.End).raw)
-	return stretches[0].FlawsIn(inner) <= theirs/1000 && math.Abs(float64(ours-theirs)) > share*float64(theirs)
-}
 
 // nextGroup counts the stretches and reads, from the first of each, that no gap comes between.
 func nextGroup(old []*decode.Stretch, readings []reading) (olds, news int) {

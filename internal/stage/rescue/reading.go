@@ -3,7 +3,6 @@ package rescue
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
@@ -20,64 +19,63 @@ type reading struct {
 	raw, even  []tape.Pulse
 	confidence []doubt.Confidence
 	rivals     []measure.Rival
-	errors     float64 // wrong pulses expected, away from its ends
 	polarity   edge.Polarity
-	shortGain  float32 // the level of its shortest pulses, over that of its longest
 	quick      bool    // it ends, at least, with pulses from the quick pass
 	paused     [2]bool // its model heard a pause before it, and after it
 }
 
-func (a attempt) reading(w *window) reading {
-	t := a.path.Part(a.path.IndexAt(float64(a.shown.From)), a.path.IndexAt(float64(a.shown.To)), 0)
-	perSample := tape.Second / tape.Pulse(w.rate)
-	r := reading{start: w.time(t.Start), end: w.time(t.Begin(len(t.Pulses))), errors: a.errors, polarity: a.channel.polarity, paused: a.paused}
-	r.shortGain = a.channel.gainAt(a.widths[0]) / a.channel.gainAt(a.widths[len(a.widths)-1])
-	for i, p := range t.Pulses {
-		raw, even, c := tape.Pulse(p.End-t.Begin(i))*perSample, tape.Pulse(p.Width)*perSample, confidence(p.Margin)
-		if p.Class >= detect.Odd {
-			even = raw / tape.Pulse(p.Home)
+// assemble returns the readings that the pieces of a window make.
+func (w *window) assemble(pieces []piece) (readings []reading) {
+	const trustedClock = 256 // pulses: a search that wins fewer may have the speed or the classes wrong
+	var untimed []bool
+	longest := 0 // of the pieces in the last reading
+	for _, p := range pieces {
+		c := p.of
+		if !p.joined || readings == nil {
+			readings, longest = append(readings, reading{start: w.time(p.Start), end: w.time(p.Start)}), 0
+			readings[len(readings)-1].paused[0] = c.source.paused[0] && p.Start < float64(c.region.From+pad)
 		}
-		if end := int(p.End); end < a.region.From || end > a.region.To { // at a seam, the reading whose model holds is the better
-			c = min(c, doubt.Shaky+4)
+		r, timed := &readings[len(readings)-1], c.timed && len(p.Pulses) >= min(trustedClock, len(c.Pulses)/2)
+		r.add(w, p, timed)
+		r.paused[1] = c.source.paused[1] && p.Begin(len(p.Pulses)) > float64(c.region.To-pad)
+		if len(p.Pulses) > longest {
+			r.polarity, longest = c.polarity, len(p.Pulses)
 		}
-		if p.Class == detect.Pause {
-			c = doubt.None
-		}
-		r.raw, r.even, r.confidence = append(r.raw, raw), append(r.even, even), append(r.confidence, c)
+		untimed = append(untimed, slices.Repeat([]bool{!timed}, len(p.Pulses))...)
 	}
-	if a.measured && len(r.raw) > 0 {
-		r.even = steadied(r.raw)
+	if slices.Contains(untimed, true) {
+		followClock(readings, untimed)
 	}
-	for _, rival := range t.Rivals {
-		if c := confidence(rival.Margin); c < 2*doubt.Shaky && rival.To < len(t.Pulses) {
-			pulses := make([]tape.Pulse, len(rival.Widths))
-			for i, width := range rival.Widths {
-				pulses[i] = tape.Pulse(width) * perSample
-			}
-			r.rivals = append(r.rivals, measure.Rival{Range: index.Range{From: rival.From, To: rival.To}, Pulses: pulses, Confidence: c})
-		}
-	}
-	return r
+	return readings
 }
 
-// steadied returns measured pulses with the slow changes of speed taken out. Pulses that
-// keep so poorly to their classes would lead a quicker loop astray, and be moved to the wrong ones.
-func steadied(raw []tape.Pulse) []tape.Pulse {
-	const group, reach = 32, 6 // pulses; groups on each side
-	even := make([]tape.Pulse, len(raw))
-	calib.Flatten(even, raw)
-	var scales []tape.Pulse
-	for i := 0; i < len(raw); i += group {
-		scales = append(scales, even[i]/raw[i])
+// add puts a piece on the end of a reading. Unless it is timed, its even pulses are as they were measured.
+func (r *reading) add(w *window, p piece, timed bool) {
+	first := len(r.raw)
+	for i, pulse := range p.Pulses {
+		raw, sure := w.pulse(float32(pulse.End-p.Begin(i))), confidence(pulse.Margin)
+		even := raw
+		if timed && pulse.Class >= detect.Odd {
+			even /= tape.Pulse(pulse.Home)
+		} else if timed {
+			even = w.pulse(pulse.Width)
+		}
+		if pulse.Class == detect.Pause {
+			sure = doubt.None
+		}
+		r.raw, r.even, r.confidence = append(r.raw, raw), append(r.even, even), append(r.confidence, sure)
 	}
-	usual := slices.Sorted(slices.Values(scales))[len(scales)/2]
-	for k := range scales {
-		near := slices.Sorted(slices.Values(scales[max(0, k-reach):min(len(scales), k+reach+1)]))
-		for i := k * group; i < min(len(raw), (k+1)*group); i++ {
-			even[i] = raw[i] * near[len(near)/2] / usual
+	r.raw[first] = max(r.raw[first]+(w.time(p.Start)-r.end).Pulse(), 1) // two candidates may time an edge a little apart
+	r.end = w.time(p.Begin(len(p.Pulses)))
+	for _, rival := range p.Rivals {
+		if sure := confidence(rival.Margin); sure < 2*doubt.Shaky && rival.To < len(p.Pulses) {
+			pulses := make([]tape.Pulse, len(rival.Widths))
+			for i, width := range rival.Widths {
+				pulses[i] = w.pulse(width)
+			}
+			r.rivals = append(r.rivals, measure.Rival{Range: index.Range{From: rival.From, To: rival.To}.Shifted(first), Pulses: pulses, Confidence: sure})
 		}
 	}
-	return even
 }
 
 // quickReading returns some of the pulses that the quick pass found.

@@ -1,8 +1,8 @@
 // Package rescue goes back to the samples of what the quick pass could not vouch for.
 //
 // For a few seconds at a time it guesses the pulse classes, detects a path of
-// whole pulses, learns the deck's response from that path, and detects again.
-// It chooses among its attempts by how well they explain the waveform, and only
+// whole pulses, learns the deck's response from that path, and detects again. Those
+// paths and the zero crossings are candidates, among which one score chooses. It only
 // offers the outcome: checksums are the pipeline's to try. docs/rescue.md explains the method.
 package rescue
 
@@ -29,13 +29,14 @@ type plan struct {
 	excerpts int // places in a window from which to guess its classes
 	guesses  int // that are polished at each
 	rounds   int // of learning the deck and detecting again
+	work     int // for each sample, in the unit of a reader's budget
 	rivals   int // close calls that are tried against a checksum
 }
 
 var plans = [Most + 1]plan{
-	1:       {excerpts: 1, guesses: 1, rounds: 1},
-	Default: {excerpts: 2, guesses: 3, rounds: 3, rivals: 24},
-	Most:    {excerpts: 5, guesses: 8, rounds: 6, rivals: 64},
+	1:       {excerpts: 1, guesses: 1, rounds: 1, work: 30},
+	Default: {excerpts: 2, guesses: 3, rounds: 3, work: 60, rivals: 24},
+	Most:    {excerpts: 5, guesses: 8, rounds: 6, work: 400, rivals: 64},
 }
 
 // Options say how to rescue.
@@ -65,6 +66,9 @@ type Recording struct {
 
 // aboveRumble is where rescue cuts the bass. Its equalisers put back what that takes from long pulses.
 const aboveRumble tape.Hertz = 330
+
+// aboveWander is where the bass is cut for plain crossings. A clipped wave needs the rest to keep its own.
+const aboveWander tape.Hertz = 100
 
 // NewRecording returns a Recording for a span of src, which is at a working rate.
 func NewRecording(src dsp.Source, fileRate tape.Hertz, mix dsp.Mix, span tape.Span, opts Options) *Recording {

@@ -16,13 +16,17 @@ import (
 // A job is one window to read.
 type job struct {
 	tape.Span
-	readings []reading
-	widths   []float32 // of its first attempt
-	snr      float64   // likewise
 	done     bool
-	learned  *guess // from enough data to help a neighbour
-	beside   []guess
-	grids    grids // kept while it may be read again
+	spent    int // of its budget
+	readings []reading
+	score    float64   // of those
+	whiten   []float32 // through which they were scored
+
+	learned guess // from its best excerpt
+	excerpt tape.Span
+	vague   bool    // that had too little data to help a neighbour
+	fresh   bool    // no neighbour has been offered it yet
+	beside  []guess // that its neighbours have learned
 }
 
 // Rescue reads again what is in doubt. Its offers cover all the quick pass's stretches, in order.
@@ -44,9 +48,14 @@ func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []
 			r := &reader{Options: rec.Options, plan: rec.Effort.allowed(), quick: old, ctx: ctx}
 			return func(i int) error {
 				j := batch[i]
+				if j.done {
+					if worthIt, err := r.gains(j, load); !worthIt {
+						return err
+					}
+				}
 				w, err := load(j.Span)
 				if err == nil {
-					j.read(r, w)
+					r.read(j, w)
 				}
 				progress(float64(finished.Add(1)) / float64(len(jobs)))
 				return cmp.Or(err, ctx.Err())
@@ -59,8 +68,10 @@ func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []
 	if err := run(promising(jobs)); err != nil {
 		return nil, err
 	}
-	if err := run(helped(jobs)); err != nil {
-		return nil, err
+	for range rec.Effort.allowed().rounds {
+		if err := run(helped(jobs)); err != nil {
+			return nil, err
+		}
 	}
 	var readings []reading
 	for _, j := range jobs {
@@ -69,71 +80,40 @@ func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []
 	return rec.offers(old, readings), nil
 }
 
-func (j *job) read(r *reader, w *window) {
-	r.grids, j.grids = j.grids, nil
-	if r.grids == nil {
-		r.grids = grids{}
-	}
-	readings, first := r.readWindow(w, j.beside, 0)
-	if first.vague() && !j.done {
-		j.grids = r.grids
-	}
-	if j.done && len(j.readings) > 0 && !j.improvedBy(readings, first) {
-		return // the neighbours were no help
-	}
-	j.readings, j.widths, j.snr, j.done = readings, first.widths, first.snr, true
-	if !first.vague() && j.beside == nil {
-		j.learned = &guess{widths: first.widths, equaliser: first.equaliser}
-	}
-}
-
-// improvedBy reports whether a second reading, with a neighbour's classes, should replace the first.
-// Wrong classes can read a pilot with little doubt, so other classes win unless they leave far more.
-func (j *job) improvedBy(readings []reading, first attempt) bool {
-	const (
-		little tape.Seconds = 0.05
-
-		times, plus = 4, 3 // wrong pulses
-	)
-	length, errors := extentOf(readings)
-	oldLength, oldErrors := extentOf(j.readings)
-	switch {
-	case !first.decent():
-		return false
-	case length > oldLength+little:
-		return true
-	case slices.EqualFunc(first.widths, j.widths, sameClass):
-		return length > oldLength-little && errors < oldErrors
-	}
-	return errors < times*oldErrors+plus
-}
-
-func extentOf(readings []reading) (length tape.Seconds, errors float64) {
-	for _, r := range readings {
-		length, errors = length+r.end-r.start, errors+r.errors
-	}
-	return length, errors
-}
-
-// helped returns the jobs that had too little data of their own, or that fit far worse than their neighbours, each given what the nearest others have learned.
+// helped gives each job what its nearest neighbours have newly learned, and returns those that got anything.
 // A block that is nearly all pilot cannot show its own classes, but is as a rule in its neighbour's format.
-func helped(jobs []*job) []*job {
-	const near, clearer = 4, 6 // jobs; times
-	var chosen []*job
+func helped(jobs []*job) (chosen []*job) {
+	const near = 4 // jobs
 	for i, j := range jobs {
+		j.beside = nil
 		for _, direction := range []int{-1, +1} {
-			for k := i + direction; j.done && k >= 0 && k < len(jobs) && (k-i)*direction <= near; k += direction {
-				if g := jobs[k].learned; g != nil && len(g.widths) > 1 && (j.learned == nil || j.learned.isToneOf(*g) || jobs[k].snr > clearer*j.snr) {
-					j.beside = append(j.beside, *g)
-					break
-				}
+			k := i + direction
+			for k >= 0 && k < len(jobs) && (jobs[k].vague || len(jobs[k].learned.widths) < 2) {
+				k += direction
+			}
+			if k >= 0 && k < len(jobs) && (k-i)*direction <= near && jobs[k].fresh {
+				j.beside = append(j.beside, jobs[k].learned)
 			}
 		}
-		if j.beside != nil {
+		if j.beside != nil && j.readings != nil {
 			chosen = append(chosen, j)
 		}
 	}
+	for _, j := range jobs {
+		j.fresh = false
+	}
 	return chosen
+}
+
+// gains reports whether a job that has been read may read better with a neighbour's guess.
+func (r *reader) gains(j *job, load func(tape.Span) (*window, error)) (bool, error) {
+	const better = 1.15 // times the score: more than two polishings of one guess differ by
+	w, err := load(j.excerpt)
+	if err != nil {
+		return false, err
+	}
+	g := r.borrow(w, j.learned, j.beside)
+	return len(g.path.Pulses) > 0 && (j.vague || g.score > better*j.learned.score), nil
 }
 
 // overlapping returns the stretches that share time with a span.

@@ -69,10 +69,10 @@ func readingOf(start tape.Seconds, pulses []tape.Pulse) reading {
 func TestReadingsAreSplicedWithNoPulseGainedOrLost(t *testing.T) {
 	pulses := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 200))[:2400]
 	from := func(i, to int) reading { return readingOf(tape.Duration(pulses[:i]), pulses[i:to]) }
-	if s := stretches([]reading{from(0, 1500), from(1400, 2400)}); len(s) != 1 || !slices.Equal(s[0].Raw, pulses) || slices.Min(s[0].Prior) != doubt.Certain {
+	if s := joined([]reading{from(0, 1500), from(1400, 2400)}); len(s) != 1 || !slices.Equal(s[0].raw, pulses) || slices.Min(s[0].confidence) != doubt.Certain {
 		t.Error("readings that overlap are not joined whole")
 	}
-	if s := stretches([]reading{from(0, 1400), from(1500, 2400)}); len(s) != 1 || len(s[0].Raw) != 2301 || s[0].Prior[1400] != doubt.None {
+	if s := joined([]reading{from(0, 1400), from(1500, 2400)}); len(s) != 1 || len(s[0].raw) != 2301 || s[0].confidence[1400] != doubt.None {
 		t.Error("a hole between readings is not one pulse, in doubt")
 	}
 }

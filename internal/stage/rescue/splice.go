@@ -10,38 +10,28 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// stretches joins readings, which are in order, into stretches.
-func stretches(readings []reading) []*measure.Stretch {
-	var list []*measure.Stretch
-	var whole reading
-	longest := 0
-	flush := func() {
-		if len(whole.raw) > 0 {
-			s := measure.NewFollowed(whole.start, whole.raw, whole.even, whole.confidence)
-			s.Polarity, s.Rescued, s.Rivals = whole.polarity, true, whole.rivals
-			list = append(list, s)
-		}
-		whole, longest = reading{}, 0
-	}
+// joined splices readings, which are in order, wherever no gap comes between them.
+func joined(readings []reading) (wholes []reading) {
+	longest := 0 // of those in the last whole
 	for _, r := range readings {
-		if len(r.raw) == 0 || len(whole.raw) > 0 && r.end <= whole.end {
+		n := len(wholes) - 1
+		if len(r.raw) == 0 || n >= 0 && r.end <= wholes[n].end {
 			continue
 		}
-		if r.start-whole.end >= measure.MinGap {
-			flush()
+		if n < 0 || r.start-wholes[n].end >= measure.MinGap {
+			wholes, n, longest = append(wholes, reading{}), n+1, 0
 		}
-		whole.append(r)
+		wholes[n].append(r)
 		if len(r.raw) > longest {
-			whole.polarity, longest = r.polarity, len(r.raw)
+			wholes[n].polarity, longest = r.polarity, len(r.raw)
 		}
 	}
-	flush()
-	return list
+	return wholes
 }
 
 // append splices a reading onto the end of r, or adds it after a hole.
 func (r *reading) append(next reading) {
-	from, scale := 0, tape.Pulse(1)
+	from, scale, late := 0, tape.Pulse(1), tape.Pulse(0)
 	if len(r.raw) == 0 {
 		r.start = next.start
 	} else if gap := (next.start - r.end).Pulse(); gap > next.raw[0]/2 {
@@ -50,6 +40,7 @@ func (r *reading) append(next reading) {
 	} else {
 		keep, skip, agreed := r.seam(next)
 		from, scale = skip, r.scaleFor(next, keep, skip)
+		late = (next.start + tape.Duration(next.raw[:skip]) - r.end + tape.Duration(r.raw[keep:])).Pulse()
 		r.raw, r.even, r.confidence = r.raw[:keep], r.even[:keep], r.confidence[:keep]
 		r.rivals = slices.DeleteFunc(r.rivals, func(rival measure.Rival) bool { return rival.To >= keep })
 		if !agreed && keep > 0 {
@@ -63,6 +54,7 @@ func (r *reading) append(next reading) {
 		}
 	}
 	r.raw, r.confidence = append(r.raw, next.raw[from:]...), append(r.confidence, next.confidence[from:]...)
+	r.raw[shift+from] = max(r.raw[shift+from]+late, 1) // so that the pulses after the seam keep their times
 	r.even, r.end, r.quick = scaled(r.even, next.even[from:], scale), next.end, next.quick
 }
 

@@ -1,6 +1,7 @@
 package rescue
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -26,7 +27,7 @@ func TestSeamKeepsEveryPulseOfARun(t *testing.T) {
 	for late := tape.Seconds(-240e-6); late <= 240e-6; late += 30e-6 {
 		whole := part(0, 420, 0)
 		whole.append(part(180, 600, late))
-		if !slices.Equal(whole.raw, pulses) {
+		if !slices.Equal(whole.even, pulses) || math.Abs(float64(whole.start+tape.Duration(whole.raw)-whole.end)) > 1e-6 {
 			t.Errorf("with the second %.0f µs late, there are %d pulses", float64(late.Pulse()), len(whole.raw))
 		}
 	}

@@ -35,6 +35,7 @@ func (rec *Recording) ReadWith(ctx context.Context, s *decode.Stretch, takes []T
 		own := slices.Clone(w.mixed)
 		for i := range own {
 			own[i] /= w.gain[i/vec.Cell]
+			w.plain[i] /= w.gain[i/vec.Cell]
 		}
 		w.x = [][]float32{own}
 		for _, take := range takes {

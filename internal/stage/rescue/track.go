@@ -130,7 +130,7 @@ func (t *track) region(w *window, excerpt index.Range) index.Range {
 // training returns ranges within a region that are fit to learn the deck from: the excerpt, and other clear
 // data. A pilot has too few frequencies to teach much, so it serves only where there is nothing else.
 func (t *track) training(excerpt, region index.Range, path *detect.Path) []index.Range {
-	const size, most = 2048, 16
+	const size, most = 2048, 8
 	varied := func(r index.Range) bool {
 		pulses := within(path, r)
 		return changes(pulses)*6 > len(pulses)

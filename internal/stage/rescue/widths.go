@@ -65,24 +65,46 @@ func refit(widths []float32, pulses []detect.Pulse) []float32 {
 // The range of a class's width, in samples, at any working rate.
 const minWidth, maxWidth = 3.5, 160
 
-// prune drops the classes that a path hardly uses, and those that have become one with their neighbour.
+// prune drops the classes that a path hardly uses, and joins those that are one.
 func prune(widths []float32, pulses []detect.Pulse) []float32 {
-	const rare, apart = 0.012, 1.1
-	counts := make([]int, len(widths))
+	const rare = 0.012
+	classes := make([]calib.Class, len(widths))
 	for _, p := range pulses {
-		counts[p.Class]++
+		classes[p.Class].Width = tape.Pulse(widths[p.Class])
+		classes[p.Class].Count++
 	}
 	var kept []float32
-	for c, w := range widths {
-		switch n := len(kept); {
-		case float64(counts[c]) < rare*float64(len(pulses)):
-		case n > 0 && w < apart*kept[n-1]:
-			kept[n-1] = (kept[n-1] + w) / 2
-		default:
-			kept = append(kept, w)
-		}
+	for _, c := range distinct(slices.DeleteFunc(classes, func(c calib.Class) bool { return float64(c.Count) <= rare*float64(len(pulses)) })) {
+		kept = append(kept, float32(c.Width))
 	}
 	return kept
+}
+
+// distinct joins the classes that no format would have meant as two. A deck lengthens a pulse or not by what
+// comes before it, and that splits a class by far less than the steps between a format's own.
+func distinct(classes []calib.Class) (kept []calib.Class) {
+	const same, split, share = 1.17, 1.33, 1. / 3 // ratios; of the usual step
+	steps := []tape.Pulse{0}
+	for i := 1; i < len(classes); i++ {
+		steps = append(steps, classes[i].Width-classes[i-1].Width)
+	}
+	slices.Sort(steps)
+	for _, c := range classes {
+		n := len(kept) - 1
+		if n < 0 || c.Width > kept[n].Width*same && (c.Width > kept[n].Width*split || c.Width-kept[n].Width > share*steps[(len(steps)+1)/2]) {
+			kept = append(kept, c)
+			continue
+		}
+		last, apart := &kept[n], c.Width-kept[n].Width
+		weight := tape.Pulse(c.Count) / tape.Pulse(c.Count+last.Count)
+		*last = calib.Class{Width: last.Width + weight*apart, Spread: max(last.Spread, c.Spread, apart/2), Count: last.Count + c.Count}
+	}
+	return kept
+}
+
+// commonClasses returns the distinct classes that have a real share of some pulses.
+func commonClasses(even []tape.Pulse) []calib.Class {
+	return distinct(slices.DeleteFunc(calib.Classes(even), func(c calib.Class) bool { return c.Count*100 <= len(even) }))
 }
 
 // lockRangeOf returns how far the clock period may be expected to swing, from how it does in an excerpt.
@@ -117,7 +139,7 @@ func withOdd(widths []float32, t *detect.Path) []float32 {
 		}
 	}
 	slices.Sort(odd)
-	all := len(odd)
+	all, tolerance := len(odd), detect.ToleranceOf(widths)
 	for widths = slices.Clone(widths); len(widths) < detect.MaxClasses; {
 		var most []float32
 		for from, w := range odd {
@@ -129,7 +151,7 @@ func withOdd(widths []float32, t *detect.Path) []float32 {
 			break
 		}
 		width := most[len(most)/2]
-		near := func(w float32) bool { return w < width*apart && w > width/apart }
+		near := func(w float32) bool { return w < width*apart && w > width/apart || tolerance.Alike(w, width) }
 		odd = slices.DeleteFunc(odd, near)
 		if !slices.ContainsFunc(widths, near) {
 			widths = append(widths, width)
@@ -149,10 +171,8 @@ func quickClasses(s *decode.Stretch, r index.Range) []tape.Pulse {
 func commonWidths(even []tape.Pulse, scale tape.Pulse) []tape.Pulse {
 	var widths []tape.Pulse
 	fitting := 0
-	for _, c := range calib.Classes(even) {
-		if c.Count*100 > len(even) {
-			widths, fitting = append(widths, c.Width*scale), fitting+c.Count
-		}
+	for _, c := range commonClasses(even) {
+		widths, fitting = append(widths, c.Width*scale), fitting+c.Count
 	}
 	if fitting*10 < len(even)*9 {
 		return nil

@@ -1,8 +1,11 @@
 package rescue
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
@@ -19,6 +22,7 @@ type window struct {
 	x     [][]float32 // for each channel
 	gain  []float32   // by which each cell has been levelled
 	mixed []float32   // the channels as one, before anything is known of them
+	plain []float32   // the same with its bass, as a plain timer hears it
 
 	crackles bool // clicks are so common that one is likelier than an odd pulse
 }
@@ -34,6 +38,14 @@ func (rec *Recording) load(span tape.Span) (*window, error) {
 		if slices.ContainsFunc(x[0], func(v float32) bool { return v != 0 }) || c == 0 {
 			w.x = append(w.x, x[0])
 		}
+	}
+	plain, err := tone.Read(dsp.Filter(rec.Mixed, dsp.Band{Low: cmp.Or(rec.Low, aboveWander)}), w.first, n)
+	if err != nil {
+		return nil, err
+	}
+	w.plain = plain[0]
+	if rec.Polarity == edge.Inverted {
+		vec.FIR(w.plain, w.plain, []float32{-1})
 	}
 	w.prepare(rec.mix.Gain)
 	return w, nil
@@ -73,7 +85,7 @@ func (w *window) level() {
 		i := cell * vec.Cell
 		w.gain[cell] = gains[i/step] + (gains[i/step+1]-gains[i/step])*float32(i%step)/step
 	}
-	for _, x := range append(w.x[:len(w.x):len(w.x)], w.mixed) {
+	for _, x := range append(slices.Clip(w.x), w.mixed, w.plain) {
 		for cell, gain := range w.gain {
 			part := x[cell*vec.Cell:][:vec.Cell]
 			vec.FIR(part, part, []float32{gain})
@@ -87,7 +99,7 @@ func (w *window) all() index.Range { return index.Range{From: pad, To: len(w.mix
 func (w *window) slice(r index.Range) *window {
 	from := r.From - pad
 	to := from + min((r.To-from+pad+vec.Cell-1)/vec.Cell, (len(w.mixed)-from)/vec.Cell)*vec.Cell
-	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to], gain: w.gain[from/vec.Cell:], crackles: w.crackles}
+	part := &window{rate: w.rate, first: w.first + int64(from), mixed: w.mixed[from:to], plain: w.plain[from:to], gain: w.gain[from/vec.Cell:], crackles: w.crackles}
 	for _, x := range w.x {
 		part.x = append(part.x, x[from:to])
 	}
@@ -144,4 +156,19 @@ func (w *window) unlevelled(r index.Range, gain float64) *window {
 		}
 	}
 	return part
+}
+
+// copied returns the window with channels of its own, which may be declicked without any other attempt seeing that.
+func (w *window) copied() *window {
+	own := *w
+	own.x = nil
+	for _, x := range w.x {
+		own.x = append(own.x, slices.Clone(x))
+	}
+	return &own
+}
+
+// pulse converts a width in samples.
+func (w *window) pulse(width float32) tape.Pulse {
+	return tape.Pulse(width) * tape.Second / tape.Pulse(w.rate)
 }

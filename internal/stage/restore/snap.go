@@ -4,16 +4,20 @@ import "github.com/wav2tap/wav2tap/tape"
 
 // tidy restores a part that has no true widths. A pulse goes to its class's width only if the
 // class's own scatter explains the difference; any other may be a marker or a sync, and only has its speed corrected.
+// So does one in the middle third between two classes, as the loader's threshold is not known.
 func (p *Part) tidy(pulses []tape.Pulse) {
 	const scatter, least, most = 4.5, 0.05, 0.2 // standard deviations; shares of the width
 	var table snapTable
 	for i, c := range p.Classes {
 		reach := min(max(scatter*c.Spread, least*c.Width), most*c.Width)
-		from := c.Width - reach
+		from, to := c.Width-reach, c.Width+reach
 		if i > 0 {
-			from = max(from, (c.Width+p.Classes[i-1].Width)/2)
+			from = max(from, c.Width-(c.Width-p.Classes[i-1].Width)/3)
 		}
-		table.set(from, c.Width+reach, c.Width*tape.Pulse(p.factor))
+		if i+1 < len(p.Classes) {
+			to = min(to, c.Width+(p.Classes[i+1].Width-c.Width)/3)
+		}
+		table.set(from, to, c.Width*tape.Pulse(p.factor))
 	}
 	table.apply(pulses, p.factor)
 }

@@ -192,7 +192,7 @@ func (m *Matched) score(s *Searcher, n *node, chance float32) {
 	late := clamp(pull/stiffness, s.Widths[0]/4)
 	misfit := squares - late*(2*pull-late*stiffness)
 	usual := float32(m.usual(end) - m.usual(int(n.scored)))
-	n.score += float64(usual-misfit+log(chance*chance/(stiffness*n.unsure.tt))) / 2
+	n.score += float64(usual-misfit+vec.Log(chance*chance/(stiffness*n.unsure.tt))) / 2
 	n.misfit = misfit / (max(1, float32(end-int(n.scored))) * m.stepAt(end).Band)
 	n.error = clamp(pull/(information+1e-9), s.Widths[0]/4) - late
 	s.setPeriod(n, n.period+late*n.unsure.tp/n.unsure.tt)
@@ -239,7 +239,7 @@ func (m *Matched) tryOdd(s *Searcher, from int32) {
 		}
 		class := Odd
 		for c, w := range s.Widths {
-			if nearly(w, width) {
+			if s.tolerance.Alike(w, width) {
 				class = Class(c)
 			}
 		}
@@ -268,11 +268,4 @@ func (m *Matched) tryPause(s *Searcher, from int32) {
 	next.at, next.scored, next.width = n.at+float64(length), int32(end), next.width+length/n.period
 	next.misfit, next.inRun, next.unsure = 1, runStarts, unknownTiming
 	s.follow(&next)
-}
-
-// log returns the natural logarithm, to about 0.005.
-func log(v float32) float32 {
-	bits := math.Float32bits(v)
-	fraction := float32(bits&(1<<23-1)) / (1 << 23)
-	return math.Ln2 * (float32(int32(bits>>23)-127) + fraction*(1.3466-0.3466*fraction))
 }

@@ -30,8 +30,6 @@ type Pulse struct {
 	Misfit float32 // its squared error over what the noise explains; 0 if the metric cannot tell
 	Margin float32 // the score by which the best path that differs here lost
 	Class  Class
-
-	Suspect bool // it fits the waveform badly, whatever its margin; a search leaves this false
 }
 
 // A Rival is a reading of some pulses that lost narrowly.

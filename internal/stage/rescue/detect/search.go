@@ -17,7 +17,7 @@ import (
 const MaxLockRange = 0.2
 
 // The clock period stays within these however slowly it gets there. A motor that starts writes its first pulses up to 65% long.
-const minPeriod, maxPeriod = 0.7, 1.8
+const minPeriod, maxPeriod = 0.6, 1.8
 
 // A Model is what a search expects of the tape.
 type Model struct {
@@ -103,11 +103,13 @@ type Searcher struct {
 	ring     [ringSize][pauseState + 1]node // paths waiting to be extended, by time and state
 	occupied [ringSize]uint32
 	waiting  int
+	arcs     int
 	indexes  []int32 // of the winning path
 	path     []node
 	widths   []float32 // of a rival
 
 	from       float64
+	tolerance  Tolerance
 	beam       float32
 	bucket     int     // that is being extended
 	perBucket  float64 // paths in one bucket and one state have the same future, and only the best goes on
@@ -149,9 +151,13 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 	return s.trace(metric, last)
 }
 
+// Arcs returns how many pulses the last search tried, which is what its time goes by.
+func (s *Searcher) Arcs() int { return s.arcs }
+
 func (s *Searcher) reset(m Model, memory int, from, to float64, beam float32) {
 	shortest, longest := float64(m.Widths[0]), float64(m.Widths[len(m.Widths)-1])
 	s.Model, s.from, s.beam, s.frontBlock = m, from, beam, -1
+	s.tolerance, s.arcs = ToleranceOf(m.Widths), 0
 	s.nodes, s.occupied, s.waiting = s.nodes[:0], [ringSize]uint32{}, 0
 	s.perBucket = 1 / max(shortest/7, 1.1*max(longest*maxPeriod, longestOdd)/ringSize)
 	s.perBlock = 1 / (min(longest, 2.5*shortest) * (1 + MaxLockRange))
@@ -218,6 +224,7 @@ func (s *Searcher) follow(next *node) {
 
 // admits notes a path's score at a time, and reports whether it is near enough to the best to go on.
 func (s *Searcher) admits(at, score float64) bool {
+	s.arcs++
 	top := &s.best[int((at-s.from)*s.perBlock)]
 	if score > *top {
 		*top = score
@@ -307,10 +314,10 @@ func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 	slices.Reverse(widths)
 	s.widths = widths
 	to := len(path) - 1
-	for len(widths) > 0 && from < to && nearly(widths[0], t.Pulses[from].Width) {
+	for len(widths) > 0 && from < to && s.tolerance.Alike(widths[0], t.Pulses[from].Width) {
 		widths, from = widths[1:], from+1
 	}
-	for len(widths) > 0 && from < to && nearly(widths[len(widths)-1], t.Pulses[to-1].Width) {
+	for len(widths) > 0 && from < to && s.tolerance.Alike(widths[len(widths)-1], t.Pulses[to-1].Width) {
 		widths, to = widths[:len(widths)-1], to-1
 	}
 	if len(widths) == 0 && from == to {
@@ -318,11 +325,8 @@ func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 	}
 	t.Rivals = append(t.Rivals, Rival{from, to, slices.Clone(widths), n.margin})
 	for i := from; i < max(to, from+1); i++ {
-		if to-from != len(widths) || !nearly(widths[i-from], t.Pulses[i].Width) {
+		if to-from != len(widths) || !s.tolerance.Alike(widths[i-from], t.Pulses[i].Width) {
 			t.Pulses[i].Margin = min(t.Pulses[i].Margin, n.margin)
 		}
 	}
 }
-
-// nearly reports whether two widths are too close for any loader to tell apart.
-func nearly(a, b float32) bool { return vec.Abs(a-b) < 0.06*(a+b) }

@@ -81,7 +81,7 @@ func (q *Square) start(n *node) { n.fit = -1 }
 func (q *Square) extend(s *Searcher, from int32) {
 	const (
 		forget   = 1. / 16 // of the fit, at each pulse
-		homeTime = 900     // samples: brief enough to keep up with a motor that starts
+		homeTime = 500     // samples: brief enough to keep up with a motor that starts
 		leastFit = -0.2    // noise gives −0.3, and a square wave 0
 	)
 	n := &s.nodes[from]
