@@ -73,14 +73,16 @@ type Block struct {
 
 	ROM *ROMDetail // nil in other formats
 
-	slight    bool       // it is short, and so is its lead, which lies amid data of no known format
-	body      int        // the pulse at which Payload starts
-	checks    int        // of eight bits each, that hold within it even if it is cut or damaged elsewhere
-	checkCost int        // pulses that checksums add after each 256 bytes
-	closing   int        // pulses of the block after its data
-	backward  bool       // Payload is on the tape last byte first
-	marks     int        // pulses that each byte has beside its eight
-	states    *formatSet // the formats that it states
+	slight    bool         // it is short, and so is its lead, which lies amid data of no known format
+	body      int          // the pulse at which Payload starts
+	checks    int          // of eight bits each, that hold within it even if it is cut or damaged elsewhere
+	checkCost int          // pulses that checksums add after each 256 bytes
+	closing   int          // pulses of the block after its data
+	backward  bool         // Payload is on the tape last byte first
+	marks     int          // pulses that each byte has beside its eight
+	states    *formatSet   // the formats that it states
+	framed    bool         // it has gained or lost pulses, and the next record shows where it ends
+	broken    *brokenChain // nil unless its chain may go on after a gap
 }
 
 // A Fix gives the class that a pulse should have had.
@@ -97,6 +99,9 @@ func (b *Block) Clone() *Block {
 
 // Whole reports whether the block is complete and no checksum speaks against it.
 func (b *Block) Whole() bool { return !b.Cut && b.Check != Failed }
+
+// follows reports whether the block goes on in memory from another.
+func (b *Block) follows(before Block) bool { return int(b.Load) == int(before.Load)+before.Size }
 
 // InMagic reports whether TAPClean counts the block in its Magic CRC32.
 func (b *Block) InMagic() bool {

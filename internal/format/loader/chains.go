@@ -9,11 +9,18 @@ import (
 
 // The layouts here are chains of records, each with its own address. Every record is a block.
 
-// unended notes whether a chain breaks off between two records.
-func unended(blocks []Block, broken bool) {
-	if n := len(blocks) - 1; n >= 0 && !blocks[n].Cut {
-		blocks[n].Unended = broken
+// checkedChain reads records that have checksums. Those that hold bear out the format of all.
+func (r *reader) checkedChain() []Block {
+	blocks, checks := slices.Collect(r.records()), 0
+	for _, b := range blocks {
+		if b.Whole() && !isRun(b.Payload) {
+			checks++
+		}
 	}
+	for i := range blocks {
+		blocks[i].checks = checks
+	}
+	return blocks
 }
 
 // pages is a chain of 256-byte pages, which a stop page ends.
@@ -31,46 +38,58 @@ func (p pages) String() string {
 	return fmt.Sprintf("records of %s; page %d ends them", record, p.stop)
 }
 
+func (p pages) clues() clues {
+	return clues{address: 8, end: 8, banked: p.banked, checked: p.summed, marked: true}
+}
+
+func (p pages) head(r *reader) head {
+	h := head{state: opening, size: pieceSize, length: pageLength}
+	if p.banked {
+		h.bank = r.byte()
+	}
+	page := r.byte()
+	if page == p.stop {
+		h.state = closing
+	}
+	h.load = int(page) << 8
+	return h
+}
+
+func (p pages) record(r *reader, h head) (Block, bool) {
+	r.at += h.fields
+	b := r.payload(Data, h.load, h.size)
+	b.Chained = true
+	if p.summed {
+		b.Check, b.closing = checkOf(r.byte() == byte(h.load>>8)+sumOf(b.Payload)), 8
+	}
+	return r.finish(b), true
+}
+
 func (p pages) read(r *reader) []Block {
 	const telling = 8 // pages
+	if p.summed {
+		return r.checkedChain()
+	}
+	// With no checksum, only pages that follow each other show that this is the format.
 	var blocks []Block
 	inOrder := 0
-	for {
-		before := *r
-		if p.banked {
-			r.byte()
-		}
-		page := r.byte()
-		if page == p.stop || r.cut() {
-			unended(blocks, r.at > len(r.pulses))
-			*r = before
-			break
-		}
-		// With no checksum, only pages that follow each other show that this is the format.
-		if !p.summed && len(blocks) == telling && inOrder < telling/4 {
+	for b := range r.records() {
+		if len(blocks) == telling && inOrder < telling/4 {
 			return nil
 		}
-		b := r.payload(Data, int(page)<<8, pieceSize)
-		b.Chained = true
-		if p.summed {
-			b.Check = checkOf(r.byte() == page+sumOf(b.Payload))
-		}
-		if n := len(blocks); n > 0 && blocks[n-1].Load+pieceSize == b.Load {
+		if n := len(blocks); n > 0 && b.follows(blocks[n-1]) {
 			inOrder++
 		}
-		if !p.follows(*r, page, 1) && (b.Check == Failed || !p.summed && inOrder > 0) && r.resync(func(ahead reader) bool { return p.follows(ahead, page, 3) }) {
-			b.Check = Failed
-		}
-		blocks = append(blocks, r.finish(b))
+		blocks = append(blocks, b)
 	}
 	// A dropout in any leader looks like a lone page, unless a sync byte is there to show otherwise.
-	if n := len(blocks); !p.summed && n < telling && 2*inOrder < n && (n > 1 || len(r.format.lead.sync) == 0) {
+	if n := len(blocks); n < telling && 2*inOrder < n && (n > 1 || len(r.format.lead.sync) == 0) {
 		return nil
 	}
-	// After a slip, what is read as page numbers is data, and jumps about.
-	for i, jumps := 1, 0; i < len(blocks) && !p.summed; i++ {
+	// After a slip that leaves no trace, what is read as page numbers is data, and jumps about.
+	for i, jumps := 1, 0; i < len(blocks); i++ {
 		jumps++
-		if blocks[i-1].Load+pieceSize == blocks[i].Load {
+		if blocks[i].follows(blocks[i-1]) {
 			jumps = 0
 		}
 		for k := i - jumps; jumps >= telling && k <= i; k++ {
@@ -78,27 +97,6 @@ func (p pages) read(r *reader) []Block {
 		}
 	}
 	return blocks
-}
-
-// follows reports whether the next n records are the pages after one, or lead in order up to the chain's end with sums that hold.
-func (p pages) follows(r reader, page byte, n int) bool {
-	for i := range n {
-		if p.banked {
-			r.byte()
-		}
-		number := r.byte()
-		if number == p.stop && p.summed && i > 0 {
-			return true
-		}
-		page++
-		if number != page || r.cut() {
-			return false
-		}
-		if data := r.bytes(pieceSize); p.summed && r.byte() != page+sumOf(data) {
-			return false
-		}
-	}
-	return true
 }
 
 func (p pages) write(w *writer, f File) {
@@ -131,28 +129,37 @@ func encipher(data []byte, load int) {
 	}
 }
 
-func (wildload) read(r *reader) []Block {
-	var blocks []Block
-	for {
-		before := *r
-		top, size := r.word(), r.word()
-		r.byte()
-		if size == 0 || size > top+1 || r.cut() {
-			unended(blocks, size != 0)
-			*r = before
-			return blocks
-		}
-		b := r.payload(Data, top+1-size, size)
-		slices.Reverse(b.Payload)
-		encipher(b.Payload, top+1-len(b.Payload))
-		b.Check, b.Chained, b.backward = checkOf(r.byte() == xorOf(b.Payload)), true, true
-		if len(b.Payload) < size { // what is missing comes first
-			b.Bad = []index.Range{{From: 0, To: size - len(b.Payload)}}
-			b.Payload = append(make([]byte, size-len(b.Payload)), b.Payload...)
-		}
-		blocks = append(blocks, r.finish(b))
-	}
+func (wildload) clues() clues {
+	return clues{address: 16, end: 12, checked: true, marked: true, sized: true}
 }
+
+func (wildload) head(r *reader) head {
+	const around = 6 // bytes of fields and XOR
+	top, size := r.word(), r.word()
+	r.byte()
+	switch {
+	case size == 0:
+		return head{state: closing}
+	case size > top+1:
+		return head{}
+	}
+	return head{state: opening, load: top + 1 - size, size: size, length: 8 * (size + around)}
+}
+
+func (wildload) record(r *reader, h head) (Block, bool) {
+	r.at += h.fields
+	b := r.payload(Data, h.load, h.size)
+	slices.Reverse(b.Payload)
+	missing := h.size - len(b.Payload)
+	encipher(b.Payload, h.load+missing)
+	b.Check, b.Chained, b.backward, b.closing = checkOf(r.byte() == xorOf(b.Payload)), true, true, 8
+	if missing > 0 { // those bytes come first
+		b.Bad, b.Payload = []index.Range{{To: missing}}, append(make([]byte, missing), b.Payload...)
+	}
+	return r.finish(b), true
+}
+
+func (wildload) read(r *reader) []Block { return r.checkedChain() }
 
 func (wildload) write(w *writer, f File) {
 	w.lead(w.format.lead)
@@ -174,11 +181,20 @@ func bleepLead(pilot byte) lead {
 	return lead{pilot: pilot, written: 10, least: 4, sync: []byte{^pilot, pilot}}
 }
 
+// withPilot returns Bleepload with a pilot that no block has named.
+func (f *Format) withPilot(pilot byte) *Format {
+	next := *f
+	next.lead = bleepLead(pilot)
+	next.lead.anyPilot = true
+	return &next
+}
+
 func (bleepload) String() string {
 	return "the next pilot, block number, start, 64 bytes in block 0 and then 256, a count of fillers, fillers, XOR, a jump address"
 }
 
 func (l bleepload) read(r *reader) []Block {
+	const most = 32 // blocks that a hole may take
 	if r.quietWithin(2 * bleepTrigger * 8) {
 		return nil
 	}
@@ -189,13 +205,19 @@ func (l bleepload) read(r *reader) []Block {
 	}
 	b := r.payload(Data, load, size)
 	r.bytes(int(r.byte()))
-	b.Check, b.Chained = checkOf(r.byte() == xorOf(b.Payload)), true
+	b.Check, b.Chained, b.closing = checkOf(r.byte() == xorOf(b.Payload)), true, 2*8
 	r.word()
 	b = r.finish(b)
-	follower := *r.format
-	follower.lead, follower.layout = bleepLead(next), bleepload{next: number + 1}
+	if r.format.lead.anyPilot && (!b.Whole() || number == 0 || number-l.next >= most) {
+		return nil
+	}
 	b.Skips = number != l.next && number != 0
-	b.states = &formatSet{&follower}
+	follower := *r.format
+	follower.lead, follower.layout, follower.stated = bleepLead(next), bleepload{next: number + 1}, b.Whole()
+	// The block that names a pilot may be lost. One with any other counts if it passes, and has a number that is to come.
+	stray := follower
+	stray.lead.anyPilot, stray.stated = true, true
+	b.states = &formatSet{&follower, &stray}
 	return []Block{b}
 }
 

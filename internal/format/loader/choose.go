@@ -117,7 +117,7 @@ func isScattered(chain []Block) bool {
 	chain = chain[:min(len(chain), telling)]
 	inOrder := 0
 	for i := 1; i < len(chain); i++ {
-		if chain[i].Load == chain[i-1].Load+pieceSize {
+		if chain[i].follows(chain[i-1]) {
 			inOrder++
 		}
 	}
@@ -193,6 +193,9 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 	)
 	last := blocks[len(blocks)-1]
 	length := last.To - blocks[0].From
+	if last.Chained && last.checks > 1 { // its checksums show the format, wherever a hole has ended it
+		return endsThere, 0
+	}
 	if last.Cut {
 		if last.Size-len(last.Payload) < last.Size/16 {
 			return endsNear, 0
@@ -206,6 +209,9 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 		}
 		if last.Orphan || last.Kind == Header && last.Format.IsTurboTape() && !isPadded(last) {
 			return anyLength, 0
+		}
+		if last.broken != nil { // no end marker was reached
+			return endsThere, 2
 		}
 		return endsThere, 0.5 * float64(min(len(after)/8, 2))
 	}

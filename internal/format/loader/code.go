@@ -146,6 +146,10 @@ func (r *reader) payload(kind Kind, load, n int) Block {
 func (r *reader) finish(b Block) Block {
 	b.Format, b.Widths, b.Cut, b.OwnWidths = r.format, r.widths, r.cut(), r.OwnWidths
 	b.Lead, b.Range = r.lead, index.Range{From: r.from, To: min(r.at, len(r.pulses))}
+	// What follows a hole is out of step, so a checksum holds only by chance. The last pulse may merge into a pause.
+	if b.Check == Passed && r.hasHole(index.Range{From: b.Guarded().From, To: b.To - b.closing - 1}) {
+		b.Check = Failed
+	}
 	r.lead, r.from = b.To, b.To
 	return b
 }

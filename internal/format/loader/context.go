@@ -4,14 +4,15 @@ import "slices"
 
 // A Context is what earlier blocks tell about later ones. The zero value is the start of a tape.
 type Context struct {
-	header *Block     // a turbo header whose data has not come yet
-	stated *formatSet // the formats that earlier code has stated
+	header *Block       // a turbo header whose data has not come yet
+	stated *formatSet   // the formats that earlier code has stated
+	broken *brokenChain // a chain that may go on after a gap
 
 	bootHeader, bootData *Block // of the last ROM file
 }
 
-// Awaits reports whether the context announces a block or states a format.
-func (c Context) Awaits() bool { return c.header != nil || c.stated != nil }
+// Awaits reports whether the context announces a block, states a format or has a chain unfinished.
+func (c Context) Awaits() bool { return c.header != nil || c.stated != nil || c.broken != nil }
 
 // Booted reports whether a ROM file has come, which may hold the addresses of a block that follows.
 func (c Context) Booted() bool { return c.bootData != nil }
@@ -19,6 +20,9 @@ func (c Context) Booted() bool { return c.bootData != nil }
 // After returns the context that follows the blocks.
 func (c Context) After(blocks []Block) Context {
 	for _, b := range blocks {
+		if b.broken != nil || b.Whole() && !b.Guess {
+			c.broken = b.broken
+		}
 		switch {
 		case b.Kind == Header && b.ROM == nil:
 			c.header = &b

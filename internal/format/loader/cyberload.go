@@ -2,6 +2,8 @@ package loader
 
 import (
 	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/base/index"
 )
 
 // Cyberload comes in stages, and the code of each states the threshold, pilot and sync of the next:
@@ -92,7 +94,14 @@ func (cyberChain) read(r *reader) (blocks []Block) {
 			b.Payload = append(b.Payload, v)
 		}
 		b.Size, at = len(b.Payload), at+len(b.Payload)
-		blocks = append(blocks, r.finish(b))
+		b = r.finish(b)
+		// Each address rests on all the sizes before it, so none after a hole is known.
+		if r.hasHole(index.Range{From: b.From, To: b.To - 1}) {
+			b.Check = Failed
+			blocks = append(blocks, b)
+			break
+		}
+		blocks = append(blocks, b)
 	}
 	if len(blocks) > 0 {
 		blocks[0].states = &formatSet{r.cyberFileIn(blocks[0].Payload)}

@@ -109,6 +109,11 @@ func (l records) read(r *reader) []Block {
 		return nil
 	}
 	blocks[0].Chained = true
+	if !r.format.stated && blocks[0].Whole() { // it bears out the records after it, even those that a hole leaves alone or failing
+		known := *r.format
+		known.stated = true
+		blocks[0].states = &formatSet{&known}
+	}
 	return blocks
 }
 

@@ -41,6 +41,8 @@ type lead struct {
 	least   int  // pilot bytes that the scanner wants
 	endBit  bool // the pilot's bits are all alike, and a single other one ends it
 	sync    []byte
+
+	anyPilot bool // it is Bleepload's, with any pilot but this
 }
 
 // A layout reads and writes the bytes after a lead.

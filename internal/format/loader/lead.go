@@ -58,6 +58,12 @@ func (s *scan) turboReaders(at int) []*reader {
 	pattern, widths := s.pilotPattern(at)
 	candidates := byPattern[pattern]
 	for _, f := range slices.Backward(s.context.formats()) {
+		if f.lead.anyPilot {
+			if pattern == f.lead.pilot {
+				continue
+			}
+			f = f.withPilot(pattern)
+		}
 		if stated := signatureOf(f); stated.pattern == pattern && f.marks == 0 {
 			candidates = append([]signature{stated}, candidates...)
 		}

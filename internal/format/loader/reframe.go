@@ -14,16 +14,12 @@ import (
 // Reframed returns the payload of a damaged block, with the bytes after a hole counted back from the block's end. The pulses
 // are those that the block was found in, up to the next block, and widths are theirs. The hole is from the first doubt to the last.
 //
-// A trailer hides where exactly the block ends. The likeliest end is taken, by the time that the hole lasts, the length
+// In a chain, the next record shows that end. Elsewhere a trailer hides where exactly the block ends. The likeliest end is taken, by the time that the hole lasts, the length
 // of the trailer, and how much the bytes are like those before the hole. Lost are the bytes that may still be wrong.
 // It reports false for a block that cannot be read in this way.
 func (b *Block) Reframed(pulses, widths []tape.Pulse, hole index.Range) (payload []byte, lost index.Range, ok bool) {
-	const (
-		sure   = 3  // nats by which the likeliest end must lead
-		untidy = 8  // pulses at the end of the signal, whose doubts are no hole
-		reach  = 40 // pulses into a trailer: the data may end with a few bytes like it
-	)
-	if b.Format.code > lowFirst || b.Chained || b.Orphan || b.Kind != Data || hole.From < b.body || hole.To+untidy > len(pulses) {
+	const untidy = 8 // pulses at the end of the signal, whose doubts are no hole
+	if b.Format.code > lowFirst || b.Chained && !b.framed || b.Orphan || b.Kind != Data || hole.From < b.body && !b.framed || hole.To+untidy > len(pulses) {
 		return nil, index.Range{}, false
 	}
 	f := framing{Block: b, hole: hole}
@@ -33,16 +29,39 @@ func (b *Block) Reframed(pulses, widths []tape.Pulse, hole index.Range) (payload
 		}
 		f.bits = append(f.bits, p > (widths[0]+widths[1])/2)
 	}
+	end, sure := b.To-hole.To, true
+	if !b.framed {
+		// The pulses in the hole may be of either width, and a whole number of them took its time.
+		took := tape.Duration(pulses[hole.From:hole.To]).Pulse()
+		end, sure = f.likeliestEnd(float64(took/widths[1]), float64(took/widths[0]))
+	}
+	if end < 0 {
+		return nil, index.Range{}, false
+	}
+	after := f.bytes(end)
+	payload = make([]byte, b.Size)
+	copy(payload, b.Payload)
+	copy(payload[b.Size-len(after):], after)
+	lost = index.Range{From: b.ByteAt(hole.From), To: b.Size}
+	if sure {
+		lost.To = max(lost.From+1, b.Size-len(after))
+	}
+	return payload, lost, true
+}
+
+// likeliestEnd returns where among the bits the block ends, given how many pulses the hole may have taken, or −1 if nowhere.
+func (f framing) likeliestEnd(fewest, most float64) (best int, sure bool) {
+	const (
+		lead  = 3  // nats by which it must be the likeliest, to be sure
+		reach = 40 // pulses into a trailer: the data may end with a few bytes like it
+	)
 	trailer := len(f.bits) - 8
 	for trailer > 0 && f.bits[trailer-1] == f.bits[trailer+7] {
 		trailer--
 	}
-	// The pulses in the hole may be of either width, and a whole number of them took its time.
-	took := tape.Duration(pulses[hole.From:hole.To]).Pulse()
-	fewest, most := float64(took/widths[1]), float64(took/widths[0])
-	best, least, next := 0, math.Inf(1), math.Inf(1)
+	best, least, next := -1, math.Inf(1), math.Inf(1)
 	for end := max(0, trailer); end <= min(len(f.bits)+1, trailer+reach); end++ {
-		within := float64(f.length() - end - (hole.From - b.body))
+		within := float64(f.length() - end - (f.hole.From - f.body))
 		if within < 0.9*fewest-2 || within > 1.1*most+2 {
 			continue
 		}
@@ -52,18 +71,7 @@ func (b *Block) Reframed(pulses, widths []tape.Pulse, hole index.Range) (payload
 			next = min(next, cost)
 		}
 	}
-	if math.IsInf(least, 1) {
-		return nil, index.Range{}, false
-	}
-	after := f.bytes(best)
-	payload = make([]byte, b.Size)
-	copy(payload, b.Payload)
-	copy(payload[b.Size-len(after):], after)
-	lost = index.Range{From: b.ByteAt(hole.From), To: b.Size}
-	if next-least > sure {
-		lost.To = max(lost.From+1, b.Size-len(after))
-	}
-	return payload, lost, true
+	return best, next-least > lead
 }
 
 // A framing reads the bits after a hole, given where among them the block ends.
@@ -74,7 +82,7 @@ type framing struct {
 }
 
 // start returns the pulses of the block's data that come before a byte.
-func (f framing) start(i int) int { return 8*i + i/pieceSize*f.checkCost }
+func (f framing) start(i int) int { return f.marks + (8+f.marks)*i + i/pieceSize*f.checkCost }
 
 // length returns the pulses from the start of the data to the end of the block.
 func (f framing) length() int { return f.start(f.Size-1) + 8 + f.closing }
@@ -123,20 +131,4 @@ func (f framing) cost(end int) float64 {
 		cost += odd
 	}
 	return cost
-}
-
-// resync moves a reader that has slipped to the nearest pulse at which something holds, and reports whether there is one.
-func (r *reader) resync(holds func(ahead reader) bool) bool {
-	const gained, lost = 64, 1024 // pulses: a longer hole is a gap
-	for shift := 1; shift <= lost; shift++ {
-		for _, at := range [2]int{r.at - shift, r.at + min(shift, gained)} {
-			ahead := *r
-			ahead.at = at
-			if holds(ahead) {
-				r.at = at
-				return true
-			}
-		}
-	}
-	return false
 }

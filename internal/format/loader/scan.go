@@ -23,6 +23,9 @@ type Scanner struct {
 
 	// Measured, if set, has the pulses before their speed was evened out. Formats are told apart by those.
 	Measured []tape.Pulse
+
+	// Span is when the pulses play. By that, a chain is framed again after a gap.
+	Span tape.Span
 }
 
 // A scan is one pass over some pulses.
@@ -50,15 +53,42 @@ func (sc Scanner) Scan(pulses []tape.Pulse, context Context) []Block {
 }
 
 // Search is Scan, and also reports whether it met a lead whose format takes something from the boot file.
-//
-// It passes over the pulses once, watching for a pilot to break off. Only then
-// does it look up, by the pilot's pattern, the few formats that could follow.
 func (sc Scanner) Search(pulses []tape.Pulse, context Context) (blocks []Block, wantsBoot bool) {
+	newScan := func() *scan {
+		return &scan{Scanner: sc, context: context, pulses: pulses, budget: 64*len(pulses) + 1<<28}
+	}
+	s := newScan()
+	s.watch()
+	if context.broken != nil {
+		again := newScan()
+		if rest := again.resume(context.broken, s.firstLead()); rest != nil {
+			again.add(rest)
+			again.watch()
+			s = again
+		}
+	}
+	doubtLoners(s.blocks)
+	return s.blocks, s.wantsBoot
+}
+
+// firstLead returns where the pilot of the first block starts that is more than chance gives amid other data.
+func (s *scan) firstLead() int {
+	for _, b := range s.blocks {
+		if !b.Guess && (!b.Weak || b.Check == Passed && !b.slight) {
+			return b.Lead
+		}
+	}
+	return len(s.pulses)
+}
+
+// watch passes over the pulses once, watching for a pilot to break off. Only then
+// does it look up, by the pilot's pattern, the few formats that could follow.
+func (s *scan) watch() {
 	const start = 2 * superPeriod
-	s := &scan{Scanner: sc, context: context, pulses: pulses, budget: 64*len(pulses) + 1<<28}
+	pulses := s.pulses
 	var breaks8, breaks13, breaksMarked uint64 = history, history, history // a bit for each recent pulse that broke the period
-	marked := context.marked()
-	for i := 0; i < len(pulses); i++ {
+	marked := s.context.marked()
+	for i := s.floor; i < len(pulses); i++ {
 		if marked == nil && i >= superPeriod {
 			i, breaks8, breaks13 = skipDull(pulses, i, breaks8, breaks13)
 		}
@@ -92,8 +122,6 @@ func (sc Scanner) Search(pulses []tape.Pulse, context Context) (blocks []Block, 
 			breaks8, breaks13, breaksMarked, marked = history, history, history, s.context.marked()
 		}
 	}
-	doubtLoners(s.blocks)
-	return s.blocks, s.wantsBoot
 }
 
 // A pilot is three bytes that keep their period, but for a few flaws.

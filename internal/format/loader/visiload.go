@@ -94,63 +94,52 @@ func (r *reader) markedBytes(n int) (b []byte, unmarked int) {
 	return b, unmarked
 }
 
-// visiHeader reads a block's header, and reports whether it can be one.
-func (r *reader) visiHeader() (load, size int, ok bool) {
-	n := r.format.layout.(visiload).spare + visiFields
-	if r.quietWithin(n * r.format.PilotPeriod()) {
-		return 0, 0, false
+func (visiload) clues() clues { return clues{address: 16, end: 12} }
+
+// Nothing marks the end of the chain, so whatever is no head closes it.
+func (l visiload) head(r *reader) head {
+	n, period := l.spare+visiFields, r.format.PilotPeriod()
+	if r.quietWithin(n * period) {
+		return head{state: closing}
 	}
-	head, unmarked := r.markedBytes(n)
-	slices.Reverse(head)
-	load, end := wordAt(head, 0), wordAt(head, 2)
+	fields, unmarked := r.markedBytes(n)
+	slices.Reverse(fields)
+	load, end := wordAt(fields, 0), wordAt(fields, 2)
 	if end != load {
 		end = sizeBetween(0, end)
 	}
-	return load, max(1, end-load), unmarked == 0 && end >= load
+	if unmarked > 0 || end < load {
+		return head{state: closing}
+	}
+	size := max(1, end-load)
+	patches := size == 1 && (load == visiOrderAt || load == visiBitsAt || load == visiSpareAt)
+	return head{state: opening, load: load, size: size, length: (n + size) * period, distinctive: patches}
 }
 
-func (visiload) read(r *reader) (blocks []Block) {
-	for {
-		before := *r
-		load, size, ok := r.visiHeader()
-		if !ok {
-			*r = before
-			return blocks
-		}
-		b := Block{Kind: Data, Load: Address(load), Size: size, Chained: true, body: r.at, marks: r.format.marks}
-		if load>>8 == visiPage {
-			b.Kind = Patch
-		}
-		// The machine that wrote the tape was busy between two blocks, and the mark that follows may be long.
-		if b.marks > 0 && differ(r.pulses[before.at], r.widths[1]) == 1 && r.pulses[before.at] < 1.5*r.widths[1] {
-			b.Fixes = []Fix{{before.at, 1}}
-		}
-		var unmarked int
-		b.Payload, unmarked = r.markedBytes(size)
-		if unmarked > 0 {
-			b.Check = Failed
-			r.resync(func(ahead reader) bool { return ahead.visiGoesOn(load + size) })
-		}
-		b = r.finish(b)
-		if len(b.Payload) > 0 {
-			r.format = r.format.patched(b.Load, b.Payload[0])
-		}
-		b.states = &formatSet{r.format}
-		blocks = append(blocks, b)
-		if b.Cut || load == visiWaitsAt && !r.skipPilot() {
-			return blocks
-		}
+func (visiload) record(r *reader, h head) (Block, bool) {
+	b := Block{Kind: Data, Load: Address(h.load), Size: h.size, Chained: true, body: r.at + h.fields, marks: r.format.marks}
+	if h.load>>8 == visiPage {
+		b.Kind = Patch
 	}
+	// The machine that wrote the tape was busy between two blocks, and the mark that follows may be long.
+	if mark := r.pulses[r.at]; b.marks > 0 && differ(mark, r.widths[1]) == 1 && mark < 1.5*r.widths[1] {
+		b.Fixes = []Fix{{r.at, 1}}
+	}
+	var unmarked int
+	r.at = b.body
+	b.Payload, unmarked = r.markedBytes(h.size)
+	if unmarked > 0 {
+		b.Check = Failed
+	}
+	b = r.finish(b)
+	if len(b.Payload) > 0 {
+		r.format = r.format.patched(b.Load, b.Payload[0])
+	}
+	b.states = &formatSet{r.format}
+	return b, h.load != visiWaitsAt || r.skipPilot()
 }
 
-// visiGoesOn reports whether a block starts here that follows an address, or that changes the loader.
-func (r *reader) visiGoesOn(address int) bool {
-	if r.at < r.from {
-		return false
-	}
-	load, size, ok := r.visiHeader()
-	return ok && (load == address && size <= pieceSize || size == 1 && (load == visiOrderAt || load == visiBitsAt || load == visiSpareAt))
-}
+func (visiload) read(r *reader) []Block { return slices.Collect(r.records()) }
 
 // skipPilot moves past a pilot that comes at once, however short it is, and its sync. It reports whether there is one.
 func (r *reader) skipPilot() bool {

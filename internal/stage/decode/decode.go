@@ -67,7 +67,7 @@ func (s *Stretch) again(m *measure.Stretch, setup Setup, earlier loader.Context)
 // scanner returns a scanner for some of the stretch's even pulses, or for nearly those.
 func (s *Stretch) scanner(setup Setup) loader.Scanner {
 	speed := cmp.Or(setup.Speed, s.nearbySpeed)
-	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0, OwnWidths: setup.Machine.Platform != tape.C64}
+	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0, OwnWidths: setup.Machine.Platform != tape.C64, Span: s.Span}
 }
 
 // divide finds the parts of a new stretch, and examines each.

@@ -105,7 +105,7 @@ func (*Tape) MissingAt(at tape.Seconds) *Block {
 func (b *Block) locateDamage(s *restore.Stretch) {
 	doubts := doubt.PlacesIn(s.Confidence, b.Pulses)
 	b.FindSpots(s)
-	if b.Found == nil || b.Found.ROM != nil || len(b.Payload) == 0 || b.reframe(s, doubts) || len(b.Bad) > 0 {
+	if b.Found == nil || b.Found.ROM != nil || b.reframe(s, doubts) || len(b.Payload) == 0 || len(b.Bad) > 0 {
 		return
 	}
 	for _, r := range doubts {

@@ -83,7 +83,9 @@ func readBack(t *restore.Tape) []Copies {
 	loaded := make([][]loader.Block, len(t.Stretches))
 	par.Each(len(t.Stretches), func(i int) {
 		if known[i] {
-			loaded[i] = loader.Scanner{Unit: t.Machine.Unit(), Fixed: true, OwnWidths: t.Machine.Platform != tape.C64}.Scan(t.Stretches[i].Pulses, contexts[i])
+			s := t.Stretches[i]
+			scanner := loader.Scanner{Unit: t.Machine.Unit(), Fixed: true, OwnWidths: t.Machine.Platform != tape.C64, Span: s.Span}
+			loaded[i] = scanner.Scan(s.Pulses, contexts[i])
 		}
 	})
 	blocks := make([]Copies, len(t.Copies))
