@@ -65,6 +65,7 @@ type Block struct {
 	Unended bool  // the last of a chain, and nothing marks the chain's end
 	Skips   bool  // its number shows that blocks before it are missing
 	Overrun bool  // only a header with no checksum states its size, and the data goes on past that
+	Holed   bool  // it fails because pulses were lost or gained in it
 	Orphan  bool  // data that needs a header and had none
 	Fixes   []Fix // wrong pulses whose class is known, as in its sync
 

@@ -11,7 +11,7 @@ import (
 
 // checkedChain reads records that have checksums. Those that hold bear out the format of all.
 func (r *reader) checkedChain() []Block {
-	blocks, checks := slices.Collect(r.records()), 0
+	blocks, checks := r.chain(), 0
 	for _, b := range blocks {
 		if b.Whole() && !isRun(b.Payload) {
 			checks++
@@ -39,7 +39,7 @@ func (p pages) String() string {
 }
 
 func (p pages) clues() clues {
-	return clues{address: 8, end: 8, banked: p.banked, checked: p.summed, marked: true}
+	return clues{address: 8, end: 8, banked: p.banked, checked: p.summed, endMarker: true}
 }
 
 func (p pages) head(r *reader) head {
@@ -70,6 +70,9 @@ func (p pages) read(r *reader) []Block {
 	if p.summed {
 		return r.checkedChain()
 	}
+	if r.nextHead().bank == novaSpecial {
+		return nil
+	}
 	// With no checksum, only pages that follow each other show that this is the format.
 	var blocks []Block
 	inOrder := 0
@@ -85,16 +88,6 @@ func (p pages) read(r *reader) []Block {
 	// A dropout in any leader looks like a lone page, unless a sync byte is there to show otherwise.
 	if n := len(blocks); n < telling && 2*inOrder < n && (n > 1 || len(r.format.lead.sync) == 0) {
 		return nil
-	}
-	// After a slip that leaves no trace, what is read as page numbers is data, and jumps about.
-	for i, jumps := 1, 0; i < len(blocks); i++ {
-		jumps++
-		if blocks[i].follows(blocks[i-1]) {
-			jumps = 0
-		}
-		for k := i - jumps; jumps >= telling && k <= i; k++ {
-			blocks[k].Check = Failed
-		}
 	}
 	return blocks
 }
@@ -130,7 +123,7 @@ func encipher(data []byte, load int) {
 }
 
 func (wildload) clues() clues {
-	return clues{address: 16, end: 12, checked: true, marked: true, sized: true}
+	return clues{address: 16, end: 12, checked: true, endMarker: true, sized: true}
 }
 
 func (wildload) head(r *reader) head {
@@ -210,6 +203,9 @@ func (l bleepload) read(r *reader) []Block {
 	b = r.finish(b)
 	if r.format.lead.anyPilot && (!b.Whole() || number == 0 || number-l.next >= most) {
 		return nil
+	}
+	if !b.Whole() { // its number may be wrong too
+		number = l.next
 	}
 	b.Skips = number != l.next && number != 0
 	follower := *r.format

@@ -77,6 +77,9 @@ func (s *scan) choose(readers []*reader) []Block {
 	}
 	first := best.blocks[0]
 	weak := !first.isCertain() && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
+	if l := first.Format.lead; first.Chained && l.endBit && len(l.sync) > 1 { // so much lead is no chance, even if a hole cuts the first page
+		weak = false
+	}
 	scattered := isScattered(best.blocks)
 	slight := !first.isCertain() && len(best.blocks) == 1 && first.Size <= pieceSize && !first.Format.stated &&
 		s.amidData(first) && !repeats(s.pulses[first.Lead-amid:first.Lead])

@@ -148,7 +148,7 @@ func (r *reader) finish(b Block) Block {
 	b.Lead, b.Range = r.lead, index.Range{From: r.from, To: min(r.at, len(r.pulses))}
 	// What follows a hole is out of step, so a checksum holds only by chance. The last pulse may merge into a pause.
 	if b.Check == Passed && r.hasHole(index.Range{From: b.Guarded().From, To: b.To - b.closing - 1}) {
-		b.Check = Failed
+		b.Check, b.Holed = Failed, true
 	}
 	r.lead, r.from = b.To, b.To
 	return b

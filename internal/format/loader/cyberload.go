@@ -97,7 +97,7 @@ func (cyberChain) read(r *reader) (blocks []Block) {
 		b = r.finish(b)
 		// Each address rests on all the sizes before it, so none after a hole is known.
 		if r.hasHole(index.Range{From: b.From, To: b.To - 1}) {
-			b.Check = Failed
+			b.Check, b.Holed = Failed, true
 			blocks = append(blocks, b)
 			break
 		}

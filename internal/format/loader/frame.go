@@ -24,27 +24,32 @@ type chain interface {
 
 // A head is what the first fields of a record say.
 type head struct {
-	state       headState
-	load, size  int
-	bank        byte
-	fields      int  // pulses before the data
-	length      int  // pulses in the whole record
-	distinctive bool // it is one of a few that the loader knows
+	state      headState
+	load, size int
+	bank       byte
+	fields     int // pulses before the data
+	length     int // pulses in the whole record
 }
 
 type headState uint8
 
 const (
-	noHead  headState = iota // these pulses cannot be one
-	opening                  // a record follows
-	closing                  // the chain ends
+	noHead   headState = iota // these pulses cannot be one
+	opening                   // data follows
+	patching                  // a patch follows, which has no place in the order of the data
+	closing                   // the chain ends
 )
+
+// opens reports whether a record follows.
+func (h head) opens() bool { return h.state == opening || h.state == patching }
+
+func (r *reader) clues() clues { return r.format.layout.(chain).clues() }
 
 // nextHead returns the head that starts here, without moving on.
 func (r *reader) nextHead() head {
 	from := r.at
 	h := r.format.layout.(chain).head(r)
-	if h.fields = r.at - from; r.cut() || h.state == opening && r.hasHole(index.Range{From: from, To: r.at}) {
+	if h.fields = r.at - from; r.cut() && r.clues().endMarker || h.opens() && r.hasHole(index.Range{From: from, To: r.at}) {
 		h.state = noHead
 	}
 	r.at = from
@@ -54,12 +59,16 @@ func (r *reader) nextHead() head {
 // records yields the records of a chain, from one that is known to start here.
 func (r *reader) records() iter.Seq[Block] {
 	return func(yield func(Block) bool) {
+		var last landmark
 		start, framed := r.at, 0 // records that start up to that pulse need no more proof
-		for h := r.nextHead(); h.state == opening; h = r.nextHead() {
-			last := landmark{head: h, at: r.at}
+		for h := r.nextHead(); h.opens(); h = r.nextHead() {
+			if h.state == opening || last.state != opening {
+				last = landmark{head: h, at: r.at}
+			}
 			b, goesOn := r.record(h)
-			blocks := []Block{b}
-			if next := r.nextHead(); goesOn && (r.at > framed || next.state != opening) && !(b.Whole() && next.follows(h)) {
+			blocks, next := []Block{b}, r.nextHead()
+			inOrder := b.Whole() && (next.follows(h) || next.opens() && r.clues().marks)
+			if goesOn && !inOrder && (r.at > framed || !next.opens()) {
 				last.width = r.meanWidth(index.Range{From: start, To: b.To})
 				blocks, framed = r.goOn(b, last, next)
 				goesOn = framed > 0
@@ -81,18 +90,20 @@ func (r *reader) records() iter.Seq[Block] {
 func (r *reader) record(h head) (b Block, goesOn bool) {
 	b, goesOn = r.format.layout.(chain).record(r, h)
 	if b.Check == NoCheck && (r.hasHole(b.Range) || b.body+b.Size*(8+b.marks) > b.To) {
-		b.Check = Failed
+		b.Check, b.Holed = Failed, true
 	}
 	return b, goesOn
 }
 
+// nearby is how many pulses are searched after a jump in the addresses, which as a rule is no damage.
+const nearby = 8 * pageLength
+
 // goOn moves to the next record that counts, after a block that is damaged or that the next head does not follow. It returns
 // that block with any that is lost after it, and the pulse up to which records are framed, or 0 if there are no more.
 func (r *reader) goOn(b Block, last landmark, next head) (blocks []Block, framed int) {
-	const nearby = 8 * pageLength // pulses: a jump in the addresses is as a rule no damage, so it is not worth a long search
-	marked := r.format.layout.(chain).clues().marked
+	marked := r.clues().endMarker
 	holed := r.hasHole(index.Range{From: b.To - 1, To: b.To + next.fields - 1})
-	closed := b.Whole() && next.state == closing && !(marked && holed)
+	closed := b.Whole() && next.state == closing && !holed
 	if closed && marked && r.endsHere() {
 		return []Block{b}, 0
 	}
@@ -100,17 +111,25 @@ func (r *reader) goOn(b Block, last landmark, next head) (blocks []Block, framed
 	if b.Whole() && b.Check == Passed {
 		within.From = b.To
 	}
-	if b.Whole() && next.state != noHead && !holed {
+	jumps := b.Whole() && next.opens() && !holed
+	if jumps && r.weigh(last, 0).odds >= proof {
+		return []Block{b}, r.at
+	}
+	if jumps || closed {
 		within.To = min(within.To, b.To+nearby)
 	}
 	found, ok := r.findRecord(last, within, closed)
 	switch {
-	case ok && (found.at == r.at || !r.hasHole(b.Range) && r.leadsTo(found.at)):
+	case ok && (found.at == r.at && found.format == r.format || !r.hasHole(b.Range) && r.leadsTo(found.at)):
 		return []Block{b}, found.at
 	case ok:
-		return r.skipTo(found, b, last), found.at
-	case b.Whole() && next.state == opening && !holed:
+		blocks = r.skipTo(found, b, last)
+		r.format = found.format
+		return blocks, found.at
+	case jumps && (b.Check == Passed || r.comesToOrder()):
 		return []Block{b}, r.at
+	case jumps:
+		b.Check, b.Holed = Failed, true
 	}
 	b.Unended = b.Whole() && marked && !closed
 	if !closed || !marked {
@@ -124,7 +143,7 @@ func (r *reader) leadsTo(at int) bool {
 	ahead := *r
 	for ahead.at < at {
 		h := ahead.nextHead()
-		if h.state != opening {
+		if !h.opens() {
 			return false
 		}
 		b, goesOn := ahead.record(h)
@@ -138,32 +157,70 @@ func (r *reader) leadsTo(at int) bool {
 	return ahead.at == at
 }
 
+// comesToOrder reports whether the records from here soon follow each other, or end the chain. After a slip, data is read as heads, and they do neither.
+func (r *reader) comesToOrder() bool {
+	ahead := *r
+	ahead.at += r.nextHead().fields
+	if ahead.endsHere() { // it is the end marker of a look-alike
+		return true
+	}
+	ahead = *r
+	for h := ahead.nextHead(); h.opens() && ahead.at < r.at+nearby; {
+		ahead.at += h.length
+		next := ahead.nextHead()
+		if next.follows(h) && next.bank == h.bank || next.state == closing && ahead.endsHere() {
+			return true
+		}
+		h = next
+	}
+	return false
+}
+
 // skipTo moves to a record that was found after a block, and returns the blocks that cover the pulses up to it.
 func (r *reader) skipTo(found candidate, b Block, last landmark) []Block {
-	// With no checksum, a block may be what slipped, unless a hole after it is to blame.
-	spared := b.Whole() && found.skipped > 0 && found.at > b.To && (b.Check == Passed || r.hasHole(index.Range{From: b.To, To: found.at}))
 	r.at = found.at
-	if spared {
+	// With no checksum, a block may be what slipped, unless a hole after it is to blame.
+	if b.Whole() && found.at > b.To && (b.Check == Passed || r.hasHole(index.Range{From: b.To, To: found.at})) {
 		return []Block{b, r.lostBlock(found, last)}
 	}
 	r.lead, r.from = b.Lead, b.From
-	b.Check, b.Bad, b.framed = Failed, nil, !b.backward
+	b.Check, b.Holed, b.Bad = Failed, true, nil
 	if !b.backward {
 		b.Payload = b.Payload[:min(len(b.Payload), (found.at-b.body)/(8+b.marks))]
+	}
+	b.framed = !b.backward && b.Kind == Data && found.state == opening && found.load == last.load+last.size+found.lost
+	if b.framed {
 		b.Size, b.checkCost = b.Size+found.lost, last.length-last.size*(8+b.marks)
 	}
-	b.Skips = found.skipped > 0 && (found.lost == 0 || b.backward)
 	return []Block{r.finish(b)}
 }
 
 // lostBlock returns a block for the pulses before a record that was found, which hold the remains of those after a landmark.
 func (r *reader) lostBlock(found candidate, last landmark) Block {
-	marks := r.format.marks
-	cost := last.length - last.size*(8+marks)
-	return r.finish(Block{
-		Kind: Data, Load: Address(last.load + last.size), Size: found.lost, Check: Failed, Chained: true,
-		body: r.from, marks: marks, checkCost: cost, closing: cost - last.fields, framed: found.lost > 0 && found.load > last.load,
-	})
+	b := Block{Kind: Data, Load: Address(last.load + last.size), Size: found.lost, Check: Failed, Holed: true, Chained: true, body: r.from}
+	if !last.opens() {
+		b.Load = Address(found.load)
+	}
+	if _, paged := r.format.layout.(pages); paged && found.lost > 0 {
+		b.framed, b.checkCost = true, pageLength-8*pieceSize
+		b.closing = b.checkCost - last.fields
+	}
+	return r.finish(b)
+}
+
+// chain reads the records after a lead. If a hole takes the first head, they start at one that proves itself.
+func (r *reader) chain() []Block {
+	var blocks []Block
+	if h := r.nextHead(); r.hasHole(index.Range{From: r.at, To: r.at + h.fields}) {
+		lead := landmark{head: head{length: pageLength}, at: r.at, width: mean(r.widths)}
+		found, ok := r.findRecord(lead, index.Range{From: r.at, To: len(r.pulses)}, false)
+		if !ok {
+			return nil
+		}
+		r.at, found.lost = found.at, 0
+		blocks, r.format = append(blocks, r.lostBlock(found, lead)), found.format
+	}
+	return slices.AppendSeq(blocks, r.records())
 }
 
 // A brokenChain is one whose signal stopped before its end was seen. The gap may be a long hole.
@@ -202,8 +259,9 @@ func (s *scan) resume(c *brokenChain, before int) []Block {
 	if r.at = found.at; found.at > 0 {
 		blocks = append(blocks, r.lostBlock(found, last))
 	}
+	r.format = found.format
 	blocks = slices.AppendSeq(blocks, r.records())
-	blocks[0].Skips = blocks[0].Skips || found.at == 0 && found.skipped > 0
+	blocks[0].Skips = found.at == 0 && found.skipped > 0
 	for i := range blocks {
 		blocks[i].Tries = 1
 	}

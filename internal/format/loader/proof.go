@@ -24,18 +24,19 @@ const (
 
 // clues are what the records of a chain offer to prove their place.
 type clues struct {
-	address evidence // of one that goes on from the record before
-	end     evidence // of a record after which the chain and the signal end
-	banked  bool
-	checked bool
-	marked  bool // a head marks the chain's end
+	address   evidence // of one that goes on from the record before
+	end       evidence // of a record after which the chain and the signal end
+	banked    bool
+	checked   bool
+	endMarker bool // a head marks the chain's end
+	marks     bool // every byte shows that it is in step, so a whole record frames the next
 
 	// sized says that a head states the size. Its checksum then counts without the address, as it
 	// does not otherwise: read a bit out of step, every byte is about doubled, and so is their sum.
 	sized bool
 }
 
-// follows reports whether a record goes on in memory from another, upward or in a chain that states sizes downward.
+// follows reports whether a record goes on in memory from another.
 func (h head) follows(before head) bool { return h.comesAfter(before, 0) }
 
 // comesAfter is like follows, with some records of the same size between the two.
@@ -55,6 +56,7 @@ type landmark struct {
 type candidate struct {
 	head
 	at      int
+	format  *Format
 	skipped int // records between it and the landmark, by the time
 	lost    int // bytes between them, if the time bears out their addresses; otherwise 0
 	odds    evidence
@@ -63,98 +65,112 @@ type candidate struct {
 // findRecord returns the first proved place within a range. If the chain may have ended at the landmark,
 // only a record with the address that the time predicts shows that it did not.
 func (r *reader) findRecord(last landmark, within index.Range, mayHaveEnded bool) (best candidate, ok bool) {
+	formats := []*Format{r.format}
+	if _, patches := r.format.layout.(visiload); patches && !mayHaveEnded { // the damage may have taken a patch
+		formats = append(formats, r.format.otherPatchings()...)
+	}
 	ahead, past, run := *r, last.since-float64(last.length), 0
 	for at := last.at; at < within.To && run <= pageLength && r.budget > 0; at++ {
 		if ok && at >= best.at+best.length {
 			break
 		}
-		ahead.at = at
-		if at >= within.From {
+		for i := 0; i < len(formats) && at >= within.From; i++ {
+			if !r.hasMarksAt(at, formats[i]) {
+				continue
+			}
+			ahead.at, ahead.format = at, formats[i]
 			p := ahead.weigh(last, past)
+			if i > 0 && p.odds >= proof {
+				p.odds -= evidence(math.Log2(float64(len(formats))))
+			}
 			if p.odds >= proof && p.odds > best.odds && (!mayHaveEnded || p.comesAfter(last.head, p.skipped)) {
 				best, ok = p, true
 			}
+			r.budget -= 8
 		}
 		if run++; at < 8 || differ(r.pulses[at], r.pulses[at-8]) == 1 { // no record repeats a byte for so long, but a pilot does
 			run = 0
 		}
 		past += r.standsFor(r.pulses[at], last.width)
-		r.budget -= 8
 	}
 	return best, ok
 }
 
 // weigh returns the place that starts here, some written pulses past the end of a landmark.
 func (r *reader) weigh(last landmark, past float64) candidate {
-	p := candidate{head: r.nextHead(), at: r.at}
-	if p.state != opening {
+	p := candidate{head: r.nextHead(), at: r.at, format: r.format}
+	if !p.opens() {
 		return candidate{}
 	}
 	p.skipped = max(0, int(past/float64(last.length)+0.5))
-	// Checksums are slow to read, so they are first taken to hold.
-	if r.evidenceFor(p, last, false) < proof {
+	most := r.evidenceFor(p, last, false)
+	if most < proof {
 		return candidate{}
 	}
 	asNear := (2*math.Abs(past-float64(p.skipped*last.length)) + 1) * float64(1+p.skipped)
 	rivals := evidence(math.Log2(asNear))
-	if r.evidenceFor(p, last, false)-rivals < proof {
+	if most-rivals < proof {
 		return candidate{}
 	}
 	p.odds = r.evidenceFor(p, last, true) - rivals
 	// A pulse is at most some two and a half times another, so the count of those in a hole is right to within twice.
 	gap := p.load - last.load - last.size
-	if written := float64(gap * r.format.PilotPeriod()); gap > 0 && written < 2*past && past < 2*written {
+	if written := float64(gap * r.format.PilotPeriod()); p.state == opening && gap > 0 && written < 2*past && past < 2*written {
 		p.lost, p.skipped = gap, max(1, p.skipped)
-	} else if gap == 0 {
-		p.skipped = 0
 	}
 	return p
 }
 
 // evidenceFor returns what the records at a place show, up to the first that speaks against it.
-func (r *reader) evidenceFor(p candidate, last landmark, check bool) (sum evidence) {
-	defer func(at int) { r.at = at }(r.at)
-	c, h, before := r.format.layout.(chain).clues(), p.head, last.head
-	follows := h.comesAfter(before, p.skipped)
-	for i := range witnesses + 1 {
+// Unless it is to read them, it looks only at their heads, and returns the most that they could show.
+func (r reader) evidenceFor(p candidate, last landmark, read bool) (sum evidence) {
+	c, h, before, between := r.clues(), p.head, last.head, p.skipped
+	for i := 0; ; i++ {
+		follows := h.comesAfter(before, between)
 		switch {
 		case h.state == closing && r.endsHere():
 			return sum + c.end
-		case h.distinctive:
-			return sum + 2*c.address
+		case h.state == patching && !read: // the heads after it may be written otherwise
+			return evidence(math.Inf(1))
 		case follows && c.banked && h.bank == before.bank:
 			sum += c.address + bankWorth
-		case follows:
+		case follows, h.state == patching:
 			sum += c.address
-		case h.state != opening, i > 0 && !c.sized:
+		case i == 1 && h.comesAfter(last.head, p.skipped+1) && p.state == opening && p.size == last.size:
+			return 0 // the time is right for this address, so the first is damaged
+		case h.state != opening, i > 0 && !c.sized && p.state == opening:
 			return sum
 		}
-		next := r.at + h.length
-		if i == witnesses || next > len(r.pulses)+1 || check && !r.holds(h) {
+		if i == witnesses || r.at+h.length > len(r.pulses)+1 {
 			return sum
+		}
+		if read {
+			r.from = r.at
+			r.budget -= h.length
+			if b, goesOn := r.record(h); !b.Whole() || !goesOn {
+				return sum
+			}
+		} else {
+			r.at += h.length
 		}
 		if c.checked && (follows || c.sized) {
 			sum += checksumWorth
 		}
-		r.at = next
-		before, h = h, r.nextHead()
-		follows = h.follows(before)
+		if h.state == opening {
+			before, between = h, 0
+		}
+		h = r.nextHead()
 	}
-	return sum
-}
-
-// holds reports whether nothing speaks against the record that starts here.
-func (r *reader) holds(h head) bool {
-	ahead := *r
-	ahead.from = r.at
-	r.budget -= h.length
-	b, _ := ahead.record(h)
-	return b.Whole()
 }
 
 // endsHere reports whether no more than a trailer follows: like bytes, up to a pause or for longer than any page.
 func (r *reader) endsHere() bool {
 	const loose = 8 * 8 // pulses of anything that a trailer may start with
-	after := r.signalAfter(r.at, 2*pageLength)
-	return repeats(after[min(loose, len(after)):])
+	flaws := 0
+	for i := r.at; i < min(len(r.pulses), r.at+2*pageLength) && !r.isHole(r.pulses[i]) && flaws <= repeatFlaws; i++ {
+		if i >= r.at+loose+8 {
+			flaws += int(differ(r.pulses[i], r.pulses[i-8]))
+		}
+	}
+	return flaws <= repeatFlaws
 }

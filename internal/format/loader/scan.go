@@ -3,6 +3,7 @@ package loader
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -61,7 +62,7 @@ func (sc Scanner) Search(pulses []tape.Pulse, context Context) (blocks []Block, 
 	s.watch()
 	if context.broken != nil {
 		again := newScan()
-		if rest := again.resume(context.broken, s.firstLead()); rest != nil {
+		if rest := again.resume(context.broken, s.firstLead()); rest != nil && !s.reaches(rest) {
 			again.add(rest)
 			again.watch()
 			s = again
@@ -79,6 +80,19 @@ func (s *scan) firstLead() int {
 		}
 	}
 	return len(s.pulses)
+}
+
+// reaches reports whether whole blocks lead from a pilot to where a chain seems to resume. It then only starts anew.
+func (s *scan) reaches(rest []Block) bool {
+	for _, b := range s.blocks {
+		if slices.ContainsFunc(rest, func(r Block) bool { return r.body == b.body }) {
+			return true
+		}
+		if !b.Whole() {
+			break
+		}
+	}
+	return false
 }
 
 // watch passes over the pulses once, watching for a pilot to break off. Only then

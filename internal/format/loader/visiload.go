@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -75,6 +76,32 @@ func (f *Format) patched(address Address, b byte) *Format {
 	return &next
 }
 
+// otherPatchings returns Visiload in every other way that patches could leave it, with at least one mark.
+func (f *Format) otherPatchings() (others []*Format) {
+	for _, order := range []code{highFirst, lowFirst} {
+		for marks := 1; marks <= visiMost; marks++ {
+			for spare := range visiMost + 1 {
+				other := *f
+				other.code, other.marks, other.layout = order, marks, visiload{spare}
+				if order != f.code || marks != f.marks || other.layout != f.layout {
+					others = append(others, &other)
+				}
+			}
+		}
+	}
+	return others
+}
+
+// hasMarksAt is a quick test of whether the last mark of each of a few bytes is there, if a format has any.
+func (r *reader) hasMarksAt(at int, f *Format) bool {
+	for i := 0; i < visiFields && f.marks > 0; i++ {
+		if mark := at + f.marks - 1 + i*(8+f.marks); mark >= len(r.pulses) || r.pulses[mark] <= r.cuts[0] {
+			return false
+		}
+	}
+	return true
+}
+
 // markedBytes reads up to n bytes that each have the format's 1-bits before them. It also counts those that lack them.
 func (r *reader) markedBytes(n int) (b []byte, unmarked int) {
 	for range n {
@@ -94,26 +121,38 @@ func (r *reader) markedBytes(n int) (b []byte, unmarked int) {
 	return b, unmarked
 }
 
-func (visiload) clues() clues { return clues{address: 16, end: 12} }
+func (visiload) clues() clues { return clues{address: 12, end: 8, marks: true} }
 
 // Nothing marks the end of the chain, so whatever is no head closes it.
 func (l visiload) head(r *reader) head {
-	n, period := l.spare+visiFields, r.format.PilotPeriod()
-	if r.quietWithin(n * period) {
+	n := l.spare + visiFields
+	var fields [visiMost + visiFields]byte // the last first
+	from, period := r.at, r.format.PilotPeriod()
+	for i := range n {
+		for range r.format.marks {
+			if r.class() == short {
+				r.at = from + n*period
+				return head{state: closing}
+			}
+		}
+		fields[n-1-i] = r.byte()
+	}
+	if r.at > len(r.pulses) || r.hasHole(index.Range{From: from, To: r.at}) {
 		return head{state: closing}
 	}
-	fields, unmarked := r.markedBytes(n)
-	slices.Reverse(fields)
-	load, end := wordAt(fields, 0), wordAt(fields, 2)
+	load, end := wordAt(fields[:], 0), wordAt(fields[:], 2)
 	if end != load {
 		end = sizeBetween(0, end)
 	}
-	if unmarked > 0 || end < load {
+	if end < load {
 		return head{state: closing}
 	}
-	size := max(1, end-load)
-	patches := size == 1 && (load == visiOrderAt || load == visiBitsAt || load == visiSpareAt)
-	return head{state: opening, load: load, size: size, length: (n + size) * period, distinctive: patches}
+	h := head{state: opening, load: load, size: max(1, end-load)}
+	if load>>8 == visiPage && end>>8 == visiPage {
+		h.state = patching
+	}
+	h.length = (n + h.size) * period
+	return h
 }
 
 func (visiload) record(r *reader, h head) (Block, bool) {
@@ -136,10 +175,10 @@ func (visiload) record(r *reader, h head) (Block, bool) {
 		r.format = r.format.patched(b.Load, b.Payload[0])
 	}
 	b.states = &formatSet{r.format}
-	return b, h.load != visiWaitsAt || r.skipPilot()
+	return b, h.load != visiWaitsAt || !b.Whole() || r.skipPilot()
 }
 
-func (visiload) read(r *reader) []Block { return slices.Collect(r.records()) }
+func (visiload) read(r *reader) []Block { return r.chain() }
 
 // skipPilot moves past a pilot that comes at once, however short it is, and its sync. It reports whether there is one.
 func (r *reader) skipPilot() bool {

@@ -141,6 +141,9 @@ func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) 
 		b.Repairable = raw && b.Sound()
 		b.Record(judge.OffThreshold)
 	}
+	if found.Holed && !found.Cut {
+		b.Record(judge.Hole)
+	}
 	b.Found, b.Pulses, b.Format, b.Kind, b.Cut, b.Bad = found, found.Range, found.Format, found.Kind, found.Cut, found.Bad
 	b.Name, b.Load, b.Placed, b.Size, b.Payload = found.Name, found.Load, rom.Places(found), found.Size, found.Payload
 	if found.ROM != nil {
