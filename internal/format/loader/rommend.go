@@ -165,6 +165,9 @@ func mendLength(copies []Copy, placed [][]cell, size int) (n int, risk float64) 
 func counted(copies []Copy, n, stated int) bool {
 	timed := 0
 	for _, c := range copies {
+		if c.ROM.Copy == 0 { // a fragment may have lost any number of bytes with its start
+			continue
+		}
 		if len(c.ROM.cells) == n && len(c.ROM.slips) == 0 {
 			return true
 		} else if len(c.ROM.cells) == n {
