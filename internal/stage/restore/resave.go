@@ -33,7 +33,7 @@ func (t *Tape) resave() {
 	}
 	var previous *loader.Block
 	for i, parts := range known {
-		if !isROM[i+1] {
+		if !isROM[i+1] || !parts[0].isROM() { // a wreck may have been written over
 			continue
 		}
 		r := newRecord(t, parts)
@@ -185,14 +185,29 @@ func (p *Part) isDebris() bool {
 	return p.Nature != decode.Known && (!p.Sound() || p.Len() < decode.MinData)
 }
 
+// timeSlack is how far from its due time a part may lie, and still be a copy's remains.
+const timeSlack tape.Seconds = 0.3
+
+// isWreck reports whether a part is a ROM block past mending. A hole may make one of a piece of any copy.
+func (p *Part) isWreck() bool { return p.isROM() && !p.Sound() && !p.Repair.Holds() }
+
+// isWreckOfFirst reports whether a part is a wreck in the time that the first copy should have taken.
+func (r *record) isWreckOfFirst(p *Part) bool {
+	last := r.copies[1]
+	if last == nil || !r.copies[0].Repair.Mends() || !p.isWreck() {
+		return false
+	}
+	due := r.Stretches[last.Stretch].TimeAt(last.Block.From) - r.length()/tape.Seconds(last.Speed)
+	return r.Stretches[p.Stretch].TimeAt(p.Block.From) > due-timeSlack
+}
+
 // end returns where the remains of the second copy end. If that was damaged, they are whatever lies in the time that it should have taken.
 func (r *record) end() place {
-	const slack tape.Seconds = 0.3
 	last, final := r.copies[1], r.found[len(r.found)-1]
-	end, until := last.end(), r.Stretches[last.Stretch].TimeAt(last.Block.From)+r.length()/tape.Seconds(last.Speed)+slack
+	end, until := last.end(), r.Stretches[last.Stretch].TimeAt(last.Block.From)+r.length()/tape.Seconds(last.Speed)+timeSlack
 	ahead := final != last && final != r.copies[0] && (final.Stretch > last.Stretch || final.Stretch == last.Stretch && final.From >= last.To)
 	for p := range r.beside(last, +1) {
-		if !ahead && !(last.Repair.Mends() && p.isDebris() && r.spanOf(p).End < until) {
+		if !ahead && !(last.Repair.Mends() && (p.isDebris() || p.isWreck()) && r.spanOf(p).End < until) {
 			break
 		} else if p.Nature != decode.Filler {
 			end = p.end()
@@ -220,7 +235,7 @@ func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds)
 	for p := range r.beside(first, -1) {
 		span := r.spanOf(p)
 		isLeaders := p.isDebris() && (p.Status() == judge.None || span.Length() < flaw+spare) && span.End > earliest
-		if slices.Contains(r.found, p) || announced && p.Nature != decode.Known && p.Status() != judge.None {
+		if slices.Contains(r.found, p) || r.isWreckOfFirst(p) || announced && p.Nature != decode.Known && p.Status() != judge.None {
 			remains = p.start()
 		} else if !isLeaders && (p.Nature == decode.Known || !announced) {
 			from, since, trailer = p.end(), 0, math.MaxInt
