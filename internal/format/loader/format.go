@@ -95,6 +95,15 @@ func (f *Format) IsTurboTape() bool {
 	return is
 }
 
+// HasLeadPerPage reports whether each page has a lead of its own, and nothing but its address to show that one before it is lost.
+func (f *Format) HasLeadPerPage() bool {
+	switch f.layout.(type) {
+	case records, cyberRecord:
+		return true
+	}
+	return false
+}
+
 // PilotPeriod returns the number of pulses after which the pilot repeats.
 func (f *Format) PilotPeriod() int {
 	if f.code == superCode {

@@ -180,7 +180,7 @@ func (r *reader) comesToOrder() bool {
 func (r *reader) skipTo(found candidate, b Block, last landmark) []Block {
 	r.at = found.at
 	// With no checksum, a block may be what slipped, unless a hole after it is to blame.
-	if b.Whole() && found.at > b.To && (b.Check == Passed || r.hasHole(index.Range{From: b.To, To: found.at})) {
+	if b.Whole() && found.at > b.To && (b.Check == Passed || r.clues().marks || r.hasHole(index.Range{From: b.To, To: found.at})) {
 		return []Block{b, r.lostBlock(found, last)}
 	}
 	r.lead, r.from = b.Lead, b.From

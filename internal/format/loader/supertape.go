@@ -73,26 +73,33 @@ func (supertape) read(r *reader) []Block {
 		return nil
 	case r.header(supertape{}) != nil:
 		header := r.header(supertape{})
-		b = r.payload(Data, int(header.Load), header.Size)
+		size := header.Size
+		if !header.Whole() { // the count is the surer witness
+			if counted, ok := superSize(*r); ok {
+				size = counted
+			}
+		}
+		b = r.payload(Data, int(header.Load), size)
 		b.Name = header.Name
 	default:
-		b = r.payload(Data, 0, superSize(*r))
+		size, _ := superSize(*r)
+		b = r.payload(Data, 0, size)
 		b.Orphan = true
 	}
 	b.Check = checkOf(r.word() == ones(b.Payload))
 	return []Block{r.finish(b)}
 }
 
-// superSize finds the size of a data block that has no header, from the count that closes it.
-func superSize(r reader) int {
+// superSize finds the size of a data block from the count that closes it. Failing that, it returns all the bytes that there are.
+func superSize(r reader) (size int, counted bool) {
 	const slack = 8 // bytes of stray pulses before the pause
 	rest := r.bytes(r.bytesToPilot())
 	for n := len(rest) - 2; n > max(0, len(rest)-2-slack); n-- {
 		if wordAt(rest, n) == ones(rest[:n]) {
-			return n
+			return n, true
 		}
 	}
-	return len(rest)
+	return len(rest), false
 }
 
 func (l supertape) write(w *writer, f File) {

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 
@@ -105,6 +106,9 @@ func (*Tape) MissingAt(at tape.Seconds) *Block {
 func (b *Block) locateDamage(s *restore.Stretch) {
 	doubts := doubt.PlacesIn(s.Confidence, b.Pulses)
 	b.FindSpots(s)
+	if b.Found != nil && b.Found.Holed && b.Pulses.From == 0 { // the hole is the gap before it
+		b.Spots = slices.Insert(b.Spots, 0, tape.Span{Start: b.Start - measure.MinGap, End: b.Start})
+	}
 	if b.Found == nil || b.Found.ROM != nil || b.reframe(s, doubts) || len(b.Payload) == 0 || len(b.Bad) > 0 {
 		return
 	}
@@ -155,7 +159,9 @@ func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
 		}
 	}
 	b.Payload, b.Bad, b.Cut = payload, index.Union(bad), false
-	b.Record(judge.Hole)
+	if !b.Has(judge.Hole) {
+		b.Record(judge.Hole)
+	}
 	return true
 }
 

@@ -75,6 +75,10 @@ func (c *cataloguer) add(copies Copies) {
 		c.open.Include(copies)
 	case b.Found.Chained && c.open != nil && c.open.Format.ID == b.Format.ID && int(c.open.Load)+len(c.open.Data) == int(b.Load):
 		c.open.addData(copies, b, 0)
+	case c.open != nil && c.open.losesPagesBefore(b):
+		c.open.addMissing(loader.Data, c.open.End, judge.Finding{Kind: judge.BlocksSkipped})
+		c.open.fill(int(b.Load) - int(c.open.Load) - len(c.open.Data))
+		c.open.addData(copies, b, 0)
 	default:
 		c.closeHeader()
 		c.addLoneData(copies, b)
@@ -85,6 +89,17 @@ func (c *cataloguer) add(copies Copies) {
 	if b.Found.Unended {
 		c.open.addMissing(loader.Data, b.End, judge.Finding{Kind: judge.ChainUnended})
 	}
+}
+
+// losesPagesBefore reports whether a page skips addresses of the program, and comes as much later as the pages between would take.
+func (p *Program) losesPagesBefore(b *Block) bool {
+	const vary = 1.6 // times: the most by which the time of a page depends on its bytes
+	skipped, last := int(b.Load)-int(p.Load)-len(p.Data), p.Blocks[len(p.Blocks)-1]
+	if !b.Format.HasLeadPerPage() || p.Format.ID != b.Format.ID || !b.Sound() || skipped <= 0 || last.Size == 0 || skipped%last.Size != 0 {
+		return false
+	}
+	due, took := b.Length()/tape.Seconds(b.Size)*tape.Seconds(skipped), b.leadIn-last.End
+	return took < vary*due && due < vary*took
 }
 
 // isAnothers reports whether sound data cannot be what the last header announced.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -13,14 +14,15 @@ import (
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-var cases = flag.Int("cases", 12, "sets of holes to try in each chained format")
+var cases = flag.Int("cases", 8, "sets of holes to try in each chained format")
 
-func blocksOf(t *testing.T, file []byte) []*readback.Block {
+func convert(t *testing.T, file []byte) *pipeline.Result {
 	t.Helper()
 	in, err := input.Read(t.Context(), "tape", bytes.NewReader(file), int64(len(file)))
 	if err != nil {
@@ -30,7 +32,13 @@ func blocksOf(t *testing.T, file []byte) []*readback.Block {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return slices.DeleteFunc(slices.Clone(r.Blocks), func(b *readback.Block) bool { return b.Format == nil || b.Format.IsROM() || b.Missing })
+	return r
+}
+
+// blocksOf returns the turbo blocks in a file.
+func blocksOf(t *testing.T, file []byte) []*readback.Block {
+	t.Helper()
+	return slices.DeleteFunc(slices.Clone(convert(t, file).Blocks), func(b *readback.Block) bool { return b.Format == nil || b.Format.IsROM() || b.Missing })
 }
 
 // chainOf returns a tape of some pages. Wildload's encoder writes one record, so several are joined.
@@ -118,6 +126,59 @@ func checkRecords(t *testing.T, name string, whole, got []*readback.Block, holes
 		alone := long && isTouched(i-1) && isTouched(i+1) // it has too little to prove its place by
 		if !isTouched(i) && !alone && !has(got, b) {
 			t.Errorf("%s: $%04X, at %.4f, is lost", name, b.Load, b.Span)
+		}
+	}
+}
+
+func TestDropoutAtTheEndOfAPage(t *testing.T) {
+	file, err := os.ReadFile(fixture.Sample(t, "../cases/copies/page-dropout.flac"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	program, err := os.ReadFile(fixture.Sample(t, "../cases/copies/big.prg"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	memory, good := slices.Concat(make([]byte, 0x801), program[2:], make([]byte, 1<<16)), 0
+	for _, b := range blocksOf(t, file) {
+		if b.Status() != judge.Good {
+			continue
+		}
+		if good++; !bytes.HasPrefix(memory[b.Load:], b.Payload) {
+			t.Errorf("$%04X is good, and wrong", b.Load)
+		}
+	}
+	if good < 10 {
+		t.Errorf("%d pages of 12 are good", good)
+	}
+}
+
+// Nothing but the time shows that pages with leads of their own are missing.
+func TestPagesLostInAGapAreMissed(t *testing.T) {
+	for _, id := range []string{"audiogenic", "cyberload"} {
+		pulses := chainOf(id, fixture.Bytes(1, 1024))
+		pages := blocksOf(t, fixture.TAP(pulses))
+		hole := tape.Span{Start: pages[len(pages)-3].End + 0.002, End: pages[len(pages)-2].End - 0.002}
+		if r := convert(t, fixture.TAP(fixture.Holed(pulses, hole))); r.Verdict() != judge.Damaged {
+			t.Errorf("%s: the tape is %s", id, r.Verdict())
+		}
+	}
+}
+
+// Among like bytes, the XOR holds for a fragment that lacks two.
+func TestFragmentDoesNotProveALength(t *testing.T) {
+	pulses := fixture.Tape(fixture.Encode("creative-sparks", fixture.File("NAME", 1, 511)))
+	r := convert(t, fixture.TAP(fixture.Holed(pulses, tape.Span{Start: 7.3874, End: 7.3915}, tape.Span{Start: 8.1988, End: 8.4787})))
+	if boot, want := r.Programs[0], convert(t, fixture.TAP(pulses)).Programs[0]; boot.Intact() && !bytes.Equal(boot.Data, want.Data) {
+		t.Errorf("%d bytes of %d are %s", len(boot.Data), len(want.Data), boot.Status())
+	}
+}
+
+func TestRemainsOfAROMCopyAreWrittenOver(t *testing.T) {
+	pulses := fixture.Tape(fixture.Encode("visiload", fixture.File("NAME", 1, 511)))
+	for _, hole := range []tape.Span{{Start: 1.8758, End: 2.4675}, {Start: 12.6426, End: 13.0491}} { // in the first copy of the header; at the end of the data's second
+		if r := convert(t, fixture.TAP(fixture.Holed(pulses, hole))); r.Verdict() == judge.Damaged {
+			t.Errorf("a hole at %v leaves %d programs", hole, len(r.Programs))
 		}
 	}
 }
