@@ -5,12 +5,16 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A match is a run of pulses that two flat tapes share.
-type match struct{ a, b, length int }
+type match struct {
+	a, b, length int
+	unsure       doubt.Confidence // what it lacks of certainty that it is not out of step, if only the time has placed it
+}
 
 func (m match) inA() index.Range { return index.Range{From: m.a, To: m.a + m.length} }
 func (m match) inB() index.Range { return index.Range{From: m.b, To: m.b + m.length} }
@@ -139,7 +143,7 @@ func (al *aligner) chain(ra, rb index.Range, l level) []match {
 	for _, w := range shared {
 		p := index[w.hash]
 		for k := p.n - 1; k >= 0 && p.m <= most; k-- {
-			if al.allowed != nil && !al.allowed(match{w.at, int(p.at[k]), l.length}) {
+			if al.allowed != nil && !al.allowed(match{a: w.at, b: int(p.at[k]), length: l.length}) {
 				continue
 			}
 			i := sort.Search(len(ends), func(i int) bool { return links[ends[i]].b >= p.at[k] })
@@ -162,7 +166,7 @@ func (al *aligner) chain(ra, rb index.Range, l level) []match {
 		if l := links[ends[i]]; i > 0 {
 			ends[i-1] = l.prev
 		}
-		seeds = append(seeds, match{int(links[ends[i]].a), int(links[ends[i]].b), l.length})
+		seeds = append(seeds, match{a: int(links[ends[i]].a), b: int(links[ends[i]].b), length: l.length})
 	}
 	slices.Reverse(seeds)
 	return seeds
@@ -174,9 +178,7 @@ func (al *aligner) extend(m match, ra, rb index.Range) match {
 	if !(scale > 0.75 && scale < 1.33) {
 		scale = 1
 	}
-	same := func(i, j int) bool {
-		return math.Abs(float64(al.a[i]-scale*al.b[j])) < 0.12*float64(al.a[i]) && al.a[i] < longestPulse
-	}
+	same := func(i, j int) bool { return alike(al.a[i], scale*al.b[j]) }
 	for m.length = 0; m.a+m.length < ra.To && m.b+m.length < rb.To && same(m.a+m.length, m.b+m.length); {
 		m.length++
 	}
@@ -185,6 +187,9 @@ func (al *aligner) extend(m match, ra, rb index.Range) match {
 	}
 	return m
 }
+
+// alike reports whether two pulses at one speed match.
+func alike(a, b tape.Pulse) bool { return max(a-b, b-a) < 0.12*a && a < longestPulse }
 
 // longestPulse, in microseconds, is the longest that can match. Two holes are no agreement.
 const longestPulse = 4000

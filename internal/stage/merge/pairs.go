@@ -28,9 +28,9 @@ func alignTapes(a, b *flat) []match {
 		al := aligner{a: a.pulses, b: b.pulses, allowed: func(m match) bool { return p.allows(p.at(m.a+m.length/2, m.b+m.length/2)) }}
 		al.between(index.Range{To: len(a.pulses)}, index.Range{To: len(b.pulses)}, 0)
 		if len(al.matches) == 0 { // a tape that only repeats a pattern has no rare words
-			al.matches = []match{al.extend(match{a.firstData(), b.firstData(), 1}, index.Range{To: len(a.pulses)}, index.Range{To: len(b.pulses)})}
+			al.matches = []match{al.extend(match{a: a.firstData(), b: b.firstData(), length: 1}, index.Range{To: len(a.pulses)}, index.Range{To: len(b.pulses)})}
 		}
-		matches := p.clip(al.matches)
+		matches := p.clip(bridged(a, b, p.clip(al.matches)))
 		if !p.findContradictions(matches) {
 			return matches
 		}
@@ -91,11 +91,11 @@ func (p pairing) clip(matches []match) (kept []match) {
 			case allowed && joined:
 				kept[len(kept)-1].length += n
 			case allowed:
-				kept, joined = append(kept, match{m.a, m.b, n}), true
+				kept, joined = append(kept, match{m.a, m.b, n, m.unsure}), true
 			default:
 				joined = false
 			}
-			m = match{m.a + n, m.b + n, m.length - n}
+			m.a, m.b, m.length = m.a+n, m.b+n, m.length-n
 		}
 	}
 	return kept
@@ -117,10 +117,13 @@ func (p pairing) findContradictions(matches []match) (found bool) {
 	}
 	unmatched := [2]map[*readback.Program]int{{}, {}} // clear data
 	differences(p.a, p.b, matches, func(x, y side, _ match) {
+		if max(x.Len(), y.Len()) <= closeCall || x.fills(y) || y.fills(x) || takeTurns(x, y) {
+			return
+		}
 		for k, s := range []side{x, y} {
 			for _, pt := range s.partsIn(s.Range) {
 				if o := pt.Overlap(s.Range); o.Len() > closeCall {
-					unmatched[k][pt.program] += s.clearData(o)
+					unmatched[k][pt.program] += min(s.clearData(o), varied(s.flat, o))
 				}
 			}
 		}
@@ -142,7 +145,9 @@ func related(a, b *flat, matches []match) bool {
 	const convincing = 40 // pulses in one match
 	shared, contradicted := 0, 0
 	differences(a, b, matches, func(x, y side, m match) {
-		contradicted += min(x.legible(), y.legible())
+		if !takeTurns(x, y) {
+			contradicted += min(x.legible(), y.legible())
+		}
 		if m.length >= convincing {
 			shared += varied(a, m.inA())
 		}

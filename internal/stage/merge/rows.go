@@ -131,12 +131,28 @@ func (c *Copy) cell(want *readback.Block, r index.Range, matches []match, blocks
 	default:
 		cell.Same = want.Format == nil && b.Format == nil && merged.coveredBy(r, covered)
 	}
-	if b := cell.Block; !cell.Same && b.Sound() && (b.Format == nil && want.Format != nil || b.Pulses.Len() < r.Len()*9/10 && b.Format == nil) {
+	b := cell.Block
+	isLess := b.Format == nil && (want.Format != nil || b.Pulses.Len() < r.Len()*9/10)
+	if !cell.Same && b.Sound() && (isLess || b.Status() == judge.Unchecked && c.isHoled(place(b), merged, matches)) {
 		part := *b
 		part.Record(judge.Partial)
 		cell.Block = &part
 	}
 	return cell
+}
+
+// isHoled reports whether a block of a copy, which lies at own, differs from the merged tape only by holes.
+// With no checksum, what they leave of a block may seem whole.
+func (c *Copy) isHoled(own index.Range, merged *flat, matches []match) bool {
+	holed := true
+	differences(merged, c.flat, matches, func(x, y side, _ match) {
+		if y.To > own.From && y.From < own.To && !x.fills(y) {
+			shared := y.Overlap(own)
+			atEnd := shared.From == own.From || shared.To == own.To
+			holed = holed && atEnd && (y.clearData(shared) == 0 || shared.Len() <= untidy && x.data() > y.data())
+		}
+	})
+	return holed
 }
 
 // coveredBy reports whether matches cover all that counts of a stretch in an unknown

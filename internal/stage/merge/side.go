@@ -6,12 +6,14 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // closeCall is the longest difference, in pulses, that confidence alone settles. A longer one is a hole, or a block that one copy lacks.
 const closeCall = 48
+
+// untidy is how many odd pulses a deck leaves at the end of a block.
+const untidy = 8
 
 // A side is a range of a flat tape: what one copy has between two matches.
 type side struct {
@@ -30,6 +32,8 @@ func differences(a, b *flat, matches []match, visit func(x, y side, m match)) {
 		at = match{a: m.a + m.length, b: m.b + m.length}
 	}
 }
+
+func (s side) duration() tape.Seconds { return tape.Duration(s.pulses[s.From:s.To]) }
 
 // data counts the pulses of a side that are in blocks.
 func (s side) data() int { return s.count(damaged) + s.count(unchecked) + s.count(proven) }
@@ -56,17 +60,6 @@ func varied(s *flat, r index.Range) (n int) {
 	}
 	return n
 }
-
-// gaps returns where a side's first gap starts and its last ends, or false if it has none.
-func (s side) gaps() (first, last int, ok bool) {
-	first = slices.IndexFunc(s.pulses[s.From:s.To], isGap)
-	for last = s.To; first >= 0 && !isGap(s.pulses[last-1]); {
-		last--
-	}
-	return s.From + first, last, first >= 0
-}
-
-func isGap(p tape.Pulse) bool { return p >= measure.MinGap.Pulse() }
 
 // withEnds returns a side with the pulse on each side of it.
 func (s side) withEnds() side { return s.within(max(0, s.From-1), min(len(s.pulses), s.To+1)) }
@@ -104,14 +97,14 @@ func (s side) credit() float32 {
 // outweighs reports whether a side has so much more clear data than another that the other must have lost it.
 func (s side) outweighs(other side) bool {
 	const ( // pulses
-		untidy       = 8    // as a deck leaves at the end of a block
 		notHiss      = 256  // more than hiss adds there
 		longestPilot = 3000 // a worn one can match out of step by its whole length
 	)
 	clear := s.clearData(s.Range)
 	surplus, legible := clear-other.clearData(other.Range), 5*clear >= 4*s.data()
-	_, _, atGap := other.withEnds().gaps()
-	paused := slices.ContainsFunc(other.pulses[other.From:other.To], func(p tape.Pulse) bool { return p > longestPulse })
+	near := other.withEnds()
+	atGap := slices.ContainsFunc(near.pulses[near.From:near.To], isGap)
+	_, _, paused := other.pauses()
 	switch {
 	case !other.readClearly() || paused:
 		return surplus > closeCall || atGap && legible && surplus > untidy

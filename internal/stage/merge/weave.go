@@ -12,11 +12,16 @@ import (
 // weave returns the best of two flat tapes. Where they agree their confidences
 // add, if they are independent; where they differ, the likelier is taken.
 func weave(a, b *flat, matches []match, independent bool) *flat {
+	b = b.atSpeedOf(a, matches)
 	n := max(len(a.pulses), len(b.pulses))
 	out := &flat{dependent: !independent, pulses: make([]tape.Pulse, 0, n+n/64), confidence: make([]doubt.Confidence, 0, n+n/64)}
-	differences(a, b, withoutDetours(matches), func(x, y side, m match) {
+	differences(a, b, matches, func(x, y side, m match) {
 		out.settle(x, y)
 		out.agree(side{a, m.inA()}, side{b, m.inB()})
+		if m.unsure > 0 {
+			last := &out.confidence[len(out.confidence)-1]
+			*last = min(*last, doubt.Certain-m.unsure)
+		}
 	})
 	if out.firsts != nil {
 		out.padFirsts(len(out.pulses))
@@ -24,19 +29,33 @@ func weave(a, b *flat, matches []match, independent bool) *flat {
 	return out
 }
 
-// withoutDetours drops short matches that one slip leads to and an opposite one leaves. Both
-// slips may be one error seen out of step, and to settle them apart could lose pulses that both sides have.
-func withoutDetours(matches []match) (kept []match) {
-	const short = 64 // pulses
-	for i, m := range matches {
-		if i > 0 && i+1 < len(matches) && m.length < short {
-			if before, after := matches[i-1], matches[i+1]; (m.offset()-before.offset())*(after.offset()-m.offset()) < 0 {
+// atSpeedOf returns the flat tape with the speed of another, as their matches show it, wherever no sound block has given it
+// true widths. Otherwise what fills a hole would be a step in the speed.
+func (s *flat) atSpeedOf(other *flat, matches []match) *flat {
+	const slight = 0.02 // of the speed: rounding makes as much, and it does no harm
+	next := *s
+	next.pulses, next.firsts = slices.Clone(s.pulses), slices.Clone(s.firsts)
+	factor := tape.Pulse(1)
+	differences(other, s, matches, func(_, y side, m match) {
+		if m.length >= shortMatch {
+			factor = tape.Pulse(side{other, m.inA()}.duration() / side{s, m.inB()}.duration())
+		}
+		if y.To = m.inB().To; max(factor-1, 1-factor) < slight {
+			return
+		}
+		for _, pt := range s.partsIn(y.Range) {
+			if pt.worth == framing || pt.worth > damaged && pt.program.Format != nil {
 				continue
 			}
+			for r, i := pt.Overlap(y.Range), max(pt.From, y.From); i < r.To; i++ {
+				next.pulses[i] *= factor
+				if next.firsts != nil {
+					next.firsts[i] *= factor
+				}
+			}
 		}
-		kept = append(kept, m)
-	}
-	return kept
+	})
+	return &next
 }
 
 // agree appends pulses that both sides have, each block from the side that knows more of it.
@@ -74,24 +93,41 @@ func (s *flat) knowsLess(r index.Range, other worth) bool {
 	return false
 }
 
-// settle appends the better of two sides. If both have gaps, the end of one
-// block, what lies between the gaps and the start of the next are settled apart.
+// settle appends the better of two sides. If both have pauses, the end of one
+// block, what lies between the pauses and the start of the next are settled apart.
 func (s *flat) settle(x, y side) {
-	xFirst, xLast, xGaps := x.gaps()
-	yFirst, yLast, yGaps := y.gaps()
-	if !xGaps || !yGaps {
+	xFirst, xLast, xPauses := x.pauses()
+	yFirst, yLast, yPauses := y.pauses()
+	if !xPauses || !yPauses {
 		s.choose(x, y)
 		return
 	}
-	if x.holdsBlock(x.Range) && y.holdsBlock(y.Range) {
+	if x.holdsBlock(x.Range) && y.holdsBlock(y.Range) && !takeTurns(x, y) {
 		// Each has what the other lacks. Both are kept, and only their last gaps and leaders are alternatives.
 		s.choose(x.within(x.From, xLast), y.within(y.From, yLast))
 		s.choose(x.within(xLast, x.To), y.within(yLast, y.To))
 		return
 	}
+	from := len(s.pulses)
 	s.choose(x.within(x.From, xFirst), y.within(y.From, yFirst))
 	s.choose(x.within(xFirst, xLast), y.within(yFirst, yLast))
 	s.choose(x.within(xLast, x.To), y.within(yLast, y.To))
+	if sameTime(x, y) && x.Len()+y.Len() > 2 {
+		s.keepTime(from, x.duration())
+	}
+}
+
+// keepTime shortens the longest pause from some pulse on, by as much as the pulses that now fill its ends.
+// What is left of two holes that overlap then still tells how much is lost.
+func (s *flat) keepTime(from int, time tape.Seconds) {
+	pulses := s.pulses[from:]
+	if excess := (tape.Duration(pulses) - time).Pulse(); excess > longestPulse {
+		i := from + slices.Index(pulses, slices.Max(pulses))
+		s.pulses[i] = max(s.pulses[i]-excess, min(s.pulses[i], longestPulse))
+		if i < len(s.firsts) {
+			s.firsts[i] = s.pulses[i] / 2
+		}
+	}
 }
 
 func (s *flat) choose(x, y side) {
@@ -101,6 +137,13 @@ func (s *flat) choose(x, y side) {
 	if !s.dependent && x.holdsBlock(x.Range) && y.holdsBlock(y.Range) { // each has what the other lacks
 		s.add(x.flat, x.Range)
 		s.add(y.flat, y.Range)
+		return
+	}
+	if y.fills(x) {
+		x, y = y, x
+	}
+	if x.fills(y) {
+		s.add(x.flat, x.Range)
 		return
 	}
 	xProven, yProven := x.isProven(x.Range), y.isProven(y.Range)

@@ -6,14 +6,14 @@ import (
 )
 
 func TestOppositeSlipsAreSettledTogether(t *testing.T) {
-	before, after := match{0, 0, 500}, match{560, 560, 500}
+	before, after := match{a: 0, b: 0, length: 500}, match{a: 560, b: 560, length: 500}
 	for _, c := range []struct {
 		middle match
 		kept   bool
 	}{
-		{match{510, 508, 40}, false}, // two pulses out of step, and then back
-		{match{508, 510, 40}, false},
-		{match{510, 510, 40}, true},
+		{match{a: 510, b: 508, length: 40}, false}, // two pulses out of step, and then back
+		{match{a: 508, b: 510, length: 40}, false},
+		{match{a: 510, b: 510, length: 40}, true},
 	} {
 		if got := withoutDetours([]match{before, c.middle, after}); slices.Contains(got, c.middle) != c.kept || got[0] != before || got[len(got)-1] != after {
 			t.Errorf("with %v between: %v", c.middle, got)
