@@ -126,7 +126,7 @@ func (b *Block) locateDamage(s *restore.Stretch) {
 
 // maySlip reports whether a doubt is a hole, or is over several pulses, so that it may have gained or lost one.
 func (b *Block) maySlip(s *restore.Stretch, r index.Range) bool {
-	return r.Len() > 2 || s.Pulses[r.From] > 2*b.Classes[1].Width
+	return r.Len() > 2 || slices.Max(s.Pulses[r.From:r.To]) > 2*b.Classes[1].Width
 }
 
 func (b *Block) bytesOf(pulses index.Range) index.Range {
