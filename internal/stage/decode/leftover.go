@@ -6,6 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
@@ -131,7 +132,9 @@ func (s *Stretch) doubtFalseTone() {
 
 // isFiller reports whether a part that has classes holds no data.
 func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
-	if len(p.Classes) > 1 && p.Len() > longestPilot && !beforeBlock {
+	const misread = 30 // pulses for each wrong one, at which a pattern may be only what a reader made of data
+	unclear := s.SpanOf(p.Range).Length() > longestThump && doubt.Errors(s.Confidence[p.From:p.To])*misread > float64(p.Len())
+	if len(p.Classes) > 1 && (p.Len() > longestPilot || unclear) && !beforeBlock {
 		return false
 	}
 	from, to := p.From+min(untidyStart, p.Len()/4), p.To-min(UntidyEnd, p.Len()/4)

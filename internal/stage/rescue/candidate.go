@@ -5,7 +5,6 @@ import (
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 )
 
@@ -54,28 +53,4 @@ func matches(a, b *candidate) (list []match) {
 		i, j = i+1, j+1
 	}
 	return list
-}
-
-// alignTo scales a search's widths to those of the search that it has most matches with, so that either can go on from the other.
-func (c *candidate) alignTo(others []*candidate, matches [][]match) {
-	var most, scale float32 = 0, 1
-	for k, other := range others {
-		var ours, theirs float32
-		for _, m := range matches[k] {
-			for i := m.From; i < m.To && m.Len() >= 2*flank && other.timed; i++ {
-				ours, theirs = ours+c.Pulses[i].Width, theirs+other.Pulses[i+m.shift].Width
-			}
-		}
-		if ours > most {
-			most, scale = ours, theirs/ours
-		}
-	}
-	for i := range c.Pulses {
-		c.Pulses[i].Width *= scale
-		c.Pulses[i].Home /= scale
-	}
-	for i, r := range c.Rivals {
-		c.Rivals[i].Widths = make([]float32, len(r.Widths))
-		vec.AddScaled(c.Rivals[i].Widths, r.Widths, scale)
-	}
 }

@@ -50,17 +50,16 @@ type matchedFilter struct {
 
 // learnChannel learns the deck's response and the hiss's colour from a path. It also returns the window
 // through the usual matched filter. If that is final, and to be searched through, it first removes from
-// the window the clicks that the path shows up. If it is floored, it assumes some hiss.
-func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, final, floored bool) (c *channel, y []float32, ok bool) {
+// the window the clicks that the path shows up.
+func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, final bool) (c *channel, y []float32, ok bool) {
 	half, ideal := w.samples(deckReach), r.render(w, &g.path)
 	c = &channel{heads: make([]head, len(w.x)), rate: w.rate, pitch: 1 / float64(g.widths[0]), fft: fourier.NewFFT(spectrumSize), filters: map[string]*matchedFilter{}}
-	c.sample = sampleOf(g.widths)
+	c.sample, c.polarity = sampleOf(g.widths), edge.Normal
+	if first := ranges[0]; vec.Dot(ideal[first.From:first.To], w.x[0][first.From:]) < 0 {
+		c.polarity = edge.Inverted
+	}
 	for i, x := range w.x {
-		var floor float64
-		if floored {
-			floor = leastNoise(x, g.widths[0], ranges)
-		}
-		fit, fits := explain(x, ideal, half, ranges, floor)
+		fit, fits := explain(x, ideal, half, ranges, leastNoise(x, g.widths[0], ranges))
 		if !fits {
 			continue
 		}
@@ -70,9 +69,6 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, final, 
 		h := head{whiten: whitener(fit.Taps[0]), response: c.spectrum(fit.Taps[1], -half), noise: fit.Residual[2]}
 		h.whitened = c.spectrum(h.whiten, -noiseOrder)
 		c.heads[i], ok = h, true
-		if c.polarity == edge.Unknown {
-			c.polarity = polarityOf(h.response, h.whitened, w.rate)
-		}
 	}
 	if !ok {
 		return nil, nil, false
@@ -200,29 +196,6 @@ func (r *reader) predict(l *matchedFilter, ideal []float32) []float32 {
 	clear(r.scratch[:len(l.causal)-1])
 	vec.FIR(r.scratch[len(l.causal)-1:], ideal, l.causal)
 	return r.scratch
-}
-
-// polarityOf returns which way up a deck leaves the signal: the sign of its
-// response within the tape's band, once the delay that fits best is taken out.
-func polarityOf(deck, whiten []complex128, rate float64) edge.Polarity {
-	const low, high, reach = 800, 7000, 12 // Hz; samples
-	size := 2 * float64(len(deck)-1)
-	var best complex128
-	for delay := -reach + 0.0; delay <= reach; delay += 0.25 {
-		var sum complex128
-		for k := int(low * size / rate); k < int(high*size/rate); k++ {
-			if h := deck[k] / whiten[k]; h != 0 {
-				sum += cmplx.Rect(cmplx.Abs(deck[k])/float64(k), cmplx.Phase(h)+2*math.Pi*float64(k)*delay/size)
-			}
-		}
-		if cmplx.Abs(sum) > cmplx.Abs(best) {
-			best = sum
-		}
-	}
-	if real(best) < 0 {
-		return edge.Inverted
-	}
-	return edge.Normal
 }
 
 // minimumPhase returns the causal response with a given power spectrum whose energy comes earliest.

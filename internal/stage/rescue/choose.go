@@ -112,9 +112,6 @@ func (t *trellis) compare() {
 				}
 			}
 		}
-		if a.timed {
-			a.alignTo(t.candidates[:i], t.matches[i])
-		}
 	}
 }
 

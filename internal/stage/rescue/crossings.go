@@ -34,11 +34,11 @@ func (r *reader) crossings(w *window, searched *candidate, reach index.Range) (l
 	if !a.clear() && !a.paused[1] {
 		within.To = max(own.To, reach.To)
 	}
-	offer := func(y []float32, polarity edge.Polarity) {
-		t, flipped := w.timeCrossings(y, within, r.Polarity == edge.Unknown)
-		c := &candidate{Path: t, region: searched.region, source: a, measured: true, polarity: polarity}
-		if flipped {
-			c.polarity = edge.Normal + edge.Inverted - polarity
+	offer := func(y []float32, usual, heard edge.Polarity) {
+		t, paired := w.timeCrossings(y, within, usual, r.Polarity == edge.Unknown)
+		c := &candidate{Path: t, region: searched.region, source: a, measured: true, polarity: heard}
+		if paired != usual {
+			c.polarity = edge.Normal + edge.Inverted - heard
 		}
 		c.limitByScatter(searched, w)
 		c.keepClear(own)
@@ -46,9 +46,13 @@ func (r *reader) crossings(w *window, searched *candidate, reach index.Range) (l
 			list = append(list, c)
 		}
 	}
-	offer(w.plain, cmp.Or(r.Polarity, edge.Normal))
+	quick := cmp.Or(r.Polarity, searched.polarity)
+	if s := overlapping(r.quick, tape.Span{Start: w.time(float64(own.From)), End: w.time(float64(own.To))}); len(s) > 0 {
+		quick = s[0].Polarity
+	}
+	offer(w.plain, quick, quick)
 	if taps, ok := r.equaliser(w, &searched.Path, surest(&searched.Path, searched.region)); ok {
-		offer(r.filtered(w.x, taps), searched.polarity)
+		offer(r.filtered(w.x, taps), edge.Normal, searched.polarity)
 	}
 	return list
 }
@@ -74,8 +78,8 @@ func (c *candidate) keepClear(own index.Range) {
 
 // timeCrossings returns the pulses within a range of a waveform that swings to about 1 each way.
 // Those that are plain have a margin: both halves, and their neighbours', are tall and have no dip.
-// If it may, it turns the waveform over where that makes the halves of the pulses more alike, and reports so.
-func (w *window) timeCrossings(y []float32, r index.Range, mayFlip bool) (t detect.Path, flipped bool) {
+// They are paired in the usual polarity, unless it may choose and their halves are plainly more alike in the other.
+func (w *window) timeCrossings(y []float32, r index.Range, usual edge.Polarity, mayChoose bool) (t detect.Path, paired edge.Polarity) {
 	const hysteresis = 0.12
 	var edges []float64 // the first falls
 	var crossing float64
@@ -88,11 +92,15 @@ func (w *window) timeCrossings(y []float32, r index.Range, mayFlip bool) (t dete
 			edges, awaited = append(edges, crossing), -awaited
 		}
 	}
-	if len(edges) < 3 {
-		return t, false
+	if len(edges) < 4 {
+		return t, usual
 	}
 	sign := float32(1)
-	if flipped = mayFlip && w.polarityOf(edges) == edge.Inverted; flipped {
+	paired = usual
+	if mayChoose {
+		paired = cmp.Or(w.polarityOf(edges), usual)
+	}
+	if paired == edge.Inverted {
 		edges, sign = edges[1:], -1
 	}
 	t.Start = edges[0]
@@ -105,7 +113,7 @@ func (w *window) timeCrossings(y []float32, r index.Range, mayFlip bool) (t dete
 	for i := range t.Pulses {
 		t.Pulses[i].Margin = slices.Min(margins[max(0, i-1):min(len(margins), i+2)])
 	}
-	return t, flipped
+	return t, paired
 }
 
 // plainness returns the margin of a half-wave. It should be strong for most of its length, with no dip that could hide a short pulse.

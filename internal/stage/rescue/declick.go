@@ -6,14 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 )
 
-// declick replaces clicks with what the samples around them predict. An
+// declick subtracts the clicks that stand out before any pulse is known. An
 // equaliser that lifts the treble would otherwise smear each over several pulses.
 func declick(x []float32) {
 	const (
@@ -21,7 +19,7 @@ func declick(x []float32) {
 		order = 20
 
 		// A click is this many times the peak residual, and the peak level, on both sides of it.
-		outlying, loud, deafening = 1.15, 1.3, 3
+		outlying, loud = 1.15, 1.3
 	)
 	residual := make([]float32, len(x))
 	var whiteners [][]float32
@@ -34,20 +32,10 @@ func declick(x []float32) {
 		vec.FIR(residual[max(from, order):min(from+block, len(x))], x[max(0, from-order):], whiten)
 	}
 	usualResidual, usualLevel := usual(residual), usual(x)
-	spoilt := 2 * order
-	for i := range outliers(residual[:len(x)-order-clickLength], usualResidual, outlying) {
-		size, cell := vec.Abs(residual[i]), uint(i)/vec.Cell
-		if i < spoilt || vec.Peak(x[i:i+3]) <= loud*usualLevel[cell] {
-			continue
+	for i := range outliers(residual[:len(x)-clickLength], usualResidual, outlying) {
+		if i >= 2*order && vec.Peak(x[i:i+3]) > loud*usualLevel[i/vec.Cell] {
+			subtractClick(x[i:], residual[i:], whiteners[i/block], vec.Dot(residual[i:i+jump], residual[i:]))
 		}
-		whiten := whiteners[i/block]
-		if subtractClick(x[i:], residual[i:], whiten, vec.Dot(residual[i:i+jump], residual[i:])) || size <= deafening*usualLevel[cell] {
-			continue
-		}
-		// The louder it is, the more samples are spoilt.
-		n := min(clickLength, 3+int(2*math.Log(float64(size/(usualResidual[cell]+1e-12)))))
-		interpolate(x[i-1-order:i+n+order], whiten)
-		spoilt = i + n + order/4
 	}
 }
 
@@ -172,32 +160,6 @@ func whitener(predictor []float32) []float32 {
 	vec.AddScaled(taps[:len(predictor)], predictor, -1)
 	taps[len(predictor)] = 1
 	return taps
-}
-
-// interpolate sets all of x but a predictor's length at each end to what leaves the least residual.
-func interpolate(x, whiten []float32) {
-	order := len(whiten) - 1
-	hole := x[order : len(x)-order]
-	lagged := make([]float64, len(x))
-	for lag := range whiten {
-		lagged[lag] = vec.Dot(whiten[lag:], whiten)
-	}
-	clear(hole)
-	gram, pull := mat.NewSymDense(len(hole), nil), mat.NewVecDense(len(hole), nil)
-	for i := range hole {
-		for j := i; j < len(hole); j++ {
-			gram.SetSym(i, j, lagged[j-i])
-		}
-		for k, v := range x {
-			pull.SetVec(i, pull.AtVec(i)-lagged[max(k-order-i, order+i-k)]*float64(v))
-		}
-	}
-	var factor mat.Cholesky
-	if factor.Factorize(gram) && factor.SolveVecTo(pull, pull) == nil {
-		for i := range hole {
-			hole[i] = float32(pull.AtVec(i))
-		}
-	}
 }
 
 // outliers yields the samples of x that are more than so many times their cell's usual peak.

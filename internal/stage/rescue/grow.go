@@ -61,11 +61,10 @@ func (r *reader) settle(w *window, excerpt index.Range, g guess, lockRange float
 	a := attempt{guess: g, errors: math.Inf(1)}
 	training := []index.Range{excerpt}
 	margin := w.samples(overreach)
-	floored := r.distorts(w.slice(excerpt), g, excerpt)
 	var best attempt
 	var spots []spot
 	for round := -1; round < r.rounds && (round < 1 || r.budget > 0); round++ {
-		c, y, ok := r.learnChannel(w, &a.guess, training, round >= 0, floored)
+		c, y, ok := r.learnChannel(w, &a.guess, training, round >= 0)
 		if !ok {
 			break
 		}
@@ -111,26 +110,6 @@ func (r *reader) settle(w *window, excerpt index.Range, g guess, lockRange float
 		return attempt{}
 	}
 	return best
-}
-
-// distorts reports whether the deck is better learned with a floor under the hiss. That is so where the usual way leaves
-// an excerpt unclear, and the floor helps much. Otherwise the faintest bands are worth having: a dropout is read by them.
-func (r *reader) distorts(w *window, g guess, excerpt index.Range) bool {
-	const helps = 1.5 // times the SNR
-	g.path = g.path.Part(g.path.IndexAt(float64(excerpt.From)), g.path.IndexAt(float64(excerpt.To)), float64(pad-excerpt.From))
-	within := extent(&g.path).Overlap(w.all())
-	snr := func(floored bool) float64 {
-		c, y, ok := r.learnChannel(w, &g, []index.Range{within}, false, floored)
-		if !ok {
-			return 0
-		}
-		return newTrack(y, r.predict(c.usual, r.ideal)).snrOf(within)
-	}
-	if within.Len() < trialSize/2 {
-		return false
-	}
-	usual := snr(false)
-	return usual < fitsFairly && snr(true) > helps*usual
 }
 
 // errorsOutside returns the wrong pulses expected in the region, but for some spots.

@@ -175,7 +175,7 @@ func (r *reader) polish(w *window, g guess) (guess, bool) {
 // retimed returns a guess, or a better one with the classes that zero crossings show through its equaliser.
 // One that was learned with the wrong classes or polarity is often good enough to show the right ones.
 func (r *reader) retimed(w *window, best guess) guess {
-	path, flipped := w.timeCrossings(r.filtered(w.x, best.equaliser), w.all(), r.Polarity == edge.Unknown)
+	path, paired := w.timeCrossings(r.filtered(w.x, best.equaliser), w.all(), edge.Normal, r.Polarity == edge.Unknown)
 	var pulses []tape.Pulse
 	for _, p := range path.Pulses {
 		pulses = append(pulses, w.pulse(p.Width))
@@ -185,7 +185,7 @@ func (r *reader) retimed(w *window, best guess) guess {
 		return best
 	}
 	g.measured = r.meanScore(w, &g.path)
-	if !flipped && g.hasClassesOf(best) {
+	if paired == edge.Normal && g.hasClassesOf(best) {
 		best.measured = g.measured
 	} else if g, ok := r.polish(w, g); ok && g.merit() > best.merit() {
 		return g

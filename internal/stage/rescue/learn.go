@@ -53,9 +53,9 @@ func explain(x, ideal []float32, half int, ranges []index.Range, floor float64) 
 // deck distorts, and a filter that whitened them would listen to little else. So the floor lies a fixed way below the shortest pulses.
 func leastNoise(x []float32, shortest float32, ranges []index.Range) float64 {
 	const (
-		below, most = 0.005, 0.01 // of the spectrum at their pitch; of the power
-		periods     = 3           // of autocorrelation, which sets how narrow a band is heard
-		enough      = 4           // ranges
+		below, most = 0.002, 0.004 // of the spectrum at their pitch; of the power
+		periods     = 3            // of autocorrelation, which sets how narrow a band is heard
+		enough      = 4            // ranges
 	)
 	reach := min(int(periods*shortest), pad-1)
 	var power, band float64
@@ -81,7 +81,7 @@ func surest(t *detect.Path, r index.Range) []index.Range {
 		merit float64
 	}
 	var training []segment
-	for from := r.From + step; from < r.To-2*step; from += size {
+	for from := max(r.From, pad) + step; from < r.To-2*step; from += size {
 		l := segment{Range: index.Range{From: from, To: min(from+size, r.To-step)}}
 		pulses, changes := within(t, l.Range), 0
 		for i := 8; i < len(pulses); i++ {

@@ -101,43 +101,27 @@ func (r *reader) mendAll(w *window, a *attempt, spots []spot) {
 	}
 }
 
-// mend reads a spot again, and splices that into the attempt's path. Where the two do not agree at an end, the trouble reaches further.
+// mend reads a spot again, and splices that into the attempt's path. Where the two do not agree at an end, that stays in doubt.
 func (r *reader) mend(w *window, a *attempt, s spot) {
-	const widenings = 2
 	run := a.runUp(w)
-	for try := 0; ; try++ {
-		old, path := &a.path, r.reread(w, a, s, run)
-		from, first, to, last, before, after := 0, 0, len(old.Pulses), len(path.Pulses), true, true
-		if last == 0 {
-			return
-		}
-		if s.From > a.region.From {
-			from, first, before = detect.Meet(old, &path, float64(s.From-run/2), float64(s.From))
-		}
-		if s.To < a.region.To {
-			to, last, after = detect.Meet(old, &path, float64(s.To+run/2), float64(s.To))
-		}
-		switch {
-		case !(before && after) && try < widenings:
-			if !before {
-				s.From -= run
-			}
-			if !after {
-				s.To += run
-			}
-			continue
-		case first >= last || from > to:
-			return
-		}
-		if !before {
-			path.Pulses[first].Margin = 0
-		}
-		if !after {
-			path.Pulses[last-1].Margin = 0
-		}
-		old.Replace(from, to, path.Part(first, last, 0))
+	old, path := &a.path, r.reread(w, a, s, run)
+	from, first, to, last, before, after := 0, 0, len(old.Pulses), len(path.Pulses), true, true
+	if s.From > a.region.From && last > 0 {
+		from, first, before = detect.Meet(old, &path, float64(s.From-run/2), float64(s.From))
+	}
+	if s.To < a.region.To && last > 0 {
+		to, last, after = detect.Meet(old, &path, float64(s.To+run/2), float64(s.To))
+	}
+	if first >= last || from > to {
 		return
 	}
+	if !before {
+		path.Pulses[first].Margin = 0
+	}
+	if !after {
+		path.Pulses[last-1].Margin = 0
+	}
+	old.Replace(from, to, path.Part(first, last, 0))
 }
 
 // runUp returns how many samples are read again on each side of a spot, for the search to lock on and for a splice.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
@@ -140,7 +141,14 @@ func (r *reader) readAround(excerpts []index.Range, reach index.Range, beside []
 
 // offer adds a search to the candidates, and what zero crossings make of the same samples. It returns the attempt as the clearest of those has it.
 func (r *reader) offer(a attempt, reach index.Range) attempt {
-	w, shown := r.window, a.region.Overlap(reach)
+	w, shown := r.window, a.region
+	if !a.paused[0] { // the signal goes on in some other way, and two readings must overlap to meet
+		shown.From -= w.samples(overreach)
+	}
+	if !a.paused[1] {
+		shown.To += w.samples(overreach)
+	}
+	shown = shown.Overlap(reach)
 	if len(within(&a.path, shown)) == 0 || len(r.candidates)+1+crossingReaders > maxCandidates {
 		return attempt{}
 	}
@@ -172,7 +180,8 @@ func (r *reader) offer(a attempt, reach index.Range) attempt {
 func (r *reader) worthTiming(a attempt) bool {
 	const doubtful, much = 0.01, 0.6 // wrong pulses expected; of the score
 	w := r.window.slice(a.excerpt)
-	path, _ := w.timeCrossings(r.filtered(w.x, a.equaliser), w.all(), false)
-	score := r.meanScore(w, &path)
-	return score > a.score || !a.clear() || a.errors > doubtful && score > much*a.score
+	plain, _ := w.timeCrossings(w.plain, w.all(), edge.Normal, true)
+	equalised, _ := w.timeCrossings(r.filtered(w.x, a.equaliser), w.all(), edge.Normal, true)
+	score := max(r.meanScore(w, &plain), r.meanScore(w, &equalised))
+	return score > a.score || !a.clear() || a.snr < fitsFairly || a.errors > doubtful && score > much*a.score
 }

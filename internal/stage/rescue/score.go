@@ -40,10 +40,11 @@ func (r *reader) meanScore(w *window, t *detect.Path) float64 {
 
 // whitenerOf returns the filter that whitens a window's hiss, as the candidate shows it that has the most clear data.
 func (r *reader) whitenerOf(w *window, candidates []*candidate) []float32 {
+	const higher = 2.5 // times a search's floor, as zero crossings know nothing of the faintest bands
 	data := func(c *candidate) float64 { return c.source.snr * float64(1+changes(c.Pulses)) }
 	c := slices.MaxFunc(candidates, func(a, b *candidate) int { return cmp.Compare(data(a), data(b)) })
 	training := surest(&c.Path, c.region)
-	fit, ok := explain(w.mixed, r.render(w, &c.Path), w.samples(deckReach), training, leastNoise(w.mixed, c.source.widths[0], training))
+	fit, ok := explain(w.mixed, r.render(w, &c.Path), w.samples(deckReach), training, higher*leastNoise(w.mixed, c.source.widths[0], training))
 	if !ok {
 		return whitener(make([]float32, noiseOrder))
 	}

@@ -70,16 +70,10 @@ func scaled(dst, pulses []tape.Pulse, scale tape.Pulse) []tape.Pulse {
 func (r *reading) scaleFor(next reading, keep, skip int) tape.Pulse {
 	const sample, sameFormat = 1024, 0.12 // pulses; share of the width
 	ours, theirs := commonWidths(r.even[max(0, keep-sample):keep], 1), commonWidths(next.even[skip:min(len(next.even), skip+sample)], 1)
-	lately := tape.Pulse((tape.Duration(r.even[max(0, keep-sample):keep]) + 1e-9) / (tape.Duration(r.raw[max(0, keep-sample):keep]) + 1e-9))
-	expected := tape.Pulse(1)
-	if math.Abs(float64(lately-1)) < 0.25 && skip < len(next.raw) { // a drift, and not a motor starting
-		to := min(len(next.raw), skip+sample)
-		expected = lately * tape.Pulse(tape.Duration(next.raw[skip:to])/tape.Duration(next.even[skip:to]))
-	}
 	var sum, pairs tape.Pulse
 	for _, a := range ours {
 		for _, b := range theirs {
-			if math.Abs(float64(a/(b*expected)-1)) < sameFormat {
+			if math.Abs(float64(a/b-1)) < sameFormat {
 				sum, pairs = sum+a/b, pairs+1
 			}
 		}

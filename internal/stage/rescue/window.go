@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
@@ -44,9 +43,6 @@ func (rec *Recording) load(span tape.Span) (*window, error) {
 		return nil, err
 	}
 	w.plain = plain[0]
-	if rec.Polarity == edge.Inverted {
-		vec.FIR(w.plain, w.plain, []float32{-1})
-	}
 	w.prepare(rec.mix.Gain)
 	return w, nil
 }

@@ -2,7 +2,6 @@ package detect
 
 import (
 	"math"
-	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 )
@@ -167,9 +166,6 @@ func (m *Matched) extend(s *Searcher, from int32) {
 		var chance float32
 		chance, next.inRun = s.Prior.next(n, Class(c))
 		m.score(s, &next, chance)
-		if next.misfit > lost && n.misfit > lost && s.behind(n) <= 0 {
-			s.rejoin(n, &next)
-		}
 		s.follow(&next)
 	}
 	if odd {
@@ -204,18 +200,6 @@ func (m *Matched) score(s *Searcher, n *node, chance float32) {
 func (m *Matched) compare(from, to, rise int, height float32) vec.Misfit {
 	skip := from - 1 - m.origin
 	return vec.Compare(to-from, m.y[from:], m.weights[from:], m.past[skip:], m.response.rises[rise+skip:], height)
-}
-
-// rejoin moves a path that has lost the signal to the guide's next edge.
-func (s *Searcher) rejoin(n, next *node) {
-	i := slices.IndexFunc(s.Guide, func(p Pulse) bool { return p.End > n.at+0.6*float64(s.Widths[0]) })
-	if i < 0 {
-		return
-	}
-	if p := s.Guide[i]; p.Class == next.class() && p.End < n.at+float64(s.Widths[len(s.Widths)-1]*maxPeriod) {
-		next.at, next.scored = p.End, int32(p.End)
-		next.period, next.unsure = p.Period, unknownTiming
-	}
 }
 
 // tryOdd offers pulses of every width that is no class's, for as long as the waveform could be their first half.

@@ -27,7 +27,7 @@ type Model struct {
 	// It should be no more than is needed: in a pilot, quite the wrong clock period can fit nearly as well.
 	LockRange float32
 
-	// Guide, if any, is an earlier path. The search starts at its clock period, and a path that has lost the signal jumps to its timing.
+	// Guide, if any, is an earlier path. The search starts at its clock period.
 	Guide []Pulse
 
 	// Fit is the score for each sample that a Square usually has on this tape. A path that does as well is sure of its clock period.
@@ -92,7 +92,6 @@ const (
 	oddState    = classStates
 	pauseState  = classStates + 1
 
-	lost     = 3   // the misfit at which a path has lost the signal
 	ringSize = 256 // buckets, so that a byte counts round them; the longest pulse must fit
 )
 
@@ -288,7 +287,7 @@ func (s *Searcher) trace(metric Metric, last node) Path {
 	t := Path{Start: path[0].at, Score: last.score, Pulses: make([]Pulse, len(path)-1)}
 	for i := range t.Pulses {
 		n := &path[i+1]
-		n.at = max(n.at, path[i].at+1) // a jump to the guide's timing can overtake a short pulse
+		n.at = max(n.at, path[i].at+1) // smoothing can move an edge past a short pulse
 		t.Pulses[i] = Pulse{End: n.at, Width: n.width, Period: n.period, Home: n.home, Error: n.error, Misfit: n.misfit, Margin: s.beam, Class: n.class()}
 		if n.rival >= 0 {
 			s.addRival(&t, indexes[:i+1], n)
