@@ -66,10 +66,15 @@ func (t *trellis) choose() (pieces []piece, score float64) {
 func (t *trellis) handicap() {
 	const (
 		misfit = 1 // nats a step: a search that loses more to its own zero crossings has the wrong model, and its clock follows that
-		held   = 1 // nats a step: within its region a search beats silence, which it has weighed itself by a finer model of a dropout
+		held   = 1 // nats a step: where no crossings are plain, a search has this within its region, as it knows a dropout better
 	)
-	deficits := make([]float32, len(t.candidates))
+	deficits, plain := make([]float32, len(t.candidates)), make([]bool, len(t.scores[0]))
 	for row, c := range t.candidates {
+		for i, p := range c.Pulses {
+			for k := int(c.Begin(i)) / step; k <= int(p.End)/step && c.measured && p.Margin >= sagMargin; k++ {
+				plain[k] = true
+			}
+		}
 		for other, d := range t.candidates {
 			var deficit float32
 			both := c.steps().Overlap(d.steps())
@@ -83,7 +88,7 @@ func (t *trellis) handicap() {
 	for row, c := range t.candidates {
 		for k, own := c.steps().From, c.steps(); k < own.To; k++ {
 			t.scores[row][k] -= deficits[row]
-			if !c.measured && (k+1)*step > c.region.From && k*step < c.region.To {
+			if !c.measured && !plain[k] && (k+1)*step > c.region.From && k*step < c.region.To {
 				t.scores[row][k] = max(t.scores[row][k], held)
 			}
 		}
