@@ -73,7 +73,7 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 	}
 	if len(t.LeftOut) > 0 {
 		hints = append(hints, Hint{
-			Fact:    "A faint signal at " + some(t.LeftOut, Times, "more place") + " is left out, as it sounds like the other side of the tape.",
+			Fact:    "A faint remnant at " + some(t.LeftOut, Times, "more place") + " is left out. It sounds like an erased recording, or the other side of the tape.",
 			Command: "To read it, give its times with --start and --end.",
 		})
 	}

@@ -27,7 +27,7 @@ type Runs map[*readback.Program]*run.Result
 
 // Omissions say when something plays in the input that is not in the TAP.
 type Omissions struct {
-	LeftOut []tape.Span // faint signals that were taken for the other side of the tape
+	LeftOut []tape.Span // faint remnants of an erased recording, or of the other side of the tape
 	Sounds  []tape.Span // speech and music
 }
 

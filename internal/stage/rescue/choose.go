@@ -237,7 +237,7 @@ func (t *trellis) weighed(l leg) detect.Path {
 				}
 			case other.measured && !c.measured && next > 0 && next < len(shared) && shared[next-1].shift == shared[next].shift:
 				// They differ only in widths, and the search has weighed those itself.
-			case other.Pulses[other.IndexAt(middle)].Margin >= sagMargin && other.source.decent():
+			case other.Pulses[other.IndexAt(middle)].Margin >= sagMargin && (other.measured || other.timed) && other.source.decent():
 				k := int(middle) / step
 				lead := t.forward[k][l.row] + t.backward[k][l.row] - t.forward[k][row] - t.backward[k][row]
 				limits[i-l.From] = min(limits[i-l.From], float32(lead-2*switchCost))

@@ -9,6 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
+	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -85,11 +86,15 @@ func (r *reader) borrow(w *window, own guess, beside []guess) guess {
 		if len(near.equaliser) != len(w.x) { // a channel is dead in one of the two
 			continue
 		}
-		g := guess{widths: near.widths, equaliser: near.equaliser}
-		g.path = r.equalised(w, g)
-		g.score = r.meanScore(w, &g.path)
-		if g.score > enough && (len(g.widths) > 1 || len(own.widths) < 2) {
-			own, enough = g, g.score
+		for _, period := range []float32{1, 1 + detect.MaxLockRange} { // the motor may still be starting
+			g := guess{widths: make([]float32, len(near.widths)), equaliser: near.equaliser}
+			vec.AddScaled(g.widths, near.widths, period)
+			g.path = r.equalised(w, g)
+			g.score = r.meanScore(w, &g.path)
+			if g.score > enough && (len(g.widths) > 1 || len(own.widths) < 2) {
+				own, enough = g, g.score
+				break
+			}
 		}
 	}
 	return own

@@ -170,7 +170,7 @@ func (r *reader) offer(a attempt, reach index.Range) attempt {
 	}
 	r.candidates = append(r.candidates, list...)
 	if a.holds() { // a budget is for signals that yield nothing
-		r.budget += r.work * a.region.Len() / 2
+		r.budget += r.work * a.region.Len()
 	}
 	return a
 }
