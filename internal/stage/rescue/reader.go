@@ -178,10 +178,10 @@ func (r *reader) offer(a attempt, reach index.Range) attempt {
 // worthTiming reports whether zero crossings may add anything to a search, going by how the two score in its excerpt.
 // They do if they fit better, and may where it is in doubt if hiss leaves them much of its score.
 func (r *reader) worthTiming(a attempt) bool {
-	const doubtful, much = 0.01, 0.6 // wrong pulses expected; of the score
+	const doubtful, much = 0.01, 0.5 // wrong pulses expected; of the score
 	w := r.window.slice(a.excerpt)
 	plain, _ := w.timeCrossings(w.plain, w.all(), edge.Normal, true)
 	equalised, _ := w.timeCrossings(r.filtered(w.x, a.equaliser), w.all(), edge.Normal, true)
 	score := max(r.meanScore(w, &plain), r.meanScore(w, &equalised))
-	return score > a.score || !a.clear() || a.snr < fitsFairly || a.errors > doubtful && score > much*a.score
+	return score > a.score || score > much*a.score && (a.errors > doubtful || a.snr < fitsFairly)
 }

@@ -162,10 +162,12 @@ func (e *ear) listen(span, around tape.Span) (heard tape.Span, data bool, err er
 }
 
 // mayBeData reports whether some moments within a piece have no notes, and keep their level for longer than a consonant or a drum does.
+// So may one note that neither fades nor moves: a pilot that has lost its treble has a wave for each byte.
 func mayBeData(moments []moment, piece tape.Span, step tape.Seconds) bool {
 	const (
 		lasting = 6    // moments
 		steady  = 3    // times, in power
+		held    = 13   // moments, for a note
 		audible = 0.02 // of the piece's loudest moment
 	)
 	own := slices.DeleteFunc(slices.Clone(moments), func(m moment) bool { return m.at+step < piece.Start || m.at > piece.End })
@@ -175,8 +177,27 @@ func mayBeData(moments []moment, piece tape.Span, step tape.Seconds) bool {
 		if most < steady*least && least > audible*slices.MaxFunc(own, byPower).power && !slices.ContainsFunc(run, func(m moment) bool { return m.note > 0 }) {
 			return true
 		}
+		if i+held <= len(own) && isHeld(own[i:i+held]) {
+			return true
+		}
 	}
 	return false
+}
+
+// isHeld reports whether some moments have an even level, and mostly the first one's note.
+func isHeld(run []moment) bool {
+	const even = 1.5 // times, in power
+	return slices.MaxFunc(run, byPower).power < even*slices.MinFunc(run, byPower).power && 2*countNote(run, run[0].note) > len(run)
+}
+
+func countNote(moments []moment, note tape.Hertz) (n int) {
+	const same = 0.05 // of the pitch: more than wow
+	for _, m := range moments {
+		if math.Abs(float64(m.note/note)-1) < same {
+			n++
+		}
+	}
+	return n
 }
 
 func byPower(a, b moment) int { return cmp.Compare(a.power, b.power) }
@@ -184,9 +205,8 @@ func byPower(a, b moment) int { return cmp.Compare(a.power, b.power) }
 // tuneIn returns the moments that have notes, if they make speech or music.
 func tuneIn(moments []moment) (notes []moment) {
 	const (
-		audible  = 0.01 // of the loudest moment's power
-		fewest   = 6    // notes
-		sameNote = 0.05 // of the pitch: more than wow
+		audible = 0.01 // of the loudest moment's power
+		fewest  = 6    // notes
 	)
 	if len(moments) == 0 {
 		return nil
@@ -204,13 +224,7 @@ func tuneIn(moments []moment) (notes []moment) {
 		return nil
 	}
 	for _, m := range notes {
-		alike := 0
-		for _, other := range notes {
-			if math.Abs(float64(other.note/m.note)-1) < sameNote {
-				alike++
-			}
-		}
-		if 3*alike > 2*len(notes) {
+		if 3*countNote(notes, m.note) > 2*len(notes) {
 			return nil
 		}
 	}
