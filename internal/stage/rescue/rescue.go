@@ -91,7 +91,7 @@ func helped(jobs []*job) (chosen []*job) {
 			for k >= 0 && k < len(jobs) && (jobs[k].vague || len(jobs[k].learned.widths) < 2) {
 				k += direction
 			}
-			if k >= 0 && k < len(jobs) && (k-i)*direction <= near && jobs[k].fresh {
+			if k >= 0 && k < len(jobs) && (k-i)*direction <= near && jobs[k].fresh && !j.knows(jobs[k].learned) {
 				j.beside = append(j.beside, jobs[k].learned)
 			}
 		}
@@ -105,9 +105,16 @@ func helped(jobs []*job) (chosen []*job) {
 	return chosen
 }
 
+// better, times a score, is more than two polishings of one guess differ by.
+const better = 1.15
+
+// knows reports whether a job has learned a guess's classes for itself, and about as well.
+func (j *job) knows(g guess) bool {
+	return !j.vague && j.learned.hasClassesOf(g) && g.score < better*j.learned.score
+}
+
 // gains reports whether a job that has been read may read better with a neighbour's guess.
 func (r *reader) gains(j *job, load func(tape.Span) (*window, error)) (bool, error) {
-	const better = 1.15 // times the score: more than two polishings of one guess differ by
 	w, err := load(j.excerpt)
 	if err != nil {
 		return false, err
