@@ -59,7 +59,7 @@ func (r *reader) guessesFor(w *window, beside []guess, thorough bool) iter.Seq[g
 		if tried && !yield(best) {
 			return
 		}
-		isTone := len(hint) == 1 && len(hint[0]) == 1 && best.score > leastScore // more classes would only fit its jitter
+		isTone := !thorough && len(hint) == 1 && len(hint[0]) == 1 && best.score > leastScore // more classes would only fit its jitter
 		other := best
 		switch {
 		case isTone || faint: // most likely a remnant, or hiss

@@ -61,11 +61,12 @@ func (o Offer) Stretches(keep []tape.Span) (measured []*measure.Stretch, leftOut
 // withGaps returns the readings, and the quick pass's pulses wherever they leave something out that was not just hiss.
 // Those overlap their neighbours enough for a seam, unless a pause comes between.
 func withGaps(old []*decode.Stretch, readings []reading) (all []reading) {
+	const fewBytes = 32 // pulses
 	last := reading{paused: [2]bool{true, true}}
 	for _, next := range append(slices.DeleteFunc(readings, func(r reading) bool { return len(r.raw) == 0 }), reading{start: tape.MaxLength}) {
 		for _, s := range overlapping(old, tape.Span{Start: last.end, End: next.start}) {
 			gap := index.Range{From: s.IndexAt(last.end), To: s.IndexAt(next.start)}
-			goesOn := !last.paused[1] && !next.paused[0] && next.start-last.end < measure.MinGap
+			goesOn := !last.paused[1] && s.Start < last.end && (gap.Len() > fewBytes || !next.paused[0] && next.start < s.End)
 			if gap.Len() <= 0 || !goesOn && !mayHoldData(s, gap) {
 				continue
 			}

@@ -69,13 +69,12 @@ func (r *reader) read(j *job, w *window) {
 		}
 		pieces, score = r.choose(w, r.candidates, j.whiten)
 	}
-	if score < j.score {
+	readings := w.assemble(pieces)
+	borrowed := j.vague && !first.monotonous && slices.ContainsFunc(j.beside, first.hasClassesOf) && errorsIn(readings) < errorsIn(j.readings)+1
+	if score < j.score && (!borrowed || score < nearlyAsGood*j.score) {
 		return
 	}
-	j.readings, j.score, j.vague, j.fresh = w.assemble(pieces), score, first.vague(), true
-	if j.vague {
-		j.score *= nearlyAsGood
-	}
+	j.readings, j.score, j.vague, j.fresh = readings, score, first.vague(), true
 	j.learned = guess{widths: first.widths, equaliser: first.equaliser, score: first.score}
 	j.excerpt = tape.Span{Start: w.time(float64(first.excerpt.From)), End: w.time(float64(first.excerpt.To))}
 }

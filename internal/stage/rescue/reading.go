@@ -110,3 +110,11 @@ func (r *reading) between(start, end tape.Seconds) reading {
 	}
 	return part
 }
+
+// errorsIn returns the wrong pulses expected in some readings.
+func errorsIn(readings []reading) (errors float64) {
+	for _, r := range readings {
+		errors += doubt.Errors(r.confidence)
+	}
+	return errors
+}
