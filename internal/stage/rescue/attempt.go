@@ -99,10 +99,13 @@ func expectedErrors(pulses []detect.Pulse) float64 {
 	return doubt.Errors(confidences)
 }
 
-// doubtOdd limits the margins of the odd pulses in an attempt's region until zero crossings bear them out, and counts its errors afresh.
-// The search tries only some widths, and a long one is also what it makes of a hole.
+// oddMargin, in nats, is the most that a pulse of no class has.
+const oddMargin = 9
+
+// doubtOdd limits the margins of the odd pulses in an attempt's region, and counts its errors afresh.
+// The search tries only some widths, and a long one is also what it makes of a hole, unless zero crossings bear it out.
 func (a *attempt) doubtOdd() {
-	const oddMargin, holeMargin = 9, 2 // nats
+	const holeMargin = 2 // nats
 	pulses := within(&a.path, a.region)
 	for i := untidy; i < len(pulses)-untidy; i++ {
 		p := &pulses[i]

@@ -53,9 +53,11 @@ func (t *trellis) choose() (pieces []piece, score float64) {
 	t.handicap()
 	t.compare()
 	t.forward, t.backward = t.totals(+1), t.totals(-1)
+	joined := true // since the last piece
 	for _, l := range t.legs() {
+		joined = joined && l.joined
 		if l.Len() > 0 {
-			pieces = append(pieces, piece{t.weighed(l), t.candidates[l.row], l.joined})
+			pieces, joined = append(pieces, piece{t.weighed(l), t.candidates[l.row], joined}), true
 		}
 	}
 	return pieces, t.forward[len(t.forward)-1][len(t.candidates)]

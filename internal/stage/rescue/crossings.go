@@ -144,7 +144,7 @@ func plainness(half []float32, sign float32) float32 {
 }
 
 // limitByScatter limits the margins of measured pulses to the odds between their two nearest classes, as hiss moves the crossings of waves
-// that look plain. A pulse far beyond every class's scatter is truly odd, and keeps its margin. A search that is clear says what is only wow.
+// that look plain. A pulse far beyond every class's scatter is odd, and may be several that clipping has run together. A search that is clear says what is only wow.
 func (c *candidate) limitByScatter(searched *candidate, w *window) {
 	const far = 6 // standard deviations
 	even, timed := make([]tape.Pulse, len(c.Pulses)), searched.source.clear()
@@ -166,6 +166,8 @@ func (c *candidate) limitByScatter(searched *candidate, w *window) {
 		}
 		if nearest < far {
 			c.Pulses[i].Margin = min(c.Pulses[i].Margin, (next*next-nearest*nearest)/2)
+		} else {
+			c.Pulses[i].Margin = min(c.Pulses[i].Margin, oddMargin)
 		}
 	}
 }
