@@ -75,7 +75,7 @@ func (r *reader) learnChannel(w *window, g *guess, ranges []index.Range, final b
 	}
 	reach := half // which is enough to find a region by
 	if final {
-		reach = 5 * half / 2
+		reach *= 3
 	}
 	none := make([]loss, len(c.heads))
 	c.usual, _ = c.design(none, reach)

@@ -55,8 +55,9 @@ func (r *reader) search(m detect.Metric, model detect.Model, within index.Range,
 // read reads a job's window, with the guesses that held beside it. If it has been read before, the better score stands.
 func (r *reader) read(j *job, w *window) {
 	r.window, r.loudest, r.candidates = w, w.loudest(w.mixed), nil
-	r.budget = r.work*(w.all().Len()+w.samples(1)) - j.spent
-	allowed := r.budget
+	whole := r.work * (w.all().Len() + w.samples(1))
+	allowed := max(whole-j.spent, whole/4) // a neighbour's classes need no guessing
+	r.budget = allowed
 	first := r.explore(w.all(), w.all(), j.beside)
 	j.done, j.spent = true, j.spent+allowed-r.budget
 	if len(r.candidates) == 0 {
@@ -128,7 +129,9 @@ func (r *reader) readAround(excerpts []index.Range, reach index.Range, beside []
 			continue
 		}
 		for g := range r.guessesFor(w.slice(excerpt), beside, tries > 0) {
-			best = best.or(r.offer(r.grow(reach, excerpt.Overlap(reach), g), reach))
+			if a := r.grow(reach, excerpt.Overlap(reach), g); a.snr > min(best.snr, fitsFairly)/2 { // far worse, it has only found the overtones
+				best = best.or(r.offer(a, reach))
+			}
 			if r.budget <= 0 || best.holds() || best.ok() && best.errors < settledErrors && g.score > clearScore {
 				break
 			}
@@ -153,7 +156,7 @@ func (r *reader) offer(a attempt, reach index.Range) attempt {
 	}
 	searched := &candidate{Path: a.path.Part(a.path.IndexAt(float64(shown.From)), a.path.IndexAt(float64(shown.To)), 0), region: a.region, source: &a, timed: true, polarity: a.channel.polarity}
 	list := []*candidate{searched}
-	if data, covered := changes(searched.Pulses), w.around(a.region, w.samples(overreach)); a.clear() {
+	if data, covered := changes(searched.Pulses), w.around(a.region, w.samples(overreach)); a.clear() && !a.monotonous {
 		r.candidates = slices.DeleteFunc(r.candidates, func(old *candidate) bool { // a pilot can be explained in many ways, and its data's is the true one
 			pilot := old.source
 			return pilot.vague() && 2*changes(pilot.path.Pulses) < data && covered.Overlap(pilot.region) == pilot.region.Overlap(w.all())
