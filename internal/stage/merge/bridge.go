@@ -109,9 +109,10 @@ func (w walk) firstShared() (match, tape.Pulse) {
 
 // How two copies differ about the time that a hole takes.
 const (
-	jitter tape.Pulse = 20    // the standard deviation of an edge
-	wow               = 0.002 // that of the time, as a share of it
-	drift             = 0.05  // the most, as when a copy has had its pulses moved to true widths and its pauses left
+	jitter tape.Pulse = 20 // the standard deviation of an edge
+
+	wow   = 0.002 // that of the time, as a share of it
+	drift = 0.05  // the most, as when a copy has had its pulses moved to true widths and its pauses left
 )
 
 // reach returns the most by which two copies may differ about some time.
