@@ -163,7 +163,7 @@ func dull(x []float32, classes []calib.Class, speed float64, rate tape.Hertz) bo
 		return vec.Dot(y, y)
 	}
 	hiss := power(short*2/3) * 2 / 3 // between the short pulse and its third harmonic there is no signal
-	return power(short)-hiss < (power(long)-hiss*float64(short/long))/4
+	return power(short)-hiss < (power(long)-hiss*float64(short/long))/3
 }
 
 // A leader or a pilot keeps time through a click or a dropout. If it goes on out of step, samples are missing.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
@@ -135,6 +136,9 @@ func (a *attempt) trim(w *window) bool {
 			}
 		}
 	}
+	if a.paused[1] {
+		a.region.To = w.beforeRinging(within(t, a.region), a.region.To)
+	}
 	return a.region.Len() >= margin/2 && len(within(t, a.region)) > 2*untidy
 }
 
@@ -177,4 +181,26 @@ func (r *reader) chooseTiming(model detect.Model, excerpt, region index.Range) d
 		i++
 	}
 	return best
+}
+
+// beforeRinging returns where some pulses end, without any last doubtful ones in which the waveform hardly crosses zero.
+// Where a signal stops with a step the filters ring, and a search may take that for pulses that have lost their treble.
+func (w *window) beforeRinging(pulses []detect.Pulse, end int) int {
+	const ringing tape.Seconds = 0.005
+	last, crossings := end, 0
+	for n := 1; n < len(pulses); n++ {
+		from, p := int(pulses[len(pulses)-n-1].End)+1, pulses[len(pulses)-n]
+		if last-from > w.samples(ringing) || confidence(p.Margin) > 2*doubt.Shaky {
+			break
+		}
+		for i := from; i <= int(p.End) && i < len(w.mixed); i++ {
+			if w.mixed[i-1]*w.mixed[i] < 0 {
+				crossings++
+			}
+		}
+		if 2*crossings < n {
+			end = from
+		}
+	}
+	return end
 }
