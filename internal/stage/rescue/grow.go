@@ -183,23 +183,13 @@ func (r *reader) chooseTiming(model detect.Model, excerpt, region index.Range) d
 	return best
 }
 
-// beforeRinging returns where some pulses end, without any last doubtful ones in which the waveform hardly crosses zero.
+// beforeRinging returns where some pulses end, without a doubtful odd one among the last and what follows it.
 // Where a signal stops with a step the filters ring, and a search may take that for pulses that have lost their treble.
 func (w *window) beforeRinging(pulses []detect.Pulse, end int) int {
 	const ringing tape.Seconds = 0.005
-	last, crossings := end, 0
-	for n := 1; n < len(pulses); n++ {
-		from, p := int(pulses[len(pulses)-n-1].End)+1, pulses[len(pulses)-n]
-		if last-from > w.samples(ringing) || confidence(p.Margin) > 2*doubt.Shaky {
-			break
-		}
-		for i := from; i <= int(p.End) && i < len(w.mixed); i++ {
-			if w.mixed[i-1]*w.mixed[i] < 0 {
-				crossings++
-			}
-		}
-		if 2*crossings < n {
-			end = from
+	for i, p := range pulses {
+		if i > 0 && int(p.End) > end-w.samples(ringing) && p.Class == detect.Odd && confidence(p.Margin) < doubt.Shaky {
+			return int(pulses[i-1].End) + 1
 		}
 	}
 	return end
