@@ -98,6 +98,7 @@ func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tap
 
 // Merge makes one tape from several recordings or images of it, which mend each other. Its times
 // are those of the TAP. A copy that is too worn to match the others is left out, with a warning.
+// Copies of different tapes, or of different versions of one, give [ErrDifferentTapes].
 func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tape, error) {
 	settings, err := opts.settings()
 	if err != nil {

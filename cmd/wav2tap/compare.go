@@ -6,9 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
-
-	"github.com/wav2tap/wav2tap/internal/format/petscii"
 
 	"github.com/spf13/cobra"
 
@@ -24,22 +21,24 @@ func (a *app) compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare FILE...",
 		Short: "Show which copies of a tape agree, block by block",
-		Long: `Show a grid of blocks against copies: which copies are identical, which blocks a
-second copy confirms, which rest on one checksum, and which a copy lacks. Files
-from different tapes are grouped. The exit status is 3 unless every copy has
-every block of its tape, sound and alike.`,
+		Long: `Group files by the tape that they are of, and show where the copies differ: which
+are damaged, which are another version and at what addresses, and what rests on
+one read. A copied file confirms nothing. The exit status is 3 unless every
+copy has every block of its tape, sound and alike.`,
 		Example: `  wav2tap compare dumps/*.tap side-a.wav`,
 		Args:    needFiles(2, math.MaxInt, "two or more TAPs or recordings to compare"),
 		RunE:    func(_ *cobra.Command, args []string) error { return a.compare(args, &o) },
 	}
-	o.addJSON(cmd.Flags())
+	o.addListing(cmd.Flags())
 	o.addReading(cmd.Flags())
 	return cmd
 }
 
 type compareJSON struct {
 	tapeJSON
+	contrastJSON
 	Group     int         `json:"group"`
+	Version   int         `json:"version"`
 	Identical []string    `json:"identical_to"`
 	Lacks     []blockJSON `json:"lacks"`
 }
@@ -60,25 +59,31 @@ func (a *app) compare(names []string, o *options) error {
 		status = c.fail(failures...)
 	}
 	objects := map[*input.File]json.Marshaler{}
-	for i, t := range tapes {
+	var titles table
+	for i, versions := range tapes {
+		t, numbers := versions.Grid(inputs)
 		m, g := message{warnings: t.Warnings}, t.Group
 		for k, copy := range t.Copies {
-			objects[copy.Input] = jsonOf(compared(t, k, i+1))
-		}
-		if i > 0 {
-			m.printf("")
+			objects[copy.Input] = jsonOf(compared(t, k, i+1, numbers[k]+1))
 		}
 		if len(tapes) > 1 {
 			m.printf("Tape %d of %d", i+1, len(tapes))
 		}
-		m.listCopies(g)
-		m.listGrid(g, false)
-		m.printf("\n%s", wrap(concludeGroup(g), 0))
+		m.listCopies(g, numbers)
+		if o.verbose || len(g.Copies) > 1 && !agreed(g) {
+			m.listGrid(g, false, o.verbose)
+			m.listContrasts(g, numbers)
+			m.printf("%s\n", wrap(conclude(versions), 0))
+		}
 		c.say(&m)
-		if g.Verdict() == judge.Damaged || !agreed(g) {
+		titles = append(titles, titleLines(g, numbers, i+1, len(tapes) > 1)...)
+		if g.Verdict() == judge.Damaged || !agreed(g) || len(versions) > 1 {
 			status = status.and(exitDamaged)
 		}
 	}
+	var m message
+	m.text.WriteString(titles.format())
+	c.say(&m)
 	for _, in := range inputs {
 		c.say(&message{object: objects[in]})
 	}
@@ -95,34 +100,43 @@ func agreed(g *merge.Group) bool {
 	return !slices.ContainsFunc(g.Rows, func(r merge.Row) bool { return r.Support() == merge.Conflict })
 }
 
-func concludeGroup(g *merge.Group) string {
-	counts := map[merge.Support]int{}
-	for _, r := range g.Rows {
-		counts[r.Support()]++
+// conclude says what merging would make of the copies of a tape.
+func conclude(versions pipeline.Versions) string {
+	if len(versions) > 1 {
+		return fmt.Sprintf("These are %d versions of one tape, which merge keeps apart.", len(versions))
 	}
-	var parts []string
-	for _, kind := range []struct {
-		support merge.Support
-		words   string
-	}{
-		{merge.Confirmed, "confirmed by a second copy"}, {merge.Single, "sound in one copy only"},
-		{merge.Mended, "sound only when merged"}, {merge.Conflict, "in conflict"}, {merge.Lost, "damaged in every copy"},
-	} {
-		if n := counts[kind.support]; n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", n, kind.words))
-		}
-	}
-	text := fmt.Sprintf("%s: %s.", words.Count(len(g.Rows), "block"), words.List(parts))
-	if !agreed(g) && len(g.Copies) > 1 {
-		text += fmt.Sprintf(" Merged, the tape would be %s, with Magic CRC32 %s.", g.Verdict(), hex32(g.Magic()))
-	}
-	return text
+	return fmt.Sprintf("Merged, the tape would be %s, with Magic CRC32 %s.", versions[0].Verdict(), hex32(versions[0].Magic()))
 }
 
-// compared describes the k-th copy of a tape, which is in a numbered group.
-func compared(t *pipeline.Result, k, group int) compareJSON {
+// titleLines sums up each title of a numbered tape, given the version of each copy.
+func titleLines(g *merge.Group, versions []int, number int, numbered bool) (lines table) {
+	var first []*merge.Copy
+	for k, c := range g.Copies {
+		if versions[k] == 0 {
+			first = append(first, c)
+		}
+	}
+	own := g.Beside(first)
+	for _, title := range g.Titles {
+		summary := words.Agreement(own.RowsOf(title))
+		for k := range g.Copies {
+			if unlike := g.Contrast(k, title.Programs).Unlike(false); versions[k] > 0 && unlike != "" {
+				summary += fmt.Sprintf("; %s is another version, which %s", words.Letter(k), unlike)
+			}
+		}
+		line := []string{words.Title(title), string(title.Status()), summary}
+		if numbered {
+			line = slices.Insert(line, 0, fmt.Sprint("Tape ", number))
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// compared describes the k-th copy of a tape, which is in a numbered group and of a numbered version.
+func compared(t *pipeline.Result, k, group, version int) compareJSON {
 	g, c := t.Group, t.Copies[k]
-	j := compareJSON{tapeJSON: resultJSON(c, ""), Group: group, Identical: []string{}, Lacks: []blockJSON{}}
+	j := compareJSON{tapeJSON: resultJSON(c, ""), contrastJSON: contrastOf(g, k), Group: group, Version: version, Identical: []string{}, Lacks: []blockJSON{}}
 	for _, twin := range identicalTo(g, k) {
 		j.Identical = append(j.Identical, g.Copies[twin].Name)
 	}
@@ -137,20 +151,6 @@ func compared(t *pipeline.Result, k, group int) compareJSON {
 	return j
 }
 
-func (m *message) listCopies(g *merge.Group) {
-	var rows table
-	for k, c := range g.Copies {
-		remark := words.Tally(c.Tape)
-		if twins := identicalTo(g, k); len(twins) > 0 && twins[0] < k {
-			remark = "identical to " + words.Letter(twins[0])
-		} else if n := len(lacking(g, k)); n > 0 {
-			remark += "; lacks " + words.Count(n, "block")
-		}
-		rows = append(rows, []string{words.Letter(k), input.Label(c.Name), string(c.Verdict()), hex32(c.Magic()), remark})
-	}
-	m.printf("%s", rows.format())
-}
-
 func identicalTo(g *merge.Group, k int) (twins []int) {
 	for i := range g.Copies {
 		if i != k && g.Identical(i, k) {
@@ -163,25 +163,4 @@ func identicalTo(g *merge.Group, k int) (twins []int) {
 // lacking returns the rows that the k-th copy has nothing of, though another has.
 func lacking(g *merge.Group, k int) []merge.Row {
 	return slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Missing || r.Cells[k].Block != nil })
-}
-
-// listGrid prints the blocks against the copies, and with sources what each was taken from.
-func (m *message) listGrid(g *merge.Group, sources bool) {
-	header := []string{"TIME", "LOADER", "NAME", "PART"}
-	for k := range g.Copies {
-		header = append(header, words.Letter(k))
-	}
-	rows := table{append(header, map[bool]string{false: "RESTS ON", true: "TAKEN FROM"}[sources])}
-	for _, r := range g.Rows {
-		row := []string{r.Start.String(), r.Loader(), petscii.Plain(r.Name), words.BlockName(r.Block)}
-		for _, cell := range r.Cells {
-			row = append(row, words.Cell(cell))
-		}
-		last := words.RestsOn(r)
-		if sources && r.Support() != merge.Conflict {
-			last = words.Origin(g, r)
-		}
-		rows = append(rows, append(row, last))
-	}
-	m.printf("%s", strings.TrimSuffix(rows.format(0), "\n"))
 }

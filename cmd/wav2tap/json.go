@@ -99,6 +99,47 @@ type blockJSON struct {
 	Separation float64        `json:"separation,omitempty"`
 }
 
+// contrastJSON is how a copy stands to the others of its tape.
+type contrastJSON struct {
+	SameRead []string    `json:"same_read_as"`
+	Differs  []placeJSON `json:"differs"`
+	Unread   []placeJSON `json:"unread"`
+}
+
+type placeJSON struct {
+	Name      string             `json:"name"`
+	Kind      loader.Kind        `json:"kind"`
+	Start     float64            `json:"start"`
+	End       float64            `json:"end"`
+	Bytes     *[2]int            `json:"bytes,omitempty"`
+	Addresses *[2]loader.Address `json:"addresses,omitempty"`
+}
+
+func contrastOf(g *merge.Group, k int) contrastJSON {
+	c := g.Contrast(k, g.Programs)
+	j := contrastJSON{SameRead: []string{}, Differs: placesJSON(c.Differs), Unread: placesJSON(c.Unread)}
+	for i, other := range g.Copies {
+		if i != k && other.IsSameRead(g.Copies[k]) {
+			j.SameRead = append(j.SameRead, other.Name)
+		}
+	}
+	return j
+}
+
+func placesJSON(places merge.Places) []placeJSON {
+	list := make([]placeJSON, len(places))
+	for i, p := range places {
+		list[i] = placeJSON{Name: petscii.Text(p.Block.Name), Kind: p.Block.Kind, Start: rounded(p.Start, 3), End: rounded(p.End, 3)}
+		if p.Bytes.Len() > 0 {
+			list[i].Bytes = &[2]int{p.Bytes.From, p.Bytes.To - 1}
+		}
+		if first, last, ok := p.Addresses(); ok {
+			list[i].Addresses = &[2]loader.Address{first, last}
+		}
+	}
+	return list
+}
+
 func rounded[T ~float32 | ~float64](v T, places int) float64 {
 	scale := math.Pow10(places)
 	return math.Round(float64(v)*scale) / scale

@@ -57,6 +57,15 @@ func (m *message) summarise(name string, t *catalog.Tape, output string) {
 	m.printf("%-9s  %s  %s: %s", t.Verdict(), hex32(t.Magic()), name, words.Contents(t))
 }
 
+// paragraphs prints each text that is not empty, folded.
+func (m *message) paragraphs(texts ...string) {
+	for _, text := range texts {
+		if text != "" {
+			m.printf("%s", wrap(text, 0))
+		}
+	}
+}
+
 // A table is rows of cells. A row of one cell is a remark on the row before.
 type table [][]string
 

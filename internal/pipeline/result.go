@@ -24,6 +24,10 @@ type Result struct {
 
 	Group  *merge.Group // nil unless it is merged
 	Copies []*Result    // one for each of the group's
+	Lender *Result      // the last of those, if the others only borrowed from it
+
+	copy   *merge.Copy // nil unless it is one of several
+	shares bool        // it is merged, and has some programs of another tape among the same inputs
 }
 
 // AllWarnings adds the faults of the TAP as a file, for a reader that is given no hints.

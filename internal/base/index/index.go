@@ -1,7 +1,10 @@
 // Package index has ranges of indexes: of samples, pulses or bytes.
 package index
 
-import "slices"
+import (
+	"slices"
+	"sort"
+)
 
 // A Range is the indexes from From up to To.
 type Range struct{ From, To int }
@@ -16,6 +19,23 @@ func (r Range) Shifted(by int) Range { return Range{r.From + by, r.To + by} }
 func (r Range) Overlap(other Range) Range {
 	from := max(r.From, other.From)
 	return Range{from, max(from, min(r.To, other.To))}
+}
+
+// Without returns what is left of r outside some other ranges, which are in order.
+func (r Range) Without(others []Range) (rest []Range) {
+	for _, o := range others[sort.Search(len(others), func(i int) bool { return others[i].To > r.From }):] {
+		if o.From >= r.To {
+			break
+		}
+		if o.From > r.From {
+			rest = append(rest, Range{r.From, o.From})
+		}
+		r.From = o.To
+	}
+	if r.Len() > 0 {
+		rest = append(rest, r)
+	}
+	return rest
 }
 
 // AddTo appends r to a sorted list, joining it to the last range if they touch.

@@ -167,6 +167,34 @@ func (b *Block) ByteAt(pulse int) int {
 	return i
 }
 
+// BytesIn returns the bytes of Payload that some pulses of a whole block belong to, which may be none. Class gives that of any pulse.
+func (b *Block) BytesIn(pulses index.Range, class func(pulse int) int) index.Range {
+	byteAt := func(pulse int) int { // counted along the tape
+		halfBits, body := 0, b.body
+		if b.ROM != nil && b.ROM.Copy > 0 { // it may have been written anew
+			body = b.From + romCountdown*ROMByte
+		}
+		switch n := pulse - body; {
+		case n < 0:
+			return -1
+		case b.ROM != nil:
+			return n / ROMByte
+		case !b.Format.VariesInPulses():
+			return (n - n/(256*8+b.checkCost)*b.checkCost) / (8 + b.marks)
+		}
+		shortest := map[code]int{pavCode: 1, superCode: 2}[b.Format.code] // in half bits; each class is one longer
+		for i := body; i < pulse; i++ {
+			halfBits += shortest + class(i)
+		}
+		return halfBits / 16
+	}
+	r := index.Range{From: byteAt(pulses.From), To: byteAt(pulses.To-1) + 1}.Overlap(index.Range{To: len(b.Payload)})
+	if b.backward {
+		return index.Range{From: len(b.Payload) - r.To, To: len(b.Payload) - r.From}
+	}
+	return r
+}
+
 // A File is what a format writes.
 type File struct {
 	Name []byte // PETSCII

@@ -86,6 +86,9 @@ func ByID(id string, m tape.Machine) (*Format, error) {
 // IsROM reports whether f is the format of a machine's own routines.
 func (f *Format) IsROM() bool { return f.code == pairs }
 
+// VariesInPulses reports whether the pulses of a byte are more or fewer with its value. Its time is then always the same.
+func (f *Format) VariesInPulses() bool { return f.code == pavCode || f.code == superCode }
+
 // HasHeader reports whether a file's name and address come in a block of their own.
 func (f *Format) HasHeader() bool { return f.IsROM() || f.IsTurboTape() || f.code == superCode }
 

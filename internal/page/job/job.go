@@ -71,7 +71,9 @@ func Read(files []File, s Settings, progress func(stage string, share float64)) 
 		return o, nil
 	}
 	failure := &Failure{Message: words.Sentence(err.Error()), Foreign: errors.Is(err, audio.ErrNotAudio) || errors.Is(err, errors.ErrUnsupported)}
-	if errors.Is(err, pipeline.ErrDifferentTapes) {
+	if _, isVersion := errors.AsType[*pipeline.VersionError](err); isVersion {
+		failure.Message += " Keep both: merged, they would lose one."
+	} else if errors.Is(err, pipeline.ErrDifferentTapes) {
 		failure.Message += " Merge only recordings of one side of one tape."
 	}
 	return nil, failure

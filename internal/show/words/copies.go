@@ -7,6 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Letter returns the label of the i-th of several copies.
@@ -59,4 +60,89 @@ func Origin(g *merge.Group, r merge.Row) string {
 	}
 	slices.Sort(from)
 	return strings.Join(from, " + ")
+}
+
+// Agreement says what some rows rest on, such as "2 copies agree" or "0:56-1:37 rests on one copy".
+func Agreement(rows []merge.Row) string {
+	least, spans := merge.Agreeing(rows), map[merge.Support][]tape.Span{}
+	if least > 1 {
+		return fmt.Sprintf("%d copies agree", least)
+	}
+	for i, r := range rows {
+		if support := r.Support(); i > 0 && rows[i-1].Support() == support {
+			spans[support][len(spans[support])-1].End = r.End
+		} else {
+			spans[support] = append(spans[support], r.Span)
+		}
+	}
+	var parts []string
+	for _, kind := range []struct {
+		support     merge.Support
+		part, whole string
+	}{
+		{merge.Conflict, "the copies differ at %s", "the copies differ"},
+		{merge.Lost, "%s is damaged in every copy", "damaged in every copy"},
+		{merge.Mended, "%s is sound only when merged", "sound only when merged"},
+		{merge.Single, "%s rests on one copy", "it rests on one copy"},
+	} {
+		if at := spans[kind.support]; at != nil && len(spans) == 1 {
+			return kind.whole
+		} else if at != nil {
+			parts = append(parts, fmt.Sprintf(kind.part, Spans(at)))
+		}
+	}
+	return strings.Join(parts, "; ")
+}
+
+// Spans lists the first few of some times, to the second.
+func Spans(spans []tape.Span) string {
+	return some(spans, func(s tape.Span) string {
+		return strings.Join(slices.Compact([]string{Clock(s.Start), Clock(s.End + 0.5)}), "-")
+	}, "more place")
+}
+
+// Clock gives a time in minutes and whole seconds.
+func Clock(t tape.Seconds) string { return fmt.Sprintf("%d:%02d", int(t)/60, int(t)%60) }
+
+// Proof says whether the copies of a merged tape agree, which is all that can prove a format with no checksum.
+func Proof(g *merge.Group) string {
+	unchecked := slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Status() != judge.Unchecked })
+	switch n := merge.Agreeing(g.Rows); {
+	case len(g.Copies) < 2:
+		return ""
+	case n > 1 && len(unchecked) > 0:
+		return fmt.Sprintf("%d copies agree on every block. That is the only proof there is for the %s with no checksum.", n, Count(len(unchecked), "block"))
+	case n > 1:
+		return fmt.Sprintf("%d copies agree on every block.", n)
+	case !slices.ContainsFunc(g.Copies, func(c *merge.Copy) bool { return c != g.Copies[0] && !c.IsSameRead(g.Copies[0]) }):
+		return "The copies are all of the same read, so they confirm nothing."
+	case len(unchecked) > 0 && merge.Agreeing(unchecked) > 1:
+		return "The copies agree on every block that has no checksum, which is the only proof there is for those. " + Sentence(Agreement(g.Rows))
+	}
+	return Sentence(Agreement(g.Rows))
+}
+
+var tests = map[merge.Test]string{
+	merge.Holds:   "Your copy's own checksum holds with them.",
+	merge.Fails:   "It is still damaged: your copy has other damage too, or its version differs in those bytes.",
+	merge.Lent:    "The checksum is among what was lost, so nothing shows that they are the bytes of your version.",
+	merge.NoCheck: "It has no checksum, so nothing shows that they are the bytes of your version.",
+}
+
+// Loans says, of a group of an owner's copy and a lender's, what was borrowed for each title, and what the owner's checksum makes of that.
+func Loans(g *merge.Group) (texts []string) {
+	lender := g.Copies[1].Name
+	if g.Loan(g.Programs).Borrowed == nil {
+		texts = append(texts, "No byte was borrowed from "+lender+".")
+	}
+	for _, title := range g.Titles {
+		l := g.Loan(title.Programs)
+		if l.Borrowed != nil {
+			texts = append(texts, fmt.Sprintf("For %s, borrowed %v from %s. %s", Title(title), l.Borrowed, lender, tests[l.Test]))
+		}
+		if unlike := l.Lender.Unlike(true); unlike != "" {
+			texts = append(texts, fmt.Sprintf("In %s, %s %s. Your own bytes are kept there.", Title(title), lender, unlike))
+		}
+	}
+	return texts
 }

@@ -64,20 +64,12 @@ func walkFrom(m match, x, y side, direction int) walk {
 	return w
 }
 
-// at returns the index of a side's i-th pulse along the walk.
-func (w walk) at(s side, i int) int {
-	if w.direction > 0 {
-		return s.From + i
-	}
-	return s.To - 1 - i
-}
-
-func (w walk) inX(i int) tape.Pulse { return w.x.pulses[w.at(w.x, i)] }
-func (w walk) inY(j int) tape.Pulse { return w.y.pulses[w.at(w.y, j)] * w.scale }
+func (w walk) inX(i int) tape.Pulse { return w.x.pulses[w.x.at(i, w.direction)] }
+func (w walk) inY(j int) tape.Pulse { return w.y.pulses[w.y.at(j, w.direction)] * w.scale }
 
 // clear reports whether both sides have a clear pulse at a step of each.
 func (w walk) clear(i, j int) bool {
-	return i < w.x.Len() && j < w.y.Len() && w.x.isClear(w.at(w.x, i)) && w.y.isClear(w.at(w.y, j))
+	return i < w.x.Len() && j < w.y.Len() && w.x.isClear(w.x.at(i, w.direction)) && w.y.isClear(w.y.at(j, w.direction))
 }
 
 // firstShared returns the first run that both sides have at the same time after a hole, and that time.
@@ -143,7 +135,7 @@ func (w walk) likeliest(i, j int, later, passed tape.Pulse) (best match, ok bool
 		}
 		if next = max(next, min(most, nats)); nats > most {
 			most = nats
-			best = match{a: min(w.at(w.x, i), w.at(w.x, i+n-1)), b: min(w.at(w.y, j), w.at(w.y, j+n-1)), length: n}
+			best = match{a: min(w.x.at(i, w.direction), w.x.at(i+n-1, w.direction)), b: min(w.y.at(j, w.direction), w.y.at(j+n-1, w.direction)), length: n}
 		}
 	}
 	best.unsure = doubt.Certain - doubt.FromNats(float32(most-next))
@@ -159,7 +151,7 @@ type pairOfSteps struct {
 // pairsNear returns the pairs that start within some time of each other. The side that has just come
 // back from a hole keeps its pulse, and the other moves.
 func (w walk) pairsNear(i, j int, later, within tape.Pulse) (pairs []pairOfSteps) {
-	xStays := i > 0 && !w.x.isClear(w.at(w.x, i-1)) || j == 0 || w.y.isClear(w.at(w.y, j-1))
+	xStays := i > 0 && !w.x.isClear(w.x.at(i-1, w.direction)) || j == 0 || w.y.isClear(w.y.at(j-1, w.direction))
 	if xStays {
 		for ; j > 0 && later > -within; j-- {
 			later -= w.inY(j - 1)

@@ -27,9 +27,16 @@ type flat struct {
 // A part is a range of a flat tape that has one origin and one worth.
 type part struct {
 	index.Range
+	origin
+}
+
+// An origin says what some pulses were to the copy that they came from.
+type origin struct {
 	copy    *Copy
 	worth   worth
-	program *readback.Program // that it is in or leads up to, or else the last
+	block   *readback.Block   // nil unless they are data
+	program *readback.Program // that they are in or lead up to, or else the last
+	title   *catalog.Title    // of that
 }
 
 // Worth says what a part holds.
@@ -66,17 +73,21 @@ func flatten(t *catalog.Tape, c *Copy) (*flat, []int) {
 // divide sets the parts of a flat tape from its tape's blocks.
 func (s *flat) divide(t *catalog.Tape, c *Copy, starts []int) {
 	const pilot, trailer = 1200, 64 // pulses: as many as any loader needs
-	programs := map[*readback.Block]*readback.Program{}
-	for _, p := range t.Programs {
-		for _, b := range p.Blocks {
-			programs[b] = p
+	origins := map[*readback.Block]origin{}
+	for _, title := range t.Titles {
+		for _, p := range title.Programs {
+			for _, b := range p.Blocks {
+				origins[b] = origin{copy: c, block: b, program: p, title: title}
+			}
 		}
 	}
-	at, trailerEnd := 0, 0
-	var last *readback.Program
-	upTo := func(to int, w worth, p *readback.Program) {
+	at, trailerEnd, last := 0, 0, origin{copy: c}
+	upTo := func(to int, w worth, o origin) {
+		if o.worth = w; !w.isData() {
+			o.block = nil
+		}
 		if to > at {
-			s.parts, at = append(s.parts, part{index.Range{From: at, To: to}, c, w, p}), to
+			s.parts, at = append(s.parts, part{index.Range{From: at, To: to}, o}), to
 		}
 	}
 	for _, b := range t.Blocks {
@@ -94,7 +105,7 @@ func (s *flat) divide(t *catalog.Tape, c *Copy, starts []int) {
 			}
 		}
 		upTo(min(trailerEnd, r.From), framing, last)
-		last = programs[b]
+		last = origins[b]
 		if b.Format != nil && b.Sound() {
 			lead, trailerEnd = min(pilot, b.Pulses.From), min(r.To+trailer, start+len(t.StretchOf(b).Pulses))
 		}
@@ -179,7 +190,7 @@ func (s *flat) add(from *flat, r index.Range) {
 	s.pulses, s.confidence = append(s.pulses, from.pulses[r.From:r.To]...), append(s.confidence, from.confidence[r.From:r.To]...)
 	for _, pt := range from.partsIn(r) {
 		pt.Range = pt.Overlap(r).Shifted(shift)
-		if n := len(s.parts) - 1; n >= 0 && s.parts[n].copy == pt.copy && s.parts[n].worth == pt.worth && s.parts[n].program == pt.program {
+		if n := len(s.parts) - 1; n >= 0 && s.parts[n].origin == pt.origin {
 			s.parts[n].To = pt.To
 		} else if pt.Len() > 0 {
 			s.parts = append(s.parts, pt)

@@ -7,7 +7,6 @@ package merge
 
 import (
 	"cmp"
-	"context"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
@@ -24,6 +23,7 @@ type Copy struct {
 	Name string
 	*catalog.Tape
 
+	Read        Read
 	Recording   *rescue.Recording // nil if there are no samples to go back to
 	flat        *flat
 	starts      []int // of its stretches in flat
@@ -56,57 +56,51 @@ func soundBytes(t *catalog.Tape) (n int) {
 type Weave struct {
 	Copies []*Copy // the soundest first
 
-	given     []*Copy // the same, in the order given
 	flat      *flat
 	dependent bool
 }
 
 // A Group is copies of one tape, and the best tape that they make together.
 type Group struct {
-	Copies []*Copy // in the order given
+	Copies []*Copy
 	*catalog.Tape
 	Rows []Row
 
 	legible int // clear pulses. One sound byte counts for enough of them
 }
 
-// Weaves sorts copies by the tape that they are of, and weaves those of each. The order of the copies makes no
-// difference to what is recovered. They are dependent if they are readings of one recording, so that their agreement proves nothing.
-func Weaves(ctx context.Context, copies []*Copy, dependent bool) (weaves []Weave) {
-	left := slices.Clone(copies)
-	slices.SortStableFunc(left, func(a, b *Copy) int {
+// Soundest returns copies in the order in which to weave them. So the order given makes no difference to what is recovered.
+func Soundest(copies []*Copy) []*Copy {
+	return slices.SortedStableFunc(slices.Values(copies), func(a, b *Copy) int {
 		return cmp.Or(b.sound-a.sound, cmp.Compare(a.errors, b.errors), cmp.Compare(a.fingerprint, b.fingerprint))
 	})
-	for len(left) > 0 {
-		w := Weave{Copies: left[:1:1], flat: left[0].flat, dependent: dependent}
-		left = w.gather(ctx, left[1:])
-		w.given = slices.DeleteFunc(slices.Clone(copies), func(c *Copy) bool { return !slices.Contains(w.Copies, c) })
-		weaves = append(weaves, w)
-	}
-	slices.SortFunc(weaves, func(a, b Weave) int { return slices.Index(copies, a.given[0]) - slices.Index(copies, b.given[0]) })
-	return weaves
 }
 
-// gather weaves in all the copies that are related, if only through others, and returns the rest.
-func (w *Weave) gather(ctx context.Context, others []*Copy) []*Copy {
-	for grown := true; grown; {
-		grown = false
-		others = slices.DeleteFunc(others, func(c *Copy) bool {
-			if ctx.Err() != nil {
-				return false
-			}
-			if !slices.ContainsFunc(w.Copies, func(m *Copy) bool { return m.fingerprint == c.fingerprint && m.errors == c.errors }) {
-				matches := alignTapes(w.flat, c.flat)
-				if !w.dependent && !related(w.flat, c.flat, matches) {
-					return false
-				}
-				w.flat, grown = weave(w.flat, c.flat, matches, !w.dependent), true
-			}
-			w.Copies = append(w.Copies, c)
-			return true
-		})
+// NewWeave returns the weave of one copy.
+func NewWeave(c *Copy) Weave { return Weave{Copies: []*Copy{c}, flat: c.flat} }
+
+// Woven returns the weave with the copy in it.
+func (m Meeting) Woven() Weave {
+	w := m.weave
+	w.flat = weave(w.flat, m.copy.flat, m.matches, !slices.ContainsFunc(w.Copies, m.copy.IsSameRead))
+	return w.Counting(m.copy)
+}
+
+// Counting returns the weave with a copy that adds nothing to its pulses.
+func (w Weave) Counting(c *Copy) Weave {
+	w.Copies = append(slices.Clip(w.Copies), c)
+	return w
+}
+
+// Readings weaves readings of one recording, whose agreement proves nothing.
+func Readings(readings []*Copy) Weave {
+	readings = Soundest(readings)
+	w := NewWeave(readings[0])
+	for _, c := range readings[1:] {
+		w = w.With(c).Counting(c)
 	}
-	return others
+	w.dependent = true
+	return w
 }
 
 // With returns the weave with another reading of its copies' samples woven in.
@@ -125,8 +119,9 @@ func (w Weave) Stretches() ([]*measure.Stretch, tape.Seconds) {
 
 // Compare holds the tape that has been made of the weave against each copy, and records what that shows of its blocks.
 func (w Weave) Compare(t *catalog.Tape) *Group {
-	g := &Group{Copies: w.given, Tape: t}
-	g.tabulate(w.dependent)
-	g.legible = w.flat.whole().legible() + (telling+1)*soundBytes(t)
+	g := (&Group{Tape: t, legible: w.flat.whole().legible() + (telling+1)*soundBytes(t)}).Beside(w.Copies)
+	for _, row := range g.Rows {
+		g.attribute(row, w.dependent)
+	}
 	return g
 }

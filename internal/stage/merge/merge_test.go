@@ -19,22 +19,28 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-func groups(t *testing.T, files ...[]byte) (all []*merge.Group) {
+func inputs(t *testing.T, files ...[]byte) (all []*input.File) {
 	t.Helper()
-	var inputs []*input.File
 	for i, file := range files {
 		in, err := input.Read(t.Context(), fmt.Sprint("copy ", i), bytes.NewReader(file), int64(len(file)))
 		if err != nil {
 			t.Fatal(err)
 		}
-		inputs = append(inputs, in)
+		all = append(all, in)
 	}
-	tapes, failures, err := pipeline.Compare(t.Context(), inputs, pipeline.Usual)
+	return all
+}
+
+func groups(t *testing.T, files ...[]byte) (all []*merge.Group) {
+	t.Helper()
+	tapes, failures, err := pipeline.Compare(t.Context(), inputs(t, files...), pipeline.Usual)
 	if err != nil || failures != nil {
 		t.Fatal(err, failures)
 	}
 	for _, r := range tapes {
-		all = append(all, r.Group)
+		for _, version := range r {
+			all = append(all, version.Group)
+		}
 	}
 	return all
 }
@@ -96,8 +102,8 @@ func TestPartsOfATape(t *testing.T) {
 	p[3] = fixture.Encode("turbotape", fixture.File("FILE 1", 99, 500)) // another program of the same name
 	want := merged(t, image(p...)).Magic()
 	for name, copies := range map[string][][]byte{
-		"overlapping":        {image(p[:2]...), image(p[3:]...), image(p[1:4]...)},
-		"each lacks another": {image(p[0], p[1], p[3], p[4]), image(p[0], p[2], p[3], p[4])},
+		"overlapping":        {image(p[:3]...), image(p[2:]...), image(p[1:4]...)},
+		"each lacks another": {image(p[0], p[1], p[2], p[4]), image(p[0], p[2], p[3], p[4])},
 	} {
 		if g := merged(t, copies...); g.Magic() != want || g.Verdict() == judge.Damaged {
 			t.Errorf("%s: %d programs, %s", name, len(g.Programs), g.Verdict())
@@ -109,24 +115,29 @@ func TestPartsOfATape(t *testing.T) {
 func TestEachCopyEndsWithAnotherProgram(t *testing.T) {
 	for _, id := range []string{"rom", "turbotape", "freeload"} {
 		a, b, c := program(id, 1), program(id, 2), program(id, 3)
-		if g, want := merged(t, image(a, b), image(a, c)), merged(t, image(a, b, c)); g.Magic() != want.Magic() || g.Verdict() == judge.Damaged {
-			t.Errorf("%s: %d programs, %s", id, len(g.Programs), g.Verdict())
+		if all := groups(t, image(a, b), image(a, c)); len(all) != 2 || len(all[0].Programs) != 2 || len(all[1].Programs) != 2 {
+			t.Errorf("%s: %d tapes, the first of %d programs", id, len(all), len(all[0].Programs))
 		}
 	}
+}
+
+// again returns an image as another dump has it, which starts at another place.
+func again(files ...[]tape.Pulse) []byte {
+	return fixture.TAP(slices.Concat([]tape.Pulse{tape.Second}, fixture.Tape(files...)))
 }
 
 func TestUnknownFormatWithPausesAgreesWithItself(t *testing.T) {
 	block := fixture.Foreign(0x21, 0x3F, fixture.Bytes(1, 300))
 	block[len(block)-1] = tape.Second / 10
-	file := image(block, block[:1500], block[len(block)-1:], fixture.Foreign(0x21, 0x3F, fixture.Bytes(2, 300)))
-	if g := merged(t, file, file); supports(g)[merge.Confirmed] != len(g.Rows) {
+	parts := [][]tape.Pulse{block, block[:1500], block[len(block)-1:], fixture.Foreign(0x21, 0x3F, fixture.Bytes(2, 300))}
+	if g := merged(t, image(parts...), again(parts...)); supports(g)[merge.Confirmed] != len(g.Rows) {
 		t.Errorf("%v", supports(g))
 	}
 }
 
 func TestPatternWithNothingRareAgreesWithItself(t *testing.T) {
-	file := image(fixture.Foreign(0x21, 0x3F, bytes.Repeat([]byte{1, 0x77, 0xC3}, 400))[800:])
-	if g := merged(t, file, file); len(g.Rows) != 1 || g.Rows[0].Support() != merge.Confirmed {
+	block := fixture.Foreign(0x21, 0x3F, bytes.Repeat([]byte{1, 0x77, 0xC3}, 400))[800:]
+	if g := merged(t, image(block), again(block)); len(g.Rows) != 1 || g.Rows[0].Support() != merge.Confirmed {
 		t.Errorf("%v", supports(g))
 	}
 }
@@ -203,26 +214,6 @@ func TestOtherTapesAreKeptApart(t *testing.T) {
 	all := groups(t, image(boot, long(1)), image(program("rom", 2)), image(boot, long(2)), image(boot, long(1)), image(program("rom", 3)))
 	if len(all) != 4 || len(all[0].Copies) != 2 || !all[0].Identical(0, 1) {
 		t.Errorf("%d groups, the first of %d", len(all), len(all[0].Copies))
-	}
-}
-
-func TestDifferentLastProgramsAreBothKept(t *testing.T) {
-	g := merged(t, image(program("rom", 1), program("rom", 2)), image(program("rom", 1), program("rom", 3)))
-	if len(g.Programs) != 3 || g.Verdict() != judge.Verified {
-		t.Errorf("%d programs, %s", len(g.Programs), g.Verdict())
-	}
-}
-
-func TestGoodReadsThatDifferAreAConflict(t *testing.T) {
-	for _, id := range []string{"freeload", "rom"} {
-		file := fixture.File("A", 1, 500)
-		one := image(fixture.Encode(id, file))
-		file.Data[10], file.Data[300] = file.Data[10]^4, file.Data[300]^4
-		g := merged(t, one, image(fixture.Encode(id, file)))
-		data := g.Programs[0].Data
-		if supports(g)[merge.Conflict] == 0 || g.Verdict() != judge.Damaged || !bytes.Equal(data, file.Data) && !bytes.Equal(data, fixture.Bytes(1, 500)) {
-			t.Errorf("%s: %v, %s; or the two are mixed", id, supports(g), g.Verdict())
-		}
 	}
 }
 

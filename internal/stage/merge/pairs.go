@@ -1,6 +1,7 @@
 package merge
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 
@@ -52,7 +53,8 @@ func (p pairing) at(i, j int) pair { return pair{p.a.partAt(i).program, p.b.part
 func (p pairing) allows(programs pair) bool {
 	apart, known := p.apart[programs]
 	if !known {
-		apart = programs.comparable() && differentPrograms(programs[0], programs[1])
+		apart = programs.comparable() && !bytes.Equal(programs[0].Data, programs[1].Data) &&
+			(p.b.holds(programs[0]) || p.a.holds(programs[1]) || differentPrograms(programs[0], programs[1]))
 		p.apart[programs] = apart
 	}
 	return !apart
@@ -64,21 +66,41 @@ func (p pair) comparable() bool {
 	return known(p[0]) && known(p[1])
 }
 
-// differentPrograms reports whether two sound programs are too unlike to be one program in conflict.
+// holds reports whether a flat tape has a program's very bytes. A program that is merely like it is then another save, and no version of it.
+func (s *flat) holds(p *readback.Program) bool {
+	return slices.ContainsFunc(s.parts, func(pt part) bool { return pt.worth > damaged && bytes.Equal(pt.program.Data, p.Data) })
+}
+
+// differentPrograms reports whether two sound programs are too unlike to be versions of one.
 func differentPrograms(a, b *readback.Program) bool {
 	x, y := a.Data, b.Data
 	if !a.Format.HasHeader() && len(a.Blocks)+len(b.Blocks) > 2 { // either may be a part of a chain
 		x, y = x[min(len(x), max(0, int(b.Load)-int(a.Load))):], y[min(len(y), max(0, int(a.Load)-int(b.Load))):]
-	} else if len(x) != len(y) {
-		return true
+		x, y = x[:min(len(x), len(y))], y[:min(len(x), len(y))]
 	}
-	n, differences := min(len(x), len(y)), 0
-	for i := range n {
+	differences := 0
+	for i := range min(len(x), len(y)) {
 		if x[i] != y[i] {
 			differences++
 		}
 	}
-	return a.Type != b.Type || differences > 2+n/10
+	return a.Type != b.Type || (len(x) != len(y) || differences > 2+len(x)/10) && !mostlyShared(x, y)
+}
+
+// mostlyShared reports whether two programs have over half of their short strings in common, wherever those lie.
+func mostlyShared(x, y []byte) bool {
+	const length = 8
+	in := map[[length]byte]int{} // a bit for each
+	for k, data := range [][]byte{x, y} {
+		for i := 0; i+length <= len(data); i++ {
+			in[[length]byte(data[i:])] |= 1 << k
+		}
+	}
+	var counts [4]int
+	for _, bits := range in {
+		counts[bits]++
+	}
+	return counts[3] > max(counts[1], counts[2])
 }
 
 // clip cuts matches at the borders between programs, and drops the pieces that join programs known to be apart.
@@ -134,25 +156,6 @@ func (p pairing) findContradictions(matches []match) (found bool) {
 		}
 	}
 	return found
-}
-
-// telling is the number of pulses of data that tell one tape from another.
-const telling = 400
-
-// related reports whether two flat tapes are copies of one tape: they share some
-// data, and more than they contradict. Tapes from one publisher share only a loader.
-func related(a, b *flat, matches []match) bool {
-	const convincing = 40 // pulses in one match
-	shared, contradicted := 0, 0
-	differences(a, b, matches, func(x, y side, m match) {
-		if !takeTurns(x, y) {
-			contradicted += min(x.legible(), y.legible())
-		}
-		if m.length >= convincing {
-			shared += varied(a, m.inA())
-		}
-	})
-	return shared > min(telling, a.whole().data()/4) && shared > contradicted/2
 }
 
 func (s *flat) whole() side { return side{s, index.Range{To: len(s.pulses)}} }

@@ -1,15 +1,15 @@
 package merge
 
 import (
-	"bytes"
 	"slices"
 	"sort"
 	"strings"
+	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
@@ -24,6 +24,9 @@ type Cell struct {
 	Block *readback.Block // nil if the copy lacks it
 	Same  bool            // as the merged tape's
 	Tied  bool            // as many copies differ as agree
+	Echo  bool            // the copy is the same read as one before it, which has the block sound
+
+	differs, unread []index.Range // pulses of the merged block's stretch: that the copy read clearly as others; that it could not read
 }
 
 // Sound reports whether the copy has the block with no known damage.
@@ -41,12 +44,12 @@ const (
 	Lost      Support = "lost"      // not even together
 )
 
-// Votes counts the copies that have the block sound, as merged and otherwise.
+// Votes counts the separate reads that have the block sound, as merged and otherwise.
 func (r Row) Votes() (agree, differ int) {
 	for _, c := range r.Cells {
-		if c.Sound() && c.Same {
+		if c.Sound() && !c.Echo && c.Same {
 			agree++
-		} else if c.Sound() {
+		} else if c.Sound() && !c.Echo {
 			differ++
 		}
 	}
@@ -68,6 +71,30 @@ func (r Row) Support() Support {
 	return Lost
 }
 
+// Agreeing returns the number of separate reads that agree on every one of some rows, with none against. It is 0 if there are no rows.
+func Agreeing(rows []Row) (least int) {
+	for i, r := range rows {
+		agree, differ := r.Votes()
+		if differ > 0 {
+			return 0
+		} else if i == 0 || agree < least {
+			least = agree
+		}
+	}
+	return least
+}
+
+// RowsOf returns the rows of a title's blocks.
+func (g *Group) RowsOf(t *catalog.Title) []Row {
+	own := map[*readback.Block]bool{}
+	for _, p := range t.Programs {
+		for _, b := range p.Blocks {
+			own[b] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(g.Rows), func(r Row) bool { return !own[r.Block] })
+}
+
 // Identical reports whether the i-th and k-th copies have the same blocks, all alike.
 func (g *Group) Identical(i, k int) bool {
 	return g.Copies[i].fingerprint == g.Copies[k].fingerprint || !slices.ContainsFunc(g.Rows, func(r Row) bool {
@@ -76,25 +103,96 @@ func (g *Group) Identical(i, k int) bool {
 	})
 }
 
-// tabulate finds each merged block in each copy, and from that says where it came from.
-func (g *Group) tabulate(dependent bool) {
-	g.Rows = make([]Row, len(g.Blocks))
+// Beside returns the same tape, held against some copies. They need not be those that it was made of.
+func (g *Group) Beside(copies []*Copy) *Group {
+	next := &Group{Copies: copies, Tape: g.Tape, Rows: make([]Row, len(g.Blocks)), legible: g.legible}
 	for i, b := range g.Blocks {
-		g.Rows[i] = Row{b, make([]Cell, len(g.Copies))}
+		next.Rows[i] = Row{b, make([]Cell, len(copies))}
 	}
-	merged, starts := flatten(g.Tape, nil)
-	par.Each(len(g.Copies), func(k int) {
-		c := g.Copies[k]
-		matches := alignTapes(merged, c.flat)
-		blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *readback.Block) bool { return b.Missing })
-		for _, row := range g.Rows {
-			if !row.Missing {
-				row.Cells[k] = c.cell(row.Block, row.Pulses.Shifted(starts[row.Stretch]), matches, blocks, merged)
+	flattened := sync.OnceValues(func() (*flat, []int) { return flatten(g.Tape, nil) })
+	par.Each(len(copies), func(k int) {
+		if known := slices.Index(g.Copies, copies[k]); known < 0 {
+			merged, starts := flattened()
+			next.tabulate(k, merged, starts)
+		} else {
+			for i, row := range next.Rows {
+				row.Cells[k] = g.Rows[i].Cells[known]
 			}
 		}
 	})
+	for _, row := range next.Rows {
+		for k, c := range copies {
+			row.Cells[k].Echo = false
+			for i, before := range row.Cells[:k] {
+				row.Cells[k].Echo = row.Cells[k].Echo || before.Sound() && c.IsSameRead(copies[i])
+			}
+		}
+		next.discount(row)
+	}
+	return next
+}
+
+// discount takes the vote from a damaged copy that differs, with no checksum of its own, from two that agree.
+func (g *Group) discount(row Row) {
+	agree, _ := row.Votes()
+	for k, cell := range row.Cells {
+		if agree > 1 && cell.Sound() && !cell.Same && !cell.Block.HasChecksum() && g.Copies[k].Verdict() == judge.Damaged {
+			row.Cells[k].Block = partOf(cell.Block)
+		}
+	}
+}
+
+func partOf(b *readback.Block) *readback.Block {
+	part := *b
+	part.Record(judge.Partial)
+	return &part
+}
+
+// tabulate finds each merged block in the k-th copy.
+func (g *Group) tabulate(k int, merged *flat, starts []int) {
+	c := g.Copies[k]
+	matches := alignTapes(merged, c.flat)
+	var differs, unread []index.Range
+	for _, d := range differencesOf(merged, c.flat, matches) {
+		for _, clash := range d.clashes() {
+			differs = index.Range{From: clash.a, To: clash.a + 1}.AddTo(differs)
+		}
+		if r := d.unread(); r.Len() > 0 {
+			unread = append(unread, r)
+		}
+	}
+	blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *readback.Block) bool { return b.Missing })
 	for _, row := range g.Rows {
-		g.attribute(row, dependent)
+		if !row.Missing {
+			start := starts[row.Stretch]
+			r := row.Pulses.Shifted(start)
+			row.Cells[k] = c.cell(row.Block, r, matches, blocks, merged)
+			row.Cells[k].judge(row.Block, within(differs, r, -start), within(unread, r, -start))
+		}
+	}
+}
+
+// within returns what lies in r of some sorted ranges, shifted.
+func within(ranges []index.Range, r index.Range, shift int) (found []index.Range) {
+	for _, other := range ranges[sort.Search(len(ranges), func(i int) bool { return ranges[i].To > r.From }):] {
+		if other.From >= r.To {
+			break
+		}
+		found = append(found, other.Overlap(r).Shifted(shift))
+	}
+	return found
+}
+
+// judge notes where the copy differs from a merged block. Two copies may list the same pulses in different ways,
+// as when only one's run gets so far. Their bytes then show nothing, and the pulses decide.
+func (c *Cell) judge(want *readback.Block, differs, unread []index.Range) {
+	if c.Sound() && !c.Same && want.Format != nil && (c.Block.Format != want.Format || want.Traced != nil) && differs == nil {
+		if c.Same = unread == nil; !c.Same {
+			c.Block = partOf(c.Block)
+		}
+	}
+	if !c.Same || !c.Sound() {
+		c.differs, c.unread = differs, unread
 	}
 }
 
@@ -124,19 +222,15 @@ func (c *Copy) cell(want *readback.Block, r index.Range, matches []match, blocks
 	switch b := cell.Block; {
 	case b == nil || shares[b] < min(r.Len(), b.Pulses.Len())/8 && b.Sound():
 		return Cell{}
-	case want.Format != nil && want.Format.IsTurboTape() && want.Kind == loader.Header: // its padding means nothing
-		cell.Same = bytes.Equal(want.Name, b.Name) && want.Load == b.Load && want.Size == b.Size
-	case want.Format != nil && b.Format != nil:
-		cell.Same = bytes.Equal(want.Payload, b.Payload)
+	case want.Format == nil && b.Format == nil:
+		cell.Same = merged.coveredBy(r, covered)
 	default:
-		cell.Same = want.Format == nil && b.Format == nil && merged.coveredBy(r, covered)
+		cell.Same = sameBytes(want, b)
 	}
 	b := cell.Block
-	isLess := b.Format == nil && (want.Format != nil || b.Pulses.Len() < r.Len()*9/10)
-	if !cell.Same && b.Sound() && (isLess || b.Status() == judge.Unchecked && c.isHoled(place(b), merged, matches)) {
-		part := *b
-		part.Record(judge.Partial)
-		cell.Block = &part
+	isLess := b.Format == nil && want.Format == nil && b.Pulses.Len() < r.Len()*9/10
+	if !cell.Same && b.Status() == judge.Unchecked && (isLess || b.Format == want.Format && c.isHoled(place(b), merged, matches)) {
+		cell.Block = partOf(b)
 	}
 	return cell
 }
@@ -180,7 +274,7 @@ func (g *Group) attribute(row Row, dependent bool) {
 		switch name := g.Copies[k].Name; {
 		case cell.Sound() && !cell.Same:
 			dissent = append(dissent, name)
-		case !cell.Sound():
+		case !cell.Sound(), (cell.Block.Format == nil) != (row.Format == nil): // a copy that could not name the block vouches for less
 		case best == nil || cell.Block.Status().Rank() < best.Status().Rank():
 			best, from = cell.Block, []string{name}
 		}

@@ -46,7 +46,8 @@ type Block struct {
 	Stretch int         // the index of that stretch, unless it is missing
 	Pulses  index.Range // within that stretch
 
-	Found *loader.Block // as its format read it; nil unless that is in the table
+	Found  *loader.Block                        // as its format read it; nil unless that is in the table
+	Traced func(pulses index.Range) index.Range // the bytes that a run saw some pulses become; nil unless it is traced
 
 	leadIn tape.Seconds // where its pilot starts
 	flaw   string       // in the form of a sound ROM block, in words with %s for its kind
@@ -62,6 +63,30 @@ func (b *Block) Loader() string {
 
 // CRC returns the ordinary CRC-32 of the payload.
 func (b *Block) CRC() uint32 { return crc32.ChecksumIEEE(b.Payload) }
+
+// ClassOf returns the number of the block's class that is nearest to a pulse.
+func (b *Block) ClassOf(p tape.Pulse) (class int) {
+	for class+1 < len(b.Classes) && 2*p > b.Classes[class].Width+b.Classes[class+1].Width {
+		class++
+	}
+	return class
+}
+
+// BytesIn returns the bytes of the payload that a range of its stretch's pulses belong to, which may be none.
+func (b *Block) BytesIn(pulses []tape.Pulse, r index.Range) index.Range {
+	switch {
+	case b.Traced != nil:
+		return b.Traced(r)
+	case b.Found != nil:
+		return b.Found.BytesIn(r, func(i int) int { return b.ClassOf(pulses[i]) })
+	}
+	return index.Range{}
+}
+
+// HasChecksum reports whether the block is known to have one.
+func (b *Block) HasChecksum() bool {
+	return b.Found != nil && b.Found.Check != loader.NoCheck || b.Has(judge.ChecksumHolds, judge.Rejected)
+}
 
 // Separation returns how cleanly the block's measured pulses separate, or 0 if it was rescued and they did not.
 func (b *Block) Separation() float64 {

@@ -47,6 +47,8 @@ func (l *Load) describe(i int) *readback.Block {
 	listed.Format, listed.Kind, listed.Placed = loader.Traced, loader.Data, true
 	listed.Load, listed.Payload = b.inMemory()
 	listed.Size = len(b.data)
+	start := l.starts[listed.Stretch]
+	listed.Traced = func(pulses index.Range) index.Range { return b.bytesIn(pulses.Shifted(start)) }
 	data := max(claim.From, min(b.pulses().From, claim.To))
 	exposed, guarded := doubt.Errors(l.confidence[claim.From:data]), l.confidence[data:claim.To]
 	switch b.check {
@@ -96,14 +98,10 @@ func (l *Load) locate(listed *readback.Block, b *block) {
 	const slip = 2 // pulses
 	listed.FindSpots(l.StretchOf(listed))
 	for _, r := range doubt.PlacesIn(l.confidence, b.pulses()) {
-		bytes := index.Range{From: sort.SearchInts(b.ends, r.From+1), To: min(len(b.data), sort.SearchInts(b.ends, r.To)+1)}
 		if r.Len() > slip || b.check == loader.Failed {
-			bytes.To = len(b.data)
+			r.To = b.pulses().To
 		}
-		if b.step < 0 {
-			bytes = index.Range{From: len(b.data) - bytes.To, To: len(b.data) - bytes.From}
-		}
-		listed.Bad = append(listed.Bad, bytes)
+		listed.Bad = append(listed.Bad, b.bytesIn(r))
 	}
 	if listed.Bad == nil && b.check == loader.Failed {
 		listed.Bad = []index.Range{{To: len(b.data)}}
@@ -153,7 +151,7 @@ func (l *Load) Report() Report {
 		}
 		var rest []*readback.Block
 		whole := false
-		for _, r := range without(place, claims) {
+		for _, r := range place.Without(claims) {
 			if kept := l.leftOver(old, r); kept != nil {
 				rest, whole = append(rest, kept), r == place
 			}
@@ -163,23 +161,6 @@ func (l *Load) Report() Report {
 		}
 	}
 	return Report{l.Result, added, dropped}
-}
-
-// without returns what is left of a range outside some others, which are in order.
-func without(r index.Range, others []index.Range) (rest []index.Range) {
-	for _, o := range others[sort.Search(len(others), func(i int) bool { return others[i].To > r.From }):] {
-		if o.From >= r.To {
-			break
-		}
-		if o.From > r.From {
-			rest = append(rest, index.Range{From: r.From, To: o.From})
-		}
-		r.From = o.To
-	}
-	if r.Len() > 0 {
-		rest = append(rest, r)
-	}
-	return rest
 }
 
 // leftOver returns what is to be listed of some pulses, in an unknown block, that no traced block accounts for.

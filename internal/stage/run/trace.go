@@ -53,6 +53,18 @@ func (b *block) pulses() index.Range {
 	return index.Range{From: max(0, b.ends[0]-cmp.Or(b.pulsesPerByte(), 8)), To: b.ends[len(b.ends)-1]}
 }
 
+// bytesIn returns the bytes that some pulses belong to, counted from the lowest address.
+func (b *block) bytesIn(pulses index.Range) index.Range {
+	if pulses.Overlap(b.pulses()).Len() == 0 {
+		return index.Range{}
+	}
+	r := index.Range{From: sort.SearchInts(b.ends, pulses.From+1), To: min(len(b.data), sort.SearchInts(b.ends, pulses.To)+1)}
+	if b.step < 0 {
+		return index.Range{From: len(b.data) - r.To, To: len(b.data) - r.From}
+	}
+	return r
+}
+
 // part returns a range of the block's bytes as a block.
 func (b *block) part(from, to int) *block {
 	return &block{store: b.store, first: b.address(from), step: b.step, data: b.data[from:to], ends: b.ends[from:to]}

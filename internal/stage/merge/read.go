@@ -1,0 +1,54 @@
+package merge
+
+import (
+	"crypto/sha1"
+	"encoding/hex"
+	"math"
+
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Read is one pass of a cassette through a deck, as far as a file shows it. Files of the same read confirm nothing.
+// An archive's catalogue stores these.
+type Read struct {
+	Image     bool         `json:"image"`
+	Converted string       `json:"converted"` // the SHA-1 of the TAP that it converts to
+	Measured  bool         `json:"measured"`  // it is a recording, or an image whose pulses nothing has cleaned
+	Start     tape.Seconds `json:"start"`     // of its first pulse
+	End       tape.Seconds `json:"end"`       // of its last
+}
+
+// ReadOf returns the read that a tape was converted from.
+func ReadOf(t *catalog.Tape) Read {
+	hash := sha1.New()
+	_ = t.WriteTAP(hash) // a tape that cannot be written whole is still known by its start
+	r := Read{Image: t.Image, Converted: hex.EncodeToString(hash.Sum(nil)), Measured: !t.Image || t.IsCleaned(tape.Span{End: t.Length})}
+	if n := len(t.Stretches); n > 0 {
+		r.Start, r.End = t.Stretches[0].Start, t.Stretches[n-1].End
+	}
+	return r
+}
+
+// Is reports whether two files are surely of one read: they are alike, or one is what the other converts to, or an image that
+// keeps the very times of a recording. Nobody starts two recordings within a millisecond of the same place.
+func (r Read) Is(other Read) bool {
+	near := func(a, b tape.Seconds) bool { return math.Abs(float64(a-b)) < 0.001 }
+	switch {
+	case r.Converted == "":
+		return false
+	case !r.Measured || !other.Measured:
+		return r.Converted == other.Converted
+	case r.Image == other.Image:
+		return r == other
+	}
+	return near(r.Start, other.Start) && near(r.End, other.End)
+}
+
+// IsSameRead reports whether two copies are surely of one read.
+func (c *Copy) IsSameRead(other *Copy) bool { return c.Read.Is(other.Read) }
+
+// AddsNothingTo reports whether a copy is of the same read as another, which has kept at least as much of it.
+func (c *Copy) AddsNothingTo(other *Copy) bool {
+	return c.IsSameRead(other) && (c.sound < other.sound || c.sound == other.sound && (c.Image || !other.Image))
+}
