@@ -12,6 +12,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/wav2tap/wav2tap/internal/base/spool"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -53,19 +54,19 @@ func Read(r io.Reader) (*Recording, error) {
 	if _, err := sniff(head[:n]); err != nil {
 		return nil, err
 	}
-	spool, err := newSpool()
+	copied, err := spool.New()
 	if err != nil {
 		return nil, err
 	}
-	_, err = spool.Write(head[:n])
+	_, err = copied.Write(head[:n])
 	if err == nil {
-		_, err = io.Copy(spool, r)
+		_, err = io.Copy(copied, r)
 	}
 	if err != nil {
-		spool.Close()
+		copied.Close()
 		return nil, err
 	}
-	return openFile(spool)
+	return openFile(copied)
 }
 
 // openFile takes ownership of f.

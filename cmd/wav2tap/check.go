@@ -15,7 +15,7 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Verify TAPs or recordings, and list what is on them",
 		Long: `List the titles on a tape, and say whether they are whole.
 A TAP is judged as it is, the way the real loaders would read it. A recording is
-judged as it would convert. Several files give one line each.`,
+judged as it would convert. Several files, or a folder, give one line each.`,
 		Example: `  wav2tap check game.tap
   wav2tap check game.tap --verbose
   wav2tap check taps/*.tap
@@ -31,7 +31,12 @@ judged as it would convert. Several files give one line each.`,
 	return cmd
 }
 
-func (a *app) check(inputs []string, o *options) error {
+func (a *app) check(names []string, o *options) error {
+	members, err := inFolders(names, "", true)
+	if err != nil {
+		return err
+	}
+	inputs := namesOf(members)
 	if err := o.validateEach(inputs); err != nil {
 		return err
 	}

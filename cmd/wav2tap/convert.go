@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/show/report"
@@ -31,6 +32,7 @@ Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains
 		Example: `  wav2tap side-a.wav                  write side-a.tap and list what is on it
   wav2tap side-a.wav game.tap         the same as -o game.tap
   wav2tap *.flac -o taps/             many at once
+  wav2tap box/ -o taps/               all that are in a folder
   wav2tap dump.tap -o fixed.tap       repair a dump from a real Datasette
   wav2tap side-a.wav --report a.html  also write a page that shows the tape`,
 		Args: needFiles(1, math.MaxInt, "a recording to convert, as in: wav2tap side-a.wav"),
@@ -56,14 +58,19 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 	if o.output == "" && len(inputs) == 1 && inputs[0] == input.Stdin {
 		o.output = output.Stdout
 	}
-	files := inputs
-	if join {
-		inputs = inputs[:1]
+	members, err := inFolders(inputs, o.output, o.output != "")
+	if err != nil {
+		return err
+	}
+	files := namesOf(members)
+	walked := !slices.Equal(files, inputs) && !join
+	if inputs = files; join {
+		inputs, members = inputs[:1], members[:1]
 	}
 	if err := cmp.Or(o.validateEach(inputs), o.validate(files)); err != nil {
 		return err
 	}
-	toFolder := len(inputs) > 1 && o.output != "" || isFolder(o.output)
+	toFolder := (len(inputs) > 1 || walked) && o.output != "" || isFolder(o.output)
 	if toFolder && !isFolder(o.output) && (hasSuffix(o.output, ".tap") || o.output == output.Stdout) {
 		return usagef("several inputs need a folder after -o; for copies of one tape use merge, and for the parts of one recording --join")
 	}
@@ -73,16 +80,18 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 			return err
 		}
 	}
-	targets, refusals := make([]string, len(inputs)), make([]error, len(inputs))
+	targets, refusals := targetsIn(o.output, members), make([]error, len(inputs))
 	for i, name := range inputs {
-		targets[i] = withSuffix(name, ".tap")
-		switch {
-		case toFolder:
-			targets[i] = filepath.Join(o.output, filepath.Base(targets[i]))
-		case o.output != "":
-			targets[i] = o.output
+		if !toFolder {
+			targets[i] = cmp.Or(o.output, withSuffix(name, ".tap"))
 		}
-		if _, err := os.Stat(name); err == nil || name == input.Stdin {
+		if !exists(name) && name != input.Stdin {
+			continue
+		}
+		if toFolder {
+			refusals[i] = makeFolder(filepath.Dir(targets[i]))
+		}
+		if refusals[i] == nil {
 			refusals[i] = o.claim(guard, targets[i])
 		}
 	}
@@ -158,6 +167,9 @@ func hasSuffix(name, suffix string) bool { return strings.EqualFold(filepath.Ext
 func withSuffix(name, suffix string) string {
 	if name == input.Stdin {
 		name = "stdin"
+	}
+	if hasSuffix(name, ".gz") {
+		name = name[:len(name)-len(".gz")]
 	}
 	return strings.TrimSuffix(name, filepath.Ext(name)) + suffix
 }

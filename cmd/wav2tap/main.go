@@ -95,7 +95,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetVersionTemplate("wav2tap {{.Version}}\n")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.convertCommand(), a.checkCommand(), a.extractCommand(), a.sweepCommand(),
-		a.compareCommand(), a.mergeCommand(), a.recordCommand(), a.playCommand(), manCommand())
+		a.compareCommand(), a.mergeCommand(), a.archiveCommand(), a.recordCommand(), a.playCommand(), manCommand())
 	for _, cmd := range append(root.Commands(), root) {
 		cmd.Flags().SortFlags = false
 		expandWildcards(cmd)

@@ -34,8 +34,8 @@ type plan struct {
 var plans = []plan{
 	{files: inFolder(func(t *catalog.Tape) ([]extract.Output, error) { return extract.Loose(t, false), nil })},
 	{flag: "listings", usage: "also write each BASIC program as text", files: inFolder(func(t *catalog.Tape) ([]extract.Output, error) { return extract.Loose(t, true), nil })},
-	{flag: "t64", usage: "write one T64 archive", ending: ".t64", files: archive(".t64", container.T64)},
-	{flag: "d64", usage: "write one D64 disk image", ending: ".d64", files: archive(".d64", container.D64)},
+	{flag: "t64", usage: "write one T64 archive", ending: ".t64", files: packed(".t64", container.T64)},
+	{flag: "d64", usage: "write one D64 disk image", ending: ".d64", files: packed(".d64", container.D64)},
 	{flag: "split", usage: "write one TAP for each title", files: inFolder(extract.Split)},
 	{flag: "idx", usage: "write the list by which a TAP player finds the titles; for a recording, the TAP too", ending: ".idx", files: tapIndex},
 	{ending: ".prg", files: onlyFile(readback.PRG)},
@@ -87,7 +87,7 @@ func inFolder(files func(*catalog.Tape) ([]extract.Output, error)) func(*pipelin
 	}
 }
 
-func archive(ending string, pack func(title []byte, files []loader.File) ([]byte, error)) func(*pipeline.Result, string) ([]extract.Output, error) {
+func packed(ending string, pack func(title []byte, files []loader.File) ([]byte, error)) func(*pipeline.Result, string) ([]extract.Output, error) {
 	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
 		programs := extract.Held(r.Tape)
 		if len(programs) == 0 {

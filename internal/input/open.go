@@ -40,6 +40,8 @@ func Open(name string) (*File, error) {
 	case err != nil:
 	case info.IsDir():
 		err = errors.New("this is a folder; name the files in it")
+	case info.Mode().IsRegular() && (&Content{SectionReader: io.NewSectionReader(f, 0, info.Size())}).isGzip():
+		in, err = openGzip(name)
 	case info.Mode().IsRegular():
 		in, err = Read(context.Background(), name, f, info.Size())
 		if errors.Is(err, audio.ErrNotAudio) && holdsPrograms(name, f) {

@@ -35,10 +35,15 @@ const (
 )
 
 func main() {
-	all := flag.Bool("all", false, "also ten times the length, FLAC, MP3 and a merge of eight; needs 3 GB of temporary space, and ffmpeg")
+	all := flag.Bool("all", false, "also ten times the length, FLAC, MP3, a merge of eight and two archives; needs 3 GB of temporary space, and ffmpeg")
 	only := flag.String("make", "", "only make a recording: name,seconds,seed")
+	box := flag.Int("box", 0, "only make a folder of this many inputs for archive")
 	flag.Parse()
 	log.SetFlags(0)
+	if *box > 0 {
+		check(fillBox(*box))
+		return
+	}
 	if *only != "" {
 		check(record(*only))
 		return
@@ -158,5 +163,11 @@ func measure(dir string, all bool) error {
 		produce(takes[len(takes)-1], takeLength, seed)
 	}
 	b.row("`merge` of eight 30-minute takes with dropouts", sum("take1.wav"), 8*takeLength, 1, takes...)
+	for _, n := range []int{100, 1000} {
+		b.run(self, "-box", fmt.Sprint(n))
+		box, length := boxName(n), tape.Seconds(n)*boxedLength
+		b.row(fmt.Sprintf("`archive` of %d inputs", n), sum("side.wav"), length, 1, "archive", box, "-o", box+".out")
+		b.row("The same again", sum("side.wav"), length, 3, "archive", box, "-o", box+".out")
+	}
 	return b.err
 }

@@ -62,17 +62,32 @@ func Origin(g *merge.Group, r merge.Row) string {
 	return strings.Join(from, " + ")
 }
 
+// A Backing is what some time of a tape rests on.
+type Backing struct {
+	tape.Span
+	Support merge.Support
+}
+
 // Agreement says what some rows rest on, such as "2 copies agree" or "0:56-1:37 rests on one copy".
 func Agreement(rows []merge.Row) string {
-	least, spans := merge.Agreeing(rows), map[merge.Support][]tape.Span{}
-	if least > 1 {
-		return fmt.Sprintf("%d copies agree", least)
+	var backings []Backing
+	for _, r := range rows {
+		backings = append(backings, Backing{r.Span, r.Support()})
 	}
-	for i, r := range rows {
-		if support := r.Support(); i > 0 && rows[i-1].Support() == support {
-			spans[support][len(spans[support])-1].End = r.End
+	return Backed(merge.Agreeing(rows), backings)
+}
+
+// Backed is Agreement for the times of a tape in order, on all of which some number of copies agree.
+func Backed(agree int, backings []Backing) string {
+	if agree > 1 {
+		return fmt.Sprintf("%d copies agree", agree)
+	}
+	spans := map[merge.Support][]tape.Span{}
+	for i, b := range backings {
+		if own := spans[b.Support]; i > 0 && backings[i-1].Support == b.Support {
+			own[len(own)-1].End = b.End
 		} else {
-			spans[support] = append(spans[support], r.Span)
+			spans[b.Support] = append(own, b.Span)
 		}
 	}
 	var parts []string
@@ -87,12 +102,16 @@ func Agreement(rows []merge.Row) string {
 	} {
 		if at := spans[kind.support]; at != nil && len(spans) == 1 {
 			return kind.whole
+		} else if len(at) > 1 {
+			parts = append(parts, fmt.Sprintf(plural.Replace(kind.part), Spans(at)))
 		} else if at != nil {
 			parts = append(parts, fmt.Sprintf(kind.part, Spans(at)))
 		}
 	}
 	return strings.Join(parts, "; ")
 }
+
+var plural = strings.NewReplacer(" is ", " are ", " rests ", " rest ")
 
 // Spans lists the first few of some times, to the second.
 func Spans(spans []tape.Span) string {

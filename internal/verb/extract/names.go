@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -49,13 +50,24 @@ func safe(name []byte) string {
 	for _, c := range name[:min(len(name), longest)] {
 		switch r, plain := petscii.Rune(c); {
 		case c&0x7F < ' ': // colours and cursor moves
-		case !plain || r > '~' || strings.ContainsRune(`/\:*?"<>|`, r):
+		case !plain || r > '~':
 			s.WriteByte('_')
 		default:
 			s.WriteRune(r)
 		}
 	}
-	stem := strings.TrimLeft(strings.Trim(s.String(), ". "), "-. ")
+	return SafeStem(s.String())
+}
+
+// SafeStem returns a name that any system takes for one plain file, whatever suffix follows. It may be "".
+func SafeStem(name string) string {
+	name = strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) || strings.ContainsRune(`/\:*?"<>|`, r) {
+			return '_'
+		}
+		return r
+	}, name)
+	stem := strings.TrimLeft(strings.Trim(name, ". "), "-. ")
 	if devices.MatchString(stem) {
 		return "_" + stem
 	}

@@ -18,6 +18,9 @@ import (
 // Stdout is the name that stands for standard output, or for standard input.
 const Stdout = "-"
 
+// PartialPrefix starts the name of a file while it is being written.
+const PartialPrefix = ".wav2tap-"
+
 // A Guard writes the files of one command.
 type Guard struct {
 	force  bool
@@ -153,13 +156,21 @@ func resolve(name string) string {
 func (g *Guard) Write(name string, content func(io.Writer) error) error {
 	if err := g.check(name); err != nil {
 		return err
+	} else if isStream(name) {
+		return outcome(name, writeStream(name, content))
 	}
-	var err error
-	if isStream(name) {
-		err = writeStream(name, content)
-	} else {
-		err = g.writeFile(resolve(name), content)
-	}
+	return outcome(name, g.writeFile(resolve(name), content, g.force))
+}
+
+// Put makes the named file of some bytes. With replace set, the caller answers for whatever has that name.
+func (g *Guard) Put(name string, data []byte, replace bool) error {
+	return outcome(name, g.writeFile(name, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}, replace))
+}
+
+func outcome(name string, err error) error {
 	switch {
 	case errors.Is(err, fs.ErrExist):
 		return errExists(name)
@@ -206,7 +217,7 @@ func writeStream(name string, content func(io.Writer) error) error {
 	return buffered(f, content)
 }
 
-func (g *Guard) writeFile(path string, content func(io.Writer) error) error {
+func (g *Guard) writeFile(path string, content func(io.Writer) error, replace bool) error {
 	f, err := g.createBeside(path)
 	if err != nil {
 		return err
@@ -215,13 +226,13 @@ func (g *Guard) writeFile(path string, content func(io.Writer) error) error {
 	if err := buffered(f, content); err != nil {
 		return err
 	}
-	if g.force { // the old file must not give way to one that a power cut could still empty
+	if replace { // the old file must not give way to one that a power cut could still empty
 		_ = f.Sync() // some file systems cannot
 	}
 	if err := f.Close(); err != nil {
 		return err
 	}
-	if !g.force {
+	if !replace {
 		// A link fails if the name has been taken meanwhile. Some file systems have no links.
 		if err := os.Link(f.Name(), path); err == nil || errors.Is(err, fs.ErrExist) {
 			return err
@@ -233,7 +244,7 @@ func (g *Guard) writeFile(path string, content func(io.Writer) error) error {
 func (g *Guard) createBeside(path string) (*os.File, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".wav2tap-"+rand.Text()[:10]), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), PartialPrefix+rand.Text()[:10]), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil {
 		g.partial[f.Name()] = f
 	}

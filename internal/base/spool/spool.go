@@ -1,11 +1,11 @@
 //go:build !windows
 
-package audio
+package spool
 
 import "os"
 
-// newSpool returns a temporary file that vanishes when it is closed or the process dies.
-func newSpool() (*os.File, error) {
+// New returns a temporary file that vanishes when it is closed or the process dies.
+func New() (*os.File, error) {
 	f, err := os.CreateTemp("", "wav2tap-")
 	if err != nil {
 		return nil, err

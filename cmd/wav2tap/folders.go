@@ -1,0 +1,91 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/input"
+)
+
+// A member is one input of a batch.
+type member struct {
+	name   string
+	within string // its path from the folder that was named, or else its own name
+}
+
+func namesOf(members []member) (names []string) {
+	for _, m := range members {
+		names = append(names, m.name)
+	}
+	return names
+}
+
+// inFolders returns the named inputs, with the recordings and perhaps the TAPs in each folder in its place. It avoids one folder.
+// A file that cannot be read is among them, so that it gets its error.
+func inFolders(names []string, avoid string, withTAPs bool) (members []member, err error) {
+	for _, name := range names {
+		if info, err := os.Stat(name); err != nil || !info.IsDir() {
+			members = append(members, member{name, filepath.Base(name)})
+			continue
+		}
+		before := len(members)
+		for _, f := range input.Walk([]string{name}, avoid) {
+			if within, err := filepath.Rel(name, f.Name); err == nil && (f.Err != nil || isWanted(f.Name, withTAPs)) {
+				members = append(members, member{f.Name, within})
+			}
+		}
+		if len(members) == before && withTAPs {
+			return nil, fmt.Errorf("%s: there is no recording or TAP in this folder", name)
+		} else if len(members) == before {
+			return nil, fmt.Errorf("%s: there is no recording in this folder; to clean its TAPs, name another folder with -o", name)
+		}
+	}
+	return members, nil
+}
+
+func isWanted(name string, withTAPs bool) bool {
+	c, err := input.Unpack(name)
+	if err != nil {
+		return true
+	}
+	defer c.Close()
+	return c.MayBeTape() && (withTAPs || !c.IsImage())
+}
+
+// targetsIn returns a TAP's path in a folder for each member. Those that would be alike take the names of
+// the folders that they come from, as in "box-side.tap", or from one folder their endings, as in "side-wav.tap".
+func targetsIn(folder string, members []member) []string {
+	targets, parents := make([]string, len(members)), make([]string, len(members))
+	for i, m := range members {
+		targets[i] = withSuffix(m.within, ".tap")
+		parents[i], _ = filepath.Abs(strings.TrimSuffix(m.name, m.within)) // without it they stay alike, and are refused
+	}
+	alike := func(i int, differ func(k int) bool) bool {
+		for k := range targets {
+			if strings.EqualFold(targets[k], targets[i]) && differ(k) {
+				return true
+			}
+		}
+		return false
+	}
+	for changed := true; changed; {
+		next, above := slices.Clone(targets), slices.Clone(parents)
+		for i := range members {
+			if alike(i, func(k int) bool { return parents[k] != parents[i] }) && filepath.Dir(parents[i]) != parents[i] {
+				dir, base := filepath.Split(targets[i])
+				next[i], above[i] = filepath.Join(dir, filepath.Base(parents[i])+"-"+base), filepath.Dir(parents[i])
+			}
+		}
+		changed, targets, parents = !slices.Equal(next, targets), next, above
+	}
+	paths := make([]string, len(members))
+	for i, m := range members {
+		if paths[i] = filepath.Join(folder, targets[i]); alike(i, func(k int) bool { return endingOf(members[k].name) != endingOf(m.name) }) {
+			paths[i] = withSuffix(paths[i], strings.Replace(endingOf(m.name), ".", "-", 1)+".tap")
+		}
+	}
+	return paths
+}

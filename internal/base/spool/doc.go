@@ -1,0 +1,2 @@
+// Package spool makes temporary files that nothing can leave behind.
+package spool

@@ -1,0 +1,414 @@
+package archive
+
+import (
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"crypto/md5"
+	"encoding/csv"
+	"fmt"
+	"hash/crc32"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/format/dat"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+type files = map[string][]byte
+
+// A desk is a folder with "box" and "out" in it.
+type desk struct {
+	*testing.T
+	dir string
+	Options
+}
+
+func newDesk(t *testing.T, box files) *desk {
+	t.Parallel()
+	d := &desk{T: t, dir: t.TempDir()}
+	d.Options = Options{Inputs: []string{d.at("box")}, Folder: d.at("out"), Guard: output.NewGuard(nil, false)}
+	for name, data := range box {
+		d.write("box/"+name, data)
+	}
+	return d
+}
+
+func (d *desk) at(name string) string { return filepath.Join(d.dir, name) }
+
+func (d *desk) must(err error) {
+	d.Helper()
+	if err != nil {
+		d.Fatal(err)
+	}
+}
+
+func (d *desk) write(name string, data []byte) {
+	d.must(os.MkdirAll(filepath.Dir(d.at(name)), 0o777))
+	d.must(os.WriteFile(d.at(name), data, 0o666))
+}
+
+func (d *desk) read(name string) []byte {
+	d.Helper()
+	data, err := os.ReadFile(d.at(name))
+	d.must(err)
+	return data
+}
+
+// run wants a run to convert some number of inputs, and to leave just these TAPs, each given as "NAME: SUMMARY".
+func (d *desk) run(converted int, want ...string) *Outcome {
+	d.Helper()
+	o, err := Run(d.Options)
+	d.must(err)
+	var got []string
+	for _, t := range o.Tapes {
+		got = append(got, t.Name+": "+t.Summary)
+		for _, image := range t.images() {
+			if hashOf(d.read("out/"+image.Name)) != image.SHA1 {
+				d.Errorf("%s has another hash", image.Name)
+			}
+		}
+	}
+	if !slices.Equal(got, want) || o.Converted != converted {
+		d.Fatalf("%d were converted, and give\n%s\nwant %d, and\n%s", o.Converted, strings.Join(got, "\n"), converted, strings.Join(want, "\n"))
+	}
+	return o
+}
+
+func (d *desk) holds(want ...string) {
+	d.Helper()
+	entries, err := os.ReadDir(d.at("out"))
+	d.must(err)
+	var got []string
+	for _, e := range entries {
+		if !slices.Contains([]string{workName, indexName, tableName, catalogueName}, e.Name()) {
+			got = append(got, e.Name())
+		}
+	}
+	if !slices.Equal(got, want) {
+		d.Errorf("the folder has %q; want %q", got, want)
+	}
+}
+
+func program(name string, seed uint64) []tape.Pulse {
+	return fixture.Encode("accolade", fixture.File(name, seed, 1500))
+}
+
+func rom(name string, seed uint64) []tape.Pulse {
+	return fixture.Encode("rom", fixture.File(name, seed, 200))
+}
+
+// dump returns one of several images of a tape, with a hole at each of some times.
+func dump(take int, pulses []tape.Pulse, holes ...tape.Seconds) []byte {
+	var spans []tape.Span
+	for _, at := range holes {
+		spans = append(spans, tape.Span{Start: at, End: at + 0.05})
+	}
+	return fixture.TAP(slices.Concat([]tape.Pulse{tape.Second * tape.Pulse(take) / 10}, fixture.Holed(fixture.Tape(pulses), spans...)))
+}
+
+func recording(take int, pulses []tape.Pulse, holes ...tape.Span) []byte {
+	pulses = slices.Concat([]tape.Pulse{tape.Second * tape.Pulse(take) / 10}, fixture.Holed(fixture.Tape(pulses), holes...))
+	return fixture.WAV(fixture.Sound(pulses, deck.Wear{Hiss: 0.03, Seed: uint64(take)}))
+}
+
+func zipped(members files) []byte {
+	var file bytes.Buffer
+	z := zip.NewWriter(&file)
+	for _, name := range slices.Sorted(maps.Keys(members)) {
+		w, _ := z.Create(name)
+		w.Write(members[name])
+	}
+	z.Close()
+	return file.Bytes()
+}
+
+func gzipped(data []byte) []byte {
+	var file bytes.Buffer
+	z := gzip.NewWriter(&file)
+	z.Write(data)
+	z.Close()
+	return file.Bytes()
+}
+
+func otherVersion(name string, seed uint64) []tape.Pulse {
+	f := fixture.File(name, seed, 1500)
+	copy(f.Data[700:], "1986")
+	return fixture.Encode("accolade", f)
+}
+
+func TestABox(t *testing.T) {
+	force, dig, pinball, quest := program("ACTION FORCE", 1), program("DIG DUG", 2), program("PINBALL", 3), program("TROLL QUEST", 4)
+	d := newDesk(t, files{
+		"a/side.wav": recording(1, force), "b/side.wav": recording(2, quest, tape.Span{Start: 3, End: 3.1}),
+		"dumps.zip": zipped(files{
+			"../force.tap": dump(1, force), "in.zip": zipped(files{"dig.tap.gz": gzipped(dump(1, dig, 2))}), "read me": []byte("hello"), "__MACOSX/._x": {0},
+		}),
+		"dig.tap": dump(2, dig, 4), "pinball.tap.gz": gzipped(dump(1, pinball)), "twin.tap": dump(1, pinball), "version.tap": dump(1, otherVersion("PINBALL", 3)),
+		"notes.txt": []byte("side B is worn"), "cut.zip": zipped(files{"x.tap": dump(1, dig)})[:100], ".hidden.tap": dump(1, program("HIDDEN", 9)),
+	})
+	want := []string{
+		"Action Force.tap: verified, 2 copies agree",
+		"Dig Dug.tap: verified; sound only when merged",
+		"Pinball.tap: verified, one copy",
+		"Pinball [a].tap: verified; another version, which differs in 4 bytes",
+		"Troll Quest [b].tap: damaged",
+	}
+	o := d.run(7, want...)
+	if len(o.Skipped) != 2 || len(o.Unreadable) != 1 || !strings.HasSuffix(o.Unreadable[0].Name, "cut.zip") {
+		t.Errorf("%d are skipped, and %d unreadable", len(o.Skipped), len(o.Unreadable))
+	}
+	if last := o.Tapes[4]; len(last.Again) != 1 || !strings.HasSuffix(last.Where(last.Again[0]), "side.wav, dropout at 0:03") {
+		t.Errorf("to record again: %+v", last.Again)
+	}
+	before := files{}
+	for _, name := range []string{indexName, tableName, catalogueName} {
+		before[name] = d.read("out/" + name)
+		for _, tape := range o.Tapes {
+			for _, fact := range []string{string(tape.SHA1), tape.Magic, tape.Fingerprint} {
+				if fact == "" || !bytes.Contains(before[name], []byte(fact)) {
+					t.Errorf("%s lacks %q of %s", name, fact, tape.Name)
+				}
+			}
+		}
+	}
+
+	d.must(os.RemoveAll(d.at("out/" + workName)))
+	d.run(0, want...)
+	for name, data := range before {
+		if !bytes.Equal(data, d.read("out/"+name)) {
+			t.Errorf("a second run changes %s", name)
+		}
+	}
+
+	verified := d.read("out/Dig Dug.tap")
+	d.write("box/new/quest.wav", recording(3, quest, tape.Span{Start: 4, End: 4.1}))
+	d.write("box/new/dig.wav", recording(3, dig))
+	d.write("box/new/version.tap", dump(2, otherVersion("PINBALL", 3), 2))
+	d.run(3, want[0], "Dig Dug.tap: verified; it rests on one copy", want[2], want[3]+"; it rests on one copy", "Troll Quest.tap: verified; sound only when merged")
+	d.holds("Action Force.tap", "Dig Dug.tap", "Pinball [a].tap", "Pinball.tap", "Troll Quest.tap")
+	if !bytes.Equal(verified, d.read("out/Dig Dug.tap")) {
+		t.Error("a verified TAP has changed")
+	}
+}
+
+func TestWhatRestsOnOneCopy(t *testing.T) {
+	side := fixture.Tape(program("ONE", 1), program("TWO", 2), program("THREE", 3))
+	d := newDesk(t, files{"whole.tap": dump(1, side), "holed.tap": dump(2, side, 10)})
+	d.run(2, "One + Two + Three.tap: verified; 0:07-0:13 rests on one copy")
+	d.write("box/third.tap", dump(3, side, 3))
+	d.run(1, "One + Two + Three.tap: verified, 2 copies agree")
+}
+
+func TestTapesThatShareAProgramStayApart(t *testing.T) {
+	a, b, c := program("A", 1), program("B", 2), program("C", 3)
+	d := newDesk(t, files{"ab.tap": dump(1, fixture.Tape(a, b)), "ac.tap": dump(1, fixture.Tape(a, c)), "a.tap": dump(1, a), "name.tap": dump(1, program("A", 4))})
+	d.run(4, "A.tap: verified, one copy", "A (2).tap: verified, one copy", "A + B.tap: verified, one copy", "A + C.tap: verified, one copy")
+}
+
+func TestFullerCopyLeavesAVerifiedTAP(t *testing.T) {
+	a, b, c := program("A", 1), program("B", 2), program("C", 3)
+	d := newDesk(t, files{"ac.tap": dump(1, fixture.Tape(a, c))})
+	d.run(1, "A + C.tap: verified, one copy")
+	d.write("box/holed.tap", dump(2, fixture.Tape(a, b, c), 10))
+	d.run(1, "A + B + C [b].tap: damaged in 1 of 3 titles, with 2 copies merged", "A + C.tap: verified, one copy")
+	d.write("box/whole.tap", dump(3, fixture.Tape(a, b, c)))
+	d.run(1, "A + B + C.tap: verified; 0:07-0:13 rests on one copy", "A + C.tap: verified, one copy")
+}
+
+func TestMoreCopiesThanARoundTakes(t *testing.T) {
+	box, game := files{}, program("GAME", 1)
+	for take := range 20 { // only the last two have the part at 2 s
+		box[fmt.Sprintf("%02d.tap", take)] = dump(take, game, []tape.Seconds{2, 5}[take/18], 3+tape.Seconds(take)/12)
+	}
+	newDesk(t, box).run(20, "Game.tap: verified; sound only when merged")
+}
+
+func TestDamagedTapeOutlivesItsInput(t *testing.T) {
+	game := program("GAME", 1)
+	for name, again := range map[string]string{"moved away": "box/other.wav", "recorded over": "box/side.wav"} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t, files{"side.wav": recording(1, game, tape.Span{Start: 2, End: 2.1})})
+			d.run(1, "Game [b].tap: damaged")
+			d.must(os.Remove(d.at("box/side.wav")))
+			d.write(again, recording(2, game, tape.Span{Start: 4, End: 4.1}))
+			o, err := Run(d.Options)
+			d.must(err)
+			if d.holds("Game.tap"); o.Tapes[0].IsDamaged() {
+				t.Error(o.Tapes[0].Summary)
+			}
+		})
+	}
+}
+
+func TestMovedInputsAreNotReadAgain(t *testing.T) {
+	d := newDesk(t, files{"a.tap": dump(1, program("A", 1)), "b.tap": dump(1, program("B", 2))})
+	want := []string{"A.tap: verified, one copy", "B.tap: verified, one copy"}
+	d.run(2, want...)
+	d.must(os.Rename(d.at("box/a.tap"), d.at("box/c.tap")))
+	d.must(os.Rename(d.at("box/b.tap"), d.at("box/a.tap")))
+	o := d.run(0, want...)
+	if a, b := o.Tapes[0].Sources, o.Tapes[1].Sources; len(a) != 1 || len(b) != 1 || a[0].Path != "../box/c.tap" || b[0].Path != "../box/a.tap" {
+		t.Errorf("the sources are %+v and %+v", a, b)
+	}
+}
+
+func TestUsersFilesAreLeftAlone(t *testing.T) {
+	d := newDesk(t, files{"a.tap": dump(1, program("A", 1)), "b.tap": dump(1, program("B", 2), 2), "c.tap": dump(1, program("C", 3))})
+	mine := files{"a.TAP": []byte("mine"), indexName: []byte("my page")}
+	for name, data := range mine {
+		d.write("out/"+name, data)
+	}
+	d.run(3, "A (2).tap: verified, one copy", "B [b].tap: damaged", "C.tap: verified, one copy")
+	for _, name := range []string{"B [b].tap", tableName, catalogueName} {
+		mine[name] = append(d.read("out/"+name), '\n')
+		d.write("out/"+name, mine[name])
+	}
+	d.must(os.Rename(d.at("out/C.tap"), d.at("out/My name.tap")))
+	d.must(os.Remove(d.at("out/A (2).tap")))
+	d.write("box/b2.tap", dump(2, program("B", 2), 4))
+	want := []string{"A (2).tap: verified, one copy", "B.tap: verified; sound only when merged", "My name.tap: verified, one copy"}
+	if o := d.run(3, want...); len(o.Warnings) != 5 || o.Index != d.at("out/index (2).html") {
+		t.Errorf("the page is %s, and the warnings are %q", o.Index, o.Warnings)
+	}
+	d.run(0, want...)
+	d.holds("A (2).tap", "B [b].tap", "B.tap", "My name.tap", "a.TAP", "catalog (2).csv", "catalog (2).json", "index (2).html")
+	for name, data := range mine {
+		if !bytes.Equal(data, d.read("out/"+name)) {
+			t.Errorf("%s has been changed", name)
+		}
+	}
+}
+
+func TestArchiveAmongItsInputs(t *testing.T) {
+	for _, folder := range []string{"box", "box/out"} {
+		t.Run(folder, func(t *testing.T) {
+			d := newDesk(t, files{"Game.tap": dump(1, rom("GAME", 1))})
+			d.Folder = d.at(folder)
+			for range 2 {
+				o, err := Run(d.Options)
+				d.must(err)
+				if o.Inputs != 1 || len(o.Tapes) != 1 || !bytes.Equal(d.read("box/Game.tap"), dump(1, rom("GAME", 1))) {
+					t.Errorf("%d inputs give %d tapes", o.Inputs, len(o.Tapes))
+				}
+			}
+		})
+	}
+}
+
+// The folder is copied at each step of a run, as a crash would leave it.
+func TestRunThatIsStoppedLosesNothing(t *testing.T) {
+	a, b := program("A", 1), program("B", 2)
+	d := newDesk(t, files{"1.tap": dump(1, a, 2), "2.tap": dump(2, a, 4), "3.tap": dump(1, b), "4.tap": dump(1, otherVersion("B", 2)), "5.tap": dump(1, program("C", 3), 2)})
+	var mu sync.Mutex
+	left := map[string]int{} // by each copy, the most that may have to be read
+	d.Progress = func(stage string, done, of int) {
+		mu.Lock()
+		defer mu.Unlock()
+		name := fmt.Sprint(stage, done)
+		if os.CopyFS(d.at(name), os.DirFS(d.at("out"))) == nil && stage != "listing" { // it fails if a file goes meanwhile
+			left[name] = map[bool]int{true: of - done}[stage == "reading"]
+		}
+	}
+	want := []string{"A.tap: verified; sound only when merged", "B.tap: verified, one copy", "B [a].tap: verified; another version, which differs in 4 bytes", "C [b].tap: damaged"}
+	whole := d.run(5, want...)
+	for name, most := range left {
+		d.Folder, d.Progress = d.at(name), nil
+		o, err := Run(d.Options)
+		d.must(err)
+		taps, _ := filepath.Glob(d.at(name + "/*.tap"))
+		if o.Converted > most || len(taps) != len(want) || !slices.EqualFunc(o.Tapes, whole.Tapes, func(a, b *Tape) bool { return a.File == b.File && a.Summary == b.Summary }) {
+			t.Errorf("after %s, %d are read again, and give %q", name, o.Converted, taps)
+		}
+	}
+}
+
+func TestKnownDumps(t *testing.T) {
+	game, other := rom("GAME", 1), program("OTHER", 2)
+	first, second, bad := dump(1, game), dump(2, game), dump(1, other, 2)
+	list := fmt.Sprintf(`<?xml version="1.0" encoding="ISO-8859-1"?><datafile>
+		<game name="x"><rom name="Game (1986)(Caf%s).tap" sha1="%s"/></game>
+		<machine name="y"><rom name="../Game (1986)(-)[a].tap" md5="%X"/></machine>
+		<game name="z"><rom name="Other (19xx)(-)[b].tap" size="%d" crc="%x"/></game></datafile>`, "\xe9", hashOf(first), md5.Sum(second), len(bad), crc32.ChecksumIEEE(bad))
+	d := newDesk(t, files{"0.wav": recording(3, game), "1.tap": first, "2.tap": second, "bad.tap": bad})
+	d.must(d.List.Read(strings.NewReader(list)))
+	want := []string{"Game (1986)(Café).tap: verified, 3 copies agree; a known dump", "Other (19xx)(-)[b].tap: damaged"}
+	d.run(4, want...)
+	d.run(0, want...)
+	d.holds("Game (1986)(Café).tap", "Other (19xx)(-)[b].tap", "_Game (1986)(-)[a].tap")
+	if !bytes.Equal(d.read("out/Game (1986)(Café).tap"), first) || !bytes.Equal(d.read("out/_Game (1986)(-)[a].tap"), second) {
+		t.Error("a known dump has been changed")
+	}
+	d.write("box/mend.tap", dump(2, other, 4))
+	d.run(1, want[0], "Other (19xx)(-) (repaired).tap: verified; sound only when merged")
+
+	d.must(os.RemoveAll(d.at("out")))
+	d.must(os.Remove(d.at("box/mend.tap")))
+	known := d.List
+	d.List = dat.List{}
+	d.run(4, "Game.tap: verified, 3 copies agree", "Other [b].tap: damaged")
+	d.List = known
+	d.run(0, want[0], "Other [b].tap: damaged")
+	d.holds("Game (1986)(Café).tap", "Game.tap", "Other [b].tap", "_Game (1986)(-)[a].tap")
+}
+
+func TestNamesFromTapesStayText(t *testing.T) {
+	box := files{}
+	for i, name := range []string{"=1+2", "1942", "-X;@Y", "<B>&../CON", "CON"} {
+		box[fmt.Sprint(i, ".tap")] = dump(1, program(name, uint64(i)))
+	}
+	d := newDesk(t, box)
+	_, err := Run(d.Options)
+	d.must(err)
+	d.holds("1942.tap", "=1+2.tap", "B &..-Con.tap", "X;@Y.tap", "_Con.tap")
+	rows, err := csv.NewReader(bytes.NewReader(d.read("out/" + tableName))).ReadAll()
+	d.must(err)
+	var titles []string
+	for _, row := range rows[1:] {
+		titles = append(titles, row[4])
+	}
+	if want := []string{"'1942", "'=1+2", "CON", "<B>&../CON", "'-X;'@Y"}; !slices.Equal(titles, want) || rows[2][0] != "'=1+2.tap" {
+		t.Errorf("the titles are %q", titles)
+	}
+	if bytes.Contains(d.read("out/"+indexName), []byte("<B>")) {
+		t.Error("a name is markup in the page")
+	}
+}
+
+// testdata/v1 is an archive as the first release of the format wrote it.
+func TestStoredArchiveOpens(t *testing.T) {
+	d := newDesk(t, files{"again.tap": dump(2, program("B", 2), 4)})
+	d.must(os.CopyFS(d.at("out"), os.DirFS("testdata/v1")))
+	o := d.run(1, "A.tap: verified, 2 copies agree", "B.tap: verified; sound only when merged")
+	if d.holds("A.tap", "B.tap"); len(o.Warnings) > 0 {
+		t.Error(o.Warnings)
+	}
+	d.write("out/"+catalogueName, []byte(`{"format": "wav2tap catalog", "version": 2, "tapes": {}}`))
+	if _, err := Run(d.Options); err == nil || !strings.Contains(err.Error(), "catalog.json: it is in version 2") {
+		t.Error(err)
+	}
+}
+
+func TestMatchingDoesNotCompareEveryPair(t *testing.T) {
+	var nodes []*node
+	for i := range 3000 { // three copies of each tape, and all with one loader
+		n := &node{sound: i%3 == 0}
+		for k := range merge.Key(64) {
+			n.sketch = append(n.sketch, k+map[bool]merge.Key{true: merge.Key(64 * (1 + i/3))}[k >= 3])
+		}
+		nodes = append(nodes, n)
+	}
+	link(nodes)
+	if all := clusters(nodes); len(all) != 1000 {
+		t.Errorf("%d clusters", len(all))
+	}
+}
