@@ -104,9 +104,9 @@ func newTape(from *pipeline.Result, err error) (*Tape, error) {
 		return nil, err
 	}
 	t := &Tape{Machine: from.Machine, Verdict: Verdict(from.Verdict()), Magic: from.Magic(), Warnings: from.AllWarnings(), written: from.Tape}
-	t.Fingerprint = from.Fingerprint(from.Programs)
+	t.Fingerprint = from.Fingerprint(nil)
 	for _, title := range from.Titles {
-		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name, Status: Status(title.Status()), Programs: title.Indexes, Fingerprint: from.Fingerprint(title.Programs)})
+		t.Titles = append(t.Titles, Title{Span: title.Span, Name: title.Name, Status: Status(title.Status()), Programs: title.Indexes, Fingerprint: from.Fingerprint(title)})
 	}
 	owners := map[*readback.Block]int{}
 	for i, p := range from.Programs {

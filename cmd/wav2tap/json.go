@@ -151,11 +151,11 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 	j := tapeJSON{
 		Input: t.Input.Name, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Channel: t.Channel, Polarity: t.Polarity,
 		Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3), Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
-		Fingerprint: t.Fingerprint(t.Programs),
+		Fingerprint: t.Fingerprint(nil),
 		Warnings:    t.AllWarnings(), LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
 	}
 	for _, title := range t.Titles {
-		j.Titles = append(j.Titles, titleJSON{title.Name, rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes, t.Fingerprint(title.Programs)})
+		j.Titles = append(j.Titles, titleJSON{title.Name, rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes, t.Fingerprint(title)})
 	}
 	for _, p := range t.Programs {
 		entry := programJSON{

@@ -90,12 +90,14 @@ func (s Settings) kinship(ctx context.Context, m merge.Meeting, vote bool) (kins
 		return unrelated, ctx.Err()
 	case m.Rival, m.Excerpt && s.Unsorted:
 		return sharing, nil
-	case m.Proved, m.Edited && !vote:
+	case m.Proved:
 		return otherVersion, nil
-	case !m.Testable:
+	case !m.Testable && (!m.Edited || vote):
 		return sameTape, nil
 	}
-	var filled [2]*merge.Copy // if each passes its own checksum with only its holes filled, neither is damaged where they clash
+	// If each passes its own checksum with only its holes filled, neither is damaged where they clash.
+	// A checksum may also come to light only then, as the tape's own loader gets further.
+	var filled [2]*merge.Copy
 	for k, w := range m.Filled() {
 		t, err := s.listWoven(ctx, w)
 		if err != nil {
@@ -103,7 +105,7 @@ func (s Settings) kinship(ctx context.Context, m merge.Meeting, vote bool) (kins
 		}
 		filled[k] = merge.NewCopy("", t, nil)
 	}
-	if merge.NewWeave(filled[0]).Meet(filled[1]).Proved {
+	if again := merge.NewWeave(filled[0]).Meet(filled[1]); again.Proved || m.Edited && again.Edited && !vote {
 		return otherVersion, nil
 	}
 	return sameTape, nil

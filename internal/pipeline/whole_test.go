@@ -129,9 +129,9 @@ func TestFingerprint(t *testing.T) {
 			input = recording(pulses, *wear)
 		}
 		r := convert(t, input, usual)
-		all = append(all, r.Fingerprint(r.Programs))
+		all = append(all, r.Fingerprint(nil))
 		for _, title := range r.Titles {
-			all = append(all, r.Fingerprint(title.Programs))
+			all = append(all, r.Fingerprint(title))
 		}
 		return all
 	}

@@ -20,6 +20,8 @@ type Tape struct {
 	Titles []*Title
 	Runs   Runs
 	Omissions
+
+	fingerprints map[*Title]string // nil unless it is an outline
 }
 
 // Runs are what came of loading some programs on the model.

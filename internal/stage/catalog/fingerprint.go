@@ -11,13 +11,34 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Users store fingerprints, so what goes into one must not change. docs/reference.md defines it.
 
-// Fingerprint returns a hash of all the data in some of the tape's programs, which is the same for any two good copies.
-func (t *Tape) Fingerprint(programs []*readback.Program) string {
+// Fingerprint returns a hash of all the data in a title, or for nil in the whole tape. It is the same for any two good copies.
+func (t *Tape) Fingerprint(title *Title) string {
+	if known, ok := t.fingerprints[title]; ok {
+		return known
+	} else if title == nil {
+		return t.hash(t.Programs)
+	}
+	return t.hash(title.Programs)
+}
+
+// Outline returns the tape without the pulses of most stretches, to save memory. It still has its fingerprints.
+func (t *Tape) Outline(keep func(*restore.Stretch) bool) *Tape {
+	outline, listed := *t, *t.Tape
+	outline.Tape, listed.Tape = &listed, t.Tape.Outline(keep)
+	outline.fingerprints = map[*Title]string{nil: t.Fingerprint(nil)}
+	for _, title := range t.Titles {
+		outline.fingerprints[title] = t.Fingerprint(title)
+	}
+	return &outline
+}
+
+func (t *Tape) hash(programs []*readback.Program) string {
 	hash := sha256.New()
 	add := func(tag string, data []byte) { fmt.Fprintf(hash, "%s %d\n%s", tag, len(data), data) }
 	var covered struct { // by the last unknown block, with those next to it

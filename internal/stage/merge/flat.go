@@ -108,6 +108,9 @@ func (s *flat) divide(t *catalog.Tape, c *Copy, starts []int) {
 		last = origins[b]
 		if b.Format != nil && b.Sound() {
 			lead, trailerEnd = min(pilot, b.Pulses.From), min(r.To+trailer, start+len(t.StretchOf(b).Pulses))
+			for lead < b.Pulses.From && alike(s.pulses[r.From-lead-1], s.pulses[r.From-lead]) { // a leader, which junk in another copy must not replace
+				lead++
+			}
 		}
 		upTo(r.From-lead, nothing, last)
 		upTo(r.From, framing, last)

@@ -125,15 +125,39 @@ func (s side) hasRoomFor(other side) bool {
 	})
 }
 
+// titles returns one title to stand for each. A weave has the parts of a title from several copies, and the first sound one stands for them all.
+func (s *flat) titles() map[*catalog.Title]*catalog.Title {
+	last := map[*catalog.Title]int{}
+	for i, p := range s.parts {
+		last[p.title] = i
+	}
+	standing := map[*catalog.Title]*catalog.Title{}
+	var woven []*catalog.Title
+	end := 0
+	for i, p := range s.parts {
+		if p.title != nil && !slices.Contains(woven, p.title) {
+			woven, end = append(woven, p.title), max(end, last[p.title])
+		}
+		if i >= end {
+			first := max(0, slices.IndexFunc(woven, func(t *catalog.Title) bool { return t.Status().Sound() }))
+			for _, t := range woven {
+				standing[t] = woven[first]
+			}
+			woven = nil
+		}
+	}
+	return standing
+}
+
 // weighPrograms tells a copy that lacks some programs from another tape that has some of the same.
 func (m *Meeting) weighPrograms(all []difference) {
 	flats := [2]*flat{m.weave.flat, m.copy.flat}
-	shared := [2]map[*catalog.Title]bool{{}, {}}
+	titles, shared := [2]map[*catalog.Title]*catalog.Title{flats[0].titles(), flats[1].titles()}, [2]map[*catalog.Title]bool{{}, {}}
 	for _, match := range m.matches {
 		for k, r := range []index.Range{match.inA(), match.inB()} {
 			for _, p := range flats[k].partsIn(r) {
-				if o := p.Overlap(r); match.length >= convincing && !shared[k][p.title] && varied(flats[k], o) > min(telling, p.Len()/4) {
-					shared[k][p.title] = true
+				if o := p.Overlap(r); match.length >= convincing && !shared[k][titles[k][p.title]] && varied(flats[k], o) > min(telling, p.Len()/4) {
+					shared[k][titles[k][p.title]] = true
 				}
 			}
 		}
@@ -152,7 +176,7 @@ func (m *Meeting) weighPrograms(all []difference) {
 	})
 	var hasMore, needsHelp [2]bool
 	for k := range flats {
-		hasMore[k] = slices.ContainsFunc(extra[k], func(p part) bool { return !shared[k][p.title] })
+		hasMore[k] = slices.ContainsFunc(extra[k], func(p part) bool { return !shared[k][titles[k][p.title]] })
 		for title := range shared[k] {
 			needsHelp[k] = needsHelp[k] || !title.Status().Sound()
 		}

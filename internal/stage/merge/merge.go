@@ -35,9 +35,8 @@ type Copy struct {
 // NewCopy returns a copy of a tape. Its own Tape is an outline, so the one given may be
 // let go to save memory. The recording may be nil.
 func NewCopy(name string, t *catalog.Tape, rec *rescue.Recording) *Copy {
-	outline, listed := *t, *t.Tape
-	outline.Tape, listed.Tape = &listed, t.Outline(func(s *restore.Stretch) bool { return rec != nil && !s.Settled() })
-	c := &Copy{Name: name, Tape: &outline, Recording: rec, sound: soundBytes(t)}
+	outline := t.Outline(func(s *restore.Stretch) bool { return rec != nil && !s.Settled() })
+	c := &Copy{Name: name, Tape: outline, Recording: rec, sound: soundBytes(t)}
 	c.flat, c.starts = flatten(t, c)
 	c.fingerprint, c.errors = c.flat.fingerprint(), doubt.Errors(c.flat.confidence)
 	return c

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
@@ -19,12 +20,18 @@ type pair [2]*readback.Program
 type pairing struct {
 	a, b  *flat
 	apart map[pair]bool
+	loose map[*readback.Program]bool // with no checksum, in a damaged title: a hole before one may have changed how it is framed
 }
 
 // alignTapes returns the runs that two flat tapes share within programs that could be the same.
 func alignTapes(a, b *flat) []match {
 	const rounds = 4
-	p := pairing{a, b, map[pair]bool{}}
+	p := pairing{a, b, map[pair]bool{}, map[*readback.Program]bool{}}
+	for _, pt := range slices.Concat(a.parts, b.parts) {
+		if _, known := p.loose[pt.program]; !known && pt.program != nil {
+			p.loose[pt.program] = pt.program.Status() == judge.Unchecked && !pt.title.Status().Sound()
+		}
+	}
 	for round := 1; ; round++ {
 		al := aligner{a: a.pulses, b: b.pulses, allowed: func(m match) bool { return p.allows(p.at(m.a+m.length/2, m.b+m.length/2)) }}
 		al.between(index.Range{To: len(a.pulses)}, index.Range{To: len(b.pulses)}, 0)
@@ -53,7 +60,7 @@ func (p pairing) at(i, j int) pair { return pair{p.a.partAt(i).program, p.b.part
 func (p pairing) allows(programs pair) bool {
 	apart, known := p.apart[programs]
 	if !known {
-		apart = programs.comparable() && !bytes.Equal(programs[0].Data, programs[1].Data) &&
+		apart = p.comparable(programs) && !bytes.Equal(programs[0].Data, programs[1].Data) &&
 			(p.b.holds(programs[0]) || p.a.holds(programs[1]) || differentPrograms(programs[0], programs[1]))
 		p.apart[programs] = apart
 	}
@@ -61,9 +68,11 @@ func (p pairing) allows(programs pair) bool {
 }
 
 // comparable reports whether both programs are sound and in known formats, so that their bytes can be compared.
-func (p pair) comparable() bool {
-	known := func(p *readback.Program) bool { return p != nil && p.Format != nil && p.Intact() }
-	return known(p[0]) && known(p[1])
+func (p pairing) comparable(programs pair) bool {
+	known := func(own *readback.Program) bool {
+		return own != nil && own.Format != nil && own.Intact() && !p.loose[own]
+	}
+	return known(programs[0]) && known(programs[1])
 }
 
 // holds reports whether a flat tape has a program's very bytes. A program that is merely like it is then another save, and no version of it.
@@ -151,7 +160,7 @@ func (p pairing) findContradictions(matches []match) (found bool) {
 		}
 	})
 	for programs, n := range shared {
-		if !programs.comparable() && min(unmatched[0][programs[0]], unmatched[1][programs[1]]) > max(n, closeCall) {
+		if !p.comparable(programs) && min(unmatched[0][programs[0]], unmatched[1][programs[1]]) > max(n, closeCall) {
 			p.apart[programs], found = true, true
 		}
 	}

@@ -199,7 +199,7 @@ type holding struct {
 func (h holding) covers(k int) bool {
 	const scrap = 2000 // pulses. Less than this in no known format, which a sound copy lacks, is a noise of the recording
 	return !slices.ContainsFunc(h.Group.Rows, func(r merge.Row) bool {
-		matters, cell := !r.Missing && (r.Format != nil || len(r.Classes) > 0 && r.Pulses.Len() > scrap), r.Cells[k]
+		matters, cell := !r.Missing && (r.Format != nil || len(r.Classes) > 1 && r.Pulses.Len() > scrap), r.Cells[k]
 		return matters && !(cell.Sound() && (cell.Same || !r.Sound()))
 	})
 }

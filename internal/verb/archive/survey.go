@@ -215,7 +215,7 @@ func (a *archive) convert(name string, c *input.Content, digest dat.Digest) (*re
 	if err != nil {
 		return nil, unreadable{err}
 	}
-	r.Facts.Verdict, r.Facts.Fingerprint, r.Facts.Read = result.Verdict(), result.Fingerprint(result.Programs), merge.ReadOf(result.Tape)
+	r.Facts.Verdict, r.Facts.Fingerprint, r.Facts.Read = result.Verdict(), result.Fingerprint(nil), merge.ReadOf(result.Tape)
 	r.Facts.Warnings, r.Sketch = result.Warnings, merge.Sketch(result.Tape)
 	r.Contents = contentsOf(result, map[*input.File]Hash{in: h})
 	return r, cmp.Or(a.guard.Put(a.workFile(h, tapEnding), tap.Bytes(), true), remember(&a.folder, a.workFile(h, readingEnding), r))

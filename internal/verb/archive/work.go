@@ -88,7 +88,7 @@ func (f *folder) lookAt(h Hash, tap func() ([]byte, error)) (*look, error) {
 	}
 	l := new(look)
 	if r, err := checkAsItIs(data, run.Always); err == nil {
-		l.Magic, l.Fingerprint, l.Sketch = fmt.Sprintf("%08x", r.Magic()), r.Fingerprint(r.Programs), merge.Sketch(r.Tape)
+		l.Magic, l.Fingerprint, l.Sketch = fmt.Sprintf("%08x", r.Magic()), r.Fingerprint(nil), merge.Sketch(r.Tape)
 		if present := slices.DeleteFunc(slices.Clone(r.Blocks), func(b *readback.Block) bool { return b.Missing }); len(present) > 0 {
 			l.Data = timesOf(tape.Span{Start: present[0].Start, End: present[len(present)-1].End})
 		}
