@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"runtime/debug"
 	"slices"
 
@@ -104,12 +105,15 @@ func readList(list *dat.List, f input.Found) error {
 	if f.Err != nil {
 		return f.Err
 	}
-	c, err := input.Unpack(f.Name)
-	if err != nil {
-		return err
+	if members, _ := input.Members(f.Name); members != nil {
+		return errors.New("this is a ZIP file; unpack it, and name the folder")
 	}
-	defer c.Close()
-	return list.Read(c.Reader())
+	file, err := os.Open(f.Name)
+	if err != nil {
+		return errors.Unwrap(err)
+	}
+	defer file.Close()
+	return list.Read(file)
 }
 
 // listArchive prints an archive's tapes and what is left to do, and returns the exit status.
@@ -146,7 +150,7 @@ func (c *console) listArchive(o *archive.Outcome) (status exitStatus) {
 		status = c.fail(pipeline.Failure{Name: s.Name, Err: errors.New(s.Error)})
 	}
 	var end message
-	end.printf("\n%s. %d new, and %d with more copies.", archive.Tally(o.Tapes), changes[archive.Added], changes[archive.Joined])
+	end.printf("\n%s. %d new or mended, and %d with more copies.", archive.Tally(o.Tapes), changes[archive.Added], changes[archive.Joined])
 	end.printf("Read %d of %s. The catalogue is %s", o.Converted, words.Count(o.Inputs, "file"), o.Index)
 	c.say(&end)
 	if slices.ContainsFunc(o.Tapes, (*archive.Tape).IsDamaged) {

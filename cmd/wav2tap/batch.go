@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"runtime/debug"
+	"slices"
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
@@ -70,8 +71,10 @@ func (m *message) convert(in *input.File, s pipeline.Settings) (*pipeline.Result
 }
 
 func (m *message) warnOf(in *input.File, warnings []string) {
-	for i := 0; i < len(warnings) && in.Image == nil; i++ { // an image's faults are part of its listing
-		m.warnings = append(m.warnings, input.Label(in.Name)+": "+warnings[i])
+	for _, w := range warnings {
+		if in.Image == nil || !slices.Contains(in.Warnings, w) { // an image's faults are part of its listing
+			m.warnings = append(m.warnings, input.Label(in.Name)+": "+w)
+		}
 	}
 }
 

@@ -63,7 +63,7 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 		return err
 	}
 	files := namesOf(members)
-	walked := !slices.Equal(files, inputs) && !join
+	walked := slices.ContainsFunc(inputs, isFolder) && !join
 	if inputs = files; join {
 		inputs, members = inputs[:1], members[:1]
 	}
@@ -82,10 +82,12 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 	}
 	targets, refusals := targetsIn(o.output, members), make([]error, len(inputs))
 	for i, name := range inputs {
-		if !toFolder {
+		if members[i].packed && !toFolder {
+			targets[i] = cmp.Or(o.output, withSuffix(filepath.Join(members[i].folder, members[i].within), ".tap"))
+		} else if !toFolder {
 			targets[i] = cmp.Or(o.output, withSuffix(name, ".tap"))
 		}
-		if !exists(name) && name != input.Stdin {
+		if !exists(name) && name != input.Stdin && !members[i].packed {
 			continue
 		}
 		if toFolder {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -19,6 +20,7 @@ import (
 
 func (a *app) extractCommand() *cobra.Command {
 	var o options
+	var extras extract.Extras
 	chosen := map[string]*bool{}
 	cmd := &cobra.Command{
 		Use:   "extract FILE",
@@ -31,15 +33,17 @@ A damaged program is still saved, with "damaged" in its name.`,
   wav2tap extract side-a.tap --idx`,
 		Args: needFiles(1, 1, "one TAP or recording"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			plan, err := choosePlan(o.output, chosen)
+			plan, err := choosePlan(o.output, chosen, extras)
 			if err != nil {
 				return err
 			}
-			return a.extract(args, &o, plan)
+			return a.extract(args, &o, plan, extras)
 		},
 	}
 	flags := cmd.Flags()
 	o.addOutput(flags, "the `folder`, or a file that ends in .t64, .d64, .prg, .seq, .txt or .idx (default named after the input)")
+	flags.BoolVar(&extras.Listings, "listings", false, "also write each BASIC program and SEQ file as text")
+	flags.BoolVar(&extras.Headers, "headers", false, "also write each header that holds code, as a PRG for the cassette buffer")
 	for _, p := range plans {
 		if p.flag != "" {
 			chosen[p.flag] = flags.Bool(p.flag, false, p.usage)
@@ -50,7 +54,7 @@ A damaged program is still saved, with "damaged" in its name.`,
 	return cmd
 }
 
-func (a *app) extract(inputs []string, o *options, plan plan) error {
+func (a *app) extract(inputs []string, o *options, plan plan, extras extract.Extras) error {
 	if err := o.validateEach(inputs); err != nil {
 		return err
 	}
@@ -78,9 +82,20 @@ func (a *app) extract(inputs []string, o *options, plan plan) error {
 			summary.Output = filepath.Dir(summary.Output)
 		}
 		m.listExtractions(r.Tape, files, &summary)
+		for _, p := range extract.Held(r.Tape) {
+			if fact := words.HeaderCode(p); fact != "" && !extras.Headers && hasPRGs(files) {
+				warning := fact + ", which its PRG lacks; --headers saves that too"
+				m.warnings, summary.Warnings = append(m.warnings, input.Label(inputs[0])+": "+warning), append(summary.Warnings, warning)
+			}
+		}
 		m.object = jsonOf(summary)
 		return statusOf(r.Tape), nil
 	})
+}
+
+// hasPRGs reports whether some files hold programs without their headers.
+func hasPRGs(files []extract.Output) bool {
+	return !slices.Contains([]string{".tap", ".idx", ".txt"}, endingOf(files[0].Name))
 }
 
 // writeExtractions writes the files, but none of them if any name is taken.
@@ -104,6 +119,9 @@ func writeExtractions(guard *output.Guard, files []extract.Output) error {
 func (m *message) listExtractions(t *catalog.Tape, files []extract.Output, summary *tapeJSON) {
 	for _, f := range files {
 		m.wrote(f.Name)
+		if strings.HasSuffix(f.Name, extract.Listable) {
+			m.printf("  It loads and lists, with a REM at each doubt. It is still damaged.")
+		}
 		for _, p := range f.Programs {
 			summary.Programs[slices.Index(t.Programs, p)].File = f.Name
 			var ranges []string

@@ -1,19 +1,36 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/verb/extract"
 )
 
 // A member is one input of a batch.
 type member struct {
 	name   string
-	within string // its path from the folder that was named, or else its own name
+	folder string // that was named, or else that its file is in
+	within string // its path from there. That of a file in a ZIP file is made safe, and is as if it lay beside that
+	packed bool
+}
+
+// membersOf returns the member that a file is, or those that are packed in it.
+func membersOf(name, folder, within string) (members []member) {
+	tapes, isZIP := input.Tapes(name)
+	if !isZIP || len(tapes) == 0 {
+		return []member{{name, folder, within, false}}
+	}
+	for _, tape := range tapes {
+		members = append(members, member{tape, folder, filepath.Join(filepath.Dir(within), cmp.Or(extract.SafeStem(path.Base(tape)), "unnamed")), true})
+	}
+	return members
 }
 
 func namesOf(members []member) (names []string) {
@@ -28,13 +45,13 @@ func namesOf(members []member) (names []string) {
 func inFolders(names []string, avoid string, withTAPs bool) (members []member, err error) {
 	for _, name := range names {
 		if info, err := os.Stat(name); err != nil || !info.IsDir() {
-			members = append(members, member{name, filepath.Base(name)})
+			members = append(members, membersOf(name, filepath.Dir(name), filepath.Base(name))...)
 			continue
 		}
 		before := len(members)
 		for _, f := range input.Walk([]string{name}, avoid) {
 			if within, err := filepath.Rel(name, f.Name); err == nil && (f.Err != nil || isWanted(f.Name, withTAPs)) {
-				members = append(members, member{f.Name, within})
+				members = append(members, membersOf(f.Name, name, within)...)
 			}
 		}
 		if len(members) == before && withTAPs {
@@ -47,6 +64,9 @@ func inFolders(names []string, avoid string, withTAPs bool) (members []member, e
 }
 
 func isWanted(name string, withTAPs bool) bool {
+	if tapes, isZIP := input.Tapes(name); isZIP {
+		return len(tapes) > 0
+	}
 	c, err := input.Unpack(name)
 	if err != nil {
 		return true
@@ -61,7 +81,9 @@ func targetsIn(folder string, members []member) []string {
 	targets, parents := make([]string, len(members)), make([]string, len(members))
 	for i, m := range members {
 		targets[i] = withSuffix(m.within, ".tap")
-		parents[i], _ = filepath.Abs(strings.TrimSuffix(m.name, m.within)) // without it they stay alike, and are refused
+		if parents[i], _ = filepath.Abs(m.folder); m.packed { // without it they stay alike, and are refused
+			parents[i], _ = filepath.Abs(filepath.Dir(m.name))
+		}
 	}
 	alike := func(i int, differ func(k int) bool) bool {
 		for k := range targets {
@@ -76,7 +98,7 @@ func targetsIn(folder string, members []member) []string {
 		for i := range members {
 			if alike(i, func(k int) bool { return parents[k] != parents[i] }) && filepath.Dir(parents[i]) != parents[i] {
 				dir, base := filepath.Split(targets[i])
-				next[i], above[i] = filepath.Join(dir, filepath.Base(parents[i])+"-"+base), filepath.Dir(parents[i])
+				next[i], above[i] = filepath.Join(dir, extract.SafeStem(filepath.Base(parents[i]))+"-"+base), filepath.Dir(parents[i])
 			}
 		}
 		changed, targets, parents = !slices.Equal(next, targets), next, above

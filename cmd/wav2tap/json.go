@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -35,6 +36,7 @@ type tapeJSON struct {
 	Fingerprint string        `json:"fingerprint"`
 	Seconds     float64       `json:"seconds"`
 	Recognised  float64       `json:"recognised"`
+	Evidence    string        `json:"machine_evidence,omitempty"`
 	Warnings    []string      `json:"warnings,omitempty"`
 	LeftOut     [][2]float64  `json:"left_out,omitempty"`
 	Sounds      [][2]float64  `json:"speech_or_music,omitempty"`
@@ -50,22 +52,34 @@ type titleJSON struct {
 	Status      judge.Status `json:"status"`
 	Programs    []int        `json:"programs"`
 	Fingerprint string       `json:"fingerprint"`
+	SameAs      *int         `json:"same_as,omitempty"`
+	NearCopyOf  *int         `json:"near_copy_of,omitempty"`
+}
+
+type basicJSON struct {
+	Lines      int    `json:"lines"`
+	Says       string `json:"says,omitempty"`
+	Doubtful   []int  `json:"doubtful_lines,omitempty"`
+	LostBefore []int  `json:"lost_before,omitempty"`
+	LostEnd    bool   `json:"lost_end,omitempty"`
 }
 
 type programJSON struct {
-	Name     string            `json:"name"`
-	Type     readback.FileType `json:"type"`
-	Loader   string            `json:"loader"`
-	Load     loader.Address    `json:"load"`
-	Size     int               `json:"size"`
-	Start    float64           `json:"start"`
-	End      float64           `json:"end"`
-	Status   judge.Status      `json:"status"`
-	CRC32    string            `json:"crc32"`
-	Note     string            `json:"note,omitempty"`
-	BadBytes [][2]int          `json:"bad_bytes,omitempty"`
-	File     string            `json:"file,omitempty"`
-	Run      *runJSON          `json:"run,omitempty"`
+	Name       string            `json:"name"`
+	Type       readback.FileType `json:"type"`
+	Loader     string            `json:"loader"`
+	Load       loader.Address    `json:"load"`
+	Size       int               `json:"size"`
+	Start      float64           `json:"start"`
+	End        float64           `json:"end"`
+	Status     judge.Status      `json:"status"`
+	CRC32      string            `json:"crc32"`
+	Note       string            `json:"note,omitempty"`
+	BadBytes   [][2]int          `json:"bad_bytes,omitempty"`
+	File       string            `json:"file,omitempty"`
+	BASIC      *basicJSON        `json:"basic,omitempty"`
+	HeaderCode int               `json:"header_code,omitempty"`
+	Run        *runJSON          `json:"run,omitempty"`
 }
 
 type runJSON struct {
@@ -149,25 +163,35 @@ func hex32(v uint32) string { return fmt.Sprintf("%08x", v) }
 
 func resultJSON(t *pipeline.Result, output string) tapeJSON {
 	j := tapeJSON{
-		Input: t.Input.Name, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Channel: t.Channel, Polarity: t.Polarity,
+		Input: t.Input.Name, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Evidence: t.Evidence.Why, Channel: t.Channel, Polarity: t.Polarity,
 		Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3), Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
 		Fingerprint: t.Fingerprint(nil),
 		Warnings:    t.AllWarnings(), LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
 	}
 	for _, title := range t.Titles {
-		j.Titles = append(j.Titles, titleJSON{title.Name, rounded(title.Start, 3), rounded(title.End, 3), title.Status(), title.Indexes, t.Fingerprint(title)})
+		entry := titleJSON{Name: title.Name, Start: rounded(title.Start, 3), End: rounded(title.End, 3), Status: title.Status(), Programs: title.Indexes, Fingerprint: t.Fingerprint(title)}
+		if l, ok := t.LikenessOf(title); ok && l.Lines+l.Bytes == 0 {
+			entry.SameAs = new(slices.Index(t.Titles, l.To))
+		} else if ok {
+			entry.NearCopyOf = new(slices.Index(t.Titles, l.To))
+		}
+		j.Titles = append(j.Titles, entry)
 	}
 	for _, p := range t.Programs {
 		entry := programJSON{
 			Name: petscii.Text(p.Name), Type: p.Type, Loader: p.Loader(), Load: p.Load, Size: len(p.Data),
 			Start: rounded(p.Start, 3), End: rounded(p.End, 3), Status: p.Status(), Note: p.Note(), BadBytes: byteRanges(p.Bad),
 		}
-		if len(p.Data) > 0 {
+		if lines := p.BASIC(t.Machine); lines.IsWritten() {
+			entry.BASIC = &basicJSON{Lines: len(lines.Lines), Says: lines.Says(), LostEnd: lines.Lost > 0}
+			entry.BASIC.Doubtful, entry.BASIC.LostBefore = lines.Doubtful()
+		}
+		if entry.HeaderCode = p.CodeInHeader(); len(p.Data) > 0 {
 			entry.CRC32 = hex32(p.CRC())
 		}
 		if r := t.Runs[p]; r != nil && r.Outcome == run.Starts {
 			entry.Run = &runJSON{Outcome: r.Outcome, Start: &r.Start, WantsMore: r.WantsMore}
-		} else if r != nil {
+		} else if r != nil && r.Outcome != run.Listed {
 			entry.Run = &runJSON{Outcome: r.Outcome, Why: r.Why}
 		}
 		j.Programs = append(j.Programs, entry)

@@ -75,7 +75,17 @@ func scriptTapes() map[string][]tape.Pulse {
 	rom := func(name string, lines ...string) []tape.Pulse {
 		return fixture.Encode("rom", fixture.BASIC(name, lines...))
 	}
+	game3 := []string{"REM MY GAME", `PRINT"A RATHER LONG LINE"`, "A=SIN(1)"}
+	worn := fixture.Tape(rom("WORN", game3...))
+	var holes []tape.Span
+	for _, b := range (loader.Scanner{Unit: fixture.Unit}).Scan(worn, loader.Context{})[2:] {
+		at := b.From + loader.ROMByte*(9+26)
+		holes = append(holes, tape.Span{Start: tape.Duration(worn[:at]), End: tape.Duration(worn[:at+3*loader.ROMByte])})
+	}
+	worn = fixture.Holed(worn, holes...)
 	return map[string][]tape.Pulse{
+		"home.tap": fixture.Tape(rom("GAME", game3...), fixture.Encode("turbotape", fixture.BASIC("AGAIN", game3...)), rom("NEXT", game3[0], game3[1], "END"),
+			fixture.Encode("rom", loader.File{Name: []byte("NAMES"), Data: []byte("ANN\rBOB\r"), SEQ: true}), worn),
 		"chain.tap": fixture.Tape(rom("INTRO", `LOAD"MAIN"`), rom("MAIN", "PRINT"), rom("OTHER", "PRINT")),
 		"own.tap":   game, "own-spoilt.tap": spoilt,
 		"side.tap":    fixture.Tape(boot, part, turbo, notes),

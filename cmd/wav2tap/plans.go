@@ -32,8 +32,6 @@ type plan struct {
 }
 
 var plans = []plan{
-	{files: inFolder(func(t *catalog.Tape) ([]extract.Output, error) { return extract.Loose(t, false), nil })},
-	{flag: "listings", usage: "also write each BASIC program as text", files: inFolder(func(t *catalog.Tape) ([]extract.Output, error) { return extract.Loose(t, true), nil })},
 	{flag: "t64", usage: "write one T64 archive", ending: ".t64", files: packed(".t64", container.T64)},
 	{flag: "d64", usage: "write one D64 disk image", ending: ".d64", files: packed(".d64", container.D64)},
 	{flag: "split", usage: "write one TAP for each title", files: inFolder(extract.Split)},
@@ -43,8 +41,13 @@ var plans = []plan{
 	{ending: ".txt", files: allListings},
 }
 
-func choosePlan(target string, flags map[string]*bool) (plan, error) {
-	chosen, flagged := plans[0], false
+func loose(extras extract.Extras) plan {
+	return plan{files: inFolder(func(t *catalog.Tape) ([]extract.Output, error) { return extract.Loose(t, extras), nil })}
+}
+
+func choosePlan(target string, flags map[string]*bool, extras extract.Extras) (plan, error) {
+	chosen, flagged := loose(extras), extras != extract.Extras{}
+	chosen.flag = map[bool]string{true: "listings", false: "headers"}[extras.Listings]
 	for _, p := range plans {
 		switch {
 		case p.flag != "" && *flags[p.flag] && flagged:
@@ -120,7 +123,7 @@ func allListings(r *pipeline.Result, target string) ([]extract.Output, error) {
 		}
 	}
 	if len(texts) == 0 {
-		return nil, errors.New("it holds no BASIC program to list")
+		return nil, errors.New("it holds no BASIC program or SEQ file to list")
 	}
 	for i := 0; i < len(texts) && len(texts) > 1; i++ {
 		texts[i] = words.Name(file.Programs[i]) + "\n" + texts[i]

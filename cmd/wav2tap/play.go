@@ -1,14 +1,9 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
-	"context"
-	"errors"
-	"fmt"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -16,13 +11,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -38,6 +28,7 @@ type playOptions struct {
 	device string
 	list   bool
 	c128   bool
+	fast   bool
 
 	headerPause tape.Seconds
 }
@@ -51,7 +42,7 @@ func (a *app) playCommand() *cobra.Command {
 exact timing, a TAP image, or sound from a device.
 The wear flags imitate a worn deck, for tests and demos.`,
 		Example: `  wav2tap play game.tap -o game.wav
-  wav2tap play hello.prg --machine vic20
+  wav2tap play game.prg --fast -o game.wav
   wav2tap play games.t64 more.d64 -o games.tap
   wav2tap play game.tap --device default
   wav2tap play game.tap --hiss 12 --wow 3 --treble-loss 4 -o worn.wav`,
@@ -86,7 +77,8 @@ The wear flags imitate a worn deck, for tests and demos.`,
 	flags.BoolVar(&o.list, "list", false, "list the sound outputs")
 	o.addJSON(flags)
 	flag(flags, &o.rate, "rate", "Hz", whole(8000, 384000), "samples a second (default 44100, or a device's own)")
-	flag(flags, &o.Machine, "machine", "name", optional(machine), "whose clock and ROM timing to use (default the TAP's, or c64-pal)")
+	flag(flags, &o.Machine, "machine", "name", optional(machine), "whose clock and ROM timing to use (default found from the programs)")
+	flags.BoolVar(&o.fast, "fast", false, "write a C64 tape that loads itself with a plain LOAD, about nine times as fast")
 	flags.StringVar(&o.loader, "loader", "rom", "the `format` for a PRG; any but rom needs its loader in the machine")
 	flags.StringVar(&o.name, "name", "", "the `name` on the tape for a PRG or SEQ (default the file's)")
 	flag(flags, &o.headerPause, "header-pause", "seconds", number[tape.Seconds](0, 600), "add this much silence after each header, for an adapter that plays on while the machine shows FOUND")
@@ -125,22 +117,16 @@ func (a *app) play(inputs []string, o *playOptions) error {
 	if o.device == "" && (o.output == "" || isFolder(o.output)) {
 		o.output = filepath.Join(cmp.Or(o.output, filepath.Dir(first)), filepath.Base(withSuffix(first, ".wav")))
 	}
+	if o.loader == loader.Fast.ID {
+		o.loader, o.fast = loader.ROM.ID, true
+	}
 	if err := cmp.Or(o.validatePlay(inputs), o.validate(inputs)); err != nil {
 		return err
 	}
 	guard, c := a.newGuard(inputs, o.force), o.console()
-	var whole deck.Tape
-	var machine tape.Machine
-	for i, name := range inputs {
-		master, err := o.load(name)
-		if err == nil && i > 0 && master.Machine != machine && hasSuffix(o.output, ".tap") {
-			err = fmt.Errorf("it is for %v, and %s for %v; a TAP has one machine, so name it with --machine", master.Machine, first, machine)
-		}
-		if err != nil {
-			return c.finish(c.fail(pipeline.Failure{Name: name, Err: err}))
-		}
-		c.say(&message{warnings: o.warningsOf(name, master)})
-		whole, machine = whole.Then(master.Tape), master.Machine
+	whole, machine, failure := o.master(inputs, c)
+	if failure.Err != nil {
+		return c.finish(c.fail(failure))
 	}
 	if o.headerPause > 0 {
 		whole = whole.WithHeaderPause(o.headerPause, machine)
@@ -166,6 +152,10 @@ func (o *playOptions) validatePlay(inputs []string) error {
 		return usageError{err}
 	case o.device != "" && o.output != "":
 		return usagef("give --device or -o, not both")
+	case o.fast && o.loader != loader.ROM.ID:
+		return usagef("--fast has a loader of its own; leave out --loader")
+	case o.fast && (o.c128 || o.Machine != nil && o.Machine.Platform != tape.C64):
+		return usagef("--fast is for a C64")
 	case o.name != "" && len(inputs) > 1:
 		return usagef("--name is for one program")
 	case hasSuffix(o.output, ".tap") && (o.wear != deck.Wear{} || o.rate != 0):
@@ -193,49 +183,6 @@ func (o *playOptions) sound(t deck.Tape, guard *output.Guard, first string, m *m
 	}
 	m.wrote(o.output)
 	return guard.Write(o.output, func(w io.Writer) error { return deck.WriteWAV(w, sound) })
-}
-
-func (o *playOptions) load(name string) (*deck.Master, error) {
-	f := os.Stdin
-	if name != input.Stdin {
-		var err error
-		f, err = os.Open(name)
-		if err != nil {
-			return nil, errors.Unwrap(err)
-		}
-		defer f.Close()
-	}
-	isSEQ := hasSuffix(name, ".seq") || hasSuffix(name, ".s00")
-	master, err := deck.Load(f, deck.Mastering{
-		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
-		SEQ: isSEQ, Program: name == input.Stdin || hasSuffix(name, ".prg") || isSEQ,
-	})
-	if errors.Is(err, deck.ErrNoTape) {
-		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
-	}
-	return master, err
-}
-
-// warningsOf returns what may keep a tape from loading as its owner expects.
-func (o *playOptions) warningsOf(name string, master *deck.Master) (warnings []string) {
-	warn := func(format string, args ...any) {
-		warnings = append(warnings, input.Label(name)+": "+fmt.Sprintf(format, args...))
-	}
-	if master.Image != nil {
-		r, err := pipeline.Convert(context.Background(), input.FromImage(name, master.Image), pipeline.Settings{Raw: true, Emulate: run.Needed})
-		if err == nil && r.Verdict() == judge.Damaged {
-			warn("it is damaged, and may not load: %s. 'wav2tap check' shows where, and converting it repairs what can be", words.Tally(r.Tape))
-		}
-	}
-	for _, f := range master.Files {
-		if at := bytes.IndexByte(f.Data, 0); f.SEQ && at >= 0 {
-			warn("a zero byte ends a SEQ file on tape, so only the first %s of %s will be read back", words.Count(at, "byte"), petscii.Text(f.Name))
-		}
-		if other := words.OtherMachine(petscii.Text(f.Name), f.Load); other.Fact != "" && o.Machine == nil {
-			warn("%v", other)
-		}
-	}
-	return warnings
 }
 
 // A metered source shows how far it has been read.

@@ -23,7 +23,8 @@ const (
 	executeHook        = 0x308
 	sysRegisters       = 0x30C
 
-	direct = 0xFF // the high byte of lineNumber, outside a program
+	loadError = 0x1D // its number
+	direct    = 0xFF // the high byte of lineNumber, outside a program
 )
 
 // Where the routines that are entered again, or returned to, lie.
@@ -52,7 +53,7 @@ func init() {
 	standIn(20, func(m *Machine) { m.RAM[lineNumber+1], m.basic.typed, m.Masked, m.PC = direct, nil, false, promptWait }, prompt)
 	standIn(100, (*Machine).readLine, promptWait)
 	indirect(errorHook, 0xA437)
-	standIn(20, func(m *Machine) { m.Call(m.Word(clearChannels), afterError) }, showError)
+	standIn(20, func(m *Machine) { m.LoadError = m.X == loadError; m.Call(m.Word(clearChannels), afterError) }, showError)
 	standIn(20, func(m *Machine) { m.announce("\r?ERROR", ready) }, afterError)
 
 	subroutine(20, func(m *Machine) { m.setWord(textPointer, m.Word(textPointer)+1); m.lookAtText() }, nextText)

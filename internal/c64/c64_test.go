@@ -9,8 +9,8 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/wav2tap/wav2tap/internal/c64/asm"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
-	"github.com/wav2tap/wav2tap/internal/dev/asm"
 	"github.com/wav2tap/wav2tap/tape"
 )
 

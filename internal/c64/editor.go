@@ -1,6 +1,12 @@
 package c64
 
-import "strings"
+import (
+	"image"
+	"math"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
 
 // The screen editor's variables.
 const (
@@ -116,4 +122,18 @@ func (m *Machine) print(code byte) {
 		*m.cell(r*columns + c), m.colours[r*columns+c] = shown|min(m.RAM[reversed], 1)<<7, m.RAM[textColour]&0xF
 		m.moveTo(r, c+1)
 	}
+}
+
+// Show returns the picture of a screen with as many of some lines as fit.
+func Show(model tape.Machine, lines [][]byte) *image.Paletted {
+	m := New(model, new(Tape), nil)
+	m.RunTo(m.Cycles(0.1), math.MaxInt)
+	m.clearScreen()
+	for _, line := range lines {
+		if int(m.RAM[row])+len(line)/columns+1 >= rows {
+			break
+		}
+		m.printText(string(line) + "\r")
+	}
+	return m.Picture()
 }

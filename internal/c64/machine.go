@@ -17,12 +17,13 @@ type Machine struct {
 	cpu.CPU
 	Tape Player
 
-	Halted  string // why it can go no further, in words; "" while it can
-	Starved bool   // it has halted because it looks for a file that is not on the tape
-	Peeked  uint16 // an address at which the stand-in was read as data, and so gave the wrong byte; 0 if none was
-	Polls   int    // times that the tape's line has been looked at
-	Heard   int    // of those, the times that it had a new pulse
-	Pressed bool   // the space bar and the fire button are held
+	Halted    string // why it can go no further, in words; "" while it can
+	Starved   bool   // it has halted because it looks for a file that is not on the tape
+	LoadError bool   // a program has had the stand-in show ?LOAD ERROR
+	Peeked    uint16 // an address at which the stand-in was read as data, and so gave the wrong byte; 0 if none was
+	Polls     int    // times that the tape's line has been looked at
+	Heard     int    // of those, the times that it had a new pulse
+	Pressed   bool   // the space bar and the fire button are held
 
 	roms      *ROMs // nil for the stand-in
 	clock     tape.Hertz

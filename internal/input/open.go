@@ -30,6 +30,9 @@ func Open(name string) (*File, error) {
 		in, err := readStream(name, os.Stdin)
 		return in, explain(name, err)
 	}
+	if path, members := locate(name); members != nil {
+		return openPacked(name, path, members)
+	}
 	f, err := os.Open(name)
 	if err != nil {
 		return nil, explain(name, err)
@@ -40,8 +43,8 @@ func Open(name string) (*File, error) {
 	case err != nil:
 	case info.IsDir():
 		err = errors.New("this is a folder; name the files in it")
-	case info.Mode().IsRegular() && (&Content{SectionReader: io.NewSectionReader(f, 0, info.Size())}).isGzip():
-		in, err = openGzip(name)
+	case info.Mode().IsRegular() && (&Content{SectionReader: io.NewSectionReader(f, 0, info.Size())}).isPacked():
+		in, err = openPacked(name, name, nil)
 	case info.Mode().IsRegular():
 		in, err = Read(context.Background(), name, f, info.Size())
 		if errors.Is(err, audio.ErrNotAudio) && holdsPrograms(name, f) {

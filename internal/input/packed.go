@@ -149,6 +149,10 @@ func Members(path string, members ...string) ([]string, error) {
 		return nil, err
 	}
 	defer c.Close()
+	return c.members()
+}
+
+func (c *Content) members() ([]string, error) {
 	if !c.isZIP() {
 		return nil, nil
 	}
@@ -207,16 +211,4 @@ func (c *Content) Open(name string) (in *File, err error) {
 	}
 	in.Name, in.files = name, append(in.files, c)
 	return in, nil
-}
-
-func openGzip(name string) (*File, error) {
-	c, err := Unpack(name)
-	if err != nil {
-		return nil, err
-	}
-	in, err := c.Open(name)
-	if err != nil {
-		c.Close()
-	}
-	return in, err
 }

@@ -88,7 +88,7 @@ func convertCopy(ctx context.Context, in *input.File, s Settings) (*Result, erro
 		return nil, err
 	}
 	r.copy = merge.NewCopy(in.Name, r.Tape, r.Recording)
-	r.copy.Read, r.Tape = merge.ReadOf(r.Tape), r.copy.Tape
+	r.copy.Read, r.Tape = merge.ReadOf(r.Tape, in.Image), r.copy.Tape
 	return r, nil
 }
 
@@ -155,7 +155,7 @@ func Merge(ctx context.Context, inputs []*input.File, s Settings) (*Result, erro
 		case slices.Contains(versions, t):
 			continue
 		case t.Group.IsLegible() && (t.shares || best.shares):
-			return nil, Failures{{t.Input.Name, fmt.Errorf("%w: it has some of the same programs as %s, but each has one that the other has no place for", ErrDifferentTapes, other)}}
+			return nil, Failures{{t.Input.Name, fmt.Errorf("%w: it has some of the same programs as %s, but in another order, or each has one that the other has no place for", ErrDifferentTapes, other)}}
 		case t.Group.IsLegible():
 			return nil, Failures{{t.Input.Name, fmt.Errorf("%w: it shares little or no data with %s", ErrDifferentTapes, other)}}
 		}

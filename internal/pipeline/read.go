@@ -3,10 +3,12 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -22,6 +24,9 @@ func (s Settings) read(ctx context.Context, in *input.File) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
+	if in.Image != nil && s.Machine != nil && s.Span.End == 0 { // its values last another time on another machine
+		span.End *= tape.Seconds(s.Machine.Unit() / in.Image.Machine.Unit())
+	}
 	d := &draft{name: in.Name, in: in, span: span}
 	d.Options = restore.Options{Setup: decode.Setup{Speed: s.Speed, End: span.End, Stated: s.Machine != nil}, Raw: s.Raw, Image: in.Image != nil}
 	if d.Stated {
@@ -34,8 +39,32 @@ func (s Settings) read(ctx context.Context, in *input.File) (*draft, error) {
 		return nil, err
 	}
 	d.stretches, d.Setup, err = decode.All(ctx, measured, d.Setup)
+	if err == nil && d.Image && !d.Stated && d.Machine != in.Image.Machine && d.keepsValues() {
+		s.Machine = &d.Machine
+		if d, err = s.read(ctx, in); err != nil {
+			return nil, err
+		}
+		d.Stated = false
+	}
 	d.Version = s.version(in, d.Machine)
 	return d, err
+}
+
+// keepsValues reports whether an image that names the wrong machine has the right values, as a dump from that machine has.
+// One that was made from sound has the right times instead. Whichever brings the ROM's pulses nearer to their own widths stands.
+func (d *draft) keepsValues() bool {
+	const surer = 0.05 // of the speed: times must fit so much better
+	for _, s := range d.stretches {
+		for _, p := range s.Parts {
+			if p.Nature == decode.Known && p.Block.ROM != nil {
+				own := loader.ROMOf(d.Machine.Platform).Nominal(d.Machine.Unit())[0]
+				off := func(width tape.Pulse) float64 { return math.Abs(math.Log(float64(width / own))) }
+				width := p.Block.Widths[0] / tape.Pulse(s.Evenness(p.Range))
+				return off(width*d.Machine.Unit()/d.in.Image.Machine.Unit()) < off(width)+surer
+			}
+		}
+	}
+	return true
 }
 
 // measure returns the pulses of a new draft's input, and gives it the way back to any samples.

@@ -6,12 +6,14 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/diagnose"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Result is a converted tape, or one that is merged from several.
@@ -42,6 +44,9 @@ func (d *draft) diagnose(t *catalog.Tape) (*Result, error) {
 		return nil, fmt.Errorf("%w: %s", ErrNoData, heard)
 	}
 	r := &Result{Tape: t, Input: d.in, Recording: d.recording, Warnings: slices.Clone(d.in.Warnings)}
+	if warning := t.Evidence.Contradiction(t.Machine.Platform); warning != "" && d.Stated {
+		r.Warnings = append(r.Warnings, warning)
+	}
 	if d.Image {
 		return r, nil
 	}
@@ -79,18 +84,25 @@ func (r *Result) Facts() []string {
 	if s := r.MeanSpeed(); s > 0 {
 		speed = fmt.Sprintf("speed %.2f", s)
 	}
+	var facts []string
 	switch {
 	case r.Group != nil:
 		return nil
 	case in.Image == nil:
-		return []string{
+		facts = []string{
 			fmt.Sprintf("%v, %.0f Hz %s", in.Length(), in.Sound.Rate(), in.Encoding),
 			fmt.Sprintf("Read as: channel %s, polarity %s, %s, machine %v", r.Channel, r.Polarity, speed, r.Machine),
 		}
+	default:
+		facts = []string{fmt.Sprintf("%v, %s, machine %v, %s", r.Length, in.Encoding, r.Machine, speed)}
+		for _, fault := range in.Warnings {
+			facts = append(facts, "Header fault: "+fault)
+		}
 	}
-	facts := []string{fmt.Sprintf("%v, %s, machine %v, %s", in.Length(), in.Encoding, r.Machine, speed)}
-	for _, fault := range in.Warnings {
-		facts = append(facts, "Header fault: "+fault)
+	if shown := r.Evidence.Shows(r.Machine.Platform); shown != "" && in.Image != nil && in.Image.Machine.Platform != r.Machine.Platform {
+		facts = append(facts, fmt.Sprintf("%s. Its header says %s.", shown, machine.Name(in.Image.Machine.Platform)))
+	} else if shown != "" && r.Machine.Platform != tape.C64 {
+		facts = append(facts, shown+".")
 	}
 	return facts
 }

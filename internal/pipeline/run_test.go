@@ -10,7 +10,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
-	"github.com/wav2tap/wav2tap/internal/dev/asm"
+	"github.com/wav2tap/wav2tap/internal/c64/asm"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -258,8 +258,8 @@ func TestCleaningThatStopsALoadIsUndone(t *testing.T) {
 
 func TestOnlyAlwaysRunsWhatCanLoadNoMore(t *testing.T) {
 	d := draft{read.FromPulses(fixture.Tape(fixture.Encode("rom", fixture.BASIC("BASIC", "PRINT")))), restore.Options{}}
-	if needed, always := outcome(listDraft(t, d, run.Needed)), outcome(listDraft(t, d, run.Always)); needed != "not run" || !strings.Contains(always, "READY") {
-		t.Errorf("%s; %s", needed, always)
+	if needed, always := listDraft(t, d, run.Needed), listDraft(t, d, run.Always); len(needed.Runs) != 0 || always.Runs[always.Programs[0]].Outcome != run.Listed {
+		t.Errorf("%s; %s", outcome(needed), outcome(always))
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/dev/asm"
+	"github.com/wav2tap/wav2tap/internal/c64/asm"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"

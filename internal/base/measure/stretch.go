@@ -2,6 +2,7 @@
 package measure
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/wav2tap/wav2tap/calib"
@@ -26,6 +27,7 @@ type Stretch struct {
 	Rivals   []Rival
 	Marks    []Mark
 
+	Slower    float64 // for an image, the ratio of its machine's cycle to a C64's; otherwise 0
 	Polarity  edge.Polarity
 	Rescued   bool
 	Crossings []Timeline // what the quick pass had measured, if it is rescued
@@ -49,11 +51,11 @@ func NewFollowed(start tape.Seconds, raw, even []tape.Pulse, prior []doubt.Confi
 }
 
 // Split returns where the stretches lie among the pulses of a whole tape, and when each starts.
-func Split(pulses []tape.Pulse) (ranges []index.Range, starts []tape.Seconds) {
+func Split(pulses []tape.Pulse, gap tape.Seconds) (ranges []index.Range, starts []tape.Seconds) {
 	var at tape.Seconds
 	for from := 0; from < len(pulses); {
 		to := from
-		for to < len(pulses) && pulses[to] < MinGap.Pulse() {
+		for to < len(pulses) && pulses[to] < gap.Pulse() {
 			to++
 		}
 		if to > from {
@@ -63,6 +65,11 @@ func Split(pulses []tape.Pulse) (ranges []index.Range, starts []tape.Seconds) {
 		from = to + 1
 	}
 	return ranges, starts
+}
+
+// Lasts returns how long some pulses play. For an image that is at a C64's clock, whatever its machine.
+func (s *Stretch) Lasts(r index.Range) tape.Seconds {
+	return s.SpanOf(r).Length() / tape.Seconds(cmp.Or(s.Slower, 1))
 }
 
 // Evenness returns the length of some even pulses over that of the measured ones, once the motor has settled.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/c64/asm"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
-	"github.com/wav2tap/wav2tap/internal/dev/asm"
 )
 
 type ram struct{ *cpu.CPU }

@@ -1,10 +1,9 @@
-// Package basic lists Commodore BASIC programs.
+// Package basic lists Commodore BASIC programs, damaged ones too, and says what they do.
 package basic
 
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"regexp"
 	"strings"
 
@@ -26,37 +25,6 @@ var (
 		LOOP EXIT DIRECTORY DSAVE DLOAD HEADER SCRATCH COLLECT COPY RENAME BACKUP DELETE RENUMBER KEY MONITOR USING
 		UNTIL WHILE`)
 )
-
-// List returns the lines of a program, or nil if it is not BASIC. A line is the
-// address of the next, a number, tokens and text, and a zero. Lines are found by
-// their zeros, as the machine does after loading, so a listing goes on past damage.
-func List(program []byte, load uint16, p tape.Platform) []string {
-	lines := list(program, load, p, petscii.Graphics)
-	if lowerCase.MatchString(strings.Join(lines, "\n")) {
-		return list(program, load, p, petscii.Letters)
-	}
-	return lines
-}
-
-func list(program []byte, load uint16, p tape.Platform, set petscii.Set) []string {
-	const longestLine = 255
-	words := keywords
-	if p == tape.C16 {
-		words = append(words[:len(words):len(words)], c16Keywords...)
-	}
-	var lines []string
-	for at := 0; at+4 < len(program) && program[at+1] != 0; {
-		length := strings.IndexByte(string(program[at+4:min(len(program), at+4+longestLine)]), 0)
-		next := int(program[at]) | int(program[at+1])<<8
-		if length < 0 || at == 0 && (next-int(load)-length-5)%256 != 0 {
-			break
-		}
-		number := int(program[at+2]) | int(program[at+3])<<8
-		lines = append(lines, fmt.Sprintf("%d %s", number, text(program[at+4:][:length], words, set)))
-		at += length + 5
-	}
-	return lines
-}
 
 // Start returns the address that a program was saved from, if it is BASIC: each line links to the next, and all must agree.
 func Start(program []byte) (load uint16, ok bool) {
@@ -80,7 +48,7 @@ var statement = regexp.MustCompile(`"[^"]*"?|REM.*|DATA[^:]*|DLOAD|(LOAD) *(?:"(
 // by a variable. It also reports whether the program is, or calls, machine code.
 func Loads(program []byte) (names []string, hasCode bool) {
 	load, isBASIC := Start(program)
-	for _, line := range list(program, cmp.Or(load, 1), tape.C16, petscii.Graphics) {
+	for _, line := range Read(program, cmp.Or(load, 1), nil, tape.C16).listing(petscii.Graphics) {
 		for _, m := range statement.FindAllStringSubmatch(line, -1) {
 			if m[1] != "" && (m[3] == "" || m[3] == "1") {
 				names = append(names, strings.TrimRight(m[2], " "))
@@ -93,7 +61,7 @@ func Loads(program []byte) (names []string, hasCode bool) {
 
 // GoesOn reports whether a program is BASIC that calls machine code or LOADs from tape, and so may be only the first part of a title.
 func GoesOn(program []byte) bool {
-	if _, isBASIC := Start(program); !isBASIC && len(list(program[:min(len(program), 255)], 1, tape.C64, petscii.Graphics)) == 0 {
+	if _, isBASIC := Start(program); !isBASIC && Read(program[:min(len(program), longestLine)], 1, nil, tape.C64).Lines == nil {
 		return false
 	}
 	names, hasCode := Loads(program)
@@ -102,19 +70,3 @@ func GoesOn(program []byte) bool {
 
 // lowerCase matches what switches a screen to small letters: the control code, and the POKEs of the C64, PET and VIC-20.
 var lowerCase = regexp.MustCompile(`\{lower\}|CHR\$ *\( *14 *\)|POKE *(53272 *, *23|59468 *, *14|36869 *, *(242|194))`)
-
-func text(line []byte, words []string, set petscii.Set) string {
-	var s strings.Builder
-	quoted := false
-	for _, b := range line {
-		if b == '"' {
-			quoted = !quoted
-		}
-		if token := int(b) - firstToken; !quoted && token >= 0 && token < len(words) {
-			s.WriteString(words[token])
-		} else {
-			s.WriteString(set.Text(b))
-		}
-	}
-	return s.String()
-}

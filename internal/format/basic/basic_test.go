@@ -3,8 +3,10 @@ package basic_test
 import (
 	"encoding/binary"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -20,10 +22,10 @@ func program(load uint16, lines ...string) (p []byte) {
 
 func TestGraphics(t *testing.T) {
 	const suits = "\x99\"\xd3\xc1\xd8\xda\""
-	if got := basic.List(program(0x0801, suits), 0x0801, tape.C64); !slices.Equal(got, []string{`10 PRINT"♥♠♣♦"`}) {
+	if got := basic.Read(program(0x0801, suits), 0x0801, nil, tape.C64).Listing(); !slices.Equal(got, []string{`10 PRINT"♥♠♣♦"`}) {
 		t.Errorf("got %q", got)
 	}
-	if got := basic.List(program(0x0801, "\x9753272,23", suits), 0x0801, tape.C64); len(got) != 2 || got[1] != `20 PRINT"SAXZ"` {
+	if got := basic.Read(program(0x0801, "\x9753272,23", suits), 0x0801, nil, tape.C64).Listing(); len(got) != 2 || got[1] != `20 PRINT"SAXZ"` {
 		t.Errorf("with small letters on the screen, got %q", got)
 	}
 }
@@ -36,5 +38,43 @@ func TestStart(t *testing.T) {
 	p[6]++
 	if _, ok := basic.Start(p); ok {
 		t.Error("links that disagree give an address")
+	}
+}
+
+// Wherever a hole falls, the lines that it does not touch are found, and the mended program is whole.
+func TestLinesBesideAHole(t *testing.T) {
+	lines := []string{"\x8f QUEST", "\x99\"A DARK CAVE\"", "A\xb21", "\x8bA\xb21\xa7\x99\"A TROLL\"", "\x89 20", "\x80"}
+	whole := program(0x0801, lines...)
+	want := basic.Read(whole, 0x0801, nil, tape.C64).Listing()
+	for from := range len(whole) - 2 {
+		for _, size := range []int{1, 3, 14} {
+			hole, holed := index.Range{From: from, To: min(from+size, len(whole)-2)}, slices.Clone(whole)
+			clear(holed[hole.From:hole.To])
+			p := basic.Read(holed, 0x0801, []index.Range{hole}, tape.C64)
+			got, at := p.Listing(), 0
+			for i, line := range lines {
+				end := at + len(line) + 5
+				if touched := hole.From < end && hole.To > at; !touched && !slices.Contains(got, want[i]) {
+					t.Fatalf("a hole at %v loses line %d: %q", hole, i, got)
+				}
+				at = end
+			}
+			mended := basic.Read(p.Mended(), 0x0801, nil, tape.C64).Listing()
+			if load, ok := basic.Start(p.Mended()); !p.IsDamaged() || !ok || load != 0x0801 || !strings.Contains(strings.Join(mended, ""), "***") {
+				t.Fatalf("a hole at %v is mended as %q", hole, mended)
+			}
+		}
+	}
+}
+
+func TestWhatAProgramSays(t *testing.T) {
+	for want, lines := range map[string][]string{
+		"QUEST":     {"\x8f *****", "\x8f ** QUEST **"},
+		"YOUR NAME": {"A$\xb2\"\x8fNO\"", "\x99\"\x93\":\x85\"YOUR NAME\";A$"},
+		"":          {"A\xb21"},
+	} {
+		if got := basic.Read(program(0x0801, lines...), 0x0801, nil, tape.C64).Says(); got != want {
+			t.Errorf("got %q; want %q", got, want)
+		}
 	}
 }

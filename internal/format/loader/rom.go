@@ -127,9 +127,12 @@ func (b *Block) SetROMPayload(payload []byte) {
 		return
 	}
 	load := wordAt(payload, 1)
-	b.Kind, b.Name, b.Load = Header, unpad(payload[5:5+nameSize]), Address(load)
+	b.Kind, b.Name, b.Load = Header, unpad(payload[5:romNameEnd]), Address(load)
 	b.Size = max(0, sizeBetween(load, wordAt(payload, 3)))
 }
+
+// romNameEnd is where the spare bytes of a header start.
+const romNameEnd = 5 + nameSize
 
 func romHeader(t ROMType, f File) []byte {
 	return pad(slices.Concat([]byte{byte(t)}, word(int(f.Load)), word(f.end()), pad(f.Name, nameSize)), ROMHeaderSize)
@@ -203,7 +206,7 @@ func StartsHeader(payload []byte) bool {
 
 // TakesControl reports whether a ROM header is that of a program that loads over the machine's vectors or stack, and so starts itself.
 func TakesControl(header *Block) bool {
-	return (header.ROM.Type == Relocatable || header.ROM.Type == romProgram) && int(header.Load) < screenOf(header)
+	return header.IsProgramHeader() && int(header.Load) < screenOf(header)
 }
 
 // IsStub reports whether such a program ends below the screen too. That leaves room only to load another.
@@ -220,16 +223,25 @@ func screenOf(header *Block) int {
 
 // Boots reports whether a ROM header is that of a program that starts itself or
 // brings its own code. Only such a program can load blocks that have no header.
-func Boots(header *Block) bool {
+func Boots(header *Block) bool { return TakesControl(header) || CodeIn(header) != nil }
+
+// IsProgramHeader reports whether a ROM block is the header of a program.
+func (b *Block) IsProgramHeader() bool { return b.ROM.Type == Relocatable || b.ROM.Type == romProgram }
+
+// CodeIn returns what a program's ROM header holds after the name, if that is code.
+func CodeIn(header *Block) []byte {
 	const shortest = 8 // bytes of code
-	if header.ROM.Type != Relocatable && header.ROM.Type != romProgram {
-		return false
+	if !header.IsProgramHeader() {
+		return nil
 	}
-	spare, other := unpad(header.Payload[5+nameSize:]), 0
+	spare, other := unpad(header.Payload[romNameEnd:]), 0
 	for _, b := range spare {
 		if isText := b >= ' ' && b <= 'z' || b >= 0xC1 && b <= 0xDA; !isText { // a long name runs on into these bytes
 			other++
 		}
 	}
-	return TakesControl(header) || len(spare) >= shortest && 4*other > len(spare)
+	if len(spare) < shortest || 4*other <= len(spare) {
+		return nil
+	}
+	return spare
 }

@@ -116,6 +116,9 @@ func Mend(copies []Copy, size int) Mended {
 		m.Risk = 1
 	}
 	for i, odds := range rivals[:n-1] {
+		if evidence[i] == (beliefs{}) && m.Risk >= 1 {
+			values[i] = 0 // it is missing
+		}
 		if odds > 1e-3 {
 			m.Bad = index.Range{From: i, To: i + 1}.AddTo(m.Bad)
 		}

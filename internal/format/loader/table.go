@@ -49,6 +49,12 @@ var (
 		lead: turboLead, layout: turboTape{},
 	}
 
+	// Fast is our own, which is written with its loader.
+	Fast = &Format{
+		ID: "fast", Name: "wav2tap's fast tape", Widths: []Units{0x18, 0x26}, threshold: 242, code: highFirst,
+		lead: countdownLead(0x4E, 5, 0), layout: fields{fastBoot, start, end, name, fieldsSums, data, sums},
+	}
+
 	// Traced stands for any format that the tape's own loader has read. It is not in Formats, and cannot be written.
 	Traced = &Format{ID: "traced", Name: "The tape's own loader", code: highFirst}
 
@@ -376,4 +382,5 @@ var Formats = []*Format{
 		ID: "creative-sparks", Name: "Creative Sparks", Widths: []Units{0x22, 0x33}, code: highFirst, rare: true,
 		lead: byteLead(0x01, 0xFF, 0xAA, 0xFF), layout: fields{startNumber.inBoot(0x28, 0x2C), pagesInBoot(0x24), dataInPieces},
 	},
+	Fast,
 }

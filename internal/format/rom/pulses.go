@@ -22,17 +22,6 @@ func End(b *loader.Block, pulses []tape.Pulse) int {
 	return b.To
 }
 
-// Machine returns the machine that a block shows a tape to be for, or else the one given. Only a C16's widths are its own.
-func Machine(b *loader.Block, m tape.Machine) tape.Machine {
-	if b.Format == loader.C16ROM {
-		m.Platform = tape.C16
-		if m.Clock() == 0 {
-			m.Video = tape.PAL
-		}
-	}
-	return m
-}
-
 // Timing returns the widths to write a block with on a machine. A C64's two sets are told apart by the block's classes and their
 // evenness, its leader as measured, and the speed of a turbo nearby (0 if there is none). Treble loss smears the classes and pushes
 // them apart. But it does not change the leader's width, or the sum of the two widths that make a bit or a marker.

@@ -139,7 +139,7 @@ func describe(r *pipeline.Result) (*Outcome, error) {
 	var image, page bytes.Buffer
 	err := errors.Join(r.WriteTAP(&image), subject.WritePage(&page))
 	o.TAP, o.Report = image.Bytes(), page.Bytes()
-	if files := extract.Loose(r.Tape, true); err == nil && files != nil {
+	if files := extract.Loose(r.Tape, extract.Extras{Listings: true, Headers: true}); err == nil && files != nil {
 		o.Programs, err = archive(files)
 	}
 	return o, err

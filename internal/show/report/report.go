@@ -16,6 +16,10 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/basicfont"
+	"golang.org/x/image/math/fixed"
+
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
@@ -38,8 +42,17 @@ var marks = map[judge.Status]string{judge.Good: "✓", judge.Repaired: "+", judg
 type pageTitle struct {
 	Rows     []words.Row
 	Screens  []*image.Paletted
-	Listings []string
+	Listings []listing
 }
+
+// A listing is that of a BASIC program or a SEQ file.
+type listing struct {
+	Kind string
+	Text template.HTML
+	Open bool // it shows damage
+}
+
+var doubtMarks = strings.NewReplacer("‹", "<mark>‹", "›", "›</mark>")
 
 type page struct {
 	Subject
@@ -122,8 +135,12 @@ func (s Subject) titles() (titles []pageTitle) {
 			if len(strings.Join(lines, "\n")) > room && len(lines) > glimpse {
 				lines = append(lines[:glimpse], "… (extract the program to see the rest)")
 			}
-			if listing := strings.Join(lines, "\n"); listing != "" {
-				title.Listings, room = append(title.Listings, listing), room-len(listing)
+			if text := strings.Join(lines, "\n"); text != "" {
+				l := listing{"BASIC listing", template.HTML(doubtMarks.Replace(template.HTMLEscapeString(text))), !p.Intact() && p.BASIC(s.Machine).IsWritten()}
+				if p.Type == readback.SEQ {
+					l.Kind = "Text"
+				}
+				title.Listings, room = append(title.Listings, l), room-len(text)
 			}
 		}
 		titles = append(titles, title)
@@ -160,13 +177,21 @@ func (s Subject) screensOf(programs []*readback.Program) (screens []*image.Palet
 // HasScreen reports whether any program was run.
 func (s Subject) HasScreen() bool { return len(s.Runs) > 0 }
 
-// WriteScreens writes one PNG of the screens of all the programs that were run, in rows. There must be one.
+// WriteScreens writes one PNG of the screens of all the programs that were run, in rows, each over its title's name. There must be one.
 func (s Subject) WriteScreens(w io.Writer) error {
-	screens := s.screensOf(s.Programs)
-	size, across := screens[0].Rect.Size(), int(math.Ceil(math.Sqrt(float64(len(screens)))))
-	sheet := image.NewPaletted(image.Rect(0, 0, size.X*across, size.Y*((len(screens)+across-1)/across)), screens[0].Palette)
-	for i, screen := range screens {
-		draw.Draw(sheet, screen.Rect.Add(image.Pt(i%across*size.X, i/across*size.Y)), screen, image.Point{}, draw.Src)
+	const caption, margin = 18, 5 // pixels
+	first := s.screensOf(s.Programs)[0]
+	size, across := first.Rect.Size().Add(image.Pt(0, caption)), int(math.Ceil(math.Sqrt(float64(len(s.Runs)))))
+	sheet := image.NewPaletted(image.Rect(0, 0, size.X*across, size.Y*((len(s.Runs)+across-1)/across)), first.Palette)
+	i := 0
+	for _, t := range s.Titles {
+		for _, screen := range s.screensOf(t.Programs) {
+			at := image.Pt(i%across*size.X, i/across*size.Y)
+			draw.Draw(sheet, screen.Rect.Add(at), screen, image.Point{}, draw.Src)
+			pen := font.Drawer{Dst: sheet, Src: image.White, Face: basicfont.Face7x13, Dot: fixed.P(at.X+margin, at.Y+size.Y-margin)}
+			pen.DrawString(fmt.Sprintf("%s, at %v", words.Title(t), t.Start))
+			i++
+		}
 	}
 	return png.Encode(w, sheet)
 }

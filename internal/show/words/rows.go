@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -56,8 +57,11 @@ func RowOf(t *catalog.Title) Row {
 // Rows lists a title, its parts and their blocks. The parts and blocks are details, unless they are damaged or mended.
 func Rows(of *catalog.Tape, t *catalog.Title) []Row {
 	rows := []Row{RowOf(t)}
+	if about := About(of, t); about != "" {
+		rows = append(rows, Row{Level: RemarkRow, Name: about})
+	}
 	for _, p := range t.Programs {
-		if r := of.Runs[p]; r != nil {
+		if r := of.Runs[p]; r != nil && r.Outcome != run.Listed {
 			rows = append(rows, Row{Level: RemarkRow, Name: Outcome(r)})
 		}
 	}

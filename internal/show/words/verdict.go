@@ -56,11 +56,15 @@ func (h Hint) OnPage() string { return strings.TrimSpace(h.Fact + " " + h.Page) 
 
 // Hints returns advice about the tape as a whole.
 func Hints(t *catalog.Tape) (hints []Hint) {
-	if i := slices.IndexFunc(t.Programs, func(p *readback.Program) bool { return p.Format != nil }); i >= 0 && t.Programs[i].Format.IsTurboTape() {
-		hints = append(hints, Hint{Fact: "The Turbo Tape files have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first."})
+	if bare := slices.DeleteFunc(slices.Clone(t.Titles), func(t *catalog.Title) bool { return t.Programs[0].Format == nil || !t.Programs[0].Format.IsTurboTape() }); len(bare) > 0 {
+		hint := Hint{Fact: "The Turbo Tape saves (" + some(bare, Title, "more title") + ") have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first."}
+		if t.Machine.Platform == tape.C64 {
+			hint.Command = "Or make a tape that loads by itself: wav2tap play THIS.tap --fast -o NEW.tap"
+		}
+		hints = append(hints, hint)
 	}
-	if i := slices.IndexFunc(t.Programs, isAnothersBASIC); i >= 0 && t.Machine.Platform == tape.C64 && !t.Stated && !t.Image {
-		hints = append(hints, OtherMachine(Name(t.Programs[i]), t.Programs[i].Load))
+	if hint := Choice(t.Evidence, t.Machine); hint.Fact != "" && !t.Stated {
+		hints = append(hints, hint)
 	}
 	if t.Raw && t.Version == 2 && t.Image && slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool { return s.Polarity == edge.Inverted }) {
 		hints = append(hints, Hint{Fact: "Its values are half a wave out of step, so VICE's list of files will not show it.", Command: "Converting it to a new TAP corrects that."})
@@ -119,26 +123,4 @@ func Next(t *catalog.Tape, worded func(Hint) string) (steps []string) {
 		}
 	}
 	return steps
-}
-
-// isAnothersBASIC reports whether a program in the ROM's format loads where BASIC starts on some other machine than a C64.
-func isAnothersBASIC(p *readback.Program) bool {
-	return p.Type == readback.PRG && p.Format.IsROM() && p.Placed && OtherMachine("", p.Load) != Hint{}
-}
-
-// OtherMachine says whose BASIC starts where a program loads, if not a C64's. Otherwise the hint is empty.
-func OtherMachine(title string, load loader.Address) Hint {
-	other, is := map[loader.Address]struct{ whose, flags string }{
-		0x0401: {"a PET, or a VIC-20 with 3K more", "--machine pet or --machine vic20"},
-		0x1001: {"a VIC-20 or a C16", "--machine vic20 or --machine c16"},
-		0x1201: {"a VIC-20 with more memory", "--machine vic20"},
-		0x1C01: {"a C128", "--machine c128"},
-	}[load]
-	if !is {
-		return Hint{}
-	}
-	return Hint{
-		Fact:    fmt.Sprintf("%s loads at $%04X, where BASIC starts on %s.", title, load, other.whose),
-		Command: "For that, add " + other.flags + ".", Page: "If it is for that, choose it beside “Computer”.",
-	}
 }

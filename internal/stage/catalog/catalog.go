@@ -49,6 +49,11 @@ func New(t *readback.Tape, reports []run.Report, omitted Omissions) *Tape {
 		if last := title.Programs[len(title.Programs)-1]; !title.ran && holdsLoader(last, t.Machine) {
 			last.Findings.Record(judge.LoaderAlone)
 		}
+		for _, p := range title.Programs {
+			if r := runs[p]; r != nil && r.Outcome == run.NotRun && (title.isPlainBASIC(t.Machine) || r.Ended && title.Main() != p && title.Status().Sound()) {
+				r.List(title.Main().BASIC(t.Machine), t.Machine)
+			}
+		}
 	}
 	return &Tape{Tape: t.With(programs), Titles: titles, Runs: runs, Omissions: omitted}
 }
@@ -100,4 +105,16 @@ func worst(programs []*readback.Program) (status judge.Status) {
 		status = judge.Worse(status, p.Status())
 	}
 	return status
+}
+
+// Extent returns the times from the i-th title to the next. The first and the last have all that lies beyond them.
+func (t *Tape) Extent(i int) tape.Span {
+	span := tape.Span{Start: -1, End: t.Length + 1}
+	if i > 0 {
+		span.Start = t.Titles[i].Start
+	}
+	if i+1 < len(t.Titles) {
+		span.End = t.Titles[i+1].Start
+	}
+	return span
 }

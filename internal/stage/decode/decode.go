@@ -13,6 +13,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -29,13 +30,14 @@ type Stretch struct {
 
 // A Setup is what is known of a tape before it is read.
 type Setup struct {
-	Machine tape.Machine
-	Stated  bool         // the machine is not to be guessed
-	Speed   float64      // of the deck; 0 to find it
-	End     tape.Seconds // of the input; 0 if it is not known
+	Machine  tape.Machine
+	Stated   bool             // the machine is not to be guessed
+	Evidence machine.Evidence // of which it is, from the tape
+	Speed    float64          // of the deck; 0 to find it
+	End      tape.Seconds     // of the input; 0 if it is not known
 }
 
-// All decodes the stretches of a tape. It returns the setup too, with a C16 for its machine if the widths say so.
+// All decodes the stretches of a tape. It returns the setup too, with the machine that the tape shows.
 func All(ctx context.Context, measured []*measure.Stretch, setup Setup) ([]*Stretch, Setup, error) {
 	stretches := make([]*Stretch, len(measured))
 	err := par.Try(len(measured), func(i int) error {

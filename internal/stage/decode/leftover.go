@@ -100,7 +100,7 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 		if isMispaired(pulses, p.Classes) {
 			p.Record(judge.Mispaired)
 		}
-		if len(p.Classes) > 2 && s.SpanOf(r).Length() > longestGap && rom.IsBackward(pulses) {
+		if len(p.Classes) > 2 && s.Lasts(r) > longestGap && rom.IsBackward(pulses) {
 			p.Record(judge.Backward)
 		}
 	}
@@ -112,7 +112,7 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 	case previous.Nature == Unreadable && (p.Nature == Unreadable || p.Nature == Noise):
 		p.From, p.Nature, s.Parts = previous.From, Unreadable, s.Parts[:len(s.Parts)-1]
 	}
-	if p.Nature == Unreadable && s.SpanOf(p.Range).Length() > longestThump {
+	if p.Nature == Unreadable && s.Lasts(p.Range) > longestThump {
 		p.Record(judge.Unreadable)
 	}
 	s.Parts = append(s.Parts, p)
@@ -133,7 +133,7 @@ func (s *Stretch) doubtFalseTone() {
 // isFiller reports whether a part that has classes holds no data.
 func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
 	const misread = 30 // pulses for each wrong one, at which a pattern may be only what a reader made of data
-	unclear := s.SpanOf(p.Range).Length() > longestThump && doubt.Errors(s.Confidence[p.From:p.To])*misread > float64(p.Len())
+	unclear := s.Lasts(p.Range) > longestThump && doubt.Errors(s.Confidence[p.From:p.To])*misread > float64(p.Len())
 	if len(p.Classes) > 1 && (p.Len() > longestPilot || unclear) && !beforeBlock {
 		return false
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/format/rom"
+	"github.com/wav2tap/wav2tap/internal/format/machine"
 )
 
 // Together returns stretches as they read beside each other: for the machine and at the speed that
@@ -13,21 +13,25 @@ import (
 func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 	setup := given
 	stretches := make([]*Stretch, len(alone))
+	var blocks []*loader.Block
 	for i, s := range alone {
 		own := *s
 		own.Parts = slices.Clone(s.Parts)
 		stretches[i] = &own
 		for _, p := range s.Parts {
-			if p.Nature == Known && !setup.Stated {
-				setup.Machine = rom.Machine(p.Block, setup.Machine)
+			if p.Nature == Known {
+				blocks = append(blocks, p.Block)
 			}
 		}
+	}
+	if setup.Evidence = machine.OfBlocks(blocks); !setup.Stated {
+		setup.Machine = setup.Evidence.Choose(setup.Machine)
 	}
 	// Few blocks depend on an earlier stretch, so those are read again now, in order.
 	var earlier loader.Context
 	offSpeed := listenToNeighbours(stretches, setup)
 	for i, s := range stretches {
-		if setup != given || offSpeed[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
+		if setup.Machine != given.Machine || offSpeed[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
 			stretches[i] = s.again(s.Stretch, setup, earlier)
 		}
 		earlier = after(stretches[i].Parts, earlier)

@@ -110,7 +110,7 @@ func (w Weave) With(reading *Copy) Weave {
 
 // Stretches returns the woven pulses as if they had been measured, marked with where they came from, and how long they play.
 func (w Weave) Stretches() ([]*measure.Stretch, tape.Seconds) {
-	ranges, starts := measure.Split(w.flat.pulses)
+	ranges, starts := measure.Split(w.flat.pulses, measure.MinGap)
 	measured := make([]*measure.Stretch, len(ranges))
 	par.Each(len(ranges), func(i int) { measured[i] = w.flat.stretch(ranges[i], starts[i]) })
 	return measured, tape.Duration(w.flat.pulses)

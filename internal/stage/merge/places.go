@@ -97,9 +97,12 @@ func (c Contrast) Unlike(withPlaces bool) string {
 
 // Contrast holds the k-th copy against some of the tape's programs. A ROM block counts once.
 func (g *Group) Contrast(k int, programs []*readback.Program) (c Contrast) {
-	cells := map[*readback.Block]Cell{}
+	cells, lost := map[*readback.Block]Cell{}, map[*readback.Block][]index.Range{} // bytes that no copy has
 	for _, row := range g.Rows {
 		cells[row.Block] = row.Cells[k]
+		if row.Support() == Lost && row.Format != nil {
+			lost[row.Block] = row.Bad
+		}
 	}
 	for _, p := range programs {
 		for _, copies := range p.Copies {
@@ -112,7 +115,7 @@ func (g *Group) Contrast(k int, programs []*readback.Program) (c Contrast) {
 					longer = len(cell.Block.Payload) - len(b.Payload)
 				}
 				differs = append(differs, g.differing(b, cell)...)
-				read = append(read, index.Range{To: g.extent(b)}.Without(index.Union(g.located(b, cell.unread)))...)
+				read = append(read, index.Range{To: g.extent(b)}.Without(index.Union(append(g.located(b, cell.unread), lost[b]...)))...)
 				lostEnd = lostEnd && len(cell.unread) > 0 && cell.unread[len(cell.unread)-1].To == b.Pulses.To
 			}
 			c.Differs = append(c.Differs, g.places(best, index.Union(differs))...)

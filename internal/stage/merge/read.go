@@ -4,28 +4,42 @@ import (
 	"crypto/sha1"
 	"encoding/hex"
 	"math"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
+	"github.com/wav2tap/wav2tap/tapreader"
+	"github.com/wav2tap/wav2tap/tapwriter"
 )
 
 // A Read is one pass of a cassette through a deck, as far as a file shows it. Files of the same read confirm nothing.
 // An archive's catalogue stores these.
 type Read struct {
 	Image     bool         `json:"image"`
-	Converted string       `json:"converted"` // the SHA-1 of the TAP that it converts to
-	Measured  bool         `json:"measured"`  // it is a recording, or an image whose pulses nothing has cleaned
-	Start     tape.Seconds `json:"start"`     // of its first pulse
-	End       tape.Seconds `json:"end"`       // of its last
+	Converted string       `json:"converted"`     // the SHA-1 of the TAP that it converts to
+	Own       string       `json:"own,omitempty"` // of an image: that of its own pulses, as we would write them
+	Measured  bool         `json:"measured"`      // it is a recording, or an image whose pulses nothing has cleaned
+	Start     tape.Seconds `json:"start"`         // of its first block
+	End       tape.Seconds `json:"end"`           // of its last
 }
 
-// ReadOf returns the read that a tape was converted from.
-func ReadOf(t *catalog.Tape) Read {
+// ReadOf returns the read that a tape was converted from. The image is nil for a recording.
+func ReadOf(t *catalog.Tape, image *tapreader.Image) Read {
 	hash := sha1.New()
 	_ = t.WriteTAP(hash) // a tape that cannot be written whole is still known by its start
 	r := Read{Image: t.Image, Converted: hex.EncodeToString(hash.Sum(nil)), Measured: !t.Image || t.IsCleaned(tape.Span{End: t.Length})}
-	if n := len(t.Stretches); n > 0 {
-		r.Start, r.End = t.Stretches[0].Start, t.Stretches[n-1].End
+	if blocks := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *readback.Block) bool { return b.Missing }); len(blocks) > 0 {
+		r.Start, r.End = blocks[0].Start, blocks[len(blocks)-1].End
+	}
+	if image != nil {
+		hash.Reset()
+		if w, err := tapwriter.New(hash, image.Machine, image.Version); err == nil {
+			w.Add(image.Pulses...)
+			if w.Close() == nil {
+				r.Own = hex.EncodeToString(hash.Sum(nil))
+			}
+		}
 	}
 	return r
 }
@@ -37,6 +51,8 @@ func (r Read) Is(other Read) bool {
 	switch {
 	case r.Converted == "":
 		return false
+	case r.Converted == other.Own || r.Own == other.Converted && r.Own != "":
+		return true
 	case !r.Measured || !other.Measured:
 		return r.Converted == other.Converted
 	case r.Image == other.Image:

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -153,7 +154,9 @@ func (g *Group) tabulate(k int, merged *flat, starts []int) {
 	c := g.Copies[k]
 	matches := alignTapes(merged, c.flat)
 	var differs, unread []index.Range
-	for _, d := range differencesOf(merged, c.flat, matches) {
+	stated := *merged // what a copy read clearly differs from the merge, however unsure that is
+	stated.confidence = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(merged.pulses))
+	for _, d := range differencesOf(&stated, c.flat, matches) {
 		for _, clash := range d.clashes() {
 			differs = index.Range{From: clash.a, To: clash.a + 1}.AddTo(differs)
 		}

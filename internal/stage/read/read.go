@@ -105,7 +105,7 @@ func (k Knobs) Image(img *tapreader.Image, span tape.Span, m tape.Machine) []*me
 	if img.Version == 2 {
 		return fromBursts(halfWaveBursts(pulses), k.Polarity, true)
 	}
-	return FromPulses(pulses)
+	return fromPulses(pulses, float64(m.Unit()/tape.Machine{}.Unit()))
 }
 
 // within turns what lies before a span into a pause, in place, and drops what lies after it.
@@ -125,10 +125,16 @@ func within(pulses []tape.Pulse, span tape.Span) []tape.Pulse {
 }
 
 // FromPulses returns the stretches of a whole tape's pulses.
-func FromPulses(pulses []tape.Pulse) []*measure.Stretch {
-	ranges, starts := measure.Split(pulses)
+func FromPulses(pulses []tape.Pulse) []*measure.Stretch { return fromPulses(pulses, 1) }
+
+// fromPulses divides an image as it would at a C64's clock, which is faster by some ratio than its own. So its machine changes no verdict.
+func fromPulses(pulses []tape.Pulse, slower float64) []*measure.Stretch {
+	ranges, starts := measure.Split(pulses, measure.MinGap*tape.Seconds(slower))
 	stretches := make([]*measure.Stretch, len(ranges))
-	par.Each(len(ranges), func(i int) { stretches[i] = measure.New(starts[i], pulses[ranges[i].From:ranges[i].To], nil) })
+	par.Each(len(ranges), func(i int) {
+		stretches[i] = measure.New(starts[i], pulses[ranges[i].From:ranges[i].To], nil)
+		stretches[i].Slower = slower
+	})
 	return stretches
 }
 

@@ -1,6 +1,7 @@
 package readback
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"hash/crc32"
@@ -9,6 +10,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -140,10 +142,32 @@ func (p *Program) fill(n int) {
 // CRC returns the ordinary CRC-32 of the data.
 func (p *Program) CRC() uint32 { return crc32.ChecksumIEEE(p.Data) }
 
-// Listing returns the lines of a BASIC program, or nil for any other.
-func (p *Program) Listing(m tape.Machine) []string {
+// BASIC returns the program's lines. It has none unless it is BASIC.
+func (p *Program) BASIC(m tape.Machine) basic.Program {
 	if p.Type != PRG {
+		return basic.Program{}
+	}
+	return basic.Read(p.Data, uint16(cmp.Or(p.Load, 1)), p.Bad, m.Platform)
+}
+
+// Text returns the lines of a SEQ file, or nil for any other.
+func (p *Program) Text() (lines []string) {
+	if p.Type != SEQ || len(p.Data) == 0 {
 		return nil
 	}
-	return basic.List(p.Data, uint16(p.Load)|1, m.Platform)
+	for line := range bytes.SplitSeq(bytes.TrimSuffix(p.Data, []byte{'\r'}), []byte{'\r'}) {
+		lines = append(lines, petscii.Text(line))
+	}
+	return lines
+}
+
+// Listing returns the lines of a BASIC program or a SEQ file, or nil for any other.
+func (p *Program) Listing(m tape.Machine) []string { return append(p.BASIC(m).Listing(), p.Text()...) }
+
+// CodeInHeader counts the bytes of code that a program's header holds after its name.
+func (p *Program) CodeInHeader() int {
+	if p.Type != PRG || !p.Format.IsROM() || !p.HasHeader() || p.Blocks[0].Missing {
+		return 0
+	}
+	return len(loader.CodeIn(p.Copies[0].Best().Found))
 }

@@ -108,6 +108,8 @@ func (l *Load) conclude() {
 	switch {
 	case failed >= 0 && trusted:
 		l.Outcome, l.Why = Fails, fmt.Sprintf("the loader rejects the block at %v", l.timeAt(l.blocks[failed].ends[0]))
+	case t.LoadError && trusted && l.hasUnknown():
+		l.Outcome, l.Why = Fails, "the loader shows ?LOAD ERROR"
 	case t.starved && !asked && (trusted || understood):
 		l.Outcome, l.Why = Fails, l.neverComes().Words()
 	case begun >= 0 && failed < 0 && (asked || !t.starved) && (t.Halted == "" || asked || !l.hasDataAfter(t.visits[begun].pulse)):

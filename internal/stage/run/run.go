@@ -42,6 +42,7 @@ const (
 	Starts Outcome = "starts"
 	Fails  Outcome = "fails"         // its loader rejects the tape, or waits in vain
 	NotRun Outcome = "could not run" // which says nothing of the tape
+	Listed Outcome = "listed"        // it is a sound BASIC program, or one that our fast loader has left at READY, of which the model has nothing to say
 )
 
 // A Result is what came of loading a program on the model.
@@ -53,6 +54,13 @@ type Result struct {
 	Ended     bool           // it came back to BASIC's prompt
 	Screen    *image.Paletted
 	Loaded    tape.Span // from the program's start to the end of the last block that was read
+}
+
+// List turns the result for a program that could not run into that for a sound one in BASIC. Unless it came to its end, the screen is its listing.
+func (r *Result) List(p basic.Program, m tape.Machine) {
+	if r.Outcome, r.Why = Listed, ""; !r.Ended {
+		r.Screen = c64.Show(m, p.OnScreen())
+	}
 }
 
 // Again runs the same program on a tape that has been made another way. It returns nil if the program is gone.

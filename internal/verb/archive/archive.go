@@ -136,6 +136,9 @@ func (a *archive) takeStock() (orphans []*Source) {
 		}
 		if name := strangers()[image.SHA1]; name != "" {
 			a.renamed(image.Name, name)
+			for _, t := range a.Tapes {
+				t.Renamed = t.Renamed || image == &t.Image
+			}
 			image.Name, strangers()[image.SHA1] = name, ""
 		} else if lost[image.File] = true; a.isFree(image.Name) {
 			a.warnf("%s is gone, and is made again if its inputs are at hand", a.path(image.Name))

@@ -64,6 +64,7 @@ type Tape struct {
 	Unlike    string    `json:"unlike,omitempty"`     // how it differs from that
 	Sources   []*Source `json:"sources"`
 	Outlives  bool      `json:"outlives,omitempty"` // it is damaged, and has something of inputs that are no longer among its sources
+	Renamed   bool      `json:"renamed,omitempty"`  // by the user, whose file it then is
 	Also      []Image   `json:"also,omitempty"`     // other TAPs of the same content
 
 	Change Change `json:"-"`

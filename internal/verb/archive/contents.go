@@ -53,9 +53,18 @@ func (c Contents) soundSize() (bytes int) {
 
 // damageOf finds the first fault in a title. Of a merged tape's copies, it names one that shows the cause, if any does.
 func damageOf(r *pipeline.Result, t *catalog.Title, hashes map[*input.File]Hash) Damage {
-	p := t.Programs[max(0, slices.IndexFunc(t.Programs, func(p *readback.Program) bool { return !p.Status().Sound() }))]
-	faults := slices.DeleteFunc(slices.Clone(p.Blocks), (*readback.Block).Sound)
-	first := append(faults, p.Blocks[0])[max(0, slices.IndexFunc(faults, func(b *readback.Block) bool { return !b.Missing }))]
+	var faults []*readback.Block
+	for _, p := range t.Programs {
+		for _, b := range p.Blocks {
+			if !p.Status().Sound() && !b.Sound() {
+				faults = append(faults, b)
+			}
+		}
+	}
+	first := t.Programs[0].Blocks[0]
+	if len(faults) > 0 {
+		first = faults[max(0, slices.IndexFunc(faults, func(b *readback.Block) bool { return b.Spots != nil }))]
+	}
 	in, b := r.Input, first
 	if r.Group != nil {
 		for k, cell := range r.Group.Rows[slices.Index(r.Blocks, first)].Cells {

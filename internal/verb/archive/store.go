@@ -2,6 +2,7 @@ package archive
 
 import (
 	"io"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -56,10 +57,17 @@ func (a *archive) store(drafts []*draft, retired []*Tape) error {
 	}
 	for _, d := range drafts { // what has come out the same keeps its name
 		if i := slices.IndexFunc(retired, func(t *Tape) bool { return t.SHA1 == d.SHA1 && (t.VersionOf != "") == (d.base != nil) }); i >= 0 && spare[retired[i].Name] != nil {
-			d.Name, d.Sources, d.Change = retired[i].Name, retired[i].Sources, retired[i].Change
+			d.Name, d.Sources, d.Change, d.Renamed = retired[i].Name, retired[i].Sources, retired[i].Change, retired[i].Renamed
 			delete(spare, d.Name)
 		}
 	}
+	maps.DeleteFunc(spare, func(name string, t *Tape) bool {
+		isUsers := t.Renamed || a.isInput[filepath.Join(a.real, name)]
+		if isUsers {
+			a.warnf("%s is left as it is, but a better TAP takes its place in the catalogue", a.path(name))
+		}
+		return isUsers
+	})
 	for _, d := range drafts {
 		if d.tap != nil {
 			if err := a.add(d, spare); err != nil {
@@ -126,9 +134,9 @@ func (a *archive) add(d *draft, spare map[string]*Tape) (err error) {
 	d.Outlives = d.outlives && !isSound(d.Verdict)
 	stem, isVersion := d.stem, false
 	if d.base != nil {
-		d.VersionOf, d.Unlike, isVersion = d.base.Name, d.unlike, stem == ""
+		d.VersionOf, d.Unlike, isVersion = d.base.Name, d.unlike, stem == "" && stemOf(d.Titles, nil) == stemOf(d.base.Titles, nil)
 	}
-	if isVersion && d.base.stem == "" && !d.base.Listed {
+	if isVersion && d.base.stem == "" && !d.base.Listed && !d.base.Renamed {
 		stem = withoutMarks(d.base.Name)
 	} else if stem == "" {
 		stem = stemOf(d.Titles, d.joining)

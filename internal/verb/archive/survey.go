@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
@@ -77,6 +78,7 @@ func (a *archive) filesOf(found []input.Found, orphans []*Source) (files []*Sour
 		}
 		switch {
 		case own[s.Path] || a.isInput[f.Real]:
+			a.isInput[f.Real] = a.isInput[f.Real] || slices.Contains(a.Inputs, f.Name)
 			return
 		case f.Err != nil:
 			s.Error = f.Err.Error()
@@ -151,7 +153,9 @@ func (v *surveyor) examine(s *Source) error {
 		return unreadable{err}
 	}
 	defer c.Close()
-	if !c.MayBeTape() {
+	if !c.MayBeTape() && isNamedAsTape(s.Name) {
+		return unreadable{errors.New("its name is that of a recording or a TAP image, but it does not start like one")}
+	} else if !c.MayBeTape() {
 		s.Skipped = "not a tape"
 		return nil
 	}
@@ -175,6 +179,11 @@ func (v *surveyor) examine(s *Source) error {
 		s.Facts = r.Facts
 	}
 	return err
+}
+
+func isNamedAsTape(name string) bool {
+	ending := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+	return slices.Contains([]string{".wav", ".flac", ".aif", ".aiff", ".mp3", ".tap"}, ending)
 }
 
 // digestOf returns all that a list may know an image by. No list has recordings.
@@ -215,7 +224,7 @@ func (a *archive) convert(name string, c *input.Content, digest dat.Digest) (*re
 	if err != nil {
 		return nil, unreadable{err}
 	}
-	r.Facts.Verdict, r.Facts.Fingerprint, r.Facts.Read = result.Verdict(), result.Fingerprint(nil), merge.ReadOf(result.Tape)
+	r.Facts.Verdict, r.Facts.Fingerprint, r.Facts.Read = result.Verdict(), result.Fingerprint(nil), merge.ReadOf(result.Tape, in.Image)
 	r.Facts.Warnings, r.Sketch = result.Warnings, merge.Sketch(result.Tape)
 	r.Contents = contentsOf(result, map[*input.File]Hash{in: h})
 	return r, cmp.Or(a.guard.Put(a.workFile(h, tapEnding), tap.Bytes(), true), remember(&a.folder, a.workFile(h, readingEnding), r))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
@@ -22,7 +23,7 @@ var ErrNoTape = errors.New("not a TAP, T64, P00 or D64 file")
 
 // Mastering says how to make a tape of a file.
 type Mastering struct {
-	Machine *tape.Machine // nil for the TAP's own, or a PAL C64
+	Machine *tape.Machine // nil for the TAP's own, or the one that the programs show
 	C128    bool          // which has a C64's timing, and its BASIC elsewhere
 	Program bool          // a file that is nothing else is a PRG
 	SEQ     bool          // or rather a SEQ
@@ -37,6 +38,20 @@ type Master struct {
 	Machine tape.Machine
 	Image   *tapreader.Image // or else
 	Files   []loader.File
+
+	Evidence machine.Evidence
+}
+
+// Relabel gives a tape another machine, on which it lasts for some time.
+func (m *Master) Relabel(model tape.Machine, length tape.Seconds) {
+	if model == m.Machine {
+		return
+	}
+	scale := tape.Pulse(length / tape.Duration(m.Pulses))
+	for i := range m.Pulses {
+		m.Pulses[i] *= scale
+	}
+	m.Machine = model
 }
 
 // Load returns the tape for a TAP image, a program or a container of programs.
@@ -49,7 +64,8 @@ func Load(src io.Reader, m Mastering) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	master := &Master{Files: files}
+	master := &Master{Files: files, Evidence: machine.OfFiles(files)}
+	master.Machine = master.Evidence.Choose(master.Machine)
 	if m.Machine != nil {
 		master.Machine = *m.Machine
 	}

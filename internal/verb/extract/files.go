@@ -24,39 +24,57 @@ type Output struct {
 	Content  []byte
 }
 
-// Held returns the programs that have bytes to extract.
-func Held(t *catalog.Tape) []*readback.Program {
-	return slices.DeleteFunc(slices.Clone(t.Programs), func(p *readback.Program) bool {
-		return len(p.Data) == 0 && !(p.Type == readback.SEQ && p.Intact())
-	})
+// Held returns the programs that have bytes to extract. The loader of a fast tape is ours, and none of them.
+func Held(t *catalog.Tape) (held []*readback.Program) {
+	for _, title := range t.Titles {
+		for _, p := range title.Programs[slices.Index(title.Programs, title.Main()):] {
+			if len(p.Data) > 0 || p.Type == readback.SEQ && p.Intact() {
+				held = append(held, p)
+			}
+		}
+	}
+	return held
 }
 
-// Loose returns a file for each of them, and if asked for each listing.
-func Loose(t *catalog.Tape, listings bool) (files []Output) {
+// Listable ends the name of a damaged BASIC program with its links mended.
+const Listable = "-listable.prg"
+
+// Extras are the files that may go with a program's own.
+type Extras struct{ Listings, Headers bool }
+
+// Loose returns a file for each of them, and their extras. Damaged BASIC also gets a file that loads and lists.
+func Loose(t *catalog.Tape, extras Extras) (files []Output) {
 	var namer Namer
 	for one := range slices.Chunk(Held(t), 1) {
 		p := one[0]
 		name := namer.Name(one, string(p.Type))
 		files = append(files, Output{name, one, File(p)})
-		if text := Listing(p, t.Machine); listings && text != "" {
-			files = append(files, Output{Name: strings.TrimSuffix(name, string(p.Type)) + "txt", Content: []byte(text)})
+		add := func(suffix string, content []byte) {
+			files = append(files, Output{Name: strings.TrimSuffix(name, "."+string(p.Type)) + suffix, Content: content})
+		}
+		if lines := p.BASIC(t.Machine); !p.Intact() && lines.IsWritten() && lines.IsDamaged() {
+			add(Listable, container.Bytes(loader.File{Load: fileOf(p).Load, Data: lines.Mended()}))
+		}
+		if text := Listing(p, t.Machine); extras.Listings && text != "" {
+			add(".txt", []byte(text))
+		}
+		if extras.Headers && p.CodeInHeader() > 0 {
+			add(".header.prg", container.Bytes(loader.File{Load: buffers[t.Machine.Platform], Data: p.Copies[0].Best().Payload}))
 		}
 	}
 	return files
 }
 
-// Split returns a TAP for each title. The first and the last have all that lies beyond them.
+// buffers are where each machine keeps the header that it has read.
+var buffers = map[tape.Platform]loader.Address{tape.C64: 0x033C, tape.VIC20: 0x033C, tape.C16: 0x0332, tape.PET: 0x027A}
+
+// Split returns a TAP for each title.
 func Split(t *catalog.Tape) (files []Output, err error) {
 	var namer Namer
-	from := tape.Seconds(-1)
 	for i, title := range t.Titles {
-		to := t.Length + 1
-		if i+1 < len(t.Titles) {
-			to = t.Titles[i+1].Start
-		}
 		var image bytes.Buffer
-		err = cmp.Or(err, t.WritePart(&image, tape.Span{Start: from, End: to}))
-		files, from = append(files, Output{namer.Name(title.Programs, "tap"), title.Programs, image.Bytes()}), to
+		err = cmp.Or(err, t.WritePart(&image, t.Extent(i)))
+		files = append(files, Output{namer.Name(title.Programs, "tap"), title.Programs, image.Bytes()})
 	}
 	return files, err
 }
@@ -87,7 +105,7 @@ func Archived(programs []*readback.Program) (files []loader.File) {
 	return files
 }
 
-// Listing returns a BASIC program as text, or "" for any other.
+// Listing returns a BASIC program or a SEQ file as text, or "" for any other.
 func Listing(p *readback.Program, m tape.Machine) string {
 	if lines := p.Listing(m); lines != nil {
 		return strings.Join(lines, "\n") + "\n"

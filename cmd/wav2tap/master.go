@@ -1,0 +1,139 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/machine"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/show/words"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/stage/run"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
+	"github.com/wav2tap/wav2tap/internal/verb/fasttape"
+	"github.com/wav2tap/wav2tap/tape"
+	"github.com/wav2tap/wav2tap/tapreader"
+)
+
+// master returns the one tape that play makes of its inputs, and says what its owner should know.
+func (o *playOptions) master(inputs []string, c *console) (whole deck.Tape, model tape.Machine, failure pipeline.Failure) {
+	for i, name := range inputs {
+		master, err := o.load(name)
+		var m message
+		if err == nil {
+			o.examine(name, master, &m)
+		}
+		switch {
+		case err != nil:
+		case o.fast && master.Machine.Platform != tape.C64:
+			err = fmt.Errorf("it is for a %s, and --fast is for a C64", machine.Name(master.Machine.Platform))
+		case i > 0 && master.Machine != model && hasSuffix(o.output, ".tap"):
+			err = fmt.Errorf("it is for %v, and %s for %v; a TAP has one machine, so name it with --machine", master.Machine, inputs[0], model)
+		}
+		if err != nil {
+			return whole, model, pipeline.Failure{Name: name, Err: err}
+		}
+		c.say(&m)
+		whole, model = whole.Then(master.Tape), master.Machine
+	}
+	if !o.fast {
+		return whole, model, failure
+	}
+	var m message
+	whole, err := makeFast(whole, model, &m)
+	c.say(&m)
+	return whole, model, pipeline.Failure{Name: inputs[0], Err: err}
+}
+
+// makeFast reads a tape, and gives its programs the fast loader.
+func makeFast(t deck.Tape, model tape.Machine, m *message) (deck.Tape, error) {
+	s, image := pipeline.Usual, &tapreader.Image{Machine: model, Version: 1, Pulses: t.Pulses}
+	if t.Halves {
+		image.Version = 2
+	}
+	s.Machine, s.Version = &model, new(1)
+	r, err := pipeline.Convert(context.Background(), input.FromImage("", image), s)
+	if err != nil {
+		return t, err
+	}
+	made, err := fasttape.Make(r.Tape)
+	if err != nil {
+		return t, err
+	}
+	m.warnings = made.Notes
+	for _, f := range made.Fast {
+		m.printf("%s: type LOAD, and %s. Proved on the model of a C64.", cmp.Or(petscii.Plain(f.Name), "(no name)"),
+			map[bool]string{true: "it runs by itself", false: fmt.Sprintf("READY comes back with it at $%04X", f.Load)}[loader.StartsBASIC(f.Load, tape.C64, false)])
+	}
+	return deck.Tape{Pulses: made.Pulses}, nil
+}
+
+func (o *playOptions) load(name string) (*deck.Master, error) {
+	f := os.Stdin
+	if name != input.Stdin {
+		var err error
+		f, err = os.Open(name)
+		if err != nil {
+			return nil, errors.Unwrap(err)
+		}
+		defer f.Close()
+	}
+	isSEQ := hasSuffix(name, ".seq") || hasSuffix(name, ".s00")
+	master, err := deck.Load(f, deck.Mastering{
+		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
+		SEQ: isSEQ, Program: name == input.Stdin || hasSuffix(name, ".prg") || isSEQ,
+	})
+	if errors.Is(err, deck.ErrNoTape) {
+		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
+	}
+	return master, err
+}
+
+// examine says what may keep a tape from loading as its owner expects. It gives an image the machine that its content shows.
+func (o *playOptions) examine(name string, master *deck.Master, m *message) {
+	warn := func(format string, args ...any) {
+		m.warnings = append(m.warnings, input.Label(name)+": "+fmt.Sprintf(format, args...))
+	}
+	files := master.Files
+	if master.Image != nil {
+		r, err := pipeline.Convert(context.Background(), input.FromImage(name, master.Image), pipeline.Settings{Raw: true, Emulate: run.Needed, Machine: o.Machine})
+		if err != nil {
+			return
+		} else if r.Verdict() == judge.Damaged && !o.fast {
+			warn("it is damaged, and may not load: %s. 'wav2tap check' shows where, and converting it repairs what can be", words.Tally(r.Tape))
+		}
+		master.Relabel(r.Machine, r.Length)
+		master.Evidence = r.Evidence
+		for _, p := range r.Programs {
+			if p.Type == readback.PRG && p.Placed && p.HasHeader() {
+				files = append(files, loader.File{Name: p.Name, Load: p.Load, Data: p.Data})
+			}
+		}
+	} else if o.loader != loader.ROM.ID {
+		warn("a tape in the %s format cannot load by itself, as its loader is not on it; for one that can, use --fast in place of --loader", o.loader)
+	}
+	if warning := master.Evidence.Contradiction(master.Machine.Platform); warning != "" && o.Machine != nil {
+		warn("%s", warning)
+	} else if hint := words.Choice(master.Evidence, master.Machine); hint.Fact != "" && o.Machine == nil {
+		warn("%v", hint)
+	} else if o.Machine == nil && master.Machine.Platform != tape.C64 {
+		m.paragraphs(words.Sentence(master.Evidence.Shows(master.Machine.Platform)))
+	}
+	for _, f := range files {
+		if at := bytes.IndexByte(f.Data, 0); f.SEQ && at >= 0 {
+			warn("a zero byte ends a SEQ file on tape, so only the first %s of %s will be read back", words.Count(at, "byte"), petscii.Text(f.Name))
+		}
+		if memory := machine.VICMemory(f); memory != "" && master.Machine.Platform == tape.VIC20 {
+			m.printf("%s needs a VIC-20 with %s.", cmp.Or(petscii.Plain(f.Name), "The program"), memory)
+		}
+	}
+}

@@ -1,0 +1,74 @@
+package words
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/format/basic"
+	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
+)
+
+// About says what a title is, in a few sentences. It is "" if nothing more is known than its row shows.
+func About(t *catalog.Tape, title *catalog.Title) string {
+	p := title.Main()
+	var parts []string
+	if lines := p.BASIC(t.Machine); lines.IsWritten() {
+		parts = append(parts, "BASIC, "+Count(len(lines.Lines), "line")+quoted(lines.Says()), doubts(lines))
+	} else if text := p.Text(); text != nil {
+		parts = append(parts, "Text, "+Count(len(text), "line")+quoted(text[0]))
+	}
+	if l, ok := t.LikenessOf(title); ok {
+		other := fmt.Sprintf("%s at %v", Title(l.To), l.To.Start)
+		switch {
+		case l.Lines > 0:
+			parts = append(parts, fmt.Sprintf("a near copy of %s, but for %s", other, Count(l.Lines, "line")))
+		case l.Bytes > 0:
+			parts = append(parts, fmt.Sprintf("a near copy of %s, but for %s", other, Count(l.Bytes, "byte")))
+		default:
+			parts = append(parts, "the same as "+other)
+		}
+	}
+	for i := range parts {
+		parts[i] = Sentence(parts[i])
+	}
+	return strings.Join(strings.Fields(strings.Join(parts, " ")), " ")
+}
+
+func quoted(text string) string {
+	const longest = 40
+	if letters := []rune(text); len(letters) > longest {
+		text = string(letters[:longest]) + "…"
+	}
+	if text == "" {
+		return ""
+	}
+	return `: "` + text + `"`
+}
+
+// doubts says which lines of a program are damaged. It is "" if none is known to be.
+func doubts(p basic.Program) string {
+	lines, lostBefore := p.Doubtful()
+	var parts []string
+	if len(lines) == 1 {
+		parts = append(parts, fmt.Sprintf("line %d is in doubt", lines[0]))
+	} else if len(lines) > 1 {
+		parts = append(parts, "lines "+some(lines, strconv.Itoa, "more line")+" are in doubt")
+	}
+	if len(lostBefore) > 0 {
+		parts = append(parts, "a line or more is lost before "+some(lostBefore, strconv.Itoa, "more place"))
+	}
+	if p.Lost > 0 {
+		parts = append(parts, fmt.Sprintf("all after line %d is lost", p.Lines[len(p.Lines)-1].Number))
+	}
+	return strings.Join(parts, ", and ")
+}
+
+// HeaderCode says that a program has code in its header, or is "".
+func HeaderCode(p *readback.Program) string {
+	if n := p.CodeInHeader(); n > 0 {
+		return fmt.Sprintf("%s has %s of code in its header", Name(p), Count(n, "byte"))
+	}
+	return ""
+}
