@@ -57,7 +57,9 @@ func Read(r io.Reader) (*Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	if stated := binary.LittleEndian.Uint32(header[tapfile.LengthAt:]); int64(stated) != int64(len(data)) {
+	if stated := binary.LittleEndian.Uint32(header[tapfile.LengthAt:]); int64(stated) > int64(len(data))+tapfile.HeaderSize { // some tools count the header too
+		img.fault("the header states %d bytes of pulses, and the file holds %d: it may be cut short", stated, len(data))
+	} else if int64(stated) != int64(len(data)) {
 		img.fault("the header states %d bytes of pulses, and the file holds %d", stated, len(data))
 	}
 	if err := img.decode(data); err != nil {

@@ -21,7 +21,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/fasttape"
 	"github.com/wav2tap/wav2tap/tape"
-	"github.com/wav2tap/wav2tap/tapreader"
 )
 
 // master returns the one tape that play makes of its inputs, and says what its owner should know.
@@ -48,33 +47,14 @@ func (o *playOptions) master(inputs []string, c *console) (whole deck.Tape, mode
 	if !o.fast {
 		return whole, model, failure
 	}
-	var m message
-	whole, err := makeFast(whole, model, &m)
+	made, err := fasttape.Of(whole, model)
+	if err != nil {
+		return whole, model, pipeline.Failure{Name: inputs[0], Err: err}
+	}
+	m := message{warnings: made.Notes}
+	m.paragraphs(made.Instructions()...)
 	c.say(&m)
-	return whole, model, pipeline.Failure{Name: inputs[0], Err: err}
-}
-
-// makeFast reads a tape, and gives its programs the fast loader.
-func makeFast(t deck.Tape, model tape.Machine, m *message) (deck.Tape, error) {
-	s, image := pipeline.Usual, &tapreader.Image{Machine: model, Version: 1, Pulses: t.Pulses}
-	if t.Halves {
-		image.Version = 2
-	}
-	s.Machine, s.Version = &model, new(1)
-	r, err := pipeline.Convert(context.Background(), input.FromImage("", image), s)
-	if err != nil {
-		return t, err
-	}
-	made, err := fasttape.Make(r.Tape)
-	if err != nil {
-		return t, err
-	}
-	m.warnings = made.Notes
-	for _, f := range made.Fast {
-		m.printf("%s: type LOAD, and %s. Proved on the model of a C64.", cmp.Or(petscii.Plain(f.Name), "(no name)"),
-			map[bool]string{true: "it runs by itself", false: fmt.Sprintf("READY comes back with it at $%04X", f.Load)}[loader.StartsBASIC(f.Load, tape.C64, false)])
-	}
-	return deck.Tape{Pulses: made.Pulses}, nil
+	return deck.Tape{Pulses: made.Pulses}, model, failure
 }
 
 func (o *playOptions) load(name string) (*deck.Master, error) {

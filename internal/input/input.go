@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/dsp"
@@ -85,6 +87,11 @@ func (in *File) Length() tape.Seconds {
 		return in.length
 	}
 	return tape.Seconds(in.Sound.Frames()) / tape.Seconds(in.Sound.Rate())
+}
+
+// IsCut reports whether the file ends before its header or its last frame says that it does.
+func (in *File) IsCut() bool {
+	return slices.ContainsFunc(in.Warnings, func(w string) bool { return strings.Contains(w, "cut short") })
 }
 
 // Close releases the input's files. The input may be nil.

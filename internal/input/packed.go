@@ -212,3 +212,14 @@ func (c *Content) Open(name string) (in *File, err error) {
 	in.Name, in.files = name, append(in.files, c)
 	return in, nil
 }
+
+// ReadUnpacked is like [Read], for an input that may be gzipped.
+func ReadUnpacked(name string, r *io.SectionReader) (in *File, err error) {
+	c := &Content{SectionReader: r}
+	for outer := c; c.isGzip(); outer = c {
+		if c, err = outer.inner((*Content).MayBeTape, func() (io.ReadCloser, error) { return gzip.NewReader(outer.Reader()) }); err != nil {
+			return nil, fmt.Errorf("it cannot be unpacked: %w", err)
+		}
+	}
+	return c.Open(name)
+}

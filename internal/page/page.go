@@ -49,11 +49,12 @@ func Write(w io.Writer, version string) error {
 	return layout.Execute(w, struct {
 		Version, Licences string
 		Style             template.CSS
+		Check             template.JS
 		Imports           template.HTML
 		Parts             parts
 	}{
-		Version: version, Licences: licences, Style: template.CSS(asset("page.css")), Imports: importMap(),
-		Parts: parts{Engine: packed(wasm), Worker: string(glue) + string(asset("worker.js")), Worklet: scriptURL("worklet.js")},
+		Version: version, Licences: licences, Style: template.CSS(asset("page.css")), Check: template.JS(asset("check.js")), Imports: importMap(),
+		Parts: parts{Engine: packed(wasm), Worker: string(glue) + string(asset("disk.js")) + string(asset("worker.js")), Worklet: scriptURL("worklet.js")},
 	})
 }
 

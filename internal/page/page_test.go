@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/fstest"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -20,10 +21,10 @@ import (
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/internal/page"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -49,11 +50,12 @@ func open(t testing.TB, options ...chromedp.ExecAllocatorOption) (*browser.Tab, 
 
 const (
 	idle   = `document.body.dataset.state == "idle"`
+	asks   = `!dispatchEvent(new Event("beforeunload", {cancelable: true}))`
 	report = `document.getElementById("report").contentDocument`
 )
 
 func says(id, text string) string {
-	return fmt.Sprintf(`document.getElementById(%q).checkVisibility() && document.getElementById(%q).textContent.includes(%q)`, id, id, text)
+	return fmt.Sprintf(`(document.getElementById(%q).checkVisibility() && document.getElementById(%q).textContent.includes(%q))`, id, id, text)
 }
 
 func drawn(tab *browser.Tab, name string) {
@@ -72,24 +74,25 @@ func commandTAP(t *testing.T, path string) []byte {
 
 func TestFiles(t *testing.T) {
 	t.Parallel()
-	tab, path := open(t)
+	tab, _ := open(t)
 	tab.Picture("start")
 	demo := fixture.Root("testdata/demo.wav")
 	hello, _ := os.ReadFile(fixture.Root("testdata/hello.prg"))
 
-	t.Log("It can be cancelled, by keyboard.")
-	tab.Drop(slices.Repeat([]string{demo}, 50)...)
+	t.Log("It can be cancelled by keyboard, and says what was dropped.")
+	tab.Run(`window.post = Worker.prototype.postMessage; Worker.prototype.postMessage = () => {}`)
+	tab.Drop(demo, fixture.Root("testdata/turbo-44k.mp3"))
 	tab.Await(says("work-name", "more"))
 	tab.Picture("working")
-	tab.Do(chromedp.KeyEvent(kb.Tab), chromedp.KeyEvent(kb.Enter))
+	tab.Press(kb.Tab + kb.Enter)
 	tab.Await(idle)
-	tab.Expect(`document.activeElement != document.body && document.querySelectorAll("#takes button").length < 40`)
+	tab.Expect(`document.activeElement != document.body && ` + says("trouble", "Not read: demo.wav, turbo-44k.mp3") + " && !" + asks)
 
 	t.Log("A worn recording gives the command's TAP.")
-	tab.Open(path)
+	tab.Run(`Worker.prototype.postMessage = post`)
 	tab.Drop(demo)
 	drawn(tab, "demo.wav")
-	tab.Expect(says("headline", "perfectly") + ` && document.activeElement.id == "headline" && !document.body.innerText.includes("--")`)
+	tab.Expect(says("headline", "perfectly") + ` && document.activeElement.id == "headline" && !document.body.innerText.includes("--") && ` + asks)
 	if name, image := tab.Save("#save-tap"); name != "demo.tap" || !bytes.Equal(image, commandTAP(t, demo)) {
 		t.Errorf("%s is not what the command writes", name)
 	}
@@ -101,9 +104,37 @@ func TestFiles(t *testing.T) {
 	if got, _ := fs.ReadFile(programs, "HELLO.prg"); !bytes.Equal(got, hello) || len(programs.File) != 2 {
 		t.Errorf("the archive has %d files, and HELLO has %d bytes", len(programs.File), len(got))
 	}
-	if _, saved := tab.Save("#save-report"); !bytes.Contains(saved, []byte("Verified: 1 title")) {
-		t.Error("the report has no verdict")
+	if _, saved := tab.Save("#save-report"); !bytes.Contains(saved, []byte("Verified: 1 title")) || !bytes.Contains(saved, []byte("Save the TAP file")) {
+		t.Error("the report lacks the verdict, or the page's advice")
 	}
+	tab.Expect("!" + asks)
+
+	t.Log("Tab leads through the report, and the wheel over its map scrolls the page.")
+	tab.Run(`document.getElementById("remove").focus()`)
+	for range 14 {
+		tab.Press(kb.Tab)
+		tab.Run(`window.left ||= document.activeElement.matches("footer summary")`)
+	}
+	tab.Expect(`window.left && ` + report + `.getElementById("map").dispatchEvent(new WheelEvent("wheel", {deltaY: -50, cancelable: true}))`)
+
+	t.Log("The computer is one tape's, and what is saved is what is shown.")
+	tab.Run(`document.getElementById("machine").focus()`)
+	tab.Press(kb.ArrowDown)
+	tab.Expect(idle + ` && document.activeElement.id == "machine" && document.getElementById("save-tap").matches(":disabled") && ` + says("evidence", "BASIC at $0801"))
+	tab.Click("#read-as")
+	tab.Await(idle + ` && document.getElementById("read-as").hidden`)
+	if _, image := tab.Save("#save-tap"); image[tapfile.VideoAt] != byte(tape.NTSC) {
+		t.Error("the TAP is not for the computer that is shown")
+	}
+
+	t.Log("A second result of one name gets another, and can be removed. A recording is not merged with itself.")
+	tab.Drop(demo)
+	drawn(tab, "demo (2).wav")
+	tab.Expect(`document.getElementById("machine").value == "c64-pal" && document.getElementById("merge").hidden`)
+	tab.Run(`window.confirm = () => true`)
+	tab.Click("#remove")
+	drawn(tab, "demo.wav")
+	tab.Expect(`document.getElementById("takes").hidden`)
 
 	t.Log("Names and listings stay text, and screens are shown.")
 	const markup = "<I ID=X>"
@@ -115,29 +146,99 @@ func TestFiles(t *testing.T) {
 	drawn(tab, "<i>.tap")
 	tab.Expect(`!document.querySelector("i") && !` + report + `.querySelector("i") && ` + report + `.querySelector("pre").textContent.includes("` + markup + `")`)
 	tab.Expect(report + `.querySelectorAll("img").length == 1 && document.getElementById("merge").hidden`)
+	if name, _ := tab.Save("#save-tap"); strings.Contains(name, "repaired") {
+		t.Errorf("a healthy TAP is saved as %s", name)
+	}
 	tab.Click("#screens")
 	tab.Await(idle + " && " + report + `.querySelectorAll("img").length == 2`)
 	tab.Picture("verified")
 	tab.Do(chromedp.EmulateViewport(360, 640))
 	tab.Await(`document.documentElement.scrollWidth <= 360 && ` + report + `.body.scrollWidth <= 360`)
 
-	t.Log("Each bad file is named, with the cause.")
+	t.Log("Each bad file is named, with the cause, and no result lies under that.")
 	long := wavfile.Format{Rate: 1000, Channels: 1, Coding: wavfile.Integer, Width: 1}
-	tab.Drop(fixture.Save(t, "letter.txt", []byte("Dear Sir")), fixture.Save(t, "days.wav", append(long.Header(2e7), make([]byte, 2e7)...)),
-		fixture.Save(t, "blank.wav", fixture.WAV(fixture.Sound(fixture.Tape(), deck.Wear{}))))
-	tab.Await(idle + " && " + says("trouble", "blank.wav"))
-	tab.Expect(says("trouble", "letter.txt could not be readIt is no sound file") + " && " + says("trouble", "334 minutes") + " && " + says("trouble", "only silence"))
+	for cause, path := range map[string]string{
+		"letter.txt could not be readIt is no recording": fixture.Save(t, "letter.txt", []byte("Dear Sir")),
+		"334 minutes":  fixture.Save(t, "days.wav", append(long.Header(2e7), make([]byte, 2e7)...)),
+		"only silence": fixture.Save(t, "blank.wav", fixture.WAV(fixture.Sound(fixture.Tape(), deck.Wear{}))),
+	} {
+		tab.Drop(path)
+		tab.Await(idle + " && " + says("trouble", cause) + ` && document.getElementById("result").hidden && !document.getElementById("takes").hidden`)
+	}
 	tab.Picture("trouble")
+}
 
-	t.Log("What only the browser can decode goes through it.")
+func TestOtherSound(t *testing.T) {
+	t.Parallel()
 	if _, err := exec.LookPath("ffmpeg"); err != nil {
 		fixture.Lack(t, "ffmpeg")
 	}
-	phone := filepath.Join(t.TempDir(), "phone.m4a")
-	exec.Command("ffmpeg", "-i", fixture.Root("testdata/turbo-44k.mp3"), "-b:a", "128k", phone).Run()
+	encoded := func(name, codec string) string {
+		path := filepath.Join(t.TempDir(), name)
+		exec.Command("ffmpeg", "-i", fixture.Root("testdata/turbo-44k.mp3"), "-c:a", codec, "-b:a", "128k", path).Run()
+		return path
+	}
+	tab, _ := open(t)
+	phone := encoded("phone.m4a", "aac")
 	tab.Do(chromedp.SetUploadFiles(chromedp.CSS("#files"), []string{phone}))
 	drawn(tab, "phone.m4a")
-	tab.Expect(says("summary", "All data passes"))
+	tab.Expect(says("summary", "All data passes") + " && " + report + `.body.textContent.includes("44100 Hz MP4 or M4A audio, decoded by the browser")`)
+	whole, _ := os.ReadFile(phone)
+	for cause, path := range map[string]string{
+		"ADPCM": encoded("a.wav", "adpcm_ms"), "Apple Lossless": encoded("b.m4a", "alac"), "is cut short": fixture.Save(t, "c.m4a", whole[:len(whole)/2]),
+	} {
+		tab.Drop(path)
+		tab.Await(idle + " && " + says("trouble", cause) + " && !" + says("trouble", "as WAV"))
+	}
+}
+
+func TestTooOldABrowser(t *testing.T) {
+	t.Parallel()
+	html, err := built()
+	if err != nil {
+		t.Fatal(err)
+	}
+	tab := browser.Start(t)
+	tab.Open(fixture.Save(t, "old.html", bytes.Replace(html, []byte("<header>"), []byte("<script>delete window.DecompressionStream</script><header>"), 1)))
+	tab.Expect(says("too-old", "too old") + ` && !document.getElementById("choose").checkVisibility()`)
+}
+
+func TestCollectionAndFastTape(t *testing.T) {
+	t.Parallel()
+	game := fixture.Tape(fixture.Encode("accolade", fixture.File("MY GAME", 1, 1500)))
+	box := filepath.Join(t.TempDir(), "box")
+	var packed bytes.Buffer
+	z := zip.NewWriter(&packed)
+	member, _ := z.Create("game.tap")
+	member.Write(fixture.TAP(fixture.Holed(game, tape.Span{Start: 2, End: 2.1})))
+	z.Close()
+	os.CopyFS(box, fstest.MapFS{
+		"dumps.zip": {Data: packed.Bytes()}, "notes.txt": {Data: []byte("worn")}, "b/hello.tap": {Data: fixture.TAP(fixture.Encode("rom", fixture.BASIC("HELLO", "PRINT")))},
+		"a/side.wav": {Data: fixture.WAV(fixture.Sound(fixture.Holed(game, tape.Span{Start: 4, End: 4.1}), deck.Wear{Hiss: 0.03}))},
+	})
+	tab, _ := open(t)
+	tab.Drop(box)
+	tab.Await(idle + " && " + says("headline", "2 tapes: 2 verified") + " && " + report + `.body.textContent.includes("box/dumps.zip/game.tap")`)
+	tab.Picture("archive")
+	name, saved := tab.Save("#save-archive")
+	files, err := zip.NewReader(bytes.NewReader(saved), int64(len(saved)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if names, _ := fs.Glob(files, "*"); name != "box archive.zip" || !slices.Equal(names, []string{"Hello.tap", "My Game.tap", "catalog.csv", "catalog.json", "index.html"}) {
+		t.Errorf("%s holds %q", name, names)
+	}
+
+	hello, _ := os.ReadFile(fixture.Root("testdata/hello.prg"))
+	tab.Drop(fixture.Root("testdata/hello.prg"))
+	tab.Await(idle + " && " + says("headline", "fast tape is ready") + ` && document.getElementById("player").duration > 15`)
+	tab.Picture("fast")
+	for _, button := range []string{"#save-tap", "#save-wav"} {
+		name, saved := tab.Save(button)
+		if p := digitized.Bytes(t, saved, pipeline.Usual).Titles[0].Main(); p.Format != loader.Fast || !bytes.Equal(p.Data, hello[2:]) {
+			t.Errorf("%s lacks the program", name)
+		}
+	}
 }
 
 func TestMerge(t *testing.T) {
@@ -151,69 +252,20 @@ func TestMerge(t *testing.T) {
 		takes = append(takes, fixture.Save(t, fmt.Sprintf("take %d.wav", i+1), fixture.WAV(fixture.Sound(holed, deck.Wear{Hiss: 0.03, Seed: uint64(i)}))))
 	}
 	tab, _ := open(t)
-	tab.Drop(takes...)
-	drawn(tab, "take 2.wav")
+	other := fixture.Save(t, "other.tap", fixture.TAP(fixture.Holed(fixture.Tape(fixture.Encode("accolade", fixture.File("OTHER", 2, 600))), tape.Span{Start: 2, End: 2.1})))
+	for _, path := range []string{takes[0], other, takes[1]} {
+		tab.Drop(path)
+		drawn(tab, filepath.Base(path))
+	}
+	tab.Expect(`document.querySelectorAll("#merge-list input").length == 2`)
 	tab.Expect(says("headline", "damaged") + " && " + says("next", "Likely cause: dropout"))
 	tab.Picture("damaged")
 	tab.Click("#merge-now")
 	drawn(tab, "take 1 merged")
-	tab.Expect(says("headline", "perfectly") + " && " + report + `.querySelector(".copies").textContent.includes("take 2.wav")`)
+	tab.Expect(says("headline", "after repairs") + " && " + report + `.querySelector(".copies").textContent.includes("take 2.wav")`)
 	tab.Picture("merged")
 	_, image := tab.Save("#save-tap")
 	if p := digitized.Bytes(t, image, pipeline.Settings{Raw: true}).Programs; len(p) != 1 || !p[0].Intact() || !bytes.Equal(p[0].Data, file.Data) {
 		t.Error("the merged TAP does not hold the program")
 	}
-}
-
-func TestRecord(t *testing.T) {
-	file := fixture.File("LIVE", 1, 100)
-	// The tape plays round and round, so a busy machine that drops some of one pass has the next. Its leader has a hole, as a browser leaves one.
-	leader := slices.Repeat([]tape.Pulse{400}, 1500)
-	wav := fixture.WAV(fixture.Sound(slices.Concat(leader, fixture.Tape(fixture.Encode("accolade", file))), deck.Wear{Level: -6, Stereo: true, Hiss: 0.02}))
-	clear(wav[60000:62000])
-	sound := fixture.Save(t, "deck.wav", wav)
-	first, path := open(t, chromedp.Flag("use-fake-device-for-media-stream", true), chromedp.Flag("use-fake-ui-for-media-stream", true),
-		chromedp.Flag("use-file-for-fake-audio-capture", sound), chromedp.Flag("disable-features", "AudioServiceSandbox"))
-	holds := func(saved []byte) bool {
-		return slices.ContainsFunc(digitized.Bytes(t, saved, pipeline.Settings{}).Programs, func(p *readback.Program) bool { return p.Intact() && bytes.Equal(p.Data, file.Data) })
-	}
-	record := func(tab *browser.Tab) {
-		tab.Click("#record")
-		tab.Await(says("entries", "LIVE100 bytes✓ good") + " && " + says("levels", "Right") + ` && /^\d/.test(document.getElementById("clarity").textContent)`)
-	}
-
-	t.Log("A recording is read when it stops.")
-	record(first)
-	first.Picture("recording")
-	first.Await(says("faults", "Samples were lost"))
-	first.Expect(`!document.getElementById("faults").textContent.includes("speech")`)
-	first.Click("#stop")
-	drawn(first, "tape 2")
-	first.Picture("recorded")
-	for _, button := range []string{"#save-tap", "#save-sound"} {
-		if name, saved := first.Save(button); !holds(saved) {
-			t.Errorf("%s lacks the program", name)
-		}
-	}
-	first.Do(chromedp.Evaluate[chromedp.Void](`void (window.confirm = () => true)`))
-	first.Click("#kept-list button:nth-of-type(3)")
-	first.Await(idle + ` && document.getElementById("kept").hidden`)
-
-	t.Log("One whose tab is killed is offered back. It is made through Web Audio, as in Firefox.")
-	doomed := first.Another()
-	doomed.Open(path)
-	doomed.Do(chromedp.Evaluate[chromedp.Void](`void delete window.MediaStreamTrackProcessor`))
-	record(doomed)
-	doomed.Crash()
-	tab := first.Another()
-	tab.Open(path)
-	tab.Await(idle + ` && document.querySelectorAll("#kept-list li").length == 1`)
-	tab.Picture("kept")
-	if name, saved := tab.Save("#kept-list button:nth-of-type(2)"); !strings.HasSuffix(name, ".wav") || !holds(saved) {
-		t.Errorf("%s lacks the program", name)
-	}
-	tab.Await(idle + ` && !document.getElementById("kept").hidden`)
-	tab.Click("#kept-list button")
-	drawn(tab, "tape 2")
-	tab.Expect(report + `.body.textContent.includes("LIVE")`)
 }

@@ -3,6 +3,7 @@ package browser
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +15,7 @@ import (
 	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/storage"
 	"github.com/chromedp/chromedp"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
@@ -77,9 +79,30 @@ func (tab *Tab) Open(path string) {
 	tab.Do(chromedp.Navigate("file://" + path))
 }
 
+// Run runs some statements of JavaScript, and waits for any promise that they end with.
+func (tab *Tab) Run(script string) {
+	tab.t.Helper()
+	tab.Do(chromedp.Evaluate[chromedp.Void]("window.ran = false; void (async () => {" + script + "})().then(() => (window.ran = true))"))
+	tab.Await("window.ran")
+}
+
+// Press types some keys.
+func (tab *Tab) Press(keys string) {
+	tab.t.Helper()
+	tab.Do(chromedp.KeyEvent(keys))
+}
+
+// Limit gives the tab's origin so many bytes of storage.
+func (tab *Tab) Limit(origin string, bytes float64) {
+	tab.t.Helper()
+	_, err := chromedp.Call(tab.Context, storage.OverrideQuotaForOrigin, storage.OverrideQuotaForOriginParams{Origin: origin, QuotaSize: &bytes})
+	tab.must(err)
+}
+
 // Click clicks an element, once it shows.
 func (tab *Tab) Click(selector string) {
 	tab.t.Helper()
+	tab.Await(fmt.Sprintf("document.querySelector(%q)?.checkVisibility()", selector))
 	tab.Do(chromedp.Click(chromedp.CSS(selector)))
 }
 
@@ -114,7 +137,7 @@ const poll = 30 * time.Millisecond
 func (tab *Tab) Await(expression string) {
 	tab.t.Helper()
 	for start := time.Now(); !tab.holds(expression); time.Sleep(poll) {
-		if time.Since(start) > time.Minute {
+		if time.Since(start) > 15*time.Second {
 			tab.t.Fatalf("never true: %s\n%s", expression, tab.Text())
 		}
 	}
@@ -160,4 +183,11 @@ func (tab *Tab) Picture(name string) {
 		tab.must(err)
 		tab.must(os.WriteFile(filepath.Join(folder, name+[]string{"-phone.png", ".png"}[i]), picture, 0o666))
 	}
+}
+
+// Raise brings the tab to the front.
+func (tab *Tab) Raise() {
+	tab.t.Helper()
+	_, err := chromedp.Call(tab.Context, page.BringToFront, cdp.Empty{})
+	tab.must(err)
 }

@@ -52,4 +52,19 @@ export function save(content, name) {
 export const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 
 /** @param {unknown} error */
-export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+export const messageOf = (error) => (error instanceof Error ? error.message || error.name : String(error));
+
+/** @param {string} name of a file, or of a result */
+export const stemOf = (name) => name.replace(/\.[a-z]\w{1,3}(\.gz)?$/i, "");
+
+/**
+ * @template T
+ * @param {Promise<T>} promise
+ * @param {AbortSignal} signal
+ * @returns {Promise<T>}
+ */
+export const unlessCancelled = (promise, signal) => new Promise((resolve, reject) => {
+  promise.then(resolve, reject);
+  if (signal.aborted) reject(signal.reason);
+  signal.addEventListener("abort", () => reject(signal.reason));
+});

@@ -1,71 +1,77 @@
 // The view while a tape is recorded.
 
 import { $, clock, find, list, make } from "page/dom.js";
+import { choose, openInput } from "page/inputs.js";
+import { hold } from "page/kept.js";
 import { Recording } from "page/recording.js";
 import { longest } from "page/room.js";
 
 const SILENCE = 30; // seconds
 const MOST_BYTES = 4e9; // that a WAV file can hold
 
-const REFUSALS = new Map([
-  ["NotAllowedError", "The browser was not allowed to use the microphone, which is its word for any sound input. Allow it beside the address bar, and try again."],
-  ["NotFoundError", "There is no sound input. Plug the tape player in, and try again."],
-  ["OverconstrainedError", "That input is no longer there. Plug it in, and try again."],
-  ["NotReadableError", "Another program is using the sound input. Close it, and try again."],
-]);
-
 /**
- * Records until the user stops, or the tape does. Choosing another input starts afresh.
- * @returns {Promise<Recording>}
+ * Records until the user stops, or the tape does. Switching to another input starts afresh, and keeps what there is.
+ * @param {AbortSignal} signal
+ * @returns {Promise<Loaded>}
  */
-export async function record() {
-  if (!navigator.mediaDevices) throw new Error("Browsers record only for a page that is opened from disk, or from an https address.");
-  const devices = find("device", HTMLSelectElement);
-  for (let device = ""; ; device = devices.value) {
-    /** @type {PromiseWithResolvers<"done" | "again">} */
-    const end = Promise.withResolvers();
-    const finish = () => end.resolve("done");
-    clear();
-    /** @type {Recording} */
-    const recording = await Recording.start(device, {
-      entries: showEntries,
-      faults: (faults) => list("faults", faults.slice(-4)),
-      ended: finish,
-      view(view) {
-        showView(view, recording.seconds);
-        const silent = view.quiet >= SILENCE && find("auto-stop", HTMLInputElement).checked;
-        if (silent || recording.seconds > longest - 60 || recording.kept.bytes > MOST_BYTES) finish();
-      },
-    }).catch((/** @type {Error} */ error) => {
-      throw new Error(REFUSALS.get(error.name) ?? `The browser cannot record: ${error.message}`);
-    });
-    $("stop").onclick = finish;
-    devices.onchange = () => end.resolve("again");
-    $("recorder").hidden = false;
-    $("recorder-title").focus();
-    const inputs = (await navigator.mediaDevices.enumerateDevices()).filter((d) => d.kind === "audioinput");
-    devices.replaceChildren(...inputs.map((d) => new Option(d.label, d.deviceId, false, d.deviceId === recording.input.track.getSettings().deviceId)));
-    const why = await end.promise;
-    await recording.stop();
-    $("recorder").hidden = true;
-    if (why === "done") return recording;
+export async function record(signal) {
+  for (;;) {
+    const recording = await recordFrom(await openInput(signal)), loaded = { kept: recording.kept, sound: recording.sound };
+    if (!recording.stored) hold(loaded);
+    if (loaded.kept.stop === "switched") continue;
+    if (loaded.kept.bytes === 0) throw new Error("No sound came from the input. Check that the player is plugged in, or choose another input.");
+    return loaded;
   }
+}
+
+/** @param {{track: MediaStreamTrack, missing: string}} input */
+async function recordFrom({ track, missing }) {
+  /** @type {PromiseWithResolvers<Stop>} */
+  const end = Promise.withResolvers();
+  clear();
+  /** @type {Recording} */
+  const recording = new Recording(track, {
+    entries: showEntries,
+    faults: (faults) => list("faults", faults.length > 4 ? [faults[0], ...faults.slice(-3)] : faults),
+    stalled: (stalled) => $("recorder").classList.toggle("stalled", stalled),
+    ended: () => end.resolve("unplugged"),
+    view(view) {
+      showView(view, recording.seconds);
+      if (view.quiet >= SILENCE && find("auto-stop", HTMLInputElement).checked) end.resolve("silence");
+      if (recording.seconds > longest - 60 || recording.kept.bytes > MOST_BYTES) end.resolve("length");
+    },
+  });
+  if (missing) recording.fault(`The input that you chose, ${missing}, is not there. This is ${track.label}.`);
+  const devices = find("device", HTMLSelectElement), current = devices.value;
+  devices.onchange = () => ($("switch").hidden = devices.value === current);
+  $("switch").onclick = () => {
+    choose(devices.value);
+    end.resolve("switched");
+  };
+  $("stop").onclick = () => end.resolve("user");
+  $("recorder").hidden = false;
+  $("recorder-title").focus();
+  recording.input.open().catch(() => end.resolve("unplugged"));
+  await recording.stop(await end.promise);
+  $("recorder").hidden = true;
+  return recording;
 }
 
 function clear() {
   showEntries([]);
   list("faults", []);
   $("clock").textContent = clock(0);
+  $("switch").hidden = true;
 }
 
 /** @param {Entry[]} entries */
 function showEntries(entries) {
   /** @type {Record<string, string>} */
-  const words = { "": "playing…", good: "✓ good", repaired: "✓ repaired", unchecked: "○ read clearly" };
+  const words = { "": "playing…", good: "✓ good", repaired: "✓ repaired", unchecked: "○ not checked yet" };
   const rows = entries.map(({ time, title, parts, size, status }) => [time, title, parts > 1 ? `${parts} parts` : "", size ? `${size} bytes` : "", words[status] ?? "? to be retried"]);
   $("no-entries").hidden = entries.length > 0;
   rows.forEach((cells, i) => {
-    const old = $("entries").children[i], row = make("tr", {}, ...cells.map((cell) => make("td", {}, cell)));
+    const old = $("entries").children[i], row = make("li", {}, ...cells.map((cell) => make("span", {}, cell)));
     if (!old) $("entries").append(row);
     else if (old.textContent !== row.textContent) old.replaceWith(row);
   });

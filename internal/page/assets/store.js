@@ -62,31 +62,78 @@ export async function all() {
   return result((await begin("readonly")).recordings.getAll());
 }
 
+/**
+ * Changes what is said of a recording, if it is still there.
+ * @param {number} id
+ * @param {Partial<Kept>} change
+ */
+export async function amend(id, change) {
+  const { recordings, done } = await begin("readwrite");
+  const kept = await result(recordings.get(id));
+  if (kept) recordings.put({ ...kept, ...change });
+  await done;
+}
+
+// A recording that a tab is making or loading has a lock of its own, which ends with that tab.
+const LOCK = "wav2tap recording ";
+
+/**
+ * Keeps every tab from deleting a recording, and returns what ends that.
+ * @param {number} id
+ */
+export function claim(id) {
+  /** @type {PromiseWithResolvers<void>} */
+  const { promise, resolve } = Promise.withResolvers();
+  const released = navigator.locks?.request(LOCK + id, { mode: "shared" }, () => promise).catch(() => {});
+  return async () => {
+    resolve();
+    await released;
+  };
+}
+
+/** @returns {Promise<number[]>} the ids of those that are claimed */
+export async function inUse() {
+  const locks = await navigator.locks?.query().catch(() => undefined);
+  return (locks?.held ?? []).map(({ name = "" }) => Number(name.slice(LOCK.length)));
+}
+
+/** Reports whether the browser has agreed not to clear the recordings by itself. */
+export const isPersistent = async () => (await navigator.storage?.persisted?.().catch(() => false)) ?? false;
+
 /** @param {Kept} kept */
 export async function remove(kept) {
+  if ((await inUse()).includes(kept.id)) throw new Error("Another tab is using this recording.");
   const { recordings, chunks, done } = await begin("readwrite");
   recordings.delete(kept.id);
   chunks.delete(chunksOf(kept));
   await done;
 }
 
-/** @param {Kept} kept */
-export function nameOf({ id }) {
-  const local = new Date(id - new Date(id).getTimezoneOffset() * 60_000).toISOString();
-  return `tape ${local.slice(0, 10)} ${local.slice(11, 19).replaceAll(":", ".")}.wav`;
-}
-
 /**
- * Returns a recording as a WAV file. It is read a minute at a time, which the browser may then keep on disk.
+ * Returns a recording as its chunks have it, with silence in any hole between them. It is read a minute at a time, which the browser may then keep on disk.
  * @param {Kept} kept
+ * @returns {Promise<Loaded>}
  */
-export async function fileOf(kept) {
-  const BATCH = 240, parts = [];
-  for (let from = 0; ; ) {
-    const { chunks } = await begin("readonly");
-    const [keys, batch] = await Promise.all([result(chunks.getAllKeys(chunksOf(kept, from), BATCH)), result(chunks.getAll(chunksOf(kept, from), BATCH))]);
-    if (keys.length === 0) return wavFile(nameOf(kept), kept, parts);
-    parts.push(new Blob(batch));
-    from = /** @type {number[]} */ (keys[keys.length - 1])[1] + 1;
+export async function load(kept) {
+  const BATCH = 240, release = claim(kept.id), parts = [];
+  /** @type {[number, number][]} */
+  const holes = [];
+  let bytes = 0;
+  try {
+    for (let more = true; more; ) {
+      const { chunks } = await begin("readonly"), range = chunksOf(kept, bytes), pieces = [];
+      const [keys, batch] = await Promise.all([result(chunks.getAllKeys(range, BATCH)), result(chunks.getAll(range, BATCH))]);
+      for (const [i, key] of keys.entries()) {
+        const from = /** @type {number[]} */ (key)[1];
+        if (from > bytes) holes.push([bytes, from]);
+        pieces.push(new ArrayBuffer(from - bytes), batch[i]);
+        bytes = from + batch[i].byteLength;
+      }
+      parts.push(new Blob(pieces));
+      more = keys.length === BATCH;
+    }
+  } finally {
+    await release();
   }
+  return { kept: { ...kept, bytes, holes, stop: bytes < kept.bytes ? "open" : kept.stop }, sound: wavFile(kept, parts) };
 }

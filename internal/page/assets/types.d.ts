@@ -2,20 +2,35 @@
 
 type Verdict = "verified" | "unchecked" | "damaged";
 
-interface Settings { machine: string; screens: boolean; longest: number }
-interface Failure { message: string; foreign: boolean }
+interface Settings { machine: string; screens: boolean; stops: string; gaps: string; longest: number }
+interface Failure { message: string }
+
+/** A file for the engine. It has an encoding if the browser has decoded it, and a refusal if that failed. */
+interface Source { path: string; file: Blob; encoding?: string; refusal?: string }
+
+/** Sound that only the browser may be able to decode. */
+interface Foreign { encoding: string; rate: number; refusal: string }
 
 interface Outcome {
   verdict: Verdict;
   headline: string;
   summary: string;
-  next: string[];
+  next: string[] | null;
   warnings: string[] | null;
-  prints: number[] | null;
+  contents: string;
+  machine: string;
+  evidence: string;
+  repaired: boolean;
   unseen: boolean;
-  tap: Blob;
-  programs: Blob | null;
-  report: Blob;
+  canBeFast: boolean;
+  sketch: number[] | null;
+  read: string;
+  tap?: Blob;
+  wav?: Blob;
+  programs?: Blob;
+  report?: Blob;
+  archive?: Blob;
+  taps?: Record<string, Blob>;
 }
 
 interface SoundFormat { rate: number; channels: number }
@@ -34,8 +49,13 @@ interface View {
 
 interface Entry { time: string; title: string; parts: number; size: number; status: string }
 
+interface Making { request: { files: Source[]; settings: Settings }; answer: Outcome | Failure }
+
 interface Jobs {
-  read: { request: { files: File[]; settings: Settings }; answer: Outcome | Failure };
+  read: Making;
+  archive: Making;
+  master: Making;
+  sniff: { request: Source; answer: Foreign | null };
   hear: { request: { chunk: Chunk | null }; answer: View };
   follow: { request: { recording: Blob }; answer: Entry[] | null };
 }
@@ -44,11 +64,34 @@ interface Job { job: keyof Jobs; request: Jobs[keyof Jobs]["request"] }
 type ToWorker = { module: WebAssembly.Module } | Job;
 type FromWorker = { answer: Jobs[keyof Jobs]["answer"] } | { progress: { stage: string; share: number } } | { crash: string };
 
-/** A recording in the browser's storage. Its id is when it was started. */
-interface Kept extends SoundFormat { id: number; bytes: number; faults: string[] }
+/** Why a recording ended. It is "open" until it has. */
+type Stop = "open" | "user" | "silence" | "unplugged" | "length" | "switched";
 
-/** A tape that has been read, from one file or merged from several. */
-interface Take { name: string; files: File[]; outcome: Outcome; faults: string[]; recorded: boolean }
+/** A recording in the browser's storage. Its id is when it was started. Older ones lack what is optional here. */
+interface Kept extends SoundFormat {
+  id: number;
+  bytes: number;
+  faults: string[];
+  stop?: Stop;
+  holes?: [number, number][];
+  name?: string;
+  verdict?: Verdict;
+  contents?: string;
+}
+
+interface Loaded { kept: Kept; sound: Blob }
+
+/** What is to be made of some files: a tape read or merged, an archive, or a tape of programs. */
+interface Order extends Partial<Omit<Settings, "longest">> {
+  job: "read" | "archive" | "master";
+  name: string;
+  files: Source[];
+  faults?: string[];
+  recording?: number;
+}
+
+/** An order that has been done. */
+interface Take extends Order { outcome: Outcome; saved: boolean }
 
 // In the worker.
 declare class Go {
@@ -56,6 +99,8 @@ declare class Go {
   run(instance: WebAssembly.Instance): Promise<void>;
 }
 declare var readBytes: (file: Blob, from: number, size: number) => Promise<Uint8Array>;
+declare var mount: (path: string, file: Blob) => void;
+declare var fs: object, process: object, path: object;
 declare var nextJob: () => Promise<Job>;
 
 // In the audio thread.
@@ -63,6 +108,7 @@ declare class AudioWorkletProcessor { port: MessagePort }
 declare function registerProcessor(name: string, processor: new () => AudioWorkletProcessor): void;
 
 // What only some browsers have.
+interface DataTransferItem { getAsFileSystemHandle?(): Promise<FileSystemHandle | null> }
 interface Navigator { deviceMemory?: number }
 interface MediaStreamTrack { stats?: { totalFrames?: number; deliveredFrames?: number } }
 declare var MediaStreamTrackProcessor: new (options: { track: MediaStreamTrack; maxBufferSize: number }) => { readable: ReadableStream<AudioData> };

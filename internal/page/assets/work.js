@@ -1,17 +1,19 @@
-// Reads files, with a progress bar and a way to cancel.
+// Has the engine do an order, with a progress bar and a way to cancel.
 
-import { $, find } from "page/dom.js";
+import { $, find, unlessCancelled } from "page/dom.js";
 import { Engine } from "page/engine.js";
 import { longest } from "page/room.js";
 import { decode } from "page/sound.js";
 
 /** @type {Record<string, string>} */
 const STAGES = {
+  asking: "The browser is asking whether this page may use the “microphone”, which is its word for any sound input. Allow it, beside the address bar.",
   opening: "Opening…",
   decoding: "Unpacking the sound…",
   reading: "Listening to the tape…",
   rescuing: "Reading the worn parts more closely…",
   loading: "Loading the programs on a model of a Commodore 64…",
+  comparing: "Comparing the copies…",
   drawing: "Drawing the report…",
 };
 
@@ -21,41 +23,74 @@ const STAGES = {
  */
 function progress(stage, share = 0) {
   const bar = find("progress", HTMLProgressElement);
-  $("work-stage").textContent = share < 1 ? STAGES[stage] : "Checking what was heard…";
+  $("work-stage").textContent = share < 1 ? (STAGES[stage] ?? STAGES.opening) : "Checking what was heard…";
   if (share > 0 && share < 1) bar.value = share;
   else bar.removeAttribute("value");
 }
 
 /**
- * Reads one file, or merges several. It returns the files as the engine can read them again.
+ * Shows that something is being done, until it is.
+ * @template T
  * @param {string} title
- * @param {File[]} files
- * @param {boolean} screens whether to run every program
+ * @param {string} stage
+ * @param {Promise<T>} task
  * @param {AbortSignal} signal
- * @returns {Promise<{files: File[], outcome: Outcome}>}
  */
-export async function read(title, files, screens, signal) {
-  const settings = { machine: find("machine", HTMLSelectElement).value, screens, longest };
-  const engine = new Engine(progress);
-  /** @type {Promise<never>} */
-  const cancelled = new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
+export async function showing(title, stage, task, signal) {
   $("work-name").textContent = title;
   $("work").hidden = false;
   $("work-name").focus();
-  progress("opening");
+  progress(stage);
   try {
-    let answer = await Promise.race([engine.ask("read", { files, settings }), cancelled]);
-    if ("foreign" in answer && answer.foreign) {
-      progress("decoding");
-      const decoded = await Promise.race([decode(files[0], signal), cancelled]);
-      if (!decoded) throw new Error(files[0].size ? "It is no sound file or TAP that this browser knows. If it is a recording, save it as WAV with a sound editor." : "The file is empty.");
-      files = [decoded];
-      answer = await Promise.race([engine.ask("read", { files, settings }), cancelled]);
-    }
-    if ("message" in answer) throw new Error(answer.message);
-    return { files, outcome: answer };
+    return await unlessCancelled(task, signal);
+  } finally {
+    $("work").hidden = true;
+  }
+}
+
+/**
+ * Returns a source as the engine can read it, which may take the browser's own decoder.
+ * @param {Source} source
+ * @param {Engine} engine
+ * @param {AbortSignal} signal
+ * @returns {Promise<Source>}
+ */
+async function readable(source, engine, signal) {
+  const foreign = await engine.ask("sniff", source);
+  if (!foreign) return source;
+  progress("decoding");
+  const file = await decode(source.file, foreign.rate, signal);
+  if (!file) throw new Error(foreign.refusal);
+  return { path: source.path, file, encoding: foreign.encoding };
+}
+
+/**
+ * @param {Order} order
+ * @param {Engine} engine
+ * @param {AbortSignal} signal
+ */
+async function ask({ job, files, machine = "", screens = false, stops = "", gaps = "" }, engine, signal) {
+  const ready = [];
+  for (const source of files) {
+    const opened = readable(source, engine, signal);
+    ready.push(await (job === "archive" ? opened.catch((/** @type {Error} */ error) => ({ ...source, refusal: error.message })) : opened));
+  }
+  const answer = await engine.ask(job, { files: ready, settings: { machine, screens, stops, gaps, longest } });
+  if ("message" in answer) throw new Error(answer.message);
+  return { files: ready, outcome: answer };
+}
+
+/**
+ * Does an order. It returns the files too, as the engine can read them again.
+ * @param {string} title
+ * @param {Order} order
+ * @param {AbortSignal} signal
+ */
+export async function work(title, order, signal) {
+  const engine = new Engine(progress);
+  try {
+    return await showing(title, "opening", ask(order, engine, signal), signal);
   } finally {
     engine.stop();
-    $("work").hidden = true;
   }
 }

@@ -74,11 +74,8 @@ func await(promise js.Value) (value js.Value, ok bool) {
 	return value, ok
 }
 
-// toBlob returns some bytes as a Blob of a media type, or null for nil.
+// toBlob returns some bytes as a Blob of a media type.
 func toBlob(content []byte, mediaType string) js.Value {
-	if content == nil {
-		return js.Null()
-	}
 	array := js.Global().Get("Uint8Array").New(len(content))
 	js.CopyBytesToJS(array, content)
 	return js.Global().Get("Blob").New(js.Global().Get("Array").Call("of", array), toJS(map[string]string{"type": mediaType}))

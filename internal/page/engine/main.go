@@ -11,6 +11,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/internal/page/job"
+	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/live"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -18,7 +19,10 @@ import (
 func main() {
 	debug.SetGCPercent(50) // memory that WebAssembly has once taken is never given back
 	e := new(engine)
-	jobs := map[string]func(request js.Value) js.Value{"read": read, "hear": e.hear, "follow": e.follow}
+	jobs := map[string]func(request js.Value) js.Value{
+		"read": making(job.Read), "archive": making(job.Archive), "master": making(job.Master),
+		"sniff": func(request js.Value) js.Value { return toJS(job.Sniff(fileOf(request))) }, "hear": e.hear, "follow": e.follow,
+	}
 	for {
 		next, _ := await(js.Global().Call("nextJob"))
 		tell("answer", jobs[next.Get("job").String()](next.Get("request")))
@@ -46,32 +50,51 @@ type progress struct {
 	Share float64 `json:"share"`
 }
 
-func read(request js.Value) js.Value {
-	var files []job.File
-	for i := range request.Get("files").Length() {
-		f := request.Get("files").Index(i)
-		files = append(files, job.File{Name: f.Get("name").String(), SectionReader: open(f)})
-	}
-	var settings job.Settings
-	if err := json.Unmarshal([]byte(js.Global().Get("JSON").Call("stringify", request.Get("settings")).String()), &settings); err != nil {
+func fromJS[T any](value js.Value) (v T) {
+	if err := json.Unmarshal([]byte(js.Global().Get("JSON").Call("stringify", value).String()), &v); err != nil {
 		panic(err)
 	}
-	var told time.Time
-	var toldStage string
-	outcome, failure := job.Read(files, settings, func(stage string, share float64) {
-		if stage != toldStage || time.Since(told) > 100*time.Millisecond {
-			told, toldStage = time.Now(), stage
-			tell("progress", toJS(progress{Stage: stage, Share: share}))
+	return v
+}
+
+func fileOf(source js.Value) job.File {
+	f := fromJS[job.File](source)
+	f.SectionReader = open(source.Get("file"))
+	return f
+}
+
+var mediaTypes = map[job.Kind]string{job.TAP: "application/octet-stream", job.WAV: "audio/wav", job.Programs: "application/zip", job.Packed: "application/zip", job.Report: "text/html"}
+
+// making returns what answers the requests for a job. Its files are also put at their paths in the worker's file system.
+func making(do job.Job) func(request js.Value) js.Value {
+	return func(request js.Value) js.Value {
+		var files []job.File
+		for i := range request.Get("files").Length() {
+			source := request.Get("files").Index(i)
+			files = append(files, fileOf(source))
+			js.Global().Call("mount", source.Get("path"), source.Get("file"))
 		}
-	})
-	if failure != nil {
-		return toJS(failure)
+		var told time.Time
+		var toldStage string
+		outcome, err := do(files, fromJS[job.Settings](request.Get("settings")), func(stage string, share float64) {
+			if stage != toldStage || time.Since(told) > 100*time.Millisecond {
+				told, toldStage = time.Now(), stage
+				tell("progress", toJS(progress{Stage: stage, Share: share}))
+			}
+		})
+		if err != nil {
+			return toJS(map[string]string{"message": words.Sentence(err.Error())})
+		}
+		answer, taps := toJS(outcome), js.Global().Get("Object").New()
+		for kind, content := range outcome.Files {
+			answer.Set(string(kind), toBlob(content, mediaTypes[kind]))
+		}
+		for name, content := range outcome.TAPs {
+			taps.Set(name, toBlob(content, mediaTypes[job.TAP]))
+		}
+		answer.Set("taps", taps)
+		return answer
 	}
-	answer := toJS(outcome)
-	answer.Set("tap", toBlob(outcome.TAP, "application/octet-stream"))
-	answer.Set("programs", toBlob(outcome.Programs, "application/zip"))
-	answer.Set("report", toBlob(outcome.Report, "text/html"))
-	return answer
 }
 
 // An engine is what lasts from one request to the next, while a tape is recorded.

@@ -30,6 +30,7 @@ import (
 // A Subject is a tape to show, with what to call it.
 type Subject struct {
 	Title string
+	Next  []string // what to do; nil for what suits a user of the command
 	*pipeline.Result
 }
 
@@ -57,7 +58,6 @@ var doubtMarks = strings.NewReplacer("‹", "<mark>‹", "›", "›</mark>")
 type page struct {
 	Subject
 	Shown []pageTitle
-	Next  []string
 	Data  pageData
 }
 
@@ -89,7 +89,10 @@ func (s Subject) WritePage(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	p := page{Subject: s, Shown: s.titles(), Next: words.Next(s.Tape, words.Hint.String)}
+	if s.Next == nil {
+		s.Next = words.Next(s.Tape, s.Group, words.Hint.String)
+	}
+	p := page{Subject: s, Shown: s.titles()}
 	p.Data = pageData{Length: float64(s.Tape.Length), Unit: float64(s.Tape.Machine.Unit()), Blocks: s.blocks()}
 	var tracksErr, spectrumErr, spotsErr error
 	p.Data.Tracks, tracksErr = s.tracks()
@@ -133,7 +136,7 @@ func (s Subject) titles() (titles []pageTitle) {
 		for _, p := range t.Programs {
 			lines := p.Listing(s.Machine)
 			if len(strings.Join(lines, "\n")) > room && len(lines) > glimpse {
-				lines = append(lines[:glimpse], "… (extract the program to see the rest)")
+				lines = append(lines[:glimpse], "… (the rest is in the program's own file)")
 			}
 			if text := strings.Join(lines, "\n"); text != "" {
 				l := listing{"BASIC listing", template.HTML(doubtMarks.Replace(template.HTMLEscapeString(text))), !p.Intact() && p.BASIC(s.Machine).IsWritten()}

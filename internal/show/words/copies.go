@@ -123,9 +123,18 @@ func Spans(spans []tape.Span) string {
 // Clock gives a time in minutes and whole seconds.
 func Clock(t tape.Seconds) string { return fmt.Sprintf("%d:%02d", int(t)/60, int(t)%60) }
 
+// IsProved reports whether a tape that lacks some checksums is merged from copies that agree there. The group may be nil.
+func IsProved(g *merge.Group) bool {
+	return g != nil && g.Verdict() == judge.Unverified && merge.Agreeing(uncheckedIn(g)) > 1
+}
+
+func uncheckedIn(g *merge.Group) []merge.Row {
+	return slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Status() != judge.Unchecked })
+}
+
 // Proof says whether the copies of a merged tape agree, which is all that can prove a format with no checksum.
 func Proof(g *merge.Group) string {
-	unchecked := slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Status() != judge.Unchecked })
+	unchecked := uncheckedIn(g)
 	switch n := merge.Agreeing(g.Rows); {
 	case len(g.Copies) < 2:
 		return ""

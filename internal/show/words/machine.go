@@ -20,5 +20,5 @@ func Choice(e machine.Evidence, taken tape.Machine) Hint {
 	flags := e.Listed("or", func(p tape.Platform) string {
 		return "--machine " + strings.TrimSuffix(tape.Machine{Platform: p}.String(), "-pal")
 	})
-	return Hint{Fact: fact + " It is taken as for " + machine.A(taken.Platform) + ".", Command: "To choose, add " + flags + ".", Page: "Choose beside “Computer”."}
+	return Hint{Fact: fact + " It is taken as for " + machine.A(taken.Platform) + ".", Command: "To choose, add " + flags + ".", Page: "The wav2tap page has the choice beside “Computer”."}
 }

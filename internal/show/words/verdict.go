@@ -10,6 +10,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
@@ -60,6 +61,7 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 		hint := Hint{Fact: "The Turbo Tape saves (" + some(bare, Title, "more title") + ") have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first."}
 		if t.Machine.Platform == tape.C64 {
 			hint.Command = "Or make a tape that loads by itself: wav2tap play THIS.tap --fast -o NEW.tap"
+			hint.Page = "Or make a fast tape of them, which loads by itself."
 		}
 		hints = append(hints, hint)
 	}
@@ -93,18 +95,18 @@ var advice = map[judge.Verdict][]Hint{
 	judge.Verified: {{Command: "Nothing more to do. Keep the recording with the TAP, if there is one.", Page: saveTAP}},
 	judge.Unverified: {{Page: saveTAP}, {
 		Command: "To be certain of what has no checksum, read the tape a second time and run wav2tap compare on the two.",
-		Page:    "Part of this tape cannot be checked by itself. To be certain, record it again, add that recording here, and merge the two.",
+		Page:    "Part of this tape cannot be checked by itself. To be certain, record it again, and merge the two recordings on the wav2tap page.",
 	}},
 	judge.Damaged: {{
 		Command: "Keep the tape and this copy of it. Read it again, on another deck if you can: wav2tap merge can mend a block from several bad copies.",
-		Page:    "Keep the tape and this recording. Record the tape again, add that recording here, and merge the two: they can mend each other.",
+		Page:    "Keep the tape and this recording. Record the tape again, and merge the two recordings on the wav2tap page: they can mend each other.",
 	}, {Page: "You can save what did read. Each title below is marked good or bad."}},
 }
 
-const saveTAP = "Save the TAP file. It is a copy of the whole cassette, which an emulator such as VICE loads as the computer did."
+const saveTAP = "Save the TAP file. It holds all that is in this recording, for an emulator such as VICE."
 
-// Next names each likely cause of a tape's damage once, and then says what to do, in the words that suit a reader.
-func Next(t *catalog.Tape, worded func(Hint) string) (steps []string) {
+// Next names each likely cause of a tape's damage once, and then says what to do, in the words that suit a reader. The group is nil unless the tape is merged.
+func Next(t *catalog.Tape, g *merge.Group, worded func(Hint) string) (steps []string) {
 	var causes []Hint
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
@@ -116,6 +118,9 @@ func Next(t *catalog.Tape, worded func(Hint) string) (steps []string) {
 	usual := advice[t.Verdict()]
 	if t.Verdict() == judge.Damaged && !slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return !p.Intact() || p.Findings.Has(judge.LoaderAlone) }) {
 		usual = nil // reading it again would add nothing
+	}
+	if IsProved(g) {
+		usual = slices.Concat([]Hint{{Fact: Proof(g)}}, advice[judge.Verified])
 	}
 	for _, hint := range slices.Concat(causes, usual, Hints(t)) {
 		if step := worded(hint); step != "" && !slices.Contains(steps, step) {

@@ -3,6 +3,8 @@ package fasttape
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,9 +12,13 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/fast"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
+	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
@@ -22,6 +28,38 @@ type Tape struct {
 	Pulses []tape.Pulse
 	Fast   []loader.File // that have been given the loader
 	Notes  []string      // on the titles that have not
+}
+
+// Of reads the pulses of a C64's tape, and returns its fast tape.
+func Of(t deck.Tape, model tape.Machine) (*Tape, error) {
+	s, image := pipeline.Usual, &tapreader.Image{Machine: model, Version: 1, Pulses: t.Pulses}
+	if t.Halves {
+		image.Version = 2
+	}
+	s.Machine, s.Version = &model, new(1)
+	r, err := pipeline.Convert(context.Background(), input.FromImage("", image), s)
+	if err != nil {
+		return nil, err
+	}
+	return Make(r.Tape)
+}
+
+// Instructions says how each fast program is loaded.
+func (t *Tape) Instructions() (lines []string) {
+	for _, f := range t.Fast {
+		then := "it runs by itself"
+		if !loader.StartsBASIC(f.Load, tape.C64, false) {
+			then = fmt.Sprintf("READY comes back with it at $%04X", f.Load)
+		}
+		lines = append(lines, fmt.Sprintf("%s: type LOAD, and %s. Proved on the model of a C64.", cmp.Or(petscii.Plain(f.Name), "(no name)"), then))
+	}
+	return lines
+}
+
+// Takes reports whether a title can have the loader.
+func Takes(title *catalog.Title) bool {
+	why, _ := obstacle(title)
+	return why == ""
 }
 
 // Make returns the fast tape of a C64's, which must be in TAP version 1. A title that cannot have the loader is copied as it is, with a note.

@@ -43,7 +43,7 @@ const moves = {
 for (const [id, move] of Object.entries(moves)) $(id).onclick = move;
 map.onkeydown = (event) => moves[{ "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", ArrowLeft: "earlier", ArrowRight: "later", 0: "whole" }[event.key]]?.();
 map.addEventListener("wheel", (event) => {
-  if (event.deltaY > 0 && view.end - view.start >= data.length) return; // let the page scroll
+  if (!event.ctrlKey && !event.metaKey) return; // the page scrolls
   event.preventDefault();
   zoom(Math.exp(Math.max(-100, Math.min(100, event.deltaY)) / 250), timeAt(event));
 }, { passive: false });
@@ -69,7 +69,9 @@ for (const row of document.querySelectorAll("tr[data-start]")) {
     row.classList.add("chosen");
     visit(Number(row.dataset.start), Number(row.dataset.end));
   };
-  row.onkeydown = (event) => event.key === "Enter" && row.click();
+  row.onkeydown = (event) => {
+    if (event.key === "Enter") row.click();
+  };
 }
 
 const spotCanvases = data.spots.map((spot) => {
