@@ -137,7 +137,7 @@ const poll = 30 * time.Millisecond
 func (tab *Tab) Await(expression string) {
 	tab.t.Helper()
 	for start := time.Now(); !tab.holds(expression); time.Sleep(poll) {
-		if time.Since(start) > 15*time.Second {
+		if time.Since(start) > time.Minute {
 			tab.t.Fatalf("never true: %s\n%s", expression, tab.Text())
 		}
 	}

@@ -1,6 +1,6 @@
 // Records from a sound input. Samples go to storage first, and nothing waits for the engines that look at them.
 
-import { clock, messageOf } from "page/dom.js";
+import { messageOf } from "page/dom.js";
 import { Engine } from "page/engine.js";
 import { Input } from "page/input.js";
 import { secondsOf, wavFile } from "page/sound.js";
@@ -76,10 +76,7 @@ export class Recording {
   #expectSamples() {
     clearTimeout(this.#watchdog);
     this.watcher.stalled(false);
-    this.#watchdog = setTimeout(() => {
-      this.watcher.stalled(true);
-      this.fault(`The input stopped sending sound at ${clock(this.seconds)}. Check its cable, or choose another.`);
-    }, STALL);
+    this.#watchdog = setTimeout(() => this.watcher.stalled(true), STALL);
   }
 
   /** @param {ArrayBuffer} samples that end the recording so far */
