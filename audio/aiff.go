@@ -13,6 +13,7 @@ import (
 // openAIFF opens AIFF or AIFF-C: big-endian chunks, of which COMM describes the samples and SSND holds them.
 func openAIFF(f io.ReaderAt, size int64) (*Recording, error) {
 	const maxChunks = 1000
+	const unknownSize = 0x7E000000 // bytes: a writer to a pipe states nearly the most that it can
 	be := binary.BigEndian
 	rec := new(Recording)
 	var stated, offset int64 // frames, and bytes before them
@@ -40,6 +41,9 @@ func openAIFF(f io.ReaderAt, size int64) (*Recording, error) {
 	}
 	rec.read = uncompressed(f, offset, rec.format)
 	rec.encoding, rec.frames = rec.format.String()+" AIFF", max(0, size-offset)/int64(rec.format.FrameSize())
+	if stated*int64(rec.format.FrameSize()) >= unknownSize && stated > rec.frames {
+		stated = 0
+	}
 	if stated > rec.frames {
 		rec.warn("the file is cut short: it holds %d of the %d samples that its header states", rec.frames, stated)
 	} else if stated > 0 {

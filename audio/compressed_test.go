@@ -3,6 +3,7 @@ package audio_test
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"os"
 	"os/exec"
@@ -154,5 +155,56 @@ func TestMP3InPieces(t *testing.T) {
 		if piece, _ := tone.Read(rec, int64(at), n); !slices.Equal(piece[0], whole[0][at:at+n]) {
 			t.Errorf("%d samples from %d differ", n, at)
 		}
+	}
+}
+
+func TestFLACThatChangesItsFormat(t *testing.T) {
+	for name, later := range map[string]frame.Header{
+		"rate": {SampleRate: 48000, BitsPerSample: 16}, "depth": {SampleRate: 44100, BitsPerSample: 24}, "channels": {SampleRate: 44100, BitsPerSample: 16, Channels: frame.ChannelsLR},
+	} {
+		block := make([]int32, flacBlock)
+		var second bytes.Buffer
+		enc, _ := flac.NewEncoder(&second, &meta.StreamInfo{BlockSizeMin: flacBlock, BlockSizeMax: flacBlock, SampleRate: later.SampleRate, NChannels: uint8(later.Channels.Count()), BitsPerSample: later.BitsPerSample})
+		later.HasFixedBlockSize, later.BlockSize = true, flacBlock
+		var third int // where its third frame starts
+		for range 3 {
+			third = second.Len()
+			subframes := slices.Repeat([]*frame.Subframe{{SubHeader: frame.SubHeader{Pred: frame.PredVerbatim}, Samples: block, NSamples: flacBlock}}, later.Channels.Count())
+			if err := enc.WriteFrame(&frame.Frame{Header: later, Subframes: subframes}); err != nil {
+				t.Fatal(err)
+			}
+		}
+		file := append(encodeFLAC(t, slices.Concat(block, block)), second.Bytes()[third:]...)
+		if _, _, err := read(t, bytes.NewReader(file)); !errors.Is(err, errors.ErrUnsupported) || !strings.Contains(err.Error(), "midway") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestJoinedAndFreeFormatMP3(t *testing.T) {
+	need(t, "ffmpeg")
+	file, err := exec.Command("ffmpeg", "-v", "error", "-f", "lavfi", "-i", "sine=d=1:r=48000", "-b:a", "128k", "-write_xing", "0", "-f", "mp3", "-").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, _, _ := read(t, bytes.NewReader(file))
+	tagged := slices.Concat(file, []byte("TAG"), make([]byte, 125))
+	if got, warnings, err := read(t, bytes.NewReader(slices.Concat(tagged, tagged))); err != nil || warnings != nil || len(got[0]) != 2*len(want[0]) {
+		t.Errorf("joined: %v, %q", err, warnings)
+	}
+	const frameSize = 384 // at that rate, none has padding
+	for at := len(file) % frameSize; at < len(file); at += frameSize {
+		file[at+2] &= 0x0F
+	}
+	if got, warnings, err := read(t, bytes.NewReader(file)); err != nil || warnings != nil || !slices.Equal(got[0], want[0]) {
+		t.Errorf("free format: %v, %q", err, warnings)
+	}
+}
+
+func TestAIFFFromAPipe(t *testing.T) {
+	need(t, "sox")
+	file, _ := exec.Command("sox", "-n", "-r", "44100", "-b", "16", "-t", "aiff", "-", "synth", "0.1", "sine", "1000").Output()
+	if got, warnings, err := read(t, bytes.NewReader(file)); err != nil || warnings != nil || len(got[0]) != 4410 {
+		t.Errorf("%v, %q", err, warnings)
 	}
 }

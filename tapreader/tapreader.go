@@ -1,4 +1,4 @@
-// Package tapreader turns a TAP image into pulses.
+// Package tapreader turns a TAP image, or a DC2N dump, into pulses.
 //
 // A TAP is a 20-byte header and then one value a pulse. A byte n from 1 to 255
 // is 8n clock cycles. In version 0 a zero is a pause, of 2500 cycles as VICE plays it; from
@@ -33,6 +33,7 @@ type Image struct {
 	Version int
 	Pulses  []tape.Pulse // half-waves in version 2; pauses that follow each other are joined
 	Faults  []string     // what is wrong with the header or the coding, in words
+	DC2N    bool         // it is a dump of that recorder, which has true times where a TAP has cycles. Its Version is that of a TAP like it
 }
 
 // Read decodes a whole image. Like VICE, it goes by the size of the input and
@@ -48,15 +49,17 @@ func Read(r io.Reader) (*Image, error) {
 	case err != nil:
 		return nil, errors.New("the TAP header is cut short")
 	}
+	data, err := readData(r)
+	if err != nil {
+		return nil, err
+	} else if tapfile.IsDC2N(header[:]) {
+		return readDC2N(header, data)
+	}
 	img := &Image{Version: int(header[tapfile.VersionAt])}
 	if img.Version > 2 {
 		return nil, fmt.Errorf("TAP version %d: %w", img.Version, errors.ErrUnsupported)
 	}
 	img.readMachine(header[:])
-	data, err := readData(r)
-	if err != nil {
-		return nil, err
-	}
 	if stated := binary.LittleEndian.Uint32(header[tapfile.LengthAt:]); int64(stated) > int64(len(data))+tapfile.HeaderSize { // some tools count the header too
 		img.fault("the header states %d bytes of pulses, and the file holds %d: it may be cut short", stated, len(data))
 	} else if int64(stated) != int64(len(data)) {
@@ -136,7 +139,7 @@ func (img *Image) decode(data []byte) error {
 		}
 		if cycles == 0 {
 			empty++
-			cycles = tapfile.LongPause
+			cycles = tapfile.Version0Zero
 		}
 		length := tape.Seconds(cycles) / tape.Seconds(img.Machine.Clock())
 		paused += length

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -62,4 +64,21 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestDC2N(t *testing.T) {
+	const values = "\x01\x03\xff\xff\xff\xff\x02\x00\x00\x02"
+	for header, version := range map[string]int{"\x00\x01\x00": 1, "\x01\x21\x00": 2} {
+		img, err := tapreader.Read(strings.NewReader("DC2N-TAP-RAW" + header + "\x10\x80\x84\x1e\x00" + values))
+		if err != nil || img.Version != version || img.Machine.Platform != tape.VIC20 || !slices.Equal(img.Pulses, []tape.Pulse{384.5, 65536, 256}) {
+			t.Errorf("%+v, %v", img, err)
+		}
+	}
+}
+
+func TestPauseOfNoLength(t *testing.T) {
+	img, err := tapreader.Read(strings.NewReader("C64-TAPE-RAW\x01\x00\x00\x00\x04\x00\x00\x00\x00\x00\x00\x00"))
+	if err != nil || math.Round(float64(8*img.Pulses[0]/img.Machine.Unit())) != 2500 {
+		t.Errorf("%+v, %v", img, err)
+	}
 }

@@ -26,7 +26,7 @@ are damaged, which are another version and at what addresses, and what rests on
 one read. A copied file confirms nothing. The exit status is 3 unless every
 copy has every block of its tape, sound and alike.`,
 		Example: `  wav2tap compare dumps/*.tap side-a.wav`,
-		Args:    needFiles(2, math.MaxInt, "two or more TAPs or recordings to compare"),
+		Args:    needFiles(1, math.MaxInt, "two or more TAPs or recordings to compare"),
 		RunE:    func(_ *cobra.Command, args []string) error { return a.compare(args, &o) },
 	}
 	o.addListing(cmd.Flags())
@@ -43,7 +43,14 @@ type compareJSON struct {
 	Lacks     []blockJSON `json:"lacks"`
 }
 
-func (a *app) compare(names []string, o *options) error {
+func (a *app) compare(named []string, o *options) error {
+	members, err := inFolders(named, "", true)
+	if err != nil {
+		return err
+	} else if len(members) < 2 {
+		return usagef("name two or more TAPs or recordings to compare")
+	}
+	names := namesOf(members)
 	if err := o.validate(names); err != nil {
 		return err
 	}

@@ -67,10 +67,11 @@ func (a *app) convert(inputs []string, o *options, join bool) error {
 	if inputs = files; join {
 		inputs, members = inputs[:1], members[:1]
 	}
+	toFolder := (len(inputs) > 1 || walked) && o.output != "" || isFolder(o.output)
+	o.writesTAP = !toFolder // a folder may have any name
 	if err := cmp.Or(o.validateEach(inputs), o.validate(files)); err != nil {
 		return err
 	}
-	toFolder := (len(inputs) > 1 || walked) && o.output != "" || isFolder(o.output)
 	if toFolder && !isFolder(o.output) && (hasSuffix(o.output, ".tap") || o.output == output.Stdout) {
 		return usagef("several inputs need a folder after -o; for copies of one tape use merge, and for the parts of one recording --join")
 	}

@@ -66,6 +66,11 @@ func (a *app) extract(inputs []string, o *options, plan plan, extras extract.Ext
 		}
 		defer r.Input.Close()
 		files, err := plan.files(r, o.output)
+		if err == errNotOneFile {
+			m.warnings = append(m.warnings, fmt.Sprintf("%s is made a folder, as %v", o.output, err))
+			plan = loose(extras)
+			files, err = plan.files(r, o.output)
+		}
 		if err != nil {
 			return exitFailed, err
 		}

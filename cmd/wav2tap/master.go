@@ -6,8 +6,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
@@ -22,6 +24,20 @@ import (
 	"github.com/wav2tap/wav2tap/internal/verb/fasttape"
 	"github.com/wav2tap/wav2tap/tape"
 )
+
+// playable returns some names, with all that play takes from each ZIP file in its place.
+func playable(names []string) (all []string) {
+	for _, name := range names {
+		members, _ := input.Within(name, func(member string, c *input.Content) bool {
+			return c.IsImage() || slices.Contains([]string{".prg", ".seq", ".p00", ".s00", ".t64", ".d64"}, input.Ending(member))
+		})
+		if members == nil {
+			members = []string{name}
+		}
+		all = append(all, members...)
+	}
+	return all
+}
 
 // master returns the one tape that play makes of its inputs, and says what its owner should know.
 func (o *playOptions) master(inputs []string, c *console) (whole deck.Tape, model tape.Machine, failure pipeline.Failure) {
@@ -58,19 +74,27 @@ func (o *playOptions) master(inputs []string, c *console) (whole deck.Tape, mode
 }
 
 func (o *playOptions) load(name string) (*deck.Master, error) {
-	f := os.Stdin
-	if name != input.Stdin {
-		var err error
-		f, err = os.Open(name)
+	var f io.Reader = os.Stdin
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() && !info.IsDir() { // a pipe
+		pipe, err := os.Open(name)
 		if err != nil {
 			return nil, errors.Unwrap(err)
 		}
-		defer f.Close()
+		defer pipe.Close()
+		f = pipe
+	} else if name != input.Stdin {
+		c, err := input.UnpackNamed(name)
+		if err != nil {
+			return nil, err
+		}
+		defer c.Close()
+		f = c
 	}
-	isSEQ := hasSuffix(name, ".seq") || hasSuffix(name, ".s00")
+	ending := input.Ending(name)
+	isSEQ := ending == ".seq" || ending == ".s00"
 	master, err := deck.Load(f, deck.Mastering{
 		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
-		SEQ: isSEQ, Program: name == input.Stdin || hasSuffix(name, ".prg") || isSEQ,
+		SEQ: isSEQ, Program: name == input.Stdin || ending == ".prg" || isSEQ,
 	})
 	if errors.Is(err, deck.ErrNoTape) {
 		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
@@ -83,8 +107,11 @@ func (o *playOptions) examine(name string, master *deck.Master, m *message) {
 	warn := func(format string, args ...any) {
 		m.warnings = append(m.warnings, input.Label(name)+": "+fmt.Sprintf(format, args...))
 	}
+	for _, warning := range master.Warnings {
+		warn("%s", warning)
+	}
 	files := master.Files
-	if master.Image != nil {
+	if o.damaged = o.damaged || master.Damaged; master.Image != nil {
 		r, err := pipeline.Convert(context.Background(), input.FromImage(name, master.Image), pipeline.Settings{Raw: true, Emulate: run.Needed, Machine: o.Machine})
 		if err != nil {
 			return

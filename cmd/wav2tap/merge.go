@@ -64,10 +64,15 @@ type borrowedJSON struct {
 	Checksum merge.Test  `json:"checksum,omitempty"`
 }
 
-func (a *app) merge(names []string, lender string, o *options) error {
+func (a *app) merge(named []string, lender string, o *options) error {
 	if o.output == "" {
 		return usagef("name the merged TAP with -o")
 	}
+	members, err := inFolders(named, "", true)
+	if err != nil {
+		return err
+	}
+	names := namesOf(members)
 	files := names
 	if lender != "" {
 		files = append(slices.Clip(names), lender)
@@ -85,7 +90,6 @@ func (a *app) merge(names []string, lender string, o *options) error {
 		return c.finish(c.fail(failures...))
 	}
 	var r *pipeline.Result
-	var err error
 	if lender == "" {
 		r, err = pipeline.Merge(context.Background(), inputs, o.Settings)
 	} else {

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -62,7 +61,7 @@ func choosePlan(target string, flags map[string]*bool, extras extract.Extras) (p
 	case target == output.Stdout && (chosen.ending == "" || chosen.ending == ".idx"):
 		return plan{}, usagef("only a T64 or a D64 can go to standard output; add --t64, or name a folder")
 	case chosen.ending == "":
-		return chosen, checkEnding(target, "a folder")
+		return chosen, nil // a folder may have any name
 	}
 	return chosen, checkEnding(target, "a "+chosen.ending+" file", chosen.ending)
 }
@@ -101,6 +100,9 @@ func packed(ending string, pack func(title []byte, files []loader.File) ([]byte,
 	}
 }
 
+// errNotOneFile says that a tape does not suit the ending of the output, which is then a folder's name, as it was in the first release.
+var errNotOneFile = errors.New("the tape does not hold one file of that kind")
+
 func onlyFile(t readback.FileType) func(*pipeline.Result, string) ([]extract.Output, error) {
 	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
 		programs := extract.Held(r.Tape)
@@ -108,7 +110,7 @@ func onlyFile(t readback.FileType) func(*pipeline.Result, string) ([]extract.Out
 		case len(programs) == 0:
 			return nil, nil
 		case len(programs) > 1 || programs[0].Type != t:
-			return nil, fmt.Errorf("it does not hold just one %s file; name a folder after -o", strings.ToUpper(string(t)))
+			return nil, errNotOneFile
 		}
 		return []extract.Output{{Name: target, Programs: programs, Content: extract.File(programs[0])}}, nil
 	}
@@ -123,7 +125,7 @@ func allListings(r *pipeline.Result, target string) ([]extract.Output, error) {
 		}
 	}
 	if len(texts) == 0 {
-		return nil, errors.New("it holds no BASIC program or SEQ file to list")
+		return nil, errNotOneFile
 	}
 	for i := 0; i < len(texts) && len(texts) > 1; i++ {
 		texts[i] = words.Name(file.Programs[i]) + "\n" + texts[i]
@@ -132,15 +134,15 @@ func allListings(r *pipeline.Result, target string) ([]extract.Output, error) {
 	return []extract.Output{file}, nil
 }
 
-// tapIndex lists an image as it is. The offsets are those of one file, so for a recording it writes that file too.
+// tapIndex lists an image as it is. The offsets are those of one file, so for any other input it writes that file too.
 func tapIndex(r *pipeline.Result, target string) ([]extract.Output, error) {
 	name := oneName(r, target, ".idx")
-	if r.Input.Image != nil && r.Input.Name != input.Stdin {
-		image, err := os.ReadFile(r.Input.Name)
-		if err != nil || len(image) < tapfile.HeaderSize {
-			return nil, cmp.Or(err, errors.New("it cannot be read twice; name a file"))
+	if info, err := os.Stat(r.Input.Name); err == nil && info.Mode().IsRegular() && r.Input.Image != nil {
+		if image, err := os.ReadFile(r.Input.Name); err != nil {
+			return nil, err
+		} else if tapfile.Signed(image) && !tapfile.IsDC2N(image) {
+			return []extract.Output{{Name: name, Content: extract.Index(r.Tape, image)}}, nil
 		}
-		return []extract.Output{{Name: name, Content: extract.Index(r.Tape, image)}}, nil
 	}
 	var image bytes.Buffer
 	if err := r.WriteTAP(&image); err != nil {

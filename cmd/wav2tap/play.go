@@ -31,6 +31,7 @@ type playOptions struct {
 	fast   bool
 
 	headerPause tape.Seconds
+	damaged     bool // some input marks damage of its own
 }
 
 func (a *app) playCommand() *cobra.Command {
@@ -124,7 +125,7 @@ func (a *app) play(inputs []string, o *playOptions) error {
 		return err
 	}
 	guard, c := a.newGuard(inputs, o.force), o.console()
-	whole, machine, failure := o.master(inputs, c)
+	whole, machine, failure := o.master(playable(inputs), c)
 	if failure.Err != nil {
 		return c.finish(c.fail(failure))
 	}
@@ -135,14 +136,18 @@ func (a *app) play(inputs []string, o *playOptions) error {
 		if err := o.claim(guard, o.output); err != nil {
 			return exitFailed, err
 		}
+		status := exitDone
+		if o.damaged {
+			status = exitDamaged
+		}
 		if !hasSuffix(o.output, ".tap") {
-			return exitDone, o.sound(whole, guard, first, m)
+			return status, o.sound(whole, guard, first, m)
 		}
 		length := tape.Duration(whole.Pulses)
 		m.object = jsonOf(playJSON{first, o.output, rounded(length, 3)})
 		m.printf("%s: %v of tape for %v", input.Label(first), length, machine)
 		m.wrote(o.output)
-		return exitDone, guard.Write(o.output, func(w io.Writer) error { return whole.WriteTAP(w, machine) })
+		return status, guard.Write(o.output, func(w io.Writer) error { return whole.WriteTAP(w, machine) })
 	})
 }
 

@@ -70,7 +70,19 @@ func readImage(name string, r io.Reader) (*File, error) {
 
 // FromImage returns the input for an image that has been read.
 func FromImage(name string, img *tapreader.Image) *File {
-	return &File{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}
+	in := &File{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}
+	if img.DC2N {
+		in.Encoding = "DC2N dump"
+	}
+	return in
+}
+
+// Scale returns how much longer an image plays on a machine than on the one that it names. A TAP keeps its values, and a DC2N dump its times.
+func Scale(img *tapreader.Image, m tape.Machine) tape.Pulse {
+	if img.DC2N {
+		return 1
+	}
+	return m.Unit() / img.Machine.Unit()
 }
 
 // fromSound returns the input for a recording, or nil if there is none.

@@ -13,13 +13,18 @@ import (
 
 // Tapes returns the names of the recordings and images in a ZIP file, and of what cannot be unpacked. It reports whether the file is a ZIP file at all.
 func Tapes(path string) (names []string, isZIP bool) {
+	return Within(path, func(_ string, c *Content) bool { return c.MayBeTape() })
+}
+
+// Within is like [Tapes], for any files that are wanted.
+func Within(path string, isWanted func(name string, c *Content) bool) (names []string, isZIP bool) {
 	var visit func(members ...string)
 	visit = func(members ...string) {
 		c, err := Unpack(path, members...)
 		if err == nil {
 			defer c.Close()
 		}
-		if err != nil || c.MayBeTape() {
+		if err != nil || isWanted(members[len(members)-1], c) {
 			names = append(names, strings.Join(append([]string{path}, members...), "/"))
 			return
 		}
@@ -56,6 +61,12 @@ func locate(name string) (path string, members []string) {
 		members, rest = append(members, all[i]), rest[1+len(all[i]):]
 	}
 	return path, members
+}
+
+// UnpackNamed is [Unpack] for a name that may lead into a ZIP file.
+func UnpackNamed(name string) (*Content, error) {
+	path, members := locate(name)
+	return Unpack(path, members...)
 }
 
 // openPacked opens what a gzip file holds, or a member of a ZIP file, or the only tape in one.

@@ -3,6 +3,7 @@ package input
 import (
 	"bufio"
 	"bytes"
+	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
@@ -10,13 +11,11 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/wav2tap/wav2tap/audio"
-	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 )
@@ -47,9 +46,7 @@ func Open(name string) (*File, error) {
 		in, err = openPacked(name, name, nil)
 	case info.Mode().IsRegular():
 		in, err = Read(context.Background(), name, f, info.Size())
-		if errors.Is(err, audio.ErrNotAudio) && holdsPrograms(name, f) {
-			err = fmt.Errorf("this holds programs, and is no recording or TAP image; to make a tape of it: wav2tap play %s -o NAME.tap", Quote(name))
-		}
+		err = named(name, f, err)
 		if kind, isForeign := errors.AsType[wavfile.Unsupported](err); isForeign {
 			if decoded, failure := throughFFmpeg(name, string(kind)); decoded != nil || failure != nil {
 				in, err = decoded, failure
@@ -66,26 +63,33 @@ func Open(name string) (*File, error) {
 	return in, nil
 }
 
-// holdsPrograms reports whether a file is one that play takes: a container by its content, or a program by its name.
-func holdsPrograms(name string, f io.ReaderAt) bool {
-	const largest = 1 << 20
-	content, _ := io.ReadAll(io.NewSectionReader(f, 0, largest)) // what cannot be read is none
-	_, is, _ := container.Read(content)
-	return is || len(content) > 0 && slices.Contains([]string{".prg", ".seq"}, strings.ToLower(filepath.Ext(name)))
-}
-
 func readStream(name string, r io.Reader) (*File, error) {
+	const enough = 512 // bytes to name a file by
 	buffered := bufio.NewReader(r)
-	if head, _ := buffered.Peek(tapfile.HeaderSize); tapfile.Signed(head) { // a reader below meets any error again
+	head, _ := buffered.Peek(enough) // a reader below meets any error again
+	head = slices.Clone(head)
+	start := &Content{SectionReader: io.NewSectionReader(bytes.NewReader(head), 0, int64(len(head)))}
+	switch {
+	case start.IsImage():
 		return readImage(name, buffered)
+	case start.isGzip():
+		unpacked, err := gzip.NewReader(buffered)
+		if err != nil {
+			return nil, fmt.Errorf("it cannot be unpacked: %w", err)
+		}
+		buffered = bufio.NewReader(io.LimitReader(unpacked, mostUnpacked))
+		if head, _ := buffered.Peek(tapfile.HeaderSize); tapfile.Signed(head) {
+			return readImage(name, buffered)
+		}
 	}
 	rec, err := audio.Read(buffered)
-	return fromSound(name, rec), err
+	return fromSound(name, rec), named(name, start, err)
 }
 
 // explain adds the next step to an error from opening an input.
 func explain(name string, err error) error {
 	pathErr, isPath := errors.AsType[*fs.PathError](err)
+	_, isSound := errors.AsType[wavfile.Unsupported](err)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && isPath && pathErr.Path == name:
 		return errors.New("no such file; check the name")
@@ -93,11 +97,7 @@ func explain(name string, err error) error {
 		return pathErr.Err
 	case isPath:
 		return fmt.Errorf("%w; a pipe needs room in the temporary folder", err)
-	case errors.Is(err, audio.ErrNotAudio) && err != audio.ErrNotAudio: // it is empty, or text
-		return fmt.Errorf("%w or a TAP image; check that it is the right file", err)
-	case errors.Is(err, audio.ErrNotAudio):
-		return fmt.Errorf("%w or a TAP image; if it is audio, convert it first: %s", err, ffmpegLine(name))
-	case errors.Is(err, errors.ErrUnsupported):
+	case isSound:
 		return fmt.Errorf("%w; install ffmpeg, or convert it first: %s", err, ffmpegLine(name))
 	}
 	return err

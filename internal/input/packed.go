@@ -162,7 +162,7 @@ func (c *Content) members() ([]string, error) {
 
 // IsNamedAsPacked reports whether a member is worth unpacking to see if it has members too.
 func IsNamedAsPacked(name string) bool {
-	return strings.HasSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".zip")
+	return Ending(name) == ".zip"
 }
 
 func (c *Content) directory() (names []string, files []*zip.File, err error) {
@@ -205,6 +205,7 @@ func (c *Content) Open(name string) (in *File, err error) {
 		in, err = Open(c.path)
 	} else {
 		in, err = Read(context.Background(), name, c, c.Size())
+		err = named(name, c, err)
 	}
 	if err != nil {
 		return nil, err

@@ -158,7 +158,7 @@ func TestFiles(t *testing.T) {
 	t.Log("Each bad file is named, with the cause, and no result lies under that.")
 	long := wavfile.Format{Rate: 1000, Channels: 1, Coding: wavfile.Integer, Width: 1}
 	for cause, path := range map[string]string{
-		"letter.txt could not be readIt is no recording": fixture.Save(t, "letter.txt", []byte("Dear Sir")),
+		"letter.txt could not be readThis is text": fixture.Save(t, "letter.txt", []byte("Dear Sir")),
 		"334 minutes":  fixture.Save(t, "days.wav", append(long.Header(2e7), make([]byte, 2e7)...)),
 		"only silence": fixture.Save(t, "blank.wav", fixture.WAV(fixture.Sound(fixture.Tape(), deck.Wear{}))),
 	} {

@@ -25,7 +25,7 @@ func (s Settings) read(ctx context.Context, in *input.File) (*draft, error) {
 		return nil, err
 	}
 	if in.Image != nil && s.Machine != nil && s.Span.End == 0 { // its values last another time on another machine
-		span.End *= tape.Seconds(s.Machine.Unit() / in.Image.Machine.Unit())
+		span.End *= tape.Seconds(input.Scale(in.Image, *s.Machine))
 	}
 	d := &draft{name: in.Name, in: in, span: span}
 	d.Options = restore.Options{Setup: decode.Setup{Speed: s.Speed, End: span.End, Stated: s.Machine != nil}, Raw: s.Raw, Image: in.Image != nil}
@@ -60,7 +60,7 @@ func (d *draft) keepsValues() bool {
 				own := loader.ROMOf(d.Machine.Platform).Nominal(d.Machine.Unit())[0]
 				off := func(width tape.Pulse) float64 { return math.Abs(math.Log(float64(width / own))) }
 				width := p.Block.Widths[0] / tape.Pulse(s.Evenness(p.Range))
-				return off(width*d.Machine.Unit()/d.in.Image.Machine.Unit()) < off(width)+surer
+				return off(width*input.Scale(d.in.Image, d.Machine)) < off(width)+surer
 			}
 		}
 	}
@@ -70,7 +70,7 @@ func (d *draft) keepsValues() bool {
 // measure returns the pulses of a new draft's input, and gives it the way back to any samples.
 func (s Settings) measure(d *draft) (measured []*measure.Stretch, err error) {
 	if d.Image {
-		return s.Image(d.in.Image, s.Span, d.Machine), nil
+		return s.Image(d.in.Image, s.Span, d.Machine, input.Scale(d.in.Image, d.Machine)), nil
 	}
 	src := dsp.Resample(d.in.Sound)
 	d.mix, err = s.Mix(src)

@@ -24,11 +24,11 @@ func TestRoundTripAndCuts(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got, is, err := container.Read(content); !is || err != nil || !slices.EqualFunc(got, files, same) {
-			t.Errorf("%d files came back: %v", len(got), err)
+		if got, is, err := container.Read(content); !is || err != nil || !slices.EqualFunc(got.Files, files, same) {
+			t.Errorf("%d files came back: %v", len(got.Files), err)
 		}
 		for n := range 200 {
-			if got, _, err := container.Read(content[:n]); err == nil && slices.ContainsFunc(got, func(f loader.File) bool { return same(f, files[2]) }) {
+			if got, _, err := container.Read(content[:n]); err == nil && slices.ContainsFunc(got.Files, func(f loader.File) bool { return same(f, files[2]) }) {
 				t.Errorf("%d bytes hold the last file", n)
 			}
 		}
@@ -37,7 +37,7 @@ func TestRoundTripAndCuts(t *testing.T) {
 
 func TestP00(t *testing.T) {
 	got, _, err := container.Read([]byte("C64File\x00NAME\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x08abc"))
-	if err != nil || len(got) != 1 || !same(got[0], loader.File{Name: []byte("NAME"), Load: 0x0801, Data: []byte("abc")}) {
+	if err != nil || len(got.Files) != 1 || !same(got.Files[0], loader.File{Name: []byte("NAME"), Load: 0x0801, Data: []byte("abc")}) {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
@@ -59,7 +59,7 @@ func TestDiskWithCC1541(t *testing.T) {
 		t.Fatalf("%v: %s", err, said)
 	}
 	content, _ = os.ReadFile(disk)
-	if got, _, err := container.Read(content); err != nil || !slices.EqualFunc(got, append(files, added), same) {
-		t.Errorf("%d files came back: %v", len(got), err)
+	if got, _, err := container.Read(content); err != nil || !slices.EqualFunc(got.Files, append(files, added), same) {
+		t.Errorf("%d files came back: %v", len(got.Files), err)
 	}
 }

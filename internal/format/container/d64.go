@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
@@ -20,8 +21,16 @@ const (
 	shiftedSpace   = 0xA0 // pads names
 )
 
-// d64Sizes are those of 35 and 40 tracks, without and with a byte for each sector's error.
-var d64Sizes = []int{174848, 175531, 196608, 197376}
+// diskOf returns the sectors of an image of 35 to 42 tracks. A byte for each sector's error may follow them.
+func diskOf(content []byte) (disk, bool) {
+	const mostTracks = 42
+	for last := byte(tracks); last <= mostTracks; last++ {
+		if n := (place{last + 1, 0}).number(); len(content) == n*sectorSize || len(content) == n*(sectorSize+1) {
+			return content[:n*sectorSize], true
+		}
+	}
+	return nil, false
+}
 
 // A place is a track, from 1, and a sector.
 type place struct{ track, sector byte }
@@ -40,43 +49,60 @@ func sectorsOn(track byte) byte {
 
 type disk []byte
 
-// at returns a sector, or nil if the disk has none there.
-func (d disk) at(p place) []byte {
+// number counts the sectors before a place.
+func (p place) number() int {
 	n := int(p.sector)
 	for track := byte(1); track < p.track; track++ {
 		n += int(sectorsOn(track))
 	}
+	return n
+}
+
+// at returns a sector, or nil if the disk has none there.
+func (d disk) at(p place) []byte {
+	n := p.number()
 	if p.track == 0 || p.sector >= sectorsOn(p.track) || (n+1)*sectorSize > len(d) {
 		return nil
 	}
 	return d[n*sectorSize:][:sectorSize]
 }
 
-// chain returns the sectors from a place on, and false if they lead nowhere or in a circle.
-func (d disk) chain(p place) (sectors [][]byte, ok bool) {
+// chain returns the sectors from a place on, and false if they lead nowhere or in a circle. It also lists those that some errors mark.
+func (d disk) chain(p place, errorBytes []byte) (sectors [][]byte, marked []string, ok bool) {
+	const noError = 1 // or 0
 	for ; p.track != 0; p = (place{d.at(p)[0], d.at(p)[1]}) {
 		if d.at(p) == nil || len(sectors) > len(d)/sectorSize {
-			return nil, false
+			return nil, nil, false
 		}
-		sectors = append(sectors, d.at(p))
+		if sectors = append(sectors, d.at(p)); len(errorBytes) > 0 && errorBytes[p.number()] > noError {
+			marked = append(marked, fmt.Sprintf("track %d, sector %d", p.track, p.sector))
+		}
 	}
-	return sectors, true
+	return sectors, marked, true
 }
 
-func readD64(d disk) (files []loader.File, err error) {
-	const locked = 0x40
-	directory, ok := d.chain(place{directoryTrack, 1})
+func (c *Contents) readD64(d disk, errorBytes []byte) error {
+	const closed, typeBits = 0x80, 0x0F
+	directory, marked, ok := d.chain(place{directoryTrack, 1}, errorBytes)
 	if !ok {
-		return nil, errors.New("the disk's directory is damaged")
+		return errors.New("the disk's directory is damaged")
+	} else if marked != nil {
+		c.warn(true, "the directory may be wrong: the image marks an error at %s", marked[0])
 	}
 	for entry := range slices.Chunk(slices.Concat(directory...), entrySize) {
-		kind, name := entry[2]&^locked, trimmed(entry[5:][:nameSize])
+		kind, name := entry[2]&typeBits|closed, trimmed(entry[5:][:nameSize])
 		if kind != diskPRG && kind != diskSEQ {
 			continue
+		} else if entry[2]&closed == 0 {
+			c.warn(false, "%s is left out: it was never closed, and no drive loads it", petscii.Text(name))
+			continue
 		}
-		sectors, ok := d.chain(place{entry[3], entry[4]})
+		sectors, marked, ok := d.chain(place{entry[3], entry[4]}, errorBytes)
 		if !ok {
-			return nil, fmt.Errorf("the file %s on the disk is damaged", petscii.Text(name))
+			c.warn(true, "%s is left out: its sectors lead nowhere", petscii.Text(name))
+			continue
+		} else if marked != nil {
+			c.warn(true, "%s may be wrong: the image marks an error at %s", petscii.Text(name), strings.Join(marked[:min(len(marked), 4)], "; "))
 		}
 		var content []byte
 		for _, s := range sectors {
@@ -86,12 +112,12 @@ func readD64(d disk) (files []loader.File, err error) {
 			content = append(content, s[2:]...)
 		}
 		if f, err := PRG(name, content); kind == diskPRG && err == nil { // an empty one only decorates the directory
-			files = append(files, f)
+			c.Files = append(c.Files, f)
 		} else if kind == diskSEQ && len(content) > 0 {
-			files = append(files, loader.File{Name: name, Data: content, SEQ: true})
+			c.Files = append(c.Files, loader.File{Name: name, Data: content, SEQ: true})
 		}
 	}
-	return files, nil
+	return nil
 }
 
 // freePlaces returns the places on some tracks in the order of their use, so many sectors apart that a drive need not wait.
@@ -118,7 +144,7 @@ func D64(title []byte, files []loader.File) ([]byte, error) {
 	for track := byte(directoryTrack + 1); track <= tracks; track++ {
 		order = append(order, track)
 	}
-	d, free := make(disk, d64Sizes[0]), freePlaces(10, order...)
+	d, free := make(disk, place{tracks + 1, 0}.number()*sectorSize), freePlaces(10, order...)
 	var entries []byte
 	taken := map[string]bool{}
 	for _, f := range files {

@@ -5,10 +5,13 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/petscii"
 )
 
 // A T64 is a header, an entry for each file, and then the data of each.
@@ -29,22 +32,38 @@ const nameSize = 16
 
 var le = binary.LittleEndian
 
-// Read returns the files in a container, or false if the content is none.
-func Read(content []byte) (files []loader.File, is bool, err error) {
-	switch {
+// Contents are what a container holds.
+type Contents struct {
+	Files []loader.File
+	Faults
+}
+
+// Faults are what is amiss with a container.
+type Faults struct {
+	Warnings []string
+	Damaged  bool // so that a file is lost, or its bytes may be wrong
+}
+
+func (f *Faults) warn(damaged bool, format string, args ...any) {
+	f.Warnings, f.Damaged = append(f.Warnings, fmt.Sprintf(format, args...)), f.Damaged || damaged
+}
+
+// Read returns what is in a container, or false if the content is none.
+func Read(content []byte) (c Contents, is bool, err error) {
+	switch d, isDisk := diskOf(content); {
 	case bytes.HasPrefix(content, []byte(p00Signature)):
-		files, err = readP00(content)
+		c.Files, err = readP00(content)
 	case bytes.HasPrefix(content, []byte("C64")) && bytes.Contains(bytes.ToLower(content[:min(len(content), 32)]), []byte(" tape")):
-		files, err = readT64(content)
-	case slices.Contains(d64Sizes, len(content)):
-		files, err = readD64(content)
+		err = c.readT64(content)
+	case isDisk:
+		err = c.readD64(d, content[len(d):])
 	default:
-		return nil, false, nil
+		return c, false, nil
 	}
-	if err == nil && len(files) == 0 {
-		err = errors.New("it holds no programs")
+	if err == nil && len(c.Files) == 0 {
+		err = errors.New(strings.Join(append([]string{"it holds no programs"}, c.Warnings...), "; "))
 	}
-	return files, true, err
+	return c, true, err
 }
 
 // PRG returns the program in a PRG file, which is its load address and its data.
@@ -67,11 +86,11 @@ func readP00(content []byte) ([]loader.File, error) {
 	return []loader.File{f}, err
 }
 
-func readT64(content []byte) (files []loader.File, err error) {
-	const wrongEnd = 0xC3C6 // which one old converter gave to every file
+// readT64 goes, as VICE does, by where the next file starts, since many converters stated a wrong end. Only the last file may have padding after it.
+func (c *Contents) readT64(content []byte) error {
 	errCut := errors.New("the T64 file is damaged or cut short")
 	if len(content) < t64Header {
-		return nil, errCut
+		return errCut
 	}
 	var entries [][]byte
 	var offsets []int
@@ -88,17 +107,19 @@ func readT64(content []byte) (files []loader.File, err error) {
 				room = min(room, other-offsets[i])
 			}
 		}
-		load, end := le.Uint16(entry[2:]), le.Uint16(entry[4:])
-		size := int(end - load)
-		if end == wrongEnd {
-			size = min(size, room)
+		load, name := le.Uint16(entry[2:]), trimmed(entry[16:])
+		stated, size := int(le.Uint16(entry[4:])-load), room
+		if offsets[i] == slices.Max(offsets) || slices.Contains(offsets[i+1:], offsets[i]) {
+			size = min(room, stated)
 		}
-		if size > room || room < 0 {
-			return nil, errCut
+		if size < 0 || size == 0 && stated > 0 {
+			return errCut
+		} else if size != stated {
+			c.warn(false, "%s has %d bytes, and its entry states %d", petscii.Text(name), size, stated)
 		}
-		files = append(files, loader.File{Name: trimmed(entry[16:]), Load: loader.Address(load), Data: content[offsets[i]:][:size], SEQ: entry[1] == diskSEQ && load == 0})
+		c.Files = append(c.Files, loader.File{Name: name, Load: loader.Address(load), Data: content[offsets[i]:][:size], SEQ: entry[1] == diskSEQ && load == 0})
 	}
-	return files, nil
+	return nil
 }
 
 // T64 returns an archive of files, in the C64S emulator's format.

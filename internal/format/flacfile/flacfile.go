@@ -6,6 +6,7 @@
 package flacfile
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -127,7 +128,7 @@ func (f *File) arrange(found []frame, start, stated int64) error {
 
 // list returns the sound frames that start in a segment of the file.
 func (f *File) list(d *decoder, start int64) (frames []frame, err error) {
-	longest := f.blockSize*f.Format.Channels*5 + 1<<10 // bytes: a frame that is not compressed at all
+	longest := f.blockSize*max(2, f.Format.Channels)*5 + 1<<10 // bytes: a frame that is not compressed at all
 	d.data = vec.Resize(d.data, int(min(int64(segment+longest), f.src.Size()-start)))
 	if n, err := f.src.ReadAt(d.data, start); n < len(d.data) {
 		return nil, err
@@ -137,14 +138,16 @@ func (f *File) list(d *decoder, start int64) (frames []frame, err error) {
 		next, following := f.nextHeader(d.data, at+1)
 		size := next - at
 		if following.place != h.place+int64(h.block) || size > len(data) || crc16(data[:size]) != 0 {
-			size = d.decode(data, h, f.Bits) // only this tells where it ends
+			size = d.decode(data, h, cmp.Or(h.depth, f.Bits)) // only this tells where it ends
 			if size > 0 && crc16(data[:size]) == 0 {
 				next, following = f.nextHeader(d.data, at+size)
 			} else {
 				size = 0
 			}
 		}
-		if size > 0 {
+		if size > 0 && !f.suits(h) {
+			return nil, wavfile.Unsupported("FLAC that changes its rate, depth or channels midway")
+		} else if size > 0 {
 			frames = append(frames, frame{at: start + int64(at), place: h.place, bytes: int32(size), block: int32(h.block)})
 		}
 		at, h = next, following
@@ -193,7 +196,7 @@ func (d *decoder) load(f *File, fr frame) error {
 	if n, err := f.src.ReadAt(d.data, fr.at); n < len(d.data) {
 		return err
 	}
-	if h, ok := f.header(d.data); ok && h.block == int(fr.block) && d.decode(d.data, h, f.Bits) > 0 {
+	if h, ok := f.header(d.data); ok && f.suits(h) && h.block == int(fr.block) && d.decode(d.data, h, f.Bits) > 0 {
 		d.file, d.frame, d.header = f, fr, h
 	}
 	return nil

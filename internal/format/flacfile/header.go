@@ -2,19 +2,22 @@ package flacfile
 
 import (
 	"bytes"
+	"cmp"
 	"math/bits"
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/bitstream"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A header opens a frame.
 type header struct {
-	place    int64 // of its first sample
-	block    int   // samples in each channel
-	channels int
-	pairing  pairing
-	bytes    int
+	place       int64 // of its first sample
+	block       int   // samples in each channel
+	channels    int
+	pairing     pairing
+	bytes       int
+	rate, depth int // 0 for those of the file
 }
 
 // A pairing says what the two channels of a stereo frame hold. A side is a difference, and has one more bit.
@@ -50,7 +53,7 @@ func (f *File) nextHeader(data []byte, from int) (int, header) {
 func (f *File) header(data []byte) (h header, ok bool) {
 	r := bitstream.Reader{Data: data, At: 15}
 	variable, blockCode, rateCode, channelCode := r.Flag(), r.Bits(4), r.Bits(4), r.Bits(4)
-	r.Bits(4) // the depth, which STREAMINFO has
+	h.depth = [8]int{0, 8, 12, 0, 16, 20, 24, 32}[r.Bits(4)>>1]
 
 	first := byte(r.Bits(8)) // of its number, which is coded as UTF-8 is
 	ones := bits.LeadingZeros8(^first)
@@ -71,13 +74,19 @@ func (f *File) header(data []byte) (h header, ok bool) {
 	case blockCode >= 2:
 		h.block = 144 << blockCode
 	}
-	r.Bits([16]int{12: 8, 13: 16, 14: 16}[rateCode])
+	h.rate = [16]int{0, 88200, 176400, 192000, 8000, 16000, 22050, 24000, 32000, 44100, 48000, 96000}[rateCode] +
+		r.Bits([16]int{12: 8, 13: 16, 14: 16}[rateCode])*[16]int{12: 1000, 13: 1, 14: 10}[rateCode]
 	h.channels, h.bytes = channelCode+1, int(r.At/8)+1
 	if channelCode > 7 {
 		h.channels, h.pairing = 2, pairing(channelCode-7)
 	}
-	return h, h.bytes < len(data) && h.block > 0 && h.block <= f.blockSize && h.channels == f.Format.Channels && h.pairing <= midSide &&
+	return h, h.bytes < len(data) && h.block > 0 && h.block <= f.blockSize && h.pairing <= midSide &&
 		ones != 1 && ones != 8 && crc8(data[:h.bytes]) == 0
+}
+
+// suits reports whether a frame has the file's own format.
+func (f *File) suits(h header) bool {
+	return h.channels == f.Format.Channels && cmp.Or(h.depth, f.Bits) == f.Bits && (h.rate == 0 || tape.Hertz(h.rate) == f.Format.Rate)
 }
 
 // Both checksums come last in what they cover, so that the whole gives 0.

@@ -106,7 +106,7 @@ func (p pages) write(w *writer, f File) {
 		}
 		page++
 	}
-	w.bytes(flag, []byte{p.stop}, repeat(0, 32))
+	w.bytes(repeat(p.stop, len(flag)+1+32)) // the flag too, as on real tapes
 }
 
 type wildload struct{}

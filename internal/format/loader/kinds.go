@@ -184,12 +184,44 @@ func closingMarks(want []byte) field {
 	}
 }
 
+var (
+	// wrappingEnd may lie in the zero page, for a block that goes on past the top of memory.
+	wrappingEnd = field{
+		words: "end+1, which may have wrapped past $FFFF",
+		read: func(f *form) bool {
+			if end.read(f); f.end < min(f.load, pieceSize) {
+				f.end += memory
+			}
+			return true
+		},
+		write: end.write,
+	}
+
+	// overrun lets data go on past its stated end, if an XOR then closes it just before the trailer of zeros.
+	overrun = field{
+		words: "which the data may pass",
+		read: func(f *form) bool {
+			const most = 4096 // bytes
+			if !f.placed() {
+				return false
+			}
+			ahead := *f.reader
+			all := bytes.TrimRight(ahead.bytes(len(f.signalAfter(f.at, 8*(f.size+most)))/8), "\x00")
+			if len(all)-1 > f.size && len(all) < f.size+most && xorOf(all) == 0 && f.load+len(all)-1 <= memory {
+				f.end = f.load + len(all) - 1
+			}
+			return true
+		},
+		write: func(*draft) {},
+	}
+)
+
 // placed settles the size, and reports whether the block fits in memory.
 func (f *form) placed() bool {
 	if f.end > 0 {
 		f.size = f.end - f.load
 	}
-	return f.size > 0 && f.load+f.size <= memory
+	return f.size > 0 && f.load+f.size <= max(memory, f.end)
 }
 
 // enciphered is data in which each byte is XORed with a key.
@@ -235,8 +267,14 @@ var (
 		},
 	}
 	padding = field{
-		words: "padding to whole pages",
-		read:  func(f *form) bool { f.take(-f.size & 255); return true },
+		words: "padding to whole pages, or none",
+		read: func(f *form) bool {
+			const trailer = 32 // pulses
+			if !f.quietWithin(trailer) {
+				f.take(-f.size & 255)
+			}
+			return true
+		},
 		write: func(d *draft) { d.put(repeat(0, -len(d.Data)&255)...) },
 	}
 

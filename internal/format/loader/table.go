@@ -1,15 +1,16 @@
 package loader
 
 var (
-	chrLead   = lead{intro: repeat(0x20, 256), pilot: 0x63, written: 159, least: 8, sync: count(0x64, 0xFF)}
-	irqLead   = lead{pilot: 0x40, written: 256, least: 16, sync: []byte{0x5A}}
-	a0Lead    = lead{pilot: 0xA0, written: 256, least: 8, sync: count(0x0A, 0x01)}
-	novaLead  = lead{written: 256, least: 64, endBit: true, sync: []byte{0xAA}}
-	oceanLead = lead{written: 400, least: 128, endBit: true, sync: []byte{0xAA}}
-	superLead = lead{pilot: 0x16, written: 64}
-	turboLead = countdownLead(0x02, 9, 1)
-	rbLead    = byteLead(0x02, 'R', 'B')
-	snakeLead = lead{written: 256, least: 64, endBit: true, sync: []byte("eilyK")}
+	chrLead      = lead{intro: repeat(0x20, 256), pilot: 0x63, written: 159, least: 8, sync: count(0x64, 0xFF)}
+	irqLead      = lead{pilot: 0x40, written: 256, least: 16, sync: []byte{0x5A}}
+	oceanNewLead = lead{pilot: 0x40, written: 128, least: 16, sync: []byte{0x5A}}
+	a0Lead       = lead{pilot: 0xA0, written: 256, least: 8, sync: count(0x0A, 0x01)}
+	novaLead     = lead{written: 256, least: 64, endBit: true, sync: []byte{0xAA}}
+	oceanLead    = lead{written: 400, least: 128, endBit: true, sync: []byte{0xAA}}
+	superLead    = lead{pilot: 0x16, written: 64}
+	turboLead    = countdownLead(0x02, 9, 1)
+	rbLead       = byteLead(0x02, 'R', 'B')
+	snakeLead    = lead{written: 256, least: 64, endBit: true, sync: []byte("eilyK")}
 
 	chrFields      = fields{nonZero, start, end, entry, spares(4), data, xor}
 	oceanNewFields = fields{spare, start, end, data, xor}
@@ -93,19 +94,19 @@ var Formats = []*Format{
 	},
 	{
 		ID: "terminator2", Name: "Terminator 2 (Ocean New 1 T2)", Widths: []Units{0x36, 0x65}, threshold: 636, code: highFirst,
-		lead: irqLead, layout: oceanNewFields,
+		lead: oceanNewLead, layout: oceanNewFields,
 	},
 	{
 		ID: "oceannew1", Name: "Ocean New 1 T1", Widths: []Units{0x22, 0x42}, code: highFirst,
-		lead: irqLead, layout: oceanNewFields,
+		lead: oceanNewLead, layout: oceanNewFields,
 	},
 	{
 		ID: "oceannew2", Name: "Ocean New 2", Widths: []Units{0x22, 0x42}, threshold: 352, code: highFirst,
-		lead: irqLead, layout: fields{start, end, spare, data, xor},
+		lead: oceanNewLead, layout: fields{start, end, spare, data, xor},
 	},
 	{
 		ID: "oceannew4", Name: "Ocean New 4", Widths: []Units{0x24, 0x44}, threshold: 360, code: highFirst,
-		lead: irqLead, layout: fields{spare, xor, start, end, data, padding},
+		lead: oceanNewLead, layout: fields{spare, xor, start, end, data, padding},
 	},
 	{
 		ID: "freeload", Name: "Freeload", Widths: []Units{0x24, 0x42}, threshold: 360, code: highFirst,
@@ -350,7 +351,7 @@ var Formats = []*Format{
 	},
 	{
 		ID: "tequila", Name: "Tequila Sunrise", Widths: []Units{0x1A, 0x28}, code: lowFirst, rare: true,
-		lead: turboLead.mirrored(), layout: fields{spare, start, end, data, spares(2)},
+		lead: turboLead.mirrored(), layout: fields{spare, start, wrappingEnd, data, spares(2)},
 	},
 	{
 		ID: "turbo-220", Name: "Turbo 220", Widths: []Units{0x1A, 0x28}, code: highFirst, rare: true,
@@ -363,7 +364,7 @@ var Formats = []*Format{
 	{
 		ID: "powerload", Name: "Power Load", Widths: []Units{0x1C, 0x29}, code: highFirst, rare: true,
 		lead:   countdownLead(0x02, 9, 0),
-		layout: fields{startNumber.inBoot(bootData+1, bootData+3), endNumber.inBoot(bootData+9, bootData+11), data, xor},
+		layout: fields{startNumber.inBoot(bootData+1, bootData+3), endNumber.inBoot(bootData+9, bootData+11), overrun, data, xor},
 	},
 	{
 		ID: "biturbo", Name: "Biturbo", Widths: []Units{0x1B, 0x27}, code: highFirst, rare: true,

@@ -2,6 +2,7 @@ package mp3file
 
 import (
 	"bufio"
+	"bytes"
 	"io"
 
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
@@ -50,16 +51,31 @@ func (h header) samples() int {
 	return 576
 }
 
-// size returns the bytes in the frame, or 0 if h is no layer III header.
-func (h header) size() int {
+// A stream is what all the frames of a file share.
+type stream struct {
+	header
+	free int // bytes in a frame with no padding, if its bit rate is a free one, which no header states
+}
+
+func (h header) padding() int { return int(h[2] >> 1 & 1) }
+
+// size returns the bytes in a frame, or 0 if h is no header of this stream's.
+func (s stream) size(h header) int {
 	kilobits := mpeg2Kilobits[h[2]>>4]
 	if h.version() == mpeg1 {
 		kilobits = mpeg1Kilobits[h[2]>>4]
 	}
-	if h[0] != 0xFF || h[1]&0xE6 != 0xE2 || h.rate() == 0 || kilobits == 0 {
+	if h[0] != 0xFF || h[1]&0xE6 != 0xE2 || h.rate() == 0 || h.rate() != s.rate() || h.mono() != s.mono() {
 		return 0
 	}
-	return h.samples()*kilobits*125/int(h.rate()) + int(h[2]>>1&1)
+	size := h.samples() * kilobits * 125 / int(h.rate())
+	if h[2]>>4 == 0 {
+		size = s.free
+	}
+	if _, side := h.side(); size+h.padding() <= side {
+		return 0
+	}
+	return size + h.padding()
 }
 
 // side returns where the side information starts and ends in the frame.
@@ -74,26 +90,46 @@ func (h header) side() (from, to int) {
 	return from, from + 9
 }
 
-func (h header) matches(other header) bool {
-	_, side := other.side()
-	return other.size() > side && h.rate() == other.rate() && h.mono() == other.mono()
+const largestFrame = 2881 // bytes, at a free 640 kbit/s
+
+// streamAt returns the stream of which b starts with three frames, if there is one.
+func streamAt(b []byte) (stream, bool) {
+	if len(b) < 4 || b[0] != 0xFF || b[1]&0xE6 != 0xE2 {
+		return stream{}, false
+	}
+	s := stream{header: header(b)}
+	for b[2]>>4 == 0 && s.free < largestFrame && !s.leads(b) {
+		s.free++
+	}
+	return s, s.leads(b)
 }
 
-// chained reports whether b starts with three frames of one stream.
-func chained(b []byte) bool {
+// leads reports whether b starts with three of the stream's frames.
+func (s stream) leads(b []byte) bool {
 	for at, n := 0, 0; n < 3; n++ {
-		if at+4 > len(b) || !header(b).matches(header(b[at:])) {
+		if at+4 > len(b) || s.size(header(b[at:])) == 0 || s.free > 0 && b[at+2]>>4 != 0 {
 			return false
 		}
-		at += header(b[at:]).size()
+		at += s.size(header(b[at:]))
 	}
 	return true
+}
+
+// tagAt returns the size of the ID3 tag that b starts with, or 0. Files that have been joined have them between frames.
+func tagAt(b []byte) int {
+	switch {
+	case bytes.HasPrefix(b, []byte("TAG")):
+		return 128
+	case len(b) >= 10 && bytes.HasPrefix(b, []byte("ID3")) && b[6]|b[7]|b[8]|b[9] < 128:
+		return 10 + int(b[6])<<21 + int(b[7])<<14 + int(b[8])<<7 + int(b[9]) + 10*int(b[5]>>4&1)
+	}
+	return 0
 }
 
 // Starts reports whether there are MP3 frames in the first bytes of a file.
 func Starts(head []byte) bool {
 	for i := range head {
-		if chained(head[i:]) {
+		if _, ok := streamAt(head[i:]); ok {
 			return true
 		}
 	}
@@ -102,7 +138,7 @@ func Starts(head []byte) bool {
 
 // A list has the frames of a file.
 type list struct {
-	first   header
+	first   stream
 	frames  []frame
 	broken  int  // frames whose side information is impossible
 	skipped int  // bytes between frames that belong to none
@@ -110,7 +146,7 @@ type list struct {
 }
 
 func listFrames(src io.Reader) (list, error) {
-	const lookahead = 3 * 1441 // the largest three frames
+	const lookahead = 3 * largestFrame
 	r := bufio.NewReaderSize(src, 64<<10)
 	var l list
 	junk := 0
@@ -123,23 +159,26 @@ func listFrames(src io.Reader) (list, error) {
 			return l, nil
 		}
 		h, step := header(b), 1
-		inStream := len(l.frames) > 0 && l.first.matches(h)
+		inStream := len(l.frames) > 0 && l.first.size(h) > 0
 		switch {
-		case inStream && junk == 0 && h.size() > len(b):
+		case inStream && junk == 0 && l.first.size(h) > len(b):
 			l.cut = true
 			return l, nil
-		case inStream && (junk == 0 || chained(b)):
+		case inStream && (junk == 0 || l.first.leads(b)):
 			l.skipped += junk
 			step, junk = l.add(at, b), 0
-		case len(l.frames) == 0 && chained(b):
-			l.first = h
-			step, junk = l.add(at, b), 0
-		case chained(b):
-			return l, wavfile.Unsupported("MP3 that changes its rate or channels midway")
+		case junk == 0 && tagAt(b) > 0:
+			step = tagAt(b)
 		default:
-			junk++
+			s, starts := streamAt(b)
+			if junk++; starts && len(l.frames) > 0 {
+				return l, wavfile.Unsupported("MP3 that changes its rate or channels midway")
+			} else if starts {
+				l.first = s
+				step, junk = l.add(at, b), 0
+			}
 		}
-		_, _ = r.Discard(step) // Peek has shown that the bytes are there
+		_, _ = r.Discard(step) // Peek meets any error again
 		at += int64(step)
 	}
 }
@@ -158,6 +197,7 @@ func (l *list) add(at int64, b []byte) int {
 	if !side.read(b) {
 		l.broken++
 	}
-	l.frames = append(l.frames, frame{at: at, size: int32(h.size()), slot: int32(h.size() - slot)})
-	return h.size()
+	size := l.first.size(h)
+	l.frames = append(l.frames, frame{at: at, size: int32(size), slot: int32(size - slot)})
+	return size
 }

@@ -49,8 +49,11 @@ func Open(src *io.SectionReader) (*File, error) {
 
 // Faults lists, in words, the damage that shows in the file.
 func (f *File) Faults() (faults []string) {
-	if f.broken > 0 || f.skipped > 0 {
-		faults = append(faults, fmt.Sprintf("the MP3 file is damaged: %d frames could not be decoded, and %d bytes belong to no frame", f.broken, f.skipped))
+	if f.broken > 0 {
+		faults = append(faults, fmt.Sprintf("the MP3 file is damaged: %d frames could not be decoded", f.broken))
+	}
+	if f.skipped > 0 {
+		faults = append(faults, fmt.Sprintf("the MP3 file is damaged: %d bytes between its frames belong to none", f.skipped))
 	}
 	if f.cut {
 		faults = append(faults, "the MP3 file is cut short, inside a frame")
@@ -90,7 +93,7 @@ func (f *File) ReadAt(dst [][]float32, from int64) error {
 		if n, err := f.src.ReadAt(d.raw, fr.at); n < len(d.raw) {
 			return err
 		}
-		if h := header(d.raw); !f.first.matches(h) || h.size() != len(d.raw) {
+		if f.first.size(header(d.raw)) != len(d.raw) {
 			return errors.New("the file changed while it was read")
 		}
 		before := min(len(d.main), farthestReach)

@@ -1,7 +1,11 @@
 // Package tapfile holds the layout of a TAP file, which tapreader and tapwriter share.
 package tapfile
 
-import "github.com/wav2tap/wav2tap/tape"
+import (
+	"bytes"
+
+	"github.com/wav2tap/wav2tap/tape"
+)
 
 // Offsets of the header's fields, and its size.
 const (
@@ -16,8 +20,8 @@ const (
 const (
 	UnitCycles   = 8
 	MaxCycles    = 1<<24 - 1 // the most that one long value holds
-	LongPause    = 20000     // too long for any loader to time; a pause of length 0 is read as this
-	Version0Zero = 2500      // a zero in version 0 has no stated length; VICE plays this
+	LongPause    = 20000     // too long for any loader to time
+	Version0Zero = 2500      // what VICE plays for a pause of no stated length: a zero in version 0, or a length of 0
 )
 
 // Signature returns the twelve bytes that start an image for the platform.
@@ -28,8 +32,11 @@ func Signature(p tape.Platform) string {
 	return "C64-TAPE-RAW"
 }
 
-// Signed reports whether a file that starts with head is a TAP image.
+// Signed reports whether a file that starts with head is an image: a TAP, or a DC2N dump.
 func Signed(head []byte) bool {
 	s := string(head[:min(len(head), VersionAt)])
-	return s == Signature(tape.C64) || s == Signature(tape.C16)
+	return s == Signature(tape.C64) || s == Signature(tape.C16) || IsDC2N(head)
 }
+
+// IsDC2N reports whether it is a DC2N dump.
+func IsDC2N(head []byte) bool { return bytes.HasPrefix(head, []byte("DC2N-TAP-RAW")) }

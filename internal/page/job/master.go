@@ -43,6 +43,9 @@ func Master(files []File, s Settings, progress Progress) (*Outcome, error) {
 	} else {
 		o.Next = append(o.Next, "Type LOAD, and then RUN. It is at the usual speed, as fast tapes are only for a C64.")
 	}
+	if o.Verdict == judge.Damaged {
+		o.Headline += ", but its source is damaged"
+	}
 	length := tape.Duration(whole.Pulses)
 	if length > s.Longest/4 { // as its sound is made whole
 		return nil, fmt.Errorf("it would play for %s, which is more than this browser has room for", words.Clock(length))
@@ -67,6 +70,12 @@ func (o *Outcome) join(files []File) (whole deck.Tape, model tape.Machine, err e
 			return whole, model, fmt.Errorf("“%s” is for %s, and “%s” for %s. Drop them one at a time", f.Path, machine.A(master.Machine.Platform), files[0].Path, machine.A(model.Platform))
 		}
 		whole, model = whole.Then(master.Tape), master.Machine
+		for _, warning := range master.Warnings {
+			o.Warnings = append(o.Warnings, words.Sentence(warning))
+		}
+		if master.Damaged {
+			o.Verdict = judge.Damaged
+		}
 		if hint := words.Choice(master.Evidence, model); hint.Fact != "" {
 			o.Warnings = append(o.Warnings, hint.Fact)
 		}

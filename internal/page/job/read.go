@@ -10,7 +10,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/report"
@@ -50,9 +49,7 @@ func (f File) open(name string) (*input.File, error) {
 		return nil, errEmpty
 	}
 	in, err := input.ReadUnpacked(name, f.SectionReader)
-	if errors.Is(err, audio.ErrNotAudio) {
-		return nil, errors.New("it is no recording, TAP or program. If it is sound of a rare kind, export it as FLAC with a sound editor such as Audacity")
-	} else if err != nil {
+	if err != nil {
 		return nil, err
 	}
 	in.Encoding = cmp.Or(f.Encoding, in.Encoding)

@@ -21,6 +21,8 @@ import (
 // NoData says what was heard in place of a tape, or returns "" if there is one. The recording is nil for an image.
 func NoData(t *catalog.Tape, rec *rescue.Recording) (string, error) {
 	switch {
+	case rec == nil && t.Length == 0:
+		return "the image is empty: it has a header, and no pulses", nil
 	case rec == nil && len(t.Blocks) == 0:
 		return "the image holds only pauses, tones or stray pulses", nil
 	case rec == nil, t.Raw && len(t.Stretches) > 0, len(t.Blocks) > 0 && slices.ContainsFunc(t.Stretches, soundsLikeTape):

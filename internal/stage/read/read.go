@@ -91,9 +91,9 @@ func (k Knobs) Recording(src dsp.Source, mix dsp.Mix, span tape.Span, keepHalves
 
 // Image returns the stretches of an image, within a span whose End may be 0 for none. For a machine
 // other than the header's, the values stay and so their durations change.
-func (k Knobs) Image(img *tapreader.Image, span tape.Span, m tape.Machine) []*measure.Stretch {
+func (k Knobs) Image(img *tapreader.Image, span tape.Span, m tape.Machine, scale tape.Pulse) []*measure.Stretch {
 	pulses := img.Pulses
-	if scale := m.Unit() / img.Machine.Unit(); scale != 1 || span != (tape.Span{}) {
+	if scale != 1 || span != (tape.Span{}) {
 		pulses = slices.Clone(pulses)
 		for i := range pulses {
 			pulses[i] *= scale

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -174,7 +175,7 @@ func (a *archive) soundDump(s *Source) []byte {
 	}
 	defer c.Close()
 	data, err := io.ReadAll(c.Reader())
-	if err != nil {
+	if err != nil || tapfile.IsDC2N(data) {
 		return nil
 	}
 	if s.AsItIs == "" {

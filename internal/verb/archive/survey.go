@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
@@ -182,8 +181,7 @@ func (v *surveyor) examine(s *Source) error {
 }
 
 func isNamedAsTape(name string) bool {
-	ending := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
-	return slices.Contains([]string{".wav", ".flac", ".aif", ".aiff", ".mp3", ".tap"}, ending)
+	return slices.Contains([]string{".wav", ".flac", ".aif", ".aiff", ".mp3", ".tap"}, input.Ending(name))
 }
 
 // digestOf returns all that a list may know an image by. No list has recordings.

@@ -13,6 +13,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 	"github.com/wav2tap/wav2tap/tapwriter"
@@ -40,6 +41,7 @@ type Master struct {
 	Files   []loader.File
 
 	Evidence machine.Evidence
+	container.Faults
 }
 
 // Relabel gives a tape another machine, on which it lasts for some time.
@@ -60,11 +62,12 @@ func Load(src io.Reader, m Mastering) (*Master, error) {
 	if head, _ := r.Peek(tapfile.HeaderSize); tapfile.Signed(head) {
 		return loadImage(r, m.Machine)
 	}
-	files, err := m.read(r)
+	held, err := m.read(r)
 	if err != nil {
 		return nil, err
 	}
-	master := &Master{Files: files, Evidence: machine.OfFiles(files)}
+	files := held.Files
+	master := &Master{Files: files, Faults: held.Faults, Evidence: machine.OfFiles(files)}
 	master.Machine = master.Evidence.Choose(master.Machine)
 	if m.Machine != nil {
 		master.Machine = *m.Machine
@@ -96,27 +99,29 @@ func Load(src io.Reader, m Mastering) (*Master, error) {
 
 var errTooLong = errors.New("the file is too long for a tape")
 
-func (m Mastering) read(r io.Reader) ([]loader.File, error) {
+func (m Mastering) read(r io.Reader) (held container.Contents, err error) {
 	const maxFile, maxContainer = 1 << 18, 1 << 20 // bytes: as a SEQ file, the first is over three hours of tape
 	content, err := io.ReadAll(io.LimitReader(r, maxContainer+1))
 	if err != nil {
-		return nil, err
+		return held, err
 	}
-	files, isContainer, err := container.Read(content)
+	held, isContainer, err := container.Read(content)
+	f := loader.File{Name: petscii.Name(m.Name), Data: content, SEQ: true}
 	switch {
 	case !isContainer && !m.Program:
-		return nil, ErrNoTape
+		return held, ErrNoTape
 	case len(content) > maxContainer || !isContainer && len(content) > maxFile:
-		return nil, errTooLong
-	case m.SEQ && isContainer && len(files) == 1 && bytes.HasPrefix(content, []byte("C64File")): // an S00 differs from a P00 by its name alone
-		return []loader.File{{Name: files[0].Name, Data: container.Bytes(files[0]), SEQ: true}}, err
+		return held, errTooLong
+	case m.SEQ && len(held.Files) == 1 && bytes.HasPrefix(content, []byte("C64File")): // an S00 differs from a P00 by its name alone
+		f.Name, f.Data = held.Files[0].Name, container.Bytes(held.Files[0])
 	case m.SEQ:
-		return []loader.File{{Name: petscii.Name(m.Name), Data: content, SEQ: true}}, nil
+		err = nil
 	case isContainer:
-		return files, err
+		return held, err
+	default:
+		f, err = container.PRG(f.Name, content)
 	}
-	f, err := container.PRG(petscii.Name(m.Name), content)
-	return []loader.File{f}, err
+	return container.Contents{Files: []loader.File{f}}, err
 }
 
 func loadImage(r io.Reader, m *tape.Machine) (*Master, error) {
@@ -129,7 +134,7 @@ func loadImage(r io.Reader, m *tape.Machine) (*Master, error) {
 	}
 	if m != nil {
 		for i := range img.Pulses {
-			img.Pulses[i] *= m.Unit() / img.Machine.Unit()
+			img.Pulses[i] *= input.Scale(img, *m)
 		}
 		img.Machine = *m
 	}

@@ -25,7 +25,7 @@ import (
 const Supported = true
 
 const (
-	bufferFrames = 2048
+	bufferFrames = 512                    // far less than the least loss that the clock is to find
 	latency      = 400 * time.Millisecond // the delay does no harm, and rides out a busy machine
 )
 

@@ -140,5 +140,5 @@ func valueAt(b []byte, version byte) (n int, cycles int64) {
 	case version == 0 || len(b) < 4:
 		return 1, tapfile.Version0Zero
 	}
-	return 4, int64(cmp.Or(binary.LittleEndian.Uint32(b)>>8, tapfile.LongPause))
+	return 4, int64(cmp.Or(binary.LittleEndian.Uint32(b)>>8, tapfile.Version0Zero))
 }

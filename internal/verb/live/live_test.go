@@ -72,7 +72,7 @@ func TestCapture(t *testing.T) {
 		"duration":  {never, nil, Limits{Duration: 4.25}, 4.25, ""},
 		"silence":   {never, nil, Limits{Silence: 5}, 7.6, ""},
 		"overflow":  {at(20, func() (bool, error) { return true, nil }), nil, Limits{Duration: 4}, 4, "lost at 0:02.0: the input overflowed"},
-		"stall":     {at(30, func() (bool, error) { time.Sleep(6 * time.Second); return false, nil }), nil, Limits{Duration: 9}, 9, "about 5.9 s of samples were lost at 0:03.0"},
+		"stall":     {at(30, func() (bool, error) { time.Sleep(6 * time.Second); return false, nil }), nil, Limits{Duration: 9}, 9, "about 6.0 s of samples were lost at 0:03.0"},
 		"unplugged": {at(15, func() (bool, error) { return false, errors.New("no such device") }), nil, Limits{}, 1.5, "failed at 0:01.5 (no such device)"},
 		"hung":      {at(15, func() (bool, error) { time.Sleep(time.Minute); return false, nil }), nil, Limits{}, 1.5, "stopped sending samples at 0:01.5"},
 		"slow disk": {never, func(int) error { time.Sleep(time.Second); return nil }, Limits{Duration: 8}, 8, ""},

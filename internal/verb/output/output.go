@@ -226,6 +226,9 @@ func (g *Guard) writeFile(path string, content func(io.Writer) error, replace bo
 	if err := buffered(f, content); err != nil {
 		return err
 	}
+	if old, err := os.Stat(path); err == nil && replace {
+		_ = f.Chmod(old.Mode().Perm()) // some file systems have none
+	}
 	if replace { // the old file must not give way to one that a power cut could still empty
 		_ = f.Sync() // some file systems cannot
 	}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+)
+
+// The files that archivists have, as other tools wrote them.
+func TestOtherPeoplesFiles(t *testing.T) {
+	for _, c := range []struct {
+		verb, file string
+		status     int
+		says       []string
+	}{
+		{"check", "dc2n.dmp", 0, []string{"d5b58836"}},
+		{"check", "dump.tap.gz", 0, []string{"d5b58836"}},
+		{"check", "two-sides.zip", 0, []string{"d5b58836", "8235a8ea"}},
+		{"check", "two-sides.zip/pet.tap", 0, []string{"8235a8ea"}},
+		{"check", "empty-20.tap", 1, []string{"the image is empty"}},
+		{"check", "powerload-postdata.tap", 0, []string{"23db8bd4"}},
+		{"check", "oceannew4-unpadded.tap", 0, []string{"8463364c"}},
+		{"check", "tequila-wrap.tap", 0, []string{"c082df58"}},
+		{"play", "dc2n.dmp", 0, []string{"d5b58836"}},
+		{"play", "dump.tap.gz", 0, []string{"d5b58836"}},
+		{"play", "end0.t64", 0, []string{"1    600  good"}},
+		{"play", "plus1.t64", 0, []string{"1    600  good"}},
+		{"play", "short-first.t64", 0, []string{"0:00.0  PROG  rom         1    600", "2 titles"}},
+		{"play", "42-tracks.d64", 0, []string{"1    600  good"}},
+		{"play", "err.d64", 3, []string{"A may be wrong"}},
+		{"play", "splat.d64", 0, []string{"A is left out"}},
+	} {
+		folder, _, _ := strings.Cut(c.file, "/")
+		args, made := []string{c.verb, filepath.Join(filepath.Dir(fixture.Sample(t, "../cases/files/"+folder)), c.file)}, filepath.Join(t.TempDir(), "made.tap")
+		if c.verb == "play" {
+			args = append(args, "-o", made)
+		}
+		said, err := exec.Command("wav2tap", args...).CombinedOutput()
+		listing, _ := exec.Command("wav2tap", "check", made).Output()
+		for _, want := range c.says {
+			if exitCode(err) != c.status || !strings.Contains(string(said)+string(listing), want) {
+				t.Errorf("%s %s: status %d, and no %q in:\n%s%s", c.verb, c.file, exitCode(err), want, said, listing)
+			}
+		}
+	}
+}
+
+func TestRefusalNamesTheFile(t *testing.T) {
+	for content, want := range map[string]string{"%PDF-1.4\n\xff\x00": "a PDF document", "ZXTape!\x1a\x01\x00": "a TZX image", "Rar!\x1a\x07\x00": "unpack it", "\x01\x00\xff\xfe\x03\x04\x05\x06\x07": "of any kind that we know"} {
+		said, _ := exec.Command("wav2tap", "check", fixture.Save(t, "file", []byte(content))).CombinedOutput()
+		if !strings.Contains(string(said), want) || strings.Contains(string(said), "ffmpeg") {
+			t.Errorf("%s", said)
+		}
+	}
+}
