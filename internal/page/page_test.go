@@ -92,6 +92,7 @@ func TestFiles(t *testing.T) {
 	tab.Run(`Worker.prototype.postMessage = post`)
 	tab.Drop(demo)
 	drawn(tab, "demo.wav")
+	tab.Picture("verified")
 	tab.Expect(says("headline", "perfectly") + ` && document.activeElement.id == "headline" && !document.body.innerText.includes("--") && ` + asks)
 	if name, image := tab.Save("#save-tap"); name != "demo.tap" || !bytes.Equal(image, commandTAP(t, demo)) {
 		t.Errorf("%s is not what the command writes", name)
@@ -151,7 +152,6 @@ func TestFiles(t *testing.T) {
 	}
 	tab.Click("#screens")
 	tab.Await(idle + " && " + report + `.querySelectorAll("img").length == 2`)
-	tab.Picture("verified")
 	tab.Do(chromedp.EmulateViewport(360, 640))
 	tab.Await(`document.documentElement.scrollWidth <= 360 && ` + report + `.body.scrollWidth <= 360`)
 

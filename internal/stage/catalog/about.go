@@ -40,36 +40,40 @@ func (t *Tape) LikenessOf(title *Title) (best Likeness, ok bool) {
 		return best, false
 	}
 	lines := p.BASIC(t.Machine)
-	for _, earlier := range t.Titles {
+	for _, earlier := range t.Titles[:slices.Index(t.Titles, title)] {
 		q := earlier.Main()
-		if earlier == title {
-			break
-		} else if !earlier.IsOneFile() || !q.Intact() || q.Type != p.Type {
-			continue
-		}
-		l, near := Likeness{To: earlier}, bytes.Equal(p.Data, q.Data)
-		if other := q.BASIC(t.Machine); !near && lines.IsWritten() && other.IsWritten() {
-			l.Lines = basic.Changes(lines, other)
-			near = 2*l.Lines <= len(lines.Lines) && len(lines.Lines) > 1
-		}
-		if l.Lines == 0 && (near || len(p.Data) == len(q.Data)) {
-			l.Bytes = differing(p.Data, q.Data)
-			near = near || 10*l.Bytes <= len(p.Data)
-		}
-		if near && (!ok || l.Lines+l.Bytes < best.Lines+best.Bytes) {
+		l, near := likeness(p, q, lines, t.Machine)
+		if l.To = earlier; near && earlier.IsOneFile() && q.Intact() && (!ok || l.Lines+l.Bytes < best.Lines+best.Bytes) {
 			best, ok = l, true
+		}
+		if ok && best.Lines+best.Bytes == 0 {
+			break
 		}
 	}
 	return best, ok
 }
 
-func differing(a, b []byte) (n int) {
-	for i := range min(len(a), len(b)) {
-		if a[i] != b[i] {
-			n++
+// likeness holds a program, which has some lines, against another.
+func likeness(p, q *readback.Program, lines basic.Program, m tape.Machine) (l Likeness, near bool) {
+	most := len(p.Data) / 10 // bytes that may differ
+	if q.Type != p.Type || bytes.Equal(p.Data, q.Data) {
+		return l, q.Type == p.Type
+	}
+	if len(lines.Lines) > 1 && lines.IsWritten() {
+		if l.Lines = basic.Changes(lines, q.BASIC(m)); l.Lines > 0 {
+			return l, 2*l.Lines <= len(lines.Lines)
+		}
+		most = len(p.Data) // only the numbers of its lines differ
+	} else if len(p.Data) != len(q.Data) {
+		return l, false
+	}
+	l.Bytes = max(len(p.Data)-len(q.Data), len(q.Data)-len(p.Data))
+	for i := 0; i < min(len(p.Data), len(q.Data)) && l.Bytes <= most; i++ {
+		if p.Data[i] != q.Data[i] {
+			l.Bytes++
 		}
 	}
-	return n + max(len(a)-len(b), len(b)-len(a))
+	return l, l.Bytes <= most
 }
 
 // isPlainBASIC reports whether the title is sound, is written in BASIC, and has no part that only a loader of its own could read.

@@ -43,7 +43,7 @@ type Outcome struct {
 	Warnings            []string
 }
 
-// atOnce is the playing time that may be in memory together. An hour of turbo takes about 400 MB.
+// atOnce is the playing time that may be in memory together. An hour takes about 200 MB.
 const atOnce tape.Seconds = 60 * 60
 
 type archive struct {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A node is a tape of the archive, or some new inputs that have the same content.
@@ -100,16 +101,27 @@ func clusters(nodes []*node) (all [][]*node) {
 	return all
 }
 
+// A comparison takes so many new inputs, and as many again of a damaged tape's own, unless they would play for longer. That bounds the memory.
+const (
+	mostCopies                = 8
+	longestRound tape.Seconds = 2 * 60 * 60
+)
+
+// hasRoom reports whether a round can take one more of a source's length, after some.
+func hasRoom(taken int, s *Source) bool {
+	return taken < 2 || taken < mostCopies && tape.Seconds(taken+1)*s.Read.End <= longestRound
+}
+
 // nextRound returns the first node of a cluster that has no home, a few more like it, and the tapes that those may be of.
 func nextRound(cluster []*node) (batch []*node, tapes []*Tape) {
-	const mostNew, mostTapes = 8, 6 // which bounds the memory
+	const mostTapes = 6
 	isLinked := func(n *node) bool {
 		return slices.ContainsFunc(batch, func(b *node) bool {
 			return slices.Contains(b.near, n) || slices.Contains(n.near, b) || len(n.near) > 0 && n.near[0].home != nil && slices.Contains(b.near, n.near[0])
 		})
 	}
 	for _, n := range cluster {
-		if n.home == nil && len(batch) < mostNew && (batch == nil || isLinked(n)) {
+		if n.home == nil && hasRoom(len(batch), n.sources[0]) && (batch == nil || isLinked(n)) {
 			batch = append(batch, n)
 		}
 	}
@@ -118,7 +130,7 @@ func nextRound(cluster []*node) (batch []*node, tapes []*Tape) {
 			tapes = append(tapes, n.home)
 		}
 	}
-	for rank := range mostNew {
+	for rank := range mostTapes {
 		for _, b := range batch {
 			if rank < len(b.near) {
 				add(b.near[rank])

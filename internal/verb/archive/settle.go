@@ -93,7 +93,6 @@ func replaces(drafts []*draft, exhibits []*exhibit, t *Tape) bool {
 
 // exhibits opens what stands for some tapes and nodes. What cannot be opened is left out.
 func (a *archive) exhibits(batch []*node, tapes []*Tape) (all []*exhibit) {
-	const mostOriginals = 8 // of one damaged tape. Its TAP stands for any more, and for those that are gone
 	add := func(e exhibit, in *input.File) bool {
 		if e.File = in; in != nil {
 			all = append(all, &e)
@@ -105,9 +104,9 @@ func (a *archive) exhibits(batch []*node, tapes []*Tape) (all []*exhibit) {
 			add(exhibit{sources: t.Sources, isTAP: true, sound: t}, openFile(a.path(t.Name), t.Name))
 			continue
 		}
-		var rest []*Source
+		var rest []*Source // for which its TAP stands
 		for i, same := range byContent(t.Sources) {
-			if i >= mostOriginals || !add(exhibit{sources: same, damaged: t}, a.openAny(same)) {
+			if !hasRoom(i, same[0]) || !add(exhibit{sources: same, damaged: t}, a.openAny(same)) {
 				rest = append(rest, same...)
 			}
 		}
