@@ -46,7 +46,7 @@ async function open(id) {
 
 /** Opens the chosen input, or the usual one if that is not there, and lists them all. */
 async function openChosen() {
-  const wanted = () => devices.find(({ label }) => label === chosen)?.deviceId;
+  const wanted = () => devices.find(({ label }) => chosen && label === chosen)?.deviceId;
   let track = await open(wanted()).catch((/** @type {Error} */ error) => (error.name === "OverconstrainedError" ? open() : Promise.reject(error)));
   devices = (await navigator.mediaDevices.enumerateDevices()).filter(({ kind }) => kind === "audioinput");
   if (wanted() && track.getSettings().deviceId !== wanted()) {
