@@ -1,6 +1,8 @@
 package main
 
 import (
+	"archive/zip"
+	"bytes"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -50,9 +52,29 @@ func TestOtherPeoplesFiles(t *testing.T) {
 
 func TestRefusalNamesTheFile(t *testing.T) {
 	for content, want := range map[string]string{"%PDF-1.4\n\xff\x00": "a PDF document", "ZXTape!\x1a\x01\x00": "a TZX image", "Rar!\x1a\x07\x00": "unpack it", "\x01\x00\xff\xfe\x03\x04\x05\x06\x07": "of any kind that we know"} {
-		said, _ := exec.Command("wav2tap", "check", fixture.Save(t, "file", []byte(content))).CombinedOutput()
+		file := fixture.Save(t, "file", []byte(content))
+		if said, _ := exec.Command("wav2tap", "play", file).CombinedOutput(); !strings.Contains(string(said), want) && content[0] != 1 {
+			t.Errorf("%s", said)
+		}
+		said, _ := exec.Command("wav2tap", "check", file).CombinedOutput()
 		if !strings.Contains(string(said), want) || strings.Contains(string(said), "ffmpeg") {
 			t.Errorf("%s", said)
+		}
+	}
+}
+
+func TestOutputsLieBesideAZIPFile(t *testing.T) {
+	var packed bytes.Buffer
+	z := zip.NewWriter(&packed)
+	w, _ := z.Create("in/side.tap")
+	w.Write(fixture.TAP(fixture.Tape(fixture.Encode("rom", fixture.File("GAME", 1, 20)))))
+	z.Close()
+	for _, c := range []struct{ verb, member, want string }{
+		{"extract", "", "side/GAME.prg"}, {"extract", "/in/side.tap", "side/GAME.prg"}, {"play", "/in/side.tap", "side.wav"}, {"convert", "/in/side.tap", "side.tap"},
+	} {
+		file := fixture.Save(t, "one.zip", packed.Bytes())
+		if said, err := exec.Command("wav2tap", c.verb, file+c.member).CombinedOutput(); err != nil || !exists(filepath.Join(filepath.Dir(file), c.want)) {
+			t.Errorf("%v: %s", c, said)
 		}
 	}
 }

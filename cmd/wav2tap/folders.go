@@ -24,14 +24,26 @@ type member struct {
 // membersOf returns the member that a file is, or those that are packed in it.
 func membersOf(name, folder, within string) (members []member) {
 	tapes, isZIP := input.Tapes(name)
-	if !isZIP || len(tapes) == 0 {
+	if file := input.FileOf(name); file != name {
+		return []member{{name, filepath.Dir(file), safeBase(name), true}}
+	} else if !isZIP || len(tapes) == 0 {
 		return []member{{name, folder, within, false}}
 	}
 	for _, tape := range tapes {
-		members = append(members, member{tape, folder, filepath.Join(filepath.Dir(within), cmp.Or(extract.SafeStem(path.Base(tape)), "unnamed")), true})
+		members = append(members, member{tape, folder, filepath.Join(filepath.Dir(within), safeBase(tape)), true})
 	}
 	return members
 }
+
+// unpacked returns a name to make outputs' names from: for a file in a ZIP file, a safe one beside that.
+func unpacked(name string) string {
+	if file := input.FileOf(name); file != name {
+		return filepath.Join(filepath.Dir(file), safeBase(name))
+	}
+	return name
+}
+
+func safeBase(member string) string { return cmp.Or(extract.SafeStem(path.Base(member)), "unnamed") }
 
 func namesOf(members []member) (names []string) {
 	for _, m := range members {

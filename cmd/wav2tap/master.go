@@ -96,7 +96,9 @@ func (o *playOptions) load(name string) (*deck.Master, error) {
 		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
 		SEQ: isSEQ, Program: name == input.Stdin || ending == ".prg" || isSEQ,
 	})
-	if errors.Is(err, deck.ErrNoTape) {
+	if c, is := f.(io.ReaderAt); is && errors.Is(err, deck.ErrNoTape) && input.Kind(c) != "" {
+		err = fmt.Errorf("%w, but %s", err, input.Kind(c))
+	} else if errors.Is(err, deck.ErrNoTape) {
 		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
 	}
 	return master, err
@@ -117,6 +119,9 @@ func (o *playOptions) examine(name string, master *deck.Master, m *message) {
 			return
 		} else if r.Verdict() == judge.Damaged && !o.fast {
 			warn("it is damaged, and may not load: %s. 'wav2tap check' shows where, and converting it repairs what can be", words.Tally(r.Tape))
+		}
+		if o.loader != loader.ROM.ID {
+			warn("--loader is for programs, and a TAP is played as it is")
 		}
 		master.Relabel(r.Machine, r.Length)
 		master.Evidence = r.Evidence

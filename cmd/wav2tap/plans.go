@@ -68,17 +68,18 @@ func choosePlan(target string, flags map[string]*bool, extras extract.Extras) (p
 
 // oneName returns the name of a plan's only file.
 func oneName(r *pipeline.Result, target, ending string) string {
+	name := withSuffix(unpacked(r.Input.Name), ending)
 	if isFolder(target) {
-		return filepath.Join(target, filepath.Base(withSuffix(r.Input.Name, ending)))
+		return filepath.Join(target, filepath.Base(name))
 	}
-	return cmp.Or(target, withSuffix(r.Input.Name, ending))
+	return cmp.Or(target, name)
 }
 
 // inFolder returns a plan's files for a function that gives them with bare names.
 func inFolder(files func(*catalog.Tape) ([]extract.Output, error)) func(*pipeline.Result, string) ([]extract.Output, error) {
 	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
-		folder := withSuffix(r.Input.Name, "")
-		if folder == r.Input.Name {
+		folder := withSuffix(unpacked(r.Input.Name), "")
+		if folder == unpacked(r.Input.Name) {
 			folder += "-files"
 		}
 		all, err := files(r.Tape)

@@ -116,7 +116,13 @@ func (a *app) play(inputs []string, o *playOptions) error {
 		o.output = cmp.Or(o.output, output.Stdout)
 	}
 	if o.device == "" && (o.output == "" || isFolder(o.output)) {
-		o.output = filepath.Join(cmp.Or(o.output, filepath.Dir(first)), filepath.Base(withSuffix(first, ".wav")))
+		folder, name := filepath.Split(withSuffix(unpacked(first), ".wav"))
+		if o.output != "" {
+			if err := makeFolder(o.output); err != nil {
+				return err
+			}
+		}
+		o.output = filepath.Join(cmp.Or(o.output, folder), name)
 	}
 	if o.loader == loader.Fast.ID {
 		o.loader, o.fast = loader.ROM.ID, true

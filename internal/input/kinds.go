@@ -23,7 +23,7 @@ var others = []struct {
 	{0, "Compressed Square Wave", "a CSW image"}, {0, "UEF File!", "a UEF image, of an Acorn's tape"}, {0, "\x1f\xa6\xde\xba\xcc\x13\x7d\x74", "a CAS image, of an MSX tape"},
 	{0, "C64 CARTRIDGE", "a cartridge image"}, {0, "GCR-15", "a G64 disk image"}, {0, "PSID", "a SID tune"}, {0, "RSID", "a SID tune"}, {0, "VICE Snapshot", "a VICE snapshot"},
 	{0, "Rar!", "a RAR file" + unpackIt}, {0, "7z\xbc\xaf", "a 7-Zip file" + unpackIt}, {0, "BZh", "a bzip2 file" + unpackIt}, {0, "\xfd7zXZ", "an xz file" + unpackIt},
-	{0, "\x28\xb5\x2f\xfd", "a Zstandard file" + unpackIt}, {257, "ustar", "a tar file" + unpackIt}, {2, "-lh", "an LHA file" + unpackIt}, {0, "PK", "a ZIP file"},
+	{0, "\x28\xb5\x2f\xfd", "a Zstandard file" + unpackIt}, {257, "ustar", "a tar file" + unpackIt}, {2, "-lh", "an LHA file" + unpackIt}, {0, "PK", "a ZIP file with nothing in it that we can use"},
 	{0, "%PDF", "a PDF document"}, {0, "\x89PNG", "a PNG picture"}, {0, "\xff\xd8\xff", "a JPEG picture"}, {0, "GIF8", "a GIF picture"},
 	{0, "\x7fELF", "a program for Linux"}, {0, "MZ", "a program for Windows"}, {0, "SQLite format", "a database, such as an Audacity project; export its sound as WAV"},
 }
@@ -45,10 +45,8 @@ func named(name string, f io.ReaderAt, err error) error {
 	if _, is, _ := container.Read(content); is || len(content) > 0 && slices.Contains([]string{".prg", ".seq"}, ending) {
 		return stranger(fmt.Sprintf("this holds programs, and is no recording or TAP image; to make a tape of it: wav2tap play %s -o NAME.tap", Quote(name)))
 	}
-	for _, other := range others {
-		if strings.HasPrefix(string(content[min(other.offset, len(content)):min(other.offset+len(other.magic), len(content))]), other.magic) {
-			return stranger("this is no recording or Commodore TAP image, but " + other.name)
-		}
+	if kind := Kind(f); kind != "" {
+		return stranger("this is no recording or Commodore TAP image, but " + kind)
 	}
 	switch {
 	case err != audio.ErrNotAudio: // it is empty, or text
@@ -57,6 +55,17 @@ func named(name string, f io.ReaderAt, err error) error {
 		return stranger("this is sound of a kind that we do not know; convert it first: " + ffmpegLine(name))
 	}
 	return stranger("this is no recording or TAP image of any kind that we know, or its start is damaged")
+}
+
+// Kind returns what a file is, if it is of a known kind that we do not read, and else "".
+func Kind(f io.ReaderAt) string {
+	for _, other := range others {
+		magic := make([]byte, len(other.magic))
+		if n, _ := f.ReadAt(magic, int64(other.offset)); string(magic[:n]) == other.magic {
+			return other.name
+		}
+	}
+	return ""
 }
 
 // Ending returns that of a file's name in small letters, before any for gzip.

@@ -63,6 +63,12 @@ func locate(name string) (path string, members []string) {
 	return path, members
 }
 
+// FileOf returns the ZIP file that a name leads into, or else the name.
+func FileOf(name string) string {
+	path, _ := locate(name)
+	return path
+}
+
 // UnpackNamed is [Unpack] for a name that may lead into a ZIP file.
 func UnpackNamed(name string) (*Content, error) {
 	path, members := locate(name)

@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -124,12 +125,36 @@ func TestOnlyTheBytesOfAHoleAreLost(t *testing.T) {
 				most = 256 // a page
 			}
 			data := slices.Clone(p.Data)
+			if r := p.Bad[0]; length == 200 && len(p.Blocks) <= 2 && slices.Max(data[r.From+2:r.To-2]) != 0 {
+				t.Errorf("%s: the missing bytes are % x", id, data[r.From:r.To])
+			}
 			for _, r := range p.Bad {
 				doubted += copy(data[r.From:r.To], file.Data[min(r.From, len(file.Data)):])
 			}
 			if p.Status() != judge.Bad || !bytes.Equal(data, file.Data) || doubted > most {
 				t.Errorf("%s, less %d pulses: %d bytes are %s, with %v in doubt", id, length, len(data), p.Status(), p.Bad)
 			}
+		}
+	}
+}
+
+// A hole at one place in both copies leaves no overlap by which to place what follows it.
+func TestROMBytesAfterALongHoleKeepTheirPlace(t *testing.T) {
+	file := fixture.File("HOLE", 1, 900)
+	for i := range file.Data {
+		file.Data[i] = byte(1 + i%40 + i%7) // it matches itself in many places
+	}
+	for _, hole := range []index.Range{{From: 0, To: 60}, {From: 200, To: 225}, {From: 200, To: 245}, {From: 300, To: 500}} {
+		pulses := fixture.Encode("rom", file)
+		for _, b := range slices.Backward(loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[2:]) {
+			from, to := b.To-(901-hole.From)*loader.ROMByte, b.To-(901-hole.To)*loader.ROMByte
+			pulses = slices.Replace(pulses, from, to, tape.Duration(pulses[from:to]).Pulse())
+		}
+		want := slices.Clone(file.Data)
+		clear(want[hole.From:hole.To])
+		all := convert(t, fixture.TAP(fixture.Tape(pulses)), usual).Programs
+		if p := all[0]; len(all) != 1 || p.Status() != judge.Bad || !bytes.Equal(p.Data, want) || !slices.Equal(p.Bad, []index.Range{hole}) {
+			t.Errorf("a hole at %v gives %d programs, the first of %d bytes with %v in doubt", hole, len(all), len(p.Data), p.Bad)
 		}
 	}
 }

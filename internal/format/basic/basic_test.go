@@ -78,3 +78,14 @@ func TestWhatAProgramSays(t *testing.T) {
 		}
 	}
 }
+
+func TestALostNumberOrQuoteSpoilsNothingElse(t *testing.T) {
+	whole := program(0x0801, "\x80", "\x99\"CAVE\":S\xb2S\xaa1", "\x80")
+	for hole, want := range map[index.Range]string{{From: 8, To: 10}: `‹11› PRINT"CAVE":S=S+1`, {From: 15, To: 17}: `20 PRINT"CAV‹??›:S=S+1`} {
+		holed := slices.Clone(whole)
+		clear(holed[hole.From:hole.To])
+		if got := basic.Read(holed, 0x0801, []index.Range{hole}, tape.C64).Listing(); len(got) != 3 || got[1] != want {
+			t.Errorf("a hole at %v gives %q", hole, got)
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
@@ -25,6 +26,8 @@ type Line struct {
 	Body   []byte // tokens and text
 	Doubts []bool // for each byte of those; nil if none is in doubt
 	Lost   []byte // what lies before it, in which no line's start can be found
+
+	unsure bool // of the number
 }
 
 // A Program is the lines that can be found in a file. The zero value is a file that is not BASIC.
@@ -70,9 +73,12 @@ func Read(file []byte, load uint16, bad []index.Range, platform tape.Platform) P
 			p.after = r.data[at+2:]
 			return p
 		case end >= 0:
-			line := Line{Number: r.number(at), Body: r.data[at+lineHead : end], Lost: r.data[from:at]}
+			line := Line{Number: r.number(at), Body: r.data[at+lineHead : end], Lost: r.data[from:at], unsure: !r.isClear(at+2, at+3)}
 			if !r.isClear(at, end) {
 				line.Doubts = r.doubt[at+lineHead : end]
+			}
+			if line.unsure {
+				line.Number = r.numberBetween(last, line.Number, end+1)
 			}
 			p.Lines, at, from, last = append(p.Lines, line), end+1, end+1, line.Number
 		case !r.isClear(at, at+lineHead+longestLine) && r.resume(at+1, last) >= 0:
@@ -101,6 +107,14 @@ func (r reader) isClear(first, last int) bool {
 func (r reader) link(at int) int { return int(binary.LittleEndian.Uint16(r.data[at:])) - r.load }
 
 func (r reader) number(at int) int { return int(binary.LittleEndian.Uint16(r.data[at+2:])) }
+
+// numberBetween returns a doubtful number if it fits between the last and that of the line at next, and else the first that may.
+func (r reader) numberBetween(last, read, next int) int {
+	if read > last && (r.zeroAfter(next) < 0 || read < r.number(next)) {
+		return read
+	}
+	return last + 1
+}
 
 // zeroAfter returns the place of the zero that ends a line, or −1.
 func (r reader) zeroAfter(at int) int {
@@ -167,7 +181,11 @@ func (p Program) listing(set petscii.Set) (lines []string) {
 		} else if len(l.Lost) > 0 {
 			lines = append(lines, "‹"+lost+"›")
 		}
-		lines = append(lines, fmt.Sprintf("%d %s", l.Number, l.text(words, set)))
+		number := strconv.Itoa(l.Number)
+		if l.unsure {
+			number = "‹" + number + "›"
+		}
+		lines = append(lines, number+" "+l.text(words, set))
 	}
 	if p.Lost > 0 && lines != nil {
 		lines = append(lines, "‹"+lost+"›")
@@ -205,6 +223,9 @@ func (l Line) text(words []string, set petscii.Set) string {
 		}
 		if inDoubt && (i+1 == len(l.Body) || !l.Doubts[i+1]) {
 			s.WriteString("›")
+			if !slices.Contains(l.Doubts[i+1:], true) { // a quote may be lost, and most strings are closed
+				quoted = bytes.Count(l.Body[i+1:], []byte{'"'})%2 == 1
+			}
 		}
 	}
 	return s.String()

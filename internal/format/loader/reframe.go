@@ -41,6 +41,9 @@ func (b *Block) Reframed(pulses, widths []tape.Pulse, hole index.Range) (payload
 	after := f.bytes(end)
 	payload = make([]byte, b.Size)
 	copy(payload, b.Payload)
+	if gap := slices.IndexFunc(pulses[hole.From:hole.To], func(p tape.Pulse) bool { return p > 3*widths[1] }); gap >= 0 {
+		clear(payload[min(b.Size, b.ByteAt(hole.From+gap)):]) // what was read there lies further on
+	}
 	copy(payload[b.Size-len(after):], after)
 	lost = index.Range{From: b.ByteAt(hole.From), To: b.Size}
 	if sure {

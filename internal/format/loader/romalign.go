@@ -2,6 +2,7 @@ package loader
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -24,6 +25,43 @@ func Alike(a, b *Block) bool {
 		}
 	}
 	return agree > 8*disagree
+}
+
+// expect returns the copies, with a place for each fragment: by the time since the piece before it broke
+// off, and exactly if the fragment ends its copy where the stated size says that it should.
+func expect(copies []Copy, size int) []Copy {
+	const between = romCountdown + 3 // the bytes' worth of time from the end of one copy to the payload of the next
+	copies = slices.Clone(copies)
+	var brokeOff *int // where the piece before did
+	for i := range copies {
+		c := &copies[i]
+		at, known := 0, c.ROM.Copy != 0
+		fromEnd := size + 1 - len(c.ROM.cells)
+		switch {
+		case known:
+		case brokeOff != nil:
+			lost := int(math.Round(float64((c.Span.Start - copies[i-1].Span.End) / romByteTime(c.Widths))))
+			at, known = *brokeOff+lost, true
+			if at > size {
+				at -= size + 1 + between
+			}
+			if !c.ROM.Open && max(at-fromEnd, fromEnd-at) <= 2+lost/8 {
+				at = fromEnd
+			}
+		case c.ROM.Open && len(c.ROM.cells) <= romCountdown: // it is the countdown
+			at, known = -romCountdown, true
+		case !c.ROM.Open && size != ROMHeaderSize && fromEnd >= 0: // only a header gives another size
+			at, known = fromEnd, true
+		}
+		brokeOff = nil
+		if known {
+			c.expected = &at
+		}
+		if end := at + len(c.ROM.cells); known && c.ROM.Open {
+			brokeOff = &end
+		}
+	}
+	return copies
 }
 
 // align returns each copy's cells at their places in the block.
@@ -107,7 +145,7 @@ func place(copies []Copy, slips [][]int) [][]cell {
 		if s.from > 0 {
 			s.offset += shiftAfterSlip(cells, s.from+s.offset, len(upToLastRead(placed[s.copy])), others(placed, s.copy))
 		} else if startless(s) == 1 {
-			s.offset = placeOfFragment(cells, others(placed, s.copy))
+			s.offset = placeOfFragment(cells, copies[s.copy].expected, others(placed, s.copy))
 		}
 		for i, c := range cells {
 			at := s.from + s.offset + i
@@ -174,13 +212,20 @@ func novel(cells []cell) (marks [compared]bool) {
 	return marks
 }
 
-// placeOfFragment returns where cells with no countdown agree best with the other copies.
-func placeOfFragment(cells []cell, others [][]cell) (best int) {
+// placeOfFragment returns where cells with no countdown belong: where they are
+// expected, unless the other copies contradict that, or else where they agree best.
+func placeOfFragment(cells []cell, expected *int, others [][]cell) (best int) {
 	var all [compared]bool
 	for i := range all {
 		all[i] = true
 	}
-	score, _ := agreement(cells, all, 0, others)
+	if expected != nil {
+		best = *expected
+	}
+	score, contradicted := agreement(cells, all, best, others)
+	if expected != nil && !contradicted {
+		return best
+	}
 	most, longest := score+score/2+byChance, 0
 	for _, other := range others {
 		longest = max(longest, len(other))

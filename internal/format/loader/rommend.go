@@ -15,6 +15,9 @@ type Copy struct {
 	*Block
 	Pulses     []tape.Pulse
 	Confidence []doubt.Confidence
+	Span       tape.Span
+
+	expected *int // where a fragment's first cell belongs; nil if only the other copies can tell
 }
 
 // A Mended is the payload that some copies of a ROM block give together.
@@ -81,7 +84,7 @@ func (e *beliefs) decide() (value byte, rival float64) {
 // Mend decodes copies of one block together, bit by bit, and lets the XOR settle
 // the one byte most in doubt. Size is what the payload should have.
 func Mend(copies []Copy, size int) Mended {
-	placed := align(copies)
+	placed := align(expect(copies, size))
 	n, lengthRisk := mendLength(copies, placed, size)
 	evidence := make([]beliefs, n)
 	values, rivals := make([]byte, n), make([]float64, n)

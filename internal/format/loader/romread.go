@@ -41,6 +41,10 @@ func ROMWidths(pulses []tape.Pulse) (w [3]tape.Pulse) {
 	return w
 }
 
+func romByteTime(w []tape.Pulse) tape.Seconds {
+	return (w[long] + w[medium] + 9*(w[short]+w[medium])).Seconds()
+}
+
 // newROMReader takes the widths from the three bytes at a pulse, and returns nil if they are not ROM bytes.
 func (s *scan) newROMReader(at int) *romReader {
 	const sample = 3
@@ -54,7 +58,7 @@ func (s *scan) newROMReader(at int) *romReader {
 	}
 	r := &romReader{
 		scan: s, widths: w[:], low: (w[short] + w[medium]) / 2, high: (w[medium] + w[long]) / 2,
-		byteTime: (w[long] + w[medium] + 9*(w[short]+w[medium])).Seconds(), shortest: w[short] / 2, widest: 1.5 * w[long],
+		byteTime: romByteTime(w[:]), shortest: w[short] / 2, widest: 1.5 * w[long],
 	}
 	for i := range sample {
 		if !r.cell(at + i*ROMByte).valid {

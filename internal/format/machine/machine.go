@@ -160,8 +160,8 @@ func cluesOf(f loader.File, header *loader.Block) (clues []clue) {
 	name, program := cmp.Or(petscii.Plain(f.Name), "a program"), basic.Read(f.Data, uint16(f.Load), nil, tape.C64)
 	if possible := basicStarts[f.Load]; possible != 0 && program.IsLinked() {
 		c := clue{possible, fmt.Sprintf("%s is BASIC at $%04X", name, f.Load)}
-		if poked := pokes.FindStringSubmatch(strings.Join(program.Listing(), "\n")); poked != nil && possible == pet|vic20 {
-			c = clue{map[bool]set{true: pet, false: vic20}[poked[2] != ""], c.why + " that uses " + poked[1]}
+		if poked := pokedBy(program); poked.possible&possible != 0 && poked.possible != possible {
+			c = clue{poked.possible, c.why + " that uses " + poked.why}
 		} else if header != nil && header.ROM.Type != loader.Relocatable && possible == pet|vic20 {
 			c = clue{vic20, c.why + " with a header that no PET writes"}
 		}
@@ -182,6 +182,18 @@ func cluesOf(f loader.File, header *loader.Block) (clues []clue) {
 
 // pokes matches the addresses of a PET's chips and screen, and then of a VIC-20's.
 var pokes = regexp.MustCompile(`(?:POKE|PEEK\(|=) *((594[0-7]\d|32768)|368[67]\d|371[3-6]\d|7680|38400)\b`)
+
+// pokedBy returns the platform whose chips or screen a BASIC program uses first, if any.
+func pokedBy(program basic.Program) clue {
+	switch poked := pokes.FindStringSubmatch(strings.Join(program.Listing(), "\n")); {
+	case poked == nil:
+		return clue{}
+	case poked[2] != "":
+		return clue{pet, poked[1]}
+	default:
+		return clue{vic20, poked[1]}
+	}
+}
 
 // chipsIn returns the platform whose tape port some machine code reads or sets, if there is just one.
 func chipsIn(code []byte) (c clue) {

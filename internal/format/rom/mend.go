@@ -71,13 +71,15 @@ type Copies []Copy
 func (all Copies) Take(c Copy) bool {
 	const (
 		between tape.Seconds = 0.3 // the copies are 30 ms apart; the next block comes after a pause and a leader
+		hole    tape.Seconds = 2   // less than that pause and leader
 
 		most = 8
 	)
-	switch n := c.ROM.Copy; {
+	last := all[len(all)-1]
+	switch n, gap := c.ROM.Copy, c.Span.Start-last.Span.End; {
 	case n == 1 || n == 2 && all.have(2) || len(all) == most:
 		return false
-	case (n == 2 || !all.have(2) || !all[len(all)-1].Sound()) && c.Span.Start-all[len(all)-1].Span.End < between:
+	case (n == 2 || !all.have(2) || !last.Sound()) && gap < between, last.ROM.Open && !last.Sound() && gap < hole:
 		return true
 	}
 	return slices.ContainsFunc(all, func(other Copy) bool { return loader.Alike(other.Block, c.Block) })
@@ -113,7 +115,8 @@ func (all Copies) mend(size int) []byte {
 		// Any run of zeros passes an XOR, and so does the loss of two like bytes. So a block
 		// must have the size stated for it, if it just stops or if its other copy has that size.
 		c := &all[i]
-		if c.Status() == judge.Good && len(c.Payload) != size && (c.ROM.Open && !all.confirm(i) || sized) {
+		goesOn := len(c.Payload) < size && i+1 < len(all) && all[i+1].ROM.Copy == 0
+		if c.Status() == judge.Good && len(c.Payload) != size && (c.ROM.Open && (goesOn || !all.confirm(i)) || sized) {
 			c.Block = c.Clone()
 			c.Cut = true
 			c.Record(judge.CutShort)
@@ -158,7 +161,7 @@ func (all Copies) mend(size int) []byte {
 func (all Copies) decodeTogether(fix *Repair, size int) {
 	var copies []loader.Copy
 	for _, c := range all {
-		copies = append(copies, loader.Copy{Block: c.Block, Pulses: c.Even, Confidence: c.Confidence})
+		copies = append(copies, loader.Copy{Block: c.Block, Pulses: c.Even, Confidence: c.Confidence, Span: c.Span})
 	}
 	m := loader.Mend(copies, size)
 	fix.payload, fix.bytes, fix.Findings = m.Payload, m.Bad, judge.Findings{{Kind: judge.Mended, Risk: m.Risk}}

@@ -78,7 +78,8 @@ func Load(src io.Reader, m Mastering) (*Master, error) {
 	}
 	for i := range files {
 		f := &files[i]
-		f.Relocatable = loader.StartsBASIC(f.Load, master.Machine.Platform, m.C128)
+		f.Relocatable = loader.StartsBASIC(f.Load, master.Machine.Platform, m.C128) ||
+			m.Machine == nil && slices.ContainsFunc(master.Evidence.Platforms(), func(p tape.Platform) bool { return loader.StartsBASIC(f.Load, p, false) })
 		if m.Rename {
 			f.Name = petscii.Name(m.Name)
 		}

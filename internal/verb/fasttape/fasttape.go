@@ -96,7 +96,7 @@ func Make(t *catalog.Tape) (*Tape, error) {
 		}
 	}
 	if made.Fast == nil && refusals != nil {
-		return nil, errors.New(strings.Join(refusals, "; "))
+		return nil, errors.New(strings.Join(refusals, "; ") + "; without --fast it is played as it is")
 	}
 	return &made, nil
 }
