@@ -157,8 +157,8 @@ func TestFullStorage(t *testing.T) {
 	other := tab.Another()
 	other.Do(chromedp.Navigate(server.URL))
 	other.Await(idle + " && " + says("kept-list", "is not in it"))
-	if name, part := other.Save(saveKept); !strings.Contains(name, "incomplete") || len(part) >= len(whole) {
-		t.Errorf("%s has %d of %d bytes", name, len(part), len(whole))
+	if name, part := other.Save(saveKept); !strings.Contains(name, "incomplete") || bytes.Equal(part, whole) { // a hole keeps its length
+		t.Errorf("%s is offered, with %d of %d bytes", name, len(part), len(whole))
 	}
 }
 

@@ -59,6 +59,7 @@ async function recordFrom({ track, missing }) {
 
 function clear() {
   showEntries([]);
+  for (const id of ["levels", "clarity"]) $(id).replaceChildren();
   list("faults", []);
   $("clock").textContent = clock(0);
   $("switch").hidden = true;
