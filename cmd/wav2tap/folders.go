@@ -23,10 +23,11 @@ type member struct {
 
 // membersOf returns the member that a file is, or those that are packed in it.
 func membersOf(name, folder, within string) (members []member) {
-	tapes, isZIP := input.Tapes(name)
 	if file := input.FileOf(name); file != name {
 		return []member{{name, filepath.Dir(file), safeBase(name), true}}
-	} else if !isZIP || len(tapes) == 0 {
+	}
+	tapes, _ := input.Tapes(name)
+	if len(tapes) == 0 {
 		return []member{{name, folder, within, false}}
 	}
 	for _, tape := range tapes {

@@ -96,12 +96,15 @@ func (o *playOptions) load(name string) (*deck.Master, error) {
 		Machine: o.Machine, C128: o.c128, Loader: o.loader, Name: cmp.Or(o.name, filepath.Base(withSuffix(name, ""))), Rename: o.name != "",
 		SEQ: isSEQ, Program: name == input.Stdin || ending == ".prg" || isSEQ,
 	})
-	if c, is := f.(io.ReaderAt); is && errors.Is(err, deck.ErrNoTape) && input.Kind(c) != "" {
-		err = fmt.Errorf("%w, but %s", err, input.Kind(c))
-	} else if errors.Is(err, deck.ErrNoTape) {
-		err = fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
+	if !errors.Is(err, deck.ErrNoTape) {
+		return master, err
 	}
-	return master, err
+	if c, is := f.(io.ReaderAt); is {
+		if kind := input.Kind(c); kind != "" {
+			return nil, fmt.Errorf("%w, but %s", err, kind)
+		}
+	}
+	return nil, fmt.Errorf("%w; a program's name must end in .prg, and a data file's in .seq", err)
 }
 
 // examine says what may keep a tape from loading as its owner expects. It gives an image the machine that its content shows.
@@ -144,8 +147,8 @@ func (o *playOptions) examine(name string, master *deck.Master, m *message) {
 		if at := bytes.IndexByte(f.Data, 0); f.SEQ && at >= 0 {
 			warn("a zero byte ends a SEQ file on tape, so only the first %s of %s will be read back", words.Count(at, "byte"), petscii.Text(f.Name))
 		}
-		if memory := machine.VICMemory(f); memory != "" && master.Machine.Platform == tape.VIC20 {
-			m.printf("%s needs a VIC-20 with %s.", cmp.Or(petscii.Plain(f.Name), "The program"), memory)
+		if needs := words.Memory(f, master.Machine.Platform); needs != "" {
+			m.printf("%s", needs)
 		}
 	}
 }

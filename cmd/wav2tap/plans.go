@@ -78,8 +78,9 @@ func oneName(r *pipeline.Result, target, ending string) string {
 // inFolder returns a plan's files for a function that gives them with bare names.
 func inFolder(files func(*catalog.Tape) ([]extract.Output, error)) func(*pipeline.Result, string) ([]extract.Output, error) {
 	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
-		folder := withSuffix(unpacked(r.Input.Name), "")
-		if folder == unpacked(r.Input.Name) {
+		name := unpacked(r.Input.Name)
+		folder := withSuffix(name, "")
+		if folder == name {
 			folder += "-files"
 		}
 		all, err := files(r.Tape)

@@ -2,7 +2,6 @@ package job
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"path"
@@ -11,7 +10,6 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
-	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
@@ -80,8 +78,8 @@ func (o *Outcome) join(files []File) (whole deck.Tape, model tape.Machine, err e
 			o.Warnings = append(o.Warnings, hint.Fact)
 		}
 		for _, program := range master.Files {
-			if memory := machine.VICMemory(program); memory != "" && model.Platform == tape.VIC20 {
-				o.Next = append(o.Next, fmt.Sprintf("%s needs a VIC-20 with %s.", cmp.Or(petscii.Plain(program.Name), "The program"), memory))
+			if needs := words.Memory(program, model.Platform); needs != "" {
+				o.Next = append(o.Next, needs)
 			}
 		}
 	}

@@ -4,10 +4,8 @@ import (
 	"crypto/sha1"
 	"encoding/hex"
 	"math"
-	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 	"github.com/wav2tap/wav2tap/tapwriter"
@@ -29,7 +27,7 @@ func ReadOf(t *catalog.Tape, image *tapreader.Image) Read {
 	hash := sha1.New()
 	_ = t.WriteTAP(hash) // a tape that cannot be written whole is still known by its start
 	r := Read{Image: t.Image, Converted: hex.EncodeToString(hash.Sum(nil)), Measured: !t.Image || t.IsCleaned(tape.Span{End: t.Length})}
-	if blocks := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *readback.Block) bool { return b.Missing }); len(blocks) > 0 {
+	if blocks := t.Present(); len(blocks) > 0 {
 		r.Start, r.End = blocks[0].Start, blocks[len(blocks)-1].End
 	}
 	if image != nil {

@@ -164,7 +164,7 @@ func (g *Group) tabulate(k int, merged *flat, starts []int) {
 			unread = append(unread, r)
 		}
 	}
-	blocks := slices.DeleteFunc(slices.Clone(c.Blocks), func(b *readback.Block) bool { return b.Missing })
+	blocks := c.Present()
 	for _, row := range g.Rows {
 		if !row.Missing {
 			start := starts[row.Stretch]

@@ -160,3 +160,8 @@ func (copies Copies) noteFlaw(flaw string) {
 		best.flaw = flaw
 	}
 }
+
+// Present returns the blocks that are not missing.
+func (t *Tape) Present() []*Block {
+	return slices.DeleteFunc(slices.Clone(t.Blocks), func(b *Block) bool { return b.Missing })
+}

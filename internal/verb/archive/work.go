@@ -8,12 +8,10 @@ import (
 	"image/png"
 	"os"
 	"regexp"
-	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
-	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -89,7 +87,7 @@ func (f *folder) lookAt(h Hash, tap func() ([]byte, error)) (*look, error) {
 	l := new(look)
 	if r, err := checkAsItIs(data, run.Always); err == nil {
 		l.Magic, l.Fingerprint, l.Sketch = fmt.Sprintf("%08x", r.Magic()), r.Fingerprint(nil), merge.Sketch(r.Tape)
-		if present := slices.DeleteFunc(slices.Clone(r.Blocks), func(b *readback.Block) bool { return b.Missing }); len(present) > 0 {
+		if present := r.Present(); len(present) > 0 {
 			l.Data = timesOf(tape.Span{Start: present[0].Start, End: present[len(present)-1].End})
 		}
 		for _, p := range r.Programs {

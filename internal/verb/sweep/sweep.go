@@ -107,7 +107,7 @@ func Run(in *input.File, base pipeline.Settings, settings []read.Knobs) (*Sweep,
 		return nil, err
 	}
 	s := &Sweep{Reference: reference, Automatic: automatic, Trials: make([]*Trial, len(settings))}
-	s.Blocks = slices.DeleteFunc(slices.Clone(reference.Blocks), func(b *readback.Block) bool { return b.Missing })
+	s.Blocks = reference.Present()
 	var done atomic.Int64
 	err = par.Try(len(settings), func(i int) error {
 		s.Trials[i] = &Trial{Knobs: settings[i], reads: make([]reading, len(s.Blocks))}
