@@ -142,7 +142,7 @@ func decodeWith(command ...string) []float32 {
 func need(t *testing.T, program string) {
 	t.Helper()
 	if _, err := exec.LookPath(program); err != nil {
-		fixture.Lack(t, program)
+		fixture.LackTool(t, program)
 	}
 }
 

@@ -171,7 +171,7 @@ func TestFiles(t *testing.T) {
 func TestOtherSound(t *testing.T) {
 	t.Parallel()
 	if _, err := exec.LookPath("ffmpeg"); err != nil {
-		fixture.Lack(t, "ffmpeg")
+		fixture.LackTool(t, "ffmpeg")
 	}
 	encoded := func(name, codec string) string {
 		path := filepath.Join(t.TempDir(), name)

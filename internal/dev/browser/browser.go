@@ -33,7 +33,7 @@ func Start(t testing.TB, more ...chromedp.ExecAllocatorOption) *Tab {
 	const patience = 5 * time.Minute // only a hang takes this long
 	path, err := exec.LookPath("chromium")
 	if err != nil {
-		fixture.Lack(t, "chromium")
+		fixture.LackTool(t, "chromium")
 	}
 	tab := &Tab{t: t, downloads: t.TempDir()}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.WindowSize(1280, 1000), chromedp.DisableGPU,

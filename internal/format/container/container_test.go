@@ -51,7 +51,7 @@ func TestDiskThatIsFull(t *testing.T) {
 // cc1541 validates our disk, and adds a file to it.
 func TestDiskWithCC1541(t *testing.T) {
 	if _, err := exec.LookPath("cc1541"); err != nil {
-		fixture.Lack(t, "cc1541")
+		fixture.LackTool(t, "cc1541")
 	}
 	content, _ := container.D64([]byte("TITLE"), files)
 	disk, added := fixture.Save(t, "disk.d64", content), fixture.File("ADDED", 4, 9000)
