@@ -127,6 +127,9 @@ func (c *console) listArchive(o *archive.Outcome) (status exitStatus) {
 		for _, image := range t.Also {
 			rows = append(rows, []string{image.Name, "a copy of " + t.Name})
 		}
+		for _, image := range t.Superseded {
+			rows = append(rows, []string{image.Name, "superseded by " + t.Name})
+		}
 		changes[t.Change]++
 		c.say(&message{object: jsonOf(t)})
 	}

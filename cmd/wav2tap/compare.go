@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
@@ -24,7 +25,7 @@ func (a *app) compareCommand() *cobra.Command {
 		Long: `Group files by the tape that they are of, and show where the copies differ: which
 are damaged, which are another version and at what addresses, and what rests on
 one read. A copied file confirms nothing. The exit status is 3 unless every
-copy has every block of its tape, sound and alike.`,
+copy has every block of its tape, undamaged and alike.`,
 		Example: `  wav2tap compare dumps/*.tap side-a.wav`,
 		Args:    needFiles(1, math.MaxInt, "two or more TAPs or recordings to compare"),
 		RunE:    func(_ *cobra.Command, args []string) error { return a.compare(args, &o) },
@@ -69,14 +70,17 @@ func (a *app) compare(named []string, o *options) error {
 	var titles table
 	for i, versions := range tapes {
 		t, numbers := versions.Grid(inputs)
-		m, g := message{warnings: t.Warnings}, t.Group
+		m, g := message{warnings: t.Warnings}, t.Table
 		for k, copy := range t.Copies {
 			objects[copy.Input] = jsonOf(compared(t, k, i+1, numbers[k]+1))
 		}
 		if len(tapes) > 1 {
 			m.printf("Tape %d of %d", i+1, len(tapes))
 		}
-		m.listCopies(g, numbers)
+		m.listCopies(t, numbers)
+		if other := versions[0].MayBe; other != nil {
+			m.paragraphs(fmt.Sprintf("This may be the same tape as %s, but what they share does not show it.\n", input.Label(other.Name)))
+		}
 		if o.verbose || len(g.Copies) > 1 && !agreed(g) {
 			m.listGrid(g, false, o.verbose)
 			m.listContrasts(g, numbers)
@@ -98,9 +102,9 @@ func (a *app) compare(named []string, o *options) error {
 }
 
 // agreed reports whether every copy is whole, and none contradicts another.
-func agreed(g *merge.Group) bool {
+func agreed(g *merge.Table) bool {
 	for k, c := range g.Copies {
-		if c.Verdict() == judge.Damaged || len(lacking(g, k)) > 0 {
+		if !c.IsIntact() || len(lacking(g, k)) > 0 {
 			return false
 		}
 	}
@@ -116,18 +120,18 @@ func conclude(versions pipeline.Versions) string {
 }
 
 // titleLines sums up each title of a numbered tape, given the version of each copy.
-func titleLines(g *merge.Group, versions []int, number int, numbered bool) (lines table) {
-	var first []*merge.Copy
+func titleLines(g *merge.Table, versions []int, number int, numbered bool) (lines table) {
+	var first []*diff.Copy
 	for k, c := range g.Copies {
 		if versions[k] == 0 {
 			first = append(first, c)
 		}
 	}
-	own := g.Beside(first)
+	own := g.With(first)
 	for _, title := range g.Titles {
 		summary := words.Agreement(own.RowsOf(title))
 		for k := range g.Copies {
-			if unlike := g.Contrast(k, title.Programs).Unlike(false); versions[k] > 0 && unlike != "" {
+			if unlike := g.Contrast(k, title.Programs).Unlike(); versions[k] > 0 && unlike != "" {
 				summary += fmt.Sprintf("; %s is another version, which %s", words.Letter(k), unlike)
 			}
 		}
@@ -142,7 +146,7 @@ func titleLines(g *merge.Group, versions []int, number int, numbered bool) (line
 
 // compared describes the k-th copy of a tape, which is in a numbered group and of a numbered version.
 func compared(t *pipeline.Result, k, group, version int) compareJSON {
-	g, c := t.Group, t.Copies[k]
+	g, c := t.Table, t.Copies[k]
 	j := compareJSON{tapeJSON: resultJSON(c, ""), contrastJSON: contrastOf(g, k), Group: group, Version: version, Identical: []string{}, Lacks: []blockJSON{}}
 	for _, twin := range identicalTo(g, k) {
 		j.Identical = append(j.Identical, g.Copies[twin].Name)
@@ -151,14 +155,14 @@ func compared(t *pipeline.Result, k, group, version int) compareJSON {
 		j.Lacks = append(j.Lacks, describeBlock(r.Block, g.Machine))
 	}
 	for _, r := range g.Rows {
-		if at := slices.Index(c.Blocks, r.Cells[k].Block); at >= 0 {
-			j.Blocks[at].Support = r.Support()
+		if b := r.Cells[k].Block; b != nil {
+			j.Blocks[b.Index].Support = r.Support()
 		}
 	}
 	return j
 }
 
-func identicalTo(g *merge.Group, k int) (twins []int) {
+func identicalTo(g *merge.Table, k int) (twins []int) {
 	for i := range g.Copies {
 		if i != k && g.Identical(i, k) {
 			twins = append(twins, i)
@@ -168,6 +172,6 @@ func identicalTo(g *merge.Group, k int) (twins []int) {
 }
 
 // lacking returns the rows that the k-th copy has nothing of, though another has.
-func lacking(g *merge.Group, k int) []merge.Row {
+func lacking(g *merge.Table, k int) []merge.Row {
 	return slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Missing || r.Cells[k].Block != nil })
 }

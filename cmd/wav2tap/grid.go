@@ -6,34 +6,45 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
 )
 
 // listCopies prints a line for each copy of a tape, given the number of each one's version.
-func (m *message) listCopies(g *merge.Group, versions []int) {
+func (m *message) listCopies(t *pipeline.Result, versions []int) {
 	var rows table
-	for k, c := range g.Copies {
-		remark := words.Tally(c.Tape)
-		if i := slices.IndexFunc(g.Copies[:k], c.IsSameRead); i >= 0 && c.Image == g.Copies[i].Image && c.Read == g.Copies[i].Read {
-			remark = "the same file as " + words.Letter(i) + ", which confirms nothing"
-		} else if i >= 0 {
-			remark = "the same read as " + words.Letter(i) + ", which confirms nothing"
-		} else if versions[k] > 0 {
-			remark += "; another version"
-		} else if twins := identicalTo(g, k); len(twins) > 0 && twins[0] < k {
-			remark = "identical to " + words.Letter(twins[0])
-		} else if n := len(lacking(g, k)); n > 0 {
-			remark += "; lacks " + words.Count(n, "block")
-		}
-		rows = append(rows, []string{words.Letter(k), input.Label(c.Name), string(c.Verdict()), hex32(c.Magic()), remark})
+	for k, c := range t.Copies {
+		remark := remarkOnCopy(t, k, versions[k])
+		rows = append(rows, []string{words.Letter(k), input.Label(c.Input.Name), string(c.Verdict()), hex32(c.Magic()), remark})
 	}
 	m.printf("%s", rows.format())
 }
 
+func remarkOnCopy(t *pipeline.Result, k, version int) string {
+	copies := t.Table.Copies
+	if i := slices.IndexFunc(copies[:k], copies[k].IsSameRead); i >= 0 {
+		if copies[k].Read == copies[i].Read {
+			return "the same file as " + words.Letter(i) + ", which confirms nothing"
+		}
+		return "the same read as " + words.Letter(i) + ", which confirms nothing"
+	}
+	tally := words.Tally(t.Copies[k].Tape)
+	if version > 0 {
+		return tally + "; another version"
+	}
+	if twins := identicalTo(t.Table, k); len(twins) > 0 && twins[0] < k {
+		return "identical to " + words.Letter(twins[0])
+	}
+	if n := len(lacking(t.Table, k)); n > 0 {
+		return tally + "; lacks " + words.Count(n, "block")
+	}
+	return tally
+}
+
 // listGrid prints the blocks against the copies, and with sources what each was taken from.
 // Unless all are wanted, those of a title that are alike in every column share a row.
-func (m *message) listGrid(g *merge.Group, sources, all bool) {
+func (m *message) listGrid(g *merge.Table, sources, all bool) {
 	const cellsAt = 4 // the column
 	header := []string{"TIME", "LOADER", "NAME", "PART"}
 	for k := range g.Copies {
@@ -67,10 +78,10 @@ func (m *message) listGrid(g *merge.Group, sources, all bool) {
 }
 
 // listContrasts says where each copy has other bytes than the tape, and which it could not read.
-func (m *message) listContrasts(g *merge.Group, versions []int) {
+func (m *message) listContrasts(g *merge.Table, versions []int) {
 	for k := range g.Copies {
 		c, text := g.Contrast(k, g.Programs), ""
-		switch unlike := c.Unlike(true); {
+		switch unlike := c.Unlike(); {
 		case versions[k] > 0 && unlike != "":
 			text = fmt.Sprintf("%s is another version than %s: it %s. ", words.Letter(k), words.Letter(slices.Index(versions, 0)), unlike)
 		case unlike != "":

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -129,7 +130,7 @@ type placeJSON struct {
 	Addresses *[2]loader.Address `json:"addresses,omitempty"`
 }
 
-func contrastOf(g *merge.Group, k int) contrastJSON {
+func contrastOf(g *merge.Table, k int) contrastJSON {
 	c := g.Contrast(k, g.Programs)
 	j := contrastJSON{SameRead: []string{}, Differs: placesJSON(c.Differs), Unread: placesJSON(c.Unread)}
 	for i, other := range g.Copies {
@@ -170,7 +171,7 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 	}
 	for _, title := range t.Titles {
 		entry := titleJSON{Name: title.Name, Start: rounded(title.Start, 3), End: rounded(title.End, 3), Status: title.Status(), Programs: title.Indexes, Fingerprint: t.Fingerprint(title)}
-		if l, ok := t.LikenessOf(title); ok && l.Lines+l.Bytes == 0 {
+		if l, ok := diff.LikenessOf(t.Tape, title); ok && l.IsSame() {
 			entry.SameAs = new(slices.Index(t.Titles, l.To))
 		} else if ok {
 			entry.NearCopyOf = new(slices.Index(t.Titles, l.To))

@@ -23,7 +23,7 @@ func (a *app) mergeCommand() *cobra.Command {
 		Use:   "merge FILE... -o OUTPUT.tap",
 		Short: "Make one good tape from several bad copies",
 		Long: `Make one tape from several recordings or TAPs of it: other passes, other decks,
-other copies. A sound block is taken from any copy that has it. Where none has,
+other copies. An undamaged block is taken from any copy that has it. Where none has,
 the copies mend each other pulse by pulse, or their waveforms are added. Other
 versions, and tapes that only share a program, are refused.
 
@@ -122,7 +122,7 @@ func withAdvice(err error, output string) error {
 			own, other = other, own
 		}
 		if own.Verdict() != judge.Damaged {
-			return fmt.Errorf("%w. Both are sound, so keep both: merged they would lose one", err)
+			return fmt.Errorf("%w. Both are whole, so keep both: merged they would lose one", err)
 		}
 		return fmt.Errorf("%w. To mend %s and keep its own bytes: wav2tap merge %s --borrow %s -o %s",
 			err, input.Label(own.Input.Name), input.Quote(own.Input.Name), input.Quote(other.Input.Name), input.Quote(output))
@@ -134,9 +134,9 @@ func withAdvice(err error, output string) error {
 
 // listMerged prints where a merged tape came from, and then the tape.
 func (m *message) listMerged(r *pipeline.Result, verbose bool) {
-	g, versions := r.Group, make([]int, len(r.Copies))
+	g, versions := r.Table, make([]int, len(r.Copies))
 	if r.Lender == nil {
-		m.listCopies(g, versions)
+		m.listCopies(r, versions)
 		m.listGrid(g, true, verbose)
 		m.listContrasts(g, versions)
 		m.paragraphs(words.Proof(g))
@@ -147,7 +147,7 @@ func (m *message) listMerged(r *pipeline.Result, verbose bool) {
 }
 
 func mergedJSON(r *pipeline.Result, names []string, output string) mergeJSON {
-	g := r.Group
+	g := r.Table
 	j := mergeJSON{tapeJSON: resultJSON(r, output), Inputs: names}
 	j.Input = names[0]
 	for k, c := range r.Copies {
@@ -156,7 +156,7 @@ func mergedJSON(r *pipeline.Result, names []string, output string) mergeJSON {
 	if r.Lender != nil {
 		l := g.Loan(r.Programs)
 		j.Borrowed = &borrowedJSON{r.Lender.Input.Name, l.Borrowed.Bytes(), placesJSON(l.Borrowed), l.Test}
-		g = g.Beside(g.Copies[:1]) // a lender has no vote
+		g = g.With(g.Copies[:1]) // a lender has no vote
 	}
 	for i, row := range g.Rows {
 		j.Blocks[i].Support = row.Support()

@@ -11,13 +11,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -199,13 +199,13 @@ func bestOfSweep(s *sweep.Sweep, in *input.File, base pipeline.Settings) (*catal
 	if len(helpers) == 0 {
 		return s.Reference.Tape, nil
 	}
-	copies := []*merge.Copy{merge.NewCopy("the first pass", s.Reference.Tape, nil)}
+	copies := []*diff.Copy{diff.NewCopy("the first pass", s.Reference.Tape, diff.Read{})}
 	for _, t := range helpers {
 		r, err := sweep.Repeat(in, base, t.Knobs)
 		if err != nil {
 			return nil, err
 		}
-		copies = append(copies, merge.NewCopy(strings.Join(knobFlags(t.Knobs), " "), r.Tape, nil))
+		copies = append(copies, diff.NewCopy(strings.Join(knobFlags(t.Knobs), " "), r.Tape, diff.Read{}))
 	}
 	return pipeline.Splice(context.Background(), copies, base)
 }

@@ -41,8 +41,16 @@ func Convert(ctx context.Context, in *input.File, s Settings) (*Result, error) {
 	return d.diagnose(t)
 }
 
-// list takes decoded pulses, of one copy or woven from several, through the rest of the stages.
+// list takes decoded pulses, of one copy or merged from several, through the rest of the stages.
 func (s Settings) list(ctx context.Context, d *draft) (*catalog.Tape, error) {
+	t, err := s.listOnce(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	return s.mendTwins(ctx, d, t) // a program that was saved twice
+}
+
+func (s Settings) listOnce(ctx context.Context, d *draft) (*catalog.Tape, error) {
 	opts := run.Options{When: s.Emulate, ROMs: s.ROMs, Progress: s.meter(d.name, "loading")}
 	t := d.readBack()
 	loads := run.All(ctx, t, opts, nil)
@@ -63,7 +71,7 @@ type draft struct {
 	restore.Options
 	omitted catalog.Omissions
 
-	in        *input.File       // nil if it is woven from several
+	in        *input.File       // nil if it is merged from several
 	recording *rescue.Recording // nil if there are no samples
 	mix       dsp.Mix
 	backward  bool

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -24,12 +25,13 @@ type Result struct {
 	Warnings          []string          // about the input as a file, and about what is on it
 	Recording         *rescue.Recording // the way back to the samples; nil for an image, or if it is merged
 
-	Group  *merge.Group // nil unless it is merged
-	Copies []*Result    // one for each of the group's
+	Table  *merge.Table // nil unless it is merged
+	Copies []*Result    // one for each of the table's
 	Lender *Result      // the last of those, if the others only borrowed from it
+	MayBe  *input.File  // one of another tape's copies that it may belong with, though nothing shows it
 
-	copy   *merge.Copy // nil unless it is one of several
-	shares bool        // it is merged, and has some programs of another tape among the same inputs
+	Copy   *diff.Copy // nil unless it is one of several
+	sketch diff.Sketch
 }
 
 // AllWarnings adds the faults of the TAP as a file, for a reader that is given no hints.
@@ -86,7 +88,7 @@ func (r *Result) Facts() []string {
 	}
 	var facts []string
 	switch {
-	case r.Group != nil:
+	case r.Table != nil:
 		return nil
 	case in.Image == nil:
 		facts = []string{

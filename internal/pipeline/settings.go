@@ -23,9 +23,6 @@ type Settings struct {
 	Emulate run.When
 	ROMs    *c64.ROMs // nil for the stand-in
 
-	// Unsorted says that nobody has claimed the inputs of Compare to be of one tape. What may be another tape or version is then kept apart.
-	Unsorted bool
-
 	// Progress, if set, is told what share of a stage is done for the named input. It is called from several goroutines.
 	Progress func(name, stage string, share float64)
 }

@@ -2,12 +2,17 @@
 
 import { $, find, make, stemOf } from "page/dom.js";
 import { enqueue, waiting } from "page/queue.js";
-import { work } from "page/work.js";
+import { match, work } from "page/work.js";
 
 /** @type {Take[]} */
 const takes = [];
 /** @type {Take | null} */
 export let shown = null;
+/**
+ * The takes that each one may be merged with, itself included.
+ * @type {Map<Take, Take[]>}
+ */
+const offers = new Map();
 
 export const hasUnsaved = () => takes.some((take) => !take.saved);
 
@@ -21,6 +26,7 @@ export async function produce(order, signal, earlier) {
   const more = waiting.length - 1, done = await work(more > 0 ? `${order.name}, and ${more} more` : order.name, order, signal);
   shown = Object.assign(earlier ?? {}, order, done, { name: earlier?.name ?? distinct(order.name), saved: false });
   if (!earlier) takes.push(shown);
+  if (shown.outcome.copy) await matchTakes(signal);
   return shown;
 }
 
@@ -35,37 +41,28 @@ function distinct(name) {
 /** @param {Take} take */
 export function remove(take) {
   if (!take.saved && !confirm(`Remove ${take.name}? Nothing of it has been saved.`)) return;
-  enqueue("", async () => {
+  enqueue("", async (signal) => {
     takes.splice(takes.indexOf(take), 1);
     shown = takes.at(-1) ?? null;
+    await matchTakes(signal);
   });
 }
 
 /**
- * Reports whether two results seem to be of one tape, by the shares of their sketches that an archive goes by.
- * @param {Outcome} a
- * @param {Outcome} b
+ * Asks the engine which results are of one tape. If it cannot say, no merge is offered.
+ * @param {AbortSignal} signal
  */
-function alike(a, b) {
-  const least = a.verdict === "damaged" || b.verdict === "damaged" ? 0.06 : 0.4, keys = new Set(a.sketch), shared = (b.sketch ?? []).filter((key) => keys.has(key));
-  return shared.length > 0 && shared.length >= least * Math.min(keys.size, b.sketch?.length ?? 0);
-}
-
-/**
- * Returns a take with the others of its tape. Each is another read.
- * @param {Take} take
- */
-function copiesOf(take) {
-  const copies = [take], isSingle = (/** @type {Take} */ { job, files }) => job === "read" && files.length === 1;
-  for (const other of isSingle(take) ? takes : []) {
-    if (isSingle(other) && alike(take.outcome, other.outcome) && copies.every((copy) => copy.outcome.read !== other.outcome.read)) copies.push(other);
-  }
-  return takes.filter((other) => copies.includes(other));
+async function matchTakes(signal) {
+  offers.clear();
+  const singles = takes.filter((take) => take.outcome.copy);
+  if (singles.length < 2) return;
+  const matches = await match(singles.flatMap((take) => take.outcome.copy ?? []), signal).catch(() => []);
+  matches.forEach((indexes, i) => offers.set(singles[i], (indexes ?? []).map((k) => singles[k])));
 }
 
 /** @param {Take | null} take the one on show */
 function renderMerge(take) {
-  const copies = take ? copiesOf(take) : [], boxes = copies.map(() => make("input", { type: "checkbox", checked: true }));
+  const copies = (take && offers.get(take)) ?? [], boxes = copies.map(() => make("input", { type: "checkbox", checked: true }));
   const chosen = () => copies.filter((_, i) => boxes[i].checked), button = find("merge-now", HTMLButtonElement);
   $("merge").hidden = copies.length < 2;
   $("merge-list").replaceChildren(...copies.map((copy, i) => make("label", {}, boxes[i], ` ${copy.name}`)));

@@ -23,8 +23,8 @@ interface Outcome {
   repaired: boolean;
   unseen: boolean;
   canBeFast: boolean;
-  sketch: number[] | null;
-  read: string;
+  /** What the engine needs of a single take, to compare it with others. */
+  copy?: Blob;
   tap?: Blob;
   wav?: Blob;
   programs?: Blob;
@@ -55,6 +55,7 @@ interface Jobs {
   read: Making;
   archive: Making;
   master: Making;
+  match: { request: { copies: Blob[] }; answer: (number[] | null)[] };
   sniff: { request: Source; answer: Foreign | null };
   hear: { request: { chunk: Chunk | null }; answer: View };
   follow: { request: { recording: Blob }; answer: Entry[] | null };

@@ -94,3 +94,17 @@ export async function work(title, order, signal) {
     engine.stop();
   }
 }
+
+/**
+ * Sorts some takes into tapes. For each, it returns the indexes of those that it may be merged with.
+ * @param {Blob[]} copies
+ * @param {AbortSignal} signal
+ */
+export async function match(copies, signal) {
+  const engine = new Engine();
+  try {
+    return await showing("Looking for other recordings of this tape", "comparing", engine.ask("match", { copies }), signal);
+  } finally {
+    engine.stop();
+  }
+}

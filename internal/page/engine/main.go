@@ -20,7 +20,7 @@ func main() {
 	debug.SetGCPercent(50) // memory that WebAssembly has once taken is never given back
 	e := new(engine)
 	jobs := map[string]func(request js.Value) js.Value{
-		"read": making(job.Read), "archive": making(job.Archive), "master": making(job.Master),
+		"read": making(job.Read), "archive": making(job.Archive), "master": making(job.Master), "match": match,
 		"sniff": func(request js.Value) js.Value { return toJS(job.Sniff(fileOf(request))) }, "hear": e.hear, "follow": e.follow,
 	}
 	for {
@@ -95,6 +95,14 @@ func making(do job.Job) func(request js.Value) js.Value {
 		answer.Set("taps", taps)
 		return answer
 	}
+}
+
+func match(request js.Value) js.Value {
+	var files []job.File
+	for i := range request.Get("copies").Length() {
+		files = append(files, job.File{SectionReader: open(request.Get("copies").Index(i))})
+	}
+	return toJS(job.Match(files))
 }
 
 // An engine is what lasts from one request to the next, while a tape is recorded.

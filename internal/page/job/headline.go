@@ -14,9 +14,9 @@ import (
 
 // judged returns an outcome that says how a tape reads, and claims no more than is known. The caution that matters most is the headline.
 func judged(r *pipeline.Result, s Settings) *Outcome {
-	o := &Outcome{Verdict: r.Verdict(), Repaired: isRepaired(r), Next: words.Next(r.Tape, r.Group, words.Hint.OnPage)}
+	o := &Outcome{Verdict: r.Verdict(), Repaired: isRepaired(r), Next: words.Next(r.Tape, r.Table, words.Hint.OnPage)}
 	_, o.Summary, _ = strings.Cut(words.Verdict(r.Tape), ": ")
-	if s.Stops == "" && r.Group == nil && r.Input.IsCut() {
+	if s.Stops == "" && r.Table == nil && r.Input.IsCut() {
 		s.Stops = fmt.Sprintf("The file is cut short, and stops at %s. Whatever comes later on the cassette is not in it.", words.Clock(r.Length))
 	}
 	isKnown := slices.ContainsFunc(r.Blocks, func(b *readback.Block) bool { return b.Format != nil })
@@ -31,7 +31,7 @@ func judged(r *pipeline.Result, s Settings) *Outcome {
 		o.Headline = "Part of the recording is missing"
 	case s.Stops != "":
 		o.Headline = "It reads well, but stops at " + words.Clock(r.Length)
-	case words.IsProved(r.Group):
+	case words.IsProved(r.Table):
 		o.Headline = "The recordings agree"
 	case o.Repaired:
 		o.Headline = "It reads well, after repairs"
@@ -51,7 +51,7 @@ func judged(r *pipeline.Result, s Settings) *Outcome {
 func isRepaired(r *pipeline.Result) bool {
 	if slices.ContainsFunc(r.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Repaired }) {
 		return true
-	} else if r.Group != nil || r.Input.Image == nil || r.Verdict() == judge.Damaged {
+	} else if r.Table != nil || r.Input.Image == nil || r.Verdict() == judge.Damaged {
 		return false
 	}
 	s := pipeline.Usual

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -47,14 +46,12 @@ type Outcome struct {
 	Warnings []string      `json:"warnings"`
 
 	// Of a tape that has been read.
-	Contents  string      `json:"contents"`
-	Machine   string      `json:"machine"`
-	Evidence  string      `json:"evidence"`
-	Repaired  bool        `json:"repaired"`
-	Unseen    bool        `json:"unseen"`    // some program could be run for its screen, and was not
-	CanBeFast bool        `json:"canBeFast"` // it has saves that a fast tape would load sooner, or at all
-	Sketch    []merge.Key `json:"sketch"`    // by which two takes of a tape know each other
-	Read      string      `json:"read"`      // the same for two files of one take
+	Contents  string `json:"contents"`
+	Machine   string `json:"machine"`
+	Evidence  string `json:"evidence"`
+	Repaired  bool   `json:"repaired"`
+	Unseen    bool   `json:"unseen"`    // some program could be run for its screen, and was not
+	CanBeFast bool   `json:"canBeFast"` // it has saves that a fast tape would load sooner, or at all
 
 	Files map[Kind][]byte   `json:"-"`
 	TAPs  map[string][]byte `json:"-"` // of an archive, by their names
@@ -70,6 +67,7 @@ const (
 	Programs Kind = "programs" // a ZIP file
 	Report   Kind = "report"
 	Packed   Kind = "archive" // a ZIP file
+	Copy     Kind = "copy"    // what Match needs of a single take
 )
 
 func zipped(files []extract.Output) ([]byte, error) {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha1"
 	"errors"
 	"fmt"
 	"math"
@@ -14,7 +13,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/report"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/fasttape"
@@ -32,15 +30,7 @@ func Read(files []File, s Settings, progress Progress) (*Outcome, error) {
 		return nil, err
 	}
 	progress("drawing", 0)
-	o, err := describe(r, s)
-	o.Read = files[0].identity()
-	return o, err
-}
-
-// identity returns what tells a file from another take of its tape: a hash of its size, and of some of its middle.
-func (f File) identity() string {
-	const sample = 1 << 20
-	return fmt.Sprintf("%d %x", f.Size(), sha1.Sum(bytesAt(f, max(0, f.Size()/2-sample), 2*sample)))
+	return describe(r, s)
 }
 
 // open returns the input that a file is, under some name.
@@ -97,15 +87,17 @@ func describe(r *pipeline.Result, s Settings) (*Outcome, error) {
 	o.Contents, o.Machine, o.Evidence = words.Contents(r.Tape), r.Machine.String(), words.Sentence(r.Evidence.Shows(r.Machine.Platform))
 	o.Unseen = !s.Screens && len(run.Boots(r.Tape.Tape, run.Always)) > len(r.Runs)
 	o.CanBeFast = r.Machine.Platform == tape.C64 && slices.ContainsFunc(r.Titles, fasttape.Takes)
-	o.Sketch = merge.Sketch(r.Tape)
 
 	subject := report.Subject{Title: r.Input.Name, Result: r, Next: o.Next}
-	if r.Group != nil {
+	if r.Table != nil {
 		subject.Title = "Merged from " + words.Count(len(r.Copies), "recording")
 	}
 	var image, page bytes.Buffer
 	err := errors.Join(r.WriteTAP(&image), subject.WritePage(&page))
 	o.Files = map[Kind][]byte{TAP: image.Bytes(), Report: page.Bytes()}
+	if r.Table == nil && err == nil {
+		o.Files[Copy], err = r.AsCopy().Encode()
+	}
 	if files := extract.Loose(r.Tape, extract.Extras{Listings: true, Headers: true}); err == nil && files != nil {
 		o.Files[Programs], err = zipped(files)
 	}

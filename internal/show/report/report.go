@@ -90,7 +90,7 @@ func (s Subject) WritePage(w io.Writer) error {
 		return err
 	}
 	if s.Next == nil {
-		s.Next = words.Next(s.Tape, s.Group, words.Hint.String)
+		s.Next = words.Next(s.Tape, s.Table, words.Hint.String)
 	}
 	p := page{Subject: s, Shown: s.titles()}
 	p.Data = pageData{Length: float64(s.Tape.Length), Unit: float64(s.Tape.Machine.Unit()), Blocks: s.blocks()}

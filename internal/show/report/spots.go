@@ -50,13 +50,20 @@ func (s Subject) spots() ([]spot, error) {
 			leads = append(leads, lead{s.Recording, s.Tape.StretchOf(b), b, at, at, ""})
 		}
 	}
-	for i := 0; s.Group != nil && i < len(s.Group.Rows); i++ {
-		row := s.Group.Rows[i]
+	for i := 0; s.Table != nil && i < len(s.Table.Rows); i++ {
+		row := s.Table.Rows[i]
 		for k, cell := range row.Cells {
-			if c, b := s.Group.Copies[k], cell.Block; b != nil && !cell.Sound() && c.StretchOf(b).Pulses != nil {
-				for _, at := range worthSeeing(c.Tape, b, c.Recording) {
-					leads = append(leads, lead{c.Recording, c.StretchOf(b), b, at, row.Start + at - b.Start, "Copy " + words.Letter(k) + ", "})
-				}
+			if cell.Block == nil || cell.Block.Sound() {
+				continue
+			}
+			c := s.Copies[k]
+			b := c.Blocks[cell.Block.Index]
+			if c.StretchOf(b).Pulses == nil {
+				continue
+			}
+			for _, at := range worthSeeing(c.Tape, b, c.Recording) {
+				label := "Copy " + words.Letter(k) + ", "
+				leads = append(leads, lead{c.Recording, c.StretchOf(b), b, at, row.Start + at - b.Start, label})
 			}
 		}
 	}

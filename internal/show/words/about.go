@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -19,21 +20,26 @@ func About(t *catalog.Tape, title *catalog.Title) string {
 	} else if text := p.Text(); text != nil {
 		parts = append(parts, "Text, "+Count(len(text), "line")+quoted(text[0]))
 	}
-	if l, ok := t.LikenessOf(title); ok {
-		other := fmt.Sprintf("%s at %v", Title(l.To), l.To.Start)
-		switch {
-		case l.Lines > 0:
-			parts = append(parts, fmt.Sprintf("a near copy of %s, but for %s", other, Count(l.Lines, "line")))
-		case l.Bytes > 0:
-			parts = append(parts, fmt.Sprintf("a near copy of %s, but for %s", other, Count(l.Bytes, "byte")))
-		default:
-			parts = append(parts, "the same as "+other)
-		}
+	if l, ok := diff.LikenessOf(t, title); ok {
+		parts = append(parts, likeness(l))
 	}
 	for i := range parts {
 		parts[i] = Sentence(parts[i])
 	}
 	return strings.Join(strings.Fields(strings.Join(parts, " ")), " ")
+}
+
+func likeness(l diff.Likeness) string {
+	other := fmt.Sprintf("%s at %v", Title(l.To), l.To.Start)
+	switch {
+	case l.Lines > 0:
+		return fmt.Sprintf("a near copy of %s, but for %s", other, Count(l.Lines, "line"))
+	case l.Bytes > 0:
+		return fmt.Sprintf("a near copy of %s, but for %s", other, Count(l.Bytes, "byte"))
+	case l.Moved:
+		return fmt.Sprintf("the same bytes as %s, at another address", other)
+	}
+	return "the same as " + other
 }
 
 func quoted(text string) string {

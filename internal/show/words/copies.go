@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -24,9 +25,11 @@ func Cell(c merge.Cell) string {
 	switch {
 	case c.Block == nil:
 		return "missing"
-	case !c.Sound():
+	case !c.Block.Sound():
 		return string(c.Block.Status())
-	case !c.Same || c.Tied:
+	case !c.IsWhole():
+		return "partial"
+	case c.Differs() || c.Tied:
 		return "DIFFERS"
 	}
 	return "ok"
@@ -51,10 +54,10 @@ func RestsOn(r merge.Row) string {
 }
 
 // Origin says where a row's block came from, with a letter for each copy.
-func Origin(g *merge.Group, r merge.Row) string {
+func Origin(g *merge.Table, r merge.Row) string {
 	from := slices.Clone(r.Sources)
 	for i, name := range from {
-		if k := slices.IndexFunc(g.Copies, func(c *merge.Copy) bool { return c.Name == name }); k >= 0 {
+		if k := slices.IndexFunc(g.Copies, func(c *diff.Copy) bool { return c.Name == name }); k >= 0 {
 			from[i] = Letter(k)
 		}
 	}
@@ -123,17 +126,17 @@ func Spans(spans []tape.Span) string {
 // Clock gives a time in minutes and whole seconds.
 func Clock(t tape.Seconds) string { return fmt.Sprintf("%d:%02d", int(t)/60, int(t)%60) }
 
-// IsProved reports whether a tape that lacks some checksums is merged from copies that agree there. The group may be nil.
-func IsProved(g *merge.Group) bool {
+// IsProved reports whether a tape that lacks some checksums is merged from copies that agree there. The table may be nil.
+func IsProved(g *merge.Table) bool {
 	return g != nil && g.Verdict() == judge.Unverified && merge.Agreeing(uncheckedIn(g)) > 1
 }
 
-func uncheckedIn(g *merge.Group) []merge.Row {
+func uncheckedIn(g *merge.Table) []merge.Row {
 	return slices.DeleteFunc(slices.Clone(g.Rows), func(r merge.Row) bool { return r.Status() != judge.Unchecked })
 }
 
 // Proof says whether the copies of a merged tape agree, which is all that can prove a format with no checksum.
-func Proof(g *merge.Group) string {
+func Proof(g *merge.Table) string {
 	unchecked := uncheckedIn(g)
 	switch n := merge.Agreeing(g.Rows); {
 	case len(g.Copies) < 2:
@@ -142,7 +145,7 @@ func Proof(g *merge.Group) string {
 		return fmt.Sprintf("%d copies agree on every block. That is the only proof there is for the %s with no checksum.", n, Count(len(unchecked), "block"))
 	case n > 1:
 		return fmt.Sprintf("%d copies agree on every block.", n)
-	case !slices.ContainsFunc(g.Copies, func(c *merge.Copy) bool { return c != g.Copies[0] && !c.IsSameRead(g.Copies[0]) }):
+	case !slices.ContainsFunc(g.Copies, func(c *diff.Copy) bool { return c != g.Copies[0] && !c.IsSameRead(g.Copies[0]) }):
 		return "The copies are all of the same read, so they confirm nothing."
 	case len(unchecked) > 0 && merge.Agreeing(unchecked) > 1:
 		return "The copies agree on every block that has no checksum, which is the only proof there is for those. " + Sentence(Agreement(g.Rows))
@@ -157,8 +160,8 @@ var tests = map[merge.Test]string{
 	merge.NoCheck: "It has no checksum, so nothing shows that they are the bytes of your version.",
 }
 
-// Loans says, of a group of an owner's copy and a lender's, what was borrowed for each title, and what the owner's checksum makes of that.
-func Loans(g *merge.Group) (texts []string) {
+// Loans says, of the table of an owner's copy and a lender's, what was borrowed for each title, and what the owner's checksum makes of that.
+func Loans(g *merge.Table) (texts []string) {
 	lender := g.Copies[1].Name
 	if g.Loan(g.Programs).Borrowed == nil {
 		texts = append(texts, "No byte was borrowed from "+lender+".")
@@ -168,7 +171,7 @@ func Loans(g *merge.Group) (texts []string) {
 		if l.Borrowed != nil {
 			texts = append(texts, fmt.Sprintf("For %s, borrowed %v from %s. %s", Title(title), l.Borrowed, lender, tests[l.Test]))
 		}
-		if unlike := l.Lender.Unlike(true); unlike != "" {
+		if unlike := l.Lender.Unlike(); unlike != "" {
 			texts = append(texts, fmt.Sprintf("In %s, %s %s. Your own bytes are kept there.", Title(title), lender, unlike))
 		}
 	}

@@ -1,10 +1,8 @@
 package catalog
 
 import (
-	"bytes"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
@@ -25,55 +23,6 @@ func (t *Title) IsOneFile() bool {
 		last--
 	}
 	return t.Programs[last] == t.Main()
-}
-
-// A Likeness is how a title stands to an earlier one.
-type Likeness struct {
-	To           *Title
-	Lines, Bytes int // that differ: the first for BASIC. Both are 0 for the same program
-}
-
-// LikenessOf returns the earlier title that is most like one, if any is the same or a near copy. Only single files that are sound are compared.
-func (t *Tape) LikenessOf(title *Title) (best Likeness, ok bool) {
-	p := title.Main()
-	if !title.IsOneFile() || !p.Intact() || len(p.Data) == 0 {
-		return best, false
-	}
-	lines := p.BASIC(t.Machine)
-	for _, earlier := range t.Titles[:slices.Index(t.Titles, title)] {
-		q := earlier.Main()
-		l, near := likeness(p, q, lines, t.Machine)
-		if l.To = earlier; near && earlier.IsOneFile() && q.Intact() && (!ok || l.Lines+l.Bytes < best.Lines+best.Bytes) {
-			best, ok = l, true
-		}
-		if ok && best.Lines+best.Bytes == 0 {
-			break
-		}
-	}
-	return best, ok
-}
-
-// likeness holds a program, which has some lines, against another.
-func likeness(p, q *readback.Program, lines basic.Program, m tape.Machine) (l Likeness, near bool) {
-	most := len(p.Data) / 10 // bytes that may differ
-	if q.Type != p.Type || bytes.Equal(p.Data, q.Data) {
-		return l, q.Type == p.Type
-	}
-	if len(lines.Lines) > 1 && lines.IsWritten() {
-		if l.Lines = basic.Changes(lines, q.BASIC(m)); l.Lines > 0 {
-			return l, 2*l.Lines <= len(lines.Lines)
-		}
-		most = len(p.Data) // only the numbers of its lines differ
-	} else if len(p.Data) != len(q.Data) {
-		return l, false
-	}
-	l.Bytes = max(len(p.Data)-len(q.Data), len(q.Data)-len(p.Data))
-	for i := 0; i < min(len(p.Data), len(q.Data)) && l.Bytes <= most; i++ {
-		if p.Data[i] != q.Data[i] {
-			l.Bytes++
-		}
-	}
-	return l, l.Bytes <= most
 }
 
 // isPlainBASIC reports whether the title is sound, is written in BASIC, and has no part that only a loader of its own could read.

@@ -3,89 +3,186 @@ package merge
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/diff"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
-// Filled returns the weave, and the copy, each with only what it has in doubt taken from the other.
-func (m Meeting) Filled() [2]Weave {
-	weave, copy := m.weave, NewWeave(m.copy)
-	weave.flat, copy.flat = fill(weave.flat, copy.flat, m.matches), fill(copy.flat, weave.flat, reversed(m.matches))
-	return [2]Weave{weave, copy}
-}
-
-// reversed returns the matches of b with a.
-func reversed(matches []match) []match {
-	matches = slices.Clone(matches)
-	for i, m := range matches {
-		matches[i].a, matches[i].b = m.b, m.a
-	}
-	return matches
-}
-
-// fill returns a flat tape with its doubts settled by a lender. It keeps all that it read clearly, and gains no title.
-func fill(own, lender *flat, matches []match) *flat {
-	shared := map[*catalog.Title]bool{}
-	for _, m := range matches {
-		for _, p := range lender.partsIn(m.inB()) {
-			shared[p.title] = shared[p.title] || p.worth.isData()
+// Borrow returns track A, the owner's, with its holes filled from track B, the lender's.
+// It keeps all that the owner read clearly, changes the size of no program, and adds no title.
+func Borrow(d *diff.Diff) *diff.Track {
+	b := borrower{merger: merger{Track: diff.NewTrack(len(d.A.Pulses)), independent: true}}
+	b.shared = map[*diff.Title]bool{}
+	b.edited = map[*diff.Program]bool{}
+	for _, r := range d.Runs {
+		if r.Kind == diff.Different {
+			b.edited[r.A.PartAt(r.A.From).Program] = true
 		}
-	}
-	out := new(flat)
-	at, scaled := match{}, own.atSpeedOf(lender, reversed(matches))
-	for _, d := range differencesOf(scaled, lender, matches) {
-		out.confirm(side{scaled, index.Range{From: at.a, To: d.x.From}}, side{lender, index.Range{From: at.b, To: d.y.From}})
-		out.fillIn(d, shared)
-		at = match{a: d.x.To, b: d.y.To}
-	}
-	out.confirm(side{scaled, index.Range{From: at.a, To: len(own.pulses)}}, side{lender, index.Range{From: at.b, To: len(lender.pulses)}})
-	if out.firsts != nil {
-		out.padFirsts(len(out.pulses))
-	}
-	return out
-}
-
-// confirm appends pulses that a lender agrees with. Those of a damaged block take the lender's widths, which may be the true ones.
-func (s *flat) confirm(own, lender side) {
-	start := len(s.pulses)
-	s.add(own.flat, own.Range)
-	for _, p := range own.partsIn(own.Range) {
-		r := p.Overlap(own.Range).Shifted(-own.From)
-		for i := r.From; i < r.To; i++ {
-			s.confidence[start+i] = s.confidence[start+i].Plus(lender.confidence[lender.From+i])
-			if p.worth == damaged || p.worth == nothing {
-				s.pulses[start+i] = lender.pulses[lender.From+i]
+		for p := range r.B.Pieces() {
+			if r.Kind == diff.Equal && p.IsData() || r.ByBytes {
+				b.shared[p.Program.Title()] = true
 			}
 		}
 	}
-}
-
-// fillIn appends x, with y in place of the part that is in doubt. Of y, only some titles may be taken.
-func (s *flat) fillIn(d difference, titles map[*catalog.Title]bool) {
-	x, y := d.x, d.y
-	head, tail := d.firm()
-	inDoubt := slices.ContainsFunc(x.partsIn(x.withEnds().Range), func(p part) bool { return p.title != nil && !p.title.Status().Sound() })
-	contradicts := min(x.legible(), y.legible()) > telling && !takeTurns(x, y) && x.Len() != y.Len() // another program is no source
-	isRead := d.isInside() && head == x.Len() && !d.isSlip() || x.Len() == y.Len() && x.doubts() <= y.doubts()
-	if !inDoubt || contradicts || isRead {
-		s.add(x.flat, x.Range)
-		return
-	}
-	core, loan := x.within(x.From+head, x.To-tail), y.within(y.From+head, y.To-tail)
-	for _, p := range loan.partsIn(loan.Range) {
-		if o := p.Overlap(loan.Range); !titles[p.title] && o.Len() > 0 && o.From == loan.From {
-			loan.From = o.To
-		} else if !titles[p.title] && o.Len() > 0 {
-			loan.To = o.From
+	lender := atSpeedOfA(d)
+	for _, r := range d.Runs {
+		r.B.Track = lender
+		switch {
+		case r.ByBytes || !isInDoubt(r.A):
+			b.Append(r.A)
+		case r.Kind == diff.Equal:
+			b.confirm(r)
+		default:
+			b.fill(r)
 		}
 	}
-	if loan.Len() > 0 && loan.data() == 0 && !loan.has(framing, loan.Range) || loan.Len() == 0 && !d.isInside() {
-		loan = core
+	return b.Track
+}
+
+type borrower struct {
+	merger
+	shared map[*diff.Title]bool   // The lender's titles that the owner has too.
+	edited map[*diff.Program]bool // The owner's programs of which the lender has another version.
+}
+
+// isInDoubt reports whether a side is in or beside a damaged title.
+func isInDoubt(s diff.Side) bool {
+	return slices.ContainsFunc(s.Widened(1).Touched(), func(p diff.Part) bool {
+		return p.Program != nil && !p.Program.Title().Intact
+	})
+}
+
+// confirm appends pulses that the lender agrees with. In a damaged block they take its widths, which may be truer.
+func (b borrower) confirm(r diff.Run) {
+	start := len(b.Pulses) - r.A.From
+	toLender := r.B.From - r.A.From
+	b.Append(r.A)
+	for p := range r.A.Pieces() {
+		for i := p.From; i < p.To; i++ {
+			b.Confidence[start+i] = r.A.Confidence[i].Plus(r.B.Confidence[i+toLender])
+			if p.Role == diff.Damaged || p.Role == diff.Empty {
+				b.SetWidth(start+i, r.B.Pulses[i+toLender])
+			}
+		}
 	}
-	s.add(x.flat, index.Range{From: x.From, To: core.From})
-	s.settle(core, loan)
-	s.add(x.flat, index.Range{From: core.To, To: x.To})
+	last := len(b.Confidence) - 1
+	if r.Unsure > 0 {
+		b.Confidence[last] = min(b.Confidence[last], doubt.Certain-r.Unsure)
+	}
+}
+
+// fill appends the owner's side of a run, with the lender's in place of what is in doubt.
+func (b borrower) fill(r diff.Run) {
+	own, lender := r.A, r.B
+	if b.hasSlipped(r) {
+		b.settle(own, lender)
+		return
+	}
+	clear, _ := own.ClearRuns()
+	head, tail := own.ClearEnds()
+	if clear == own.Len() || head+tail > lender.Len() || r.Turn == diff.TurnOfA {
+		b.Append(own)
+		return
+	}
+	// The clear ends stay, and the lender's pulses beside them are passed over.
+	hole := own.Slice(own.From+head, own.To-tail)
+	loan := lender.Slice(lender.From+head, lender.To-tail)
+	b.Append(own.Slice(own.From, hole.From))
+	if b.fits(hole, loan) {
+		b.settle(hole, loan)
+	} else {
+		b.fillEnds(hole, loan)
+	}
+	b.Append(own.Slice(hole.To, own.To))
+}
+
+// hasSlipped reports whether the owner has gained or lost a few pulses without noticing. That cannot be told from
+// other bytes if the lender is another version.
+func (b borrower) hasSlipped(r diff.Run) bool {
+	if !r.IsSlip() || !r.A.Has(diff.Damaged) || b.edited[r.A.PartAt(r.A.From).Program] {
+		return false
+	}
+	return hasSameSize(r.A, r.B, r.A.From, r.B.From)
+}
+
+// fits reports whether a loan can take the place of a whole hole.
+func (b borrower) fits(hole, loan diff.Side) bool {
+	if hole.HasLegibleData() || b.ownPart(loan, +1).Len() < loan.Len() {
+		return false
+	}
+	if hole.From == 0 || hole.To == len(hole.Pulses) || loan.From == 0 || loan.To == len(loan.Pulses) {
+		return false // One of them ends here, so the other may go on for any time.
+	}
+	return diff.SameTime(hole, loan) || hasSameSize(hole, loan, hole.From-1, loan.From-1)
+}
+
+// fillEnds lends the end of the program before a pause, and the start of the one after it. What lies between stays.
+func (b borrower) fillEnds(hole, loan diff.Side) {
+	pauses, paused := hole.Pauses()
+	if !paused {
+		b.Append(hole)
+		return
+	}
+	front := hole.Slice(hole.From, pauses.From)
+	back := hole.Slice(pauses.To, hole.To)
+	if hole.From > 0 && loan.From > 0 && mayExtend(front, loan, hole.From-1, loan.From-1) {
+		if end := withoutLastPause(b.ownPart(loan, +1)); end.Data() > front.Data() {
+			front = end
+			loan.From = end.To
+		}
+	}
+	if hole.To < len(hole.Pulses) && loan.To < len(loan.Pulses) && mayExtend(back, loan, hole.To, loan.To) {
+		if start := withoutFirstPause(b.ownPart(loan, -1)); start.Data() > back.Data() {
+			back = start
+		}
+	}
+	b.Append(front)
+	b.Append(pauses)
+	b.Append(back)
+}
+
+// mayExtend reports whether a damaged title may take more at one end, given a pulse of each copy there.
+func mayExtend(end, loan diff.Side, own, lender int) bool {
+	p := end.PartAt(own).Program
+	return p != nil && !p.Title().Intact && !end.HasLegibleData() && hasSameSize(end, loan, own, lender)
+}
+
+// hasSameSize reports whether the programs at a pulse of each side are the same size, as far as their headers say.
+func hasSameSize(x, y diff.Side, inX, inY int) bool {
+	p := x.PartAt(inX).Program
+	q := y.PartAt(inY).Program
+	return p != nil && q != nil && (p.Size == q.Size || p.Size == 0 || q.Size == 0)
+}
+
+// ownPart returns as much of a loan, from its start (+1) or from its end (−1), as has no data of other titles.
+func (b borrower) ownPart(loan diff.Side, direction int) diff.Side {
+	isForeign := func(p diff.Part) bool { return p.Program != nil && !b.shared[p.Program.Title()] }
+	part := loan
+	for p := range loan.Pieces() {
+		if !isForeign(p) {
+			continue
+		}
+		if direction > 0 {
+			return loan.Slice(loan.From, p.From)
+		}
+		part.From = p.To
+	}
+	return part
+}
+
+func withoutLastPause(s diff.Side) diff.Side {
+	for s.Len() > 0 && s.Pulses[s.To-1] > diff.LongestPulse {
+		s.To--
+	}
+	return s
+}
+
+func withoutFirstPause(s diff.Side) diff.Side {
+	for s.Len() > 0 && s.Pulses[s.From] > diff.LongestPulse {
+		s.From++
+	}
+	return s
 }
 
 // A Test is what came of the owner's checksums, once some bytes were borrowed.
@@ -95,20 +192,21 @@ type Test string
 const (
 	Holds   Test = "holds"
 	Fails   Test = "fails"
-	Lent    Test = "borrowed" // a checksum was lost too, and is the lender's
+	Lent    Test = "borrowed" // A checksum was lost too, and is the lender's.
 	NoCheck Test = "none"
 )
 
 // A Loan is what a tape has taken from a lender.
 type Loan struct {
 	Borrowed Places
-	Test     Test     // "" if nothing is borrowed
-	Lender   Contrast // with the tape as it now is
+	Test     Test     // It is "" if nothing is borrowed.
+	Lender   Contrast // How the lender differs from the tape as it now is.
 }
 
-// Loan returns that for some programs, of a group whose copies are an owner's and a lender's.
-func (g *Group) Loan(programs []*readback.Program) Loan {
-	own, lender := g.Contrast(0, programs), g.Contrast(1, programs)
+// Loan returns that for some programs, in a table whose copies are an owner's and a lender's.
+func (t *Table) Loan(programs []*readback.Program) Loan {
+	own := t.Contrast(0, programs)
+	lender := t.Contrast(1, programs)
 	l := Loan{Borrowed: own.Unread.Without(lender.Unread), Lender: lender}
 	switch {
 	case l.Borrowed == nil:
@@ -122,4 +220,22 @@ func (g *Group) Loan(programs []*readback.Program) Loan {
 		l.Test = Holds
 	}
 	return l
+}
+
+// IsMendedByOwnChecksum reports whether some program has borrowed, and every checksum over what was borrowed holds
+// and is the owner's. The owner is the table's first copy.
+func (t *Table) IsMendedByOwnChecksum() bool {
+	isMended := false
+	for _, p := range t.Programs {
+		own := t.Contrast(0, []*readback.Program{p})
+		if own.Unread == nil {
+			continue
+		}
+		isUnchecked := func(place Place) bool { return place.Block.Kind != loader.Header && !place.Block.HasChecksum() }
+		if !p.Intact() || own.LostEnd || slices.ContainsFunc(own.Unread, isUnchecked) {
+			return false
+		}
+		isMended = true
+	}
+	return isMended
 }

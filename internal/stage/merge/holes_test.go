@@ -3,12 +3,15 @@ package merge_test
 import (
 	"bytes"
 	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -19,7 +22,7 @@ import (
 var cases = flag.Int("cases", 1, "pairs of copies to try in each format")
 
 // landmarksOf returns when each block of a tape starts and ends, which is where a hole does most harm.
-func landmarksOf(g *merge.Group) (times []tape.Seconds) {
+func landmarksOf(g *merge.Table) (times []tape.Seconds) {
 	for _, b := range g.Blocks {
 		times = append(times, b.Start, b.End)
 	}
@@ -48,13 +51,37 @@ func holesApart(r *rand.Rand, length tape.Seconds, landmarks []tape.Seconds) (ho
 	return holes
 }
 
-// inOneRun reports whether each copy has a long hole in what may be one run of like pulses. Only the time can count those, and not so closely.
-func inOneRun(holes [2][]tape.Span) bool {
-	const long, run tape.Seconds = 0.025, 0.5
-	return slices.ContainsFunc(holes[0], func(a tape.Span) bool {
-		return slices.ContainsFunc(holes[1], func(b tape.Span) bool {
-			return min(a.Length(), b.Length()) > long && a.Start < b.End+run && b.Start < a.End+run
-		})
+// runsOf returns the times in which a tape's blocks repeat one byte, or one pulse.
+func runsOf(whole []tape.Pulse, t *merge.Table) (runs []tape.Span) {
+	const shortest, longestPeriod = 16, 20 // pulses
+	times := measure.NewTimeline(0, whole)
+	for period := 8; period <= longestPeriod; period++ {
+		from := 0
+		for i := period; i <= len(whole); i++ {
+			if i < len(whole) && whole[i] == whole[i-period] {
+				continue
+			}
+			run := times.SpanOf(index.Range{From: from, To: i})
+			for _, b := range t.Blocks {
+				if i-from >= period+shortest && b.Format != nil && overlap(run, b.Span) {
+					runs = append(runs, tape.Span{Start: max(run.Start, b.Start), End: min(run.End, b.End)})
+				} else if i-from >= period+shortest && b.Format == nil && run.Start > b.Start+0.1 {
+					runs = append(runs, run)
+				}
+			}
+			from = i + 1 - period
+		}
+	}
+	return runs
+}
+
+func overlap(a, b tape.Span) bool { return a.Start < b.End && b.Start < a.End }
+
+// inOneRun reports whether both copies have a hole in one run of like bytes. Only the time can count those.
+func inOneRun(holes [2][]tape.Span, runs []tape.Span) bool {
+	return slices.ContainsFunc(runs, func(run tape.Span) bool {
+		isIn := func(hole tape.Span) bool { return overlap(hole, run) }
+		return slices.ContainsFunc(holes[0], isIn) && slices.ContainsFunc(holes[1], isIn)
 	})
 }
 
@@ -67,43 +94,107 @@ func atSpeed(r *rand.Rand, pulses []tape.Pulse, speed float64) []tape.Pulse {
 	return pulses
 }
 
+// isCountable reports whether the time can count what some holes hide, as docs/copies.md states the limit.
+func isCountable(holes [2][]tape.Span, whole []tape.Pulse, t *merge.Table, runs []tape.Span) bool {
+	const apart = 24 // pulses
+	times := measure.NewTimeline(0, whole)
+	widened := func(s tape.Span) tape.Span {
+		return times.SpanOf(index.Range{From: max(0, times.IndexAt(s.Start)-apart), To: times.IndexAt(s.End) + apart})
+	}
+	for _, a := range holes[0] {
+		if slices.ContainsFunc(holes[1], func(b tape.Span) bool { return overlap(widened(a), b) }) {
+			return false
+		}
+	}
+	return !inOneRun(holes, runs)
+}
+
+// A holedPair is a tape, and the merge of two dumps of it whose holes do not overlap.
+type holedPair struct {
+	want, got *merge.Table
+	countable bool
+	isRight   bool // It has the right bytes, or in an unknown format the right pulses.
+	about     string
+}
+
+// mergeHoledPair takes nil for an unknown format.
+func mergeHoledPair(t *testing.T, f *loader.Format, seed uint64) holedPair {
+	r := rand.New(rand.NewPCG(seed, 2))
+	file := loader.File{Name: []byte("NAME"), Load: 0x1001, Data: fixture.Bytes(seed, 511)}
+	if r.IntN(3) == 0 {
+		clear(file.Data[200:400])
+	}
+	pulses := fixture.Foreign(0x21, 0x3F, file.Data)
+	if f != nil {
+		pulses = fixture.EncodeFor(f, tape.Machine{}, file)
+	}
+	whole := fixture.Tape(pulses)
+	p := holedPair{want: merged(t, fixture.TAP(whole))}
+	holes := holesApart(r, tape.Duration(whole), landmarksOf(p.want))
+	speed := []float64{1, 1, 0.98, 1.03, 0.93}[r.IntN(5)]
+	a := fixture.TAP(fixture.Holed(whole, holes[0]...))
+	b := fixture.TAP(atSpeed(r, fixture.Holed(whole, holes[1]...), speed))
+	p.about = fmt.Sprintf("seed %d, holes %.4f, speed %v", seed, holes, speed)
+	all := groups(t, a, b)
+	if len(all) > 1 {
+		t.Errorf("%s: %d tapes", p.about, len(all))
+	}
+	p.got = all[0]
+	p.countable = isCountable(holes, whole, p.want, runsOf(whole, p.want))
+	p.isRight = p.got.Magic() == p.want.Magic() && (f != nil || holds(p.got.Tape, pulses[700:len(pulses)-2]))
+	return p
+}
+
+// Within the limit that the manual states, the merge is whole. Beyond it, the merge is right or says that it is not.
 func TestHolesThatDoNotOverlapMergeWhole(t *testing.T) {
-	const unknown = "unknown"
-	names, formats := []string{unknown, unknown, unknown}, make([]*loader.Format, 3)
+	formats := make([]*loader.Format, 3)
 	for _, f := range loader.Formats {
 		if f != loader.C16ROM && f != loader.OldROM {
-			names, formats = append(names, f.ID), append(formats, f)
+			formats = append(formats, f)
 		}
 	}
 	for i, f := range formats {
-		t.Run(names[i], func(t *testing.T) {
+		name := fixture.UnknownFormat
+		if f != nil {
+			name = f.ID
+		}
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			for n := range *cases {
-				seed := uint64(1000*n + i)
-				r := rand.New(rand.NewPCG(seed, 2))
-				file := loader.File{Name: []byte("NAME"), Load: 0x1001, Data: fixture.Bytes(seed, 511)}
-				if r.IntN(3) == 0 {
-					clear(file.Data[200:400])
-				}
-				pulses := fixture.Foreign(0x21, 0x3F, file.Data)
-				if f != nil {
-					pulses = fixture.EncodeFor(f, tape.Machine{}, file)
-				}
-				whole := fixture.Tape(pulses)
-				want := merged(t, fixture.TAP(whole))
-				holes := holesApart(r, tape.Duration(whole), landmarksOf(want))
-				speed := []float64{1, 1, 0.98, 1.03, 0.93}[r.IntN(5)]
-				a, b := fixture.TAP(fixture.Holed(whole, holes[0]...)), fixture.TAP(atSpeed(r, fixture.Holed(whole, holes[1]...), speed))
-				all := groups(t, a, b)
-				g := all[0]
-				if len(all) == 1 && g.Verdict() == judge.Damaged && inOneRun(holes) {
-					continue
-				}
-				if len(all) > 1 || g.Magic() != want.Magic() || g.Verdict() != want.Verdict() || f == nil && !holds(g.Tape, pulses[700:len(pulses)-2]) {
-					t.Errorf("seed %d, holes %.4f, speed %v: %d tapes, the first %s with %08x; want %08x", seed, holes, speed, len(all), g.Verdict(), g.Magic(), want.Magic())
+				p := mergeHoledPair(t, f, uint64(1000*n+i))
+				verdict := p.got.Verdict()
+				if p.countable && (!p.isRight || verdict != p.want.Verdict()) {
+					t.Errorf("%s: %s with %08x; want %08x", p.about, verdict, p.got.Magic(), p.want.Magic())
+				} else if !p.isRight && verdict != judge.Damaged {
+					t.Errorf("%s: wrong, and %s", p.about, verdict)
 				}
 			}
 		})
+	}
+}
+
+// If both copies have a hole in one run of like bytes, the time may not settle how many there are.
+// The merge is then right, or says that it is in doubt. Short holes, which the time does settle, must merge whole.
+func TestHolesInOneRunAreRightOrInDoubt(t *testing.T) {
+	file := loader.File{Name: []byte("NAME"), Load: 0x1001, Data: fixture.Bytes(1, 767)}
+	clear(file.Data[100:700])
+	for i, id := range []string{"freeload", "jetload", "ocean-f1", "supertape", "rom"} {
+		whole := fixture.Tape(fixture.Encode(id, file))
+		want := merged(t, fixture.TAP(whole))
+		end := want.Blocks[len(want.Blocks)-1].End
+		r := rand.New(rand.NewPCG(uint64(i), 3))
+		for _, length := range []tape.Seconds{0.005, 0.05, 0.3} {
+			early := tape.Span{Start: end - 1.2, End: end - 1.2 + length}
+			late := tape.Span{Start: early.End + 0.02, End: early.End + 0.02 + length}
+			g := merged(t, fixture.TAP(fixture.Holed(whole, early)), fixture.TAP(atSpeed(r, fixture.Holed(whole, late), 1.03)))
+			isRight := g.Magic() == want.Magic()
+			if !isRight && g.Verdict() != judge.Damaged {
+				t.Errorf("%s, holes of %v s: wrong, and %s", id, float64(length), g.Verdict())
+			}
+			if length < 0.01 && (!isRight || g.Verdict() != want.Verdict()) {
+				t.Errorf("%s, holes of %v s: %s", id, float64(length), g.Verdict())
+			}
+		}
 	}
 }
 

@@ -1,126 +1,226 @@
-// Package merge lays copies of a tape side by side, and makes one good tape of them.
+// Package merge makes one good tape of several copies, by choosing from the runs of their diffs.
 //
-// It works on pulses, so it needs to know no format. Copies are aligned by the
-// runs of pulses that they share, and woven together one after another. For what
-// is still in doubt then, it ties their recordings together, to be read as one.
+// It works on pulses, so it needs to know no format. For what is still in doubt after that,
+// it ties the recordings of the copies together, to be read as one.
 package merge
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/stage/restore"
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A Copy is one reading of a tape.
-type Copy struct {
-	Name string
-	*catalog.Tape
-
-	Read        Read
-	Recording   *rescue.Recording // nil if there are no samples to go back to
-	flat        *flat
-	starts      []int // of its stretches in flat
-	fingerprint uint64
-	sound       int // bytes in sound blocks
-	errors      float64
-}
-
-// NewCopy returns a copy of a tape. Its own Tape is an outline, so the one given may be
-// let go to save memory. The recording may be nil.
-func NewCopy(name string, t *catalog.Tape, rec *rescue.Recording) *Copy {
-	outline := t.Outline(func(s *restore.Stretch) bool { return rec != nil && !s.Settled() })
-	c := &Copy{Name: name, Tape: outline, Recording: rec, sound: soundBytes(t)}
-	c.flat, c.starts = flatten(t, c)
-	c.fingerprint, c.errors = c.flat.fingerprint(), doubt.Errors(c.flat.confidence)
-	return c
-}
-
-func soundBytes(t *catalog.Tape) (n int) {
-	for _, b := range t.Blocks {
-		if b.Sound() {
-			n += len(b.Payload)
+// Copies merges the copies of one tape, which are in the order of their group. It also returns any copy that cannot be
+// merged, because it has another program in a place that an earlier copy has filled.
+func Copies(copies []*diff.Copy) (merged *diff.Track, leftOut []*diff.Copy) {
+	merged = copies[0].Track
+	isWhole := copies[0].IsIntact()
+	for i, c := range copies[1:] {
+		d := diff.Of(merged, c.Track)
+		switch {
+		case d.HasConflict():
+			leftOut = append(leftOut, c)
+		case isWhole && d.Covers() && !c.IsIntact():
+			// It has nothing to add but its damage.
+		default:
+			isNewRead := !slices.ContainsFunc(copies[:i+1], c.IsSameRead)
+			merged = Two(d, isNewRead && !c.Derived && !copies[0].Derived)
+			isWhole = isWhole && d.Covers()
 		}
 	}
-	return n
+	return merged, leftOut
 }
 
-// A Weave is copies of one tape, and the likeliest pulses that they have between them.
-type Weave struct {
-	Copies []*Copy // the soundest first
-
-	flat      *flat
-	dependent bool
+// Two returns the best of two tracks. Where they agree their confidences add, if they are independent reads.
+// Where they differ, the likelier is taken.
+func Two(d *diff.Diff, independent bool) *diff.Track {
+	room := max(len(d.A.Pulses), len(d.B.Pulses))
+	m := merger{Track: diff.NewTrack(room + room/64), independent: independent}
+	b := atSpeedOfA(d)
+	for _, r := range d.Runs {
+		r.B.Track = b
+		if r.Pause > 0 {
+			m.AppendPause(r.Pause)
+		}
+		switch {
+		case r.Kind == diff.Equal:
+			m.agree(r)
+		case r.Turn == diff.TurnOfA:
+			m.Append(r.A)
+		case r.Turn == diff.TurnOfB:
+			m.Append(r.B)
+		default:
+			m.settle(r.A, r.B)
+		}
+	}
+	return m.Track
 }
 
-// A Group is copies of one tape, and the best tape that they make together.
-type Group struct {
-	Copies []*Copy
-	*catalog.Tape
-	Rows []Row
-
-	legible int // clear pulses. One sound byte counts for enough of them
+// A merger builds a track from the sides of runs.
+type merger struct {
+	*diff.Track
+	independent bool
 }
 
-// Soundest returns copies in the order in which to weave them. So the order given makes no difference to what is recovered.
-func Soundest(copies []*Copy) []*Copy {
-	return slices.SortedStableFunc(slices.Values(copies), func(a, b *Copy) int {
-		return cmp.Or(b.sound-a.sound, cmp.Compare(a.errors, b.errors), cmp.Compare(a.fingerprint, b.fingerprint))
+// atSpeedOfA returns track B at the speed of A, wherever no intact block has given it true widths.
+// Otherwise what fills a hole would be a step in the speed.
+func atSpeedOfA(d *diff.Diff) *diff.Track {
+	const slight = 0.02 // of the speed: rounding makes as much, and it does no harm
+
+	b := d.B
+	for _, r := range d.Runs {
+		if max(r.Scale-1, 1-r.Scale) < slight {
+			continue
+		}
+		if b == d.B {
+			b = d.B.Clone()
+		}
+		for p := range r.B.Pieces() {
+			if hasTrueWidths(p) {
+				continue
+			}
+			for i := p.From; i < p.To; i++ {
+				b.SetWidth(i, b.Pulses[i]*r.Scale)
+			}
+		}
+	}
+	return b
+}
+
+// hasTrueWidths reports whether a part is, or frames, an intact block in a format of the table.
+func hasTrueWidths(p diff.Part) bool {
+	if p.Role == diff.Empty || p.Role == diff.Damaged {
+		return false
+	}
+	b := p.Program.Blocks[0]
+	return b.IsKnown() && !b.IsTraced()
+}
+
+// agree appends pulses that both sides have. It takes each block from the side that knows more of it.
+func (m merger) agree(r diff.Run) {
+	x, y := r.A, r.B
+	if x.Len() != y.Len() {
+		m.Append(x) // They are one block, with the same bytes.
+		return
+	}
+	start := len(m.Pulses)
+	at := x.From
+	for p := range y.Pieces() {
+		inX := p.Shifted(x.From - y.From)
+		if knowsLess(x.Slice(inX.From, inX.To), p) {
+			m.Append(x.Slice(at, inX.From))
+			m.Append(y.Slice(p.From, p.To))
+			at = inX.To
+		}
+	}
+	m.Append(x.Slice(at, x.To))
+	for i := range x.Len() {
+		inX := x.Confidence[x.From+i]
+		inY := y.Confidence[y.From+i]
+		if m.independent {
+			m.Confidence[start+i] = inX.Plus(inY)
+		} else {
+			m.Confidence[start+i] = max(inX, inY)
+		}
+	}
+	last := len(m.Confidence) - 1
+	m.Confidence[last] = min(m.Confidence[last], doubt.Certain-r.Unsure)
+}
+
+// knowsLess reports whether a side has made less of some pulses than another copy, in which they are a part.
+func knowsLess(s diff.Side, other diff.Part) bool {
+	switch other.Role {
+	case diff.Checked:
+		return !s.IsChecked()
+	case diff.Unchecked:
+		return s.Has(diff.Damaged)
+	case diff.Framing:
+		return !s.Frames() && !s.IsChecked()
+	}
+	return false
+}
+
+// settle appends the better of two sides. If both have pauses, it settles three things apart:
+// the end of one block, what lies between the pauses, and the start of the next block.
+func (m merger) settle(x, y diff.Side) {
+	xPauses, xHasPause := x.Pauses()
+	yPauses, yHasPause := y.Pauses()
+	if !xHasPause || !yHasPause {
+		m.choose(x, y)
+		return
+	}
+	start := len(m.Pulses)
+	m.choose(x.Slice(x.From, xPauses.From), y.Slice(y.From, yPauses.From))
+	m.choose(xPauses, yPauses)
+	m.choose(x.Slice(xPauses.To, x.To), y.Slice(yPauses.To, y.To))
+	if diff.SameTime(x, y) && x.Len()+y.Len() > 2 {
+		m.keepTime(start, x.Duration())
+	}
+}
+
+// keepTime shortens the longest pause from some pulse on, by as much as the pulses that now fill its ends.
+// What is left of two holes that overlap then still tells how much is lost.
+func (m merger) keepTime(start int, time tape.Seconds) {
+	pulses := m.Pulses[start:]
+	excess := (tape.Duration(pulses) - time).Pulse()
+	if excess <= diff.LongestPulse {
+		return
+	}
+	pause := slices.Max(pulses)
+	shortened := max(pause-excess, min(pause, diff.LongestPulse))
+	m.SetWidth(start+slices.Index(pulses, pause), shortened)
+}
+
+// Stretches returns a track's pulses as if they had been measured, each marked with the copy that it came from.
+func Stretches(t *diff.Track) []*measure.Stretch { return stretches(t, 0, "") }
+
+// StretchesIn is like Stretches for a track that is to take the place of some of the named copy, and fill its time.
+// That copy's own pulses are not marked.
+func StretchesIn(t *diff.Track, span tape.Span, own string) []*measure.Stretch {
+	signal := withoutFirstPause(withoutLastPause(t.Whole()))
+	scale := tape.Pulse(span.Length() / signal.Duration())
+	fitted := diff.NewTrack(signal.Len())
+	fitted.Append(signal)
+	for i, width := range fitted.Pulses {
+		fitted.SetWidth(i, width*scale)
+	}
+	return stretches(fitted, span.Start, own)
+}
+
+func stretches(t *diff.Track, start tape.Seconds, own string) []*measure.Stretch {
+	ranges, starts := measure.Split(t.Pulses, measure.MinGap)
+	stretches := make([]*measure.Stretch, len(ranges))
+	par.Each(len(ranges), func(i int) {
+		stretches[i] = stretchOf(diff.Side{Track: t, Range: ranges[i]}, start+starts[i], own)
 	})
+	return stretches
 }
 
-// NewWeave returns the weave of one copy.
-func NewWeave(c *Copy) Weave { return Weave{Copies: []*Copy{c}, flat: c.flat} }
-
-// Woven returns the weave with the copy in it.
-func (m Meeting) Woven() Weave {
-	w := m.weave
-	w.flat = weave(w.flat, m.copy.flat, m.matches, !slices.ContainsFunc(w.Copies, m.copy.IsSameRead))
-	return w.Counting(m.copy)
-}
-
-// Counting returns the weave with a copy that adds nothing to its pulses.
-func (w Weave) Counting(c *Copy) Weave {
-	w.Copies = append(slices.Clip(w.Copies), c)
-	return w
-}
-
-// Readings weaves readings of one recording, whose agreement proves nothing.
-func Readings(readings []*Copy) Weave {
-	readings = Soundest(readings)
-	w := NewWeave(readings[0])
-	for _, c := range readings[1:] {
-		w = w.With(c).Counting(c)
+func stretchOf(s diff.Side, start tape.Seconds, own string) *measure.Stretch {
+	m := measure.New(start, s.Widths(), s.Confidence[s.From:s.To])
+	if s.Firsts != nil {
+		m.Firsts = s.Firsts[s.From:s.To]
 	}
-	w.dependent = true
-	return w
-}
-
-// With returns the weave with another reading of its copies' samples woven in.
-func (w Weave) With(reading *Copy) Weave {
-	w.flat = weave(w.flat, reading.flat, alignTapes(w.flat, reading.flat), false)
-	return w
-}
-
-// Stretches returns the woven pulses as if they had been measured, marked with where they came from, and how long they play.
-func (w Weave) Stretches() ([]*measure.Stretch, tape.Seconds) {
-	ranges, starts := measure.Split(w.flat.pulses, measure.MinGap)
-	measured := make([]*measure.Stretch, len(ranges))
-	par.Each(len(ranges), func(i int) { measured[i] = w.flat.stretch(ranges[i], starts[i]) })
-	return measured, tape.Duration(w.flat.pulses)
-}
-
-// Compare holds the tape that has been made of the weave against each copy, and records what that shows of its blocks.
-func (w Weave) Compare(t *catalog.Tape) *Group {
-	g := (&Group{Tape: t, legible: w.flat.whole().legible() + (telling+1)*soundBytes(t)}).Beside(w.Copies)
-	for _, row := range g.Rows {
-		g.attribute(row, w.dependent)
+	mark := func(r index.Range, source string) {
+		m.Marks = append(m.Marks, measure.Mark{Range: r.Shifted(-s.From), Source: source})
 	}
-	return g
+	for p := range s.Pieces() {
+		if p.Copy != own || own == "" {
+			mark(p.Range, p.Copy)
+		} else if p.IsData() && p.Block.MendedFrom != "" {
+			mark(p.Range, p.Block.MendedFrom)
+		}
+	}
+	for _, rival := range s.Rivals {
+		if rival.From >= s.From && rival.To < s.To {
+			rival.Range = rival.Shifted(-s.From)
+			m.Rivals = append(m.Rivals, rival)
+		}
+	}
+	return m
 }

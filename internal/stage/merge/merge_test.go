@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -31,7 +32,7 @@ func inputs(t *testing.T, files ...[]byte) (all []*input.File) {
 	return all
 }
 
-func groups(t *testing.T, files ...[]byte) (all []*merge.Group) {
+func groups(t *testing.T, files ...[]byte) (all []*merge.Table) {
 	t.Helper()
 	tapes, failures, err := pipeline.Compare(t.Context(), inputs(t, files...), pipeline.Usual)
 	if err != nil || failures != nil {
@@ -39,13 +40,13 @@ func groups(t *testing.T, files ...[]byte) (all []*merge.Group) {
 	}
 	for _, r := range tapes {
 		for _, version := range r {
-			all = append(all, version.Group)
+			all = append(all, version.Table)
 		}
 	}
 	return all
 }
 
-func merged(t *testing.T, files ...[]byte) *merge.Group {
+func merged(t *testing.T, files ...[]byte) *merge.Table {
 	t.Helper()
 	all := groups(t, files...)
 	if len(all) != 1 {
@@ -68,7 +69,7 @@ func flipped(pulses []tape.Pulse, back int) []tape.Pulse {
 	return pulses
 }
 
-func supports(g *merge.Group) map[merge.Support]int {
+func supports(g *merge.Table) map[merge.Support]int {
 	counts := map[merge.Support]int{}
 	for _, r := range g.Rows {
 		counts[r.Support()]++
@@ -84,7 +85,7 @@ func TestArchiveCase(t *testing.T) {
 	for range dumps {
 		dumps = append(dumps[1:], dumps[0])
 		g := merged(t, dumps...)
-		best := slices.IndexFunc(g.Copies, func(c *merge.Copy) bool { return c.Verdict() == judge.Verified })
+		best := slices.IndexFunc(g.Copies, func(c *diff.Copy) bool { return c.Verdict == judge.Verified })
 		if gap := g.Rows[5]; gap.Cells[best].Block != nil || gap.Support() != merge.Single || string(gap.Name) != "FILE 3" || len(gap.Sources) != 1 {
 			t.Errorf("the gap shows as %v, %s, from %v", gap.Cells, gap.Support(), gap.Sources)
 		}
@@ -266,7 +267,7 @@ func TestTracedBlocksMendEachOther(t *testing.T) {
 		files = append(files, image(turbo.Boot(fixture.Autostart), blocks))
 	}
 	g := merged(t, files...)
-	if g.Copies[0].Verdict() != judge.Damaged || g.Copies[1].Verdict() != judge.Damaged || g.Verdict() != judge.Verified || !bytes.Equal(g.Programs[1].Data, game.Data) {
-		t.Errorf("copies that are %s and %s make a tape that is %s", g.Copies[0].Verdict(), g.Copies[1].Verdict(), g.Verdict())
+	if g.Copies[0].Verdict != judge.Damaged || g.Copies[1].Verdict != judge.Damaged || g.Verdict() != judge.Verified || !bytes.Equal(g.Programs[1].Data, game.Data) {
+		t.Errorf("copies that are %s and %s make a tape that is %s", g.Copies[0].Verdict, g.Copies[1].Verdict, g.Verdict())
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"os"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
@@ -63,15 +62,11 @@ func TestVersionsAreKeptApart(t *testing.T) {
 			if g := merged(t, holed, fixture.TAP(mine)); g.Magic() != want.Magic() {
 				t.Errorf("a holed copy of the same version merges to %08x", g.Magic())
 			}
-			inHalves := strings.HasPrefix(f.ID, "supertape") // a changed byte changes how all later halves pair, and so every pulse
 			for name, other := range map[string][]byte{"sound": fixture.TAP(mine), "holed": holed} {
 				_, err := pipeline.Merge(t.Context(), inputs(t, fixture.TAP(reference), other), pipeline.Usual)
-				if _, isVersion := errors.AsType[*pipeline.VersionError](err); !errors.Is(err, pipeline.ErrDifferentTapes) || !isVersion && !inHalves {
+				if _, isVersion := errors.AsType[*pipeline.VersionError](err); !errors.Is(err, pipeline.ErrDifferentTapes) || !isVersion {
 					t.Errorf("merging a %s copy: %v", name, err)
 				}
-			}
-			if inHalves {
-				return
 			}
 			if r := borrowed(t, holed, fixture.TAP(reference)); r.Magic() != want.Magic() || r.Verdict() != want.Verdict() {
 				t.Errorf("with what is borrowed it is %s, with %08x; want %08x", r.Verdict(), r.Magic(), want.Magic())
@@ -87,7 +82,7 @@ func TestLoanThatFailsTheChecksum(t *testing.T) {
 	data := merged(t, fixture.TAP(mine)).Blocks[1]
 	hole := tape.Span{Start: data.Start + data.Length()*0.08, End: data.Start + data.Length()*0.12}
 	r := borrowed(t, fixture.TAP(fixture.Holed(mine, hole)), image(fixture.Encode("turbotape", first)))
-	if l := r.Group.Loan(r.Programs); l.Test != merge.Fails || r.Verdict() != judge.Damaged || l.Borrowed.Bytes() < 40 || l.Borrowed.Bytes() > 55 {
+	if l := r.Table.Loan(r.Programs); l.Test != merge.Fails || r.Verdict() != judge.Damaged || l.Borrowed.Bytes() < 40 || l.Borrowed.Bytes() > 55 {
 		t.Errorf("%s; %v are borrowed, and the checksum %s", r.Verdict(), l.Borrowed, l.Test)
 	}
 }
@@ -103,7 +98,7 @@ func TestRecordedVersions(t *testing.T) {
 	reference := read("reference.tap")
 	for name, want := range map[string]uint32{"mine-same.flac": 0xed038246, "mine-other.flac": 0xb48338c5} {
 		r := borrowed(t, read(name), reference)
-		if l := r.Group.Loan(r.Programs); r.Programs[0].CRC() != want || r.Verdict() != judge.Verified || l.Test != merge.Holds || l.Borrowed.Bytes() == 0 {
+		if l := r.Table.Loan(r.Programs); r.Programs[0].CRC() != want || r.Verdict() != judge.Verified || l.Test != merge.Holds || l.Borrowed.Bytes() == 0 {
 			t.Errorf("%s: %s, with %08x; %v are borrowed, and the checksum %s", name, r.Verdict(), r.Programs[0].CRC(), l.Borrowed, l.Test)
 		}
 	}

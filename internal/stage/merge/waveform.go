@@ -8,29 +8,37 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A counterpart is the stretch of a copy that holds some block.
+// A Take is a copy that has samples to go back to.
+type Take struct {
+	*catalog.Tape // It need only have the pulses of the stretches that are in doubt.
+	Copy          *diff.Copy
+	Recording     *rescue.Recording
+}
+
+// A counterpart is the stretch of a take that holds some block.
 type counterpart struct {
-	copy       *Copy
+	take       Take
 	stretch    *restore.Stretch
 	confidence []doubt.Confidence // in its pulses, with what the copy's checksums add
 }
 
 // A Sum is the recordings of one stretch, tied together.
 type Sum struct {
-	Main    *Copy            // the clearest
+	Main    Take             // the clearest
 	Stretch *measure.Stretch // as that has it
 	Speed   float64          // of its deck there: an unknown format has no other clue to it
 	Others  []rescue.Take
 }
 
-// Sums returns the recordings of each stretch that is still damaged in the tape made of the weave, wherever there are several.
-func (w Weave) Sums(merged *catalog.Tape) []*Sum {
+// Sums returns the recordings of each stretch that is still damaged in a merged tape, wherever there are several.
+func Sums(merged *catalog.Tape, takes []Take) []*Sum {
 	var stretches []*restore.Stretch
 	for _, b := range merged.Blocks {
 		if !b.Sound() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
@@ -38,29 +46,33 @@ func (w Weave) Sums(merged *catalog.Tape) []*Sum {
 		}
 	}
 	sums := make([]*Sum, len(stretches))
-	par.Each(len(stretches), func(i int) { sums[i] = sumOf(counterparts(stretches[i], w.Copies)) })
+	par.Each(len(stretches), func(i int) { sums[i] = sumOf(counterparts(stretches[i], takes)) })
 	return slices.DeleteFunc(sums, func(s *Sum) bool { return s == nil })
 }
 
 // counterparts returns the stretch of each recording that shares most with one of the merged tape, the clearest first.
-func counterparts(merged *restore.Stretch, members []*Copy) []counterpart {
+func counterparts(merged *restore.Stretch, takes []Take) []counterpart {
 	const most = 6 // more add little, and the equaliser grows with their square
 	var found []counterpart
-	for i, c := range members {
-		if c.Recording == nil || c.Raw || c.Recording.Effort == rescue.Off || slices.ContainsFunc(members[:i], func(m *Copy) bool { return m.fingerprint == c.fingerprint }) {
+	for i, take := range takes {
+		isRepeat := slices.ContainsFunc(takes[:i], func(earlier Take) bool { return earlier.Copy.IsSameRead(take.Copy) })
+		if isRepeat || take.Raw || take.Recording.Effort == rescue.Off {
 			continue
 		}
-		best, longest := counterpart{copy: c}, len(merged.Pulses)/20
-		for k, s := range c.Stretches {
+		best := counterpart{take: take}
+		longest := len(merged.Pulses) / 20
+		for k, s := range take.Stretches {
 			if !s.OneForOne() || len(s.Pulses) < len(merged.Pulses)/2 || len(s.Pulses) > 2*len(merged.Pulses) {
 				continue
 			}
 			shared := 0
-			for _, m := range align(merged.Pulses, s.Pulses) {
-				shared += m.length
+			for _, m := range diff.SharedPulses(merged.Pulses, s.Pulses) {
+				shared += m.Length
 			}
 			if shared > longest {
-				best.stretch, best.confidence, longest = s, c.flat.confidence[c.starts[k]:][:len(s.Pulses)], shared
+				best.stretch = s
+				best.confidence = take.Copy.Confidence[take.Copy.Stretches[k]:][:len(s.Pulses)]
+				longest = shared
 			}
 		}
 		if best.stretch != nil {
@@ -77,14 +89,14 @@ func sumOf(parts []counterpart) *Sum {
 	var others []rescue.Take
 	for i := 1; i < len(parts); i++ {
 		if ties := tie(parts[0].stretch, parts[i].stretch); len(ties) >= 2 {
-			others = append(others, rescue.Take{Recording: parts[i].copy.Recording, Ties: ties})
+			others = append(others, rescue.Take{Recording: parts[i].take.Recording, Ties: ties})
 		}
 	}
 	if others == nil {
 		return nil
 	}
 	main, s := parts[0], parts[0].stretch
-	return &Sum{main.copy, measure.New(s.Start, s.Measured.Lengths(), main.confidence), s.Parts[len(s.Parts)/2].Speed, others}
+	return &Sum{main.take, measure.New(s.Start, s.Measured.Lengths(), main.confidence), s.Parts[len(s.Parts)/2].Speed, others}
 }
 
 // tie returns the times in two stretches of the edges that they share.
@@ -92,11 +104,11 @@ func tie(a, b *restore.Stretch) []rescue.Tie {
 	const group = 16 // pulses, whose times are averaged
 	here, there := edgeTimes(a), edgeTimes(b)
 	var ties []rescue.Tie
-	for _, m := range align(a.Pulses, b.Pulses) {
-		for at := 1; at+group < m.length; at += group {
+	for _, m := range diff.SharedPulses(a.Pulses, b.Pulses) {
+		for at := 1; at+group < m.Length; at += group {
 			var t rescue.Tie
 			for k := range group {
-				t.Here, t.There = t.Here+here[m.a+at+k]/group, t.There+there[m.b+at+k]/group
+				t.Here, t.There = t.Here+here[m.A+at+k]/group, t.There+there[m.B+at+k]/group
 			}
 			ties = append(ties, t)
 		}

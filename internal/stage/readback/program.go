@@ -47,6 +47,20 @@ type Program struct {
 // HasHeader reports whether the program starts with a header, or should.
 func (p *Program) HasHeader() bool { return p.Blocks[0].Kind == loader.Header }
 
+// StatedSize returns the size of the data as the program's header or its own fields state it, or 0 if that is not known.
+func (p *Program) StatedSize() int {
+	first := p.Copies[0].Best()
+	switch {
+	case p.Type != PRG || first.Found == nil:
+		return 0
+	case p.HasHeader() && first.Sound():
+		return first.Size
+	case !p.HasHeader() && len(p.Blocks) == 1 && !first.Found.Chained && !first.Found.Orphan:
+		return first.Size
+	}
+	return 0
+}
+
 // Boots reports whether the program starts itself, or brings code in its header.
 func (p *Program) Boots() bool {
 	return p.Type == PRG && p.Format.IsROM() && p.HasHeader() && !p.Blocks[0].Missing && loader.Boots(p.Copies[0].Best().Found)

@@ -1,8 +1,8 @@
 // Package archive keeps a folder of the best TAP of each tape among some inputs, with a catalogue.
 //
-// A run converts each new input alone (survey.go), finds from an index which may be of one
-// tape (match.go), compares those a few at a time (settle.go), and stores what comes of that (store.go).
-// It may be stopped anywhere: readings wait in the work folder, and the catalogue is saved as it grows.
+// A run converts each new input alone (survey.go). It then has package diff sort the sources into tapes (regroup.go),
+// makes the best TAP of each (draft.go), and names and stores those (store.go).
+// It may be stopped anywhere, as what it has read waits in the work folder.
 package archive
 
 import (
@@ -14,7 +14,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
@@ -49,14 +48,14 @@ const atOnce tape.Seconds = 60 * 60
 type archive struct {
 	Options
 	folder
-	budget    par.Budget[tape.Seconds]
+	converting, comparing par.Budget[tape.Seconds]
+
 	converted atomic.Int64
 	isInput   map[string]bool // by real path
 
 	mu sync.Mutex // for what follows, and the folder's names
 	*Catalogue
 	own      File // the catalogue's, if there is one that may be replaced
-	nextSave time.Time
 	warnings []string
 }
 
@@ -69,7 +68,8 @@ func Run(o Options) (*Outcome, error) {
 		return nil, fmt.Errorf("%s: %w", found[0].Name, found[0].Err)
 	}
 	a := &archive{Options: o, folder: folder{name: o.Folder, guard: o.Guard}, isInput: map[string]bool{}}
-	a.budget.Most = atOnce
+	a.converting.Most = atOnce
+	a.comparing.Most = atOnce
 	err := a.open()
 	if err == nil {
 		a.Catalogue, a.own, err = a.load()
@@ -78,16 +78,15 @@ func Run(o Options) (*Outcome, error) {
 		return nil, err
 	}
 	orphans := a.takeStock()
-	sources, readings, err := a.survey(found, orphans)
+	sources, err := a.survey(found, orphans)
 	if err != nil {
 		return nil, err
 	}
-	nodes, err := a.enter(sources, readings)
-	if err != nil {
-		return nil, err
-	}
-	if err := a.settleAll(nodes); err != nil {
-		return nil, errors.Join(err, a.save())
+	if fresh := a.enter(sources, orphans); len(fresh) > 0 || a.Comparison < comparison {
+		if err := a.regroup(fresh); err != nil {
+			return nil, err
+		}
+		a.Comparison = comparison
 	}
 	if err := par.Try(len(a.Tapes), func(i int) error { return a.keepListed(a.Tapes[i]) }); err != nil {
 		return nil, errors.Join(err, a.save())
@@ -147,6 +146,7 @@ func (a *archive) takeStock() (orphans []*Source) {
 		}
 	}
 	a.Tapes = slices.DeleteFunc(a.Tapes, func(t *Tape) bool {
+		t.Superseded = slices.DeleteFunc(t.Superseded, func(i Image) bool { return a.isFree(i.Name) })
 		if t.Also = slices.DeleteFunc(t.Also, func(i Image) bool { return lost[i.File] }); lost[t.File] {
 			orphans = append(orphans, t.Sources...)
 		}
@@ -179,33 +179,26 @@ func (a *archive) ownNames() map[string]bool {
 		names[f.Name] = true
 	}
 	for _, t := range a.Tapes {
-		for _, image := range t.images() {
+		for _, image := range slices.Concat(t.images(), t.Superseded) {
 			names[image.Name] = true
 		}
 	}
 	return names
 }
 
-// renamed keeps the versions of a tape pointing to it.
+// renamed keeps the tapes that speak of another pointing to it.
 func (a *archive) renamed(old, name string) {
 	for _, t := range a.Tapes {
 		if t.VersionOf == old {
 			t.VersionOf = name
 		}
+		if t.MayBe == old {
+			t.MayBe = name
+		}
 	}
-}
-
-// checkpoint saves the catalogue, if that would not take more than a small share of the time.
-func (a *archive) checkpoint() error {
-	if time.Now().Before(a.nextSave) {
-		return nil
-	}
-	return a.save()
 }
 
 func (a *archive) save() error {
-	const patience = 30 // times as long as it takes
-	start := time.Now()
 	tapes := slices.Clone(a.Tapes)
 	slices.SortFunc(tapes, byName)
 	for _, t := range tapes {
@@ -224,7 +217,7 @@ func (a *archive) save() error {
 	if name != a.own.Name && a.own.Name != "" {
 		a.remove(a.own)
 	}
-	a.own, a.nextSave = File{name, hashOf(text)}, time.Now().Add(patience*time.Since(start))
+	a.own = File{name, hashOf(text)}
 	return nil
 }
 

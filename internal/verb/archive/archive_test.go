@@ -18,7 +18,6 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
@@ -160,7 +159,7 @@ func TestABox(t *testing.T) {
 		"Action Force.tap: verified, 2 copies agree",
 		"Dig Dug.tap: verified; sound only when merged",
 		"Pinball.tap: verified, one copy",
-		"Pinball [a].tap: verified; another version, which differs in 4 bytes",
+		"Pinball [a].tap: verified; another version, which differs in 4 bytes ($12BC-$12BF)",
 		"Troll Quest [b].tap: damaged",
 	}
 	o := d.run(7, want...)
@@ -195,7 +194,7 @@ func TestABox(t *testing.T) {
 	d.write("box/new/dig.wav", recording(3, dig))
 	d.write("box/new/version.tap", dump(2, otherVersion("PINBALL", 3), 2))
 	d.run(3, want[0], "Dig Dug.tap: verified; it rests on one copy", want[2], want[3]+"; it rests on one copy", "Troll Quest.tap: verified; sound only when merged")
-	d.holds("Action Force.tap", "Dig Dug.tap", "Pinball [a].tap", "Pinball.tap", "Troll Quest.tap")
+	d.holds("Action Force.tap", "Dig Dug.tap", "Pinball [a].tap", "Pinball.tap", "Troll Quest [b].tap", "Troll Quest.tap")
 	if !bytes.Equal(verified, d.read("out/Dig Dug.tap")) {
 		t.Error("a verified TAP has changed")
 	}
@@ -212,20 +211,25 @@ func TestWhatRestsOnOneCopy(t *testing.T) {
 func TestTapesThatShareAProgramStayApart(t *testing.T) {
 	a, b, c := program("A", 1), program("B", 2), program("C", 3)
 	d := newDesk(t, files{"ab.tap": dump(1, fixture.Tape(a, b)), "ac.tap": dump(1, fixture.Tape(a, c)), "a.tap": dump(1, a), "name.tap": dump(1, program("A", 4))})
-	d.run(4, "A.tap: verified, one copy", "A (2).tap: verified, one copy", "A + B.tap: verified, one copy", "A + C.tap: verified, one copy")
+	d.run(4, "A.tap: verified, one copy; it may be a copy of A + C.tap", "A (2).tap: verified, one copy", "A + B.tap: verified, one copy", "A + C.tap: verified, one copy")
 }
 
-func TestFullerCopyLeavesAVerifiedTAP(t *testing.T) {
+func TestFullerCopySupersedesATAPAndLeavesIt(t *testing.T) {
 	a, b, c := program("A", 1), program("B", 2), program("C", 3)
 	d := newDesk(t, files{"ac.tap": dump(1, fixture.Tape(a, c))})
 	d.run(1, "A + C.tap: verified, one copy")
+	first := d.read("out/A + C.tap")
 	d.write("box/holed.tap", dump(2, fixture.Tape(a, b, c), 10))
-	d.run(1, "A + B + C [b].tap: damaged in 1 of 3 titles, with 2 copies merged", "A + C.tap: verified, one copy")
+	d.run(1, "A + B + C [b].tap: damaged in 1 of 3 titles, with 2 copies merged")
 	d.write("box/whole.tap", dump(3, fixture.Tape(a, b, c)))
-	d.run(1, "A + B + C.tap: verified; 0:07-0:13 rests on one copy", "A + C.tap: verified, one copy")
+	o := d.run(1, "A + B + C.tap: verified; 0:07-0:13 rests on one copy")
+	d.holds("A + B + C [b].tap", "A + B + C.tap", "A + C.tap")
+	if len(o.Tapes[0].Superseded) != 2 || !bytes.Equal(first, d.read("out/A + C.tap")) {
+		t.Errorf("it supersedes %v", o.Tapes[0].Superseded)
+	}
 }
 
-func TestMoreCopiesThanARoundTakes(t *testing.T) {
+func TestManyDamagedCopies(t *testing.T) {
 	box, game := files{}, program("GAME", 1)
 	for take := range 20 { // only the last two have the part at 2 s
 		box[fmt.Sprintf("%02d.tap", take)] = dump(take, game, []tape.Seconds{2, 5}[take/18], 3+tape.Seconds(take)/12)
@@ -243,7 +247,7 @@ func TestDamagedTapeOutlivesItsInput(t *testing.T) {
 			d.write(again, recording(2, game, tape.Span{Start: 4, End: 4.1}))
 			o, err := Run(d.Options)
 			d.must(err)
-			if d.holds("Game.tap"); o.Tapes[0].IsDamaged() {
+			if d.holds("Game [b].tap", "Game.tap"); o.Tapes[0].IsDamaged() {
 				t.Error(o.Tapes[0].Summary)
 			}
 		})
@@ -319,7 +323,7 @@ func TestRunThatIsStoppedLosesNothing(t *testing.T) {
 			left[name] = map[bool]int{true: of - done}[stage == "reading"]
 		}
 	}
-	want := []string{"A.tap: verified; sound only when merged", "B.tap: verified, one copy", "B [a].tap: verified; another version, which differs in 4 bytes", "C [b].tap: damaged"}
+	want := []string{"A.tap: verified; sound only when merged", "B.tap: verified, one copy", "B [a].tap: verified; another version, which differs in 4 bytes ($12BC-$12BF)", "C [b].tap: damaged"}
 	whole := d.run(5, want...)
 	for name, most := range left {
 		d.Folder, d.Progress = d.at(name), nil
@@ -389,26 +393,11 @@ func TestStoredArchiveOpens(t *testing.T) {
 	d := newDesk(t, files{"again.tap": dump(2, program("B", 2), 4)})
 	d.must(os.CopyFS(d.at("out"), os.DirFS("testdata/v1")))
 	o := d.run(1, "A.tap: verified, 2 copies agree", "B.tap: verified; sound only when merged")
-	if d.holds("A.tap", "B.tap"); len(o.Warnings) > 0 {
+	if d.holds("A.tap", "B [b].tap", "B.tap"); len(o.Warnings) > 0 {
 		t.Error(o.Warnings)
 	}
 	d.write("out/"+catalogueName, []byte(`{"format": "wav2tap catalog", "version": 2, "tapes": {}}`))
 	if _, err := Run(d.Options); err == nil || !strings.Contains(err.Error(), "catalog.json: it is in version 2") {
 		t.Error(err)
-	}
-}
-
-func TestMatchingDoesNotCompareEveryPair(t *testing.T) {
-	var nodes []*node
-	for i := range 3000 { // three copies of each tape, and all with one loader
-		n := &node{sound: i%3 == 0}
-		for k := range merge.Key(64) {
-			n.sketch = append(n.sketch, k+map[bool]merge.Key{true: merge.Key(64 * (1 + i/3))}[k >= 3])
-		}
-		nodes = append(nodes, n)
-	}
-	link(nodes)
-	if all := clusters(nodes); len(all) != 1000 {
-		t.Errorf("%d clusters", len(all))
 	}
 }

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -21,6 +21,10 @@ import (
 const (
 	formatName    = "wav2tap catalog"
 	formatVersion = 1
+
+	// comparison counts the changes to the rules by which copies are sorted into tapes.
+	// An archive that was made by earlier rules is sorted again, once.
+	comparison = 1
 )
 
 // A Catalogue is all that is known of an archive.
@@ -28,6 +32,7 @@ type Catalogue struct {
 	Format     string    `json:"format"`
 	Version    int       `json:"version"`
 	Seal       Hash      `json:"seal"` // of this file with zeros here, which shows whether anyone has changed it
+	Comparison int       `json:"comparison"`
 	Tapes      []*Tape   `json:"tapes"`
 	Skipped    []*Source `json:"skipped"`
 	Unreadable []*Source `json:"unreadable"`
@@ -62,10 +67,13 @@ type Tape struct {
 	Summary   string    `json:"summary"`
 	VersionOf string    `json:"version_of,omitempty"` // a file
 	Unlike    string    `json:"unlike,omitempty"`     // how it differs from that
+	MayBe     string    `json:"may_be,omitempty"`     // a file that may be the same tape, though nothing shows it
 	Sources   []*Source `json:"sources"`
-	Outlives  bool      `json:"outlives,omitempty"` // it is damaged, and has something of inputs that are no longer among its sources
+	Outlives  bool      `json:"outlives,omitempty"` // it may have something of inputs that are no longer among its sources
 	Renamed   bool      `json:"renamed,omitempty"`  // by the user, whose file it then is
 	Also      []Image   `json:"also,omitempty"`     // other TAPs of the same content
+
+	Superseded []Image `json:"superseded,omitempty"` // TAPs that earlier runs made of its sources, which stay on the disk
 
 	Change Change `json:"-"`
 }
@@ -91,10 +99,9 @@ type Contents struct {
 // Times are a start and an end.
 type Times [2]tape.Seconds
 
-func timesOf(s tape.Span) Times {
-	toMillisecond := func(t tape.Seconds) tape.Seconds { return tape.Seconds(int64(1000*t+0.5)) / 1000 }
-	return Times{toMillisecond(s.Start), toMillisecond(s.End)}
-}
+func timesOf(s tape.Span) Times { return Times{toMillisecond(s.Start), toMillisecond(s.End)} }
+
+func toMillisecond(t tape.Seconds) tape.Seconds { return tape.Seconds(int64(1000*t+0.5)) / 1000 }
 
 func (t Times) holds(s tape.Span) bool {
 	middle := (s.Start + s.End) / 2
@@ -124,8 +131,9 @@ type Source struct {
 	Name string `json:"input"` // as it was named, with any members after it
 	Place
 	Facts
-	Lacks []Times `json:"lacks,omitempty"` // where it does not bear out its tape, in that TAP's times
-	Error string  `json:"error,omitempty"`
+	Lacks  []Times `json:"lacks,omitempty"`  // where it does not bear out its tape, in that TAP's times
+	Longer bool    `json:"longer,omitempty"` // it has the tape as a part of another
+	Error  string  `json:"error,omitempty"`
 }
 
 // fileName returns the source's name without its members.
@@ -153,7 +161,7 @@ type Facts struct {
 	Verdict     judge.Verdict `json:"verdict,omitempty"`  // as it converts
 	AsItIs      judge.Verdict `json:"as_it_is,omitempty"` // of a known dump
 	Fingerprint string        `json:"fingerprint,omitempty"`
-	Read        merge.Read    `json:"read,omitzero"`
+	Read        diff.Read     `json:"read,omitzero"`
 	Warnings    []string      `json:"warnings,omitempty"`
 	Skipped     string        `json:"skipped,omitempty"` // why it is no tape
 }
@@ -206,7 +214,7 @@ func decode(text []byte) (*Catalogue, error) {
 		return nil, fmt.Errorf("it is in version %d of the format, and this wav2tap knows only %d; use a newer one", c.Version, formatVersion)
 	}
 	isBroken := func(t *Tape) bool {
-		return t == nil || slices.Contains(t.Sources, nil) || slices.ContainsFunc(t.images(), func(i Image) bool { return !isPlainName(i.Name) })
+		return t == nil || slices.Contains(t.Sources, nil) || slices.ContainsFunc(slices.Concat(t.images(), t.Superseded), func(i Image) bool { return !isPlainName(i.Name) })
 	}
 	if err != nil || c.Format != formatName || slices.ContainsFunc(c.Tapes, isBroken) || slices.Contains(c.Skipped, nil) {
 		return nil, nil

@@ -6,8 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
@@ -15,44 +14,34 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// contentsOf describes a converted or merged tape, given the hash of each input.
-func contentsOf(r *pipeline.Result, hashes map[*input.File]Hash) Contents {
-	c := Contents{Verdict: r.Verdict(), Machine: r.Machine.String(), Titles: []Title{}}
-	for _, t := range r.Titles {
-		c.Titles = append(c.Titles, Title{t.Name, words.Title(t), t.Loader(), t.Size, t.Status()})
-		if !t.Status().Sound() {
-			c.Again = append(c.Again, damageOf(r, t, hashes))
+// contentsOf describes a converted or merged tape. For a damaged block, blame returns the input to record again,
+// and what that has there if it is not the block itself.
+func contentsOf(t *catalog.Tape, blame func(*readback.Block) (Hash, *diff.Block)) Contents {
+	c := Contents{Verdict: t.Verdict(), Machine: t.Machine.String(), Titles: []Title{}}
+	for _, title := range t.Titles {
+		label := words.Title(title)
+		c.Titles = append(c.Titles, Title{title.Name, label, title.Loader(), title.Size, title.Status()})
+		if title.Status().Sound() {
+			continue
 		}
+		b := firstFault(title)
+		at := b.Start
+		if len(b.Spots) > 0 {
+			at = b.Spots[0].Start
+		}
+		cause := b.Cause
+		source, own := blame(b)
+		if own != nil {
+			at = own.FailsAt
+			cause = own.Cause
+		}
+		c.Again = append(c.Again, Damage{label, source, toMillisecond(at), cause.Name, cause.Advice})
 	}
 	return c
 }
 
-// isC16 reports whether the tape is for the one family whose tapes no other can load. Of the rest, a TAP's header often names the wrong one.
-func (c Contents) isC16() bool {
-	m, _ := tape.ParseMachine(c.Machine) // it came from one
-	return m.Platform == tape.C16
-}
-
-// identity returns what is the same for all sound copies of a tape, given their fingerprint, which covers only the data.
-func (c Contents) identity(fingerprint string) string {
-	id := fmt.Sprint(fingerprint, " ", c.isC16())
-	for _, t := range c.Titles {
-		id += " " + t.Loader
-	}
-	return id
-}
-
-func (c Contents) soundSize() (bytes int) {
-	for _, t := range c.Titles {
-		if t.Status.Sound() {
-			bytes += t.Size
-		}
-	}
-	return bytes
-}
-
-// damageOf finds the first fault in a title. Of a merged tape's copies, it names one that shows the cause, if any does.
-func damageOf(r *pipeline.Result, t *catalog.Title, hashes map[*input.File]Hash) Damage {
+// firstFault returns the first damaged block of a title that shows where it goes wrong, or else the first at all.
+func firstFault(t *catalog.Title) *readback.Block {
 	var faults []*readback.Block
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
@@ -61,19 +50,10 @@ func damageOf(r *pipeline.Result, t *catalog.Title, hashes map[*input.File]Hash)
 			}
 		}
 	}
-	first := t.Programs[0].Blocks[0]
-	if len(faults) > 0 {
-		first = faults[max(0, slices.IndexFunc(faults, func(b *readback.Block) bool { return b.Spots != nil }))]
+	if len(faults) == 0 {
+		return t.Programs[0].Blocks[0]
 	}
-	in, b := r.Input, first
-	if r.Group != nil {
-		for k, cell := range r.Group.Rows[slices.Index(r.Blocks, first)].Cells {
-			if cell.Block != nil && (b == first || b.Cause.Name == "" && cell.Block.Cause.Name != "") {
-				in, b = r.Copies[k].Input, cell.Block
-			}
-		}
-	}
-	return Damage{words.Title(t), hashes[in], timesOf(append(b.Spots, b.Span)[0])[0], b.Cause.Name, b.Cause.Advice}
+	return faults[max(0, slices.IndexFunc(faults, func(b *readback.Block) bool { return b.Spots != nil }))]
 }
 
 // Where says where a title goes wrong, such as "box/side-b.wav, dropout at 2:40".
@@ -99,24 +79,33 @@ func (s *Source) isSameRead(other *Source) bool {
 	return s.hash() == other.hash() || s.Read.Is(other.Read)
 }
 
-// backings returns what each time of a sound tape rests on, and the number of reads that bear out all of it.
+// backings returns what each time of an undamaged tape rests on, and the number of reads that bear out all of it.
 func (t *Tape) backings() (all []words.Backing, agree int) {
 	const sliver tape.Seconds = 0.2 // by which two listings of one TAP may differ
-	cuts := t.Data[:]
+
+	agree = reads(t.Sources)
+	cuts := []tape.Seconds{t.Data[0], t.Data[1]}
 	for _, s := range t.Sources {
 		for _, lack := range s.Lacks {
-			cuts = append(slices.Clip(cuts), lack[:]...)
+			cuts = append(cuts, lack[0], lack[1])
+			agree = min(agree, t.readsOf(tape.Span{Start: lack[0], End: lack[1]}))
 		}
 	}
-	cuts = slices.CompactFunc(slices.Sorted(slices.Values(cuts)), func(a, b tape.Seconds) bool { return max(a-b, b-a) < sliver })
-	agree = reads(t.Sources)
+	slices.Sort(cuts)
+	cuts = slices.CompactFunc(cuts, func(a, b tape.Seconds) bool { return max(a-b, b-a) < sliver })
+	supports := []merge.Support{merge.Mended, merge.Single, merge.Confirmed}
 	for i := 1; i < len(cuts); i++ {
-		b := words.Backing{Span: tape.Span{Start: cuts[i-1], End: cuts[i]}}
-		n := reads(slices.DeleteFunc(slices.Clone(t.Sources), func(s *Source) bool { return s.lacks(b.Span) }))
-		b.Support, agree = []merge.Support{merge.Mended, merge.Single, merge.Confirmed}[min(n, 2)], min(agree, n)
-		all = append(all, b)
+		span := tape.Span{Start: cuts[i-1], End: cuts[i]}
+		n := t.readsOf(span)
+		agree = min(agree, n)
+		all = append(all, words.Backing{Span: span, Support: supports[min(n, 2)]})
 	}
 	return all, agree
+}
+
+// readsOf counts the separate reads that bear out some time of the tape.
+func (t *Tape) readsOf(span tape.Span) int {
+	return reads(slices.DeleteFunc(slices.Clone(t.Sources), func(s *Source) bool { return s.lacks(span) }))
 }
 
 func (s *Source) lacks(span tape.Span) bool {
@@ -146,6 +135,9 @@ func (t *Tape) sumUp() {
 		notes = append(notes, words.Backed(agree, backings))
 	case copies == 1 && t.VersionOf == "":
 		t.Summary += ", one copy"
+	}
+	if t.MayBe != "" {
+		notes = append(notes, "it may be a copy of "+t.MayBe)
 	}
 	if t.Listed {
 		notes = append(notes, "a known dump")

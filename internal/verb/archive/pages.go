@@ -29,8 +29,14 @@ func (a *archive) publish() (index string, err error) {
 		if !names[t.VersionOf] {
 			t.VersionOf, t.Unlike = "", ""
 		}
+		if !names[t.MayBe] || t.MayBe == t.Name {
+			t.MayBe = ""
+		}
 		t.sumUp()
 		keep = append(keep, a.workFile(t.SHA1, lookEnding))
+		for _, s := range t.Sources {
+			keep = append(keep, a.workFile(s.hash(), readingEnding))
+		}
 	}
 	page, err := a.page()
 	if err != nil {
@@ -125,6 +131,9 @@ func Tally(tapes []*Tape) string {
 // standing says what a source is to its tape.
 func standing(t *Tape, s *Source) string {
 	parts := []string{string(s.Verdict)}
+	if s.Longer {
+		parts = append(parts, "it has more tape before or after this")
+	}
 	if first := t.Sources[slices.IndexFunc(t.Sources, s.isSameRead)]; first != s {
 		parts = append(parts, "the same read as "+first.Name)
 	} else if s.Lacks != nil {

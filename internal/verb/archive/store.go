@@ -1,233 +1,168 @@
 package archive
 
 import (
-	"io"
-	"maps"
-	"math"
 	"path/filepath"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/format/tapfile"
-	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
+	"github.com/wav2tap/wav2tap/internal/diff"
 )
 
-// A draft is a tape that is to be stored, or one of the archive that is to gain some sources.
-type draft struct {
-	*Tape
-	tap      func() ([]byte, error) // nil if it is in the archive
-	joining  []*Source
-	from     []*exhibit
-	result   *pipeline.Result // of the comparison; nil if there was none
-	base     *draft           // of which it is another version
-	unlike   string
-	outlives bool
-
-	data []byte // once it is prepared
-	stem string // likewise, if a list gives it
-}
-
-func (d *draft) takes(n *node) bool {
-	return slices.ContainsFunc(d.from, func(e *exhibit) bool { return e.node == n })
-}
-
-// order returns the least of its nodes'.
-func (d *draft) order() int {
-	least := math.MaxInt
-	for _, e := range d.from {
-		if e.node != nil {
-			least = min(least, e.node.order)
-		}
-	}
-	return least
-}
-
-// store writes some drafts, and takes away the damaged tapes that they replace.
-func (a *archive) store(drafts []*draft, retired []*Tape) error {
+// store puts some drafts in the place of the tapes that their sources were in. It names them in an order that depends
+// only on what they are. It removes no TAP, and writes over none.
+func (a *archive) store(drafts []*draft, replaced []*Tape) error {
+	slices.SortFunc(drafts, byStanding)
+	keeper := map[*Tape]*draft{}
 	for _, d := range drafts {
-		if err := a.prepare(d); err != nil {
-			return err
-		}
-	}
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	spare := map[string]*Tape{}
-	for _, t := range retired {
-		spare[t.Name] = t
-	}
-	for _, d := range drafts { // what has come out the same keeps its name
-		if i := slices.IndexFunc(retired, func(t *Tape) bool { return t.SHA1 == d.SHA1 && (t.VersionOf != "") == (d.base != nil) }); i >= 0 && spare[retired[i].Name] != nil {
-			d.Name, d.Sources, d.Change, d.Renamed = retired[i].Name, retired[i].Sources, retired[i].Change, retired[i].Renamed
-			delete(spare, d.Name)
-		}
-	}
-	maps.DeleteFunc(spare, func(name string, t *Tape) bool {
-		isUsers := t.Renamed || a.isInput[filepath.Join(a.real, name)]
-		if isUsers {
-			a.warnf("%s is left as it is, but a better TAP takes its place in the catalogue", a.path(name))
-		}
-		return isUsers
-	})
-	for _, d := range drafts {
-		if d.tap != nil {
-			if err := a.add(d, spare); err != nil {
+		if d.old != nil && keeper[d.old] != nil { // Two versions were once taken for one tape, and only one has its TAP.
+			d.old = nil
+			if err := a.prepare(d); err != nil {
 				return err
 			}
 		}
-		for _, s := range d.joining {
-			d.join(s, s.Lacks)
+		if d.old != nil {
+			keeper[d.old] = d
 		}
 	}
-	a.Tapes = slices.DeleteFunc(a.Tapes, func(t *Tape) bool { return slices.Contains(retired, t) })
-	if retired == nil {
-		return a.checkpoint()
+	for _, isVersion := range []bool{false, true} { // A version is named after the first.
+		for _, d := range drafts {
+			if (d.base != nil) != isVersion {
+				continue
+			}
+			if err := a.add(d); err != nil {
+				return err
+			}
+		}
 	}
-	if err := a.save(); err != nil {
-		return err
+	for _, t := range replaced {
+		if keeper[t] != nil {
+			a.Tapes = slices.DeleteFunc(a.Tapes, func(other *Tape) bool { return other == t })
+		} else if err := a.supersede(t, drafts); err != nil {
+			return err
+		}
 	}
-	for _, t := range spare {
-		a.remove(t.File)
+	for _, d := range drafts {
+		if d.mayBe != nil {
+			d.MayBe = a.tapeOf(d.mayBe)
+		}
 	}
 	return nil
 }
 
-// prepare finds the bytes of a new tape. Those of a sound known dump stand before any of our making.
-func (a *archive) prepare(d *draft) (err error) {
-	if d.tap == nil {
+// keep gives a draft the TAP of an old tape, and all that goes with that.
+func (d *draft) keep(old *Tape) {
+	d.Image = old.Image
+	d.Renamed = old.Renamed
+	d.Also = old.Also
+	d.Superseded = old.Superseded
+	if !old.IsDamaged() || len(d.members) == 1 && d.members[0].standIn != nil {
+		d.Contents = old.Contents
+	}
+}
+
+// add puts a draft in the catalogue, and writes its TAP if that is new.
+func (a *archive) add(d *draft) error {
+	if d.base != nil {
+		d.VersionOf = d.base.Name
+	}
+	if d.old != nil {
+		d.Change = d.old.Change
+		if slices.ContainsFunc(d.Sources, func(s *Source) bool { return !d.old.hasContentOf(s) }) {
+			d.Change = Joined
+		}
+		a.Tapes = append(a.Tapes, d.Tape)
 		return nil
 	}
-	for _, s := range d.joining {
-		name := a.List.Name(s.Digest)
-		if name == "" || d.Listed {
-			continue
-		}
-		switch data := a.soundDump(s); {
-		case data != nil && s.Lacks == nil && isSound(d.Verdict):
-			d.data, d.stem, d.Listed = data, listedStem(name), true
-		case data == nil && d.stem == "" && isSound(d.Verdict):
-			d.stem = withoutDamageMark(listedStem(name)) + " (repaired)"
-		case data == nil && d.stem == "":
-			d.stem = withoutDamageMark(listedStem(name))
-		}
-	}
-	if !d.Listed {
-		if d.data, err = d.tap(); err != nil {
-			return err
-		}
-	}
-	d.Image, err = a.imageOf(d.data, d.Listed)
-	return err
-}
-
-// imageOf describes a TAP that has no name yet.
-func (a *archive) imageOf(data []byte, listed bool) (Image, error) {
-	h := hashOf(data)
-	l, err := a.lookAt(h, func() ([]byte, error) { return data, nil })
+	data, err := a.bytesOf(d)
 	if err != nil {
-		return Image{}, err
+		return err
 	}
-	return Image{File{SHA1: h}, l.Magic, l.Fingerprint, l.Data, listed}, nil
-}
-
-// add writes a new tape, and puts it in the catalogue. It may take the name of a spare one.
-func (a *archive) add(d *draft, spare map[string]*Tape) (err error) {
-	d.Outlives = d.outlives && !isSound(d.Verdict)
-	stem, isVersion := d.stem, false
-	if d.base != nil {
-		d.VersionOf, d.Unlike, isVersion = d.base.Name, d.unlike, stem == "" && stemOf(d.Titles, nil) == stemOf(d.base.Titles, nil)
-	}
-	if isVersion && d.base.stem == "" && !d.base.Listed && !d.base.Renamed {
-		stem = withoutMarks(d.base.Name)
-	} else if stem == "" {
-		stem = stemOf(d.Titles, d.joining)
-	}
-	if d.Name == "" {
-		d.Change = Added
-		d.Name, err = a.write(d.data, func(n int) string { return tapName(stem, isVersion, !isSound(d.Verdict), n) }, spare)
-	}
+	stem, isVersion := d.nameParts()
+	d.Change = Added
+	d.Name, err = a.write(data, func(n int) string { return tapName(stem, isVersion, d.IsDamaged(), n) })
 	if err == nil {
 		a.Tapes = append(a.Tapes, d.Tape)
 	}
 	return err
 }
 
-// write puts a TAP under the first of some names that it may have. A run that was stopped may have left these very bytes there.
-func (a *archive) write(data []byte, nth func(n int) string, spare map[string]*Tape) (string, error) {
-	name := a.firstName(nth, func(name string) bool {
-		if spare[name] != nil {
-			return a.has(spare[name].File)
-		}
-		return !a.isInput[filepath.Join(a.real, name)] && a.has(File{name, hashOf(data)}) && !a.ownNames()[name]
+func (t *Tape) hasContentOf(s *Source) bool {
+	return slices.ContainsFunc(t.Sources, func(own *Source) bool { return own.hash() == s.hash() })
+}
+
+// nameParts returns the stem of a draft's name, and whether that needs a mark to tell it from its first version's.
+func (d *draft) nameParts() (stem string, isVersion bool) {
+	if d.stem != "" {
+		return d.stem, false
+	}
+	stem = d.ownStem()
+	if d.base == nil || stem != d.base.ownStem() {
+		return stem, false
+	}
+	if d.base.stem == "" && !d.base.Listed && !d.base.Renamed {
+		stem = withoutMarks(d.base.Name)
+	}
+	return stem, true
+}
+
+func (d *draft) ownStem() string {
+	return stemOf(d.Titles, slices.DeleteFunc(slices.Clone(d.Sources), func(s *Source) bool { return s.Longer }))
+}
+
+// write puts a TAP under the first of some names that it may have.
+// A run that was stopped may have left these very bytes there.
+func (a *archive) write(data []byte, nth func(n int) string) (string, error) {
+	file := File{SHA1: hashOf(data)}
+	file.Name = a.firstName(nth, func(name string) bool {
+		return !a.isInput[filepath.Join(a.real, name)] && a.has(File{name, file.SHA1}) && !a.ownNames()[name]
 	})
-	delete(spare, name)
-	return name, a.put(name, data)
+	return file.Name, a.put(file.Name, data)
 }
 
-// soundDump returns the bytes of an image, if they are still there and are sound as they are.
-func (a *archive) soundDump(s *Source) []byte {
-	if !isSound(s.Verdict) || s.AsItIs == judge.Damaged {
+// supersede takes a tape out of the catalogue, if the drafts that have its sources have all its programs.
+// Its TAP stays on the disk, and is listed with the first of them.
+func (a *archive) supersede(t *Tape, drafts []*draft) error {
+	heirs := slices.DeleteFunc(slices.Clone(drafts), func(d *draft) bool {
+		return !slices.ContainsFunc(d.members, func(e *entry) bool { return slices.Contains(e.homes, t) })
+	})
+	old, err := a.copyOf(t)
+	if err != nil {
+		return err
+	}
+	if len(heirs) == 0 {
 		return nil
 	}
-	c := a.reopen(s)
-	if c == nil {
-		return nil
-	}
-	defer c.Close()
-	data, err := io.ReadAll(c.Reader())
-	if err != nil || tapfile.IsDC2N(data) {
-		return nil
-	}
-	if s.AsItIs == "" {
-		s.AsItIs = judge.Damaged
-		if r, err := checkAsItIs(data, run.Needed); err == nil {
-			s.AsItIs = r.Verdict()
-		}
-	}
-	if s.AsItIs == judge.Damaged {
-		return nil
-	}
-	return data
-}
-
-// keepListed stores each sound known dump among a tape's sources that is not there yet. If the tape has a TAP of our making, that stays beside it.
-func (a *archive) keepListed(t *Tape) error {
-	for _, s := range t.Sources {
-		name := a.List.Name(s.Digest)
-		if name == "" || !isSound(t.Verdict) || slices.ContainsFunc(t.images(), func(i Image) bool { return i.Listed && i.SHA1 == s.hash() }) {
-			continue
-		}
-		data := a.soundDump(s)
-		if data == nil {
-			continue
-		}
-		image, err := a.imageOf(data, true)
-		if err == nil {
-			err = a.addListed(t, image, data, listedStem(name), s.Lacks == nil)
-		}
+	keys := diff.KeySet{}
+	for _, d := range heirs {
+		c, err := a.copyOf(d.Tape)
 		if err != nil {
 			return err
 		}
+		if c != nil {
+			keys.Add(c.Track)
+		}
 	}
+	if old != nil && !t.IsDamaged() && !keys.Holds(old.Track) {
+		t.Outlives = true
+		return nil
+	}
+	heir := heirs[0]
+	heir.Superseded = slices.Concat(heir.Superseded, t.Superseded, t.images())
+	a.Tapes = slices.DeleteFunc(a.Tapes, func(other *Tape) bool { return other == t })
+	a.renamed(t.Name, heir.Name)
 	return nil
 }
 
-func (a *archive) addListed(t *Tape, image Image, data []byte, stem string, isWhole bool) (err error) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.ownNames()[stem+".tap"] && a.has(File{stem + ".tap", image.SHA1}) { // as a tape of its own, of which this one has more
-		if t.File == (File{stem + ".tap", image.SHA1}) {
-			t.Listed = true
+// tapeOf returns the name of the first tape that an entry is a copy of, or "" if there is none.
+func (a *archive) tapeOf(e *entry) string {
+	if len(e.sources) == 0 {
+		return e.standIn.Name
+	}
+	name := ""
+	for _, t := range a.Tapes {
+		isCopy := slices.ContainsFunc(t.Sources, func(s *Source) bool { return !s.Longer && s.hash() == e.sources[0].hash() })
+		if isCopy && (name == "" || t.Name < name) {
+			name = t.Name
 		}
-		return nil
 	}
-	if image.Name, err = a.write(data, func(n int) string { return tapName(stem, false, false, n) }, nil); err != nil {
-		return err
-	}
-	if isWhole && !t.Listed {
-		a.renamed(t.Name, image.Name)
-		t.Image, image = image, t.Image
-	}
-	t.Also, t.Change = append(t.Also, image), Added
-	return nil
+	return name
 }

@@ -14,10 +14,11 @@ import (
 	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
 // A surveyor finds the facts of inputs, with the least work that it can.
@@ -33,8 +34,8 @@ type surveyor struct {
 // An unreadable error is an input's own fault, and stops no other.
 type unreadable struct{ error }
 
-// survey returns a source for each input, in order, and the readings of those that are new.
-func (a *archive) survey(found []input.Found, orphans []*Source) ([]*Source, map[Hash]*reading, error) {
+// survey returns a source for each input, in order. It leaves the readings of new ones in the work folder.
+func (a *archive) survey(found []input.Found, orphans []*Source) ([]*Source, error) {
 	v := &surveyor{archive: a, byPlace: map[string]*Source{}, byHash: map[Hash]*Source{}, readings: map[Hash]func() (*reading, error){}}
 	for _, s := range a.Skipped {
 		v.byPlace[s.key()] = s
@@ -60,11 +61,7 @@ func (a *archive) survey(found []input.Found, orphans []*Source) ([]*Source, map
 		}
 		return err
 	})
-	readings := map[Hash]*reading{}
-	for h, read := range v.readings {
-		readings[h], _ = read() // its source has the error
-	}
-	return sources, readings, err
+	return sources, err
 }
 
 // filesOf returns the files that a walk found, but for the archive's own, and those of any orphans that are still there.
@@ -169,7 +166,7 @@ func (v *surveyor) examine(s *Source) error {
 	v.mu.Lock()
 	read := v.readings[Hash(digest.SHA1)]
 	if read == nil {
-		read = sync.OnceValues(func() (*reading, error) { return v.convert(s.Name, c, digest) })
+		read = sync.OnceValues(func() (*reading, error) { return v.convertNew(s.Name, c, digest) })
 		v.readings[Hash(digest.SHA1)] = read
 	}
 	v.mu.Unlock()
@@ -194,21 +191,24 @@ func digestOf(c *input.Content) (dat.Digest, error) {
 	return dat.Digest{Size: size, SHA1: fmt.Sprintf("%x", hash.Sum(nil))}, err
 }
 
-// convert reads an input alone, unless a run that was stopped has done so. Its TAP waits in the work folder.
-func (a *archive) convert(name string, c *input.Content, digest dat.Digest) (*reading, error) {
-	h := Hash(digest.SHA1)
-	if r := recall[reading](a.workFile(h, readingEnding)); r != nil {
-		if tap, _ := os.ReadFile(a.workFile(h, tapEnding)); r.Facts.Skipped != "" || hashOf(tap) == Hash(r.Facts.Read.Converted) {
-			return r, nil
-		}
+// convertNew converts an input that is not in the catalogue, unless a run that was stopped has done so.
+func (a *archive) convertNew(name string, c *input.Content, digest dat.Digest) (*reading, error) {
+	if r := a.recallWhole(Hash(digest.SHA1)); r != nil {
+		return r, nil
 	}
 	in, err := c.Open(name)
 	if err != nil {
 		return nil, unreadable{err}
 	}
 	defer in.Close()
-	defer a.budget.Take(in.Length())()
 	a.converted.Add(1)
+	return a.convert(in, digest)
+}
+
+// convert reads an input alone. Its reading, its TAP and its copy wait in the work folder.
+func (a *archive) convert(in *input.File, digest dat.Digest) (*reading, error) {
+	defer a.converting.Take(in.Length())()
+	h := Hash(digest.SHA1)
 	r := &reading{Facts: Facts{Digest: digest}}
 	result, err := pipeline.Convert(context.Background(), in, pipeline.Usual)
 	if errors.Is(err, pipeline.ErrNoData) {
@@ -222,10 +222,36 @@ func (a *archive) convert(name string, c *input.Content, digest dat.Digest) (*re
 	if err != nil {
 		return nil, unreadable{err}
 	}
-	r.Facts.Verdict, r.Facts.Fingerprint, r.Facts.Read = result.Verdict(), result.Fingerprint(nil), merge.ReadOf(result.Tape, in.Image)
-	r.Facts.Warnings, r.Sketch = result.Warnings, merge.Sketch(result.Tape)
-	r.Contents = contentsOf(result, map[*input.File]Hash{in: h})
-	return r, cmp.Or(a.guard.Put(a.workFile(h, tapEnding), tap.Bytes(), true), remember(&a.folder, a.workFile(h, readingEnding), r))
+	c := result.AsCopy()
+	c.Name = string(h) // Sources with this content may have other names.
+	r.Facts.Verdict = c.Verdict
+	r.Facts.Fingerprint = c.Fingerprint
+	r.Facts.Read = c.Read
+	r.Facts.Warnings = result.Warnings
+	r.Sketch = c.Sketch()
+	r.Contents = contentsOf(result.Tape, func(*readback.Block) (Hash, *diff.Block) { return h, nil })
+	encoded, err := c.Encode()
+	if err != nil {
+		return nil, err
+	}
+	return r, cmp.Or(
+		a.guard.Put(a.workFile(h, tapEnding), tap.Bytes(), true),
+		a.guard.Put(a.workFile(h, copyEnding), encoded, true),
+		remember(&a.folder, a.workFile(h, readingEnding), r),
+	)
+}
+
+// isAsItWas reports whether an input is still there, with the same content.
+func (a *archive) isAsItWas(s *Source) bool {
+	info, err := os.Stat(a.locate(s))
+	if err == nil && s.isAsIn(Place{Bytes: info.Size(), Modified: info.ModTime()}) {
+		return true
+	}
+	c := a.reopen(s)
+	if c != nil {
+		c.Close()
+	}
+	return c != nil
 }
 
 // reopen returns the content of an input, or nil if it is no longer what it was.

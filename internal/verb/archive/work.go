@@ -7,11 +7,12 @@ import (
 	"fmt"
 	"image/png"
 	"os"
+	"path/filepath"
 	"regexp"
 
+	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -20,29 +21,60 @@ import (
 // there may be lost, or be unreadable to a later release, and is then found again.
 
 const (
-	readingEnding = ".reading" // of an input, until it is in the catalogue
-	tapEnding     = ".converted"
-	lookEnding    = ".look" // of a TAP in the archive
+	readingEnding = ".reading" // of a source
+	lookEnding    = ".look"    // of a TAP in the archive
+
+	// These last only until the run ends.
+	tapEnding    = ".converted"
+	copyEnding   = ".copy"
+	mergedEnding = ".merged"
 )
 
-var workPattern = regexp.MustCompile(`^[0-9a-f]{40}\.(reading|converted|look)$`)
+var workPattern = regexp.MustCompile(`^[0-9a-f]{40}\.(reading|look|converted|copy|merged)$`)
 
 // A reading is an input, converted alone.
 type reading struct {
 	Facts    Facts
 	Contents Contents
-	Sketch   []merge.Key
+	Sketch   diff.Sketch
+}
+
+// memoFile returns the path of the file that says which pairs of sources have been found to be different tapes.
+func (f *folder) memoFile() string { return f.path(filepath.Join(workName, "pairs")) }
+
+// recallWhole returns a reading only if its TAP and its copy are still there too. Otherwise it returns nil.
+func (f *folder) recallWhole(h Hash) *reading {
+	r := recall[reading](f.workFile(h, readingEnding))
+	if r == nil || r.Facts.Skipped != "" || f.hasTAPAndCopy(h) {
+		return r
+	}
+	return nil
+}
+
+func (f *folder) hasTAPAndCopy(h Hash) bool {
+	_, noTAP := os.Stat(f.workFile(h, tapEnding))
+	_, noCopy := os.Stat(f.workFile(h, copyEnding))
+	return noTAP == nil && noCopy == nil
+}
+
+// recallCopy returns nil unless the copy and its TAP are both there.
+func (f *folder) recallCopy(h Hash) *diff.Copy {
+	data, err := os.ReadFile(f.workFile(h, copyEnding))
+	if err != nil || !f.hasTAPAndCopy(h) {
+		return nil
+	}
+	c, _ := diff.Decode(data)
+	return c
 }
 
 // A look is what a TAP shows when it is checked as it is, and loaded.
 type look struct {
 	Magic, Fingerprint string
 	Data               Times
-	Sketch             []merge.Key
 	Screens            [][]byte // as PNG files
 }
 
-func recall[T reading | look](path string) *T {
+func recall[T reading | look | diff.Memo](path string) *T {
 	var v T
 	data, err := os.ReadFile(path)
 	if err != nil || gob.NewDecoder(bytes.NewReader(data)).Decode(&v) != nil {
@@ -51,7 +83,7 @@ func recall[T reading | look](path string) *T {
 	return &v
 }
 
-func remember[T reading | look](f *folder, path string, v *T) error {
+func remember[T reading | look | diff.Memo](f *folder, path string, v *T) error {
 	var data bytes.Buffer
 	if err := gob.NewEncoder(&data).Encode(v); err != nil {
 		return err
@@ -86,7 +118,8 @@ func (f *folder) lookAt(h Hash, tap func() ([]byte, error)) (*look, error) {
 	}
 	l := new(look)
 	if r, err := checkAsItIs(data, run.Always); err == nil {
-		l.Magic, l.Fingerprint, l.Sketch = fmt.Sprintf("%08x", r.Magic()), r.Fingerprint(nil), merge.Sketch(r.Tape)
+		l.Magic = fmt.Sprintf("%08x", r.Magic())
+		l.Fingerprint = r.Fingerprint(nil)
 		if present := r.Present(); len(present) > 0 {
 			l.Data = timesOf(tape.Span{Start: present[0].Start, End: present[len(present)-1].End})
 		}

@@ -1,0 +1,248 @@
+package diff
+
+import (
+	"slices"
+	"sort"
+	"sync"
+
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/tape"
+)
+
+// A Track is a whole tape as one row of pulses, with the gaps as long ones. It is one copy's, or is merged from
+// several. It must not change once it has been compared.
+type Track struct {
+	Pulses     []tape.Pulse
+	Confidence []doubt.Confidence
+	Firsts     []tape.Pulse    // The first half of each pulse, or nil if all halves are equal.
+	Parts      []Part          // They cover the pulses, in order.
+	Rivals     []measure.Rival // What a merge has passed over, and a checksum may still choose.
+
+	timelineOnce, wordsOnce sync.Once
+	timeline                measure.Timeline
+	sortedWords             []word
+}
+
+// A Part is a range of a track that has one origin.
+type Part struct {
+	index.Range
+	Origin
+
+	blockStart int // Where its block would start in the track, if all of that were there.
+}
+
+// An Origin says what some pulses were to the copy that they came from.
+type Origin struct {
+	Copy    string
+	Role    Role
+	Block   *Block   // It is nil unless they are data.
+	Program *Program // The one that they are in or lead up to, or else the last.
+}
+
+// Role says what a part holds.
+type Role uint8
+
+// The roles. The last three are data.
+const (
+	Empty     Role = iota // A gap, noise, or a pilot that leads to no intact block.
+	Framing               // The pilot before an intact block, or the trailer after it.
+	Damaged               // A block that is not intact.
+	Unchecked             // An intact block that no checksum vouches for.
+	Checked               // A block whose checksum holds.
+)
+
+// IsData reports whether the part is in a block.
+func (o Origin) IsData() bool { return o.Role >= Damaged }
+
+// Content returns the part's pulses that say something.
+func (p Part) Content() index.Range {
+	if !p.IsData() {
+		return index.Range{From: p.From, To: p.From}
+	}
+	return p.Overlap(p.Block.Content.Shifted(p.blockStart))
+}
+
+// hasKey reports whether the part is a whole block whose bytes are known.
+func (p Part) hasKey() bool {
+	return p.IsData() && p.Block.Key != 0 && p.Len() == p.Block.Pulses.Len()
+}
+
+// isByBytes reports whether the part's bytes say all that there is to say of it. That takes a checksum, as a hole can
+// leave an unchecked block looking whole. It also takes a format of the table, as runs may trace one block differently.
+func (p Part) isByBytes() bool { return p.hasKey() && p.Role == Checked && !p.Block.IsTraced() }
+
+// Whole returns all of the track.
+func (t *Track) Whole() Side { return Side{t, index.Range{To: len(t.Pulses)}} }
+
+// PartAt returns the part that has a pulse, or the last part if the track ends before it.
+func (t *Track) PartAt(pulse int) Part {
+	i := sort.Search(len(t.Parts), func(i int) bool { return t.Parts[i].To > pulse })
+	return t.Parts[min(i, len(t.Parts)-1)]
+}
+
+// TimeAt returns when a pulse starts.
+func (t *Track) TimeAt(pulse int) tape.Seconds {
+	t.timelineOnce.Do(func() { t.timeline = measure.NewTimeline(0, t.Pulses) })
+	return t.timeline.TimeAt(pulse)
+}
+
+// NewTrack returns an empty track with room for some pulses.
+func NewTrack(room int) *Track {
+	return &Track{Pulses: make([]tape.Pulse, 0, room), Confidence: make([]doubt.Confidence, 0, room)}
+}
+
+// TrackOf returns a track of pulses that are beyond doubt, and have not been divided into blocks.
+func TrackOf(pulses []tape.Pulse) *Track {
+	t := &Track{Pulses: pulses, Confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))}
+	t.Parts = []Part{{Range: t.Whole().Range}}
+	return t
+}
+
+// Cut returns the side as a track of its own, which is said to come from a named copy.
+func (s Side) Cut(copy string) *Track {
+	t := NewTrack(s.Len())
+	t.Append(s)
+	for i := range t.Parts {
+		t.Parts[i].Copy = copy
+	}
+	return t
+}
+
+// Extent returns the side that runs from the first of some programs to the last, with the pause after it.
+// It is the whole track if that has none of them.
+func (t *Track) Extent(isOwn func(*Program) bool) Side {
+	isOwnPart := func(p Part) bool { return p.Program != nil && isOwn(p.Program) }
+	s := t.Whole()
+	if first := slices.IndexFunc(t.Parts, isOwnPart); first >= 0 {
+		s.From = t.Parts[first].From
+	}
+	for _, p := range slices.Backward(t.Parts) {
+		if isOwnPart(p) {
+			s.To = min(s.To, p.To+1)
+			break
+		}
+	}
+	return s
+}
+
+// Append adds a piece of another track.
+func (t *Track) Append(s Side) {
+	if s.Len() == 0 {
+		return
+	}
+	shift := len(t.Pulses) - s.From
+	if s.Firsts != nil {
+		t.padFirsts(len(t.Pulses))
+		t.Firsts = append(t.Firsts, s.Firsts[s.From:s.To]...)
+	}
+	t.Pulses = append(t.Pulses, s.Widths()...)
+	t.Confidence = append(t.Confidence, s.Confidence[s.From:s.To]...)
+	t.finishFirsts()
+	for p := range s.Pieces() {
+		p.Range = p.Shifted(shift)
+		p.blockStart += shift
+		t.addPart(p)
+	}
+	first := sort.Search(len(s.Rivals), func(i int) bool { return s.Rivals[i].From >= s.From })
+	for _, rival := range s.Rivals[first:] {
+		if rival.To > s.To {
+			break
+		}
+		rival.Range = rival.Shifted(shift)
+		t.Rivals = append(t.Rivals, rival)
+	}
+}
+
+// AppendPause adds a silence. The track must not be empty.
+func (t *Track) AppendPause(pause tape.Pulse) {
+	last := t.Parts[len(t.Parts)-1]
+	t.Pulses = append(t.Pulses, pause)
+	t.Confidence = append(t.Confidence, doubt.None)
+	t.finishFirsts()
+	origin := Origin{Copy: last.Copy, Role: Empty, Program: last.Program}
+	t.addPart(Part{Range: index.Range{From: last.To, To: last.To + 1}, Origin: origin})
+}
+
+func (t *Track) addPart(p Part) {
+	if n := len(t.Parts); n > 0 {
+		last := &t.Parts[n-1]
+		if last.Origin == p.Origin && (!p.IsData() || last.blockStart == p.blockStart) {
+			last.To = p.To
+			return
+		}
+	}
+	t.Parts = append(t.Parts, p)
+}
+
+// Clone returns a track whose pulses and confidences can be changed.
+func (t *Track) Clone() *Track {
+	return &Track{
+		Pulses: slices.Clone(t.Pulses), Confidence: slices.Clone(t.Confidence), Firsts: slices.Clone(t.Firsts),
+		Parts: t.Parts, Rivals: t.Rivals,
+	}
+}
+
+// SetWidth changes a pulse, and keeps the proportion of its halves.
+func (t *Track) SetWidth(pulse int, width tape.Pulse) {
+	if t.Firsts != nil {
+		t.Firsts[pulse] *= width / t.Pulses[pulse]
+	}
+	t.Pulses[pulse] = width
+}
+
+// padFirsts gives the pulses before an index equal halves, where they have none yet.
+func (t *Track) padFirsts(end int) {
+	for _, p := range t.Pulses[len(t.Firsts):end] {
+		t.Firsts = append(t.Firsts, p/2)
+	}
+}
+
+// finishFirsts gives every pulse its halves, if any has them.
+func (t *Track) finishFirsts() {
+	if t.Firsts != nil {
+		t.padFirsts(len(t.Pulses))
+	}
+}
+
+// LongestPulse is the longest that can be part of a signal. Anything longer is a pause or a hole.
+const LongestPulse tape.Pulse = 4000
+
+// Untidy is how many odd pulses a deck may leave at the end of a block.
+const Untidy = 8
+
+func isPause(p tape.Pulse) bool { return p > LongestPulse }
+
+// alike reports whether two pulses at one speed have the same width. Two holes are no agreement.
+func alike(a, b tape.Pulse) bool {
+	const tolerance = 0.12
+	return max(a-b, b-a) < tolerance*a && a < LongestPulse
+}
+
+// IsClear reports whether a pulse is signal that is not in doubt.
+func (t *Track) IsClear(pulse int) bool {
+	return t.Confidence[pulse] >= doubt.Shaky && !t.isHole(pulse)
+}
+
+// isHole reports whether a pulse is a pause, or has a width that none around it has.
+// Its own copy may have taken such a short hole for a marker.
+func (t *Track) isHole(pulse int) bool {
+	const (
+		around = 256 // pulses each way
+		far    = 1.4 // times
+	)
+	width := t.Pulses[pulse]
+	if isPause(width) {
+		return true
+	}
+	isNear := func(i int) bool {
+		return i >= 0 && i < len(t.Pulses) && width < far*t.Pulses[i] && t.Pulses[i] < far*width
+	}
+	for distance := 1; distance <= around; distance++ {
+		if isNear(pulse-distance) || isNear(pulse+distance) {
+			return false
+		}
+	}
+	return true
+}

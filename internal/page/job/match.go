@@ -1,0 +1,70 @@
+package job
+
+import (
+	"context"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/diff"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
+)
+
+// Match sorts some takes into tapes, as an archive would. Each file is the Copy of a take's outcome.
+// For each take it returns those that it may be merged with, itself included. No two of them are of one read.
+func Match(files []File) [][]int {
+	var takes []take
+	for i, f := range files {
+		if c := f.copy(); c != nil {
+			takes = append(takes, take{i, c.Sketch(), c.Read})
+		}
+	}
+	slices.SortStableFunc(takes, func(a, b take) int { return diff.Better(a.sketch, b.sketch) })
+	c := diff.Collection{Context: pipeline.Usual.Context(context.Background())}
+	c.Load = func(i int) *diff.Copy { return files[takes[i].file].copy() }
+	for _, t := range takes {
+		c.Sketches = append(c.Sketches, t.sketch)
+	}
+	c.Index()
+
+	offers := make([][]int, len(files))
+	for _, cluster := range c.Clusters() {
+		for _, group := range c.Groups(cluster) {
+			var members []take
+			for _, i := range group.Members {
+				members = append(members, takes[i])
+			}
+			// A cassette comes after any longer tape that it is a part of, so its own copies are what is offered.
+			for _, t := range members {
+				offers[t.file] = otherReads(t, members)
+			}
+		}
+	}
+	return offers
+}
+
+type take struct {
+	file   int
+	sketch diff.Sketch
+	read   diff.Read
+}
+
+// copy returns nil if the file cannot be read.
+func (f File) copy() *diff.Copy {
+	c, _ := diff.Decode(bytesAt(f, 0, f.Size()))
+	return c
+}
+
+// otherReads returns the file of a take, and that of one member for each other read.
+func otherReads(own take, members []take) []int {
+	chosen := []take{own}
+	for _, t := range members {
+		if !slices.ContainsFunc(chosen, func(other take) bool { return other.read.Is(t.read) }) {
+			chosen = append(chosen, t)
+		}
+	}
+	var files []int
+	for _, t := range chosen {
+		files = append(files, t.file)
+	}
+	slices.Sort(files)
+	return files
+}

@@ -1,0 +1,60 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/stage/merge"
+)
+
+// ErrDifferentTapes is wrapped by the error for copies that cannot be merged.
+var ErrDifferentTapes = errors.New("the copies are of different tapes")
+
+// A Failure is why one of several inputs could not be used.
+type Failure struct {
+	Name string
+	Err  error
+}
+
+// Failures are an error that wraps them all.
+type Failures []Failure
+
+func (fs Failures) Error() string {
+	return strings.ReplaceAll(errors.Join(fs.Unwrap()...).Error(), "\n", "; ")
+}
+
+func (fs Failures) Unwrap() (errs []error) {
+	for _, f := range fs {
+		errs = append(errs, fmt.Errorf("%s: %w", input.Label(f.Name), f.Err))
+	}
+	return errs
+}
+
+// A VersionError says that some copies are of another version of the tape. It counts as ErrDifferentTapes.
+type VersionError struct {
+	First, Other *Result
+	merge.Contrast
+}
+
+func (e *VersionError) Error() string {
+	text := "it is another version than " + input.Label(e.First.Input.Name)
+	if unlike := e.Unlike(); unlike != "" {
+		text += ", and " + unlike
+	}
+	return text
+}
+
+func (e *VersionError) Is(target error) bool { return target == ErrDifferentTapes }
+
+// refusal returns the error for a tape that cannot be merged with another.
+func refusal(t, other *Result) error {
+	name := input.Label(other.Input.Name)
+	why := "it shares little or no data with " + name
+	if t.hasProgramOf(other) {
+		why = "it has some of the same programs as " + name +
+			", but in another order, or each has one that the other has no place for"
+	}
+	return Failures{{t.Input.Name, fmt.Errorf("%w: %s", ErrDifferentTapes, why)}}
+}
