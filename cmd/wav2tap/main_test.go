@@ -76,7 +76,7 @@ func scriptTapes() map[string][]tape.Pulse {
 		return fixture.Encode("rom", fixture.BASIC(name, lines...))
 	}
 	game3 := []string{"REM MY GAME", `PRINT"A RATHER LONG LINE"`, "A=SIN(1)"}
-	worn := fixture.Tape(rom("WORN", game3...))
+	worn := fixture.Tape(rom("WORN", game3[0], game3[1], "A=SIN(2)"))
 	var holes []tape.Span
 	for _, b := range (loader.Scanner{Unit: fixture.Unit}).Scan(worn, loader.Context{})[2:] {
 		at := b.From + loader.ROMByte*(9+26)

@@ -35,7 +35,7 @@ func (f File) lines() (basic.Program, bool) {
 // A Distance is how far one file is from another.
 type Distance struct {
 	Lines, Bytes int  // What differs. BASIC is counted in lines. Both are 0 if the files have the same bytes.
-	AreFew       bool // They share more than they differ in, so one is a version of the other.
+	AreFew       bool // They mostly agree, so one is a version of the other.
 }
 
 // Edits compares the bytes of two files.
@@ -58,6 +58,9 @@ func Edits(a, b File) Distance {
 	return Distance{Bytes: byteEdits(a.Data, b.Data).Bytes, AreFew: true} // Only the numbers of the lines differ.
 }
 
+// sharedPerEdit is how many bytes two versions share for each that differs. Unrelated tables and code share a good many.
+const sharedPerEdit = 3
+
 // byteEdits compares some bytes in place. If one has more, they are taken to be inserted where the first byte differs.
 func byteEdits(a, b []byte) Distance {
 	if len(a) > len(b) {
@@ -77,7 +80,7 @@ func byteEdits(a, b []byte) Distance {
 			shared = sharedBefore + sharedAfter
 		}
 	}
-	return Distance{Bytes: changed + inserted, AreFew: shared > changed+inserted}
+	return Distance{Bytes: changed + inserted, AreFew: shared > sharedPerEdit*(changed+inserted)}
 }
 
 // compareInPlace counts the bytes of a that b has changed, and those that it shares. Padding is not counted as shared.

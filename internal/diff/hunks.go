@@ -35,7 +35,7 @@ func (h hunk) runs() []Run {
 		r.Kind = Different
 	case h.isAllClear() && h.x.Len() == h.y.Len() && h.isContent():
 		r.Kind = Equal // A pulse was a little off its width.
-	case lacksRoom(h.x, h.y) || lacksRoom(h.y, h.x):
+	case h.lacksRoom(h.x, h.y) || h.lacksRoom(h.y, h.x):
 		r.Kind = Absent
 	default:
 		r.Kind = Unread
@@ -93,24 +93,26 @@ func (s Side) touchesData() bool {
 	return s.Data() > 0
 }
 
-// lacksRoom reports whether a side is too short to have lost the data of another.
-func lacksRoom(s, other Side) bool {
+// lacksRoom reports whether one side of the hunk shows no sign of having lost the data of the other.
+func (h hunk) lacksRoom(s, other Side) bool {
 	const (
 		least  = 256 // pulses. Fewer may be a slip, or the odd end of a block.
 		enough = 0.8 // of the time
 	)
 	hasWholeBlock := slices.ContainsFunc(slices.Collect(other.Pieces()), Part.hasKey)
-	if other.dataBeyondScraps() < least && !hasWholeBlock {
+	if other.dataBeyondScraps() < s.Data()+least && !(hasWholeBlock && s.Data() == 0) {
 		return false
 	}
-	data := other
-	for !data.PartAt(data.From).IsData() {
-		data.From = data.PartAt(data.From).To
+	if s.dataBeyondScraps() == 0 && h.hasOpenEnd() {
+		return true
 	}
-	for !data.PartAt(data.To - 1).IsData() {
-		data.To = data.PartAt(data.To - 1).From
-	}
-	return s.Duration() < enough*data.Duration()
+	return s.Duration() < enough*other.Duration()
+}
+
+// hasOpenEnd reports whether the hunk lies at an end of the tracks, and they do not end together. A recording may have
+// any amount of blank tape there, so its silence shows nothing.
+func (h hunk) hasOpenEnd() bool {
+	return (h.before == nil || h.after == nil) && !SameTime(h.x, h.y)
 }
 
 // isMisread reports whether the sides may be one block, which one copy has read so badly that it has lost its format.

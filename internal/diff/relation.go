@@ -66,7 +66,7 @@ func (c Context) relation(a, b *Copy, d *Diff) Relation {
 // hasReplacedProgram reports whether some program differs from what the other copy has there in more than it agrees.
 // A few bytes with no header of their own are a detail of a title, and not a program.
 func (t *tally) hasReplacedProgram() bool {
-	const smallest size = 256
+	const smallest size = 128
 	for _, side := range []*sideTally{&t.a, &t.b} {
 		for p, score := range side.programs {
 			if score.differing > score.shared && (p.Size > 0 || score.differing >= smallest) {

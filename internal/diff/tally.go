@@ -151,8 +151,8 @@ func (s *sideTally) addUncompared(r Run, isInside bool) bool {
 		return false
 	}
 	isOnlyRead := r.Turn == TurnOfA || r.B.dataBeyondScraps() == 0 || r.A.HasLegibleData()
-	if r.Kind == Absent && r.Turn == NoTurn {
-		isOnlyRead = lacksRoom(r.B, r.A)
+	if r.Kind == Absent {
+		isOnlyRead = r.isAbsentInB()
 	}
 	if !isOnlyRead {
 		return false
@@ -175,6 +175,14 @@ func (s *sideTally) addUncompared(r Run, isInside bool) bool {
 		}
 	}
 	return hasMore
+}
+
+// isAbsentInB reports whether side A has data for which B has no room.
+func (r Run) isAbsentInB() bool {
+	if r.Turn != NoTurn {
+		return r.Kind == Absent && r.Turn == TurnOfA
+	}
+	return r.Kind == Absent && r.A.dataBeyondScraps() > r.B.dataBeyondScraps()
 }
 
 // unmatched returns how much data both sides of an unread run have, unless that is as little as one fault spoils.
@@ -281,22 +289,30 @@ func (s *sideTally) sharesJustOneTitle() bool {
 	})
 }
 
-// hasMovedTitle reports whether most of a title that B has no room for is among what A has no room for.
+// hasMovedTitle reports whether much of what B has no room for is among what A has no room for: most of some title,
+// or most of all that. Less may be only a loader that comes before every game.
 func (t *tally) hasMovedTitle() bool {
 	if !t.a.hasAbsent || !t.b.hasAbsent {
 		return false
 	}
 	isIn := func(ranges []index.Range, at index.Range) bool { return len(at.Without(ranges)) == 0 }
-	onlyInB := map[Key]bool{}
+	onlyInB := KeySet{}
 	t.B.eachKey(func(key Key, at index.Range) {
 		if isIn(t.b.absent, at) {
 			onlyInB[key] = true
 		}
 	})
-	lead := map[*Title]int{} // of the keys that have moved over those that have not
+	onlyInA := KeySet{}
+	moved := KeySet{}
+	lead := map[*Title]int{} // of the keys that have moved, over those that have not
 	t.A.eachKey(func(key Key, at index.Range) {
 		title := t.A.PartAt(at.From).Program.title
-		if onlyInB[key] && isIn(t.a.absent, at) {
+		isAbsent := isIn(t.a.absent, at)
+		if isAbsent {
+			onlyInA[key] = true
+		}
+		if isAbsent && onlyInB[key] {
+			moved[key] = true
 			lead[title]++
 		} else {
 			lead[title]--
@@ -307,7 +323,7 @@ func (t *tally) hasMovedTitle() bool {
 			return true
 		}
 	}
-	return false
+	return 2*len(moved) > min(len(onlyInA), len(onlyInB))
 }
 
 // firstParts returns the parts in which the sides of a run first differ, or else in which their data starts.
@@ -400,7 +416,7 @@ type absence struct {
 func (d *Diff) absences() []absence {
 	var all []absence
 	for _, r := range d.Runs {
-		if r.Kind != Absent || !lacksRoom(r.B, r.A) {
+		if !r.isAbsentInB() {
 			continue
 		}
 		before := r.A.Slice(0, r.A.From)

@@ -143,8 +143,10 @@ func (h hunk) runsOf(turns []turn, clocks [2]clock) []Run {
 			Kind: Unread, A: h.x.Slice(at[0], end[0]), B: h.y.Slice(at[1], end[1]), Scale: h.scale,
 			Turn: []Turn{TurnOfA, TurnOfB}[t.side], Pause: pause,
 		}
-		// If the other side has stopped, or has not yet started, it had no chance to read this turn.
-		if middle := (t.Start + t.End) / 2; middle < other.at(other.From) || middle > other.at(other.To) {
+		// The other side may have stopped before the last turn, or not have started for the first.
+		isOutermost := i == 0 && h.before == nil || i == len(turns)-1 && h.after == nil
+		middle := (t.Start + t.End) / 2
+		if isOutermost && h.hasOpenEnd() || middle < other.at(other.From) || middle > other.at(other.To) {
 			r.Kind = Absent
 		}
 		runs = append(runs, r)

@@ -126,16 +126,21 @@ func (b borrower) fillEnds(hole, loan diff.Side) {
 	}
 	front := hole.Slice(hole.From, pauses.From)
 	back := hole.Slice(pauses.To, hole.To)
-	if hole.From > 0 && loan.From > 0 && mayExtend(front, loan, hole.From-1, loan.From-1) {
-		if end := withoutLastPause(b.ownPart(loan, +1)); end.Data() > front.Data() {
-			front = end
-			loan.From = end.To
-		}
+	end := withoutLastPause(b.ownPart(loan, +1))
+	start := withoutFirstPause(b.ownPart(loan, -1))
+	// If the owner has blocks of its own between them, the lender's further blocks may be others in their place.
+	if lenderPauses, paused := loan.Pauses(); paused && hole.HasLegibleData() {
+		end.To = min(end.To, lenderPauses.From)
+		start.From = max(start.From, lenderPauses.To)
 	}
-	if hole.To < len(hole.Pulses) && loan.To < len(loan.Pulses) && mayExtend(back, loan, hole.To, loan.To) {
-		if start := withoutFirstPause(b.ownPart(loan, -1)); start.Data() > back.Data() {
-			back = start
-		}
+	hasBefore := hole.From > 0 && loan.From > 0
+	if hasBefore && end.Data() > front.Data() && mayExtend(front, loan, hole.From-1, loan.From-1) {
+		front = end
+		start.From = max(start.From, end.To)
+	}
+	hasAfter := hole.To < len(hole.Pulses) && loan.To < len(loan.Pulses)
+	if hasAfter && start.Len() > 0 && start.Data() > back.Data() && mayExtend(back, loan, hole.To, loan.To) {
+		back = start
 	}
 	b.Append(front)
 	b.Append(pauses)

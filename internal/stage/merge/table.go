@@ -39,11 +39,8 @@ type Cell struct {
 // NewTable holds a tape against some copies.
 func NewTable(t *catalog.Tape, copies []*diff.Copy) *Table {
 	own := diff.NewCopy("", t, diff.Read{})
-	stated := own.Track
-	if slices.ContainsFunc(own.Parts, func(p diff.Part) bool { return p.Role == diff.Damaged }) {
-		stated = diff.TrackOf(own.Pulses)
-		stated.Parts = own.Parts
-	}
+	stated := diff.TrackOf(own.Pulses)
+	stated.Parts = own.Parts
 	return (&Table{Tape: t, own: own, stated: stated}).With(copies)
 }
 

@@ -388,6 +388,39 @@ func TestNamesFromTapesStayText(t *testing.T) {
 	}
 }
 
+// testdata/74fb312.zip has a box, and the archive that release made of it. That took a cut copy for a tape.
+func TestArchiveOfAnEarlierReleaseGoesOn(t *testing.T) {
+	d := newDesk(t, nil)
+	stored, err := zip.OpenReader("testdata/74fb312.zip")
+	d.must(err)
+	defer stored.Close()
+	d.must(os.CopyFS(d.dir, stored))
+	before := files{}
+	for _, name := range []string{"P0 + P1 + 5 more [b].tap", "P0 + P1 + 5 more.tap", "P0 + P1 + P7.tap"} {
+		before[name] = d.read("out/" + name)
+	}
+	first := "P0 + P1 + 5 more.tap: verified; 0:14-0:19 and 0:25-0:29 rest on one copy"
+	o := d.run(0, first, "P0 + P1 + 5 more [b].tap: damaged in 1 of 7 titles, with 2 copies merged")
+	d.holds(slices.Sorted(maps.Keys(before))...)
+	if len(o.Warnings) > 0 || len(o.Tapes[1].Superseded) != 1 {
+		t.Errorf("it warns %q, and supersedes %v", o.Warnings, o.Tapes[1].Superseded)
+	}
+
+	box := fixture.NewBox(74) // as the stored box was made
+	second := box.Magazine("supertape", 2)[1]
+	d.write("box/5.tap", box.Dump(second, faults("-----h-")).TAP)
+	o, err = Run(d.Options)
+	d.must(err)
+	if len(o.Tapes) != 2 || slices.ContainsFunc(o.Tapes, (*Tape).IsDamaged) {
+		t.Errorf("with one more copy: %s", Tally(o.Tapes))
+	}
+	for name, data := range before {
+		if !bytes.Equal(data, d.read("out/"+name)) {
+			t.Errorf("%s has changed", name)
+		}
+	}
+}
+
 // testdata/v1 is an archive as the first release of the format wrote it.
 func TestStoredArchiveOpens(t *testing.T) {
 	d := newDesk(t, files{"again.tap": dump(2, program("B", 2), 4)})
