@@ -212,17 +212,28 @@ func (h hunk) changesAtEnds() []Change {
 			changes = append(changes, c)
 		}
 	}
-	headX, tailX := h.x.ClearEnds()
-	headY, tailY := h.y.ClearEnds()
+	head := 0
 	if h.before != nil {
-		for i := range min(headX, headY) {
-			compare(h.x.From+i, h.y.From+i)
-		}
+		inX, _ := h.x.ClearEnds()
+		inY, _ := h.y.ClearEnds()
+		head = min(inX, inY)
+	}
+	for i := range head {
+		compare(h.x.From+i, h.y.From+i)
 	}
 	if h.after != nil {
-		for i := min(tailX, tailY); i > 0; i-- {
+		for i := min(h.x.clearTailAfter(head), h.y.clearTailAfter(head)); i > 0; i-- {
 			compare(h.x.To-i, h.y.To-i)
 		}
 	}
 	return changes
+}
+
+// clearTailAfter returns the number of clear pulses at the side's end, not counting some that it starts with.
+func (s Side) clearTailAfter(first int) int {
+	head, tail := s.ClearEnds()
+	if head == s.Len() {
+		return head - first
+	}
+	return tail
 }

@@ -218,8 +218,6 @@ func (s Side) HasLegibleData() bool { return len(s.legible()) > 0 }
 // ClearEnds returns the number of pulses at the start of the side, and at its end, that are data and were read clearly.
 // If the whole side is, head is its length and tail is 0.
 func (s Side) ClearEnds() (head, tail int) {
-	const margin = 24 // pulses beside a hole, which may be wrong and yet look clear
-
 	isClearData := func(i int) bool { return s.PartAt(i).IsData() && s.IsClear(i) }
 	for head < s.Len() && isClearData(s.From+head) {
 		head++
@@ -230,7 +228,17 @@ func (s Side) ClearEnds() (head, tail int) {
 	for isClearData(s.To - 1 - tail) {
 		tail++
 	}
-	return max(0, head-margin), max(0, tail-margin)
+	return s.Slice(s.From, s.From+head).beyondMargin(), s.Slice(s.To-tail, s.To).beyondMargin()
+}
+
+// beyondMargin returns how many of some clear pulses can be believed, if they lie beside a hole.
+// The nearest may be wrong and yet look clear. Fewer are if the signal is strong right up to the hole.
+func (s Side) beyondMargin() int {
+	margin := 24
+	if s.Len() > 0 && slices.Min(s.Confidence[s.From:s.To]) >= CheckedConfidence {
+		margin = Untidy
+	}
+	return max(0, s.Len()-margin)
 }
 
 // ClearRuns returns the number of clear pulses in a row at the start of the side, and at its end.

@@ -141,3 +141,16 @@ func TestHolesOfUncertainLengthInPadding(t *testing.T) {
 		}
 	}
 }
+
+// A block whose last bytes cancel in the XOR still passes without them. Only its end marker shows that it is whole.
+func TestAHoleAtTheEndMarkerLeavesABlockOpen(t *testing.T) {
+	whole := romCopy(1, slices.Repeat([]byte{0xEA}, 96))
+	end := len(whole) - leader
+	for lost := 11; lost <= 21; lost++ {
+		holed := slices.Clone(whole)
+		holed = slices.Replace(holed, end-lost, end+1, tape.Duration(whole[end-lost:end+1]).Pulse())
+		if b := scan(holed)[0]; b.Whole() && !b.ROM.Open && len(b.Payload) != 96 {
+			t.Errorf("with %d pulses lost, it is whole with %d bytes", lost, len(b.Payload))
+		}
+	}
+}

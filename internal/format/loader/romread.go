@@ -124,6 +124,8 @@ func (s *scan) readROM(first int) []Block {
 	if !d.Open && end-at > ROMByte/2 {
 		r.bridge(d, at, end)
 		at = end
+	} else if !d.Open && tape.Duration(s.pulses[at:end+1]) > r.byteTime/2 {
+		d.Open = true // A hole lies in the place of the end marker, and may hide more bytes.
 	}
 	b := Block{Format: romTiming(r.widths), Widths: r.widths, Range: index.Range{From: first, To: at}, ROM: d, Tries: 1}
 	r.takeCountdown(&b)

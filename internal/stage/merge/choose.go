@@ -77,14 +77,16 @@ func distance(a, b int) int { return max(a-b, b-a) }
 // fills reports whether a side has clear pulses where another has a hole. What each copy has made of them does not
 // matter, as one that has lost a sync takes a pilot for data, and data for no format.
 func fills(s, other diff.Side) bool {
-	const several = 3 // pulses: one for two is an ordinary misreading
-
+	const (
+		several = 3 // pulses: one for two is an ordinary misreading
+		atGap   = 2 // pulses: so many are in doubt where a damaged block stops
+	)
 	if other.Count(diff.Checked) > 1 { // A hole may take the last pulse of a block that passes.
 		return false
 	}
 	own := signalOf(s)
 	others := signalOf(other)
-	if 5*own.pulses < 4*s.Len() || own.time <= others.time {
+	if 5*(own.pulses+atGap) < 4*s.Len() || own.time <= others.time {
 		return false
 	}
 	if own.pulses == s.Len() && own.pulses > other.Len() && other.HasHole() && diff.SameTime(s, other) {

@@ -55,7 +55,9 @@ func Two(d *diff.Diff, independent bool) *diff.Track {
 		case r.Turn == diff.TurnOfB:
 			m.Append(r.B)
 		default:
+			start := len(m.Pulses)
 			m.settle(r.A, r.B)
+			m.doubtIfContradicted(r, start)
 		}
 	}
 	return m.Track
@@ -160,6 +162,17 @@ func (m merger) settle(x, y diff.Side) {
 	m.choose(x.Slice(xPauses.To, x.To), y.Slice(yPauses.To, y.To))
 	if diff.SameTime(x, y) && x.Len()+y.Len() > 2 {
 		m.keepTime(start, x.Duration())
+	}
+}
+
+// doubtIfContradicted puts the pulses from an index on in doubt, if they fill a hole beside which the other copy has
+// clearly read something else. One copy has a fault that it did not notice, and no checksum says which.
+func (m merger) doubtIfContradicted(r diff.Run, start int) {
+	if len(r.Changes) == 0 || start == len(m.Pulses) || r.A.IsChecked() || r.B.IsChecked() {
+		return
+	}
+	if r.A.HasHole() != r.B.HasHole() {
+		m.Confidence[start] = doubt.None
 	}
 }
 
