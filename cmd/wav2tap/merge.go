@@ -127,7 +127,8 @@ func withAdvice(err error, output string) error {
 		return fmt.Errorf("%w. To mend %s and keep its own bytes: wav2tap merge %s --borrow %s -o %s",
 			err, input.Label(own.Input.Name), input.Quote(own.Input.Name), input.Quote(other.Input.Name), input.Quote(output))
 	} else if errors.Is(err, pipeline.ErrDifferentTapes) {
-		return fmt.Errorf("%w; merge only copies of one tape ('wav2tap compare' groups them). For the parts of one recording, use 'wav2tap convert --join'", err)
+		return fmt.Errorf("%w; merge only copies of one tape ('wav2tap compare' groups them). "+
+			"For parts of one recording that do not overlap, use 'wav2tap convert --join'", err)
 	}
 	return err
 }

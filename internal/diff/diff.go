@@ -10,9 +10,6 @@ package diff
 
 import (
 	"slices"
-
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Diff lays two tracks side by side.
@@ -21,58 +18,11 @@ type Diff struct {
 	Runs []Run // They cover both tracks, in order.
 }
 
-// Kind says how the two sides of a run compare.
-type Kind uint8
-
-// The kinds of run.
-const (
-	Blank     Kind = iota // Neither side has data. They are pauses, pilots or noise.
-	Equal                 // Both sides have the same data, or the same pilot.
-	Unread                // One side, or both, could not read what is there.
-	Absent                // One side has data, and the other has no room for it.
-	Different             // Both sides read something clearly, and it is not the same.
-)
-
-// A Run is a piece of each track, from the same place on the tape. Either side may be empty.
-type Run struct {
-	Kind  Kind
-	A, B  Side
-	Scale tape.Pulse // The pulses of B, times this, are at the speed of A.
-
-	// ByBytes says that each side is one whole block, and that their bytes were compared instead of their pulses.
-	ByBytes bool
-
-	// Changes are the pulses that differ, in a run where the sides are in step.
-	Changes []Change
-
-	// Conflict says that the sides have unrelated data, so that nothing in them is in step.
-	Conflict bool
-
-	// Turn is set if each track was silent while the other played. Pause is then the silence before this turn.
-	Turn  Turn
-	Pause tape.Pulse
-
-	// Unsure is set in an equal run that only the time has placed. It is the doubt that the sides are in step.
-	Unsure doubt.Confidence
-}
-
-// A Change is a pulse of A and a pulse of B that were both read clearly, and have different widths.
-type Change struct{ A, B int }
-
-// Turn says which track has the signal in a run.
-type Turn uint8
-
-// The turns.
-const (
-	NoTurn Turn = iota
-	TurnOfA
-	TurnOfB
-)
-
 // Of returns the diff of two tracks.
 func Of(a, b *Track) *Diff {
 	al := alignment{a: a, b: b}
 	al.anchor()                  // Blocks with the same bytes, and long runs of pulses that are rare.
+	al.dropOtherSaves()          // A program that was saved twice must not be matched with its twin.
 	al.refine(hunk.pairBlocks)   // Blocks that have been edited.
 	al.refine(hunk.growEnds)     // The pilots and trailers of all those.
 	al.refine(hunk.matchPulses)  // Shorter runs, between the faults in damaged blocks.
@@ -96,23 +46,6 @@ func (d *Diff) Reversed() *Diff {
 		reversed.Runs[i] = r.reversed()
 	}
 	return reversed
-}
-
-func (r Run) reversed() Run {
-	r.A, r.B = r.B, r.A
-	r.Scale = 1 / r.Scale
-	changes := r.Changes
-	r.Changes = nil
-	for _, c := range changes {
-		r.Changes = append(r.Changes, Change{A: c.B, B: c.A})
-	}
-	switch r.Turn {
-	case TurnOfA:
-		r.Turn = TurnOfB
-	case TurnOfB:
-		r.Turn = TurnOfA
-	}
-	return r
 }
 
 // HasConflict reports whether the tracks have unrelated intact blocks at the same place. A merge would lose one.

@@ -17,8 +17,7 @@ func (h hunk) runs() []Run {
 		return []Run{r}
 	}
 	if end, found := h.endOfBlock(); found {
-		border := newMatch(end.A.To, end.B.To, 0)
-		return append([]Run{end}, h.between(&border, nil).runs()...)
+		return append([]Run{end}, h.following(end).runs()...)
 	}
 	if turns := h.turns(); turns != nil {
 		return turns
@@ -65,6 +64,12 @@ func (h hunk) endOfBlock() (Run, bool) {
 		}
 	}
 	return r, true
+}
+
+// following returns what the hunk has after a run that it starts with.
+func (h hunk) following(r Run) hunk {
+	border := newMatch(r.A.To, r.B.To, 0)
+	return h.between(&border, nil)
 }
 
 // isChange reports whether a pulse of each side are of different classes.

@@ -107,11 +107,13 @@ func (c Context) hasEvidence(t *tally) bool {
 func (c Context) overlapIsSettled(t *tally) bool {
 	const least size = 100
 
-	if !t.a.hasAbsent && !t.b.hasAbsent {
-		return true // Each was silent for as long as what it lacks.
+	wereOnlySilent := !t.a.hasAbsent && !t.b.hasAbsent
+	if c.Claimed && wereOnlySilent {
+		return true
 	}
+	// One title may be on many tapes.
 	if t.a.sharesJustOneTitle() && t.b.sharesJustOneTitle() {
-		return false // A program gets around, and is on many tapes.
+		return false
 	}
 	if c.Claimed {
 		return true
@@ -124,7 +126,7 @@ func (c Context) overlapIsSettled(t *tally) bool {
 	if t.sharesOnlyTheStart && t.rare() == t.shared() {
 		return false
 	}
-	return t.rare() >= least
+	return wereOnlySilent || t.rare() >= least
 }
 
 // isEdited reports whether the copies differ in bytes that were on the tape, and not only in misreadings.
@@ -211,7 +213,7 @@ func (r Run) looksEdited() bool {
 	if r.Conflict {
 		return true
 	}
-	// Rescue is now and then sure of a wrong pulse, and so is any reader beside a fault.
+	// A reader is now and then sure of a wrong pulse, but only beside one that it is unsure of.
 	if r.isLongerThanAClick() {
 		return r.A.IsAllClear() && r.B.IsAllClear() || len(r.Changes) > around
 	}
@@ -219,7 +221,7 @@ func (r Run) looksEdited() bool {
 		s = s.Widened(around)
 		return slices.Min(s.Confidence[s.From:s.To]) >= sure || s.Count(Damaged) == 0
 	}
-	return !x.Block.Rescued && !y.Block.Rescued && isSure(r.A) && isSure(r.B)
+	return isSure(r.A) && isSure(r.B)
 }
 
 func (r Run) isLongerThanAClick() bool { return r.Conflict || len(r.Changes) > fewPulses }

@@ -2,7 +2,6 @@ package diff
 
 import (
 	"slices"
-	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -32,8 +31,8 @@ type sideTally struct {
 type score struct {
 	shared, differing    size
 	isFound              bool // The other has its data, or some of it.
-	isPartlyAbsent       bool
-	rareKeys, commonKeys int // Of those that the other has too.
+	isLacked             bool // The other has no room for some of it, or has read none of it.
+	rareKeys, commonKeys int  // Of those that the other has too.
 }
 
 func (s *sideTally) of(p *Program) *score {
@@ -164,25 +163,18 @@ func (s *sideTally) addUncompared(r Run, isInside bool) bool {
 		}
 		score := s.of(p.Program)
 		if r.Kind == Absent {
-			score.isPartlyAbsent = true
+			score.isLacked = true
 			s.hasAbsent = true
 			s.hasAbsentInside = s.hasAbsentInside || isInside
 			s.absent = p.Range.AddTo(s.absent)
 			hasMore = true
 		} else if !score.isFound {
+			score.isLacked = true
 			s.hasUnread = true
 			hasMore = true
 		}
 	}
 	return hasMore
-}
-
-// isAbsentInB reports whether side A has data for which B has no room.
-func (r Run) isAbsentInB() bool {
-	if r.Turn != NoTurn {
-		return r.Kind == Absent && r.Turn == TurnOfA
-	}
-	return r.Kind == Absent && r.A.dataBeyondScraps() > r.B.dataBeyondScraps()
 }
 
 // unmatched returns how much data both sides of an unread run have, unless that is as little as one fault spoils.
@@ -228,11 +220,6 @@ func (t *tally) countKeys(common map[Key]bool) {
 			}
 		}
 	}
-}
-
-// runAt returns the run that has a pulse of A.
-func (d *Diff) runAt(pulse int) Run {
-	return d.Runs[sort.Search(len(d.Runs), func(i int) bool { return d.Runs[i].A.To > pulse })]
 }
 
 // isCommon reports whether other tapes have nearly all that the two copies share of a program.
@@ -285,7 +272,7 @@ func (s *sideTally) sharesJustOneTitle() bool {
 		title = p.title
 	}
 	return title != nil && !slices.ContainsFunc(title.Programs, func(p *Program) bool {
-		return s.programs[p] != nil && s.programs[p].isPartlyAbsent
+		return s.programs[p] != nil && s.programs[p].isLacked
 	})
 }
 
@@ -324,115 +311,4 @@ func (t *tally) hasMovedTitle() bool {
 		}
 	}
 	return 2*len(moved) > min(len(onlyInA), len(onlyInB))
-}
-
-// firstParts returns the parts in which the sides of a run first differ, or else in which their data starts.
-func (r Run) firstParts() (x, y Part) {
-	if len(r.Changes) > 0 {
-		return r.A.PartAt(r.Changes[0].A), r.B.PartAt(r.Changes[0].B)
-	}
-	return r.A.firstDataPart(), r.B.firstDataPart()
-}
-
-func (s Side) firstDataPart() Part {
-	parts := s.Touched()
-	return parts[max(0, slices.IndexFunc(parts, Part.IsData))]
-}
-
-// firstProgram returns the first that the side has data of, other than scraps, or nil if it has none.
-func (s Side) firstProgram() *Program {
-	for p := range s.Pieces() {
-		if p.IsData() && !p.Block.Scrap {
-			return p.Program
-		}
-	}
-	return nil
-}
-
-// hasChecksum reports whether the title has a checksum that its bytes may yet be held against, beyond its boot file's.
-func (t *Title) hasChecksum() bool {
-	for i, p := range t.Programs {
-		if i == 0 && p.Boots && len(t.Programs) > 1 && p.Intact {
-			continue
-		}
-		if slices.ContainsFunc(p.Blocks, func(b *Block) bool { return b.HasChecksum || b.Missing }) {
-			return true
-		}
-	}
-	return t.Programs[0].Boots && !t.Intact
-}
-
-// isWithoutChecksum reports whether the part is known to have none. A damaged block may have been taken for the wrong
-// format, so only an intact one can show that.
-func (p Part) isWithoutChecksum() bool {
-	isData := p.Role == Unchecked && p.Block.Kind != loader.Header
-	return isData && p.Block.IsKnown() && p.Program.Intact
-}
-
-// HasLostEnd reports whether B could not read the end of a checked block of A, in any copy. Its checksum lies there.
-func (d *Diff) HasLostEnd(p Part) bool {
-	if p.Role != Checked {
-		return false
-	}
-	for _, other := range d.A.Parts {
-		isCopy := other.Program == p.Program && other.Role == Checked && other.Block.ROMCopy > 0 &&
-			other.Block.Kind == p.Block.Kind
-		if (other.Block == p.Block || isCopy) && d.hasRead(other.To-1) {
-			return false
-		}
-	}
-	return true
-}
-
-// hasRead reports whether B has read something clearly in the place of a pulse of A.
-func (d *Diff) hasRead(pulse int) bool {
-	return !contains(d.runAt(pulse).UnreadInB(), pulse)
-}
-
-// UnreadInB returns the pulses of side A in whose place side B has nothing that it read clearly.
-func (r Run) UnreadInB() index.Range {
-	isRead := r.Kind == Equal || r.ByBytes || r.Kind == Different && r.B.isClear()
-	if isRead {
-		return index.Range{}
-	}
-	if r.reversed().IsSlip() || r.Turn != NoTurn {
-		return r.A.Range
-	}
-	head, tail := r.B.ClearEnds()
-	if head == r.B.Len() && r.Kind != Absent && r.A.Len() <= head {
-		return index.Range{}
-	}
-	from := min(r.A.From+head, r.A.To)
-	return index.Range{From: from, To: max(from, r.A.To-tail)}
-}
-
-// An absence is some data of A for which B has no room.
-type absence struct {
-	first, next *Program // The first that it has, and the first after it. There is no next at the end of the tape.
-	isAtStart   bool
-	isCut       bool // It starts or stops within a program.
-}
-
-func (d *Diff) absences() []absence {
-	var all []absence
-	for _, r := range d.Runs {
-		if !r.isAbsentInB() {
-			continue
-		}
-		before := r.A.Slice(0, r.A.From)
-		after := r.A.Slice(r.A.To, len(r.A.Pulses))
-		a := absence{first: r.A.firstProgram(), next: after.firstProgram(), isAtStart: before.firstProgram() == nil}
-		a.isCut = before.hasDataOf(a.first) || r.A.hasDataOf(a.next)
-		all = append(all, a)
-	}
-	return all
-}
-
-func (s Side) hasDataOf(program *Program) bool {
-	for p := range s.Pieces() {
-		if p.IsData() && p.Program == program && p.Content().Len() > shortMatch {
-			return true
-		}
-	}
-	return false
 }

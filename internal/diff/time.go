@@ -24,6 +24,9 @@ func reach(time tape.Pulse) tape.Pulse { return 4*jitter + drift*time }
 
 // matchByTime walks into the hunk from both ends. The shorter time is the surer, so that match is taken first.
 func (h hunk) matchByTime() []match {
+	if end, found := h.endOfBlock(); found { // Those pulses are in step already, even if they differ.
+		h = h.following(end)
+	}
 	var early, late []match
 	forward := h.walk(+1).firstShared()
 	backward := h.walk(-1).firstShared()

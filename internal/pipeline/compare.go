@@ -159,7 +159,7 @@ func (s Settings) vote(ctx context.Context, versions Versions) (Versions, error)
 		}
 	}
 	merged, leftOut, err := s.mergeResults(ctx, voters)
-	if err != nil || leftOut != nil || merged.Table.HasTie() {
+	if err != nil || leftOut != nil || !merged.Table.HasMajority() {
 		return versions, err
 	}
 	return Versions{merged}, nil

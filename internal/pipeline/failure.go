@@ -3,6 +3,7 @@ package pipeline
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/input"
@@ -48,11 +49,24 @@ func (e *VersionError) Error() string {
 
 func (e *VersionError) Is(target error) bool { return target == ErrDifferentTapes }
 
+// refusal returns the error for versions that cannot be merged. It names each by an intact copy, if it has one.
+func (vs Versions) refusal() error {
+	for _, v := range vs {
+		if i := slices.IndexFunc(v.Copies, func(c *Result) bool { return c.Copy.IsIntact() }); i >= 0 {
+			v.Input = v.Copies[i].Input
+		}
+	}
+	return Failures{{vs[1].Input.Name, &VersionError{vs[0], vs[1], vs.Contrast(1)}}}
+}
+
 // refusal returns the error for a tape that cannot be merged with another.
 func refusal(t, other *Result) error {
 	name := input.Label(other.Input.Name)
 	why := "it shares little or no data with " + name
-	if t.hasProgramOf(other) {
+	switch {
+	case t.MayBe != nil || other.MayBe != nil:
+		why = "it shares too little with " + name + " to show that they are copies of one tape"
+	case t.hasProgramOf(other):
 		why = "it has some of the same programs as " + name +
 			", but in another order, or each has one that the other has no place for"
 	}

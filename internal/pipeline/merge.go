@@ -55,7 +55,7 @@ func Merge(ctx context.Context, inputs []*input.File, s Settings) (*Result, erro
 		}
 	}
 	if len(versions) > 1 {
-		return nil, Failures{{versions[1].Input.Name, &VersionError{best, versions[1], versions.Contrast(1)}}}
+		return nil, versions.refusal()
 	}
 	for k, c := range best.Copies {
 		if unlike := best.Table.Contrast(k, best.Programs).Unlike(); unlike != "" {

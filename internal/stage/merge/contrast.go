@@ -87,7 +87,11 @@ func (t *Table) addToContrast(c *Contrast, best *readback.Block, rows []Row, k i
 			c.noteNameAndAddress(row, cell)
 			longer = cell.Block.StatedSize - row.Size
 		}
-		differs = append(differs, t.differing(row, cell)...)
+		if row.hasBytesOutOfStep() {
+			c.Differs = append(c.Differs, t.timesOf(row.Block, cell.Changed)...)
+		} else {
+			differs = append(differs, t.differing(row, cell)...)
+		}
 		unread := t.located(row.Block, cell.Unread)
 		if row.Support() == Lost && row.Format != nil {
 			unread = append(unread, row.Bad...)
@@ -102,6 +106,11 @@ func (t *Table) addToContrast(c *Contrast, best *readback.Block, rows []Row, k i
 	c.Differs = append(c.Differs, t.places(best, index.Union(differs))...)
 	c.Unread = append(c.Unread, t.places(best, extent(best).Without(index.Union(read)))...)
 	c.LostEnd = c.LostEnd || lostEnd
+}
+
+// hasBytesOutOfStep reports whether the block has lost pulses, so that those that are left do not give addresses.
+func (r Row) hasBytesOutOfStep() bool {
+	return r.Found != nil && !r.Sound() && (r.Found.Holed || r.Format.IsROM())
 }
 
 // hasBytesIn reports whether a cell's block can be held against the row's, byte for byte.
@@ -155,17 +164,26 @@ func (t *Table) differing(row Row, cell Cell) []index.Range {
 	return found
 }
 
+// places returns the places of some ranges, which are in the unit that [extent] has.
 func (t *Table) places(b *readback.Block, ranges []index.Range) Places {
-	const near = 64 // pulses, within which two places in an unknown format are one
+	if b.Format == nil {
+		return t.timesOf(b, ranges)
+	}
+	var found Places
+	for _, r := range ranges {
+		found = append(found, Place{b, r, b.Span})
+	}
+	return found
+}
+
+// timesOf returns places that have only a time, for some ranges of a block's pulses.
+func (t *Table) timesOf(b *readback.Block, pulses []index.Range) Places {
+	const near = 64 // pulses, within which two places are one
 
 	var found Places
-	for i, r := range ranges {
-		if b.Format != nil {
-			found = append(found, Place{b, r, b.Span})
-			continue
-		}
+	for i, r := range pulses {
 		span := t.StretchOf(b).SpanOf(r.Shifted(b.Pulses.From))
-		if i > 0 && r.From-ranges[i-1].To < near {
+		if i > 0 && r.From-pulses[i-1].To < near {
 			found[len(found)-1].End = span.End
 		} else {
 			found = append(found, Place{Block: b, Span: span})

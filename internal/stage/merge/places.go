@@ -11,7 +11,7 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A Place is some bytes of a merged block. In an unknown format it has only a time.
+// A Place is some bytes of a merged block. In an unknown format, or after a hole, it has only a time.
 type Place struct {
 	Block *readback.Block
 	Bytes index.Range

@@ -164,9 +164,20 @@ func (t *Table) Identical(i, k int) bool {
 	return true
 }
 
-// HasTie reports whether the copies differ somewhere, and nothing shows which is right.
-func (t *Table) HasTie() bool {
-	return slices.ContainsFunc(t.Rows, func(r Row) bool { return r.Cells[0].Tied })
+// HasMajority reports whether more separate reads agree with the tape than differ, wherever any copy differs.
+func (t *Table) HasMajority() bool {
+	for _, row := range t.Rows {
+		for _, cell := range row.Cells {
+			lacksMajority := func(r index.Range) bool {
+				agree, differ := t.votesAt(row, r)
+				return agree <= differ
+			}
+			if cell.OtherBytes || slices.ContainsFunc(cell.Changed, lacksMajority) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Attribute records on each block of a merged tape which copy it came from, and which copies have something else.
@@ -220,7 +231,7 @@ func (t *Table) isSettled(row Row, own *diff.Block, cell Cell) bool {
 		return false
 	}
 	for _, r := range cell.Changed {
-		agree, differ := row.votesAt(r)
+		agree, differ := t.votesAt(row, r)
 		confidence := t.own.Confidence[own.Pulses.From:][r.From:r.To]
 		if agree <= differ && (differ > 1 || slices.Min(confidence) < doubt.Shaky) {
 			return false
@@ -229,15 +240,19 @@ func (t *Table) isSettled(row Row, own *diff.Block, cell Cell) bool {
 	return true
 }
 
-// votesAt counts the separate reads that agree with some pulses of the block, and those that differ.
-func (r Row) votesAt(pulses index.Range) (agree, differ int) {
+// votesAt counts the separate reads that agree with some pulses of a block, and those that differ.
+func (t *Table) votesAt(row Row, pulses index.Range) (agree, differ int) {
 	overlaps := func(other index.Range) bool { return other.Overlap(pulses).Len() > 0 }
-	for _, c := range r.Cells {
-		switch {
-		case c.Block == nil || c.SameRead || slices.ContainsFunc(c.Unread, overlaps):
-		case slices.ContainsFunc(c.Changed, overlaps):
+	var voters []*diff.Copy
+	for k, c := range row.Cells {
+		hasRead := c.Block != nil && !slices.ContainsFunc(c.Unread, overlaps)
+		if !hasRead || slices.ContainsFunc(voters, t.Copies[k].IsSameRead) {
+			continue
+		}
+		voters = append(voters, t.Copies[k])
+		if slices.ContainsFunc(c.Changed, overlaps) {
 			differ++
-		default:
+		} else {
 			agree++
 		}
 	}

@@ -104,8 +104,11 @@ func (d *draft) nameParts() (stem string, isVersion bool) {
 	return stem, true
 }
 
+// ownStem names a draft for its titles, or failing that for the source that has the most of it.
 func (d *draft) ownStem() string {
-	return stemOf(d.Titles, slices.DeleteFunc(slices.Clone(d.Sources), func(s *Source) bool { return s.Longer }))
+	sources := slices.DeleteFunc(slices.Clone(d.Sources), func(s *Source) bool { return s.Longer })
+	slices.SortStableFunc(sources, func(a, b *Source) int { return len(a.Lacks) - len(b.Lacks) })
+	return stemOf(d.Titles, sources)
 }
 
 // write puts a TAP under the first of some names that it may have.
@@ -119,7 +122,7 @@ func (a *archive) write(data []byte, nth func(n int) string) (string, error) {
 }
 
 // supersede takes a tape out of the catalogue, if the drafts that have its sources have all its programs.
-// Its TAP stays on the disk, and is listed with the first of them.
+// Its TAP stays on the disk, and is listed with the one that is nearest to it in length.
 func (a *archive) supersede(t *Tape, drafts []*draft) error {
 	heirs := slices.DeleteFunc(slices.Clone(drafts), func(d *draft) bool {
 		return !slices.ContainsFunc(d.members, func(e *entry) bool { return slices.Contains(e.homes, t) })
@@ -145,7 +148,8 @@ func (a *archive) supersede(t *Tape, drafts []*draft) error {
 		t.Outlives = true
 		return nil
 	}
-	heir := heirs[0]
+	distance := func(d *draft) int { return max(len(d.Titles)-len(t.Titles), len(t.Titles)-len(d.Titles)) }
+	heir := slices.MinFunc(heirs, func(x, y *draft) int { return distance(x) - distance(y) })
 	heir.Superseded = slices.Concat(heir.Superseded, t.Superseded, t.images())
 	a.Tapes = slices.DeleteFunc(a.Tapes, func(other *Tape) bool { return other == t })
 	a.renamed(t.Name, heir.Name)
