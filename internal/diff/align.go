@@ -67,13 +67,15 @@ func (al *alignment) hunks() []hunk {
 	return hunks
 }
 
+// speedSample is the number of pulses from which a speed is taken.
+const speedSample = 256
+
 // scaleOf returns the ratio of the speeds of the tracks at the end of a match.
 func (al *alignment) scaleOf(m match) tape.Pulse {
-	const sample = 256 // pulses
 	if m.a.Len() != m.b.Len() || al.a.PartAt(m.a.From).isByBytes() && m.byBytes {
 		return 1 // Both blocks have been given their true widths, and their pulses may differ.
 	}
-	n := min(m.length(), sample)
+	n := min(m.length(), speedSample)
 	return tape.Pulse(tape.Duration(al.a.Pulses[m.a.To-n:m.a.To]) / tape.Duration(al.b.Pulses[m.b.To-n:m.b.To]))
 }
 

@@ -53,6 +53,8 @@ func TestRelations(t *testing.T) {
 				{"ABC", "BCD", diff.Overlapping},
 				{"AbCD", "ABcD", diff.Overlapping},
 				{"AAB", "aAB", diff.BIsPiece},
+				{"BAaC", "BaAC", diff.Overlapping},
+				{"ABc", "AbC", diff.NotKnown},
 				{"ABC", "ADC", diff.OtherTape},
 				{"ABC", "ABD", diff.OtherTape},
 				{"ABC", "CAB", diff.OtherTape},

@@ -74,8 +74,13 @@ func (h hunk) walk(direction int) *walk {
 	if start == nil || h.x.isClear() || h.y.isClear() {
 		return nil
 	}
-	if start.length() >= shortMatch {
-		h.scale = (&alignment{a: h.x.Track, b: h.y.Track}).scaleOf(*start)
+	// The speeds are taken beside the hunk. Further off, a copy may have been given its true widths.
+	if near := *start; near.length() >= shortMatch {
+		if direction < 0 {
+			near = newMatch(near.a.From, near.b.From, min(near.length(), speedSample))
+			near.byBytes = start.byBytes
+		}
+		h.scale = (&alignment{a: h.x.Track, b: h.y.Track}).scaleOf(near)
 	}
 	return &walk{h, direction}
 }

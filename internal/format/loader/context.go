@@ -33,6 +33,8 @@ func (c Context) After(blocks []Block) Context {
 		case b.ROM == nil:
 		case b.ROM.Copy == 2 && !b.Whole() && c.hasWhole(b.Kind):
 			continue
+		case b.ROM.Copy == 0 && c.bootData != nil && b.Kind != Header:
+			continue // A fragment has lost its start, so nothing stands at its proper place in it.
 		case b.Kind == Header:
 			c.bootHeader, c.bootData = &b, nil
 		case c.bootHeader != nil:

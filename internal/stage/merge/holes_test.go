@@ -228,3 +228,29 @@ func TestRecordingsWithALostSync(t *testing.T) {
 		})
 	}
 }
+
+// These pairs each have a hole in a place that chance seldom finds.
+func TestHolesInAwkwardPlaces(t *testing.T) {
+	for _, c := range []struct {
+		where, format string
+		seed          uint64
+		isWhole       bool // If not, it must be called damaged.
+	}{
+		{"in the checksum of a boot file's last copy", "mms", 27079, true},
+		{"in a boot file that has the next block's address", "powerload", 60077, true},
+		{"in the last byte, with another hole before it", "slowload-t2", 33039, true},
+		{"a few pulses apart, at different speeds", "ocean-f2", 73024, true},
+		{"as wide as a pulse, beside another hole", "slowload-t2", 14039, false},
+		{"both in one run of zeros, whose loss an XOR passes", "audiogenic", 63046, false},
+	} {
+		i := slices.IndexFunc(loader.Formats, func(f *loader.Format) bool { return f.ID == c.format })
+		p := mergeHoledPair(t, loader.Formats[i], c.seed)
+		want := judge.Damaged
+		if c.isWhole {
+			want = p.want.Verdict()
+		}
+		if p.isRight != c.isWhole || p.got.Verdict() != want {
+			t.Errorf("%s: %s, and right is %v", c.where, p.got.Verdict(), p.isRight)
+		}
+	}
+}

@@ -130,8 +130,19 @@ func (m merger) agree(r diff.Run) {
 			m.Confidence[start+i] = max(inX, inY)
 		}
 	}
-	last := len(m.Confidence) - 1
-	m.Confidence[last] = min(m.Confidence[last], doubt.Certain-r.Unsure)
+	m.doubtCount(start, doubt.Certain-r.Unsure)
+}
+
+// doubtCount puts the last pulses, from an index on, in doubt if only the time has said how many there are.
+// One pulse in doubt would be settled by the checksum. But an XOR also passes a block that has lost some zeros.
+func (m merger) doubtCount(start int, inStep doubt.Confidence) {
+	const several = 8 // pulses
+
+	end := len(m.Confidence)
+	m.Confidence[end-1] = min(m.Confidence[end-1], inStep)
+	if doubt.Errors([]doubt.Confidence{inStep}) > doubt.MaxRisk {
+		clear(m.Confidence[max(start, end-several):])
+	}
 }
 
 // knowsLess reports whether a side has made less of some pulses than another copy, in which they are a part.

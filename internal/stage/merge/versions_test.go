@@ -3,6 +3,7 @@ package merge_test
 import (
 	"bytes"
 	"errors"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"testing"
@@ -162,5 +163,41 @@ func TestDamagedCopyMakesNoConflict(t *testing.T) {
 		if g := merged(t, damaged, image(boot, blocks), again(boot, blocks)); g.Verdict() != judge.Verified || supports(g)[merge.Conflict] > 0 {
 			t.Errorf("%s: %s, %v", name, g.Verdict(), supports(g))
 		}
+	}
+}
+
+// oneBitApart returns the pulses of two versions of a tape, on which another program follows the one that differs.
+func oneBitApart(format string) (first, second []tape.Pulse) {
+	file := fixture.File("NAME", 1, 900)
+	first = fixture.Tape(fixture.Encode(format, file), program(format, 2))
+	file.Data[300] ^= 0x10
+	return first, fixture.Tape(fixture.Encode(format, file), program(format, 2))
+}
+
+// A hole in a recording sends its whole block to rescue. That says nothing against a bit that lies far from the hole.
+func TestVersionWithAHoleInItsRecording(t *testing.T) {
+	for _, format := range []string{"turbotape", "digital-design"} {
+		first, second := oneBitApart(format)
+		blocks := merged(t, fixture.TAP(second)).Programs[0].Blocks
+		data := blocks[len(blocks)-1]
+		at := data.Start + data.Length()*0.7
+		holed := fixture.Holed(second, tape.Span{Start: at, End: at + 0.2})
+		recording := fixture.WAV(fixture.Sound(holed, deck.Wear{Hiss: 0.05, Seed: 1}))
+		if n := len(groups(t, fixture.TAP(first), recording)); n != 2 {
+			t.Errorf("%s: %d versions", format, n)
+		}
+	}
+}
+
+func TestOnlySeparateReadsVote(t *testing.T) {
+	first, second := oneBitApart("digital-design")
+	r := rand.New(rand.NewPCG(1, 1))
+	take := func(pulses []tape.Pulse, speed float64) []byte { return fixture.TAP(atSpeed(r, pulses, speed)) }
+	one, other := take(first, 1.01), take(second, 0.99)
+	if n := len(groups(t, one, one, other)); n != 2 {
+		t.Errorf("with a copied file, there are %d versions", n)
+	}
+	if got := merged(t, one, other, take(first, 1.02)); got.Magic() != merged(t, one).Magic() {
+		t.Error("one read has outvoted two")
 	}
 }
