@@ -22,7 +22,7 @@ type Diff struct {
 func Of(a, b *Track) *Diff {
 	al := alignment{a: a, b: b}
 	al.anchor()                  // Blocks with the same bytes, and long runs of pulses that are rare.
-	al.dropOtherSaves()          // A program that was saved twice must not be matched with its twin.
+	al.dropUntimelyMatches()     // Those may pair one program with another that is like it.
 	al.refine(hunk.pairBlocks)   // Blocks that have been edited.
 	al.refine(hunk.growEnds)     // The pilots and trailers of all those.
 	al.refine(hunk.matchPulses)  // Shorter runs, between the faults in damaged blocks.

@@ -179,3 +179,25 @@ func TestLikeness(t *testing.T) {
 		}
 	}
 }
+
+// Two games that start with one loader are not the same game, though each copy has only one of them.
+func TestTimeTellsLikeProgramsApart(t *testing.T) {
+	game := func(seed uint64) []tape.Pulse {
+		return fixture.Tape(fixture.Encode("rom", fixture.File("BOOT", 9, 200)), fixture.Foreign(0x21, 0x3F, fixture.Bytes(seed, 900)))
+	}
+	silence := func(pulses []tape.Pulse) []tape.Pulse { return []tape.Pulse{tape.Duration(pulses).Pulse()} }
+	first := fixture.Encode("turbotape", fixture.File("FIRST", 1, 600))
+	a := copyOf(t, fixture.TAP(fixture.Tape(first, game(2), silence(game(3)))))
+	b := copyOf(t, fixture.TAP(fixture.Tape(first, silence(game(2)), game(3))))
+	if got, _ := (diff.Context{Claimed: true}).Compare(a, b); got != diff.Overlapping {
+		t.Errorf("they are %d", got)
+	}
+}
+
+// The same blocks at other times may be different saves of one program.
+func TestIdenticalTakesTheSameTimes(t *testing.T) {
+	a, b := spelt(t, "rom", "BAaC").Sketch(), spelt(t, "rom", "BaAC").Sketch()
+	if !a.IsIdentical(a) || a.IsIdentical(b) {
+		t.Error("the times do not count")
+	}
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Sketch is the little that a collection keeps in memory of each copy. It says which copies are worth a diff.
@@ -18,8 +19,8 @@ type Sketch struct {
 	Intact bool
 
 	// Blocks is a hash of all its blocks in order, if the copy is intact and they are all known. Otherwise it is "".
-	// A diff of two copies with the same hash would find every block equal.
 	Blocks string
+	Starts []tape.Seconds // When each program's first block starts.
 
 	Checked, Unchecked int     // The bytes of its checked blocks, and the pulses of its other intact ones.
 	Errors             float64 // The share of the pulses of its damaged blocks that are likely to be wrong.
@@ -28,6 +29,9 @@ type Sketch struct {
 // Sketch returns the copy's.
 func (c *Copy) Sketch() Sketch {
 	s := Sketch{ID: c.Read.Converted, Keys: c.sketchKeys(), Intact: c.IsIntact(), Blocks: c.hashOfBlocks()}
+	for _, p := range c.Programs() {
+		s.Starts = append(s.Starts, p.Blocks[0].InTAP.Start)
+	}
 	damaged := 0
 	for _, p := range c.Parts {
 		switch p.Role {
@@ -42,6 +46,24 @@ func (c *Copy) Sketch() Sketch {
 	}
 	s.Errors /= float64(max(1, damaged))
 	return s
+}
+
+// IsIdentical reports whether two copies have the same intact blocks at the same intervals.
+// A diff of them would find everything equal.
+func (s Sketch) IsIdentical(other Sketch) bool {
+	const slack tape.Seconds = 0.5 // No program fits in less.
+
+	if s.Blocks == "" || s.Blocks != other.Blocks || len(s.Starts) != len(other.Starts) {
+		return false
+	}
+	for i := 1; i < len(s.Starts); i++ {
+		own := s.Starts[i] - s.Starts[i-1]
+		others := other.Starts[i] - other.Starts[i-1]
+		if max(own-others, others-own) > slack+drift*own {
+			return false
+		}
+	}
+	return true
 }
 
 // sketchKeys returns the least keys of each title. Copies choose the same ones, as far as they have them.

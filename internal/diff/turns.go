@@ -155,33 +155,3 @@ func (h hunk) runsOf(turns []turn, clocks [2]clock) []Run {
 	}
 	return runs
 }
-
-// dropOtherSaves drops matches that pair one save of a program with another. That happens if each copy was silent for
-// a different save. The copies then keep time up to the matches and after them, but not in them.
-func (al *alignment) dropOtherSaves() {
-	hunks := al.hunks()
-	var kept []match
-	for first := 0; first < len(al.matches); {
-		last := first
-		for last+1 < len(al.matches) && SameTime(hunks[last+1].x, hunks[last+1].y) {
-			last++
-		}
-		if !isOtherSave(hunks[first], hunks[last+1]) {
-			kept = append(kept, al.matches[first:last+1]...)
-		}
-		first = last + 1
-	}
-	al.matches = kept
-}
-
-// isOtherSave reports whether the matches between two hunks lie, in each track, where the other is silent.
-func isOtherSave(before, after hunk) bool {
-	if before.before == nil || after.after == nil {
-		return false
-	}
-	whole := before
-	whole.x.To = after.x.To
-	whole.y.To = after.y.To
-	whole.after = after.after
-	return SameTime(whole.x, whole.y) && whole.turns() != nil
-}

@@ -92,17 +92,19 @@ func appendOnce(tapes []*Tape, t *Tape) []*Tape {
 	return append(tapes, t)
 }
 
-// joinIdentical makes one entry of those that have the same intact blocks, as a diff could show nothing more of them.
+// joinIdentical makes one entry of those that are identical, as a diff could show nothing more of them.
 func joinIdentical(entries []*entry) []*entry {
 	var kept []*entry
 	byBlocks := map[string]*entry{}
 	for _, e := range entries {
 		first := byBlocks[e.Sketch.Blocks]
 		switch {
-		case e.standIn != nil || e.Sketch.Blocks == "":
+		case e.standIn != nil:
 			kept = append(kept, e)
 		case first == nil:
 			byBlocks[e.Sketch.Blocks] = e
+			kept = append(kept, e)
+		case !first.Sketch.IsIdentical(e.Sketch):
 			kept = append(kept, e)
 		default:
 			first.sources = append(first.sources, e.sources...)
