@@ -79,7 +79,8 @@ func (a *app) compare(named []string, o *options) error {
 		}
 		m.listCopies(t, numbers)
 		if other := versions[0].MayBe; other != nil {
-			m.paragraphs(fmt.Sprintf("This may be the same tape as %s, but what they share does not show it.\n", input.Label(other.Name)))
+			name := input.Label(other.Name)
+			m.paragraphs("This may be the same tape as " + name + ", but what they share does not show it.\n")
 		}
 		if o.verbose || len(g.Copies) > 1 && !agreed(g) {
 			m.listGrid(g, false, o.verbose)

@@ -16,7 +16,8 @@ func (m *message) listCopies(t *pipeline.Result, versions []int) {
 	var rows table
 	for k, c := range t.Copies {
 		remark := remarkOnCopy(t, k, versions[k])
-		rows = append(rows, []string{words.Letter(k), input.Label(c.Input.Name), string(c.Verdict()), hex32(c.Magic()), remark})
+		name := input.Label(c.Input.Name)
+		rows = append(rows, []string{words.Letter(k), name, string(c.Verdict()), hex32(c.Magic()), remark})
 	}
 	m.printf("%s", rows.format())
 }

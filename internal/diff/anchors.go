@@ -78,7 +78,8 @@ func (al *alignment) blockAnchors() ([]anchor, map[*Block]bool) {
 		for _, x := range xs {
 			for _, y := range ys {
 				if al.sameBlock(x, y) {
-					anchors = append(anchors, anchor{match: matchOfBlocks(Side{al.a, x.Range}, Side{al.b, y.Range}), weight: weight})
+					m := matchOfBlocks(Side{al.a, x.Range}, Side{al.b, y.Range})
+					anchors = append(anchors, anchor{match: m, weight: weight})
 					paired[x.Block] = true
 					paired[y.Block] = true
 				}

@@ -103,5 +103,13 @@ func (s Side) isBetweenRecords(p Part) bool {
 	}
 	_, paused := s.Widened(untidy).Pauses()
 	isAtEnd := s.From < p.From+untidy || s.To > p.To-Untidy
-	return (paused || isAtEnd) && (s.Len() < Untidy || s.Len() <= untidy && paused || s.Len() > untidy && s.Varied() == 0)
+	switch {
+	case !paused && !isAtEnd:
+		return false
+	case s.Len() < Untidy:
+		return true
+	case s.Len() <= untidy:
+		return paused
+	}
+	return s.Varied() == 0
 }

@@ -58,7 +58,8 @@ func Edits(a, b File) Distance {
 	return Distance{Bytes: byteEdits(a.Data, b.Data).Bytes, AreFew: true} // Only the numbers of the lines differ.
 }
 
-// sharedPerEdit is how many bytes two versions share for each that differs. Unrelated tables and code share a good many.
+// sharedPerEdit is how many bytes two versions share for each that differs.
+// Unrelated tables and code share a good many.
 const sharedPerEdit = 3
 
 // byteEdits compares some bytes in place. If one has more, they are taken to be inserted where the first byte differs.

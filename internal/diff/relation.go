@@ -102,8 +102,8 @@ func (c Context) hasEvidence(t *tally) bool {
 	return true
 }
 
-// overlapIsSettled reports whether two copies, of which each has something more, can make one tape. This is where a tape
-// could be invented, so it takes more evidence.
+// overlapIsSettled reports whether two copies, of which each has something more, can make one tape.
+// This is where a tape could be invented, so it takes more evidence.
 func (c Context) overlapIsSettled(t *tally) bool {
 	const least size = 100
 

@@ -14,7 +14,7 @@ type tally struct {
 
 	sharesData         bool
 	sharesOnlyTheStart bool // Both start with what they share, and share nothing after either has something more.
-	unmatched          size // Both have data here, at least one could not read it, and nothing shows that it is the same.
+	unmatched          size // Data in both that one could not read, and that nothing shows to be the same.
 }
 
 // A sideTally is the part of a tally that is about one track.
@@ -274,41 +274,4 @@ func (s *sideTally) sharesJustOneTitle() bool {
 	return title != nil && !slices.ContainsFunc(title.Programs, func(p *Program) bool {
 		return s.programs[p] != nil && s.programs[p].isLacked
 	})
-}
-
-// hasMovedTitle reports whether much of what B has no room for is among what A has no room for: most of some title,
-// or most of all that. Less may be only a loader that comes before every game.
-func (t *tally) hasMovedTitle() bool {
-	if !t.a.hasAbsent || !t.b.hasAbsent {
-		return false
-	}
-	isIn := func(ranges []index.Range, at index.Range) bool { return len(at.Without(ranges)) == 0 }
-	onlyInB := KeySet{}
-	t.B.eachKey(func(key Key, at index.Range) {
-		if isIn(t.b.absent, at) {
-			onlyInB[key] = true
-		}
-	})
-	onlyInA := KeySet{}
-	moved := KeySet{}
-	lead := map[*Title]int{} // of the keys that have moved, over those that have not
-	t.A.eachKey(func(key Key, at index.Range) {
-		title := t.A.PartAt(at.From).Program.title
-		isAbsent := isIn(t.a.absent, at)
-		if isAbsent {
-			onlyInA[key] = true
-		}
-		if isAbsent && onlyInB[key] {
-			moved[key] = true
-			lead[title]++
-		} else {
-			lead[title]--
-		}
-	})
-	for _, n := range lead {
-		if n > 0 {
-			return true
-		}
-	}
-	return 2*len(moved) > min(len(onlyInA), len(onlyInB))
 }

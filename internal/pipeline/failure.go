@@ -62,13 +62,15 @@ func (vs Versions) refusal() error {
 // refusal returns the error for a tape that cannot be merged with another.
 func refusal(t, other *Result) error {
 	name := input.Label(other.Input.Name)
-	why := "it shares little or no data with " + name
+	var why string
 	switch {
 	case t.MayBe != nil || other.MayBe != nil:
-		why = "it shares too little with " + name + " to show that they are copies of one tape"
+		why = ", as far as can be told: it shares too little with " + name + " to show that they belong together"
 	case t.hasProgramOf(other):
-		why = "it has some of the same programs as " + name +
+		why = ": it has some of the same programs as " + name +
 			", but in another order, or each has one that the other has no place for"
+	default:
+		why = ": it shares little or no data with " + name
 	}
-	return Failures{{t.Input.Name, fmt.Errorf("%w: %s", ErrDifferentTapes, why)}}
+	return Failures{{t.Input.Name, fmt.Errorf("%w%s", ErrDifferentTapes, why)}}
 }

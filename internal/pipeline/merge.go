@@ -130,7 +130,8 @@ type Group struct {
 // MergeGroup merges the copies of one tape. The table has the members that could be merged, and then the lenders.
 func (s Settings) MergeGroup(ctx context.Context, g Group) (*merge.Table, error) {
 	track, leftOut := merge.Copies(g.Members)
-	members := slices.DeleteFunc(slices.Clone(g.Members), func(c *diff.Copy) bool { return slices.Contains(leftOut, c) })
+	isLeftOut := func(c *diff.Copy) bool { return slices.Contains(leftOut, c) }
+	members := slices.DeleteFunc(slices.Clone(g.Members), isLeftOut)
 	t, err := s.listTrack(ctx, track, members...)
 	if err != nil {
 		return nil, err

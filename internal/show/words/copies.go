@@ -126,7 +126,8 @@ func Spans(spans []tape.Span) string {
 // Clock gives a time in minutes and whole seconds.
 func Clock(t tape.Seconds) string { return fmt.Sprintf("%d:%02d", int(t)/60, int(t)%60) }
 
-// IsProved reports whether a tape that lacks some checksums is merged from copies that agree there. The table may be nil.
+// IsProved reports whether a tape that lacks some checksums is merged from copies that agree there.
+// The table may be nil.
 func IsProved(g *merge.Table) bool {
 	return g != nil && g.Verdict() == judge.Unverified && merge.Agreeing(uncheckedIn(g)) > 1
 }
@@ -138,6 +139,7 @@ func uncheckedIn(g *merge.Table) []merge.Row {
 // Proof says whether the copies of a merged tape agree, which is all that can prove a format with no checksum.
 func Proof(g *merge.Table) string {
 	unchecked := uncheckedIn(g)
+	isAnotherRead := func(c *diff.Copy) bool { return c != g.Copies[0] && !c.IsSameRead(g.Copies[0]) }
 	switch n := merge.Agreeing(g.Rows); {
 	case len(g.Copies) < 2:
 		return ""
@@ -145,7 +147,7 @@ func Proof(g *merge.Table) string {
 		return fmt.Sprintf("%d copies agree on every block. That is the only proof there is for the %s with no checksum.", n, Count(len(unchecked), "block"))
 	case n > 1:
 		return fmt.Sprintf("%d copies agree on every block.", n)
-	case !slices.ContainsFunc(g.Copies, func(c *diff.Copy) bool { return c != g.Copies[0] && !c.IsSameRead(g.Copies[0]) }):
+	case !slices.ContainsFunc(g.Copies, isAnotherRead):
 		return "The copies are all of the same read, so they confirm nothing."
 	case len(unchecked) > 0 && merge.Agreeing(unchecked) > 1:
 		return "The copies agree on every block that has no checksum, which is the only proof there is for those. " + Sentence(Agreement(g.Rows))
@@ -160,7 +162,8 @@ var tests = map[merge.Test]string{
 	merge.NoCheck: "It has no checksum, so nothing shows that they are the bytes of your version.",
 }
 
-// Loans says, of the table of an owner's copy and a lender's, what was borrowed for each title, and what the owner's checksum makes of that.
+// Loans says what was borrowed for each title, and what the owner's checksum makes of that.
+// The table has the owner's copy, and then the lender's.
 func Loans(g *merge.Table) (texts []string) {
 	lender := g.Copies[1].Name
 	if g.Loan(g.Programs).Borrowed == nil {
@@ -168,11 +171,15 @@ func Loans(g *merge.Table) (texts []string) {
 	}
 	for _, title := range g.Titles {
 		l := g.Loan(title.Programs)
+		name := Title(title)
+		if title.Name == "" {
+			name = fmt.Sprint("the title at ", title.Programs[0].Start)
+		}
 		if l.Borrowed != nil {
-			texts = append(texts, fmt.Sprintf("For %s, borrowed %v from %s. %s", Title(title), l.Borrowed, lender, tests[l.Test]))
+			texts = append(texts, fmt.Sprintf("For %s, borrowed %v from %s. %s", name, l.Borrowed, lender, tests[l.Test]))
 		}
 		if unlike := l.Lender.Unlike(); unlike != "" {
-			texts = append(texts, fmt.Sprintf("In %s, %s %s. Your own bytes are kept there.", Title(title), lender, unlike))
+			texts = append(texts, fmt.Sprintf("In %s, %s %s. Your own bytes are kept there.", name, lender, unlike))
 		}
 	}
 	return texts

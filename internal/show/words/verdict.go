@@ -105,7 +105,8 @@ var advice = map[judge.Verdict][]Hint{
 
 const saveTAP = "Save the TAP file. It holds all that is in this recording, for an emulator such as VICE."
 
-// Next names each likely cause of a tape's damage once, and then says what to do, in the words that suit a reader. The table is nil unless the tape is merged.
+// Next names each likely cause of a tape's damage once, and then says what to do, in the words that suit a reader.
+// The table is nil unless the tape is merged.
 func Next(t *catalog.Tape, g *merge.Table, worded func(Hint) string) (steps []string) {
 	var causes []Hint
 	for _, p := range t.Programs {

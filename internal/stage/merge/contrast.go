@@ -115,7 +115,10 @@ func (r Row) hasBytesOutOfStep() bool {
 
 // hasBytesIn reports whether a cell's block can be held against the row's, byte for byte.
 func (r Row) hasBytesIn(c Cell) bool {
-	return c.IsWhole() && c.Differs() && r.Sound() && r.Traced == nil && r.Format != nil && c.Block.Format == r.Format.ID
+	if !r.Sound() || r.Format == nil || r.Traced != nil {
+		return false
+	}
+	return c.IsWhole() && c.Differs() && c.Block.Format == r.Format.ID
 }
 
 func (c *Contrast) noteNameAndAddress(row Row, cell Cell) {

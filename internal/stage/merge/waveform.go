@@ -55,8 +55,8 @@ func counterparts(merged *restore.Stretch, takes []Take) []counterpart {
 	const most = 6 // more add little, and the equaliser grows with their square
 	var found []counterpart
 	for i, take := range takes {
-		isRepeat := slices.ContainsFunc(takes[:i], func(earlier Take) bool { return earlier.Copy.IsSameRead(take.Copy) })
-		if isRepeat || take.Raw || take.Recording.Effort == rescue.Off {
+		isSameRead := func(earlier Take) bool { return earlier.Copy.IsSameRead(take.Copy) }
+		if slices.ContainsFunc(takes[:i], isSameRead) || take.Raw || take.Recording.Effort == rescue.Off {
 			continue
 		}
 		best := counterpart{take: take}
@@ -96,7 +96,8 @@ func sumOf(parts []counterpart) *Sum {
 		return nil
 	}
 	main, s := parts[0], parts[0].stretch
-	return &Sum{main.take, measure.New(s.Start, s.Measured.Lengths(), main.confidence), s.Parts[len(s.Parts)/2].Speed, others}
+	measured := measure.New(s.Start, s.Measured.Lengths(), main.confidence)
+	return &Sum{main.take, measured, s.Parts[len(s.Parts)/2].Speed, others}
 }
 
 // tie returns the times in two stretches of the edges that they share.

@@ -47,7 +47,8 @@ type Program struct {
 // HasHeader reports whether the program starts with a header, or should.
 func (p *Program) HasHeader() bool { return p.Blocks[0].Kind == loader.Header }
 
-// StatedSize returns the size of the data as the program's header or its own fields state it, or 0 if that is not known.
+// StatedSize returns the size of the data as the program's header or its own fields state it.
+// It is 0 if that is not known.
 func (p *Program) StatedSize() int {
 	first := p.Copies[0].Best()
 	switch {

@@ -69,11 +69,11 @@ type Tape struct {
 	Unlike    string    `json:"unlike,omitempty"`     // how it differs from that
 	MayBe     string    `json:"may_be,omitempty"`     // a file that may be the same tape, though nothing shows it
 	Sources   []*Source `json:"sources"`
-	Outlives  bool      `json:"outlives,omitempty"` // it may have something of inputs that are no longer among its sources
+	Outlives  bool      `json:"outlives,omitempty"` // it may have something of former sources
 	Renamed   bool      `json:"renamed,omitempty"`  // by the user, whose file it then is
 	Also      []Image   `json:"also,omitempty"`     // other TAPs of the same content
 
-	Superseded []Image `json:"superseded,omitempty"` // TAPs that earlier runs made of its sources, which stay on the disk
+	Superseded []Image `json:"superseded,omitempty"` // TAPs that earlier runs made of its sources
 
 	Change Change `json:"-"`
 }
@@ -214,7 +214,11 @@ func decode(text []byte) (*Catalogue, error) {
 		return nil, fmt.Errorf("it is in version %d of the format, and this wav2tap knows only %d; use a newer one", c.Version, formatVersion)
 	}
 	isBroken := func(t *Tape) bool {
-		return t == nil || slices.Contains(t.Sources, nil) || slices.ContainsFunc(slices.Concat(t.images(), t.Superseded), func(i Image) bool { return !isPlainName(i.Name) })
+		if t == nil || slices.Contains(t.Sources, nil) {
+			return true
+		}
+		isMisnamed := func(i Image) bool { return !isPlainName(i.Name) }
+		return slices.ContainsFunc(slices.Concat(t.images(), t.Superseded), isMisnamed)
 	}
 	if err != nil || c.Format != formatName || slices.ContainsFunc(c.Tapes, isBroken) || slices.Contains(c.Skipped, nil) {
 		return nil, nil

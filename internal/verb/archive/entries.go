@@ -176,7 +176,8 @@ func withoutFailure(r *reading, err error) (*reading, error) {
 	return r, err
 }
 
-// copyOfEntry returns an entry's copy, or nil if that cannot be had. After it, the entry's TAP is in the work folder too.
+// copyOfEntry returns an entry's copy, or nil if that cannot be had.
+// After it, the entry's TAP is in the work folder too.
 func (a *archive) copyOfEntry(e *entry) *diff.Copy {
 	e.mu.Lock()
 	defer e.mu.Unlock()

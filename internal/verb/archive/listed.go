@@ -22,7 +22,7 @@ func (a *archive) prepare(d *draft) error {
 		if name == "" || listed || s.Longer {
 			continue
 		}
-		dump := a.soundDump(s)
+		dump := a.intactDump(s)
 		switch {
 		case dump != nil && s.Lacks == nil && !d.IsDamaged():
 			listed = true
@@ -56,8 +56,8 @@ func (a *archive) imageOf(data []byte, listed bool) (Image, error) {
 	return Image{File{SHA1: h}, l.Magic, l.Fingerprint, l.Data, listed}, nil
 }
 
-// soundDump returns the bytes of an image, if they are still there and are sound as they are.
-func (a *archive) soundDump(s *Source) []byte {
+// intactDump returns the bytes of an image, if they are still there and are intact as they are.
+func (a *archive) intactDump(s *Source) []byte {
 	if !isSound(s.Verdict) || s.AsItIs == judge.Damaged {
 		return nil
 	}
@@ -82,14 +82,18 @@ func (a *archive) soundDump(s *Source) []byte {
 	return data
 }
 
-// keepListed stores each sound known dump among a tape's sources that is not there yet. If the tape has a TAP of our making, that stays beside it.
+// keepListed stores each intact known dump among a tape's sources that is not there yet.
+// If the tape has a TAP of our making, that stays beside it.
 func (a *archive) keepListed(t *Tape) error {
 	for _, s := range t.Sources {
 		name := a.List.Name(s.Digest)
-		if name == "" || t.IsDamaged() || s.Longer || slices.ContainsFunc(t.images(), func(i Image) bool { return i.Listed && i.SHA1 == s.hash() }) {
+		if name == "" || t.IsDamaged() || s.Longer {
 			continue
 		}
-		data := a.soundDump(s)
+		if slices.ContainsFunc(t.images(), func(i Image) bool { return i.Listed && i.SHA1 == s.hash() }) {
+			continue
+		}
+		data := a.intactDump(s)
 		if data == nil {
 			continue
 		}
@@ -107,7 +111,8 @@ func (a *archive) keepListed(t *Tape) error {
 func (a *archive) addListed(t *Tape, image Image, data []byte, stem string, isWhole bool) (err error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.ownNames()[stem+".tap"] && a.has(File{stem + ".tap", image.SHA1}) { // as a tape of its own, of which this one has more
+	// The dump may be there already, even as a tape of its own of which this one has more.
+	if a.ownNames()[stem+".tap"] && a.has(File{stem + ".tap", image.SHA1}) {
 		if t.File == (File{stem + ".tap", image.SHA1}) {
 			t.Listed = true
 		}

@@ -13,7 +13,8 @@ func (a *archive) store(drafts []*draft, replaced []*Tape) error {
 	slices.SortFunc(drafts, byStanding)
 	keeper := map[*Tape]*draft{}
 	for _, d := range drafts {
-		if d.old != nil && keeper[d.old] != nil { // Two versions were once taken for one tape, and only one has its TAP.
+		// If two versions were once taken for one tape, only one of them can keep its TAP.
+		if d.old != nil && keeper[d.old] != nil {
 			d.old = nil
 			if err := a.prepare(d); err != nil {
 				return err
@@ -162,9 +163,9 @@ func (a *archive) tapeOf(e *entry) string {
 		return e.standIn.Name
 	}
 	name := ""
+	isEntry := func(s *Source) bool { return !s.Longer && s.hash() == e.sources[0].hash() }
 	for _, t := range a.Tapes {
-		isCopy := slices.ContainsFunc(t.Sources, func(s *Source) bool { return !s.Longer && s.hash() == e.sources[0].hash() })
-		if isCopy && (name == "" || t.Name < name) {
+		if slices.ContainsFunc(t.Sources, isEntry) && (name == "" || t.Name < name) {
 			name = t.Name
 		}
 	}
