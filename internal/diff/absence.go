@@ -59,27 +59,32 @@ func (t *tally) hasMovedTitle() bool {
 	if !t.a.hasAbsent || !t.b.hasAbsent {
 		return false
 	}
+	// Short BASIC programs have many words in common, so whole blocks are compared if they can be.
+	eachKey := (*Track).eachKey
+	if t.A.hasOnlyBlocksIn(t.a.absent) && t.B.hasOnlyBlocksIn(t.b.absent) {
+		eachKey = (*Track).eachBlockKey
+	}
 	isIn := func(ranges []index.Range, at index.Range) bool { return len(at.Without(ranges)) == 0 }
-	onlyInB := KeySet{}
-	t.B.eachKey(func(key Key, at index.Range) {
+	onlyInB := keyLengths{}
+	eachKey(t.B, func(key Key, at index.Range) {
 		if isIn(t.b.absent, at) {
-			onlyInB[key] = true
+			onlyInB[key] = at.Len()
 		}
 	})
-	onlyInA := KeySet{}
-	moved := KeySet{}
-	lead := map[*Title]int{} // of the keys that have moved, over those that have not
-	t.A.eachKey(func(key Key, at index.Range) {
+	onlyInA := keyLengths{}
+	moved := keyLengths{}
+	lead := map[*Title]int{} // of the pulses that have moved, over those that have not
+	eachKey(t.A, func(key Key, at index.Range) {
 		title := t.A.PartAt(at.From).Program.title
 		isAbsent := isIn(t.a.absent, at)
 		if isAbsent {
-			onlyInA[key] = true
+			onlyInA[key] = at.Len()
 		}
-		if isAbsent && onlyInB[key] {
-			moved[key] = true
-			lead[title]++
+		if isAbsent && onlyInB[key] > 0 {
+			moved[key] = at.Len()
+			lead[title] += at.Len()
 		} else {
-			lead[title]--
+			lead[title] -= at.Len()
 		}
 	})
 	for _, n := range lead {
@@ -87,5 +92,28 @@ func (t *tally) hasMovedTitle() bool {
 			return true
 		}
 	}
-	return 2*len(moved) > min(len(onlyInA), len(onlyInB))
+	return 2*moved.sum() > min(onlyInA.sum(), onlyInB.sum())
+}
+
+// keyLengths has the number of pulses that each of some keys stands for.
+type keyLengths map[Key]int
+
+func (lengths keyLengths) sum() int {
+	total := 0
+	for _, n := range lengths {
+		total += n
+	}
+	return total
+}
+
+// hasOnlyBlocksIn reports whether all the data in some ranges is whole blocks in formats of the table.
+func (t *Track) hasOnlyBlocksIn(ranges []index.Range) bool {
+	for _, r := range ranges {
+		for p := range (Side{t, r}).Pieces() {
+			if p.IsData() && (!p.hasKey() || p.Block.IsTraced()) {
+				return false
+			}
+		}
+	}
+	return true
 }

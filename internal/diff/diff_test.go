@@ -201,3 +201,20 @@ func TestIdenticalTakesTheSameTimes(t *testing.T) {
 		t.Error("the times do not count")
 	}
 }
+
+// The halves of a home tape have programs that share most of their phrases. That is not one program in two places.
+func TestLikePhrasesAreNoMovedProgram(t *testing.T) {
+	var programs [][]tape.Pulse
+	for i := range 4 {
+		lines := []string{`PRINT"PRESS ANY KEY TO GO ON"`, `PRINT"DO YOU WANT ANOTHER GAME"`, fmt.Sprint("A=", i)}
+		if i == 1 || i == 2 {
+			lines = []string{fmt.Sprintf("REM %X", fixture.Bytes(uint64(i), 35)), fmt.Sprintf("REM %X", fixture.Bytes(uint64(9*i), 35))}
+		}
+		programs = append(programs, fixture.Encode("rom", fixture.BASIC(fmt.Sprint("GAME ", i), lines...)))
+	}
+	a := copyOf(t, fixture.TAP(fixture.Tape(programs[:3]...)))
+	b := copyOf(t, fixture.TAP(fixture.Tape(programs[1:]...)))
+	if got, _ := (diff.Context{}).Compare(a, b); got != diff.Overlapping {
+		t.Errorf("they are %d", got)
+	}
+}

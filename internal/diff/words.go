@@ -123,6 +123,11 @@ func (t *Track) eachKey(visit func(key Key, at index.Range)) {
 	for _, w := range t.words() {
 		visit(w.key, index.Range{From: w.at, To: w.at + longWords.pulses})
 	}
+	t.eachBlockKey(visit)
+}
+
+// eachBlockKey is like eachKey, but leaves out the words.
+func (t *Track) eachBlockKey(visit func(key Key, at index.Range)) {
 	for _, p := range t.Parts {
 		if p.hasKey() {
 			visit(p.Block.Key, p.Range)
