@@ -155,7 +155,7 @@ func (al *alignment) wordAnchors(paired map[*Block]bool) []anchor {
 	}
 	var anchors []anchor
 	for words := al.a.words(); len(words) > 0; {
-		xs := al.a.find(words[0].key)
+		xs := sameKey(words)
 		ys := al.b.find(words[0].key)
 		words = words[len(xs):]
 		if len(xs)*len(ys) > mostPairs {

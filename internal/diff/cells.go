@@ -111,5 +111,5 @@ func (s Side) isBetweenRecords(p Part) bool {
 	case s.Len() <= untidy:
 		return paused
 	}
-	return s.Varied() == 0
+	return !s.IsVaried()
 }

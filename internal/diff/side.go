@@ -172,6 +172,16 @@ func (s Side) Varied() int {
 	return n
 }
 
+// IsVaried reports whether Varied is more than 0.
+func (s Side) IsVaried() bool {
+	for p := range s.Pieces() {
+		if content := p.Content(); hasVaried(s.Pulses[content.From:content.To], 1) {
+			return true
+		}
+	}
+	return false
+}
+
 // A size is an amount of data, in bytes. It is an estimate, as it is taken from pulses.
 type size int
 
@@ -203,7 +213,7 @@ func (s Side) legible() []index.Range {
 			for r.To < content.To && s.IsClear(r.To) {
 				r.To++
 			}
-			if r.Len() >= shortest && 2*varied(s.Pulses[r.From:r.To]) >= shortest {
+			if r.Len() >= shortest && hasVaried(s.Pulses[r.From:r.To], shortest/2) {
 				found = append(found, r)
 			}
 			from = r.To

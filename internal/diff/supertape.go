@@ -106,7 +106,7 @@ func otherPairing(pulses []tape.Pulse, format string) []tape.Pulse {
 func whereOtherPairingMatches(x, own, other []tape.Pulse) []index.Range {
 	sure := func(pairing []tape.Pulse) []Shared {
 		return slices.DeleteFunc(SharedPulses(x, pairing), func(s Shared) bool {
-			return varied(pairing[s.B:s.B+s.Length]) == 0
+			return !hasVaried(pairing[s.B:s.B+s.Length], 1)
 		})
 	}
 	withOwn := append(sure(own), Shared{B: len(own)})

@@ -84,7 +84,7 @@ func (r Run) isShared() bool {
 	if r.ByBytes {
 		return true
 	}
-	return r.Kind == Equal && r.A.Len() >= convincing && r.A.Varied() > 0 && r.B.Varied() > 0
+	return r.Kind == Equal && r.A.Len() >= convincing && r.A.IsVaried() && r.B.IsVaried()
 }
 
 // addCompared adds what side A of a run shares with side B, and what it differs in.

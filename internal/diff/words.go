@@ -3,6 +3,7 @@ package diff
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 	"sort"
 
@@ -87,22 +88,30 @@ func (t *Track) words() []word {
 func (t *Track) find(key Key) []word {
 	words := t.words()
 	from := sort.Search(len(words), func(i int) bool { return words[i].key >= key })
-	to := from
-	for to < len(words) && words[to].key == key {
-		to++
+	if from == len(words) || words[from].key != key {
+		return nil
 	}
-	return words[from:to]
+	return sameKey(words[from:])
 }
 
-// Repeats returns, for each program of the track, how many long words it shares with each other one.
+// sameKey returns the first of some sorted words, and those after it that have its key.
+func sameKey(words []word) []word {
+	n := 1
+	for n < len(words) && words[n].key == words[0].key {
+		n++
+	}
+	return words[:n]
+}
+
+// Repeats returns, for each program of the track, how many long words it shares with each one, itself included.
 func (t *Track) Repeats() map[*Program]map[*Program]int {
 	const mostPlaces = 16 // A word that is in more is a loader's, or a habit of the format.
 
 	shared := map[*Program]map[*Program]int{}
 	for words := t.words(); len(words) > 0; {
-		places := t.find(words[0].key)
+		places := sameKey(words)
 		words = words[len(places):]
-		if len(places) < 2 || len(places) > mostPlaces {
+		if len(places) > mostPlaces {
 			continue
 		}
 		for _, x := range places {
@@ -143,8 +152,16 @@ func repeats(pulses []tape.Pulse) bool { return repeatsButFor(pulses, len(pulses
 
 // repeatsButFor is like repeats, but lets no more than some number of pulses break the pattern.
 func repeatsButFor(pulses []tape.Pulse, most int) bool {
+	if len(pulses) < 2*shortestPeriod {
+		return true
+	}
+	wide, narrow := contrasts(pulses)
 	for period := shortestPeriod; period <= longestPeriod && 2*period <= len(pulses); period++ {
 		allowed := min(most, (len(pulses)-period)/8)
+		// This is quick, and rules out nearly all data: a wide pulse is never like a narrow one.
+		if bits.OnesCount64(wide&(narrow>>period)|narrow&(wide>>period)) > allowed {
+			continue
+		}
 		for i := period; i < len(pulses) && allowed >= 0; i++ {
 			if !alike(pulses[i], pulses[i-period]) {
 				allowed--
@@ -154,17 +171,44 @@ func repeatsButFor(pulses []tape.Pulse, most int) bool {
 			return true
 		}
 	}
-	return len(pulses) < 2*shortestPeriod
+	return false
 }
 
+// contrasts has a bit for each of the first 64 pulses. It says which are clearly wider than their mean, or narrower.
+func contrasts(pulses []tape.Pulse) (wide, narrow uint64) {
+	const clearly = 1.07 // times, so that the two kinds are too far apart to be alike
+
+	pulses = pulses[:min(len(pulses), 64)]
+	var sum tape.Pulse
+	for _, p := range pulses {
+		sum += p
+	}
+	mean := sum / tape.Pulse(len(pulses))
+	isBelowZero := func(p tape.Pulse) uint64 { return uint64(math.Float32bits(float32(p)) >> 31) }
+	for i, p := range pulses {
+		wide |= isBelowZero(mean*clearly-p) << i
+		narrow |= isBelowZero(p-mean/clearly) << i
+	}
+	return wide, narrow
+}
+
+// hasVaried reports whether at least so many of some pulses do not repeat.
+func hasVaried(pulses []tape.Pulse, least int) bool { return variedUpTo(pulses, least) >= least }
+
 // varied returns about how many of some pulses do not repeat.
-func varied(pulses []tape.Pulse) int {
+func varied(pulses []tape.Pulse) int { return variedUpTo(pulses, len(pulses)) }
+
+// variedUpTo is like varied, but stops counting once it has enough.
+func variedUpTo(pulses []tape.Pulse, enough int) int {
 	const piece = 80 // pulses: four bytes of the ROM's format
 
 	n := 0
 	for some := range slices.Chunk(pulses, piece) {
 		if len(some) >= piece/2 && !repeats(some) {
 			n += len(some)
+		}
+		if n >= enough {
+			break
 		}
 	}
 	return n

@@ -55,27 +55,53 @@ func goesOnFrom(before, p *readback.Program) bool {
 func (s *save) twinsAmong(all []*save) []*save {
 	const most = 4 // Each one that is tried is another chance for a checksum to hold by accident.
 
-	shared := map[*save]int{}
 	var twins []*save
 	for _, other := range all {
-		for _, p := range s.inWhole {
-			for _, q := range other.inWhole {
-				shared[other] += s.repeats[p][q]
-			}
-		}
-		if other != s && (shared[other] > 0 || s.isAlsoIn(other)) {
+		if other != s && (s.resembles(other) || s.isAlsoIn(other)) {
 			twins = append(twins, other)
 		}
 	}
-	slices.SortStableFunc(twins, func(a, b *save) int { return shared[b] - shared[a] })
+	slices.SortStableFunc(twins, func(a, b *save) int { return s.wordsIn(b) - s.wordsIn(a) })
 	return twins[:min(len(twins), most)]
 }
 
-// isAlsoIn reports whether another save is intact, and has the same size and address in another format.
+// wordsIn returns how many of the save's long words another has.
+func (s *save) wordsIn(other *save) int {
+	n := 0
+	for _, p := range s.inWhole {
+		for _, q := range other.inWhole {
+			n += s.repeats[p][q]
+		}
+	}
+	return n
+}
+
+// One word or byte in so many is still right in a save that can be mended.
+const worn = 8
+
+// resembles reports whether two saves share enough to be worth a diff. Any two may share a header's words.
+func (s *save) resembles(other *save) bool {
+	shared := s.wordsIn(other)
+	return shared > 0 && worn*shared >= min(s.wordsIn(s), other.wordsIn(other))
+}
+
+// isAlsoIn reports whether another save is intact, and may be of the same program in another format.
 func (s *save) isAlsoIn(other *save) bool {
 	p, q := s.programs[0], other.programs[0]
-	isAlike := p.StatedSize() > 0 && p.StatedSize() == len(q.Data) && p.Load == q.Load
-	return isAlike && q.Intact() && q.Format != p.Format
+	if !q.Intact() || q.Format == p.Format {
+		return false
+	}
+	if p.StatedSize() == 0 || p.StatedSize() != len(q.Data) || p.Load != q.Load {
+		return false
+	}
+	read := p.Data[:min(len(p.Data), len(q.Data))]
+	same := 0
+	for i, v := range read {
+		if v == q.Data[i] {
+			same++
+		}
+	}
+	return worn*same >= len(read)
 }
 
 func (s *save) markRepairable() {

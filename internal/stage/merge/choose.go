@@ -205,5 +205,5 @@ func isBeforePilot(s diff.Side) bool {
 	if end > len(s.Pulses) || s.Slice(s.To, end).ClearData() < settling+length {
 		return false
 	}
-	return s.Slice(s.To+settling, end).Varied() == 0
+	return !s.Slice(s.To+settling, end).IsVaried()
 }
