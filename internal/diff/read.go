@@ -20,7 +20,7 @@ import (
 type Read struct {
 	Image     bool         `json:"image"`
 	Converted string       `json:"converted"`     // The SHA-1 of the TAP that it converts to.
-	Own       string       `json:"own,omitempty"` // For an image, that of its own pulses as we would write them.
+	Own       string       `json:"own,omitempty"` // That of an image's pulses, or on the page, of a recording's file.
 	Measured  bool         `json:"measured"`      // It is a recording, or an image that nothing has cleaned.
 	Start     tape.Seconds `json:"start"`         // When its first block starts.
 	End       tape.Seconds `json:"end"`           // When its last block ends.
@@ -95,12 +95,14 @@ func (r Read) Is(other Read) bool {
 	switch {
 	case r.Converted == "" || other.Converted == "":
 		return false
+	case r.Own != "" && r.Own == other.Own:
+		return true // They may have been converted with other settings.
 	case r.Converted == other.Own || r.Own == other.Converted:
 		return true // One is what the other converts to.
 	case !r.Measured || !other.Measured:
 		return r.Converted == other.Converted
 	case r.Image && other.Image:
-		return r.Own == other.Own || r.sharesJitter(other)
+		return r.sharesJitter(other)
 	case !r.Image && !other.Image:
 		return r == other
 	}

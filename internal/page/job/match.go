@@ -2,6 +2,8 @@ package job
 
 import (
 	"context"
+	"crypto/sha1"
+	"fmt"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/diff"
@@ -45,6 +47,23 @@ type take struct {
 	file   int
 	sketch diff.Sketch
 	read   diff.Read
+}
+
+// encodedCopy returns what Match needs of a file that has been read.
+func encodedCopy(r *pipeline.Result, f File) ([]byte, error) {
+	c := r.AsCopy()
+	if !c.Read.Image {
+		// Read for another computer, the same recording gives another TAP.
+		c.Read.Own = f.identity()
+	}
+	return c.Encode()
+}
+
+// identity returns a hash of the file's size and of some of its middle. To hash all of a side would take seconds.
+func (f File) identity() string {
+	const sample = 1 << 20
+	middle := bytesAt(f, max(0, f.Size()/2-sample), 2*sample)
+	return fmt.Sprintf("%d %x", f.Size(), sha1.Sum(middle))
 }
 
 // copy returns nil if the file cannot be read.

@@ -30,7 +30,11 @@ func Read(files []File, s Settings, progress Progress) (*Outcome, error) {
 		return nil, err
 	}
 	progress("drawing", 0)
-	return describe(r, s)
+	o, err := describe(r, s)
+	if err == nil && len(files) == 1 {
+		o.Files[Copy], err = encodedCopy(r, files[0])
+	}
+	return o, err
 }
 
 // open returns the input that a file is, under some name.
@@ -95,9 +99,6 @@ func describe(r *pipeline.Result, s Settings) (*Outcome, error) {
 	var image, page bytes.Buffer
 	err := errors.Join(r.WriteTAP(&image), subject.WritePage(&page))
 	o.Files = map[Kind][]byte{TAP: image.Bytes(), Report: page.Bytes()}
-	if r.Table == nil && err == nil {
-		o.Files[Copy], err = r.AsCopy().Encode()
-	}
 	if files := extract.Loose(r.Tape, extract.Extras{Listings: true, Headers: true}); err == nil && files != nil {
 		o.Files[Programs], err = zipped(files)
 	}
