@@ -194,11 +194,11 @@ func TestOtherSound(t *testing.T) {
 
 func TestTooOldABrowser(t *testing.T) {
 	t.Parallel()
+	tab := browser.Start(t)
 	html, err := built()
 	if err != nil {
 		t.Fatal(err)
 	}
-	tab := browser.Start(t)
 	tab.Open(fixture.Save(t, "old.html", bytes.Replace(html, []byte("<header>"), []byte("<script>delete window.DecompressionStream</script><header>"), 1)))
 	tab.Expect(says("too-old", "too old") + ` && !document.getElementById("choose").checkVisibility()`)
 }

@@ -197,6 +197,7 @@ func TestLoneDamagedBlockIsStillATape(t *testing.T) {
 }
 
 func TestWhatIsNoTape(t *testing.T) {
+	fixture.Slow(t)
 	t.Parallel()
 	silence := fixture.Sound([]tape.Pulse{3 * tape.Second}, deck.Wear{})
 	sound := func(at func(t float64) float64) []byte {

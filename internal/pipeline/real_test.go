@@ -46,6 +46,7 @@ func lostQuirks(r *pipeline.Result, quirks []fixture.Quirk) (lost []string) {
 }
 
 func TestHabitsOfRealLoadersSurviveRealWear(t *testing.T) {
+	fixture.Slow(t)
 	for name, wear := range realWear {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -64,6 +65,7 @@ func TestHabitsOfRealLoadersSurviveRealWear(t *testing.T) {
 }
 
 func TestMoreEffortNeverRecoversLess(t *testing.T) {
+	fixture.Slow(t)
 	t.Parallel()
 	quirks := fixture.Quirks(2)
 	file := recording(fixture.QuirkyTape(quirks), deck.Wear{Level: -8, Dips: 60, Phase: 80, Treble: 3, Flutter: 0.8, Hiss: 0.02, Seed: 2})

@@ -47,6 +47,7 @@ func TestHealthyTapeIsNotRescued(t *testing.T) {
 
 // Around the point of failure, checksums pass by chance. No wrong program may be vouched for, and no loss may go unnoticed.
 func TestNoLiesPastThePointOfFailure(t *testing.T) {
+	fixture.Slow(t)
 	for seed := range uint64(3) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
@@ -127,6 +128,7 @@ func TestSparseDataIsNoPilot(t *testing.T) {
 }
 
 func TestDamageIsPlacedAndExplained(t *testing.T) {
+	fixture.Slow(t)
 	pulses := fixture.Tape(fixture.Encode("chr-t2", fixture.File("", 1, 1500)))
 	hole := edited{fixture.Sound(pulses, deck.Wear{Hiss: 0.02}), func(v float32, t float64) float32 {
 		if t > 4 && t < 4.04 {

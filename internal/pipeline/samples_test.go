@@ -47,6 +47,7 @@ func TestHyperdrive(t *testing.T) {
 }
 
 func TestRealRecordingsDulledAndNoisy(t *testing.T) {
+	fixture.Slow(t)
 	for name, want := range map[string][]uint32{"c64file.wav": {0xd89ac66d}, "twoc64files.wav": {0xd89ac66d, 0x807e48cb}} {
 		rec, err := audio.Open(fixture.Sample(t, "recordings/"+name))
 		if err != nil {

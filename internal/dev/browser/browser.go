@@ -31,6 +31,7 @@ type Tab struct {
 // Start starts a browser, which ends with the test, and returns its first tab.
 func Start(t testing.TB, more ...chromedp.ExecAllocatorOption) *Tab {
 	const patience = 5 * time.Minute // only a hang takes this long
+	fixture.Slow(t)
 	path, err := exec.LookPath("chromium")
 	if err != nil {
 		fixture.LackTool(t, "chromium")

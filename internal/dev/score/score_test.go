@@ -14,6 +14,7 @@ import (
 
 // These rungs of the benchmark are the last that still read, so a weaker rescue loses blocks on them.
 func TestRecoveryNearThePointOfFailure(t *testing.T) {
+	fixture.Slow(t)
 	const mayLose, alarms = 3, 3 // as measured, and one block more, as other processors round otherwise
 	var total score
 	var confidences calibration

@@ -68,6 +68,7 @@ func TestPageInABrowser(t *testing.T) {
 }
 
 func TestPageOfALongSideIsSmall(t *testing.T) {
+	fixture.Slow(t)
 	var pulses []tape.Pulse
 	for seed := uint64(0); tape.Duration(pulses) < 45*60; seed++ { // the densest format, with jitter
 		file := fixture.Encode("turbotape", fixture.File("GAME", seed, 50000))

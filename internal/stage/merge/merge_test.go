@@ -227,6 +227,7 @@ func TestTwoBadDumpsAndAChecksum(t *testing.T) {
 }
 
 func TestRecordingsMendEachOther(t *testing.T) {
+	fixture.Slow(t)
 	foreign := fixture.Foreign(0x22, 0x39, fixture.Bytes(7, 500))
 	pulses := fixture.Tape(program("turbotape", 1), program("terminator2", 2), foreign)
 	want := merged(t, fixture.TAP(pulses))
