@@ -5,6 +5,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/diff"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -49,6 +50,21 @@ func goesOnFrom(before, p *readback.Program) bool {
 	}
 	isFragment := p.Format == nil || first.Has(judge.HeaderMissing)
 	return isFragment && before.Format != nil && !before.Intact()
+}
+
+// lacksChecksum reports whether the save's intact data shows that its format has none. Nothing could prove a repair.
+func (s *save) lacksChecksum() bool {
+	lacks := false
+	for _, b := range s.programs[0].Blocks {
+		if b.Format == nil || b.Kind != loader.Data || !b.Sound() {
+			continue
+		}
+		if b.HasChecksum() {
+			return false
+		}
+		lacks = true
+	}
+	return lacks
 }
 
 // twinsAmong returns the saves that may be of the same program, the likeliest first.

@@ -49,7 +49,7 @@ func isDamaged(p *readback.Program) bool { return !p.Intact() }
 
 // mend returns the pulses of a damaged save with its holes filled from a twin, or nil if no twin mends it.
 func (s Settings) mend(ctx context.Context, own *save, all []*save) *diff.Track {
-	if !slices.ContainsFunc(own.programs, isDamaged) {
+	if !slices.ContainsFunc(own.programs, isDamaged) || own.lacksChecksum() {
 		return nil
 	}
 	s.Raw = false
