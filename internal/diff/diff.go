@@ -27,6 +27,7 @@ func Of(a, b *Track) *Diff {
 	al.refine(hunk.growEnds)     // The pilots and trailers of all those.
 	al.refine(hunk.matchPulses)  // Shorter runs, between the faults in damaged blocks.
 	al.dropMatchesThatMaySlide() // A pilot matches at any offset, so only the time can place it.
+	al.dropMatchesOutOfStep()    // So does a row of a picture.
 	al.refine(hunk.matchByTime)  // What lies between a hole in one track and a hole in the other.
 
 	d := &Diff{A: a, B: b}

@@ -184,6 +184,9 @@ func (h hunk) changes() []Change {
 	if h.before == nil && h.after == nil {
 		return nil
 	}
+	if h.x.isStartingUp() && h.y.isStartingUp() {
+		return nil
+	}
 	if !h.isAllClear() || h.x.Len() == h.y.Len() {
 		return h.changesAtEnds()
 	}

@@ -76,6 +76,7 @@ func (l lister) block(from *readback.Block) *Block {
 		b.MendedFrom = from.Sources[0]
 	}
 	b.Pulses = from.Pulses.Shifted(l.starts[from.Stretch])
+	b.Pulses.To = min(b.Pulses.To+from.Beyond, len(l.track.Pulses)-1)
 	b.InTAP = tape.Span{Start: l.timeInTAP(b.Pulses.From), End: l.timeInTAP(b.Pulses.To)}
 	b.Framed = b.Pulses
 	b.Content = l.content(from, b.Pulses)
@@ -107,6 +108,7 @@ func (l lister) framed(b *readback.Block, pulses index.Range) index.Range {
 	const pilot, trailer = 1200, 64 // pulses: as many as any loader needs
 
 	stretch := index.Range{To: len(l.tape.StretchOf(b).Pulses)}.Shifted(l.starts[b.Stretch])
+	stretch.To = max(stretch.To, pulses.To)
 	r := index.Range{From: pulses.From - pilot, To: pulses.To + trailer}.Overlap(stretch)
 	// A leader is longer, and noise in another copy must not replace it.
 	for r.From > stretch.From && alike(l.track.Pulses[r.From-1], l.track.Pulses[r.From]) {
@@ -133,10 +135,8 @@ func (l lister) content(b *readback.Block, pulses index.Range) index.Range {
 
 // unknownContent leaves out the pilot of data in an unknown format, and the odd pulses at its ends.
 func unknownContent(pulses []tape.Pulse) index.Range {
-	const (
-		untidyStart = 32 // pulses that a recorder may spoil as it starts
-		window      = 48 // pulses in which a pattern shows
-	)
+	const window = 48 // pulses in which a pattern shows
+
 	r := index.Range{To: max(0, len(pulses)-Untidy+2)}
 	for at := untidyStart; at+window <= len(pulses); at += window / 6 {
 		if repeats(pulses[at : at+window]) {

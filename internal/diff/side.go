@@ -156,6 +156,14 @@ func (s Side) HasHole() bool {
 	return false
 }
 
+// isStartingUp reports whether the side is among the first pulses after a pause, in an unknown format.
+func (s Side) isStartingUp() bool {
+	if b := s.PartAt(s.From).Block; b != nil && b.IsKnown() || s.Len() > untidyStart {
+		return false
+	}
+	return slices.ContainsFunc(s.Pulses[max(0, s.To-untidyStart):s.From], isPause)
+}
+
 // SameTime reports whether two sides may well span the same length of tape.
 func SameTime(x, y Side) bool {
 	lag := (x.Duration() - y.Duration()).Pulse()

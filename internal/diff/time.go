@@ -166,6 +166,11 @@ func (w *walk) likeliest(near position, passed tape.Pulse) match {
 			best = m
 		}
 	}
+	if best.length() < convincing {
+		// The holes may meet, and the run be chance. That is less likely if the time is good to a fraction of a pulse.
+		fraction := min(1, (jitter+wow*passed)/w.inX(near.i))
+		next = max(next, math.Log(float64(fraction)))
+	}
 	best.unsure = doubt.Certain - doubt.FromNats(float32(most-next))
 	return best
 }

@@ -212,6 +212,9 @@ const LongestPulse tape.Pulse = 4000
 // Untidy is how many odd pulses a deck may leave at the end of a block.
 const Untidy = 8
 
+// untidyStart is how many pulses a recorder may spoil as its motor starts.
+const untidyStart = 32
+
 func isPause(p tape.Pulse) bool { return p > LongestPulse }
 
 // alike reports whether two pulses at one speed have the same width. Two holes are no agreement.

@@ -97,7 +97,7 @@ func (t *Table) addToContrast(c *Contrast, best *readback.Block, rows []Row, k i
 			unread = append(unread, row.Bad...)
 		}
 		read = append(read, extent(row.Block).Without(index.Union(unread))...)
-		lostEnd = lostEnd && len(cell.Unread) > 0 && cell.Unread[len(cell.Unread)-1].To == row.Pulses.Len()
+		lostEnd = lostEnd && len(cell.Unread) > 0 && cell.Unread[len(cell.Unread)-1].To == row.Pulses.Len()+row.Beyond
 	}
 	// A header states the size for its data, which may be damaged.
 	if best.Format != nil && (best.Kind == loader.Header || !best.Format.HasHeader()) {

@@ -45,6 +45,7 @@ type Block struct {
 	Rescued bool        // its stretch had to be read again from the samples
 	Stretch int         // the index of that stretch, unless it is missing
 	Pulses  index.Range // within that stretch
+	Beyond  int         // more pulses after those, with one for each gap, if a run has traced it through a hole
 
 	Found  *loader.Block                        // as its format read it; nil unless that is in the table
 	Traced func(pulses index.Range) index.Range // the bytes that a run saw some pulses become; nil unless it is traced

@@ -48,6 +48,9 @@ func (l *Load) describe(i int) *readback.Block {
 	listed.Load, listed.Payload = b.inMemory()
 	listed.Size = len(b.data)
 	start := l.starts[listed.Stretch]
+	if l.stretchAt(claim.To-1) > listed.Stretch {
+		listed.Beyond = claim.To - (start + listed.Pulses.To)
+	}
 	listed.Traced = func(pulses index.Range) index.Range { return b.bytesIn(pulses.Shifted(start)) }
 	data := max(claim.From, min(b.pulses().From, claim.To))
 	exposed, guarded := doubt.Errors(l.confidence[claim.From:data]), l.confidence[data:claim.To]
