@@ -146,12 +146,15 @@ func (w *walk) likeliest(near position, passed tape.Pulse) match {
 		drifted    = 7   // nats against any time that wow does not explain
 	)
 	var best match
+	var isBetweenHoles bool
 	most := math.Inf(-1)
 	next := math.Inf(-1)
 	for _, p := range w.positionsNear(near, reach(passed)) {
 		m := w.matchAt(p)
 		n := m.length()
-		contradicted := w.isClear(w.x, p.i+n) && w.isClear(w.y, p.j+n)
+		xGoesOn := w.isClear(w.x, p.i+n)
+		yGoesOn := w.isClear(w.y, p.j+n)
+		contradicted := xGoesOn && yGoesOn
 		if n == 0 || contradicted && n < convincing {
 			continue
 		}
@@ -164,9 +167,10 @@ func (w *walk) likeliest(near position, passed tape.Pulse) match {
 		if nats > most {
 			most = nats
 			best = m
+			isBetweenHoles = xGoesOn != yGoesOn
 		}
 	}
-	if best.length() < convincing {
+	if isBetweenHoles && best.length() < convincing {
 		// The holes may meet, and the run be chance. That is less likely if the time is good to a fraction of a pulse.
 		fraction := min(1, (jitter+wow*passed)/w.inX(near.i))
 		next = max(next, math.Log(float64(fraction)))

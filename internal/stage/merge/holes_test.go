@@ -240,6 +240,7 @@ func TestHolesInAwkwardPlaces(t *testing.T) {
 		{"in a boot file that has the next block's address", "powerload", 60077, true},
 		{"in the last byte, with another hole before it", "slowload-t2", 33039, true},
 		{"a few pulses apart, at different speeds", "ocean-f2", 73024, true},
+		{"a few pulses before the end of a block", "trilogic", 10069, true},
 		{"as wide as a pulse, beside another hole", "slowload-t2", 14039, false},
 		{"both in one run of zeros, whose loss an XOR passes", "audiogenic", 63046, false},
 	} {
