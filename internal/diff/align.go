@@ -93,6 +93,19 @@ func (al *alignment) refine(step func(hunk) []match) {
 	al.matches = all
 }
 
+// drop removes series of matches. Count is given the hunks from some one on, and says how many matches go after that.
+func (al *alignment) drop(count func([]hunk) int) {
+	hunks := al.hunks()
+	var kept []match
+	for i := 0; i < len(al.matches); i++ {
+		i += count(hunks[i:])
+		if i < len(al.matches) {
+			kept = append(kept, al.matches[i])
+		}
+	}
+	al.matches = kept
+}
+
 // runOf returns the run that a match is, given the scale of the hunk before it.
 func (al *alignment) runOf(m match, scale tape.Pulse) Run {
 	r := Run{Kind: Equal, A: Side{al.a, m.a}, B: Side{al.b, m.b}, Scale: scale, Unsure: m.unsure}

@@ -22,12 +22,12 @@ type Diff struct {
 func Of(a, b *Track) *Diff {
 	al := alignment{a: a, b: b}
 	al.anchor()                  // Blocks with the same bytes, and long runs of pulses that are rare.
-	al.dropUntimelyMatches()     // Those may pair one program with another that is like it.
+	al.drop(untimelyMatches)     // Those may pair one program with another that is like it.
 	al.refine(hunk.pairBlocks)   // Blocks that have been edited.
 	al.refine(hunk.growEnds)     // The pilots and trailers of all those.
 	al.refine(hunk.matchPulses)  // Shorter runs, between the faults in damaged blocks.
 	al.dropMatchesThatMaySlide() // A pilot matches at any offset, so only the time can place it.
-	al.dropMatchesOutOfStep()    // So does a row of a picture.
+	al.drop(matchesOutOfStep)    // A row of a picture may have matched the next row.
 	al.refine(hunk.matchByTime)  // What lies between a hole in one track and a hole in the other.
 
 	d := &Diff{A: a, B: b}

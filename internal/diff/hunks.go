@@ -167,8 +167,8 @@ func (h hunk) isInStep() bool {
 		return h.x.Len() == h.y.Len()
 	}
 	time := h.x.Duration().Pulse()
-	lag := time - h.scale*h.y.Duration().Pulse()
-	return max(lag, -lag) < halfBit+time/50
+	lead := h.lead()
+	return max(lead, -lead) < halfBit+time/50
 }
 
 // longestSlip is the most pulses that a reader gains or loses in one place without noticing.

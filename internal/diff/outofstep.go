@@ -5,21 +5,8 @@ import "github.com/wav2tap/wav2tap/tape"
 // Data that repeats, as the rows of a picture do, also matches a row early or late. Between a hole in one copy and a
 // hole in the other, only the time shows that.
 
-// dropMatchesOutOfStep drops the matches between two holes, if they make one hole too long for what it hides and the
-// other too short by as much.
-func (al *alignment) dropMatchesOutOfStep() {
-	hunks := al.hunks()
-	var kept []match
-	for i := 0; i < len(al.matches); i++ {
-		i += matchesOutOfStep(hunks[i:])
-		if i < len(al.matches) {
-			kept = append(kept, al.matches[i])
-		}
-	}
-	al.matches = kept
-}
-
-// matchesOutOfStep returns how many matches after the first hunk are out of step.
+// matchesOutOfStep returns how many matches after the first hunk are out of step. They are if they lie between two
+// holes, and make one hole too long for what it hides and the other too short by as much.
 func matchesOutOfStep(hunks []hunk) int {
 	first := hunks[0]
 	if !first.isHoleInSignal() || first.keepsTime(first.lead()) {

@@ -9,20 +9,12 @@ import (
 // Two programs of one tape may be alike: a program is saved twice, or two games have one loader. If each copy was
 // silent for one of them, the anchors pair the one with the other. Only the time shows that they are not the same.
 
-// dropUntimelyMatches drops each series of matches that lies, in both tracks, where the other track is silent.
-func (al *alignment) dropUntimelyMatches() {
-	hunks := al.hunks()
-	var kept []match
-	for i := 0; i < len(al.matches); i++ {
-		detour := detourAt(hunks[i:])
-		if takesTurns(detour) {
-			i += len(detour) - 1
-		}
-		if i < len(al.matches) {
-			kept = append(kept, al.matches[i])
-		}
+// untimelyMatches returns how many matches after the first hunk lie, in both tracks, where the other track is silent.
+func untimelyMatches(hunks []hunk) int {
+	if detour := detourAt(hunks); takesTurns(detour) {
+		return len(detour) - 1
 	}
-	al.matches = kept
+	return 0
 }
 
 // detourAt returns the hunks from the first, in which one track falls behind, to the one in which it catches up.

@@ -24,6 +24,14 @@ func picture(seed uint64, rows int) []byte {
 	return data
 }
 
+// pictureAndHole returns a picture in an unknown format, and a place for a hole that leaves room for another after it.
+func pictureAndHole(r *rand.Rand, seed uint64) (pulses []tape.Pulse, from, length int) {
+	pulses = fixture.Foreign(0x21, 0x3F, picture(seed, 24))
+	from = len(pulses) - 6000 + r.IntN(3000)
+	length = 100 + r.IntN(700)
+	return pulses, from, length
+}
+
 // withHole returns pulses with a silence in the place of some.
 func withHole(pulses []tape.Pulse, from, length int) []tape.Pulse {
 	silence := tape.Duration(pulses[from : from+length]).Pulse()
@@ -35,9 +43,7 @@ func TestHolesInRepeatedRowsMergeWhole(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(100 * *cases) {
 		r := rand.New(rand.NewPCG(seed, 4))
-		pulses := fixture.Foreign(0x21, 0x3F, picture(seed, 24))
-		from := len(pulses) - 6000 + r.IntN(3000)
-		length := 100 + r.IntN(700)
+		pulses, from, length := pictureAndHole(r, seed)
 		a := withHole(pulses, from, length)
 		b := withHole(pulses, from+length+100+r.IntN(600), 100+r.IntN(700))
 		speed := []float64{1, 0.97}[seed%2]
@@ -53,9 +59,7 @@ func TestHolesThatMeetAreRightOrInDoubt(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(40 * *cases) {
 		r := rand.New(rand.NewPCG(seed, 5))
-		pulses := fixture.Foreign(0x21, 0x3F, picture(seed, 24))
-		from := len(pulses) - 6000 + r.IntN(3000)
-		length := 100 + r.IntN(700)
+		pulses, from, length := pictureAndHole(r, seed)
 		apart := int(seed%5) - 2
 		got := merged(t, image(withHole(pulses, from, length)), image(withHole(pulses, from+length+apart, 300)))
 		if !holds(got.Tape, pulses[700:len(pulses)-2]) && got.Verdict() != judge.Damaged {
