@@ -183,7 +183,7 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 			Name: petscii.Text(p.Name), Type: p.Type, Loader: p.Loader(), Load: p.Load, Size: len(p.Data),
 			Start: rounded(p.Start, 3), End: rounded(p.End, 3), Status: p.Status(), Note: p.Note(), BadBytes: byteRanges(p.Bad),
 		}
-		if lines := p.BASIC(t.Machine); lines.IsWritten() {
+		if lines := p.BASIC(); lines.IsWritten() {
 			entry.BASIC = &basicJSON{Lines: len(lines.Lines), Says: lines.Says(), LostEnd: lines.Lost > 0}
 			entry.BASIC.Doubtful, entry.BASIC.LostBefore = lines.Doubtful()
 		}

@@ -122,7 +122,7 @@ func allListings(r *pipeline.Result, target string) ([]extract.Output, error) {
 	file := extract.Output{Name: target}
 	var texts []string
 	for _, p := range r.Programs {
-		if text := extract.Listing(p, r.Machine); text != "" {
+		if text := extract.Listing(p); text != "" {
 			file.Programs, texts = append(file.Programs, p), append(texts, text)
 		}
 	}

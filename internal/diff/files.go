@@ -19,8 +19,8 @@ type File struct {
 	Platform tape.Platform
 }
 
-func fileOf(p *readback.Program, m tape.Machine) File {
-	return File{Type: p.Type, Load: p.Load, Data: p.Data, Platform: m.Platform}
+func fileOf(p *readback.Program) File {
+	return File{Type: p.Type, Load: p.Load, Data: p.Data, Platform: p.Machine.Platform}
 }
 
 // lines returns the file as BASIC, or false unless someone wrote it in that.
@@ -116,7 +116,7 @@ func LikenessOf(t *catalog.Tape, title *catalog.Title) (Likeness, bool) {
 		return Likeness{}, false
 	}
 	var best Likeness
-	file := fileOf(title.Main(), t.Machine)
+	file := fileOf(title.Main())
 	for _, earlier := range t.Titles {
 		if earlier == title || best.To != nil && best.IsSame() {
 			break
@@ -124,7 +124,7 @@ func LikenessOf(t *catalog.Tape, title *catalog.Title) (Likeness, bool) {
 		if !isComparable(earlier) {
 			continue
 		}
-		other := fileOf(earlier.Main(), t.Machine)
+		other := fileOf(earlier.Main())
 		l := Likeness{To: earlier, Distance: Edits(file, other)}
 		l.Moved = title.Main().Placed && earlier.Main().Placed && file.Load != other.Load
 		if l.AreFew && (best.To == nil || l.IsSame() || l.Lines+l.Bytes < best.Lines+best.Bytes) {

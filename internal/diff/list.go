@@ -47,7 +47,7 @@ func (l lister) leadsOn(t *catalog.Title) bool {
 func isROM(p *readback.Program) bool { return p.Format != nil && p.Format.IsROM() }
 
 func (l lister) program(from *readback.Program) *Program {
-	p := &Program{File: fileOf(from, l.tape.Machine), Intact: from.Intact()}
+	p := &Program{File: fileOf(from), Intact: from.Intact()}
 	p.Size = from.StatedSize()
 	p.IsROM = isROM(from)
 	for _, b := range from.Blocks {

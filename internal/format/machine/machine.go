@@ -24,6 +24,19 @@ const (
 	every = c64 | vic20 | c16 | pet
 )
 
+func (s set) platforms() []tape.Platform {
+	var all []tape.Platform
+	for p := range tape.PET + 1 {
+		if s&(1<<p) != 0 {
+			all = append(all, p)
+		}
+	}
+	return all
+}
+
+// narrowedBy returns the platforms that are also in another set, or all of its own if none is.
+func (s set) narrowedBy(other set) set { return cmp.Or(s&other, s) }
+
 // Evidence is what a tape shows of its machine. The zero value is nothing.
 type Evidence struct {
 	Why   string // in words, such as "GAME is BASIC at $1201"
@@ -34,14 +47,7 @@ type Evidence struct {
 }
 
 // Platforms returns those that the tape may be for, or has programs for. There are none if it shows nothing.
-func (e Evidence) Platforms() (all []tape.Platform) {
-	for p := range tape.PET + 1 {
-		if e.possible&(1<<p) != 0 {
-			all = append(all, p)
-		}
-	}
-	return all
-}
+func (e Evidence) Platforms() []tape.Platform { return e.possible.platforms() }
 
 // Excludes reports whether the tape plainly is not for a platform.
 func (e Evidence) Excludes(p tape.Platform) bool { return e.possible != 0 && e.possible&(1<<p) == 0 }
@@ -50,10 +56,16 @@ func (e Evidence) Excludes(p tape.Platform) bool { return e.possible != 0 && e.p
 func (e Evidence) Choose(m tape.Machine) tape.Machine {
 	ported := e.possible == c64 && e.early && (m.Platform == tape.VIC20 || m.Platform == tape.PET) // its pulses bear out its header
 	if all := e.Platforms(); len(all) == 1 && m.Platform <= tape.PET && !ported {
-		m.Platform = all[0]
-		if m.Clock() == 0 {
-			m.Video = tape.PAL
-		}
+		return withPlatform(m, all[0])
+	}
+	return m
+}
+
+// withPlatform returns a machine of another platform, with the same video standard if such a one was made.
+func withPlatform(m tape.Machine, p tape.Platform) tape.Machine {
+	m.Platform = p
+	if m.Clock() == 0 {
+		m.Video = tape.PAL
 	}
 	return m
 }
@@ -122,34 +134,6 @@ func OfFiles(files []loader.File) Evidence {
 		clues = append(clues, cluesOf(f, nil)...)
 	}
 	return weigh(clues, every)
-}
-
-// OfBlocks returns the evidence of a tape's blocks, in order.
-func OfBlocks(blocks []*loader.Block) Evidence {
-	var clues []clue
-	var header *loader.Block
-	among, early := every, false
-	for _, b := range blocks {
-		switch {
-		case b.Format == loader.C16ROM:
-			return Evidence{Why: "its pulses are as 1 : 2 : 4", possible: c16}
-		case b.Kind == loader.Header && b.Check != loader.Failed:
-			header = b
-		case b.Kind == loader.Data && header != nil && header.Format == b.Format && len(b.Payload) <= header.Size:
-			f := loader.File{Name: header.Name, Load: header.Load, Data: b.Payload}
-			if b.ROM == nil {
-				clues = append(clues, cluesOf(f, nil)...)
-			} else if header.IsProgramHeader() {
-				clues = append(clues, cluesOf(f, header)...)
-			}
-		}
-		if b.ROM != nil {
-			among, early = among&^c16, early || b.Widths[1] > 1.42*b.Widths[0]
-		}
-	}
-	e := weigh(clues, among)
-	e.early = early
-	return e
 }
 
 var basicStarts = map[loader.Address]set{0x0801: c64, 0x1C01: c64, 0x1001: vic20 | c16, 0x1201: vic20, 0x0401: pet | vic20, 0x0400: pet}

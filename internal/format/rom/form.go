@@ -34,16 +34,17 @@ func toleranceOf(p tape.Platform) tolerance {
 // A Form tests and makes the pulses around the copies of one block.
 type Form struct {
 	machine tape.Machine
+	unit    tape.Pulse // of the TAP, which may be for another machine
 	widths  [3]tape.Pulse
 	scatter tape.Pulse // the mean distance of a short pulse from its width
 }
 
-// FormOf returns the form that suits the pulses of a whole copy.
-func FormOf(copy []tape.Pulse, m tape.Machine) Form {
+// FormOf returns the form that suits the pulses of a whole copy, for a machine and in a TAP with some unit.
+func FormOf(copy []tape.Pulse, m tape.Machine, unit tape.Pulse) Form {
 	const sample = 64 // bytes
 	n := min(sample, len(copy)/loader.ROMByte)
 	last := copy[len(copy)-n*loader.ROMByte:]
-	f := Form{machine: m, widths: loader.ROMWidths(last)}
+	f := Form{machine: m, unit: unit, widths: loader.ROMWidths(last)}
 	for b := range slices.Chunk(last, loader.ROMByte) {
 		off := min(b[2], b[3]) - f.widths[short]
 		f.scatter += max(off, -off) / tape.Pulse(n)
@@ -59,8 +60,18 @@ func (f Form) SuitsMachine() bool {
 			return false
 		}
 	}
-	width, reach := loader.Units(f.widths[short]/f.machine.Unit()), loader.Units(3*f.scatter/f.machine.Unit())
-	return width-reach >= t.fastest && width+reach <= t.slowest && f.scatter <= t.scatter*f.widths[short]
+	if f.scatter > t.scatter*f.widths[short] {
+		return false
+	}
+	// In a TAP for another machine, an emulator gives this one the values, and a deck gives it the times.
+	return f.isWithin(t, f.unit) || f.isWithin(t, f.machine.Unit())
+}
+
+// isWithin reports whether the short pulses, counted in some unit, are neither too fast nor too slow.
+func (f Form) isWithin(t tolerance, unit tape.Pulse) bool {
+	width := loader.Units(f.widths[short] / unit)
+	reach := loader.Units(3 * f.scatter / unit)
+	return width-reach >= t.fastest && width+reach <= t.slowest
 }
 
 func (f Form) isShort(p tape.Pulse) bool {
@@ -103,7 +114,7 @@ func (f Form) IsLeader(pulses []tape.Pulse) bool {
 
 // IsAwake reports whether the machine is listening, so long after it has started the motor.
 func (f Form) IsAwake(after tape.Seconds) bool {
-	return loader.Units(after.Pulse()/f.machine.Unit()) >= toleranceOf(f.machine.Platform).deaf
+	return loader.Units(after.Pulse()/f.unit) >= toleranceOf(f.machine.Platform).deaf
 }
 
 // Leader returns a leader to take the time of another, or an ample one if that is too little.

@@ -134,12 +134,12 @@ func (s Subject) titles() (titles []pageTitle) {
 	for _, t := range s.Titles {
 		title := pageTitle{Rows: words.Rows(s.Tape, t), Screens: s.screensOf(t.Programs)}
 		for _, p := range t.Programs {
-			lines := p.Listing(s.Machine)
+			lines := p.Listing()
 			if len(strings.Join(lines, "\n")) > room && len(lines) > glimpse {
 				lines = append(lines[:glimpse], "… (the rest is in the program's own file)")
 			}
 			if text := strings.Join(lines, "\n"); text != "" {
-				l := listing{"BASIC listing", template.HTML(doubtMarks.Replace(template.HTMLEscapeString(text))), !p.Intact() && p.BASIC(s.Machine).IsWritten()}
+				l := listing{"BASIC listing", template.HTML(doubtMarks.Replace(template.HTMLEscapeString(text))), !p.Intact() && p.BASIC().IsWritten()}
 				if p.Type == readback.SEQ {
 					l.Kind = "Text"
 				}

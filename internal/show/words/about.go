@@ -15,7 +15,7 @@ import (
 func About(t *catalog.Tape, title *catalog.Title) string {
 	p := title.Main()
 	var parts []string
-	if lines := p.BASIC(t.Machine); lines.IsWritten() {
+	if lines := p.BASIC(); lines.IsWritten() {
 		parts = append(parts, "BASIC, "+Count(len(lines.Lines), "line")+quoted(lines.Says()), doubts(lines))
 	} else if text := p.Text(); text != nil {
 		parts = append(parts, "Text, "+Count(len(text), "line")+quoted(text[0]))

@@ -5,7 +5,6 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
-	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Main returns the program that the title's owner would call it: the first, unless that is our own fast loader.
@@ -26,7 +25,7 @@ func (t *Title) IsOneFile() bool {
 }
 
 // isPlainBASIC reports whether the title is sound, is written in BASIC, and has no part that only a loader of its own could read.
-func (t *Title) isPlainBASIC(m tape.Machine) bool {
-	return t.Status().Sound() && t.Main().BASIC(m).IsWritten() &&
+func (t *Title) isPlainBASIC() bool {
+	return t.Status().Sound() && t.Main().BASIC().IsWritten() &&
 		!slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return p != t.Main() && !p.HasHeader() })
 }

@@ -50,8 +50,8 @@ func New(t *readback.Tape, reports []run.Report, omitted Omissions) *Tape {
 			last.Findings.Record(judge.LoaderAlone)
 		}
 		for _, p := range title.Programs {
-			if r := runs[p]; r != nil && r.Outcome == run.NotRun && (title.isPlainBASIC(t.Machine) || r.Ended && title.Main() != p && title.Status().Sound()) {
-				r.List(title.Main().BASIC(t.Machine), t.Machine)
+			if r := runs[p]; r != nil && r.Outcome == run.NotRun && (title.isPlainBASIC() || r.Ended && title.Main() != p && title.Status().Sound()) {
+				r.List(title.Main().BASIC(), t.Machine)
 			}
 		}
 	}

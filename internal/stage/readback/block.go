@@ -50,8 +50,9 @@ type Block struct {
 	Found  *loader.Block                        // as its format read it; nil unless that is in the table
 	Traced func(pulses index.Range) index.Range // the bytes that a run saw some pulses become; nil unless it is traced
 
-	leadIn tape.Seconds // where its pilot starts
-	flaw   string       // in the form of a sound ROM block, in words with %s for its kind
+	machine tape.Machine // that its program is for
+	leadIn  tape.Seconds // where its pilot starts
+	flaw    string       // in the form of a sound ROM block, in words with %s for its kind
 }
 
 // Loader returns the ID of the block's format, or "unknown".

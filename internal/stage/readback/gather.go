@@ -126,6 +126,7 @@ func (c *cataloguer) settleKind(copies Copies, b *Block, awaited bool) {
 
 func (c *cataloguer) start(t FileType, b *Block) *Program {
 	p := &Program{Span: tape.Span{Start: b.leadIn}, Type: t, Format: b.Format, Name: b.Name, Load: b.Load, Placed: b.Placed}
+	p.Machine = b.machine
 	c.programs = append(c.programs, p)
 	if t != NotKnown {
 		c.open = p

@@ -30,6 +30,7 @@ const (
 type Program struct {
 	tape.Span // from its first pilot
 	Type      FileType
+	Machine   tape.Machine   // that it is for: the tape's, unless that has programs for several
 	Format    *loader.Format // nil if it is not known
 	Name      []byte         // PETSCII
 	Load      loader.Address
@@ -158,11 +159,11 @@ func (p *Program) fill(n int) {
 func (p *Program) CRC() uint32 { return crc32.ChecksumIEEE(p.Data) }
 
 // BASIC returns the program's lines. It has none unless it is BASIC.
-func (p *Program) BASIC(m tape.Machine) basic.Program {
+func (p *Program) BASIC() basic.Program {
 	if p.Type != PRG {
 		return basic.Program{}
 	}
-	return basic.Read(p.Data, uint16(cmp.Or(p.Load, 1)), p.Bad, m.Platform)
+	return basic.Read(p.Data, uint16(cmp.Or(p.Load, 1)), p.Bad, p.Machine.Platform)
 }
 
 // Text returns the lines of a SEQ file, or nil for any other.
@@ -177,7 +178,7 @@ func (p *Program) Text() (lines []string) {
 }
 
 // Listing returns the lines of a BASIC program or a SEQ file, or nil for any other.
-func (p *Program) Listing(m tape.Machine) []string { return append(p.BASIC(m).Listing(), p.Text()...) }
+func (p *Program) Listing() []string { return append(p.BASIC().Listing(), p.Text()...) }
 
 // CodeInHeader counts the bytes of code that a program's header holds after its name.
 func (p *Program) CodeInHeader() int {

@@ -12,10 +12,8 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
-	"github.com/wav2tap/wav2tap/internal/stage/decode"
-	"github.com/wav2tap/wav2tap/tape"
-
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 )
 
@@ -55,10 +53,11 @@ func (t *Tape) Magic() (sum uint32) {
 }
 
 // MeanSpeed returns the deck's speed as stated, or else its mean over the known blocks, or 0 if there are none.
+// Those for another machine than the tape's are left out, as their speed is partly the ratio of the two clocks.
 func (t *Tape) MeanSpeed() float64 {
 	var sum, time float64
 	for _, b := range t.Blocks {
-		if b.Found != nil && b.Status() != judge.Bad {
+		if b.Found != nil && b.Status() != judge.Bad && b.machine == t.Machine {
 			sum, time = sum+b.Speed*float64(b.Length()), time+float64(b.Length())
 		}
 	}
@@ -84,7 +83,8 @@ func readBack(t *restore.Tape) []Copies {
 	par.Each(len(t.Stretches), func(i int) {
 		if known[i] {
 			s := t.Stretches[i]
-			scanner := loader.Scanner{Unit: t.Machine.Unit(), Fixed: true, OwnWidths: t.Machine.Platform != tape.C64, Span: s.Span}
+			ownWidths := slices.ContainsFunc(s.Parts, hasOwnWidths)
+			scanner := loader.Scanner{Unit: t.Machine.Unit(), Fixed: true, OwnWidths: ownWidths, Span: s.Span}
 			loaded[i] = scanner.Scan(s.Pulses, contexts[i])
 		}
 	})
@@ -97,6 +97,8 @@ func readBack(t *restore.Tape) []Copies {
 	})
 	return blocks
 }
+
+func hasOwnWidths(p *restore.Part) bool { return p.Nature == decode.Known && p.Block.OwnWidths }
 
 // describe returns a part's block, given those that the real loaders find in its stretch.
 func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
@@ -115,6 +117,7 @@ func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
 // place fills in what follows from where a block lies: in a stretch, and mostly in one part of it.
 func (b *Block) place(s *restore.Stretch, p *restore.Part) {
 	b.Span, b.Stretch, b.Rescued, b.Speed, b.Classes = s.SpanOf(b.Pulses), p.Stretch, s.Rescued, p.Speed, p.TrueClasses()
+	b.machine = p.Machine
 	for _, m := range measure.MarksIn(s.Marks, b.Pulses) {
 		if !slices.Contains(b.Sources, m.Source) {
 			b.Sources = append(b.Sources, m.Source)

@@ -114,7 +114,9 @@ func (r *record) flaw() string {
 	return ""
 }
 
-func (r *record) formOf(p *Part) rom.Form { return rom.FormOf(r.pulsesOf(p), r.Machine) }
+func (r *record) formOf(p *Part) rom.Form {
+	return rom.FormOf(r.pulsesOf(p), p.Machine, r.Machine.Unit())
+}
 
 // write writes every piece of the record anew, and returns the parts that are left of it.
 func (r *record) write() []*Part {

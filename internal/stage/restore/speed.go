@@ -47,7 +47,7 @@ func (t *Tape) calibrate() {
 				continue
 			}
 			leader := t.Stretches[p.Stretch].Measured.Lengths()[p.From:max(p.From, p.Block.From)]
-			p.setFormat(rom.Timing(p.Classes, p.evenness, leader, t.Machine, hint), t.Machine)
+			p.setFormat(rom.Timing(p.Classes, p.evenness, leader, p.Machine, hint), t.Machine)
 		}
 	}
 	var last *Part // in no known format, since the last trusted block

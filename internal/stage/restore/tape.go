@@ -9,6 +9,8 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
@@ -61,10 +63,11 @@ type Stretch struct {
 // A Part is a decoded one, at its place among the pulses to write.
 type Part struct {
 	decode.Part
-	Stretch int         // its index in the tape
-	Speed   float64     // of the deck
-	Repair  *rom.Repair // nil if it has none
-	Flaw    string      // for the first copy of a ROM block in a raw tape: why the machine may not load it, in words
+	Stretch int          // its index in the tape
+	Machine tape.Machine // that its program is for. Its pulses are counted in the tape's units all the same
+	Speed   float64      // of the deck
+	Repair  *rom.Repair  // nil if it has none
+	Flaw    string       // for the first copy of a ROM block in a raw tape: why the machine may not load it, in words
 
 	adjustment *Adjustment  // nil if it has none
 	evenness   float64      // the length of its even pulses over that of its measured ones
@@ -77,6 +80,7 @@ func New(decoded []*decode.Stretch, span tape.Span, opts Options) *Tape {
 	t := &Tape{Options: opts, start: span.Start, Length: span.End}
 	t.Stretches = make([]*Stretch, len(decoded))
 	par.Each(len(decoded), func(i int) { t.Stretches[i] = newStretch(decoded[i], i) })
+	t.assignMachines()
 	t.pairCopies(decoded)
 	t.calibrate()
 	t.adjust()
@@ -112,6 +116,27 @@ func newStretch(from *decode.Stretch, i int) *Stretch {
 		s.Parts = append(s.Parts, &Part{Part: p, Stretch: i, evenness: from.Evenness(p.Range)})
 	}
 	return s
+}
+
+// assignMachines says which machine each part is for. One that is no block goes with the block before it.
+func (t *Tape) assignMachines() {
+	var blocks []*loader.Block
+	for _, p := range t.parts() {
+		if p.Nature == decode.Known {
+			blocks = append(blocks, p.Block)
+		}
+	}
+	machines := machine.OfEach(blocks, t.Machine)
+	current := t.Machine
+	for _, p := range t.parts() {
+		if p.Nature == decode.Known {
+			current, machines = machines[0], machines[1:]
+			if p.Block.ROM == nil && current.Platform != tape.C64 {
+				p.Block.OwnWidths = true
+			}
+		}
+		p.Machine = current
+	}
 }
 
 func (t *Tape) parts() (all []*Part) {

@@ -52,14 +52,14 @@ func Loose(t *catalog.Tape, extras Extras) (files []Output) {
 		add := func(suffix string, content []byte) {
 			files = append(files, Output{Name: strings.TrimSuffix(name, "."+string(p.Type)) + suffix, Content: content})
 		}
-		if lines := p.BASIC(t.Machine); !p.Intact() && lines.IsWritten() && lines.IsDamaged() {
+		if lines := p.BASIC(); !p.Intact() && lines.IsWritten() && lines.IsDamaged() {
 			add(Listable, container.Bytes(loader.File{Load: fileOf(p).Load, Data: lines.Mended()}))
 		}
-		if text := Listing(p, t.Machine); extras.Listings && text != "" {
+		if text := Listing(p); extras.Listings && text != "" {
 			add(".txt", []byte(text))
 		}
 		if extras.Headers && p.CodeInHeader() > 0 {
-			add(".header.prg", container.Bytes(loader.File{Load: buffers[t.Machine.Platform], Data: p.Copies[0].Best().Payload}))
+			add(".header.prg", container.Bytes(loader.File{Load: buffers[p.Machine.Platform], Data: p.Copies[0].Best().Payload}))
 		}
 	}
 	return files
@@ -106,8 +106,8 @@ func Archived(programs []*readback.Program) (files []loader.File) {
 }
 
 // Listing returns a BASIC program or a SEQ file as text, or "" for any other.
-func Listing(p *readback.Program, m tape.Machine) string {
-	if lines := p.Listing(m); lines != nil {
+func Listing(p *readback.Program) string {
+	if lines := p.Listing(); lines != nil {
 		return strings.Join(lines, "\n") + "\n"
 	}
 	return ""
