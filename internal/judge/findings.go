@@ -40,7 +40,7 @@ const (
 	Rebuilt       Kind = "it was missing or past mending, and is rebuilt from the other copy"
 	Misshapen     Kind = "%s, so it may not load as it is. Every byte is safe, and converting mends it"
 	Hole          Kind = "a hole has taken some of it"
-	ShortOfHeader Kind = "%s, so loading ends in ?LOAD ERROR"
+	WrongSize     Kind = "%s, so loading ends in ?LOAD ERROR"
 	SizeUnproven  Kind = "its header is in doubt, and its checksum does not prove its size"
 	HeaderMissing Kind = "the header is missing, and with it the name%s"
 	DataMissing   Kind = "the data is missing: only its header is there"

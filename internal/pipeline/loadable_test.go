@@ -51,6 +51,29 @@ func TestDataShorterThanItsHeader(t *testing.T) {
 	}
 }
 
+func TestDataLongerThanItsHeader(t *testing.T) {
+	for _, c := range []struct {
+		excess      int
+		relocatable bool
+	}{{1, true}, {2, true}, {1, false}, {40, false}} {
+		stated := short
+		stated.Relocatable = c.relocatable
+		more := stated
+		more.Data = slices.Concat(stated.Data, fixture.Bytes(3, c.excess))
+		image := fixture.TAP(fixture.Tape(records(stated, more)))
+		converted := convert(t, image, usual)
+		for _, r := range []*result{convert(t, image, asIs), converted, convert(t, written(converted), asIs)} {
+			p := r.Programs[0]
+			if r.Verdict() != judge.Damaged || !strings.Contains(p.Note(), "?LOAD ERROR") {
+				t.Errorf("with %+v, the tape is %s: %s", c, r.Verdict(), p.Note())
+			}
+			if !p.Intact() || !bytes.Equal(p.Data, more.Data) {
+				t.Errorf("with %+v, its bytes are not all kept", c)
+			}
+		}
+	}
+}
+
 func TestDataWithNoHeader(t *testing.T) {
 	program, _ := os.ReadFile(fixture.Root("testdata/hello.prg"))
 	orphan := fixture.Encode("rom", loader.File{Load: 0x0801, Data: program[2:]})

@@ -33,9 +33,10 @@ func Contradicts(data, header *loader.Block) bool {
 	return header.ROM.Type != loader.SEQHeader && (excess < -slack || excess > slack && header.ROM.Type == loader.Relocatable)
 }
 
-// FallsShort reports whether the ROM would find data shorter than its header states, and nothing has taken control by then.
-func FallsShort(data, header *loader.Block) bool {
-	return header.ROM.Type != loader.SEQHeader && len(data.Payload) < header.Size && !loader.TakesControl(header)
+// FailsOnSize reports whether the ROM would find data of another size than its header states,
+// and nothing has taken control by then.
+func FailsOnSize(data, header *loader.Block) bool {
+	return header.ROM.Type != loader.SEQHeader && len(data.Payload) != header.Size && !loader.TakesControl(header)
 }
 
 // Is reports whether any block is a ROM block of a type.

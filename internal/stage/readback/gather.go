@@ -58,10 +58,8 @@ func (c *cataloguer) add(copies Copies) {
 		if b.Sound() && len(b.Payload) != c.awaiting.Size {
 			c.open.oddity = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
 		}
-		if isROM && b.Sound() && rom.FallsShort(b.Found, c.awaiting.Found) {
-			for _, copy := range copies {
-				copy.Add(judge.Finding{Kind: judge.ShortOfHeader, Detail: c.open.oddity})
-			}
+		if isROM && b.Sound() && rom.FailsOnSize(b.Found, c.awaiting.Found) {
+			c.recordWrongSize(copies)
 		}
 		if b.Sound() && !c.awaiting.Sound() && b.Found.FitsOtherSizes() {
 			b.Record(judge.SizeUnproven)
@@ -88,6 +86,19 @@ func (c *cataloguer) add(copies Copies) {
 	}
 	if b.Found.Unended {
 		c.open.addMissing(loader.Data, b.End, judge.Finding{Kind: judge.ChainUnended})
+	}
+}
+
+// recordWrongSize records that ROM data has another size than its header states.
+// If it is longer, no byte is lacking, and so only its loading is at fault.
+func (c *cataloguer) recordWrongSize(copies Copies) {
+	finding := judge.Finding{Kind: judge.WrongSize, Detail: c.open.oddity}
+	if len(copies.Best().Payload) > c.awaiting.Size {
+		c.open.Findings.Add(finding)
+		return
+	}
+	for _, b := range copies {
+		b.Add(finding)
 	}
 }
 
