@@ -143,6 +143,22 @@ func requireAsSaved(t *testing.T, p tape.Platform, r *result) {
 	}
 }
 
+// At 57 units, whether VICE's C64 finds a block depends on the length of its leader.
+func TestWidthThatLoadsOnlyByChanceIsNotVerified(t *testing.T) {
+	for width, want := range map[tape.Pulse]judge.Verdict{56: judge.Verified, 57: judge.Damaged} {
+		s := save(tape.C64)
+		for i := s.copies[2].Lead; i < len(s.pulses); i++ {
+			s.pulses[i] *= width / 0x30
+		}
+		checked := convert(t, s.image(), asIs)
+		note := checked.Programs[0].Note()
+		if checked.Verdict() != want || want == judge.Damaged && !strings.HasSuffix(note, "converting mends it") {
+			t.Errorf("with data at %v units, it is %s: %s", width, checked.Verdict(), note)
+		}
+		requireAsSaved(t, tape.C64, convert(t, s.image(), usual))
+	}
+}
+
 func TestRebuiltCopyIsNamed(t *testing.T) {
 	s := save(tape.C64)
 	s.replace(s.copies[3].From, s.copies[3].To+1)

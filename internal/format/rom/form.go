@@ -9,6 +9,7 @@ import (
 
 // The ROM's reader forgives little, and unpredictably: one flaw in either copy is as a rule a ?LOAD ERROR. So only the form
 // in which a machine saves a block is vouched for. The limits here lie near those at which VICE 3.10 stops loading, and take in real dumps.
+// They must lie where it loads every time: a C64 locks on to any leader of 56 units, and to only half of those of 57.
 
 // A tolerance is what a machine's reader bears.
 type tolerance struct {
@@ -24,7 +25,7 @@ func toleranceOf(p tape.Platform) tolerance {
 	ratios := [2][2]tape.Pulse{{1.28, 1.49}, {1.2, 1.42}}
 	switch p {
 	case tape.C64:
-		return tolerance{fastest: 41.5, slowest: 57.5, scatter: 0.03, ratios: ratios, deaf: 42500, gap: 32}
+		return tolerance{fastest: 41.5, slowest: 56.5, scatter: 0.03, ratios: ratios, deaf: 42500, gap: 32}
 	case tape.C16:
 		return tolerance{fastest: 47, slowest: 65, scatter: 0.013, ratios: [2][2]tape.Pulse{{1.85, 2.1}, {1.85, 2.1}}, deaf: 69000, gap: 48, strays: 1}
 	}
