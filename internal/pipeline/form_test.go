@@ -159,6 +159,31 @@ func TestWidthThatLoadsOnlyByChanceIsNotVerified(t *testing.T) {
 	}
 }
 
+func TestDropoutThatJoinsTwoCopies(t *testing.T) {
+	for machine, platform := range platforms {
+		for _, first := range []int{0, 2} {
+			// The bytes that it takes from the end of the first copy, and from the start of the second's countdown.
+			for _, lost := range [][2]int{{0, 1}, {0, 7}, {0, 9}, {2, 8}, {1, 10}, {0, 14}, {5, 12}} {
+				for _, isNoise := range []bool{false, true} {
+					s := save(platform)
+					from := s.copies[first].To - lost[0]*loader.ROMByte
+					to := s.copies[first+1].From + lost[1]*loader.ROMByte
+					if isNoise {
+						const meanOfNoise = 760 // µs
+						s.replace(from, to, noise(int(tape.Duration(s.pulses[from:to]).Pulse()/meanOfNoise))...)
+					} else {
+						s.silence(from, to)
+					}
+					r := convert(t, s.image(), quick)
+					if r.Verdict() != judge.Verified || len(r.Programs) != 1 || !holds(r, s.file.Data) {
+						t.Errorf("%s, after copy %d, %v bytes lost, noise %v: %s", machine, first, lost, isNoise, r.Verdict())
+					}
+				}
+			}
+		}
+	}
+}
+
 func TestRebuiltCopyIsNamed(t *testing.T) {
 	s := save(tape.C64)
 	s.replace(s.copies[3].From, s.copies[3].To+1)

@@ -104,7 +104,7 @@ func (s *scan) readROM(first int) []Block {
 		return nil
 	}
 	d := &ROMDetail{}
-	at := first
+	at, limit := first, len(s.pulses)
 	for {
 		if c := r.cell(at); c.valid {
 			d.cells = append(d.cells, c)
@@ -115,12 +115,16 @@ func (s *scan) readROM(first int) []Block {
 		if next < 0 {
 			break
 		}
+		if r.startsAnother(at, next, d.cells) {
+			limit = next
+			break
+		}
 		r.bridge(d, at, next)
 		at = next
 	}
 	at = min(at, len(s.pulses))
 	end := r.trailerAfter(at)
-	d.Open = end < 0
+	d.Open = end < 0 || end > limit
 	if !d.Open && end-at > ROMByte/2 {
 		r.bridge(d, at, end)
 		at = end
@@ -134,7 +138,7 @@ func (s *scan) readROM(first int) []Block {
 	return []Block{b}
 }
 
-// resume returns where the block goes on after a byte that does not read, or −1 if it ends.
+// resume returns where bytes go on after one that does not read, or −1 if the block ends and none do.
 func (r *romReader) resume(at int, cells []cell) int {
 	if end := r.trailerAfter(at); end >= 0 && end-at < 3 {
 		countdown := min(int(cells[0].value&^romFirstCopy), romCountdown)
@@ -150,14 +154,49 @@ func (r *romReader) resume(at int, cells []cell) int {
 			continue
 		}
 		far := next-at > 2*ROMByte
-		if votes := r.countsDown(next); len(cells) > romCountdown && (far && votes >= 2 || votes == romCountdown-1) {
-			return -1
-		}
-		if !far || r.cell(next+ROMByte).valid || (next-at)%ROMByte == 0 {
+		if !far || r.cell(next+ROMByte).valid || (next-at)%ROMByte == 0 || r.startsAnother(at, next, cells) {
 			return next
 		}
 	}
 	return -1
+}
+
+// startsAnother reports whether the byte at next, which is the first to read since the pulse at, is another block's.
+// A dropout may take all that parts two copies. It may leave a single pulse, so it is measured by its time.
+func (r *romReader) startsAnother(at, next int, cells []cell) bool {
+	if len(cells) <= romCountdown {
+		return false
+	}
+	lost := int(tape.Duration(r.pulses[min(at, next):next]) / r.byteTime)
+	far := next-at > 2*ROMByte || lost >= 2
+	if votes := r.countsDown(next); far && votes >= 2 || votes == romCountdown-1 {
+		return true
+	}
+	for start := range min(lost, len(cells)-romCountdown/2) {
+		// If the hole took so many bytes from the start of the second copy, that must end by here.
+		end := next + (len(cells)+lost-2*start)*ROMByte
+		if r.repeats(next, cells[start:]) && !r.cell(end).valid {
+			return true
+		}
+	}
+	return false
+}
+
+// repeats reports whether the bytes from a pulse on are some cells again, as far as both can be read.
+func (r *romReader) repeats(at int, cells []cell) bool {
+	cells = cells[:min(len(cells), compared)]
+	same := 0
+	for i, c := range cells {
+		again := r.cell(at + i*ROMByte)
+		if !c.valid || !again.valid {
+			continue
+		}
+		if (c.value^again.value)&^romFirstCopy != 0 { // The two countdowns differ in that bit.
+			return false
+		}
+		same++
+	}
+	return 2*same > len(cells)
 }
 
 func xorOfCells(cells []cell) (x byte) {
