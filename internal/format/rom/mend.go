@@ -67,11 +67,13 @@ func (r *Repair) Applied(damaged *loader.Block) *loader.Block {
 // Copies are those of one block, in order.
 type Copies []Copy
 
+// The copies are 30 ms apart. The next block comes after a pause and a leader, which take longer than this.
+const between tape.Seconds = 0.3
+
 // Take reports whether c is another copy of the block, or a fragment of one.
 func (all Copies) Take(c Copy) bool {
 	const (
-		between tape.Seconds = 0.3 // the copies are 30 ms apart; the next block comes after a pause and a leader
-		hole    tape.Seconds = 2   // less than that pause and leader
+		hole tape.Seconds = 2 // less than that pause and leader
 
 		most = 8
 	)
@@ -92,6 +94,22 @@ func (all Copies) have(number int) bool {
 // A Mender mends the blocks of a tape, one after another. The zero value is the start of a tape.
 type Mender struct {
 	announced int // the size that the last header stated; 0 if a header should come next
+}
+
+// IsSurplus reports whether c only repeats one of the copies of the block that is to be mended next, which it follows.
+// A block that no header announces may well have the same bytes as the last, so its first copy starts another.
+func (m *Mender) IsSurplus(all Copies, c Copy) bool {
+	repeats := slices.ContainsFunc(all, func(other Copy) bool {
+		return other.Sound() && other.ROM.Copy == c.ROM.Copy && bytes.Equal(other.Payload, c.Payload)
+	})
+	if !repeats || !c.Sound() {
+		return false
+	}
+	isNear := c.Span.Start-all[len(all)-1].Span.End < between
+	if c.ROM.Copy == 2 {
+		return isNear || c.Kind == loader.Header
+	}
+	return isNear && (c.Kind == loader.Header || len(c.Payload) == m.announced)
 }
 
 // Mend settles what a block holds. It returns its copies with what that shows of them, and with repairs for the damaged ones.
@@ -125,9 +143,10 @@ func (all Copies) mend(size int) []byte {
 			whole = append(whole, c)
 		}
 	}
-	if len(whole) == 2 && !bytes.Equal(whole[0].Payload, whole[1].Payload) {
-		whole[0].Record(judge.CopiesDiffer)
-		whole[1].Record(judge.CopiesDiffer)
+	if slices.ContainsFunc(whole, func(c *Copy) bool { return !bytes.Equal(c.Payload, whole[0].Payload) }) {
+		for _, c := range whole {
+			c.Record(judge.CopiesDiffer)
+		}
 	}
 	if len(whole) == len(all) {
 		return all[0].Payload

@@ -93,7 +93,9 @@ func readBack(t *restore.Tape) []Copies {
 		for _, p := range t.Copies[i] {
 			blocks[i] = append(blocks[i], describe(t, p, loaded[p.Stretch]))
 		}
-		blocks[i].noteFlaw(t.Copies[i][0].Flaw)
+		if first := t.Copies[i][0]; !first.Stray {
+			blocks[i].noteFlaw(first.Flaw)
+		}
 	})
 	return blocks
 }

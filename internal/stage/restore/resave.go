@@ -1,6 +1,7 @@
 package restore
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -21,7 +22,9 @@ type record struct {
 	source   *Part         // one of those
 	block    *loader.Block // as that is to be written
 	previous *loader.Block // the last ROM block before it; nil if there is none
+	surplus  bool          // one of its copies is there twice
 	alone    bool          // no other lies next to it, so it is no whole file
+	stray    bool          // it belongs to no file, and would get in the way of a later one if the ROM heard it
 }
 
 // resave writes every flawed record anew, as its machine saves it. In a raw tape it notes the flaw.
@@ -31,13 +34,22 @@ func (t *Tape) resave() {
 	for i, parts := range known {
 		isROM[i+1] = parts[0].isROM()
 	}
+	strays := t.findStrays()
 	var previous *loader.Block
 	for i, parts := range known {
 		if !isROM[i+1] || !parts[0].isROM() { // a wreck may have been written over
 			continue
 		}
+		if strays[parts[0]] {
+			keepUnheard(parts)
+		}
 		r := newRecord(t, parts)
-		r.previous, r.alone, previous = previous, !isROM[i] && !isROM[i+2], r.block
+		r.previous = previous
+		r.alone = !isROM[i] && !isROM[i+2]
+		r.stray = strays[parts[0]]
+		if !r.stray {
+			previous = r.block
+		}
 		if r.source == nil {
 			continue
 		}
@@ -53,13 +65,61 @@ func (t *Tape) resave() {
 	t.Copies = slices.DeleteFunc(t.Copies, func(parts []*Part) bool { return len(parts) == 0 })
 }
 
+// findStrays returns the first part of each stray record.
+func (t *Tape) findStrays() map[*Part]bool {
+	var records []rom.Record
+	var firsts []*Part
+	for _, parts := range t.Copies {
+		if parts[0].isDebris() {
+			continue
+		}
+		var own rom.Record
+		if parts[0].isROM() {
+			own = newRecord(t, parts).summary()
+		}
+		records = append(records, own)
+		firsts = append(firsts, parts[0])
+	}
+	strays := map[*Part]bool{}
+	for i, isStray := range rom.Strays(records) {
+		strays[firsts[i]] = isStray
+	}
+	return strays
+}
+
+func (r *record) summary() rom.Record {
+	best := cmp.Or(r.source, r.found[0])
+	s := rom.Record{Block: r.block, Status: best.Status()}
+	if best.Repair.Holds() {
+		s.Status = best.Repair.Status()
+	}
+	s.HasFirst = slices.ContainsFunc(r.found, func(p *Part) bool { return p.Block.ROM.Copy == 1 })
+	return s
+}
+
+// keepUnheard drops any repair that would give a stray the countdown of a first copy, for which the ROM listens.
+func keepUnheard(stray []*Part) {
+	for _, p := range stray {
+		p.Stray = true
+		if p.Block.ROM.Copy == 0 && p.Repair.Holds() && p.Repair.Number == 1 {
+			p.Repair = nil
+		}
+	}
+}
+
 func newRecord(t *Tape, found []*Part) *record {
 	r := &record{Tape: t, found: found, block: found[0].Block}
 	for _, p := range found {
+		number := p.Block.ROM.Copy
 		if p.Repair.Holds() {
-			r.copies[p.Repair.Number-1] = p
-		} else if p.Sound() {
-			r.copies[p.Block.ROM.Copy-1] = p
+			number = p.Repair.Number
+		} else if !p.Sound() {
+			continue
+		}
+		if earlier := r.copies[number-1]; earlier != nil && earlier.Sound() && p.Sound() {
+			r.surplus = true
+		} else {
+			r.copies[number-1] = p
 		}
 	}
 	for _, p := range r.copies {
@@ -78,7 +138,7 @@ func (r *record) pulsesOf(p *Part) []tape.Pulse {
 
 // needs reports whether the i-th copy must be there. A program may take control before its second, and what is no whole file cannot load in any form.
 func (r *record) needs(i int) bool {
-	return !r.alone && (i == 0 || r.previous == nil || !rom.CutsIn(r.block, r.previous))
+	return !r.alone && !r.stray && (i == 0 || r.previous == nil || !rom.CutsIn(r.block, r.previous))
 }
 
 // flaw says why the machine may not load the record, in words with %s for its kind. It is "" if the form is the machine's own.
@@ -98,13 +158,16 @@ func (r *record) flaw() string {
 	if first == nil {
 		return ""
 	}
+	if r.surplus && last != nil {
+		return "a copy of its %s is repeated"
+	}
 	form := r.formOf(first)
 	switch _, leader, since := r.leader(); {
 	case len(r.found) > 2 || last != nil && !form.IsGap(r.between(first.blockEnd(), last.blockStart())):
 		return "the gap between the copies of its %s is faulty"
 	case last != nil && r.needs(1) && !form.Closes(r.Stretches[last.Stretch].Pulses[last.Block.To:]):
 		return "nothing marks the end of its %s"
-	case !rom.StartsMotor(r.block, r.previous) && form.IsGap(leader):
+	case r.stray, !rom.StartsMotor(r.block, r.previous) && form.IsGap(leader):
 		return ""
 	case rom.StartsMotor(r.block, r.previous) && !form.IsAwake(since):
 		return "the leader of its %s is too short"
@@ -139,7 +202,7 @@ func (r *record) write() []*Part {
 	if first != nil && last != nil {
 		r.rewrite(first, first.blockEnd(), last.blockStart(), closing)
 	}
-	if first != nil {
+	if first != nil && !r.stray {
 		from, leader, _ := r.leader()
 		r.rewrite(first, from, first.blockStart(), form.Leader(tape.Duration(leader)))
 	}

@@ -20,7 +20,7 @@ func (t *Tape) pairCopies(decoded []*decode.Stretch) {
 			t.Copies, parts = append(t.Copies, parts[:1:1]), parts[1:]
 			continue
 		}
-		copies, n := t.copiesAt(parts, decoded)
+		copies, n := t.copiesAt(parts, decoded, &mender)
 		var own, between []*Part
 		for _, p := range parts[:n] {
 			if p.isROM() {
@@ -41,7 +41,7 @@ func (t *Tape) pairCopies(decoded []*decode.Stretch) {
 
 // copiesAt returns the copies and fragments of the ROM block that some parts start with, and how many of the parts they span.
 // Damage may lie between them, and a pause of any length: the deck may have stalled.
-func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Stretch) (copies rom.Copies, n int) {
+func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Stretch, mender *rom.Mender) (copies rom.Copies, n int) {
 	copies = rom.Copies{t.copyOf(parts[0], decoded)}
 	resumed := resumption(parts)
 	for i := 1; i < len(parts); i++ {
@@ -53,7 +53,8 @@ func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Stretch) (copies rom.Co
 			continue
 		}
 		c := t.copyOf(p, decoded)
-		if i > resumed && !copies.Take(c) {
+		isSurplus := i == n+1 && mender.IsSurplus(copies, c)
+		if i > resumed && !isSurplus && !copies.Take(c) {
 			break
 		}
 		copies, n = append(copies, c), i

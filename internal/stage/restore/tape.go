@@ -68,6 +68,7 @@ type Part struct {
 	Speed   float64      // of the deck
 	Repair  *rom.Repair  // nil if it has none
 	Flaw    string       // for the first copy of a ROM block in a raw tape: why the machine may not load it, in words
+	Stray   bool         // it is of a ROM block that belongs to no file, and is not given the form that loads
 
 	adjustment *Adjustment  // nil if it has none
 	evenness   float64      // the length of its even pulses over that of its measured ones
