@@ -117,7 +117,7 @@ func (img *Image) decode(data []byte) error {
 	unit := img.Machine.Unit()
 	pulses := make([]tape.Pulse, 0, len(data))
 	stride := 1 + img.Version/2 // half-waves are joined in twos, which keeps their phase
-	shortest := (tapfile.LongPause/tapfile.UnitCycles - 1) * unit
+	shortest := tapfile.ShortestJoined * unit
 	if img.Version == 0 {
 		shortest = tapfile.Version0Zero / tapfile.UnitCycles * unit
 	}

@@ -24,6 +24,9 @@ const (
 	Version0Zero = 2500      // what VICE plays for a pause of no stated length: a zero in version 0, or a length of 0
 )
 
+// ShortestJoined, in units, is the shortest pause that is read as one with another that follows it.
+const ShortestJoined = LongPause/UnitCycles - 1
+
 // Signature returns the twelve bytes that start an image for the platform.
 func Signature(p tape.Platform) string {
 	if p == tape.C16 {

@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapwriter"
 )
@@ -51,6 +52,25 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 		}
 		pause = 0
 	}
+	// A reader joins long pauses that follow each other. If they were not joined here, converting again
+	// would change the TAP.
+	isLong := func(p tape.Pulse) bool { return p >= tapfile.ShortestJoined*t.Machine.Unit() }
+	add := func(pulses []tape.Pulse) {
+		for len(pulses) > 0 {
+			n := slices.IndexFunc(pulses, isLong)
+			if n < 0 {
+				n = len(pulses)
+			}
+			if n == 0 {
+				pause += pulses[0]
+				pulses = pulses[1:]
+				continue
+			}
+			flush()
+			w.Add(pulses[:n]...)
+			pulses = pulses[n:]
+		}
+	}
 	within := func(at tape.Seconds) bool { return at >= span.Start && at < span.End }
 	for i, s := range t.Stretches {
 		pulses := s.Pulses
@@ -66,11 +86,11 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 			if from >= to || !within(s.TimeAt(p.From)) {
 				continue
 			}
-			flush()
 			if t.Version == 2 {
+				flush()
 				w.Add(s.Halves[2*from : 2*to]...)
 			} else {
-				w.Add(pulses[from:to]...)
+				add(pulses[from:to])
 			}
 		}
 		if within(s.Start) {
