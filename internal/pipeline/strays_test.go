@@ -19,13 +19,14 @@ func (s *saved) withClosing(i int) []tape.Pulse {
 
 func TestRepeatedCopyIsWrittenOnce(t *testing.T) {
 	for i := range 4 {
-		for after := i; after <= i|1; after++ { // Itself, or the second copy of its block.
+		for place := range 3 { // Before the copies of its block, between them, and after them.
 			s := save(tape.C64)
-			at := s.copies[after].To + 1 + loader.ROMGap
+			first, second := s.copies[i/2*2], s.copies[i/2*2+1]
+			at := []int{first.From, second.From, second.To + 1 + loader.ROMGap}[place]
 			s.replace(at, at, s.withClosing(i)...)
 			checked := convert(t, s.image(), asIs)
 			if len(checked.Programs) != 1 || !strings.Contains(checked.Programs[0].Note(), "is repeated") {
-				t.Errorf("with copy %d again after copy %d, the note is %q", i, after, checked.Programs[0].Note())
+				t.Errorf("with copy %d again in place %d, the note is %q", i, place, checked.Programs[0].Note())
 			}
 			converted := convert(t, s.image(), usual)
 			requireOnly(t, converted, s.file)

@@ -100,7 +100,7 @@ type Mender struct {
 // A block that no header announces may well have the same bytes as the last, so its first copy starts another.
 func (m *Mender) IsSurplus(all Copies, c Copy) bool {
 	repeats := slices.ContainsFunc(all, func(other Copy) bool {
-		return other.Sound() && other.ROM.Copy == c.ROM.Copy && bytes.Equal(other.Payload, c.Payload)
+		return other.Sound() && bytes.Equal(other.Payload, c.Payload)
 	})
 	if !repeats || !c.Sound() {
 		return false

@@ -118,8 +118,12 @@ func newRecord(t *Tape, found []*Part) *record {
 		}
 		if earlier := r.copies[number-1]; earlier != nil && earlier.Sound() && p.Sound() {
 			r.surplus = true
-		} else {
-			r.copies[number-1] = p
+			continue
+		}
+		r.copies[number-1] = p
+		if number == 1 && r.copies[1] != nil { // That second copy comes too soon.
+			r.copies[1] = nil
+			r.surplus = true
 		}
 	}
 	for _, p := range r.copies {
