@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A calibration holds confidences against the mistakes that were made. Its i-th bin has
@@ -27,14 +27,15 @@ func (c *calibration) binOf(confidence doubt.Confidence) *bin {
 // agreeing is how many pulses in a row show that a reading is in step with its master.
 const agreeing = 40
 
-// add follows each block of a master through a converted tape, from the first place at which the two agree.
-func (c *calibration) add(m *master, t *catalog.Tape) {
-	pulses, confidence, _ := t.Flat()
+// add follows each block of a master through converted pulses, from the first of its anchors that they hold.
+func (c *calibration) add(m *master, pulses []tape.Pulse, confidence []doubt.Confidence) {
+	const anchorSize = 4 * agreeing // pulses
 	from := 0
-	for _, b := range m.blocks {
+	for n, b := range m.blocks {
 		read := b.classify(pulses)
-		for i := 0; i+4*agreeing <= len(b.classes); i += agreeing {
-			if at := bytes.Index(read[from:], b.classes[i:][:4*agreeing]); at >= 0 && bytes.Count(b.classes, b.classes[i:][:4*agreeing]) == 1 {
+		for i := 0; i+anchorSize <= len(b.classes); i += agreeing {
+			anchor := b.classes[i:][:anchorSize]
+			if at := bytes.Index(read[from:], anchor); at >= 0 && m.isUnique(anchor, n) {
 				from += at
 				from += c.follow(b.classes[i:], read[from:], confidence[from:])
 				break

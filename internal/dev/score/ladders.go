@@ -90,7 +90,8 @@ func (l ladder) climb(ctx context.Context, seed uint64, confidences *calibration
 		defer mu.Unlock()
 		total = total.plus(s)
 		if t != nil && len(takes) == 1 {
-			confidences.add(m, t)
+			pulses, confidence, _ := t.Flat()
+			confidences.add(m, pulses, confidence)
 		}
 		return err
 	})

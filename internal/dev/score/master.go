@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
@@ -40,6 +41,25 @@ func (b block) classify(pulses []tape.Pulse) []byte {
 		classes[i] = byte(class)
 	}
 	return classes
+}
+
+// isUnique reports whether some classes come once in the n-th block, and in no other block but a copy of it.
+// The blocks of a format start alike, so one that is lost could otherwise be taken for the next.
+func (m *master) isUnique(classes []byte, n int) bool {
+	for i, b := range m.blocks {
+		if m.firstCopy(i) != m.firstCopy(n) && bytes.Contains(b.classes, classes) {
+			return false
+		}
+	}
+	return bytes.Count(m.blocks[n].classes, classes) == 1
+}
+
+// firstCopy returns the index of the first copy of the n-th block.
+func (m *master) firstCopy(n int) int {
+	if m.blocks[n].second {
+		return n - 1
+	}
+	return n
 }
 
 // addFile adds a file in a known format. Each of its blocks needs the end of its pilot too.

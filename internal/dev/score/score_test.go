@@ -72,3 +72,15 @@ func TestBoldConfidencesAreCaught(t *testing.T) {
 		}
 	}
 }
+
+func TestLostBlockIsNotHeldAgainstTheNext(t *testing.T) {
+	m := newMaster()
+	m.addFile("rom", 1, 20)
+	header, data := m.blocks[0], m.blocks[2]
+	read := m.pulses[bytes.Index(header.classify(m.pulses), data.classes):] // both copies of the header are lost
+	var c calibration
+	c.add(m, read, slices.Repeat([]doubt.Confidence{doubt.Certain}, len(read)))
+	if sure := c.binOf(doubt.Certain); sure.mistakes > 0 || sure.pulses < len(data.classes) {
+		t.Errorf("the data is read perfectly, and gives\n%v", &c)
+	}
+}

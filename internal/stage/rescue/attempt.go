@@ -102,6 +102,13 @@ func expectedErrors(pulses []detect.Pulse) float64 {
 // oddMargin, in nats, is the most that a pulse of no class has.
 const oddMargin = 9
 
+// oddSNR is the signal over hiss below which no pulse shows enough of itself to pay for a width of its own.
+const oddSNR = 3
+
+// surestInHiss is the most confidence that a search has below oddSNR. There it reads a marker as pulses of its classes,
+// with no rival, so its margin says nothing of that mistake. Only the rarity of an odd pulse speaks against it.
+var surestInHiss = doubt.FromNats(detect.OddCost)
+
 // doubtOdd limits the margins of the odd pulses in an attempt's region, and counts its errors afresh.
 // The search tries only some widths, and a long one is also what it makes of a hole, unless zero crossings bear it out.
 func (a *attempt) doubtOdd() {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wav2tap/wav2tap/edge"
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 )
@@ -21,6 +22,41 @@ type candidate struct {
 // steps returns the steps of the window that the candidate reaches into.
 func (c *candidate) steps() index.Range {
 	return index.Range{From: int(c.Start) / step, To: int(c.Begin(len(c.Pulses)))/step + 1}
+}
+
+// length returns how many samples the i-th pulse lasts.
+func (c *candidate) length(i int) float64 { return c.Pulses[i].End - c.Begin(i) }
+
+// bearsOut reports whether the i-th pulse is evidence for the j-th of another candidate, which it matches.
+func (c *candidate) bearsOut(i int, other *candidate, j int) bool {
+	if c.Pulses[i].Margin < sagMargin || c.source.monotonous {
+		return false
+	}
+	if other.measured || other.Pulses[j].Class != detect.Odd {
+		return true
+	}
+	// A match allows the distance from a class to a threshold. A pulse of no class may have far less to spare.
+	home := float64(other.Pulses[j].Home)
+	return !straddleThreshold(other.source.widths, c.length(i)/home, other.length(j)/home)
+}
+
+// straddleThreshold reports whether a loader that has some classes would tell two widths apart.
+func straddleThreshold(classes []float32, a, b float64) bool {
+	for i := 1; i < len(classes); i++ {
+		threshold := float64(classes[i-1]+classes[i]) / 2
+		if min(a, b) < threshold && threshold < max(a, b) {
+			return true
+		}
+	}
+	return false
+}
+
+// surest returns the most confidence that any of the candidate's pulses may have.
+func (c *candidate) surest() doubt.Confidence {
+	if !c.measured && c.source.snr < oddSNR {
+		return surestInHiss
+	}
+	return doubt.Certain
 }
 
 // A match is a run of pulses on which two paths agree, one for one.

@@ -234,8 +234,8 @@ func (t *trellis) weighed(l leg) detect.Path {
 			own, middle := &path.Pulses[i-l.From], (c.Begin(i)+c.Pulses[i].End)/2
 			switch {
 			case next < len(shared) && shared[next].From <= i:
-				if witness := other.Pulses[i+shared[next].shift].Margin; witness >= sagMargin && !other.source.monotonous {
-					own.Margin = max(own.Margin, witness)
+				if witness := i + shared[next].shift; other.bearsOut(witness, c, i) {
+					own.Margin = max(own.Margin, other.Pulses[witness].Margin)
 				}
 			case other.measured && !c.measured && next > 0 && next < len(shared) && shared[next-1].shift == shared[next].shift:
 				// They differ only in widths, and the search has weighed those itself.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
@@ -33,6 +34,15 @@ func candidateOf(w *window, pulses []tape.Pulse) *candidate {
 	c.region = index.Range{From: pad, To: int(c.Begin(len(pulses)))}
 	c.source = &attempt{guess: guess{widths: w.classes([]tape.Pulse{300, 600}), path: c.Path}, region: c.region, snr: 1}
 	return c
+}
+
+// steadyScores returns a row of a trellis in which a candidate has one score at every step that it reaches.
+func steadyScores(w *window, c *candidate, score float32) []float32 {
+	scores := slices.Repeat([]float32{float32(math.Inf(-1))}, len(w.mixed)/step)
+	for k := c.steps().From; k < c.steps().To; k++ {
+		scores[k] = score
+	}
+	return scores
 }
 
 func twoWidths(seed uint64, n int) (pulses []tape.Pulse) {
@@ -65,11 +75,7 @@ func TestMarginIsTheLeadOverTheNextWay(t *testing.T) {
 	for _, lead := range []float32{3, 9} {
 		way := &trellis{candidates: []*candidate{candidateOf(w, ours), candidateOf(w, slices.Replace(slices.Clone(ours), 150, 151, 300, 300))}}
 		for row, c := range way.candidates {
-			scores := slices.Repeat([]float32{float32(math.Inf(-1))}, len(w.mixed)/step)
-			for k := c.steps().From; k < c.steps().To; k++ {
-				scores[k] = 20 - 0.1*float32(row)
-			}
-			way.scores = append(way.scores, scores)
+			way.scores = append(way.scores, steadyScores(w, c, 20-0.1*float32(row)))
 		}
 		way.scores[0][int(way.candidates[0].Begin(150))/step] += lead
 		pieces, _ := way.choose()
@@ -132,5 +138,48 @@ func TestSignalThatFitsNoModelKeepsToItsBudget(t *testing.T) {
 	r.read(j, w)
 	if allowed := r.work * (w.all().Len() + w.samples(1)); j.spent < allowed || j.spent > 4*allowed {
 		t.Errorf("it takes %d of a budget of %d", j.spent, allowed)
+	}
+}
+
+func TestWitnessAcrossAThresholdDoesNotBearOutAnOddPulse(t *testing.T) {
+	const at, ownMargin = 150, 1
+	_, w := windowOf(t, twoWidths(1, 400), deck.Wear{})
+	readAs := func(width tape.Pulse) *candidate {
+		pulses := twoWidths(1, 300)
+		pulses[at+1] += pulses[at] - width // so that the later edges stay where they are
+		pulses[at] = width
+		c := candidateOf(w, pulses)
+		c.Pulses[at].Class = detect.Odd
+		return c
+	}
+	// The classes are 300 and 600 µs, so the threshold is at 450.
+	for witnessed, want := range map[tape.Pulse]float32{370: matchedBeam, 490: ownMargin} {
+		search := readAs(430)
+		search.Pulses[at].Margin = ownMargin
+		crossings := readAs(witnessed)
+		crossings.measured = true
+		way := &trellis{candidates: []*candidate{search, crossings}}
+		for row, c := range way.candidates {
+			way.scores = append(way.scores, steadyScores(w, c, 20-0.1*float32(row)))
+		}
+		pieces, _ := way.choose()
+		if got := pieces[0].Pulses[at].Margin; pieces[0].of != search || got != want {
+			t.Errorf("with a witness of %v µs, the margin is %v and should be %v", witnessed, got, want)
+		}
+	}
+}
+
+// In heavy hiss a search cannot tell a marker from two pulses that are as long, however wide its margin.
+func TestConfidenceHasAFloorInHeavyHiss(t *testing.T) {
+	for hiss, want := range map[float64]doubt.Confidence{0.1: confidence(matchedBeam), 0.7: surestInHiss} {
+		r, w := windowOf(t, fixture.Tape(twoWidths(1, 2000)), deck.Wear{Level: -16, Treble: 1, Hiss: hiss})
+		j := new(job)
+		r.read(j, w)
+		if len(j.readings) == 0 {
+			t.Fatalf("nothing is read in hiss of %v", hiss)
+		}
+		if got := slices.Max(j.readings[0].confidence); got != want {
+			t.Errorf("in hiss of %v, the surest pulse has a confidence of %d and should have %d", hiss, got, want)
+		}
 	}
 }

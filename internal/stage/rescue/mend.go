@@ -178,7 +178,6 @@ const unexplainedMargin = 5
 // It returns, for each step, whether a strong signal is left unexplained.
 func (r *reader) focus(w *window, a *attempt, t *detect.Path, farOut bool) (unexplained []bool) {
 	const (
-		oddSNR                = 3    // signal over hiss: with less, no pulse shows enough of itself to pay for a width of its own
 		clearLoss             = 4    // at a greater loss, short pulses run together and would pass for an odd one
 		pauseSlop             = 4    // steps by which the ends of a pause may be out
 		gainReach, noiseReach = 3, 5 // steps on each side

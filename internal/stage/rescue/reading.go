@@ -53,7 +53,8 @@ func (w *window) assemble(pieces []piece) (readings []reading) {
 func (r *reading) add(w *window, p piece, timed bool) {
 	first := len(r.raw)
 	for i, pulse := range p.Pulses {
-		raw, sure := w.pulse(float32(pulse.End-p.Begin(i))), confidence(pulse.Margin)
+		raw := w.pulse(float32(pulse.End - p.Begin(i)))
+		sure := min(confidence(pulse.Margin), p.of.surest())
 		even := raw
 		if timed && pulse.Class >= detect.Odd {
 			even /= tape.Pulse(pulse.Home)
