@@ -184,6 +184,44 @@ func TestDropoutThatJoinsTwoCopies(t *testing.T) {
 	}
 }
 
+func TestHoleInPaddingPartsNoCopy(t *testing.T) {
+	s := save(tape.C64)
+	from := s.copies[0].From + 100*loader.ROMByte
+	s.silence(from, from+60*loader.ROMByte)
+	if n := len(blocksOf(s.pulses)); n != len(s.copies) {
+		t.Errorf("%d copies are read as %d", len(s.copies), n)
+	}
+}
+
+func TestLongWearInALeader(t *testing.T) {
+	file := fixture.BASIC("MINE", "PRINT")
+	whole, err := loader.ROM.Encode(file, tape.Machine{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Each has some seconds of noise.
+	wear := noise(5000)
+	n := int(tape.Duration(wear).Pulse() / whole[0])
+	end := blocksOf(whole)[0].From
+	for name, c := range map[string]struct {
+		pulses []tape.Pulse
+		want   judge.Verdict
+	}{
+		"within it":                 {slices.Concat(whole[:4000], wear, whole[4000+n:]), judge.Verified},
+		"at its end":                {slices.Concat(whole[:end-n], wear, whole[end:]), judge.Verified},
+		"after another leader":      {slices.Concat(whole[:4000], wear, whole), judge.Damaged},
+		"between two short leaders": {slices.Concat(whole[:4000], wear, whole[end-4000:]), judge.Damaged},
+	} {
+		r := convert(t, fixture.TAP(fixture.Tape(c.pulses)), usual)
+		if r.Verdict() != c.want {
+			t.Errorf("with noise %s, the tape is %s", name, r.Verdict())
+		}
+		if c.want == judge.Verified && (len(r.Titles) != 1 || !contains(pulsesOf(r), whole[100:end+100])) {
+			t.Errorf("with noise %s, the leader is not written clean", name)
+		}
+	}
+}
+
 func TestRebuiltCopyIsNamed(t *testing.T) {
 	s := save(tape.C64)
 	s.replace(s.copies[3].From, s.copies[3].To+1)

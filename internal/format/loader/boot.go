@@ -107,7 +107,7 @@ func newBoot(name []byte, load Address, data []byte) []byte {
 
 func (w *writer) boot(file []byte) {
 	first := &writer{format: ROM, unit: w.unit}
-	first.romRecord(romHeaderLeader, file[:bootData])
+	first.romRecord(ROMHeaderLeader, file[:bootData])
 	first.romRecord(ROMDataLeader, file[bootData:])
 	w.pulses = append(first.pulses, shortPause)
 }

@@ -26,7 +26,7 @@ const (
 	ROMHeaderSize = 192
 
 	// Short pulses before a header, before data, and between and after the copies.
-	romHeaderLeader = 0x6A00
+	ROMHeaderLeader = 0x6A00
 	ROMDataLeader   = 0x1500
 	ROMGap          = 0x4F
 )
@@ -153,11 +153,11 @@ func (rom) write(w *writer, f File) {
 		if f.Relocatable || w.platform == tape.PET { // a PET knows no other type, and never relocates
 			t = Relocatable
 		}
-		w.romRecord(romHeaderLeader, romHeader(t, f))
+		w.romRecord(ROMHeaderLeader, romHeader(t, f))
 		w.romRecord(ROMDataLeader, f.Data)
 		return
 	}
-	w.romRecord(romHeaderLeader, romHeader(SEQHeader, File{Name: f.Name, Load: 0x033C, Data: make([]byte, ROMHeaderSize)}))
+	w.romRecord(ROMHeaderLeader, romHeader(SEQHeader, File{Name: f.Name, Load: 0x033C, Data: make([]byte, ROMHeaderSize)}))
 	for piece := range slices.Chunk(append(slices.Clone(f.Data), 0), ROMHeaderSize-1) { // a 0 ends the file
 		w.romRecord(ROMDataLeader, pad(append([]byte{byte(SEQData)}, piece...), ROMHeaderSize))
 	}

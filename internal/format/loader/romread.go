@@ -183,9 +183,10 @@ func (r *romReader) startsAnother(at, next int, cells []cell) bool {
 }
 
 // repeats reports whether the bytes from a pulse on are some cells again, as far as both can be read.
+// One value over and over shows nothing, as padding matches anywhere.
 func (r *romReader) repeats(at int, cells []cell) bool {
 	cells = cells[:min(len(cells), compared)]
-	same := 0
+	var same []byte
 	for i, c := range cells {
 		again := r.cell(at + i*ROMByte)
 		if !c.valid || !again.valid {
@@ -194,9 +195,9 @@ func (r *romReader) repeats(at int, cells []cell) bool {
 		if (c.value^again.value)&^romFirstCopy != 0 { // The two countdowns differ in that bit.
 			return false
 		}
-		same++
+		same = append(same, c.value)
 	}
-	return 2*same > len(cells)
+	return 2*len(same) > len(cells) && slices.Min(same) != slices.Max(same)
 }
 
 func xorOfCells(cells []cell) (x byte) {

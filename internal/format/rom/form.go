@@ -1,6 +1,7 @@
 package rom
 
 import (
+	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -111,6 +112,24 @@ func (f Form) IsLeader(pulses []tape.Pulse) bool {
 	const lock, strays, recovery = 256, 4, 10000 // pulses
 	n, run := f.others(pulses)
 	return n == 0 && run >= lock || n <= strays && run >= recovery
+}
+
+// IsWholeLeader reports whether some pulses start as a leader does, and take as long as the one that a machine
+// saves before a header. Whatever they are like further on, there is then no room among them for anything else.
+func (f Form) IsWholeLeader(pulses []tape.Pulse) bool {
+	const (
+		settling  = 256    // pulses, after which the tone must be steady
+		c16Leader = 0x4000 // pulses
+		slack     = 0.05   // of its length: the motor's start takes some of it
+	)
+	if f.LeaderIn(pulses, 0) > settling {
+		return false
+	}
+	length := float64(tape.Duration(pulses).Pulse() / f.widths[short])
+	if f.machine.Platform == tape.C16 && math.Abs(length/c16Leader-1) < slack {
+		return true
+	}
+	return math.Abs(length/loader.ROMHeaderLeader-1) < slack
 }
 
 // IsAwake reports whether the machine is listening, so long after it has started the motor.

@@ -286,10 +286,32 @@ func (r *record) end() place {
 	return end
 }
 
+// wornLeader returns the parts that lie in a header's leader, if the start of that shows it to be all there.
+func (r *record) wornLeader() []*Part {
+	if r.block.Kind != loader.Header {
+		return nil
+	}
+	first := r.copies[0]
+	var parts []*Part
+	for p := range r.beside(first, -1) {
+		if !p.isDebris() || r.spanOf(first).Start-r.spanOf(p).Start > longestLeader {
+			break
+		}
+		parts = append(parts, p)
+		if r.formOf(first).IsWholeLeader(r.between(p.start(), first.blockStart())) {
+			return parts
+		}
+	}
+	return nil
+}
+
+// longestLeader is more than any machine saves, even on a slow deck.
+const longestLeader tape.Seconds = 14
+
 // leader returns where the leader starts, its pulses, and how long the tape plays between the last data and the first copy.
 func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds) {
 	const (
-		longest, flaw tape.Seconds = 14, 2 // a leader; a fault in one, which is too short to be a lost header
+		flaw tape.Seconds = 2 // a fault in a leader, which is too short to be a lost header
 
 		romTrailer = 256 // pulses
 	)
@@ -299,11 +321,13 @@ func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds)
 		spare = r.length()
 	}
 	announced := r.previous != nil && r.previous.Kind == loader.Header && r.previous.Size == len(r.block.Payload) // so that nothing else belongs there
-	from, remains, earliest := first.start(), first.blockStart(), r.spanOf(first).End-r.length()-spare-longest
+	from, remains, earliest := first.start(), first.blockStart(), r.spanOf(first).End-r.length()-spare-longestLeader
+	worn := r.wornLeader()
 	trailer, since := 0, r.Gap(0).Seconds()
 	for p := range r.beside(first, -1) {
 		span := r.spanOf(p)
 		isLeaders := p.isDebris() && (p.Status() == judge.None || span.Length() < flaw+spare) && span.End > earliest
+		isLeaders = isLeaders || slices.Contains(worn, p)
 		if slices.Contains(r.found, p) || r.isWreckOfFirst(p) || announced && p.Nature != decode.Known && p.Status() != judge.None {
 			remains = p.start()
 		} else if !isLeaders && (p.Nature == decode.Known || !announced) {
