@@ -82,7 +82,7 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 	for _, b := range blocks {
 		p := Part{Range: index.Range{From: max(at, b.Lead), To: rom.End(&b, s.Even)}, Block: &b, Classes: s.classesOf(&b)}
 		ungraded := slices.Clone(s.Confidence[p.From:p.To])
-		doubt.Grade(s.Confidence[p.From:p.To], s.Even[p.From:p.To], p.Classes)
+		grade(s.Confidence[p.From:p.To], s.Even[p.From:p.To], p.Classes)
 		for _, fix := range b.Fixes {
 			if fix.At >= b.Guarded().From {
 				s.Confidence[fix.At] = doubt.Certain
@@ -102,6 +102,27 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 		s.doubtCutOff(setup.End)
 		s.doubtFalseTone()
 	}
+}
+
+// grade lowers the confidence in pulses to what their distance from some classes warrants.
+//
+// Classes that are tighter than any deck gives them have been cleaned by some tool. The pulses that it
+// left a few units out are the edge of the scatter that it removed, and no sign of a fault. So the classes
+// are given that scatter back, but never so much that they would blur into each other.
+func grade(confidence []doubt.Confidence, pulses []tape.Pulse, classes []calib.Class) {
+	const (
+		deckScatter tape.Pulse = 8 // a standard deviation of one TAP unit: dumps from a Datasette have more
+		apart                  = 8 // standard deviations between two classes, at which their scatter raises no doubt
+	)
+	least := deckScatter
+	for i := 1; i < len(classes); i++ {
+		least = min(least, (classes[i].Width-classes[i-1].Width)/apart)
+	}
+	classes = slices.Clone(classes)
+	for i := range classes {
+		classes[i].Spread = max(classes[i].Spread, least)
+	}
+	doubt.Grade(confidence, pulses, classes)
 }
 
 // classesOf measures a block's classes: roughly from its pilot's widths, and then closely.

@@ -17,7 +17,7 @@ func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 		rare          = 100  // a class that has one pulse in so many, or fewer
 	)
 	graded := slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))
-	doubt.Grade(graded, pulses, p.Classes)
+	grade(graded, pulses, p.Classes)
 	last := -alone
 	for i, c := range graded {
 		if c >= doubt.Shaky || len(p.Classes) == 0 {
