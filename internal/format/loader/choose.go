@@ -24,14 +24,35 @@ const (
 type reading struct {
 	blocks []Block
 	fit    fit
-	cost   float64 // how unlike the format's the widths are, and how much is left over
+	cost   float64 // how unlike the format's the widths are, how much is left over, and how often it slips
+}
+
+// slipCost is that of each place where a chain must be framed anew. A look-alike that starts a byte early finds the
+// same records after such a slip. It outweighs what is left over at the end, as a tape is more often untidy than torn.
+const slipCost = 4
+
+// slips counts the records of a chain that have gained or lost pulses.
+func slips(blocks []Block) (n int) {
+	for _, b := range blocks {
+		if b.Chained && b.Holed {
+			n++
+		}
+	}
+	return n
+}
+
+// isAnnounced reports whether a reading is the data that a header waits for.
+func (r reading) isAnnounced() bool {
+	b := r.blocks[0]
+	return b.Kind == Data && b.Format.HasHeader() && !b.Orphan
 }
 
 // choose reads with each of several formats that share a lead, and picks one.
 //
 // Every checksum tested is one more chance in 256 of a false pass. So the
 // formats are ranked by evidence that does not involve it, and only those that
-// fit the signal best have their checksum looked at.
+// fit the signal best have their checksum looked at. The data after a header
+// is that header's, however well some other format fits it.
 func (s *scan) choose(readers []*reader) []Block {
 	const ratioVariance = 0.001 // of its logarithm, as is the speed's
 	speedVariance := 0.01
@@ -58,7 +79,12 @@ func (s *scan) choose(readers []*reader) []Block {
 		if r.format.rare && !(fit == endsThere && r.endsPlainly(blocks[0])) {
 			continue
 		}
-		readings = append(readings, reading{blocks, fit, speed*speed/speedVariance + ratio*ratio/ratioVariance + leftOver})
+		cost := speed*speed/speedVariance + ratio*ratio/ratioVariance
+		cost += leftOver + slipCost*float64(slips(blocks))
+		readings = append(readings, reading{blocks, fit, cost})
+	}
+	if slices.ContainsFunc(readings, reading.isAnnounced) {
+		readings = slices.DeleteFunc(readings, func(r reading) bool { return !r.isAnnounced() })
 	}
 	if len(readings) == 0 {
 		return nil

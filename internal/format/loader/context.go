@@ -14,6 +14,9 @@ type Context struct {
 // Awaits reports whether the context announces a block, states a format or has a chain unfinished.
 func (c Context) Awaits() bool { return c.header != nil || c.stated != nil || c.broken != nil }
 
+// HasHeader reports whether a turbo header waits for its data.
+func (c Context) HasHeader() bool { return c.header != nil }
+
 // Booted reports whether a ROM file has come, which may hold the addresses of a block that follows.
 func (c Context) Booted() bool { return c.bootData != nil }
 

@@ -2,6 +2,7 @@ package loader
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
@@ -112,8 +113,10 @@ func (r *reader) goOn(b Block, last landmark, next head) (blocks []Block, framed
 		within.From = b.To
 	}
 	jumps := b.Whole() && next.opens() && !holed
-	if jumps && r.weigh(last, 0).odds >= proof {
-		return []Block{b}, r.at
+	if jumps {
+		if at, ok := r.provedAhead(last); ok {
+			return []Block{b}, at
+		}
 	}
 	if jumps || closed {
 		within.To = min(within.To, b.To+nearby)
@@ -136,6 +139,29 @@ func (r *reader) goOn(b Block, last landmark, next head) (blocks []Block, framed
 		b.broken = r.brokenAfter(last)
 	}
 	return []Block{b}, 0
+}
+
+// provedAhead follows the records from here, however scattered their addresses are, to the first that proves its place.
+// A slip would have put that one out of step, so there is none before it.
+func (r *reader) provedAhead(last landmark) (at int, ok bool) {
+	ahead := *r
+	for tried := 1; r.budget > 0; tried++ {
+		if ahead.weigh(last, 0).odds >= proof+evidence(math.Log2(float64(tried))) {
+			return ahead.at, true
+		}
+		h := ahead.nextHead()
+		if !h.opens() {
+			break
+		}
+		if h.state == opening {
+			last.head = h
+		}
+		r.budget -= h.length
+		if b, goesOn := ahead.record(h); !b.Whole() || !goesOn {
+			break
+		}
+	}
+	return 0, false
 }
 
 // leadsTo reports whether records lead from here to exactly some pulse, with no hole. Both ends then frame them.

@@ -44,6 +44,9 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 
 // wants reports whether a part may read otherwise in a context.
 func (s *Stretch) wants(p Part, c loader.Context) bool {
+	if p.Nature == Known && p.Block.ROM == nil && p.Block.Kind == loader.Data && c.HasHeader() {
+		return true // alone, the header's data may have passed for a look-alike
+	}
 	if p.Nature == Known {
 		return (p.Block.Orphan || p.Block.ROM == nil && p.Block.Check == loader.Failed && p.Block.Weak) && (c.Awaits() || c.Booted())
 	}
