@@ -232,7 +232,7 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 		return runsOut, 0
 	}
 	after := r.signalAfter(last.To, window)
-	if last.Kind == Header || repeats(after[min(loose, len(after)):]) {
+	if last.Kind == Header || r.repeats(after[min(loose, len(after)):]) {
 		if last.Kind == Data && !last.Chained && r.dataResumes(last) {
 			return endsInRun, 0
 		}
@@ -260,7 +260,7 @@ func (r *reader) dataResumes(b Block) bool {
 	hasSync := func(next *reader) bool { return len(next.format.lead.sync) > 0 }
 	for at, varied := b.To, 0; at+sample <= end; at += sample {
 		varied++
-		if repeats(r.pulses[at : at+sample]) {
+		if r.repeats(r.pulses[at : at+sample]) {
 			varied = 0
 		}
 		for i := at; i < at+sample; i++ {
@@ -284,6 +284,20 @@ func repeats(pulses []tape.Pulse) bool {
 		return n
 	}
 	return min(breaks(8), breaks(superPeriod)) <= repeatFlaws
+}
+
+// repeats reports whether pulses are one byte over and over, as they are or as this reader would take them.
+// Hiss moves two pulses of one class further apart than it moves either from the class.
+func (r *reader) repeats(pulses []tape.Pulse) bool {
+	taken := slices.Clone(pulses)
+	for i, p := range taken {
+		for _, width := range r.widths {
+			if differ(p, width) == 0 {
+				taken[i] = width
+			}
+		}
+	}
+	return repeats(pulses) || repeats(taken)
 }
 
 // repeatFlaws is how many pulses may break the pattern of two dozen like bytes.

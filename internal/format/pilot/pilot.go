@@ -15,16 +15,16 @@ const Shortest, Long = 56, 200 // pulses
 // TriggerBreaks is how often the few trigger bytes beside a block may break a pattern.
 const TriggerBreaks = 96
 
+// The period of any pilot divides a number of pulses between these.
+const shortestPeriod, longestPeriod = 8, 16
+
 // classReach is how far two pulses of one class may differ, as a share of their width.
 const classReach = 0.14
 
 // PatternBreaks counts the pulses that differ from the one a period before, for the period that fits best in the middle.
 // Given their confidences, it counts only those with nothing shaky nearby.
 func PatternBreaks(pulses []tape.Pulse, confidence []doubt.Confidence) int {
-	const (
-		shortest, longest = 8, 16 // a period divides one of these
-		sample            = 96
-	)
+	const sample = 96 // pulses
 	count := func(pulses []tape.Pulse, confidence []doubt.Confidence, period, enough int) (n int) {
 		for i := period; i < len(pulses) && n <= enough; i++ {
 			if a, b := pulses[i], pulses[i-period]; math.Abs(float64(a-b)) > float64(classReach/2*(a+b)) &&
@@ -35,9 +35,9 @@ func PatternBreaks(pulses []tape.Pulse, confidence []doubt.Confidence) int {
 		return n
 	}
 	middle := pulses[max(0, len(pulses)/2-sample/2):min(len(pulses), len(pulses)/2+sample/2)]
-	best, fewest := shortest, count(middle, nil, shortest, sample)
+	best, fewest := shortestPeriod, count(middle, nil, shortestPeriod, sample)
 	fewest = max(fewest-sample/8, min(fewest, 1)) // another period must fit far better, or exactly
-	for period := shortest + 1; period <= longest; period++ {
+	for period := shortestPeriod + 1; period <= longestPeriod; period++ {
 		if n := count(middle, nil, period, sample); n < fewest {
 			best, fewest = period, n
 		}
@@ -68,7 +68,6 @@ func Starts(pulses []tape.Pulse) bool { return First(pulses, Long) != nil }
 
 // Same reports whether pulses repeat as a sample of a pilot does, from some point in its period.
 func Same(pilot, pulses []tape.Pulse) bool {
-	const longestPeriod = 16
 	for shift := 0; pilot != nil && shift < longestPeriod; shift++ {
 		if slices.EqualFunc(pilot[shift:], pulses[:len(pilot)-shift], Alike) {
 			return true
@@ -121,7 +120,7 @@ func Trim(classes []byte) []byte {
 
 // endOfRun returns the furthest that any pattern of at least some length repeats, if it starts within so many classes.
 func endOfRun(classes []byte, within, length int) (end int, ok bool) {
-	for period := 8; period <= 16; period++ {
+	for period := shortestPeriod; period <= longestPeriod; period++ {
 		for from, i := 0, period; from <= within && i <= len(classes); i++ {
 			if i < len(classes) && classes[i] == classes[i-period] {
 				continue

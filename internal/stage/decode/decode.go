@@ -80,7 +80,7 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 	var blocks []loader.Block
 	blocks, s.wantsBoot = scanner.Search(s.Even, earlier)
 	for _, b := range blocks {
-		p := Part{Range: index.Range{From: max(at, b.Lead), To: rom.End(&b, s.Even)}, Block: &b, Classes: s.classesOf(&b)}
+		p := Part{Range: index.Range{From: s.leadStart(&b, at), To: rom.End(&b, s.Even)}, Block: &b, Classes: s.classesOf(&b)}
 		ungraded := slices.Clone(s.Confidence[p.From:p.To])
 		grade(s.Confidence[p.From:p.To], s.Even[p.From:p.To], p.Classes)
 		for _, fix := range b.Fixes {
@@ -93,6 +93,9 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 			continue
 		}
 		p.Add(s.examine(&b))
+		if p.IsTrusted() || b.ROM != nil {
+			p.Wear = s.wearIn(index.Range{From: p.From, To: max(p.From, b.From)}, p.Classes)
+		}
 		s.addLeftover(index.Range{From: at, To: p.From}, true)
 		s.Parts = append(s.Parts, p)
 		at = p.To

@@ -69,6 +69,8 @@ func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
 	}
 	fields := b.Fields()
 	switch fieldsClear := doubt.Errors(s.Confidence[fields.From:fields.To]) < clear; {
+	case s.isWornPilot(p):
+		return true
 	case b.Guess: // it does not fit the signal, and no misreading explains that
 		return fieldsClear || b.Chained
 	case b.Check == loader.Passed && !b.Cut:

@@ -81,6 +81,7 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 		p.rate(confidence, pulses)
 	}
 	besideBlock := beforeBlock || previous != nil && previous.Nature == Known
+	wear := s.wearIn(r, p.Classes)
 	switch classed := fitting*10 >= r.Len()*8; {
 	case !classed && r.Len() < MinData:
 		p.Nature, p.Classes = Noise, nil
@@ -88,6 +89,10 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 		p.Nature, p.Classes = Unreadable, nil
 	case s.isFiller(p, beforeBlock, besideBlock):
 		p.Nature, p.odd = Filler, false
+		p.Wear = wear
+	case s.isWornFiller(p, wear, beforeBlock, besideBlock):
+		p.Nature, p.odd = Filler, false
+		p.Wear, p.Classes = wear, wear.Classes
 	default:
 		p.Nature = Foreign
 	}
@@ -132,16 +137,11 @@ func (s *Stretch) doubtFalseTone() {
 
 // isFiller reports whether a part that has classes holds no data.
 func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
-	const misread = 30 // pulses for each wrong one, at which a pattern may be only what a reader made of data
-	unclear := s.Lasts(p.Range) > longestThump && doubt.Errors(s.Confidence[p.From:p.To])*misread > float64(p.Len())
-	if len(p.Classes) > 1 && (p.Len() > longestPilot || unclear) && !beforeBlock {
+	if len(p.Classes) > 1 && !beforeBlock && s.mayBeContent(p.Range) {
 		return false
 	}
 	from, to := p.From+min(untidyStart, p.Len()/4), p.To-min(UntidyEnd, p.Len()/4)
-	breaks, allowed := pilot.PatternBreaks(s.Even[from:to], nil), syncBreaks
-	if besideBlock {
-		allowed = pilot.TriggerBreaks
-	}
+	breaks, allowed := pilot.PatternBreaks(s.Even[from:to], nil), allowedBreaks(besideBlock)
 	mostly := breaks*8 < p.Len()
 	switch {
 	case breaks <= allowed, len(p.Classes) == 1 && (beforeBlock || mostly):
@@ -150,6 +150,21 @@ func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
 		return pilot.PatternBreaks(s.Even[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
 	}
 	return false
+}
+
+// mayBeContent reports whether a pattern of several widths is too long for a pilot, or may be only what a reader made of data.
+func (s *Stretch) mayBeContent(r index.Range) bool {
+	const misread = 30 // pulses for each wrong one
+	unclear := s.Lasts(r) > longestThump && doubt.Errors(s.Confidence[r.From:r.To])*misread > float64(r.Len())
+	return r.Len() > longestPilot || unclear
+}
+
+// allowedBreaks returns how many pulses may plainly break the pattern of filler.
+func allowedBreaks(besideBlock bool) int {
+	if besideBlock {
+		return pilot.TriggerBreaks
+	}
+	return syncBreaks
 }
 
 // isMispaired reports whether pulses look like two classes timed from the wrong edges. Each

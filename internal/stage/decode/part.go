@@ -9,6 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -32,6 +33,7 @@ type Part struct {
 	Nature         Nature
 	Block          *loader.Block // if it is Known
 	Classes        []calib.Class // of the even pulses
+	Wear           pilot.Wear    // in Filler, or in the pilot of a block; its ranges count from the part's start
 	judge.Findings               // none for Filler, Noise and Unwanted
 
 	weighed bool // rescue has weighed its pulses against the waveform, whatever their classes

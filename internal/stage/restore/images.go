@@ -20,6 +20,8 @@ func (p *Part) standsAsItIs(raw []tape.Pulse, unit tape.Pulse) bool {
 		return p.adjustment.AsMeasured
 	case p.Status() != judge.None && !p.Sound():
 		return true
+	case p.Wear.Spoilt != nil:
+		return false
 	case p.widths == nil:
 		return p.Classes == nil || isExact(raw[p.From:p.To], len(p.Classes))
 	}

@@ -3,7 +3,6 @@ package restore
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
@@ -52,6 +51,12 @@ func (r *restorer) restore() {
 			p.restoreFiller(pulses)
 		default:
 			r.restoreBlock(p)
+		}
+		if !asItIs {
+			p.Wear.Mend(r.Pulses[p.From:p.To], 1)
+		}
+		if !asItIs && halves[i] != nil {
+			p.Wear.Mend(halves[i], 2)
 		}
 	}
 	for i, p := range slices.Backward(r.Parts) { // from the end, as each may move those after it
@@ -102,11 +107,6 @@ func (r *restorer) restoreBlock(p *Part) {
 	}
 	for _, fix := range b.Fixes {
 		r.Pulses[fix.At] = p.widths[fix.Class]
-	}
-	for i, period := b.From-1, b.Format.PilotPeriod(); i >= p.From; i-- { // a pilot repeats, so its shaky pulses are known
-		if r.Confidence[i] < doubt.Shaky && i+2*period < b.From && max(r.Pulses[i], r.Pulses[i+period]) < 2*p.widths[len(p.widths)-1] {
-			r.Pulses[i] = r.Pulses[i+period]
-		}
 	}
 }
 

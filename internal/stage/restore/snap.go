@@ -1,6 +1,9 @@
 package restore
 
-import "github.com/wav2tap/wav2tap/tape"
+import (
+	"github.com/wav2tap/wav2tap/internal/format/pilot"
+	"github.com/wav2tap/wav2tap/tape"
+)
 
 // tidy restores a part that has no true widths. A pulse goes to its class's width only if the
 // class's own scatter explains the difference; any other may be a marker or a sync, and only has its speed corrected.
@@ -46,10 +49,9 @@ func (t *snapTable) apply(pulses []tape.Pulse, factor float64) {
 // snap sets pulses to the true widths of their classes. Those that fit none only
 // have their speed corrected, unless all is set: then the reader's choice stands.
 func (p *Part) snap(pulses []tape.Pulse, all bool) {
-	const reach = 0.22 // of the width
 	var table snapTable
 	for i, c := range p.Classes {
-		from, to := c.Width*(1-reach), c.Width*(1+reach)
+		from, to := c.Width*(1-pilot.Reach), c.Width*(1+pilot.Reach)
 		if all {
 			from, to = 0, c.Width*2
 		}

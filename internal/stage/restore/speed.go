@@ -152,7 +152,7 @@ func (p *Part) borrowWidths(block *Part) {
 	var widths []tape.Pulse
 	for _, c := range p.Classes {
 		for k, other := range block.Classes {
-			if math.Abs(float64(c.Width-other.Width)) < float64(sameClass*other.Width+2*other.Spread) {
+			if math.Abs(float64(c.Width-other.Width)) < float64(sameClass*other.Width+2*max(c.Spread, other.Spread)) {
 				widths = append(widths, block.widths[k])
 				break
 			}
