@@ -190,9 +190,9 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 		if entry.HeaderCode = p.CodeInHeader(); len(p.Data) > 0 {
 			entry.CRC32 = hex32(p.CRC())
 		}
-		if r := t.Runs[p]; r != nil && r.Outcome == run.Starts {
+		if r := t.ShownRun(p); r != nil && r.Outcome == run.Starts {
 			entry.Run = &runJSON{Outcome: r.Outcome, Start: &r.Start, WantsMore: r.WantsMore}
-		} else if r != nil && r.Outcome != run.Listed {
+		} else if r != nil {
 			entry.Run = &runJSON{Outcome: r.Outcome, Why: r.Why}
 		}
 		j.Programs = append(j.Programs, entry)

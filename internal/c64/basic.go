@@ -23,8 +23,9 @@ const (
 	executeHook        = 0x308
 	sysRegisters       = 0x30C
 
-	loadError = 0x1D // its number
-	direct    = 0xFF // the high byte of lineNumber, outside a program
+	basicStart = 0x801
+	loadError  = 0x1D // its number
+	direct     = 0xFF // the high byte of lineNumber, outside a program
 )
 
 // Where the routines that are entered again, or returned to, lie.
@@ -32,8 +33,12 @@ const (
 	coldStart, ready, afterReady, prompt, promptWait = 0xE394, 0xA474, 0xA47B, 0xA483, 0xE5CD
 	nextStatement, execute, afterStatement           = 0xA7AE, 0xA7E4, 0xA7EA
 	afterLoad, afterRelink, afterSys, afterClose     = 0xE178, 0xA52A, 0xE147, 0xA530
+	warmStart, hookedInput                           = 0xE37B, 0xE115
 	showError, afterError                            = 0xE38B, 0xA44A
 )
+
+// banner takes as many rows as the real one.
+const banner = "\x93\r     **** WAV2TAP'S MODEL C64 ****\r\r\r"
 
 var basicVectors = []uint16{showError, prompt, 0xA57C, 0xA71A, execute, 0xAE86}
 
@@ -42,18 +47,20 @@ func init() {
 		m.setWords(errorHook, basicVectors)
 		m.setUpBASIC()
 		m.newProgram()
+		m.printText(banner)
 		m.S, m.PC = 0xFB, ready
 	}, coldStart)
 	subroutine(180, func(m *Machine) { m.setWords(errorHook, basicVectors) }, 0xE453)
 	subroutine(600, (*Machine).setUpBASIC, 0xE3BF)
 	subroutine(600, (*Machine).newProgram, 0xE422, 0xA642, 0xA644)
-	standIn(100, func(m *Machine) { m.announce("\rREADY.\r", afterReady) }, ready, 0xE386, 0xE37B)
+	standIn(100, func(m *Machine) { m.announce("\rREADY.\r", afterReady) }, ready, 0xE386)
+	standIn(100, func(m *Machine) { m.S, m.Masked, m.PC = 0xFA, false, ready }, warmStart)
 	standIn(10, func(m *Machine) { m.RAM[messages], m.PC = 0x80, m.Word(promptHook) }, afterReady)
 	indirect(promptHook, 0xA480, afterClose)
-	standIn(20, func(m *Machine) { m.RAM[lineNumber+1], m.basic.typed, m.Masked, m.PC = direct, nil, false, promptWait }, prompt)
+	standIn(20, (*Machine).prompt, prompt)
 	standIn(100, (*Machine).readLine, promptWait)
 	indirect(errorHook, 0xA437)
-	standIn(20, func(m *Machine) { m.LoadError = m.X == loadError; m.Call(m.Word(clearChannels), afterError) }, showError)
+	standIn(20, func(m *Machine) { m.Call(m.Word(clearChannels), afterError) }, showError)
 	standIn(20, func(m *Machine) { m.announce("\r?ERROR", ready) }, afterError)
 
 	subroutine(20, func(m *Machine) { m.setWord(textPointer, m.Word(textPointer)+1); m.lookAtText() }, nextText)
@@ -72,15 +79,22 @@ func init() {
 	standIn(60, (*Machine).finishLoad, afterLoad)
 	standIn(500, func(m *Machine) { m.rewind(); m.relink(); m.S = 0xFA; m.Call(m.Word(closeAll), afterClose) }, afterRelink)
 	subroutine(20, func(m *Machine) { m.poke(sysRegisters, m.A, m.X, m.Y, m.Status()) }, afterSys)
+	subroutine(3000, (*Machine).random, 0xE097, 0xE09A, 0xE0BE)
 	subroutine(2000, (*Machine).printString, 0xAB1E)
 	subroutine(300, func(m *Machine) { m.print('\r') }, 0xAAD7)
 	subroutine(2000, func(m *Machine) { m.printText(strconv.Itoa(int(m.A)<<8 | int(m.X))) }, 0xBDCD)
 }
 
-// AtPrompt reports whether BASIC, real or not, is waiting for a command with none typed.
-func (m *Machine) AtPrompt() bool {
-	const loopLength = 9 // bytes
-	return m.PC-promptWait < loopLength && m.RAM[1]&hiRAM != 0 && m.RAM[keysWaiting] == 0
+// prompt waits for a command. A program that has hooked the input is called for it.
+func (m *Machine) prompt() {
+	m.RAM[lineNumber+1] = direct
+	m.basic.typed = nil
+	if hook := m.Word(characterIn); hook != usualIn {
+		m.Call(hook, hookedInput)
+		return
+	}
+	m.Masked = false
+	m.PC = promptWait
 }
 
 // announce prints a message and goes on at an address. A program that has hooked the output is handed the first character.
@@ -92,6 +106,14 @@ func (m *Machine) announce(text string, next uint16) {
 	}
 	m.printText(text)
 	m.PC = next
+}
+
+// random leaves a number between a half and one in the accumulator and the seed. It is no more the real ROM's number than another day's would be.
+func (m *Machine) random() {
+	const accumulator, seed, exponent = 0x61, 0x8B, 0x80
+	bits := uint32(m.Now) * 0x9E3779B1
+	m.poke(accumulator, exponent, byte(bits>>24)|0x80, byte(bits>>16), byte(bits>>8), byte(bits), 0)
+	m.poke(seed, exponent, byte(bits>>24)&0x7F, byte(bits>>16), byte(bits>>8), byte(bits))
 }
 
 func (m *Machine) printString() {
@@ -110,7 +132,12 @@ func (m *Machine) lookAtText() {
 	}
 }
 
+// setUpBASIC also sets the variables that only the real BASIC uses, as programs count on what it leaves there.
 func (m *Machine) setUpBASIC() {
+	const converters, stringStack, stringStep, functionJump, usrJump, jump = 0x03, 0x16, 0x53, 0x54, 0x310, 0x4C
+	m.setWords(converters, []uint16{0xB1AA, 0xB391})
+	m.RAM[stringStack], m.RAM[stringStep], m.RAM[functionJump] = 0x19, 3, jump
+	m.poke(usrJump, jump, 0x48, 0xB2)
 	m.RAM[m.Word(memoryBottom)], m.RAM[nextText], m.RAM[thisText] = 0, trap, trap
 	m.setWord(programStart, m.Word(memoryBottom)+1)
 	m.setWord(basicTop, m.Word(memoryTop))
@@ -200,9 +227,9 @@ func (m *Machine) nextStatement() {
 
 func (m *Machine) lackBASIC() {
 	if m.RAM[lineNumber+1] == direct {
-		m.halt("it types a BASIC command that our stand-in lacks")
+		m.haltLacking("it types a BASIC command that our stand-in lacks")
 	} else {
-		m.halt("line %d needs more BASIC than our stand-in has", m.Word(lineNumber))
+		m.haltLacking("line %d needs more BASIC than our stand-in has", m.Word(lineNumber))
 	}
 }
 
@@ -213,7 +240,7 @@ func (m *Machine) callLoad() {
 
 // finishLoad goes back to the prompt, or within a program starts it again with its variables kept.
 func (m *Machine) finishLoad() {
-	const loadError, endOfFile = 29, 0x40
+	const endOfFile = 0x40
 	switch {
 	case m.RAM[ioStatus]&^endOfFile != 0:
 		m.X, m.PC = loadError, m.Word(errorHook)

@@ -101,8 +101,8 @@ func TestROMsAreFoundByNameAndSize(t *testing.T) {
 	}
 	m := New(tape.Machine{}, new(Tape), roms)
 	m.RunTo(100, math.MaxInt)
-	if m.RAM[2] != 7 || m.Halted != "the processor jams at $E005" {
-		t.Errorf("it read %d, and %s", m.RAM[2], m.Halted)
+	if m.RAM[2] != 7 || m.Crash != "the processor jams at $E005" {
+		t.Errorf("it read %d, and %s", m.RAM[2], m.Crash)
 	}
 	delete(folder, "BASIC")
 	if _, err := ReadROMs(folder); err == nil {
@@ -147,7 +147,7 @@ func FuzzMachine(f *testing.F) {
 		m.setWords(errorHook, basicVectors)
 		m.Call(entries[int(entry)%len(entries)], 0x1000)
 		m.RunTo(m.Now+budget, math.MaxInt)
-		if m.Halted == "" && m.Now < start.Now+budget || m.Picture().Rect.Empty() {
+		if m.Halt == Running && m.Now < start.Now+budget || m.Picture().Rect.Empty() {
 			t.Errorf("it stops at $%04X with no reason", m.PC)
 		}
 	})

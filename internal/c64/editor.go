@@ -8,16 +8,22 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// The screen editor's variables.
+// The screen editor's variables. The stand-in keeps them as the real one does, as programs count on what it leaves there.
 const (
-	reversed   = 0xC7
-	lineStart  = 0xD1
-	column     = 0xD3
-	row        = 0xD6
-	textColour = 0x286
-	screenPage = 0x288
+	reversed     = 0xC7
+	lineStart    = 0xD1
+	column       = 0xD3
+	lineLength   = 0xD5
+	row          = 0xD6
+	rowPages     = 0xD9 // for each row, its page, with the top bit set as it starts a line
+	colourStart  = 0xF3
+	outputDevice = 0x9A
+	keyLimit     = 0x289 // and after it the delays and the routine by which keys repeat and are decoded
+	textColour   = 0x286
+	screenPage   = 0x288
 
 	columns, rows = 40, 25
+	screenDevice  = 3
 )
 
 // Screen is where the screen is at first. Below it lie the machine's variables, and most loaders.
@@ -55,6 +61,8 @@ func (m *Machine) setUpScreen() {
 	m.setUpVIC()
 	m.clearScreen()
 	m.RAM[lastKey], m.RAM[currentKey], m.RAM[isPAL] = noKey, noKey, 0
+	m.RAM[outputDevice] = screenDevice
+	m.poke(keyLimit, keyBufferSize, 0, 4, 10, 0, 0, 0x48, 0xEB)
 	if m.vic.lines > 300 {
 		m.RAM[isPAL] = 1
 	}
@@ -71,6 +79,7 @@ func (m *Machine) clearRow(n int) {
 func (m *Machine) clearScreen() {
 	for n := range rows {
 		m.clearRow(n)
+		m.RAM[rowPages+n] = 0x80 | (m.RAM[screenPage] + byte(n*columns>>8))
 	}
 	m.moveTo(0, 0)
 }
@@ -87,6 +96,8 @@ func (m *Machine) moveTo(r, c int) {
 	}
 	m.RAM[row], m.RAM[column] = byte(at/columns), byte(at%columns)
 	m.setWord(lineStart, uint16(m.RAM[screenPage])<<8+uint16(at-at%columns))
+	m.setWord(colourStart, colourBase+uint16(at-at%columns))
+	m.RAM[lineLength] = columns - 1
 }
 
 func (m *Machine) printText(text string) {

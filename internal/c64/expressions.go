@@ -77,7 +77,7 @@ func (m *Machine) number() float64 { return m.expression(0, 0) }
 func (m *Machine) expression(tighter, depth int) float64 {
 	const longest = 64 // operators
 	left := m.operand(depth)
-	for i := 0; binding[m.peek()] > tighter && m.Halted == "" && i < longest; i++ {
+	for i := 0; binding[m.peek()] > tighter && m.Halt == Running && i < longest; i++ {
 		operator := m.next()
 		other := operator
 		if binding[operator] == binding[tokenEqual] && binding[m.peek()] == binding[tokenEqual] {

@@ -36,23 +36,51 @@ const drawings = `
 #...# ..#.. #.... ....# ...#. #...# #...# ..#.. #...# ...#. ..#.. ..#.. ..#.. ..... ..#.. .....
 .###. .###. ##### ####. ...#. .###. .###. ..#.. .###. .##.. ..... .#... ...#. ..... .#... ..#..`
 
-// font stands in for the character ROM. Both cases have the same letters. Of the graphics, it has the lines and the blocks; the rest are a dot.
-var font = func() *[0x1000]byte {
-	const set, half, perRow, height = 0x800, 0x400, 16, 7
-	f := new([0x1000]byte)
-	for i, dots := range strings.Fields(drawings) {
+// smallLetters are drawn in the same way, thirteen to a row.
+const smallLetters = `
+..... #.... ..... ....# ..... ..##. ..... #.... ..#.. ...#. #.... .##.. .....
+..... #.... ..... ....# ..... .#..# .#### #.... ..... ..... #.... ..#.. .....
+.###. ####. .#### .#### .###. .#... #...# ####. .##.. ..##. #..#. ..#.. ##.#.
+....# #...# #.... #...# #...# ###.. #...# #...# ..#.. ...#. #.#.. ..#.. #.#.#
+.#### #...# #.... #...# ##### .#... .#### #...# ..#.. ...#. ##... ..#.. #.#.#
+#...# #...# #.... #...# #.... .#... ....# #...# ..#.. #..#. #.#.. ..#.. #.#.#
+.#### ####. .#### .#### .###. .#... .###. #...# .###. .##.. #..#. .###. #.#.#
+
+..... ..... ..... ..... ..... ..... .#... ..... ..... ..... ..... ..... .....
+..... ..... ####. .#### ..... ..... .#... ..... ..... ..... ..... #...# .....
+####. .###. #...# #...# #.##. .#### ####. #...# #...# #...# #...# #...# #####
+#...# #...# #...# #...# ##..# #.... .#... #...# #...# #...# .#.#. #...# ...#.
+#...# #...# ####. .#### #.... .###. .#... #...# #...# #.#.# ..#.. .#### ..#..
+#...# #...# #.... ....# #.... ....# .#..# #..## .#.#. #.#.# .#.#. ....# .#...
+#...# .###. #.... ....# #.... ####. ..##. .##.# ..#.. .#.#. #...# .###. #####`
+
+// draw turns drawings, with so many to a row, into glyphs of eight bytes.
+func draw(drawings string, perRow int) []byte {
+	const height = 7
+	lines := strings.Fields(drawings)
+	glyphs := make([]byte, 8*len(lines)/height)
+	for i, dots := range lines {
 		code, y := i/(perRow*height)*perRow+i%perRow, i/perRow%height
 		for x, dot := range dots {
 			if dot == '#' {
-				f[8*code+y] |= 0xC0 >> (x + 1)
+				glyphs[8*code+y] |= 0xC0 >> (x + 1)
 			}
 		}
 	}
+	return glyphs
+}
+
+// font stands in for the character ROM. Of the graphics, it has the lines and the blocks; the rest are a dot.
+var font = func() *[0x1000]byte {
+	const set, half = 0x800, 0x400
+	f := new([0x1000]byte)
+	copy(f[:], draw(drawings, 16))
 	for code := 64; code < 128; code++ {
 		copy(f[8*code:], graphic(code))
 	}
 	copy(f[set:], f[:half])
 	copy(f[set+8*65:], f[8:8*27])
+	copy(f[set+8:], draw(smallLetters, 13))
 	for i := range half {
 		f[half+i], f[set+half+i] = ^f[i], ^f[set+i]
 	}

@@ -27,19 +27,24 @@ const (
 	breakHook      = 0x316
 	nmiHook        = 0x318
 	clearChannels  = 0x322
+	characterIn    = 0x324
 	characterOut   = 0x326
 	stopHook       = 0x328
 	closeAll       = 0x32C
 	loadHook       = 0x330
 	cassetteBuffer = 0x33C
 
-	usualIRQ, usualOut = 0xEA31, 0xF1CA
-	noKey, spaceKey    = 64, 60
-	keyBufferSize      = 10
+	usualIRQ, usualOut  = 0xEA31, 0xF1CA
+	usualBreak, usualIn = 0xFE66, 0xF157
+	noKey, spaceKey     = 64, 60
+	keyBufferSize       = 10
 )
 
 // kernalVectors are what the hooks from irqHook on hold at first.
-var kernalVectors = []uint16{usualIRQ, 0xFE66, 0xFE47, 0xF34A, 0xF291, 0xF20E, 0xF250, 0xF333, 0xF157, usualOut, 0xF6ED, 0xF13E, 0xF32F, 0xFE66, 0xF4A5, 0xF5ED}
+var kernalVectors = []uint16{
+	usualIRQ, usualBreak, 0xFE47, 0xF34A, 0xF291, 0xF20E, 0xF250, 0xF333,
+	usualIn, usualOut, 0xF6ED, 0xF13E, 0xF32F, usualBreak, 0xF4A5, 0xF5ED,
+}
 
 func init() {
 	standIn(27, (*Machine).enterIRQ, irqEntry)
@@ -49,7 +54,7 @@ func init() {
 	standIn(4, (*Machine).Resume, 0xEA86, 0xFEC1)
 	standIn(5, func(m *Machine) { m.Masked, m.PC = true, m.Word(nmiHook) }, nmiEntry)
 	standIn(100, func(m *Machine) { m.Read(cia2Base + uint16(interruptControl)); m.Resume() }, 0xFE47, 0xFE56, 0xFE72)
-	standIn(0, func(m *Machine) { m.halt("it runs into a BRK") }, 0xFE66)
+	standIn(0, (*Machine).restore, usualBreak)
 	standIn(0, (*Machine).reset, resetEntry)
 	standIn(0, (*Machine).startUp, 0xFCEF, 0xFCF2, 0xFCF8, 0xFCFB)
 	subroutine(950, func(*Machine) {}, 0xEEB3) // it only waits
@@ -122,6 +127,7 @@ func (m *Machine) countJiffy() {
 }
 
 func (m *Machine) scanKeys() {
+	m.Looks++
 	key := byte(noKey)
 	if m.Pressed {
 		key = spaceKey
@@ -157,6 +163,14 @@ func (m *Machine) reset() {
 		return
 	}
 	m.startUp()
+}
+
+// restore goes back to BASIC's prompt, as the STOP and RESTORE keys do.
+func (m *Machine) restore() {
+	m.setWords(irqHook, kernalVectors)
+	m.setUpChips()
+	m.setUpScreen()
+	m.PC = m.Word(basicEntryTable + 2)
 }
 
 func (m *Machine) startUp() {

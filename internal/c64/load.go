@@ -29,6 +29,9 @@ const (
 	tapeIRQ, tapeStore                             = 0xF92C, 0xFB41
 )
 
+// Where a header has its name, and how much of that is shown.
+const nameOffset, longestName = 5, 16
+
 // kernal is what the stand-in keeps outside RAM.
 type kernal struct {
 	block  ROMBlock // that is being read
@@ -46,6 +49,7 @@ func init() {
 	subroutine(10, func(m *Machine) { m.X, m.Y, m.Carry = m.RAM[endAddress], m.RAM[endAddress+1], false }, loadedData, 0xF5A9, 0xF5AA)
 	standIn(30, func(m *Machine) { m.RAM[ioStatus] = 0; m.aimAtBuffer(); m.readBlock() }, readHeader)
 	subroutine(30, (*Machine).aimAtBuffer, 0xF7D7)
+	subroutine(14, (*Machine).findBuffer, 0xF7D0)
 	standIn(100, (*Machine).readBlock, readBlock, 0xF84F)
 	standIn(60, (*Machine).awaitBlock, waiting)
 	for low := range uint16(0x100) { // a file may have overwritten half of the hook
@@ -57,7 +61,10 @@ func init() {
 	subroutine(16, func(m *Machine) { m.setWord(storeAddress, m.Word(startAddress)) }, 0xFB8E)
 	subroutine(12, (*Machine).stepAddress, 0xFCDB)
 	subroutine(18, (*Machine).compareAddress, 0xFCD1)
-	subroutine(100, func(*Machine) {}, 0xF5AF, 0xF5D2, 0xF750, 0xE4E0) // SEARCHING, LOADING and FOUND are not shown
+	subroutine(100, (*Machine).saySearching, 0xF5AF)
+	subroutine(100, (*Machine).sayFound, 0xF750)
+	subroutine(100, (*Machine).sayLoading, 0xF5D2)
+	subroutine(100, func(*Machine) {}, 0xE4E0) // the pause after FOUND only takes time
 }
 
 // LoadsByROM reports whether the ROM's own tape reader is at work.
@@ -68,10 +75,39 @@ func (m *Machine) LoadsByROM() bool {
 func (m *Machine) load() {
 	m.RAM[verifying], m.RAM[ioStatus] = m.A, 0
 	if m.RAM[device] != 1 {
-		m.halt("it loads from device %d, and not from the tape", m.RAM[device])
+		m.haltLacking("it loads from device %d, and not from the tape", m.RAM[device])
 		return
 	}
+	m.saySearching()
 	m.Call(findHeader, foundHeader)
+}
+
+// say prints one of the KERNAL's messages, unless a program has turned them off or taken over the output.
+func (m *Machine) say(text string) {
+	if m.RAM[messages]&0x80 != 0 && m.Word(characterOut) == usualOut {
+		m.printText(text)
+	}
+}
+
+func (m *Machine) saySearching() { m.say("\rSEARCHING") }
+
+func (m *Machine) sayLoading() { m.say("\rLOADING") }
+
+// sayFound prints the name in the cassette buffer. Games put control codes there, and count on the colours that those leave.
+func (m *Machine) sayFound() {
+	name := make([]byte, longestName)
+	for i := range name {
+		name[i] = m.RAM[m.Word(bufferAddress)+nameOffset+uint16(i)]
+	}
+	m.say("\rFOUND " + string(name))
+}
+
+// findBuffer puts the cassette buffer's address in X and Y. The carry is set if a buffer may lie there.
+func (m *Machine) findBuffer() {
+	const lowestPage = 2
+	m.X, m.Y = m.RAM[bufferAddress], m.RAM[bufferAddress+1]
+	m.Carry = m.Y >= lowestPage
+	m.Result(m.Y - lowestPage)
 }
 
 func (m *Machine) aimAtBuffer() {
@@ -81,12 +117,17 @@ func (m *Machine) aimAtBuffer() {
 
 // takeHeader looks at the block in the buffer, and reads on unless it is a header.
 func (m *Machine) takeHeader() {
-	if !m.kernal.block.Header {
+	header := m.RAM[m.Word(bufferAddress):]
+	switch {
+	case loader.ROMType(header[0]) == loader.EndOfTape:
+		m.halt(Starved)
+	case !loader.StartsHeader(header):
 		m.PC = findHeader
-		return
+	default:
+		m.sayFound()
+		m.X, m.Carry = header[0], false
+		m.Return()
 	}
-	m.X, m.Carry = m.RAM[m.Word(bufferAddress)], false
-	m.Return()
 }
 
 // loadData reads the program whose header is in the buffer, if it has the name that was asked for.
@@ -108,12 +149,12 @@ func (m *Machine) loadData() {
 	}
 	m.setWords(startAddress, []uint16{start, start})
 	m.setWord(endAddress, start+size)
+	m.sayLoading()
 	m.Call(readBlock, loadedData)
 }
 
 // isAsked reports whether a header has the name that was asked for.
 func (m *Machine) isAsked(header []byte) bool {
-	const nameOffset = 5
 	for i := range int(m.RAM[nameLength]) {
 		if nameOffset+i >= len(header) || m.Read(m.Word(nameAddress)+uint16(i)) != header[nameOffset+i] {
 			return false
@@ -127,8 +168,7 @@ func (m *Machine) readBlock() {
 	const lead = 64 // pulses
 	blocks := m.Tape.blocksAhead()
 	if len(blocks) == 0 {
-		m.Starved = true
-		m.halt("it looks for a further file in the ROM's format, and there is none")
+		m.halt(Starved)
 		return
 	}
 	m.kernal = kernal{block: blocks[0]}
@@ -148,7 +188,7 @@ func (m *Machine) readBlock() {
 
 func (m *Machine) awaitBlock() {
 	if m.RAM[savedIRQ+1] != m.RAM[irqHook+1] {
-		if hook := m.Word(stopHook); !m.isROM(hook) { // wherever in the ROM it leads, STOP is not pressed
+		if hook := m.Word(stopHook); !m.IsROM(hook) { // wherever in the ROM it leads, STOP is not pressed
 			m.Call(hook, waiting)
 		} else {
 			m.Now = max(m.Now, m.Until) // nothing can change before then

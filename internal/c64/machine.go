@@ -5,7 +5,6 @@
 package c64
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
@@ -17,13 +16,16 @@ type Machine struct {
 	cpu.CPU
 	Tape Player
 
-	Halted    string // why it can go no further, in words; "" while it can
-	Starved   bool   // it has halted because it looks for a file that is not on the tape
-	LoadError bool   // a program has had the stand-in show ?LOAD ERROR
-	Peeked    uint16 // an address at which the stand-in was read as data, and so gave the wrong byte; 0 if none was
-	Polls     int    // times that the tape's line has been looked at
-	Heard     int    // of those, the times that it had a new pulse
-	Pressed   bool   // the space bar and the fire button are held
+	Halt         Halt
+	Crash        string // how it has crashed, in words, if it has
+	Lack         Lack   // the first thing that it has lacked
+	HasCopiedROM bool   // a program has copied the stand-in or its font. Whether it goes on to use the copy cannot be seen
+
+	Polls    int    // times that the tape's line has been looked at
+	Heard    int    // of those, the times that it had a new pulse
+	Listener uint16 // the address after the instruction that last heard one
+	Looks    int    // times that the keyboard or a joystick has been looked at
+	Pressed  bool   // the space bar and the fire button are held
 
 	roms      *ROMs // nil for the stand-in
 	clock     tape.Hertz
@@ -73,7 +75,7 @@ func (m *Machine) Cycles(t tape.Seconds) cpu.Cycles { return cpu.Cycles(float64(
 
 // RunTo runs until a time, until the tape reaches a pulse, or until the machine halts.
 func (m *Machine) RunTo(until cpu.Cycles, pulse int) {
-	for m.Now < until && m.Tape.At < pulse && m.Halted == "" {
+	for m.Now < until && m.Tape.At < pulse && m.Halt == Running {
 		m.Until = min(until, m.nextEvent())
 		polls, laps := m.Polls, m.Laps
 		m.CPU.Run()
@@ -94,10 +96,6 @@ func (m *Machine) RunTo(until cpu.Cycles, pulse int) {
 
 // AwaitsPulses reports whether a pulse would interrupt the processor.
 func (m *Machine) AwaitsPulses() bool { return m.Tape.Moving && m.cias[0].mask&flagLine != 0 }
-
-func (m *Machine) halt(format string, args ...any) {
-	m.Halted, m.Until = fmt.Sprintf(format, args...), m.Now
-}
 
 const never cpu.Cycles = math.MaxInt64
 
@@ -172,6 +170,7 @@ func (b bus) Read(address uint16) byte {
 	}
 	switch now := b.Now - 1; {
 	case b.BusWrites == 0:
+		b.HasCopiedROM = b.HasCopiedROM || b.characters() == font
 		return b.characters()[address&0xFFF]
 	case address&0xFE0F == cia1Base+uint16(interruptControl):
 		return b.readSources(int(address>>8&1), now)
@@ -194,6 +193,9 @@ func (m *Machine) readCIA(n int, register byte, now cpu.Cycles) byte {
 	const spaceRow, spaceOrFire = 0x80, 0x10
 	c := &m.cias[n]
 	value := c.read(register, now)
+	if n == 0 && register <= portB {
+		m.Looks++
+	}
 	if n == 0 && m.Pressed && (register == portA || register == portB && c.port(portA)&spaceRow == 0) {
 		value &^= spaceOrFire
 	}
@@ -211,7 +213,10 @@ func (m *Machine) readSources(n int, now cpu.Cycles) byte {
 			c.raise(flagLine)
 		}
 		m.Polls++
-		m.Heard += int(c.raised / flagLine & 1)
+		if c.raised&flagLine != 0 {
+			m.Heard++
+			m.Listener = m.PC
+		}
 	}
 	value := c.takeSources(now)
 	if value == 0 {

@@ -21,6 +21,11 @@ type ROMBlock struct {
 	Header      bool
 }
 
+// BlocksAfter returns the ROM blocks that start after a pulse.
+func (t *Tape) BlocksAfter(pulse int) []ROMBlock {
+	return t.Blocks[sort.Search(len(t.Blocks), func(i int) bool { return t.Blocks[i].From > pulse }):]
+}
+
 // An Edit plays other pulses in place of a range. The zero value changes nothing.
 type Edit struct {
 	index.Range
@@ -54,10 +59,7 @@ func (m *Machine) Wind(pulse int) {
 func (p *Player) Ended() bool { return p.At >= len(p.tape.Pulses) }
 
 // blocksAhead returns the ROM blocks that have yet to start.
-func (p *Player) blocksAhead() []ROMBlock {
-	blocks := p.tape.Blocks
-	return blocks[sort.Search(len(blocks), func(i int) bool { return blocks[i].From > p.At }):]
-}
+func (p *Player) blocksAhead() []ROMBlock { return p.tape.BlocksAfter(p.At) }
 
 func (p *Player) editing() bool { return p.At == p.Edit.From && p.edited < len(p.Edit.Pulses) }
 

@@ -36,7 +36,7 @@ func (m *Machine) awaitedLines(lowByte bool) (from, to cpu.Cycles, ok bool) {
 	head, at, shift := m.PC-3, m.PC, 0
 	var against byte
 	switch op := m.RAM[head]; {
-	case m.isROM(head) || m.RAM[head+2] != vicBase>>8:
+	case m.IsROM(head) || m.RAM[head+2] != vicBase>>8:
 		return 0, 0, false
 	case !lowByte:
 		return 0, 0, (op == lda || op == bit) && (m.RAM[at] == bpl || m.RAM[at] == bmi) && m.RAM[at+1] == byte(head-at-2)

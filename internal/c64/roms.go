@@ -62,6 +62,11 @@ const trap = 0x02
 // The addresses that the hardware's vectors hold, and where the table of the KERNAL's own is.
 const nmiEntry, resetEntry, irqEntry, kernalVectorTable = 0xFE43, 0xFCE2, 0xFF48, 0xFD30
 
+// BASIC's ROM starts with the addresses of its cold and its warm start.
+const basicEntryTable = 0xA000
+
+var basicEntries = []uint16{coldStart, warmStart}
+
 func (m *Machine) readROM(address uint16) byte {
 	half := func(words []uint16, offset uint16) byte { return byte(words[offset/2] >> (offset % 2 * 8)) }
 	switch {
@@ -74,8 +79,12 @@ func (m *Machine) readROM(address uint16) byte {
 		return half([]uint16{nmiEntry, resetEntry, irqEntry}, address-cpu.NMIVector)
 	case address-kernalVectorTable < uint16(2*len(kernalVectors)):
 		return half(kernalVectors, address-kernalVectorTable)
+	case address-basicEntryTable < uint16(2*len(basicEntries)):
+		return half(basicEntries, address-basicEntryTable)
+	case m.isCopying():
+		m.HasCopiedROM = true
 	default:
-		m.Peeked = address
+		m.lack("it reads the ROM at $%04X, which our stand-in lacks", address)
 	}
 	return trap
 }
@@ -108,18 +117,8 @@ func indirect(vector uint16, entries ...uint16) {
 	standIn(3, func(m *Machine) { m.PC = m.Word(vector) }, entries...)
 }
 
-func (m *Machine) isROM(address uint16) bool { return m.BusReads&^ioBank>>(address>>12)&1 != 0 }
-
-func (b bus) Jam() {
-	switch r := routines[b.PC]; {
-	case b.roms == nil && r != nil && b.Read(b.PC) == trap:
-		r(b.Machine)
-	case b.roms == nil && b.isROM(b.PC):
-		b.halt("it calls the ROM at $%04X, which our stand-in lacks", b.PC)
-	default:
-		b.halt("the processor jams at $%04X", b.PC)
-	}
-}
+// IsROM reports whether the processor sees a ROM at an address.
+func (m *Machine) IsROM(address uint16) bool { return m.BusReads&^ioBank>>(address>>12)&1 != 0 }
 
 func (m *Machine) setWord(address, value uint16) {
 	m.RAM[address], m.RAM[address+1] = byte(value), byte(value>>8)

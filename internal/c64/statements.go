@@ -208,7 +208,7 @@ func (m *Machine) datum() float64 {
 func (m *Machine) printStatement() {
 	const longest = 256 // items
 	ends := true
-	for i := 0; !m.atEnd() && m.Halted == "" && i < longest; i++ {
+	for i := 0; !m.atEnd() && m.Halt == Running && i < longest; i++ {
 		ends = false
 		switch {
 		case m.takes(';'), m.takes(','):

@@ -53,6 +53,8 @@ const (
 	Rejected    Kind = "the tape's own loader rejects it"
 	NeverComes  Kind = "after %s the loader waits for data that never comes"
 	LoaderAlone Kind = "it holds a loader, and nothing follows for that to load"
+	DoesNotLoad Kind = "it does not load: %s"
+	Unproved    Kind = "it could not be run: %s"
 	Unfinished  Kind = "the run stopped after it, and more may have been meant to follow"
 )
 
@@ -104,7 +106,7 @@ func (fs Findings) Reweighed(k Kind, risk func(old float64) float64) Findings {
 func (fs Findings) Note() string {
 	for _, f := range slices.Backward(fs.standing()) {
 		switch {
-		case f.status().Sound() && f.Kind != Outvoted && f.Kind != Rebuilt:
+		case f.status().Sound() && !slices.Contains([]Kind{Outvoted, Rebuilt, Unproved}, f.Kind):
 		case f.Risk > 0:
 			return "too many close calls to vouch for it"
 		default:

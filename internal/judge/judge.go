@@ -47,7 +47,9 @@ func (f Finding) status() Status {
 		return Good
 	case k == Mended && f.Risk <= mendedRisk, k == Borrowed, k == Rebuilt:
 		return Repaired
-	case k == NoChecksum && f.Risk < uncheckedErrors, k == UnknownFormat && f.Risk < unknownErrors, k == Unfinished:
+	case k == NoChecksum && f.Risk < uncheckedErrors, k == UnknownFormat && f.Risk < unknownErrors:
+		return Unchecked
+	case k == Unfinished, k == Unproved:
 		return Unchecked
 	case k == Mended && f.Risk >= 1, k == UnknownFormat && f.Risk >= hopelessErrors:
 		return Bad
@@ -103,7 +105,7 @@ const (
 	Damaged    Verdict = "damaged"
 )
 
-// VerdictOf returns a tape's verdict, given the worst status of its titles, and whether any block at all is Unchecked.
+// VerdictOf returns a tape's verdict, given the worst status of its titles, and whether any block or program at all is Unchecked.
 func VerdictOf(worst Status, unchecked bool) Verdict {
 	switch {
 	case worst == Unsure || worst == Bad:

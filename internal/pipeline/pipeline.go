@@ -60,6 +60,7 @@ func (s Settings) listOnce(ctx context.Context, d *draft) (*catalog.Tape, error)
 	}
 	reports := make([]run.Report, len(loads))
 	par.Each(len(loads), func(i int) { reports[i] = loads[i].Report() })
+	reports = append(reports, run.Saves(ctx, t, opts, loads)...)
 	return catalog.New(t, reports, d.omitted), ctx.Err()
 }
 

@@ -258,7 +258,7 @@ func TestCleaningThatStopsALoadIsUndone(t *testing.T) {
 
 func TestOnlyAlwaysRunsWhatCanLoadNoMore(t *testing.T) {
 	d := draft{read.FromPulses(fixture.Tape(fixture.Encode("rom", fixture.BASIC("BASIC", "PRINT")))), restore.Options{}}
-	if needed, always := listDraft(t, d, run.Needed), listDraft(t, d, run.Always); len(needed.Runs) != 0 || always.Runs[always.Programs[0]].Outcome != run.Listed {
+	if needed, always := listDraft(t, d, run.Needed), listDraft(t, d, run.Always); len(needed.Runs) != 0 || always.Runs[always.Programs[0]].Outcome != run.Starts {
 		t.Errorf("%s; %s", outcome(needed), outcome(always))
 	}
 }

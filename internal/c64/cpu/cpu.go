@@ -12,6 +12,8 @@ type Bus interface {
 	Write(address uint16, value byte)
 	// Jam is called for an opcode that would halt the processor, with PC still at it.
 	Jam()
+	// Stray is called for the two opcodes that fresh RAM is full of, and that a working program seldom has: $00 and $FF.
+	Stray(pc uint16)
 }
 
 // A Probe watches a program run.
@@ -55,6 +57,8 @@ type CPU struct {
 	Laps           int    // of loops, that were counted and not run
 	lap            uint64 // the registers, as it last came round a loop
 	lapped, steady Cycles // when that was, and until when all that has been read since will stay the same
+
+	Changed [256]Cycles // when a byte of each page of RAM last changed; 0 if none has
 
 	Bus   Bus
 	Probe *Probe

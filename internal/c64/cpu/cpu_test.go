@@ -12,6 +12,7 @@ type ram struct{ *cpu.CPU }
 
 func (r ram) Read(address uint16) byte         { return r.RAM[address] }
 func (r ram) Write(address uint16, value byte) { r.RAM[address] = value }
+func (r ram) Stray(uint16)                     {}
 func (r ram) Jam()                             { r.Until = 0 }
 
 // run runs some code, and returns the processor and the cycles that it took.

@@ -23,6 +23,8 @@ func (c *CPU) loop() {
 // set changes a byte of RAM.
 func (c *CPU) set(address uint16, value byte) {
 	if c.RAM[address] != value {
-		c.RAM[address], c.steady = value, 0
+		c.RAM[address] = value
+		c.Changed[address>>8] = c.Now
+		c.steady = 0
 	}
 }

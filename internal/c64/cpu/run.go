@@ -62,7 +62,7 @@ func (c *CPU) Run() {
 			c.sign = c.Read(address)
 			c.zero, c.Overflow = c.sign&c.A, c.sign&overflowBit != 0
 		case nop:
-			if in.mode != Implied {
+			if in.mode != Implied && c.BusWrites>>(address>>12)&1 != 0 { // only a chip notices the read
 				c.Read(address)
 			}
 		case lax, las, anc, alr, arr, ane, lxa, sbx:
@@ -81,6 +81,9 @@ func (c *CPU) Run() {
 			if in.mode == Implied {
 				c.A = c.modify(in.op, c.A)
 				break
+			}
+			if opcode == 0xFF {
+				c.Bus.Stray(pc)
 			}
 			old := c.Read(address)
 			if c.BusWrites>>(address>>12)&1 != 0 { // a chip sees the old value written first
@@ -117,6 +120,7 @@ func (c *CPU) Run() {
 			c.Resume()
 			next = c.PC
 		case brk:
+			c.Bus.Stray(pc)
 			c.PC++
 			c.enter(IRQVector, c.Status()|BreakBit)
 			next = c.PC

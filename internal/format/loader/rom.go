@@ -206,7 +206,11 @@ func StartsHeader(payload []byte) bool {
 
 // TakesControl reports whether a ROM header is that of a program that loads over the machine's vectors or stack, and so starts itself.
 func TakesControl(header *Block) bool {
-	return header.IsProgramHeader() && int(header.Load) < screenOf(header)
+	const vectorsEnd = 0x334 // the cassette buffer follows, and a file there starts nothing
+	if header.Format == C16ROM {
+		return header.IsProgramHeader() && int(header.Load) < screenOf(header)
+	}
+	return header.IsProgramHeader() && header.Load < vectorsEnd
 }
 
 // IsStub reports whether such a program ends below the screen too. That leaves room only to load another.

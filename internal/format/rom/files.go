@@ -91,11 +91,22 @@ var listens = map[tape.Platform][]string{
 	tape.PET:   {"\x2C\x11\xE8\x10", "\xAD\x11\xE8\x10"},
 }
 
-// HoldsLoader reports whether a program is plainly there only to load another: it starts itself and has
-// room for no more or stops short of its size, or it is short and listens to the tape.
-func HoldsLoader(header *loader.Block, data []byte, p tape.Platform) bool {
-	const short = 1024 // bytes
-	return loader.TakesControl(header) && (loader.IsStub(header) || len(data) < header.Size) || len(data) <= short && slices.ContainsFunc(listens[p], func(code string) bool {
+// Listens reports whether a program has code that waits for a tape's pulses, in its header or its data.
+func Listens(header *loader.Block, data []byte, p tape.Platform) bool {
+	return slices.ContainsFunc(listens[p], func(code string) bool {
 		return bytes.Contains(data, []byte(code)) || bytes.Contains(header.Payload, []byte(code))
 	})
+}
+
+// HoldsLoader reports whether a program is plainly there only to load another. It must start itself: code that could
+// read a tape shows nothing otherwise, as a utility has that too.
+func HoldsLoader(header *loader.Block, data []byte, p tape.Platform) bool {
+	const (
+		short    = 1024  // bytes
+		petStack = 0x200 // where a PET's ends. It has no vectors above that, but cassette buffers
+	)
+	if !loader.TakesControl(header) || p == tape.PET && header.Load >= petStack {
+		return false
+	}
+	return loader.IsStub(header) || len(data) < header.Size || len(data) <= short && Listens(header, data, p)
 }

@@ -89,7 +89,7 @@ func describe(r *pipeline.Result, s Settings) (*Outcome, error) {
 		o.Warnings = append(o.Warnings, words.Sentence(warning))
 	}
 	o.Contents, o.Machine, o.Evidence = words.Contents(r.Tape), r.Machine.String(), words.Sentence(r.Evidence.Shows(r.Machine.Platform))
-	o.Unseen = !s.Screens && len(run.Boots(r.Tape.Tape, run.Always)) > len(r.Runs)
+	o.Unseen = !s.Screens && len(run.Boots(r.Tape.Tape, run.Always))+len(run.SavesOf(r.Tape.Tape)) > len(r.Runs)
 	o.CanBeFast = r.Machine.Platform == tape.C64 && slices.ContainsFunc(r.Titles, fasttape.Takes)
 
 	subject := report.Subject{Title: r.Input.Name, Result: r, Next: o.Next}

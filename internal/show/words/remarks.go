@@ -14,7 +14,7 @@ import (
 func Remarks(p *readback.Program, m tape.Machine) []string {
 	const most = 6
 	var remarks []string
-	if p.Intact() && p.Note() != "" {
+	if p.Intact() && p.Note() != "" && !p.Findings.Has(judge.DoesNotLoad, judge.Unproved) { // the outcome of the run says that
 		remarks = append(remarks, Sentence(p.Note()))
 	}
 	advised := map[judge.Cause]bool{{}: true}

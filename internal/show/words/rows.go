@@ -12,7 +12,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -61,7 +60,7 @@ func Rows(of *catalog.Tape, t *catalog.Title) []Row {
 		rows = append(rows, Row{Level: RemarkRow, Name: about})
 	}
 	for _, p := range t.Programs {
-		if r := of.Runs[p]; r != nil && r.Outcome != run.Listed {
+		if r := of.ShownRun(p); r != nil {
 			rows = append(rows, Row{Level: RemarkRow, Name: Outcome(r)})
 		}
 	}

@@ -40,11 +40,21 @@ func Verdict(t *catalog.Tape) string {
 	case judge.Verified:
 		return "Verified: " + Tally(t) + ", whole and checked."
 	}
+	if unproved := unprovedTitles(t); len(unproved) > 0 {
+		return "Unchecked: " + Tally(t) + ". No damage is known, but no run has shown that " + some(unproved, Title, "more title") + " will load."
+	}
 	unchecked := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *readback.Block) bool { return b.Status() != judge.Unchecked })
 	if !slices.ContainsFunc(unchecked, func(b *readback.Block) bool { return b.Kind != loader.Header }) {
 		return "Unchecked: " + Tally(t) + ". All data passes its checksums, but Turbo Tape headers have none."
 	}
 	return fmt.Sprintf("Unchecked: %s. No damage is known, but there is no checksum that we know for %s.", Tally(t), Count(len(unchecked), "block"))
+}
+
+// unprovedTitles returns those that needed a run, and could not have one that proves anything.
+func unprovedTitles(t *catalog.Tape) []*catalog.Title {
+	return slices.DeleteFunc(slices.Clone(t.Titles), func(title *catalog.Title) bool {
+		return !slices.ContainsFunc(title.Programs, func(p *readback.Program) bool { return p.Findings.Has(judge.Unproved) })
+	})
 }
 
 // A Hint is a fact about a tape as a whole, and what to do about it with the command or on the page.
@@ -57,7 +67,7 @@ func (h Hint) OnPage() string { return strings.TrimSpace(h.Fact + " " + h.Page) 
 
 // Hints returns advice about the tape as a whole.
 func Hints(t *catalog.Tape) (hints []Hint) {
-	if bare := slices.DeleteFunc(slices.Clone(t.Titles), func(t *catalog.Title) bool { return t.Programs[0].Format == nil || !t.Programs[0].Format.IsTurboTape() }); len(bare) > 0 {
+	if bare := t.BareSaves(); len(bare) > 0 {
 		hint := Hint{Fact: "The Turbo Tape saves (" + some(bare, Title, "more title") + ") have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first."}
 		if t.Machine.Platform == tape.C64 {
 			hint.Command = "Or make a tape that loads by itself: wav2tap play THIS.tap --fast -o NEW.tap"

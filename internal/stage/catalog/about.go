@@ -1,9 +1,8 @@
 package catalog
 
 import (
-	"slices"
-
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
@@ -24,8 +23,20 @@ func (t *Title) IsOneFile() bool {
 	return t.Programs[last] == t.Main()
 }
 
-// isPlainBASIC reports whether the title is sound, is written in BASIC, and has no part that only a loader of its own could read.
-func (t *Title) isPlainBASIC() bool {
-	return t.Status().Sound() && t.Main().BASIC().IsWritten() &&
-		!slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return p != t.Main() && !p.HasHeader() })
+// BareSaves returns the titles that are Turbo Tape saves, with no program before them on the tape that could load them.
+func (t *Tape) BareSaves() (bare []*Title) {
+	for _, title := range t.Titles {
+		first := title.Programs[0]
+		if first.Format != nil && first.Format.IsTurboTape() {
+			bare = append(bare, title)
+		} else if title.IsOneFile() && isTapeUtility(first) {
+			break
+		}
+	}
+	return bare
+}
+
+// isTapeUtility reports whether a program that is a title by itself has code to read a tape.
+func isTapeUtility(p *readback.Program) bool {
+	return isROMFile(p) && p.HasHeader() && p.Intact() && rom.Listens(p.Copies[0].Best().Found, p.Data, p.Machine.Platform)
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -46,21 +45,9 @@ func New(t *readback.Tape, reports []run.Report, omitted Omissions) *Tape {
 	slices.SortStableFunc(programs, func(a, b *readback.Program) int { return cmp.Compare(a.Start, b.Start) })
 	titles := Titles(programs, runs)
 	for _, title := range titles {
-		if last := title.Programs[len(title.Programs)-1]; !title.ran && holdsLoader(last, t.Machine) {
-			last.Findings.Record(judge.LoaderAlone)
-		}
-		for _, p := range title.Programs {
-			if r := runs[p]; r != nil && r.Outcome == run.NotRun && (title.isPlainBASIC() || r.Ended && title.Main() != p && title.Status().Sound()) {
-				r.List(title.Main().BASIC(), t.Machine)
-			}
-		}
+		title.recordRuns(runs)
 	}
 	return &Tape{Tape: t.With(programs), Titles: titles, Runs: runs, Omissions: omitted}
-}
-
-// holdsLoader reports whether a program is plainly there only to load another.
-func holdsLoader(p *readback.Program, m tape.Machine) bool {
-	return isROMFile(p) && p.HasHeader() && p.Intact() && rom.HoldsLoader(p.Copies[0].Best().Found, p.Data, m.Platform)
 }
 
 // gather returns the programs that the blocks of runs make. Those that go on from each other in memory make one.
@@ -89,7 +76,8 @@ func gather(blocks []*readback.Block) (programs []*readback.Program) {
 // Verdict sums up the tape.
 func (t *Tape) Verdict() judge.Verdict {
 	unchecked := slices.ContainsFunc(t.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Unchecked })
-	return judge.VerdictOf(worst(t.Programs), unchecked)
+	status := worst(t.Programs)
+	return judge.VerdictOf(status, unchecked || status == judge.Unchecked)
 }
 
 // FileFaults returns what is amiss with the TAP as a file.

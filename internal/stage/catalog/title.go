@@ -28,6 +28,7 @@ type Title struct {
 	started bool         // that run came to the program
 	ran     bool         // a run has shown whether it wants more than it has
 	hasCode bool         // it may hold a loader, and so read blocks that have no header
+	unasked int          // its parts, after the first, that no LOAD in its BASIC names
 	asks    []string     // the names in its BASIC's LOADs that no file has answered yet; "" takes any
 }
 
@@ -45,12 +46,14 @@ func Titles(programs []*readback.Program, runs Runs) (titles []*Title) {
 func (t *Title) add(p *readback.Program, index int, r *run.Result) {
 	if i := t.asking(p); i >= 0 {
 		t.asks = slices.Delete(t.asks, i, i+1)
+	} else if len(t.Programs) > 0 && p.Type != readback.EndMarker {
+		t.unasked++
 	}
 	t.Programs, t.Indexes = append(t.Programs, p), append(t.Indexes, index)
 	t.Name, t.Size, t.End = cmp.Or(t.Name, petscii.Plain(p.Name)), t.Size+len(p.Data), max(t.End, p.End)
 	if r != nil {
 		t.traced, t.started = max(t.traced, r.Loaded.End), r.Outcome == run.Starts
-		t.ran = r.Outcome != run.NotRun || r.Ended
+		t.ran = r.Outcome != run.NotRun
 	}
 	if isROMFile(p) {
 		names, hasCode := basic.Loads(p.Data)
@@ -67,6 +70,8 @@ func (t *Title) loads(p *readback.Program) bool {
 		return true
 	case p.HasHeader() && (t.started || p.Type != readback.PRG):
 		return false
+	case p.HasHeader() && p.Format.IsROM() && t.mayHideLoadOf(p):
+		return true
 	case p.HasHeader() && p.Format.IsROM():
 		return last.Boots() && loader.IsStub(last.Copies[0].Best().Found) && !p.Boots()
 	case p.HasHeader():
@@ -77,6 +82,16 @@ func (t *Title) loads(p *readback.Program) bool {
 		return last.Format == nil || p.Start < t.End+measure.MinGap
 	}
 	return !first.HasHeader() && p.Loader() == first.Loader() && sameName // their loader is not on this side
+}
+
+// mayHideLoadOf reports whether a file that RUN could not start follows a program whose LOADs cannot be read, as it is packed
+// or in machine code. On a C64 a run shows what such a program loads. No model does so for the other machines.
+func (t *Title) mayHideLoadOf(p *readback.Program) bool {
+	first := t.Programs[0]
+	if first.Machine.Platform == tape.C64 || !isROMFile(first) || !basic.GoesOn(first.Data) {
+		return false
+	}
+	return t.hasCode && p.BASIC().Lines == nil && !p.Boots()
 }
 
 // asking returns the index of the LOAD that would find a program, or −1.

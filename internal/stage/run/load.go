@@ -2,12 +2,10 @@ package run
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -20,16 +18,17 @@ type Load struct {
 	*title
 	Result
 	trace     *trace
+	evidence  evidence
 	blocks    []*block // that no table has read, in order
 	sums      map[uint16][]checksum
 	overruled []*readback.Block // that a table has read, and the loader reads otherwise
 	end       int               // the pulse at which the last block ended
 }
 
-// load runs the title, and notes what it sees.
-func (t *title) load() *Load {
+// run runs the title, and notes what it sees.
+func (t *title) run() *Load {
 	l := &Load{title: t, trace: record(newHarness(t), math.MaxInt)}
-	l.trace.finish()
+	l.trace.waitForStart()
 	l.overrule()
 	l.sums = l.trace.findChecksums()
 	unknown := map[uint16]bool{} // the instructions that store data of an unknown format
@@ -48,8 +47,10 @@ func (t *title) load() *Load {
 			}), b)
 		}
 	}
+	l.distrustChecks()
+	l.evidence = l.gather()
+	l.Result = l.evidence.conclude()
 	l.Screen, l.Loaded = l.trace.picture(), tape.Span{Start: t.boot.Start, End: t.timeAt(l.end)}
-	l.conclude()
 	return l
 }
 
@@ -90,43 +91,14 @@ func (s *side) passedOver(r index.Range) bool {
 	return r.Len() > framing && pilot.Breaks(s.tape.Pulses[r.From:r.To]) > framing
 }
 
-// conclude sets the outcome.
-func (l *Load) conclude() {
-	t := l.trace
-	quiet := l.end // the pulse from which on the loader had nothing more to hear
-	if !t.starved && l.passedOver(index.Range{From: l.end, To: min(t.listened, endingAfter(l.headers, l.end).From)}) {
-		quiet = t.listened - longestWait
-	}
-	begun := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet })
-	if i := slices.IndexFunc(t.visits, func(v visit) bool { return v.pulse >= quiet && v.pc >= c64.Screen }); i >= 0 {
-		begun = i // what runs below the screen is the loader, tidying up
-	}
-	failed := slices.IndexFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed })
-	trusted := t.Peeked == 0 || slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Passed })
-	understood := endingAfter(l.turbo, l.From).From < l.end || !l.hasDataAfter(l.end) // so that what the model lacks cannot be why it waits
-	asked := t.starved && begun >= 0 && t.urgedAt > t.visits[begun].now
-	switch {
-	case failed >= 0 && trusted:
-		l.Outcome, l.Why = Fails, fmt.Sprintf("the loader rejects the block at %v", l.timeAt(l.blocks[failed].ends[0]))
-	case t.LoadError && trusted && l.hasUnknown():
-		l.Outcome, l.Why = Fails, "the loader shows ?LOAD ERROR"
-	case t.starved && !asked && (trusted || understood):
-		l.Outcome, l.Why = Fails, l.neverComes().Words()
-	case begun >= 0 && failed < 0 && (asked || !t.starved) && (t.Halted == "" || asked || !l.hasDataAfter(t.visits[begun].pulse)):
-		l.Outcome, l.Start, l.WantsMore = Starts, loader.Address(t.visits[begun].pc), asked || t.wantsMore
-	case t.Halted != "":
-		l.Outcome, l.Why = NotRun, t.Halted
-	case !trusted:
-		l.Outcome, l.Why = NotRun, fmt.Sprintf("it reads the ROM at $%04X, which our stand-in lacks", t.Peeked)
-	case t.AtPrompt():
-		l.Outcome, l.Why, l.Ended = NotRun, "it ends at the READY prompt", true
-	default:
-		l.Outcome, l.Why = NotRun, "it stops loading, and starts nothing that it loaded"
+// distrustChecks takes back the rejections of a run that was not exact, unless the same run passes some other block.
+// Its loader may have summed bytes of the stand-in.
+func (l *Load) distrustChecks() {
+	if l.trace.IsExact() || slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Passed }) {
+		return
 	}
 	for _, b := range l.blocks {
-		if !trusted && b.check == loader.Failed {
-			b.check = loader.NoCheck
-		}
+		b.check = loader.NoCheck
 	}
 }
 

@@ -136,7 +136,7 @@ func (l *Load) Report() Report {
 	if n := len(added) - 1; n >= 0 && l.Outcome == NotRun {
 		added[n].Record(judge.Unfinished)
 	}
-	if l.Outcome == Fails && !slices.ContainsFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed }) {
+	if l.Failure == Waits {
 		missing := l.MissingAt(l.lastHeard())
 		if n := len(added) - 1; n >= 0 && l.blocks[n].pulses().To == l.end {
 			missing.Load, missing.Placed = added[n].Load+loader.Address(len(added[n].Payload)), true

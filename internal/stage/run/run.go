@@ -4,17 +4,15 @@ package run
 
 import (
 	"context"
-	"image"
 	"slices"
 	"sync/atomic"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/c64/cpu"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
-	"github.com/wav2tap/wav2tap/tape"
 )
 
 // When says which programs are run.
@@ -34,42 +32,13 @@ type Options struct {
 	Progress func(share float64)
 }
 
-// Outcome says how a program's run on the model ended.
-type Outcome string
-
-// The outcomes.
-const (
-	Starts Outcome = "starts"
-	Fails  Outcome = "fails"         // its loader rejects the tape, or waits in vain
-	NotRun Outcome = "could not run" // which says nothing of the tape
-	Listed Outcome = "listed"        // it is a sound BASIC program, or one that our fast loader has left at READY, of which the model has nothing to say
-)
-
-// A Result is what came of loading a program on the model.
-type Result struct {
-	Outcome   Outcome
-	Start     loader.Address // where it starts, if it does
-	Why       string         // otherwise, in words
-	WantsMore bool           // it has started, and at a key asks for tape that is not there: another side's, as a rule
-	Ended     bool           // it came back to BASIC's prompt
-	Screen    *image.Paletted
-	Loaded    tape.Span // from the program's start to the end of the last block that was read
-}
-
-// List turns the result for a program that could not run into that for a sound one in BASIC. Unless it came to its end, the screen is its listing.
-func (r *Result) List(p basic.Program, m tape.Machine) {
-	if r.Outcome, r.Why = Listed, ""; !r.Ended {
-		r.Screen = c64.Show(m, p.OnScreen())
-	}
-}
-
 // Again runs the same program on a tape that has been made another way. It returns nil if the program is gone.
 func (l *Load) Again(t *readback.Tape) *Load {
 	i := slices.IndexFunc(t.Programs, func(p *readback.Program) bool { return p.Start == l.boot.Start && isBoot(p) })
 	if i < 0 {
 		return nil
 	}
-	return newSide(l.ctx, t, l.roms).titleOf(i).load()
+	return newSide(l.ctx, t, l.roms).titleOf(i).run()
 }
 
 // standsOn reports whether a tape has the very pulses that the load read.
@@ -78,18 +47,24 @@ func (l *Load) standsOn(t *readback.Tape) bool {
 	return slices.EqualFunc(l.Stretches[from:to], t.Stretches[from:to], func(a, b *restore.Stretch) bool { return slices.Equal(a.Pulses, b.Pulses) })
 }
 
-// Boots returns the indexes of the programs to run.
+// Boots returns the indexes of the programs in the ROM's format to run.
 func Boots(t *readback.Tape, when When) (boots []int) {
-	if when == Off || t.Machine.Platform != tape.C64 {
+	if when == Off {
 		return nil
 	}
 	for i, p := range t.Programs {
-		followed := i+1 < len(t.Programs) && !t.Programs[i+1].HasHeader()
-		if isBoot(p) && (when == Always || followed || p.Boots() || basic.GoesOn(p.Data)) {
+		if isBoot(p) && (when == Always || mayLoadMore(t, i)) {
 			boots = append(boots, i)
 		}
 	}
 	return boots
+}
+
+// mayLoadMore reports whether the i-th program may be only the first part of a title.
+func mayLoadMore(t *readback.Tape, i int) bool {
+	p := t.Programs[i]
+	followed := i+1 < len(t.Programs) && !t.Programs[i+1].HasHeader()
+	return followed || p.Boots() || basic.GoesOn(p.Data)
 }
 
 // All runs the programs of a tape that need it, on all cores. It leaves out those that an earlier one has loaded.
@@ -124,7 +99,7 @@ func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (
 	s.played = nil
 	for _, l := range all {
 		last := len(loads) - 1
-		if l.Outcome == NotRun && opts.When != Always && !l.boot.Boots() && !l.hasUnknown() {
+		if l.Outcome == NotRun && opts.When != Always && l.evidence.standsAlone() {
 			continue // a program of its own, of which the model has nothing to say
 		} else if last >= 0 && loads[last].boot.Start == l.boot.Start {
 			loads[last] = l
@@ -135,12 +110,28 @@ func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (
 	return loads
 }
 
+// runSurely runs the title, and once more if it fails for no fault in a block. Some real loaders fail
+// now and then, by where the raster happens to be as the tape starts, so one failure is not evidence enough.
+func (t *title) runSurely() *Load {
+	const later cpu.Cycles = 7919 // no multiple of a line or a frame
+	l := t.run()
+	if l.Outcome != Fails || l.Failure == Rejects || t.hasDamage() {
+		return l
+	}
+	again := *t
+	again.late = later
+	if second := again.run(); second.Outcome == Starts {
+		return second
+	}
+	return l
+}
+
 // loadBest runs the i-th program. If that gets nowhere, it may be only a part, which a file just before it loads.
 func (s *side) loadBest(i int) *Load {
 	const parts = 4
-	l := s.titleOf(i).load()
+	l := s.titleOf(i).runSurely()
 	for k := i - 1; l.Outcome != Starts && k >= max(0, i-parts) && isBoot(s.Programs[k]); k-- {
-		if whole := s.titleOf(k).load(); whole.end > l.end || whole.end == l.end && whole.Outcome == Starts {
+		if whole := s.titleOf(k).run(); whole.end > l.end || whole.end == l.end && whole.Outcome == Starts {
 			whole.To, l = l.To, whole
 		}
 	}

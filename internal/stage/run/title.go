@@ -3,11 +3,13 @@ package run
 import (
 	"context"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64"
+	"github.com/wav2tap/wav2tap/internal/c64/cpu"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
@@ -103,7 +105,17 @@ func (s *side) isAnothers(pulse int) bool { return endingAfter(s.headers, pulse)
 // hasDataAfter reports whether more than a trailer is left for a loader, before the next file.
 func (s *side) hasDataAfter(pulse int) bool {
 	const trailer = 4096 // pulses
+	if ahead := s.tape.BlocksAfter(pulse); len(ahead) > 0 && !ahead[0].Header {
+		return true
+	}
 	return endingAfter(s.turbo, pulse+trailer).From < endingAfter(s.headers, pulse).From
+}
+
+// isAnnounced reports whether a pulse lies between a ROM header and its data. The ROM pauses there, and needs no key.
+func (s *side) isAnnounced(pulse int) bool {
+	ahead := s.tape.BlocksAfter(pulse)
+	last := len(s.tape.Blocks) - len(ahead) - 1
+	return last >= 0 && s.tape.Blocks[last].Header && len(ahead) > 0 && !ahead[0].Header
 }
 
 // A title is a file in the ROM's format, with all that follows it up to the next.
@@ -112,16 +124,47 @@ type title struct {
 	index.Range // of the pulses
 	boot        *readback.Program
 	budget      tape.Seconds // of the machine's time
+	late        cpu.Cycles   // by which the user is slower to type LOAD
 }
+
+// spareTime is what a run may take beyond twice the rest of the tape: enough to unpack, and then to be watched.
+const spareTime tape.Seconds = 90
 
 // titleOf returns the title of the i-th program, which a C64 would load.
 func (s *side) titleOf(i int) *title {
-	const spare tape.Seconds = 60
 	p := s.Programs[i]
 	header := s.place(p.Blocks[0])
 	from := max(s.starts[p.Blocks[0].Stretch], header.From-4096, endingBefore(s.listed, header.From))
 	to := min(len(s.tape.Pulses), endingAfter(s.headers, s.place(p.Blocks[len(p.Blocks)-1]).To).From)
-	return &title{side: s, Range: index.Range{From: from, To: to}, boot: p, budget: 2*(s.Length-p.Start) + spare}
+	return &title{side: s, Range: index.Range{From: from, To: to}, boot: p, budget: 2*(s.Length-p.Start) + spareTime}
+}
+
+// load has the user load the title's first file. A Turbo Tape save is put in memory, as its loader would do.
+func (t *title) load(m *c64.Machine) {
+	if isSave(t.boot) {
+		m.Place(uint16(t.boot.Load), t.boot.Data)
+		return
+	}
+	m.Wind(t.From)
+	m.TypeLoad()
+}
+
+// isStub reports whether the boot file is machine code, with a line of BASIC to start it.
+func (t *title) isStub() bool {
+	lines := t.boot.BASIC()
+	return lines.Lines != nil && !lines.IsWritten()
+}
+
+// isFast reports whether the boot file is our own fast loader, which loads one program just as the ROM would.
+func (t *title) isFast() bool {
+	next := slices.Index(t.Programs, t.boot) + 1
+	return next < len(t.Programs) && t.Programs[next].Format == loader.Fast
+}
+
+// hasDamage reports whether some program of the title is known to be damaged.
+func (t *title) hasDamage() bool {
+	end := t.timeAt(t.To - 1)
+	return slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return p.Start >= t.boot.Start && p.Start < end && !p.Intact() })
 }
 
 // hasUnknown reports whether some of the title is in no known format.
@@ -136,5 +179,9 @@ func endingBefore(ranges []index.Range, pulse int) int {
 }
 
 func isBoot(p *readback.Program) bool {
-	return p.Type == readback.PRG && p.Format.IsROM() && p.Intact() && p.HasHeader()
+	return isWholeC64Program(p) && p.Format.IsROM()
+}
+
+func isWholeC64Program(p *readback.Program) bool {
+	return p.Type == readback.PRG && p.Machine.Platform == tape.C64 && p.HasHeader() && p.Intact()
 }

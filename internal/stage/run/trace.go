@@ -7,84 +7,16 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 )
-
-// A block is bytes that one instruction stored at consecutive addresses, at the pace of the tape.
-type block struct {
-	store uint16     // the instruction
-	first uint16     // the address of the first byte
-	step  int        // from one address to the next: +1 or −1
-	data  []byte     // in the order of the tape
-	done  cpu.Cycles // when the last was stored
-	ends  []int      // the pulses that had been played as each was stored
-
-	check     loader.Check
-	checkedAt int // the pulse at which the loader checked it; 0 if it did not
-}
-
-// What the pulses of one byte can number. The ROM's format has 20, and a loader that unpacks stores some bytes with none.
-const fewestPerByte, mostPerByte, longestWait = 2, 24, 64
-
-func (b *block) address(i int) uint16 { return b.first + uint16(b.step*i) }
-
-func (b *block) holds(address uint16) bool {
-	return int((address-b.first)*uint16(b.step)) < len(b.data)
-}
-
-// pulsesPerByte returns the pulses that a byte usually takes.
-func (b *block) pulsesPerByte() int {
-	var counts [longestWait + 1]int
-	for i := 1; i < len(b.ends); i++ {
-		counts[b.ends[i]-b.ends[i-1]]++
-	}
-	for n, left := 0, len(b.ends)/2; ; n++ {
-		left -= counts[n]
-		if left <= 0 {
-			return n
-		}
-	}
-}
-
-// pulses returns those of the block's bytes.
-func (b *block) pulses() index.Range {
-	return index.Range{From: max(0, b.ends[0]-cmp.Or(b.pulsesPerByte(), 8)), To: b.ends[len(b.ends)-1]}
-}
-
-// bytesIn returns the bytes that some pulses belong to, counted from the lowest address.
-func (b *block) bytesIn(pulses index.Range) index.Range {
-	if pulses.Overlap(b.pulses()).Len() == 0 {
-		return index.Range{}
-	}
-	r := index.Range{From: sort.SearchInts(b.ends, pulses.From+1), To: min(len(b.data), sort.SearchInts(b.ends, pulses.To)+1)}
-	if b.step < 0 {
-		return index.Range{From: len(b.data) - r.To, To: len(b.data) - r.From}
-	}
-	return r
-}
-
-// part returns a range of the block's bytes as a block.
-func (b *block) part(from, to int) *block {
-	return &block{store: b.store, first: b.address(from), step: b.step, data: b.data[from:to], ends: b.ends[from:to]}
-}
-
-// inMemory returns the block's lowest address, and its bytes from there up.
-func (b *block) inMemory() (loader.Address, []byte) {
-	data := slices.Clone(b.data)
-	if b.step > 0 {
-		return loader.Address(b.first), data
-	}
-	slices.Reverse(data)
-	return loader.Address(b.address(len(data) - 1)), data
-}
 
 // A visit is the first time that the processor came to an address which the tape had filled.
 type visit struct {
 	pc    uint16
 	pulse int
 	now   cpu.Cycles
+	basic bool // it is a BASIC program that has begun or gone on, and pc is where that starts
 }
 
 // A turn is one time that a branch went some way.
@@ -106,26 +38,31 @@ type trace struct {
 	pictures []*image.Paletted
 	turns    map[uint16][]turn // the first few times that each branch was come to, if the title has an unknown format
 
-	starved   bool // it was left waiting for tape
-	wantsMore bool // so it is once the user has pressed a key
+	loaders     []loaderCode // the code in RAM that has listened to the tape
+	basicAt     cpu.Cycles   // when a BASIC program last ran
+	loadErrorAt cpu.Cycles   // when BASIC last set about showing ?LOAD ERROR; 0 if it has not
+	loadError   bool         // it has come to the prompt with that
 }
 
 // record runs a harness until it is over, or has passed a pulse.
 func record(from *harness, limit int) *trace {
 	const (
-		saveEvery = 4096 // pulses
-		shown     = 150  // ticks after the tape has gone quiet, at which a program has put up its screen
+		saveEvery    = 4096   // pulses
+		pictureEvery = 200000 // pulses, for a picture that shows only while the rest loads
+		shown        = 150    // ticks after the tape has gone quiet, at which a program has put up its screen
 	)
 	probe := new(cpu.Probe)
 	t := &trace{harness: from.clone(probe)}
 	r := recorder{trace: t, open: new([1 << 16]*block)}
 	probe.OnStore, probe.OnVisit, probe.OnBranch = r.store, r.visit, r.turn
+	r.watchBASIC()
 	if limit == math.MaxInt && t.title.hasUnknown() {
 		t.turns = map[uint16][]turn{}
 		for pc := range probe.Branches {
 			probe.Branches[pc] = cpu.Heeded
 		}
 	}
+	pictured := t.Tape.At
 	for going, last := true, 0; going && t.Tape.At < limit; {
 		if n := len(t.saved); n == 0 || t.Tape.At-last >= saveEvery {
 			if last = t.Tape.At; n == 0 || endingAfter(t.title.unknown, last-saveEvery).From < last+2*saveEvery {
@@ -136,8 +73,11 @@ func record(from *harness, limit int) *trace {
 			}
 		}
 		going = t.runTo(max(t.nextTick, t.Now+1), limit)
-		if t.idle == 2 || t.idle == shown || t.idle == firstPress-1 || !going {
-			t.pictures = append(t.pictures[max(0, len(t.pictures)-keptPictures):], t.Picture())
+		r.noteLoader()
+		r.noteLoadError()
+		if t.idle == 2 || t.idle == shown || t.idle == firstPress-1 || !going || t.Tape.At-pictured >= pictureEvery {
+			t.takePicture()
+			pictured = t.Tape.At
 		}
 	}
 	for _, b := range r.open {
@@ -149,25 +89,9 @@ func record(from *harness, limit int) *trace {
 	return t
 }
 
-const keptPictures = 8
-
-// finish finds out what a machine that has stopped loading is waiting for. One that has
-// started nothing since is given some time and a few keys, as it may be showing a picture.
-func (t *trace) finish() {
-	const rounds, wait, glance = 10, 200, 50 // ticks, but for the first
-	t.Probe.OnStore = nil
-	for n := 0; ; n++ {
-		if t.starved = t.wantsTape(); t.starved || t.Halted != "" || t.AtPrompt() {
-			return
-		}
-		if begun := len(t.visits) > 0 && t.visits[len(t.visits)-1].pulse >= t.listened-longestWait; begun || n == rounds {
-			break
-		}
-		t.urge(wait)
-	}
-	after := t.clone(new(cpu.Probe))
-	after.urge(glance)
-	t.wantsMore = after.wantsTape()
+func (t *trace) takePicture() {
+	const kept = 8
+	t.pictures = append(t.pictures[max(0, len(t.pictures)-kept):], t.Picture())
 }
 
 // A recorder adds to a trace what a probe sees.
@@ -223,10 +147,84 @@ func (r recorder) turn(pc uint16, way cpu.Ways) {
 func (r recorder) visit(pc uint16) {
 	const piece = 0x400              // bytes on each side, that are taken to be the same code
 	if r.BusReads>>(pc>>12)&1 != 0 { // it is the ROM above it that runs
+		r.visitROM(pc)
 		return
 	}
-	r.visits = append(r.visits, visit{pc, r.Tape.At, r.Now})
+	if slices.Contains(basicEntries, pc) { // it is watched for BASIC's sake
+		return
+	}
+	r.visits = append(r.visits, visit{pc: pc, pulse: r.Tape.At, now: r.Now})
 	clear(r.Probe.Watched[max(0, int(pc)-piece):min(len(r.Probe.Watched), int(pc)+piece)])
+	r.watchBASIC()
+}
+
+// basicEntries are the places in the ROMs that show what BASIC does.
+var basicEntries = []uint16{c64.BeforeStatement, c64.AfterStatement, c64.ErrorEntry}
+
+func (r recorder) watchBASIC() {
+	for _, pc := range basicEntries {
+		r.Probe.Watched[pc] = true
+	}
+}
+
+// visitROM notes what BASIC does. A program counts as a visit once after each load.
+func (r recorder) visitROM(pc uint16) {
+	switch pc {
+	case c64.ErrorEntry:
+		if r.ShowsLoadError() {
+			r.loadErrorAt = r.Now
+		}
+	case c64.BeforeStatement, c64.AfterStatement:
+		start, ok := r.RunsProgram()
+		if !ok {
+			return
+		}
+		r.basicAt = r.Now
+		seen := slices.ContainsFunc(r.visits, func(v visit) bool { return v.basic && v.pulse >= r.listened-longestWait })
+		if !seen {
+			r.visits = append(r.visits, visit{pc: start, pulse: r.Tape.At, now: r.Now, basic: true})
+		}
+	}
+}
+
+// noteLoadError notes an error that has come to the prompt. Many boot files cause one, and take control before then.
+func (r recorder) noteLoadError() {
+	const soon = 25 // ticks
+	if r.loadErrorAt > 0 && r.Now < r.loadErrorAt+soon*r.Cycles(tick) && r.AtPrompt() {
+		r.loadError = true
+	}
+}
+
+// A loaderCode is the memory around an instruction that has listened to the tape, as it was then.
+type loaderCode struct {
+	from int
+	code []byte
+}
+
+// noteLoader keeps the code that is listening to the tape, if that is new.
+func (r recorder) noteLoader() {
+	const reach, most = 0x100, 64 // bytes on each side; pieces of code
+	if r.idle > 0 || r.listened != r.Tape.At || r.LoadsByROM() || r.Listener == 0 {
+		return
+	}
+	if r.IsROM(r.Listener) || r.isLoader(r.Listener) || len(r.loaders) == most {
+		return
+	}
+	from := max(0, int(r.Listener)-reach)
+	to := min(len(r.RAM), int(r.Listener)+reach)
+	r.loaders = append(r.loaders, loaderCode{from, slices.Clone(r.RAM[from:to])})
+}
+
+// isLoader reports whether the instruction at an address is one of a loader that is still there.
+func (t *trace) isLoader(pc uint16) bool {
+	const compared = 3 // bytes
+	for _, l := range t.loaders {
+		at := int(pc) - l.from
+		if at >= 0 && at+compared <= len(l.code) && slices.Equal(l.code[at:][:compared], t.RAM[pc:][:compared]) {
+			return true
+		}
+	}
+	return false
 }
 
 // fromTape returns, in order, the blocks that came from the tape. Others only kept pace with

@@ -35,7 +35,7 @@ func prove(pulses []tape.Pulse, f loader.File, model tape.Machine, speed float64
 	deadline := m.Now + m.Cycles(2*tape.Duration(pulses))
 	m.RunTo(deadline, t.Blocks[len(t.Blocks)-1].To+1000) // into the pilot
 	loaded := false
-	for m.Now < deadline && m.Halted == "" && m.PC != runs && m.PC != ready && m.PC != fails {
+	for m.Now < deadline && m.Halt == c64.Running && m.PC != runs && m.PC != ready && m.PC != fails {
 		if !m.Tape.Moving && !loaded { // before BASIC mends any links
 			loaded = bytes.HasPrefix(m.RAM[f.Load:], f.Data)
 		}
