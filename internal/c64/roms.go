@@ -65,6 +65,9 @@ const nmiEntry, resetEntry, irqEntry, kernalVectorTable = 0xFE43, 0xFCE2, 0xFF48
 // BASIC's ROM starts with the addresses of its cold and its warm start.
 const basicEntryTable = 0xA000
 
+// The routines that read BASIC's text are copied from here to the zero page.
+const textRoutines, textRoutinesSize = 0xE3A2, 29
+
 var basicEntries = []uint16{coldStart, warmStart}
 
 func (m *Machine) readROM(address uint16) byte {
@@ -81,6 +84,7 @@ func (m *Machine) readROM(address uint16) byte {
 		return half(kernalVectors, address-kernalVectorTable)
 	case address-basicEntryTable < uint16(2*len(basicEntries)):
 		return half(basicEntries, address-basicEntryTable)
+	case address-textRoutines < textRoutinesSize: // a copy of it works as our own does
 	case m.isCopying():
 		m.HasCopiedROM = true
 	default:

@@ -149,13 +149,27 @@ func (f Form) Leader(length tape.Seconds) []tape.Pulse {
 // IsGap reports whether some pulses are what lies between two copies: a marker or none, and then short pulses.
 func (f Form) IsGap(pulses []tape.Pulse) bool {
 	t := toleranceOf(f.machine.Platform)
-	n, run := f.others(pulses[min(1, len(pulses)):])
+	n, run := f.others(pulses[f.markerIn(pulses):])
 	return run >= t.gap && n <= t.strays && !slices.ContainsFunc(pulses, func(p tape.Pulse) bool { return !f.isMarker(p) })
 }
 
 // Closes reports whether the pulses after a block start with a marker or a trailer.
 func (f Form) Closes(after []tape.Pulse) bool {
-	return len(after) > 0 && f.isMarker(after[0]) && (len(after) == 1 || f.isShort(after[1]))
+	if len(after) == 0 || !f.isMarker(after[0]) {
+		return false
+	}
+	rest := after[f.markerIn(after):]
+	return len(rest) == 0 || f.isShort(rest[0])
+}
+
+// markerIn returns how many of the pulses after a copy may be its end marker. The machine writes one long pulse.
+// Some tools write a long and a medium, as before a byte, and VICE loads that as surely.
+func (f Form) markerIn(after []tape.Pulse) int {
+	split := (f.widths[medium] + f.widths[long]) / 2
+	if len(after) > 1 && after[0] > split && after[1] < split && after[1] > f.widths[short] && !f.isShort(after[1]) {
+		return 2
+	}
+	return min(1, len(after))
 }
 
 // Closing returns what the machine writes after a copy.
@@ -165,7 +179,8 @@ func (f Form) Closing() []tape.Pulse {
 
 // LeftOfClosing returns how many of the pulses after a copy are what is left of that.
 func (f Form) LeftOfClosing(after []tape.Pulse) (n int) {
-	for n < min(len(after), 1+loader.ROMGap) && (f.isShort(after[n]) || n == 0 && f.isMarker(after[0])) {
+	marker := f.markerIn(after)
+	for n < min(len(after), marker+loader.ROMGap) && (f.isShort(after[n]) || n < marker && f.isMarker(after[n])) {
 		n++
 	}
 	return n

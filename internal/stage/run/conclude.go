@@ -56,7 +56,7 @@ func (e evidence) conclude() Result {
 		return fails(Waits, e.wait)
 	case e.program == running:
 		return Result{Outcome: Starts, Start: e.start, WantsMore: e.wantsMore}
-	case e.program == fallenBack:
+	case e.program == fallenBack, e.program == notBegun && e.atPrompt && e.hasLoader && e.dataLeft:
 		return fails(Breaks, "its loader falls back to the READY prompt")
 	case e.dataLeft && e.deaf && (e.program == notBegun || e.frozen):
 		return fails(Breaks, "it hangs, with data still to load")
