@@ -78,10 +78,10 @@ func TestNoPulseIsLostToABadLine(t *testing.T) {
 
 func TestBanking(t *testing.T) {
 	m := running(tape.PAL, nil, "")
-	m.RAM[0xA000], m.RAM[0xD020], m.RAM[0xE000] = 0xAA, 0xAA, 0xAA
+	m.RAM[0xA100], m.RAM[0xD020], m.RAM[0xE000] = 0xAA, 0xAA, 0xAA
 	for port, want := range map[byte][3]byte{7: {trap, 0xFE, trap}, 6: {0xAA, 0xFE, trap}, 5: {0xAA, 0xFE, 0xAA}, 4: {0xAA, 0xAA, 0xAA}, 3: {trap, font[0x20], trap}} {
 		m.Write(1, port)
-		if got := [3]byte{m.Read(0xA000), m.Read(0xD020), m.Read(0xE000)}; got != want {
+		if got := [3]byte{m.Read(0xA100), m.Read(0xD020), m.Read(0xE000)}; got != want {
 			t.Errorf("with the port at %d: % X, want % X", port, got, want)
 		}
 	}

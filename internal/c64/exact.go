@@ -82,6 +82,13 @@ func (m *Machine) isCopying() bool {
 	return loads && strings.IndexByte(stores, m.RAM[m.PC]) >= 0
 }
 
+// isSkipping reports whether the instruction that has just read is a BIT that no branch follows.
+// Programs use one to step over two bytes, or to switch off a call, and ignore what it reads.
+func (m *Machine) isSkipping() bool {
+	const bit, branchMask, branch = 0x2C, 0x1F, 0x10
+	return m.RAM[m.PC-3] == bit && m.RAM[m.PC]&branchMask != branch
+}
+
 // isCopyOfROM reports whether the RAM at an address looks like a copy of the stand-in.
 func (m *Machine) isCopyOfROM(address uint16) bool {
 	return m.HasCopiedROM && m.RAM[address] == trap && m.RAM[address^1] == trap

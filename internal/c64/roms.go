@@ -65,6 +65,9 @@ const nmiEntry, resetEntry, irqEntry, kernalVectorTable = 0xFE43, 0xFCE2, 0xFF48
 // BASIC's ROM starts with the addresses of its cold and its warm start.
 const basicEntryTable = 0xA000
 
+// BASIC's vectors are copied from this table.
+const basicVectorTable = 0xE447
+
 // The routines that read BASIC's text are copied from here to the zero page.
 const textRoutines, textRoutinesSize = 0xE3A2, 29
 
@@ -84,7 +87,10 @@ func (m *Machine) readROM(address uint16) byte {
 		return half(kernalVectors, address-kernalVectorTable)
 	case address-basicEntryTable < uint16(2*len(basicEntries)):
 		return half(basicEntries, address-basicEntryTable)
+	case address-basicVectorTable < uint16(2*len(basicVectors)):
+		return half(basicVectors, address-basicVectorTable)
 	case address-textRoutines < textRoutinesSize: // a copy of it works as our own does
+	case m.isSkipping():
 	case m.isCopying():
 		m.HasCopiedROM = true
 	default:
