@@ -216,8 +216,25 @@ func TestLongWearInALeader(t *testing.T) {
 		if r.Verdict() != c.want {
 			t.Errorf("with noise %s, the tape is %s", name, r.Verdict())
 		}
-		if c.want == judge.Verified && (len(r.Titles) != 1 || !contains(pulsesOf(r), whole[100:end+100])) {
+		if c.want != judge.Verified {
+			continue
+		}
+		leader := pulsesOf(r)[1:blocksOf(pulsesOf(r))[0].From] // after the pause that starts the tape
+		if len(r.Titles) != 1 || len(leader) < end-n || slices.Min(leader) != slices.Max(leader) {
 			t.Errorf("with noise %s, the leader is not written clean", name)
+		}
+	}
+}
+
+func TestLongAndMediumPulseEndACopy(t *testing.T) {
+	for _, p := range []tape.Platform{tape.C64, tape.VIC20} {
+		s := save(p)
+		medium := s.pulses[s.copies[0].From+1]
+		for _, c := range s.copies {
+			s.pulses[c.To+1] = medium
+		}
+		if r := convert(t, s.image(), asIs); r.Verdict() != judge.Verified {
+			t.Errorf("it is %s: %s", r.Verdict(), r.Programs[0].Note())
 		}
 	}
 }

@@ -223,7 +223,9 @@ func TestConvertingAgainChangesNothing(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		first := convert(t, anyImage(rt), usual)
 		image := written(first)
-		checked := convert(t, image, asIs)
+		checking := usual
+		checking.Raw = true
+		checked := convert(t, image, checking)
 		if first.Verdict() == judge.Damaged || checked.Verdict() != first.Verdict() || checked.Magic() != first.Magic() {
 			rt.Errorf("converting says %s, %08x, and checking says %s, %08x", first.Verdict(), first.Magic(), checked.Verdict(), checked.Magic())
 		}

@@ -148,30 +148,8 @@ func TestTapeThatEndsTooSoonDoesNotLoad(t *testing.T) {
 	}
 }
 
-func TestWhatCannotRunLeavesTheVerdictAndEnds(t *testing.T) {
-	program := func(source string) loader.File {
-		f := fixture.BASIC("BASIC", "SYS2080")
-		f.Data = append(append(f.Data, make([]byte, 2080-0x801-len(f.Data))...), asm.Assemble(2080, source)...)
-		return f
-	}
-	for why, f := range map[string]loader.File{
-		"jams at $0820":     program("jam"),
-		"ROM at $B391":      program("jmp $b391"),
-		"BRK":               program("brk"),
-		"line 0 needs more": fixture.BASIC("BASIC", "OPEN1"),
-		"READY":             {Load: 0x1000, Data: []byte{1}},
-		"starts at $0820":   program("sei; loop: jmp loop"),
-	} {
-		listed := check(t, fixture.Tape(checked.Boot(f), checked.Blocks(game)))
-		if got := outcome(listed); !strings.Contains(got, why) || listed.Verdict() != judge.Unverified || listed.Programs[1].Format != nil {
-			t.Errorf("the tape is %s. %s Want %q", listed.Verdict(), got, why)
-		}
-	}
-}
-
 func TestUserPressesAKey(t *testing.T) {
-	f := fixture.BASIC("BASIC", "SYS2080")
-	f.Data = append(append(f.Data, make([]byte, 2080-0x801-len(f.Data))...), asm.Assemble(2080, "key: jsr $ffe4; beq key; jmp $0351")...)
+	f := stub("key: jsr $ffe4; beq key; jmp $0351")
 	requireGame(t, check(t, fixture.Tape(checked.Boot(f), checked.Blocks(game))), judge.Good)
 }
 

@@ -48,8 +48,10 @@ func program(code string) []tape.Pulse {
 	return fixture.Tape(checked.Boot(fixture.Autostart), checked.Blocks(f))
 }
 
+// awaitKey is code that goes on once the space bar is pressed.
+const awaitKey = "lda #$35; sta $01; lda #$7f; sta $dc00; key: lda $dc01; and #$10; bne key; "
+
 func TestAskingForMore(t *testing.T) {
-	const awaitKey = "lda #$35; sta $01; lda #$7f; sta $dc00; key: lda $dc01; and #$10; bne key; "
 	for code, want := range map[string]string{
 		"inc $d020; jmp $0351":          "Does not load",
 		awaitKey + "jmp $0351":          "Loads and starts at $C000. It is whole so far",
@@ -66,12 +68,15 @@ func TestAskingForMore(t *testing.T) {
 func TestLoaderAloneWhereNothingIsRun(t *testing.T) {
 	c16 := tape.Machine{Platform: tape.C16}
 	polls := loader.File{Load: 0x1001, Data: asm.Assemble(0x1001, "lda #$10; wait: bit $01; beq wait; rts")}
+	const hook = 0x302 // BASIC's, on a C16 too
+	takesControl := loader.File{Load: hook, Data: append([]byte{4, 3}, polls.Data...)}
 	for name, c := range map[string]struct {
 		pulses []tape.Pulse
 		want   judge.Verdict
 	}{
 		"a C64's stub":      {checked.Boot(fixture.Autostart), judge.Damaged},
-		"a C16's loader":    {fixture.EncodeFor(loader.C16ROM, c16, polls), judge.Damaged},
+		"a C16's loader":    {fixture.EncodeFor(loader.C16ROM, c16, takesControl), judge.Damaged},
+		"a C16's utility":   {fixture.EncodeFor(loader.C16ROM, c16, polls), judge.Verified},
 		"a C16's program":   {fixture.EncodeFor(loader.C16ROM, c16, short), judge.Verified},
 		"too little of one": {records(loader.File{Load: 0x314, Data: make([]byte, 300)}, loader.File{Data: []byte{0x16, 3, 1, 2}}), judge.Damaged},
 	} {

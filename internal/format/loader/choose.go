@@ -286,18 +286,22 @@ func repeats(pulses []tape.Pulse) bool {
 	return min(breaks(8), breaks(superPeriod)) <= repeatFlaws
 }
 
-// repeats reports whether pulses are one byte over and over, as they are or as this reader would take them.
-// Hiss moves two pulses of one class further apart than it moves either from the class.
+// repeats reports whether pulses are one byte over and over, as they are or but for wear.
+// Data breaks the pattern with pulses of the reader's other width, and wear does so with a few of no width.
 func (r *reader) repeats(pulses []tape.Pulse) bool {
+	const period = 8 // pulses
 	taken := slices.Clone(pulses)
+	strays := 0
 	for i, p := range taken {
-		for _, width := range r.widths {
-			if differ(p, width) == 0 {
-				taken[i] = width
-			}
+		class := slices.IndexFunc(r.widths, func(width tape.Pulse) bool { return differ(p, width) == 0 })
+		if class >= 0 {
+			taken[i] = r.widths[class]
+		} else if i >= period {
+			taken[i] = taken[i-period]
+			strays++
 		}
 	}
-	return repeats(pulses) || repeats(taken)
+	return repeats(pulses) || strays <= repeatFlaws && repeats(taken)
 }
 
 // repeatFlaws is how many pulses may break the pattern of two dozen like bytes.

@@ -163,13 +163,17 @@ func (f Form) Closes(after []tape.Pulse) bool {
 }
 
 // markerIn returns how many of the pulses after a copy may be its end marker. The machine writes one long pulse.
-// Some tools write a long and a medium, as before a byte, and VICE loads that as surely.
+// Some tools write a long and a medium, as before a byte, and VICE loads that as surely. A C16's marker is its own.
 func (f Form) markerIn(after []tape.Pulse) int {
+	if len(after) < 2 || f.machine.Platform == tape.C16 {
+		return min(1, len(after))
+	}
 	split := (f.widths[medium] + f.widths[long]) / 2
-	if len(after) > 1 && after[0] > split && after[1] < split && after[1] > f.widths[short] && !f.isShort(after[1]) {
+	isMedium := after[1] < split && after[1] > f.widths[short] && !f.isShort(after[1])
+	if after[0] > split && isMedium {
 		return 2
 	}
-	return min(1, len(after))
+	return 1
 }
 
 // Closing returns what the machine writes after a copy.

@@ -26,7 +26,7 @@ type evidence struct {
 
 	hasLoader bool // the boot file took control, or code of the tape's own listened to it
 	readMore  bool // than the boot file
-	dataLeft  bool // some is unread, before the next file in the ROM's format
+	dataLeft  bool // some is unread, before the next title
 	deaf      bool // the machine has stopped looking at the keyboard and the joysticks
 	frozen    bool // nor does it change any memory
 	atPrompt  bool
@@ -90,12 +90,15 @@ func (l *Load) gather() evidence {
 	starved := t.wantsTape()
 	loaded := l.loadedBy(starved)
 	begun := t.beginning(loaded)
+	heard := max(loaded, t.listened)
+	tookControl := l.boot.Boots() && len(t.visits) > 0
+	hasLoader := !l.isFast() && (tookControl || len(t.loaders) > 0)
 	e := evidence{
 		crash:     t.Crash,
 		loadError: t.loadError,
-		hasLoader: !l.isFast() && (l.boot.Boots() || len(t.loaders) > 0),
+		hasLoader: hasLoader,
 		readMore:  l.end > l.place(l.boot.Blocks[len(l.boot.Blocks)-1]).To,
-		dataLeft:  l.hasDataAfter(max(loaded, t.listened)),
+		dataLeft:  l.hasDataAfter(heard) && (hasLoader || !l.isSaveNext(heard)),
 		deaf:      t.deaf > settled,
 		frozen:    t.IsFrozenSince(t.Now - settled*t.Cycles(tick)),
 		atPrompt:  t.AtPrompt(),
@@ -207,7 +210,9 @@ func (l *Load) excuse(e evidence) string {
 		return "it has copied bytes of the ROMs, which our stand-in lacks"
 	case isSave(l.boot):
 		return "it may need Turbo Tape, or another save, in memory"
-	case !e.hasLoader && !e.readMore && !e.dataLeft && !l.isStub():
+	case e.hasLoader || e.readMore:
+		return ""
+	case len(l.trace.visits) == 0, !e.dataLeft && !l.isStub(): // none of it has run, or it is a program by itself
 		return "it may need something else loaded first"
 	}
 	return ""

@@ -196,5 +196,7 @@ func (s *harness) wantsTape() bool {
 	m := s.Machine.Clone(new(cpu.Probe))
 	m.Wind(s.title.place(s.title.boot.Blocks[0]).From)
 	m.RunTo(m.Now+m.Cycles(10*tick), m.Tape.At+trial)
-	return 2*(m.Heard-s.Heard) > trial
+	heard := m.Heard - s.Heard
+	lacksOnlyAFew := s.waiting && heard > 0
+	return 2*heard > trial || lacksOnlyAFew
 }

@@ -111,6 +111,14 @@ func (s *side) hasDataAfter(pulse int) bool {
 	return endingAfter(s.turbo, pulse+trailer).From < endingAfter(s.headers, pulse).From
 }
 
+// isSaveNext reports whether the next turbo block is of a Turbo Tape save, which is for the user to load.
+func (s *side) isSaveNext(pulse int) bool {
+	next := endingAfter(s.turbo, pulse)
+	return slices.ContainsFunc(s.Blocks, func(b *readback.Block) bool {
+		return !b.Missing && b.Format != nil && b.Format.IsTurboTape() && s.place(b) == next
+	})
+}
+
 // isAnnounced reports whether a pulse lies between a ROM header and its data. The ROM pauses there, and needs no key.
 func (s *side) isAnnounced(pulse int) bool {
 	ahead := s.tape.BlocksAfter(pulse)
