@@ -74,9 +74,14 @@ func TestRunThatIsNotExactProvesNothing(t *testing.T) {
 }
 
 func TestStartsIsOfTheProgramAndNotItsLoader(t *testing.T) {
-	const countsFrames = "lda #$35; sta $01; on: inc $2000; lda $dc01; jmp on"
+	const (
+		countsFrames   = "lda #$35; sta $01; on: inc $2000; lda $dc01; jmp on"
+		unpacksForever = "ldx #$05; copy: lda loop,x; sta $0200,x; dex; bpl copy; jmp $0200; loop: inc $2000; jmp $0200"
+	)
 	requireVerdicts(t, []judged{
 		{"a program that runs", program(countsFrames), judge.Verified, "Loads and starts at $C000."},
+		{"an unpacker that never ends", program(unpacksForever), judge.Unverified, "starts nothing but its loader"},
+		{"one that hangs", program("lda #$d0; sta $0200; lda #$fe; sta $0201; jmp $0200"), judge.Damaged, "its loader hangs"},
 		{"the loader's own loop", program("jmp $0351"), judge.Damaged, "never comes"},
 	})
 }

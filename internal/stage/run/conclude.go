@@ -60,6 +60,8 @@ func (e evidence) conclude() Result {
 		return fails(Breaks, "its loader falls back to the READY prompt")
 	case e.dataLeft && e.deaf && (e.program == notBegun || e.frozen):
 		return fails(Breaks, "it hangs, with data still to load")
+	case e.readMore && e.deaf && e.frozen && e.program == notBegun:
+		return fails(Breaks, "its loader hangs")
 	case e.program == busy:
 		return couldNotRun("it stays busy, and takes no notice of the user")
 	case e.atPrompt:

@@ -175,6 +175,7 @@ func (t *trace) hasEndedProperly() bool {
 }
 
 // isBackInLoader reports whether the loader is all that runs, but for the ROMs' interrupt.
+// Code below the screen that takes no notice of the user counts as the loader: it is an unpacker that has not finished.
 func (t *trace) isBackInLoader() (inLoader bool) {
 	const step cpu.Cycles = 47 // shorter than an interrupt of any use
 	m := t.Machine.Clone(new(cpu.Probe))
@@ -183,7 +184,8 @@ func (t *trace) isBackInLoader() (inLoader bool) {
 		if m.IsROM(m.PC) {
 			continue
 		}
-		if !t.isLoader(m.PC) {
+		isUnpacker := m.PC < c64.Screen && t.deaf > settled
+		if !t.isLoader(m.PC) && !isUnpacker {
 			return false
 		}
 		inLoader = true
