@@ -20,9 +20,9 @@ type Status string
 const (
 	Good      Status = "good"      // the checksum holds, and the read leaves no real doubt
 	Repaired  Status = "repaired"  // as certain, with help from another copy or the check bits
-	Unchecked Status = "unchecked" // read clearly, but no checksum is known
+	Unchecked Status = "unchecked" // read clearly, but no checksum is known, or it needed a run and could not have one
 	Unsure    Status = "unsure"    // nothing proves it wrong, but there were too many close calls, or it may not load
-	Bad       Status = "bad"       // wrong, cut short or missing
+	Bad       Status = "bad"       // wrong, cut short or missing, or a run shows that it does not load
 )
 
 // Verdict sums up a tape.
@@ -31,7 +31,7 @@ type Verdict string
 // The verdicts.
 const (
 	Verified   Verdict = "verified"
-	Unverified Verdict = "unchecked" // no damage is known, but some block is Unchecked
+	Unverified Verdict = "unchecked" // no damage is known, but some block or program is Unchecked
 	Damaged    Verdict = "damaged"   // some program is Unsure or Bad
 )
 
@@ -66,7 +66,7 @@ type Program struct {
 	Loader    string // such as "rom" or "turbotape", "traced" if its own read it, or "unknown"
 	Load      uint16 // its address; 0 if that is not known
 	Data      []byte // without the address; bytes that are missing are zero
-	Status    Status // of its worst block, taking the better copy of each; or Unsure if it may not load
+	Status    Status // of its worst block, taking the better copy of each; or worse, if it may not load
 	Note      string // what is wrong or odd, in words
 	Run       *Run   // nil unless it was loaded on the model of a C64
 }

@@ -176,3 +176,17 @@ func TestZeroTapeIsAnError(t *testing.T) {
 		t.Errorf("it writes %d bytes, with error %v", image.Len(), err)
 	}
 }
+
+func TestOutcomeHasOnlyItsDocumentedValues(t *testing.T) {
+	unknown := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 2000)) // after which any program is run
+	for line, want := range map[string]string{`PRINT`: "starts", `LOAD"MORE"`: "fails", `OPEN1`: "could not run"} {
+		image := fixture.TAP(fixture.Tape(fixture.Encode("rom", fixture.BASIC("MINE", line)), unknown))
+		decoded, err := decode(t.Context(), image, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if run := decoded.Programs[0].Run; run == nil || run.Outcome != want {
+			t.Errorf("%s: the run is %+v, and should be %q", line, run, want)
+		}
+	}
+}

@@ -234,6 +234,23 @@ func TestCleaningThatStopsALoadIsUndone(t *testing.T) {
 	requireGame(t, listDraft(t, d, run.Needed), judge.Good)
 }
 
+// The boot file is fast, so the turbo is slowed too. That takes a pulse that was saved wide across the loader's threshold.
+func TestLoadersChecksumSettlesAPulseBetweenClasses(t *testing.T) {
+	const fast, wide = 0.97, 52 // a ratio; TAP units
+	boot, blocks := checked.Boot(fixture.Autostart), checked.Blocks(game)
+	for i := range boot {
+		boot[i] *= fast
+	}
+	at := dataPulse(blocks, 100)
+	at += slices.Index(blocks[at:], fixture.TurboZero*fixture.Unit)
+	blocks[at] = wide * fixture.Unit
+	d := draft{read.FromPulses(fixture.Tape(boot, blocks)), restore.Options{}}
+	if cleaned, _, _ := listDraft(t, d, run.Off).Flat(); strings.HasPrefix(outcome(check(t, cleaned)), "Loads") {
+		t.Error("it loads when cleaned, so this tests nothing")
+	}
+	requireGame(t, listDraft(t, d, run.Needed), judge.Repaired)
+}
+
 func TestOnlyAlwaysRunsWhatCanLoadNoMore(t *testing.T) {
 	d := draft{read.FromPulses(fixture.Tape(fixture.Encode("rom", fixture.BASIC("BASIC", "PRINT")))), restore.Options{}}
 	if needed, always := listDraft(t, d, run.Needed), listDraft(t, d, run.Always); len(needed.Runs) != 0 || always.Runs[always.Programs[0]].Outcome != run.Starts {

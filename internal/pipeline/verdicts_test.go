@@ -9,6 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
@@ -71,6 +72,15 @@ func TestRunThatIsNotExactProvesNothing(t *testing.T) {
 		{"a file that starts nothing", withData(loader.File{Load: 0x1000, Data: []byte{1}}), judge.Unverified, "ends at the READY prompt"},
 		{"a BIT that only skips", program(roms + "bit $b123; stop: jmp stop"), judge.Verified, "starts at $C000"},
 	})
+}
+
+func TestRealROMsAreAdvisedOnlyWhereTheyMayHelp(t *testing.T) {
+	for code, want := range map[string]bool{"lda #$37; sta $01; jsr $b391": true, "jam": false} {
+		advises := func(h words.Hint) bool { return strings.Contains(h.Command, "--roms") }
+		if got := slices.ContainsFunc(words.Hints(check(t, program(code))), advises); got != want {
+			t.Errorf("%s: the advice is given: %v", code, got)
+		}
+	}
 }
 
 func TestStartsIsOfTheProgramAndNotItsLoader(t *testing.T) {

@@ -58,6 +58,14 @@ func (s *Stretch) EvenWith(r index.Range, set []Rival) []tape.Pulse {
 	return pulses
 }
 
+// RivalFor returns a rival that gives the i-th pulse another even width, and is as likely as the pulse.
+func (s *Stretch) RivalFor(i int, even tape.Pulse) Rival {
+	if !s.followed {
+		even *= s.Raw[i] / s.Even[i]
+	}
+	return Rival{Range: index.Range{From: i, To: i + 1}, Pulses: []tape.Pulse{even}}
+}
+
 // evenOf returns a rival's pulses on the scale of the stretch's even ones.
 func (s *Stretch) evenOf(r Rival) []tape.Pulse {
 	even := slices.Clone(r.Pulses)
@@ -70,6 +78,9 @@ func (s *Stretch) evenOf(r Rival) []tape.Pulse {
 // With returns the stretch with a set of rivals put in, as a checksum has chosen them.
 func (s *Stretch) With(set []Rival) *Stretch {
 	raw, even, confidence := slices.Clone(s.Raw), slices.Clone(s.Even), slices.Clone(s.Prior)
+	if confidence == nil {
+		confidence = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(raw))
+	}
 	marks, rivals := slices.Clone(s.Marks), slices.Clone(s.Rivals)
 	for _, r := range slices.Backward(set) {
 		scale := tape.Pulse(1)

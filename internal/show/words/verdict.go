@@ -75,6 +75,12 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 		}
 		hints = append(hints, hint)
 	}
+	if slices.ContainsFunc(t.Programs, func(p *readback.Program) bool { return p.Findings.Has(judge.Unproved) && t.Runs[p].NeedsROMs }) {
+		hints = append(hints, Hint{
+			Fact:    "A run needs a part of Commodore's ROMs, which wav2tap does not include.",
+			Command: "If an emulator has put them on this computer, add --roms FOLDER.",
+		})
+	}
 	if hint := Choice(t.Evidence, t.Machine); hint.Fact != "" && !t.Stated {
 		hints = append(hints, hint)
 	}

@@ -111,6 +111,7 @@ func (s *Stretch) RivalSets(within index.Range, most int) [][]measure.Rival {
 		return nil
 	}
 	rivals := slices.DeleteFunc(slices.Clone(s.Rivals), func(r measure.Rival) bool { return r.From < within.From || r.To > within.To })
+	rivals = append(rivals, s.rivalsBetweenClasses(within)...)
 	slices.SortStableFunc(rivals, func(a, b measure.Rival) int { return cmp.Compare(a.Confidence, b.Confidence) })
 	rivals = rivals[:min(len(rivals), most)]
 	var sets [][]measure.Rival
@@ -126,6 +127,24 @@ func (s *Stretch) RivalSets(within index.Range, most int) [][]measure.Rival {
 	}
 	slices.SortStableFunc(sets, func(a, b []measure.Rival) int { return cmp.Compare(against(a), against(b)) })
 	return sets[:min(len(sets), most)]
+}
+
+// rivalsBetweenClasses returns both classes for each pulse of an unknown format that lies in the middle third between two.
+// However well such a pulse was measured, a loader may take it for either, as its threshold is not known.
+func (s *Stretch) rivalsBetweenClasses(within index.Range) (rivals []measure.Rival) {
+	for _, p := range s.Parts {
+		r := p.Overlap(within)
+		for k := 1; k < len(p.Classes) && p.Nature == Foreign; k++ {
+			short, long := p.Classes[k-1].Width, p.Classes[k].Width
+			third := (long - short) / 3
+			for i := r.From; i < r.To; i++ {
+				if s.Even[i] > short+third && s.Even[i] < long-third {
+					rivals = append(rivals, s.RivalFor(i, short), s.RivalFor(i, long))
+				}
+			}
+		}
+	}
+	return rivals
 }
 
 // against returns the evidence against a set of rivals, in nats.

@@ -35,6 +35,7 @@ type Result struct {
 	Why       string         // otherwise, in words
 	Failure   Failure        // if it fails, or if it could not run because it crashed
 	WantsMore bool           // it has started, and at a key asks for tape that is not there: another side's, as a rule
+	NeedsROMs bool           // it could not run with the stand-in, and may with the real ones
 	Screen    *image.Paletted
 	Loaded    tape.Span // from the program's start to the end of the last block that was read
 }

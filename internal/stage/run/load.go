@@ -50,6 +50,7 @@ func (t *title) run() *Load {
 	l.distrustChecks()
 	l.evidence = l.gather()
 	l.Result = l.evidence.conclude()
+	l.NeedsROMs = l.Outcome == NotRun && l.evidence.lack != "" && t.roms == nil
 	l.Screen, l.Loaded = l.trace.picture(), tape.Span{Start: t.boot.Start, End: t.timeAt(l.end)}
 	return l
 }
