@@ -57,11 +57,11 @@ func (e evidence) conclude() Result {
 		return fails(Waits, e.wait)
 	case e.program == running:
 		return Result{Outcome: Starts, Start: e.start, WantsMore: e.wantsMore}
-	case e.program == fallenBack, e.program == notBegun && e.atPrompt && e.hasLoader && e.dataLeft:
+	case e.fallsBack():
 		return fails(Breaks, "its loader falls back to the READY prompt")
-	case e.dataLeft && e.deaf && (e.program == notBegun || e.frozen):
+	case e.hangsWithDataLeft():
 		return fails(Breaks, "it hangs, with data still to load")
-	case e.readMore && e.deaf && e.frozen && e.program == notBegun:
+	case e.hangsInLoader():
 		return fails(Breaks, "its loader hangs")
 	case e.program == busy:
 		return couldNotRun("it stays busy, and takes no notice of the user")
@@ -69,6 +69,23 @@ func (e evidence) conclude() Result {
 		return couldNotRun("it ends at the READY prompt")
 	}
 	return couldNotRun("it stops loading, and starts nothing but its loader")
+}
+
+// fallsBack reports whether a loader has come to the prompt: from its program, or before it has read all its data.
+func (e evidence) fallsBack() bool {
+	gaveUp := e.hasLoader && e.dataLeft && e.program == notBegun && e.atPrompt
+	return gaveUp || e.program == fallenBack
+}
+
+// hangsWithDataLeft reports whether no key can make the machine go on to the data that is left.
+func (e evidence) hangsWithDataLeft() bool {
+	stuck := e.program == notBegun || e.frozen
+	return e.dataLeft && e.deaf && stuck
+}
+
+// hangsInLoader reports whether a loader has read something and then stopped dead, as many do at a wrong checksum.
+func (e evidence) hangsInLoader() bool {
+	return e.readMore && e.program == notBegun && e.deaf && e.frozen
 }
 
 func fails(how Failure, why string) Result { return Result{Outcome: Fails, Failure: how, Why: why} }
