@@ -43,6 +43,15 @@ func (m *Machine) haltLacking(format string, args ...any) {
 	m.halt(Lacking)
 }
 
+// noteWriting counts an edge on the line to the tape. The model has no recorder, so a program that saves can go no further.
+func (m *Machine) noteWriting() {
+	const leader = 2000 // edges. A few come by chance, as programs switch the banks
+	m.written++
+	if m.written == leader {
+		m.haltLacking("it saves to the tape")
+	}
+}
+
 func (m *Machine) crash(format string, args ...any) {
 	m.Crash = fmt.Sprintf(format, args...)
 	m.halt(Crashed)

@@ -31,6 +31,7 @@ type Machine struct {
 	clock     tape.Hertz
 	direction byte // of the port's bits
 	port      byte
+	written   int // edges that have been sent to the tape
 	cias      [2]cia
 	nmi       bool // the line is active
 	vic       vic
@@ -44,7 +45,7 @@ const (
 	loRAM = 1 << iota
 	hiRAM
 	charEnable
-	_
+	writeLine
 	playUp
 	motorOff
 )
@@ -130,6 +131,9 @@ const basicBanks, ioBank, kernalBanks = 3 << 0xA, 1 << 0xD, 3 << 0xE
 // setPort applies the processor port. An input floats high, but for the one that senses PLAY and the motor's, which then runs.
 func (m *Machine) setPort() {
 	lines := m.port&m.direction | ^m.direction&(loRAM|hiRAM|charEnable)
+	if (lines^m.RAM[1])&writeLine != 0 && lines&motorOff == 0 {
+		m.noteWriting()
+	}
 	m.RAM[0], m.RAM[1] = m.direction, lines
 	m.BusReads, m.BusWrites = 0, 0
 	if lines&(loRAM|hiRAM) == loRAM|hiRAM {

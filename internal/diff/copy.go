@@ -40,6 +40,8 @@ type Listing struct {
 type Title struct {
 	Programs []*Program
 	Intact   bool
+	Starts   bool // A run shows that it does.
+	IsBroken bool // A run shows that it does not load, though all that it has was read well.
 }
 
 // A Program is a file, or a stretch of data in an unknown format.

@@ -21,7 +21,7 @@ type lister struct {
 }
 
 func (l lister) title(from *catalog.Title) *Title {
-	t := &Title{Intact: from.Status().Sound()}
+	t := &Title{Intact: from.Status().Sound(), Starts: from.Starts(), IsBroken: from.IsBroken()}
 	for i, p := range from.Programs {
 		program := l.program(p)
 		program.Boots = i == 0 && program.IsROM && l.leadsOn(from)

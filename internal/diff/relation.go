@@ -51,7 +51,7 @@ func (c Context) relation(a, b *Copy, d *Diff) Relation {
 		return OtherTape
 	case !c.hasEvidence(t):
 		return NotKnown
-	case c.isEdited(a, b, d):
+	case c.isEdited(a, b, d), t.hasTitleSpoiltByMore():
 		return OtherVersion
 	case t.a.hasMore() && t.b.hasMore():
 		return Overlapping
@@ -72,6 +72,23 @@ func (t *tally) hasReplacedProgram() bool {
 			if score.differing > score.shared && (p.Size > 0 || score.differing >= smallest) {
 				return true
 			}
+		}
+	}
+	return false
+}
+
+// hasTitleSpoiltByMore reports whether a title starts in one copy, and does not load in the other, which has all of it and more.
+// What it has more, such as a part twice, is then a fault, and a merge would bring that in.
+func (t *tally) hasTitleSpoiltByMore() bool {
+	for _, r := range t.Runs {
+		x, y := r.firstParts()
+		if !r.isShared() || !x.IsData() || !y.IsData() {
+			continue
+		}
+		a, b := x.Program.title, y.Program.title
+		moreInA, moreInB := t.a.hasMoreOf(a), t.b.hasMoreOf(b)
+		if a.IsBroken && b.Starts && moreInA && !moreInB || b.IsBroken && a.Starts && moreInB && !moreInA {
+			return true
 		}
 	}
 	return false

@@ -271,7 +271,12 @@ func (s *sideTally) sharesJustOneTitle() bool {
 		}
 		title = p.title
 	}
-	return title != nil && !slices.ContainsFunc(title.Programs, func(p *Program) bool {
+	return title != nil && !s.hasMoreOf(title)
+}
+
+// hasMoreOf reports whether the other track lacks some of a title of this one.
+func (s *sideTally) hasMoreOf(title *Title) bool {
+	return slices.ContainsFunc(title.Programs, func(p *Program) bool {
 		return s.programs[p] != nil && s.programs[p].isLacked
 	})
 }

@@ -1,13 +1,17 @@
 package pipeline_test
 
 import (
+	"bytes"
+	"errors"
 	"slices"
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/c64/asm"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -63,5 +67,28 @@ func TestSpoiltGameIsDamaged(t *testing.T) {
 				t.Errorf("%+v, with %s: it is %s. %s", turbo, fault, listed.Verdict(), outcome(listed))
 			}
 		}
+	}
+}
+
+func opened(t *testing.T, image []byte) *input.File {
+	t.Helper()
+	in, err := input.Read(t.Context(), "a copy", bytes.NewReader(image), int64(len(image)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return in
+}
+
+func TestMergeBringsNoDoubledPartIntoAWholeGame(t *testing.T) {
+	boot, parts := checked.Boot(fixture.Autostart), threeParts(checked)
+	a, b, c := parts[0], parts[1], parts[2]
+	whole := opened(t, fixture.TAP(fixture.Tape(boot, a, b, c)))
+	doubled := opened(t, fixture.TAP(fixture.Tape(boot, a, b, b, c)))
+	if _, err := pipeline.Merge(t.Context(), []*input.File{whole, doubled}, usual); !errors.Is(err, pipeline.ErrDifferentTapes) {
+		t.Errorf("with a part doubled: %v", err)
+	}
+	cut := opened(t, fixture.TAP(fixture.Tape(boot, a, b)))
+	if r, err := pipeline.Merge(t.Context(), []*input.File{cut, whole}, usual); err != nil || r.Verdict() != judge.Verified {
+		t.Errorf("with a part absent, the merge is not whole: %v", err)
 	}
 }

@@ -66,6 +66,17 @@ func TestC64MaySaveFromAnotherMachinesAddress(t *testing.T) {
 	requireMachines(t, convert(t, fixture.TAP(pulses), usual), []tape.Platform{tape.C64, tape.C64})
 }
 
+// Tools write a C64's pulses for any machine. Such a game must not be run on the model of a C64.
+func TestVIC20GameWithAC64sPulses(t *testing.T) {
+	const sys = "\x9E7000"
+	game, part := fixture.Encode("rom", basicAt(0x1001, sys)), fixture.Encode("rom", fixture.File("PART", 1, 60))
+	r := convert(t, fixture.TAP(fixture.Tape(game, part, savedOn(tape.C64))), usual)
+	requireMachines(t, r, []tape.Platform{tape.VIC20, tape.VIC20, tape.C64})
+	if len(r.Titles) != 2 {
+		t.Errorf("it has %d titles", len(r.Titles))
+	}
+}
+
 func TestTurboKeepsTheWidthsOfItsOwnMachine(t *testing.T) {
 	own := [2]tape.Pulse{0x25 * fixture.Unit, 0x44 * fixture.Unit}
 	turbo := fixture.Encode("novaload", fixture.File("GAME", 1, 600))

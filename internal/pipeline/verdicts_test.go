@@ -124,6 +124,42 @@ func TestBASICThatLoadsItsPartsAndEnds(t *testing.T) {
 	})
 }
 
+func TestBASICWhosePartIsAbsentIsNotVerified(t *testing.T) {
+	intro := fixture.Encode("rom", fixture.BASIC("INTRO", "OPEN1", `LOAD"PART"`)) // The stand-in has no OPEN.
+	requireVerdicts(t, []judged{
+		{"alone", fixture.Tape(intro), judge.Unverified, "Could not run"},
+		{"with it", fixture.Tape(intro, fixture.Encode("rom", fixture.BASIC("PART", "PRINT"))), judge.Verified, ""},
+	})
+}
+
+func TestFileThatALoadPassesOverIsRunByItself(t *testing.T) {
+	intro := fixture.Encode("rom", fixture.BASIC("INTRO", `LOAD"MAIN"`))
+	broken := fixture.Encode("rom", stub("nop; nop; nop; nop; jam"))
+	main := fixture.Encode("rom", fixture.BASIC("MAIN", `PRINT"THE MAIN PART"`))
+	var got []judge.Status
+	for _, title := range check(t, fixture.Tape(intro, broken, main)).Titles {
+		got = append(got, title.Status())
+	}
+	if !slices.Equal(got, []judge.Status{judge.Good, judge.Bad, judge.Good}) {
+		t.Errorf("the titles are %v", got)
+	}
+}
+
+func TestProgramThatSavesIsNotWaiting(t *testing.T) {
+	// Like the ROM, it writes with the motor on, and looks at the chip that hears the tape.
+	const saves = "lda #$05; sta $01; write: lda $01; eor #$08; sta $01; lda $dc0d; jmp write"
+	requireVerdicts(t, []judged{{"a save", program(saves), judge.Unverified, "Could not run: it saves to the tape"}})
+}
+
+func TestSaveThatLostItsHeaderIsATitleOfItsOwn(t *testing.T) {
+	utility := fixture.Encode("rom", fixture.File("TURBO", 1, 100))
+	saved := fixture.Encode("turbotape", fixture.File("MINE", 2, 300))
+	data := saved[blocksOf(saved)[1].Lead:]
+	if titles := check(t, fixture.Tape(utility, data)).Titles; len(titles) != 2 || titles[0].Status() != judge.Good {
+		t.Errorf("there are %d titles, and the first is %s", len(titles), titles[0].Status())
+	}
+}
+
 func TestBASICAndItsPartsAreOneTitleOnAVIC20(t *testing.T) {
 	vic20 := tape.Machine{Platform: tape.VIC20}
 	intro := fixture.BASIC("INTRO", `LOAD"CODE",1,1`)

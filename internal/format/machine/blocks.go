@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -81,6 +82,23 @@ func (f file) savedBy() set {
 	return c64
 }
 
+// madeFor returns the other platforms that a file with a C64's ratios is for, if any, given those of the file before.
+// Tools write those ratios for every machine. BASIC that goes on to code or to more parts works only on its own.
+func (f file) madeFor(before set) set {
+	if f.savedBy() != c64 {
+		return 0
+	}
+	own := weigh(f.clues(), c64|vic20|pet).possible
+	goesOn := slices.ContainsFunc(f, func(b *loader.Block) bool { return b.Kind == loader.Data && basic.GoesOn(b.Payload) })
+	switch {
+	case own == 0:
+		return before
+	case own&c64 == 0 && (goesOn || own&before != 0):
+		return own
+	}
+	return 0
+}
+
 // OfBlocks returns the evidence of a tape's blocks, in order.
 func OfBlocks(blocks []*loader.Block) Evidence {
 	if slices.ContainsFunc(blocks, isC16) {
@@ -129,9 +147,12 @@ func OfEach(blocks []*loader.Block, taken tape.Machine) []tape.Machine {
 	}
 	var machines []tape.Machine
 	previous := taken
+	var madeFor set // the platforms of a title whose pulses have a C64's ratios, while its parts go on
 	for _, f := range filesIn(blocks) {
 		// The pulses count for most, as any machine can save a program from another's address.
 		possible := f.savedBy()
+		madeFor = f.madeFor(madeFor)
+		possible = cmp.Or(madeFor, possible)
 		possible = possible.narrowedBy(weigh(f.clues(), possible).possible)
 		possible = possible.narrowedBy(whole.possible)
 		possible = possible.narrowedBy(1 << previous.Platform)

@@ -37,12 +37,12 @@ func holdsLoader(p *readback.Program) bool {
 }
 
 // needsRun reports whether only a run can show that the title has all its parts. That is so unless it is one
-// program that the user starts, or its BASIC names the files that it loads.
+// program that the user starts, or its parts are just the files that its BASIC names.
 func (t *Title) needsRun() bool {
 	if t.Main() != t.Programs[0] { // our own fast loader says what it loads
 		return !t.IsOneFile()
 	}
-	return t.unasked > 0 || slices.ContainsFunc(t.Programs, (*readback.Program).Boots)
+	return t.unasked > 0 || len(t.asks) > 0 || slices.ContainsFunc(t.Programs, (*readback.Program).Boots)
 }
 
 // ShownRun returns the run of a program, or nil if it has none worth telling of.
@@ -57,4 +57,17 @@ func (t *Tape) ShownRun(p *readback.Program) *run.Result {
 		return nil
 	}
 	return r
+}
+
+// Starts reports whether a run shows that the title does.
+func (t *Title) Starts() bool { return t.started }
+
+// IsBroken reports whether a run shows that the title does not load, though every block that it has is sound.
+func (t *Title) IsBroken() bool {
+	for _, p := range t.Programs {
+		if slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return !b.Missing && !b.Sound() }) {
+			return false
+		}
+	}
+	return t.ran && !t.started
 }

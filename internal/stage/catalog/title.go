@@ -75,7 +75,7 @@ func (t *Title) loads(p *readback.Program) bool {
 	case p.HasHeader() && p.Format.IsROM():
 		return last.Boots() && loader.IsStub(last.Copies[0].Best().Found) && !p.Boots()
 	case p.HasHeader():
-		return last.Boots() || t.hasCode && sameName
+		return last.Boots() || t.hasCode && sameName && !p.Blocks[0].Missing
 	case t.hasCode:
 		return true
 	case p.Format == nil: // with no pause before it, it is what is left of the last

@@ -103,7 +103,7 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Stretch) (judge.
 	local := doubted < b.Length()/2
 	switch {
 	case traceless && (b.Separation() > clean || snr > clear):
-		if b.Format == nil || b.Status() != judge.Bad { // only a checksum that fails shows a fault
+		if b.Format == nil || b.Status() != judge.Bad || b.Has(judge.Orphan) { // only a checksum that fails shows a fault
 			return judge.Cause{}, nil
 		}
 		return judge.Mastered, nil

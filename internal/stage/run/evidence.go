@@ -8,6 +8,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
+	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 )
 
@@ -43,8 +44,10 @@ const (
 )
 
 // standsAlone reports whether nothing shows that the boot file is more than a program by itself, or that it is faulty.
-func (e evidence) standsAlone() bool {
-	return !e.hasLoader && !e.readMore && !e.dataLeft && e.crash == ""
+func (l *Load) standsAlone() bool {
+	e := l.evidence
+	names, _ := basic.Loads(l.boot.Data)
+	return len(names) == 0 && !e.hasLoader && !e.readMore && !e.dataLeft && e.crash == ""
 }
 
 // waitForStart gives a machine that has started nothing since it stopped loading some time and a few keys, as it may be showing a picture.

@@ -23,6 +23,7 @@ type Load struct {
 	sums      map[uint16][]checksum
 	overruled []*readback.Block // that a table has read, and the loader reads otherwise
 	end       int               // the pulse at which the last block ended
+	ownEnd    int               // the same, of those before any file that the run passed over
 }
 
 // run runs the title, and notes what it sees.
@@ -36,9 +37,14 @@ func (t *title) run() *Load {
 		unknown[b.store] = unknown[b.store] || !l.isListed(b) && b.liesIn(l.unknown)
 	}
 	l.end = t.place(t.boot.Blocks[0]).To
+	l.ownEnd = l.end
+	skipped := l.skippedFiles()
 	for _, b := range l.trace.checked(l.sums) {
-		if !b.liesIn(l.headers) { // which it may only have passed over
+		if !b.liesIn(l.headers) && !b.liesIn(skipped) { // the ROM reads those as it searches
 			l.end = max(l.end, b.pulses().To)
+		}
+		if len(skipped) == 0 || l.end <= skipped[0].From {
+			l.ownEnd = l.end
 		}
 		if unknown[b.store] && !l.isListed(b) {
 			// A tape may have a block twice, for the loader to try again.
@@ -51,8 +57,32 @@ func (t *title) run() *Load {
 	l.evidence = l.gather()
 	l.Result = l.evidence.conclude()
 	l.NeedsROMs = l.Outcome == NotRun && l.evidence.lack != "" && t.roms == nil
-	l.Screen, l.Loaded = l.trace.picture(), tape.Span{Start: t.boot.Start, End: t.timeAt(l.end)}
+	l.Screen, l.Loaded = l.trace.picture(), tape.Span{Start: t.boot.Start, End: t.timeAt(l.ownEnd)}
 	return l
+}
+
+// skippedFiles returns the pulses of each program that the run passed over, in search of another name. They are titles of their own.
+func (l *Load) skippedFiles() (skipped []index.Range) {
+	const (
+		buffer   = 0x33C // where the ROM puts whatever it reads as it searches
+		shortest = 16    // bytes: a file with fewer may load and leave no trace
+	)
+	for _, p := range l.Programs {
+		if p.Start <= l.boot.Start || !isBoot(p) || len(p.Data) < shortest {
+			continue
+		}
+		file := index.Range{From: l.place(p.Blocks[0]).From, To: l.place(p.Blocks[len(p.Blocks)-1]).To}
+		if file.To > l.trace.Tape.At {
+			break
+		}
+		isLoaded := slices.ContainsFunc(l.trace.blocks, func(b *block) bool {
+			return b.liesIn([]index.Range{file}) && !b.liesIn(l.headers) && (b.first != buffer || p.Load == buffer)
+		})
+		if !isLoaded {
+			skipped = append(skipped, file)
+		}
+	}
+	return skipped
 }
 
 // overrule takes from the table the blocks that it has found by chance, amid an unknown format: the instruction
@@ -159,14 +189,14 @@ func (l *Load) isLevel(b *block, data index.Range) bool {
 	return end+longestWait >= data.To || pilot.KeepsPattern(l.tape.Pulses[end:min(data.To, end+trailerLength)])
 }
 
-// lastHeard returns when the last block that was read ends. For one in the ROM's format, that is with its last copy.
+// lastHeard returns when the title's last block that was read ends. For one in the ROM's format, that is with its last copy.
 func (l *Load) lastHeard() tape.Seconds {
 	for _, b := range l.tape.Blocks {
-		if b.From < l.end && l.end < b.To {
+		if b.From < l.ownEnd && l.ownEnd < b.To {
 			return l.timeAt(b.To)
 		}
 	}
-	return l.timeAt(l.end)
+	return l.timeAt(l.ownEnd)
 }
 
 func (l *Load) neverComes() judge.Finding {

@@ -99,7 +99,7 @@ func All(ctx context.Context, t *readback.Tape, opts Options, earlier []*Load) (
 	s.played = nil
 	for _, l := range all {
 		last := len(loads) - 1
-		if l.Outcome == NotRun && opts.When != Always && l.evidence.standsAlone() {
+		if l.Outcome == NotRun && opts.When != Always && l.standsAlone() {
 			continue // a program of its own, of which the model has nothing to say
 		} else if last >= 0 && loads[last].boot.Start == l.boot.Start {
 			loads[last] = l
@@ -131,7 +131,7 @@ func (s *side) loadBest(i int) *Load {
 	const parts = 4
 	l := s.titleOf(i).runSurely()
 	for k := i - 1; l.Outcome != Starts && k >= max(0, i-parts) && isBoot(s.Programs[k]); k-- {
-		if whole := s.titleOf(k).run(); whole.end > l.end || whole.end == l.end && whole.Outcome == Starts {
+		if whole := s.titleOf(k).run(); whole.ownEnd > l.ownEnd || whole.ownEnd == l.ownEnd && whole.Outcome == Starts {
 			whole.To, l = l.To, whole
 		}
 	}
