@@ -113,10 +113,8 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 // left a few units out are the edge of the scatter that it removed, and no sign of a fault. So the classes
 // are given that scatter back, but never so much that they would blur into each other.
 func grade(confidence []doubt.Confidence, pulses []tape.Pulse, classes []calib.Class) {
-	const (
-		deckScatter tape.Pulse = 8 // a standard deviation of one TAP unit: dumps from a Datasette have more
-		apart                  = 8 // standard deviations between two classes, at which their scatter raises no doubt
-	)
+	const deckScatter tape.Pulse = 8 // a standard deviation of one TAP unit: dumps from a Datasette have more
+	const apart = 8                  // standard deviations between two classes, at which their scatter raises no doubt
 	least := deckScatter
 	for i := 1; i < len(classes); i++ {
 		least = min(least, (classes[i].Width-classes[i-1].Width)/apart)
