@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -207,7 +208,7 @@ func describeBlock(b *readback.Block, m tape.Machine) blockJSON {
 	j := blockJSON{
 		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
 		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status(), Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued,
-		From: b.Sources, Note: b.Note(), BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
+		From: words.Names(b.Sources), Note: b.Note(), BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
 		BadSeconds: timeRanges(b.Spots), Separation: rounded(b.Separation(), 1),
 	}
 	if b.Format != nil && !b.Missing {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
@@ -88,7 +89,7 @@ type Block struct {
 	Garbled        bool // Its pulses may look clear, but they are known not to be the tape's.
 	Scrap          bool // It is damaged, and too short or too plain to be a program.
 
-	MendedFrom string       // The twin that it was repaired from, if any.
+	MendedFrom pulse.Source // What it was repaired from, if anything.
 	FailsAt    tape.Seconds // When it first goes wrong in the input, if it is damaged.
 	Cause      judge.Cause
 }
@@ -106,14 +107,8 @@ func NewCopy(name string, t *catalog.Tape, read Read) *Copy {
 		Name: name, Read: read, Machine: t.Machine, TAPVersion: t.Version,
 		Verdict: t.Verdict(), Fingerprint: t.Fingerprint(nil),
 	}
-	c.Pulses, c.Confidence, c.Stretches = t.Flat()
-	for i, s := range t.Stretches {
-		for k := 0; k < len(s.Halves); k += 2 {
-			c.padFirsts(c.Stretches[i] + k/2)
-			c.Firsts = append(c.Firsts, s.Halves[k])
-		}
-	}
-	c.finishFirsts()
+	c.Sequence, c.Stretches = t.Joined()
+	c.Marks = nil // A track's parts say where its pulses came from.
 
 	l := lister{tape: t, track: c.Track, starts: c.Stretches, indexes: map[*readback.Block]int{}}
 	for i, b := range t.Blocks {

@@ -63,7 +63,7 @@ func jitterOf(t *catalog.Tape) string {
 	)
 	var hashes []string
 	for _, s := range t.Stretches {
-		pulses := s.Measured.Lengths()
+		pulses := s.Input.Lengths()
 		if len(pulses) < sample {
 			continue
 		}

@@ -13,14 +13,14 @@ import (
 // stored is a copy as it waits to be compared: in an archive's work folder, or in the page. It is no lasting format.
 type stored struct {
 	Listing        Listing
-	Pulses, Firsts []byte
+	Pulses, Halves []byte
 	Confidence     []doubt.Confidence
 }
 
 // Encode returns the copy as bytes that Decode reads.
 func (c *Copy) Encode() ([]byte, error) {
 	var data bytes.Buffer
-	err := gob.NewEncoder(&data).Encode(stored{c.Listing, packPulses(c.Pulses), packPulses(c.Firsts), c.Confidence})
+	err := gob.NewEncoder(&data).Encode(stored{c.Listing, packPulses(c.Pulses), packPulses(c.Halves), c.Confidence})
 	return data.Bytes(), err
 }
 
@@ -30,8 +30,10 @@ func Decode(data []byte) (*Copy, error) {
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&s); err != nil {
 		return nil, err
 	}
-	track := &Track{Pulses: unpackPulses(s.Pulses), Firsts: unpackPulses(s.Firsts), Confidence: s.Confidence}
-	c := &Copy{Track: track, Listing: s.Listing}
+	c := &Copy{Track: new(Track), Listing: s.Listing}
+	c.Pulses = unpackPulses(s.Pulses)
+	c.Halves = unpackPulses(s.Halves)
+	c.Confidence = s.Confidence
 	c.link()
 	return c, nil
 }

@@ -7,21 +7,18 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Track is a whole tape as one row of pulses, with the gaps as long ones. It is one copy's, or is merged from
 // several. It must not change once it has been compared.
 type Track struct {
-	Pulses     []tape.Pulse
-	Confidence []doubt.Confidence
-	Firsts     []tape.Pulse    // The first half of each pulse, or nil if all halves are equal.
-	Parts      []Part          // They cover the pulses, in order.
-	Rivals     []measure.Rival // What a merge has passed over, and a checksum may still choose.
+	pulse.Sequence        // Its alternatives are what a merge has passed over.
+	Parts          []Part // They cover the pulses, in order.
 
 	timelineOnce, wordsOnce sync.Once
-	timeline                measure.Timeline
+	timeline                pulse.Timeline
 	sortedWords             []word
 }
 
@@ -83,19 +80,20 @@ func (t *Track) PartAt(pulse int) Part {
 }
 
 // TimeAt returns when a pulse starts.
-func (t *Track) TimeAt(pulse int) tape.Seconds {
-	t.timelineOnce.Do(func() { t.timeline = measure.NewTimeline(0, t.Pulses) })
-	return t.timeline.TimeAt(pulse)
+func (t *Track) TimeAt(i int) tape.Seconds {
+	t.timelineOnce.Do(func() { t.timeline = pulse.NewTimeline(0, t.Pulses) })
+	return t.timeline.TimeAt(i)
 }
 
 // NewTrack returns an empty track with room for some pulses.
 func NewTrack(room int) *Track {
-	return &Track{Pulses: make([]tape.Pulse, 0, room), Confidence: make([]doubt.Confidence, 0, room)}
+	return &Track{Sequence: pulse.WithRoom(room)}
 }
 
 // TrackOf returns a track of pulses that are beyond doubt, and have not been divided into blocks.
 func TrackOf(pulses []tape.Pulse) *Track {
-	t := &Track{Pulses: pulses, Confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))}
+	t := &Track{Sequence: pulse.Sequence{Pulses: pulses}}
+	t.Confidence = t.CloneConfidence()
 	t.Parts = []Part{{Range: t.Whole().Range}}
 	return t
 }
@@ -132,35 +130,19 @@ func (t *Track) Append(s Side) {
 	if s.Len() == 0 {
 		return
 	}
-	shift := len(t.Pulses) - s.From
-	if s.Firsts != nil {
-		t.padFirsts(len(t.Pulses))
-		t.Firsts = append(t.Firsts, s.Firsts[s.From:s.To]...)
-	}
-	t.Pulses = append(t.Pulses, s.Widths()...)
-	t.Confidence = append(t.Confidence, s.Confidence[s.From:s.To]...)
-	t.finishFirsts()
+	shift := t.Len() - s.From
+	t.Sequence.Append(s.Track.Slice(s.Range))
 	for p := range s.Pieces() {
 		p.Range = p.Shifted(shift)
 		p.blockStart += shift
 		t.addPart(p)
-	}
-	first := sort.Search(len(s.Rivals), func(i int) bool { return s.Rivals[i].From >= s.From })
-	for _, rival := range s.Rivals[first:] {
-		if rival.To > s.To {
-			break
-		}
-		rival.Range = rival.Shifted(shift)
-		t.Rivals = append(t.Rivals, rival)
 	}
 }
 
 // AppendPause adds a silence. The track must not be empty.
 func (t *Track) AppendPause(pause tape.Pulse) {
 	last := t.Parts[len(t.Parts)-1]
-	t.Pulses = append(t.Pulses, pause)
-	t.Confidence = append(t.Confidence, doubt.None)
-	t.finishFirsts()
+	t.Sequence.Append(pulse.Hole(pause))
 	origin := Origin{Copy: last.Copy, Role: Empty, Program: last.Program}
 	t.addPart(Part{Range: index.Range{From: last.To, To: last.To + 1}, Origin: origin})
 }
@@ -177,34 +159,7 @@ func (t *Track) addPart(p Part) {
 }
 
 // Clone returns a track whose pulses and confidences can be changed.
-func (t *Track) Clone() *Track {
-	return &Track{
-		Pulses: slices.Clone(t.Pulses), Confidence: slices.Clone(t.Confidence), Firsts: slices.Clone(t.Firsts),
-		Parts: t.Parts, Rivals: t.Rivals,
-	}
-}
-
-// SetWidth changes a pulse, and keeps the proportion of its halves.
-func (t *Track) SetWidth(pulse int, width tape.Pulse) {
-	if t.Firsts != nil {
-		t.Firsts[pulse] *= width / t.Pulses[pulse]
-	}
-	t.Pulses[pulse] = width
-}
-
-// padFirsts gives the pulses before an index equal halves, where they have none yet.
-func (t *Track) padFirsts(end int) {
-	for _, p := range t.Pulses[len(t.Firsts):end] {
-		t.Firsts = append(t.Firsts, p/2)
-	}
-}
-
-// finishFirsts gives every pulse its halves, if any has them.
-func (t *Track) finishFirsts() {
-	if t.Firsts != nil {
-		t.padFirsts(len(t.Pulses))
-	}
-}
+func (t *Track) Clone() *Track { return &Track{Sequence: t.Sequence.Clone(), Parts: t.Parts} }
 
 // LongestPulse is the longest that can be part of a signal. Anything longer is a pause or a hole.
 const LongestPulse tape.Pulse = 4000

@@ -75,7 +75,7 @@ func (r *Result) AsCopy() *diff.Copy {
 
 // Take returns what rescue needs of a converted tape, to read it again together with others.
 func (r *Result) Take() merge.Take {
-	outline := r.Outline(func(s *restore.Stretch) bool { return r.Recording != nil && !s.Settled() })
+	outline := r.Outline(func(s *restore.Restored) bool { return r.Recording != nil && !s.Settled() })
 	return merge.Take{Tape: outline, Copy: r.Copy, Recording: r.Recording}
 }
 

@@ -190,7 +190,7 @@ func (s Settings) rescueSum(ctx context.Context, sum *merge.Sum) (*diff.Copy, er
 	alone := decode.One(sum.Stretch, d.Setup, loader.Context{})
 	offers, err := sum.Main.Recording.ReadWith(ctx, alone, sum.Others)
 	if err == nil {
-		d.stretches, _, err = choose(offers, d.Setup, s.Effort.Rivals())
+		d.stretches, _, err = choose(offers, d.Setup, s.Effort.Alternatives())
 	}
 	if err != nil || len(d.stretches) == 0 || d.stretches[0] == alone {
 		return nil, err
@@ -208,7 +208,7 @@ func (s Settings) listTrack(ctx context.Context, track *diff.Track, from ...*dif
 
 // draftOf decodes a track, and lets checksums choose where its copies differed.
 func (s Settings) draftOf(track *diff.Track, from ...*diff.Copy) *draft {
-	const rivals = 16 // tried against a checksum
+	const alternatives = 16 // tried against a checksum
 
 	d := &draft{name: "the merged tape", span: tape.Span{End: track.Whole().Duration()}}
 	d.Options = restore.Options{Setup: decode.Setup{Machine: from[0].Machine, Stated: true}, Raw: s.Raw, Image: true}
@@ -216,7 +216,7 @@ func (s Settings) draftOf(track *diff.Track, from ...*diff.Copy) *draft {
 		d.Version = max(d.Version, c.TAPVersion)
 	}
 	measured := merge.Stretches(track)
-	d.stretches, _ = decode.Together(decode.InTurn(measured, d.Setup, loader.Context{}, rivals), d.Setup)
+	d.stretches, _ = decode.Together(decode.InTurn(measured, d.Setup, loader.Context{}, alternatives), d.Setup)
 	return d
 }
 

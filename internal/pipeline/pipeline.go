@@ -67,7 +67,7 @@ func (s Settings) listOnce(ctx context.Context, d *draft) (*catalog.Tape, error)
 // A draft is decoded pulses, and how they are to be restored. A step makes a new one from the last.
 type draft struct {
 	name      string
-	stretches []*decode.Stretch
+	stretches []*decode.Decoded
 	span      tape.Span
 	restore.Options
 	omitted catalog.Omissions

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -68,7 +68,7 @@ func (d *draft) keepsValues() bool {
 }
 
 // measure returns the pulses of a new draft's input, and gives it the way back to any samples.
-func (s Settings) measure(d *draft) (measured []*measure.Stretch, err error) {
+func (s Settings) measure(d *draft) (measured []*pulse.Stretch, err error) {
 	if d.Image {
 		return s.Image(d.in.Image, s.Span, d.Machine, input.Scale(d.in.Image, d.Machine)), nil
 	}
@@ -105,7 +105,7 @@ func (s Settings) readAnotherWay(ctx context.Context, quick *draft) (*draft, err
 	isProof := func(p decode.Part) bool {
 		return p.Nature == decode.Known && (p.Block.ROM != nil || p.Status() == judge.Good)
 	}
-	if err != nil || !slices.ContainsFunc(d.stretches, func(s *decode.Stretch) bool { return slices.ContainsFunc(s.Parts, isProof) }) {
+	if err != nil || !slices.ContainsFunc(d.stretches, func(s *decode.Decoded) bool { return slices.ContainsFunc(s.Parts, isProof) }) {
 		return nil, err
 	}
 	return d, nil

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -24,7 +24,7 @@ func (s Settings) rescue(ctx context.Context, quick *draft) (*draft, error) {
 		return nil, err
 	}
 	d := *quick
-	d.stretches, d.omitted.LeftOut, err = choose(offers, d.Setup, s.Effort.Rivals())
+	d.stretches, d.omitted.LeftOut, err = choose(offers, d.Setup, s.Effort.Alternatives())
 	if err != nil {
 		return nil, err
 	}
@@ -35,11 +35,11 @@ func (s Settings) rescue(ctx context.Context, quick *draft) (*draft, error) {
 }
 
 // choose decodes each offer in turn, and returns the stretches that stand.
-func choose(offers []rescue.Offer, setup decode.Setup, rivals int) (chosen []*decode.Stretch, leftOut []tape.Span, err error) {
+func choose(offers []rescue.Offer, setup decode.Setup, alternatives int) (chosen []*decode.Decoded, leftOut []tape.Span, err error) {
 	var earlier loader.Context
 	for i, offer := range offers {
 		offers[i] = rescue.Offer{} // to free its pulses
-		taken, faint, err := take(offer, func(m []*measure.Stretch) []*decode.Stretch { return decode.InTurn(m, setup, earlier, rivals) })
+		taken, faint, err := take(offer, func(m []*pulse.Stretch) []*decode.Decoded { return decode.InTurn(m, setup, earlier, alternatives) })
 		if err != nil {
 			return nil, nil, err
 		}
@@ -50,7 +50,7 @@ func choose(offers []rescue.Offer, setup decode.Setup, rivals int) (chosen []*de
 }
 
 // take returns an offer's stretches and what they leave out, or else the quick pass's. It never loses a sound block.
-func take(offer rescue.Offer, decoded func([]*measure.Stretch) []*decode.Stretch) ([]*decode.Stretch, []tape.Span, error) {
+func take(offer rescue.Offer, decoded func([]*pulse.Stretch) []*decode.Decoded) ([]*decode.Decoded, []tape.Span, error) {
 	if offer.IsEmpty() {
 		return offer.Quick, nil, nil
 	}
@@ -68,13 +68,13 @@ func take(offer rescue.Offer, decoded func([]*measure.Stretch) []*decode.Stretch
 
 // better reports whether a second reading of some tape may replace the first: it must lose nothing that a checksum
 // vouched for. Where the first heard nothing, the second must be clear.
-func better(second, first []*decode.Stretch) bool {
+func better(second, first []*decode.Decoded) bool {
 	after, before := weigh(second), weigh(first)
 	return after.bytes >= before.bytes && (len(first) > 0 || after.bytes > 0 || after.errors < 1)
 }
 
 // lost returns when the blocks play that a checksum vouches for in a first reading of some tape, and not in a second.
-func lost(second, first []*decode.Stretch) []tape.Span {
+func lost(second, first []*decode.Decoded) []tape.Span {
 	kept := weigh(second).proven
 	return slices.DeleteFunc(weigh(first).proven, func(span tape.Span) bool {
 		middle := (span.Start + span.End) / 2
@@ -89,7 +89,7 @@ type yield struct {
 	errors float64     // wrong pulses expected in the parts that are in doubt
 }
 
-func weigh(stretches []*decode.Stretch) (y yield) {
+func weigh(stretches []*decode.Decoded) (y yield) {
 	for _, s := range stretches {
 		for _, p := range s.Parts {
 			if p.Status() == judge.Good {

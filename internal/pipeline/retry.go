@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
@@ -28,7 +29,7 @@ func (d *draft) retry(loads []*run.Load) *draft {
 		to := sort.Search(len(d.stretches), func(k int) bool { return d.stretches[k].Start >= end })
 		own := better
 		own.stretches, own.span = better.stretches[from:to], tape.Span{Start: d.stretches[from].Start, End: max(end, d.stretches[to-1].End)}
-		if !own.adoptRivals(l, decode.ContextAfter(better.stretches[:from], loader.Context{})) {
+		if !own.adoptAlternatives(l, decode.ContextAfter(better.stretches[:from], loader.Context{})) {
 			better.Adjustments = append(slices.Clip(better.Adjustments), own.adjustment(l)...)
 		}
 	}
@@ -38,20 +39,42 @@ func (d *draft) retry(loads []*run.Load) *draft {
 	return &better
 }
 
-// adoptRivals puts in the rivals that make rejected blocks pass, and reports whether there were any.
+// adoptAlternatives puts in the alternatives that make rejected blocks pass, and reports whether there were any.
 // A loader that stops at one such block shows nothing of the next, so it is run again for each.
-func (d *draft) adoptRivals(l *run.Load, earlier loader.Context) bool {
+func (d *draft) adoptAlternatives(l *run.Load, earlier loader.Context) bool {
 	const most = 16 // blocks
+
 	adopted := 0
 	for ; l != nil && adopted < most; adopted++ {
-		k, set := l.Rivals(d.stretches)
+		k, set := d.alternativesFor(l.FirstRejection())
 		if set == nil {
 			break
 		}
-		d.stretches[k] = d.stretches[k].Adopt(set, d.Setup, decode.ContextAfter(d.stretches[:k], earlier))
+		d.stretches[k] = d.stretches[k].With(set, d.Setup, decode.ContextAfter(d.stretches[:k], earlier))
 		l = l.Again(d.readBack())
 	}
 	return adopted > 0
+}
+
+// alternativesFor returns the likeliest alternatives with which a rejected block passes, and the index of their stretch.
+// It returns none if the rejection is nil.
+func (d *draft) alternativesFor(rejected *run.Rejection) (int, []pulse.Alternative) {
+	const tries = 24
+
+	if rejected == nil {
+		return 0, nil
+	}
+	k := slices.IndexFunc(d.stretches, func(s *decode.Decoded) bool { return s.Start == rejected.StretchStart })
+	if k < 0 {
+		return 0, nil
+	}
+	s := d.stretches[k]
+	for _, set := range s.LikeliestSets(rejected.In(&s.Stretch), tries) {
+		if rejected.PassesWith(&s.Stretch, set) {
+			return k, set
+		}
+	}
+	return 0, nil
 }
 
 // adjustment returns the first of a load's adjustments with which it succeeds, if there is one.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/c64/asm"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -33,7 +33,7 @@ func tapeOf(turbo fixture.Turbo, more ...[]tape.Pulse) []tape.Pulse {
 
 // A draft is measured pulses, and how to restore them.
 type draft struct {
-	measured []*measure.Stretch
+	measured []*pulse.Stretch
 	opts     restore.Options
 }
 
@@ -188,17 +188,17 @@ func TestEachProgramOnASideIsRun(t *testing.T) {
 	}
 }
 
-func TestLoadersChecksumChoosesARival(t *testing.T) {
+func TestLoadersChecksumChoosesAnAlternative(t *testing.T) {
 	pulses := tapeOf(checked)
 	at := dataPulse(pulses, 100)
 	right := pulses[at]
 	flip(pulses, at)
 	measured := read.FromPulses(pulses)
 	last := measured[len(measured)-1]
-	at -= len(pulses) - 1 - len(last.Raw)
-	last.Prior = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(last.Raw))
-	last.Prior[at] = 2
-	last.Rivals = []measure.Rival{{Range: index.Range{From: at, To: at + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
+	at -= len(pulses) - 1 - len(last.Measured)
+	last.Confidence = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(last.Measured))
+	last.Confidence[at] = 2
+	last.Alternatives = []pulse.Alternative{{Range: index.Range{From: at, To: at + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
 	requireGame(t, listDraft(t, draft{measured, restore.Options{}}, run.Needed), judge.Repaired)
 }
 
@@ -228,7 +228,7 @@ func TestCleaningThatStopsALoadIsUndone(t *testing.T) {
 	}
 	pulses := fixture.Tape(checked.Boot(fixture.Autostart), blocks)
 	d := draft{read.FromPulses(pulses), restore.Options{Image: true}}
-	if cleaned, _, _ := listDraft(t, d, run.Off).Flat(); strings.HasPrefix(outcome(check(t, cleaned)), "Loads") {
+	if cleaned, _ := listDraft(t, d, run.Off).Joined(); strings.HasPrefix(outcome(check(t, cleaned.Pulses)), "Loads") {
 		t.Error("it loads when cleaned, so this tests nothing")
 	}
 	requireGame(t, listDraft(t, d, run.Needed), judge.Good)
@@ -245,7 +245,7 @@ func TestLoadersChecksumSettlesAPulseBetweenClasses(t *testing.T) {
 	at += slices.Index(blocks[at:], fixture.TurboZero*fixture.Unit)
 	blocks[at] = wide * fixture.Unit
 	d := draft{read.FromPulses(fixture.Tape(boot, blocks)), restore.Options{}}
-	if cleaned, _, _ := listDraft(t, d, run.Off).Flat(); strings.HasPrefix(outcome(check(t, cleaned)), "Loads") {
+	if cleaned, _ := listDraft(t, d, run.Off).Joined(); strings.HasPrefix(outcome(check(t, cleaned.Pulses)), "Loads") {
 		t.Error("it loads when cleaned, so this tests nothing")
 	}
 	requireGame(t, listDraft(t, d, run.Needed), judge.Repaired)
@@ -287,7 +287,7 @@ func FuzzLoader(f *testing.F) {
 func TestSlightDoubtsCountOnlyInARecording(t *testing.T) {
 	measured := read.FromPulses(tapeOf(checked))
 	last := measured[len(measured)-1]
-	last.Prior = slices.Repeat([]doubt.Confidence{doubt.Shaky + 2, doubt.Shaky + 3}, (len(last.Raw)+1)/2)[:len(last.Raw)]
+	last.Confidence = slices.Repeat([]doubt.Confidence{doubt.Shaky + 2, doubt.Shaky + 3}, (len(last.Measured)+1)/2)[:len(last.Measured)]
 	for image, want := range map[bool]judge.Status{true: judge.Good, false: judge.Unsure} {
 		requireGame(t, listDraft(t, draft{measured, restore.Options{Raw: true, Image: image}}, run.Needed), want)
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
@@ -93,7 +92,7 @@ func (s Settings) lenderOf(ctx context.Context, own, twin *save) *diff.Track {
 
 // replace returns a draft in which a track takes the place of the stretches that play in some span, and their time.
 func (d *draft) replace(span tape.Span, track *diff.Track, own string) *draft {
-	isBefore := func(s *decode.Stretch, time tape.Seconds) int {
+	isBefore := func(s *decode.Decoded, time tape.Seconds) int {
 		if (s.Start+s.End)/2 < time {
 			return -1
 		}
@@ -106,18 +105,14 @@ func (d *draft) replace(span tape.Span, track *diff.Track, own string) *draft {
 	}
 	old := d.stretches[from:to]
 	span = tape.Span{Start: old[0].Start, End: old[len(old)-1].End}
-	var crossings []measure.Timeline
-	rescued := false
-	for _, s := range old {
-		rescued = rescued || s.Rescued
-		crossings = append(crossings, s.Crossings...)
+	origin := old[0].Origin
+	for _, s := range old[1:] {
+		origin.Rescued = origin.Rescued || s.Rescued
+		origin.Crossings = slices.Concat(origin.Crossings, s.Crossings)
 	}
 	measured := merge.StretchesIn(track, span, own)
 	for _, m := range measured {
-		m.Polarity = old[0].Polarity
-		m.Slower = old[0].Slower
-		m.Rescued = rescued
-		m.Crossings = crossings
+		m.Origin = origin
 	}
 	earlier := decode.ContextAfter(d.stretches[:from], loader.Context{})
 	next := *d

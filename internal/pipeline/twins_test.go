@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -27,8 +28,8 @@ func holedSave(t *testing.T, format string, f loader.File, share, length tape.Se
 }
 
 func isMendedFromTwin(b *readback.Block) bool {
-	return b.Status() == judge.Repaired && slices.ContainsFunc(b.Sources, func(s string) bool {
-		return strings.HasPrefix(s, "its other save at ")
+	return b.Status() == judge.Repaired && slices.ContainsFunc(b.Sources, func(s pulse.Source) bool {
+		return strings.HasPrefix(s.Name, "its other save at ")
 	})
 }
 

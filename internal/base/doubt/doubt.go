@@ -61,11 +61,11 @@ const Cancels = 1. / 8
 
 // Risk returns the chance that a read is wrong although its 8-bit checksum
 // holds, for each candidate that was tested against that checksum. A slip passes one time in 256.
-// Neighbours with the same confidence share one rival reading, and are wrong together or not at all.
+// Neighbours with the same confidence share one alternative, and are wrong together or not at all.
 func Risk(confidence []Confidence) float64 {
 	const (
 		unforeseen = 1e-5      // for errors that left no trace in the pulses
-		guess      = Shaky / 3 // below this, a pulse has rivals of its own
+		guess      = Shaky / 3 // below this, a pulse has alternatives of its own
 	)
 	var sum, squares float64
 	last := Certain

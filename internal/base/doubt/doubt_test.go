@@ -26,12 +26,12 @@ func TestRiskLetsAChecksumSettleOneCloseCall(t *testing.T) {
 		doubts  []Confidence
 		vouched bool
 	}{
-		"none":                      {[]Confidence{Certain}, true},
-		"one toss-up":               {[]Confidence{None}, true},
-		"two toss-ups":              {[]Confidence{None, Certain, None}, false},
-		"a hole":                    {slices.Repeat([]Confidence{None}, 8), false},
-		"one rival of eight pulses": {slices.Repeat([]Confidence{slight}, 8), true},
-		"eight rivals":              {slices.Repeat([]Confidence{slight, Certain}, 8), false},
+		"none":                            {[]Confidence{Certain}, true},
+		"one toss-up":                     {[]Confidence{None}, true},
+		"two toss-ups":                    {[]Confidence{None, Certain, None}, false},
+		"a hole":                          {slices.Repeat([]Confidence{None}, 8), false},
+		"one alternative of eight pulses": {slices.Repeat([]Confidence{slight}, 8), true},
+		"eight alternatives":              {slices.Repeat([]Confidence{slight, Certain}, 8), false},
 	} {
 		if risk := Risk(c.doubts); risk <= MaxRisk != c.vouched {
 			t.Errorf("%s: the risk is %v", name, risk)

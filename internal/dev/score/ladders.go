@@ -90,8 +90,8 @@ func (l ladder) climb(ctx context.Context, seed uint64, confidences *calibration
 		defer mu.Unlock()
 		total = total.plus(s)
 		if t != nil && len(takes) == 1 {
-			pulses, confidence, _ := t.Flat()
-			confidences.add(m, pulses, confidence)
+			whole, _ := t.Joined()
+			confidences.add(m, whole.Pulses, whole.Confidence)
 		}
 		return err
 	})

@@ -10,7 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -31,15 +31,15 @@ type Copy struct {
 
 // A Repair is what a copy should be written as.
 type Repair struct {
-	judge.Findings        // of the copy, once it is
-	Source         string // of the bytes that did not read; "" if all did
-	Number         int    // of the copy: 1 or 2
+	judge.Findings              // of the copy, once it is
+	Source         pulse.Source // of the bytes that did not read; none if all did
+	Number         int          // of the copy: 1 or 2
 
 	payload []byte
 	bytes   []index.Range // those that did not read
 }
 
-const otherCopy = "the other copy"
+var otherCopy = pulse.Source{Kind: pulse.OtherCopy}
 
 // Rebuilt returns the repair that makes a copy from a whole one, of which some things have been found.
 func Rebuilt(number int, whole *loader.Block, found judge.Findings) *Repair {
@@ -51,7 +51,7 @@ func Rebuilt(number int, whole *loader.Block, found judge.Findings) *Repair {
 func (r *Repair) Holds() bool { return r != nil && r.Status() != judge.Bad }
 
 // Mends reports whether there is a repair, and one that supplies bytes.
-func (r *Repair) Mends() bool { return r != nil && r.Source != "" }
+func (r *Repair) Mends() bool { return r != nil && r.Source.Kind != pulse.NoSource }
 
 // Applied returns a block as the repair leaves it.
 func (r *Repair) Applied(damaged *loader.Block) *loader.Block {
@@ -185,7 +185,7 @@ func (all Copies) decodeTogether(fix *Repair, size int) {
 	m := loader.Mend(copies, size)
 	fix.payload, fix.bytes, fix.Findings = m.Payload, m.Bad, judge.Findings{{Kind: judge.Mended, Risk: m.Risk}}
 	if len(all) == 1 {
-		fix.Source = measure.CheckBits
+		fix.Source = pulse.Source{Kind: pulse.CheckBits}
 	}
 }
 

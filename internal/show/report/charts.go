@@ -66,7 +66,7 @@ func (s Subject) tracks() (tracks, error) {
 }
 
 // speedOf returns the deck's speed at a pulse, given how long the written pulses there are against the measured.
-func speedOf(t *catalog.Tape, s *restore.Stretch, at int, ratio tape.Seconds) float64 {
+func speedOf(t *catalog.Tape, s *restore.Restored, at int, ratio tape.Seconds) float64 {
 	if t.Raw { // they are the measured ones, so only the part's mean is known
 		return s.Parts[slices.IndexFunc(s.Parts, func(p *restore.Part) bool { return p.To > at })].Speed
 	}

@@ -83,7 +83,7 @@ func (p *packer) cut(pulses []tape.Pulse, visit func(from, to int)) {
 	}
 }
 
-func (p *packer) addStretch(s *restore.Stretch, step int) {
+func (p *packer) addStretch(s *restore.Restored, step int) {
 	paired := s.OneForOne() && !s.Rescued
 	for _, timeline := range s.Crossings {
 		measured, at, done := timeline.Lengths(), timeline.Start, 0

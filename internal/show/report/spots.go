@@ -32,7 +32,7 @@ type spot struct {
 // A lead is a place worth a close look.
 type lead struct {
 	rec     *rescue.Recording
-	stretch *restore.Stretch
+	stretch *restore.Restored
 	block   *readback.Block
 	at, on  tape.Seconds // in the recording, and on the map
 	source  string
@@ -85,7 +85,7 @@ func (l lead) closeUp() (spot, error) {
 	first, n := int64((l.at-spotLength/2)*rate), int(spotLength*rate)
 	start, end := tape.Seconds(first)/rate, tape.Seconds(first+int64(n))/rate
 	before, readErr := tone.Read(l.rec.Untouched, first, n)
-	after, err := l.rec.Equalised(l.stretch.Measured, first, n)
+	after, err := l.rec.Equalised(l.stretch.Input, first, n)
 	sp := spot{Status: l.block.Status(), At: round(l.on, 5), Start: round(start, 6), End: round(end, 6), Before: scaled(before[0]), After: scaled(after), Edges: []float64{}}
 	sp.Caption = fmt.Sprintf("%s%v, %s %s", l.source, l.at, l.block.Loader(), petscii.Plain(l.block.Name))
 	if l.block.Cause.Name != "" {
@@ -93,8 +93,8 @@ func (l lead) closeUp() (spot, error) {
 	} else if l.block.Sound() && l.block.Rescued {
 		sp.Caption += ": rescued"
 	}
-	for i := l.stretch.Measured.IndexAt(start); i < l.stretch.Measured.IndexAt(end); i++ {
-		sp.Edges = append(sp.Edges, round(l.stretch.Measured.TimeAt(i), 6))
+	for i := l.stretch.Input.IndexAt(start); i < l.stretch.Input.IndexAt(end); i++ {
+		sp.Edges = append(sp.Edges, round(l.stretch.Input.TimeAt(i), 6))
 	}
 	return sp, cmp.Or(readErr, err)
 }

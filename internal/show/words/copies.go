@@ -55,7 +55,7 @@ func RestsOn(r merge.Row) string {
 
 // Origin says where a row's block came from, with a letter for each copy.
 func Origin(g *merge.Table, r merge.Row) string {
-	from := slices.Clone(r.Sources)
+	from := Names(r.Sources)
 	for i, name := range from {
 		if k := slices.IndexFunc(g.Copies, func(c *diff.Copy) bool { return c.Name == name }); k >= 0 {
 			from[i] = Letter(k)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -70,9 +71,9 @@ func Remark(b *readback.Block, m tape.Machine) string {
 	case b.Status() == judge.Repaired && b.Note() != "":
 		parts = append(parts, b.Note())
 	case b.Status() == judge.Repaired && len(b.Bad) > 0:
-		parts = append(parts, Bytes(b.Bad)+" mended from "+List(b.Sources))
+		parts = append(parts, Bytes(b.Bad)+" mended from "+List(Names(b.Sources)))
 	case b.Status() == judge.Repaired:
-		parts = append(parts, "mended from "+List(b.Sources))
+		parts = append(parts, "mended from "+List(Names(b.Sources)))
 	case b.Sound():
 		if b.Note() != "" {
 			parts = append(parts, b.Note())
@@ -101,4 +102,13 @@ func separation(deviations float64) string {
 		return ", which separate fairly well"
 	}
 	return ", which separate poorly"
+}
+
+// Names returns what a person would call each of some sources.
+func Names(sources []pulse.Source) []string {
+	var names []string
+	for _, s := range sources {
+		names = append(names, s.String())
+	}
+	return names
 }

@@ -84,7 +84,7 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 	if hint := Choice(t.Evidence, t.Machine); hint.Fact != "" && !t.Stated {
 		hints = append(hints, hint)
 	}
-	if t.Raw && t.Version == 2 && t.Image && slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool { return s.Polarity == edge.Inverted }) {
+	if t.Raw && t.Version == 2 && t.Image && slices.ContainsFunc(t.Stretches, func(s *restore.Restored) bool { return s.Polarity == edge.Inverted }) {
 		hints = append(hints, Hint{Fact: "Its values are half a wave out of step, so VICE's list of files will not show it.", Command: "Converting it to a new TAP corrects that."})
 	}
 	if len(t.Sounds) > 0 {

@@ -28,7 +28,7 @@ func (t *Tape) Fingerprint(title *Title) string {
 }
 
 // Outline returns the tape without the pulses of most stretches, to save memory. It still has its fingerprints.
-func (t *Tape) Outline(keep func(*restore.Stretch) bool) *Tape {
+func (t *Tape) Outline(keep func(*restore.Restored) bool) *Tape {
 	outline, listed := *t, *t.Tape
 	outline.Tape, listed.Tape = &listed, t.Tape.Outline(keep)
 	outline.fingerprints = map[*Title]string{nil: t.Fingerprint(nil)}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
@@ -79,7 +79,7 @@ func (t *Title) loads(p *readback.Program) bool {
 	case t.hasCode:
 		return true
 	case p.Format == nil: // with no pause before it, it is what is left of the last
-		return last.Format == nil || p.Start < t.End+measure.MinGap
+		return last.Format == nil || p.Start < t.End+pulse.MinGap
 	}
 	return !first.HasHeader() && p.Loader() == first.Loader() && sameName // their loader is not on this side
 }

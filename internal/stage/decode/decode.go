@@ -1,5 +1,5 @@
 // Package decode finds out what measured pulses are: blocks of known formats, data in others, pilots or noise.
-// It records what speaks for and against each. It changes pulses only where a checksum chooses among rivals.
+// It records what speaks for and against each. It changes pulses only where a checksum chooses among alternatives.
 package decode
 
 import (
@@ -10,22 +10,22 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A Stretch is a measured one, divided into parts.
-type Stretch struct {
-	*measure.Stretch
-	Confidence []doubt.Confidence // in each pulse, now that its classes are known
-	Parts      []Part             // cover the pulses, in order
+// A Decoded is a stretch that is divided into parts. Its confidences allow for the classes that were found.
+type Decoded struct {
+	pulse.Stretch
+	Parts []Part // They cover the pulses, in order.
 
-	nearbySpeed float64 // of the deck, as the blocks around show it; 0 if none does
-	wantsBoot   bool    // some of it may be in a format that takes something from the boot file
+	asRead      *pulse.Stretch // It is kept so that it can be decoded again, in another context.
+	nearbySpeed float64        // The deck's speed as the blocks around show it, or 0 if none does.
+	wantsBoot   bool           // Some of it may be in a format that takes something from the boot file.
 }
 
 // A Setup is what is known of a tape before it is read.
@@ -38,8 +38,8 @@ type Setup struct {
 }
 
 // All decodes the stretches of a tape. It returns the setup too, with the machine that the tape shows.
-func All(ctx context.Context, measured []*measure.Stretch, setup Setup) ([]*Stretch, Setup, error) {
-	stretches := make([]*Stretch, len(measured))
+func All(ctx context.Context, measured []*pulse.Stretch, setup Setup) ([]*Decoded, Setup, error) {
+	stretches := make([]*Decoded, len(measured))
 	err := par.Try(len(measured), func(i int) error {
 		stretches[i] = One(measured[i], setup, loader.Context{})
 		return ctx.Err()
@@ -52,37 +52,35 @@ func All(ctx context.Context, measured []*measure.Stretch, setup Setup) ([]*Stre
 }
 
 // One decodes a stretch by itself.
-func One(m *measure.Stretch, setup Setup, earlier loader.Context) *Stretch {
-	return new(Stretch).again(m, setup, earlier)
+func One(m *pulse.Stretch, setup Setup, earlier loader.Context) *Decoded {
+	return new(Decoded).again(m, setup, earlier)
 }
 
-// again decodes a new measuring of the same stretch, with what its neighbours have told of it.
-func (s *Stretch) again(m *measure.Stretch, setup Setup, earlier loader.Context) *Stretch {
-	next := &Stretch{Stretch: m, Confidence: slices.Clone(m.Prior), nearbySpeed: s.nearbySpeed}
-	if m.Prior == nil {
-		next.Confidence = slices.Repeat([]doubt.Confidence{doubt.Certain}, len(m.Even))
-	}
+// again decodes a new reading of the same stretch, with what its neighbours have told of it.
+func (s *Decoded) again(read *pulse.Stretch, setup Setup, earlier loader.Context) *Decoded {
+	next := &Decoded{Stretch: *read, asRead: read, nearbySpeed: s.nearbySpeed}
+	next.Confidence = read.CloneConfidence()
 	next.divide(setup, earlier)
 	return next
 }
 
 // scanner returns a scanner for some of the stretch's even pulses, or for nearly those.
-func (s *Stretch) scanner(setup Setup) loader.Scanner {
+func (s *Decoded) scanner(setup Setup) loader.Scanner {
 	speed := cmp.Or(setup.Speed, s.nearbySpeed)
 	return loader.Scanner{Unit: setup.Machine.Unit() / tape.Pulse(cmp.Or(speed, 1)), SpeedKnown: speed > 0, OwnWidths: setup.Machine.Platform != tape.C64, Span: s.Span}
 }
 
 // divide finds the parts of a new stretch, and examines each.
-func (s *Stretch) divide(setup Setup, earlier loader.Context) {
+func (s *Decoded) divide(setup Setup, earlier loader.Context) {
 	at := 0
 	scanner := s.scanner(setup)
-	scanner.Measured = s.Raw
+	scanner.Measured = s.Measured
 	var blocks []loader.Block
-	blocks, s.wantsBoot = scanner.Search(s.Even, earlier)
+	blocks, s.wantsBoot = scanner.Search(s.Pulses, earlier)
 	for _, b := range blocks {
-		p := Part{Range: index.Range{From: s.leadStart(&b, at), To: rom.End(&b, s.Even)}, Block: &b, Classes: s.classesOf(&b)}
+		p := Part{Range: index.Range{From: s.leadStart(&b, at), To: rom.End(&b, s.Pulses)}, Block: &b, Classes: s.classesOf(&b)}
 		ungraded := slices.Clone(s.Confidence[p.From:p.To])
-		grade(s.Confidence[p.From:p.To], s.Even[p.From:p.To], p.Classes)
+		grade(s.Confidence[p.From:p.To], s.Pulses[p.From:p.To], p.Classes)
 		for _, fix := range b.Fixes {
 			if fix.At >= b.Guarded().From {
 				s.Confidence[fix.At] = doubt.Certain
@@ -100,7 +98,7 @@ func (s *Stretch) divide(setup Setup, earlier loader.Context) {
 		s.Parts = append(s.Parts, p)
 		at = p.To
 	}
-	s.addLeftover(index.Range{From: at, To: len(s.Even)}, false)
+	s.addLeftover(index.Range{From: at, To: len(s.Pulses)}, false)
 	if len(s.Parts) > 0 {
 		s.doubtCutOff(setup.End)
 		s.doubtFalseTone()
@@ -127,18 +125,18 @@ func grade(confidence []doubt.Confidence, pulses []tape.Pulse, classes []calib.C
 }
 
 // classesOf measures a block's classes: roughly from its pilot's widths, and then closely.
-func (s *Stretch) classesOf(b *loader.Block) (classes []calib.Class) {
+func (s *Decoded) classesOf(b *loader.Block) (classes []calib.Class) {
 	const rough, sample = 1024, 8192 // pulses
 	for _, w := range b.Widths {
 		classes = append(classes, calib.Class{Width: w})
 	}
-	calib.Measure(classes, s.Even[b.From:min(b.To, b.From+rough)])
-	calib.Measure(classes, s.Even[b.From:min(b.To, b.From+sample)])
+	calib.Measure(classes, s.Pulses[b.From:min(b.To, b.From+rough)])
+	calib.Measure(classes, s.Pulses[b.From:min(b.To, b.From+sample)])
 	return classes
 }
 
 // ContextAfter returns what the blocks of some stretches add to a context.
-func ContextAfter(stretches []*Stretch, c loader.Context) loader.Context {
+func ContextAfter(stretches []*Decoded, c loader.Context) loader.Context {
 	for _, s := range stretches {
 		c = after(s.Parts, c)
 	}
@@ -155,4 +153,4 @@ func after(parts []Part, earlier loader.Context) loader.Context {
 }
 
 // Settled reports whether nothing in the stretch is in doubt.
-func (s *Stretch) Settled() bool { return !slices.ContainsFunc(s.Parts, Part.InDoubt) }
+func (s *Decoded) Settled() bool { return !slices.ContainsFunc(s.Parts, Part.InDoubt) }

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -29,8 +29,8 @@ func partsOf(t *testing.T, pulses []tape.Pulse) (parts []decode.Part) {
 			}
 			at, parts = p.To, append(parts, p)
 		}
-		if at != len(s.Even) {
-			t.Errorf("the parts cover %d pulses of %d", at, len(s.Even))
+		if at != len(s.Pulses) {
+			t.Errorf("the parts cover %d pulses of %d", at, len(s.Pulses))
 		}
 	}
 	return parts
@@ -100,7 +100,7 @@ func TestHoleInAPilotMattersOnlyNearItsEnd(t *testing.T) {
 
 func TestTogetherChangesNoStretch(t *testing.T) {
 	data := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 600))
-	var alone []*decode.Stretch
+	var alone []*decode.Decoded
 	for _, m := range read.FromPulses(slices.Insert(data, 3000, tape.Second)) {
 		alone = append(alone, decode.One(m, decode.Setup{}, loader.Context{}))
 	}
@@ -118,7 +118,7 @@ func TestShakyDataIsNoWornPilot(t *testing.T) {
 	for i := 0; i < len(lost); i += 100 {
 		prior[i] = doubt.Shaky / 2
 	}
-	if p := decode.One(measure.New(0, pulses[:len(prior)], prior), decode.Setup{}, loader.Context{}).Parts[0]; p.Status() == judge.None || p.Sound() {
+	if p := decode.One(pulse.New(0, pulse.Sequence{Pulses: pulses[:len(prior)], Confidence: prior}), decode.Setup{}, loader.Context{}).Parts[0]; p.Status() == judge.None || p.Sound() {
 		t.Errorf("it is of nature %d, and %q", p.Nature, p.Status())
 	}
 }

@@ -10,15 +10,16 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/judge"
 )
 
 // examine returns what a block's checksum and its pulses show.
-func (s *Stretch) examine(b *loader.Block) judge.Finding {
-	confidence := s.Confidence[b.Guarded().From:b.Guarded().To]
+func (s *Decoded) examine(b *loader.Block) judge.Finding {
+	guarded := s.Slice(b.Guarded())
+	confidence := guarded.Confidence
 	switch {
 	case b.Cut && b.ROM != nil && b.ROM.Copy == 0:
 		return judge.Finding{Kind: judge.StartMissing}
@@ -43,22 +44,22 @@ func (s *Stretch) examine(b *loader.Block) judge.Finding {
 	if b.CountsOnes() {
 		own += doubt.Errors(confidence) / 10
 	}
-	risk := measure.Risk(own*float64(b.Tries), confidence, measure.MarksIn(s.Marks, b.Guarded()))
+	risk := guarded.Risk(own * float64(b.Tries))
 	return judge.Finding{Kind: judge.ChecksumHolds, Risk: risk + doubt.Errors(s.Confidence[b.Exposed().From:b.Exposed().To])}
 }
 
 // examineForeign returns what its pulses show of data in an unknown format. Those at the very ends do not
 // count, as recorders start and stop untidily. But after a pilot the first do, and so does the pilot's end.
-func (s *Stretch) examineForeign(p Part, previous *Part) judge.Finding {
+func (s *Decoded) examineForeign(p Part, previous *Part) judge.Finding {
 	from, to := p.From+min(untidyStart, p.Len()/2), p.To-min(UntidyEnd, p.Len()/2)
-	if previous != nil && previous.Nature == Filler && previous.Len() > pilot.Long && pilot.First(s.Even[p.From:p.To], pilot.Long) == nil {
+	if previous != nil && previous.Nature == Filler && previous.Len() > pilot.Long && pilot.First(s.Pulses[p.From:p.To], pilot.Long) == nil {
 		from = p.From - untidyStart
 	}
 	return judge.Finding{Kind: judge.UnknownFormat, Risk: doubt.Errors(s.Confidence[from:max(from, to)])}
 }
 
 // isPhantom reports whether a block is more likely some format that we do not know, whose pulses happen to start like a known lead.
-func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
+func (s *Decoded) isPhantom(p *Part, setup Setup) bool {
 	const (
 		clear   = 0.5  // wrong pulses expected
 		anyDeck = 0.25 // the logarithm of a speed that hardly any deck is off by
@@ -75,13 +76,13 @@ func (s *Stretch) isPhantom(p *Part, setup Setup) bool {
 		return fieldsClear || b.Chained
 	case b.Check == loader.Passed && !b.Cut:
 		return false
-	case b.Cut && b.Lead < b.From && b.To >= len(s.Even) && setup.End-s.End > measure.MinGap && doubt.Errors(s.Confidence[b.From:max(b.From, len(s.Even)-UntidyEnd)]) < clear:
+	case b.Cut && b.Lead < b.From && b.To >= len(s.Pulses) && setup.End-s.End > pulse.MinGap && doubt.Errors(s.Confidence[b.From:max(b.From, len(s.Pulses)-UntidyEnd)]) < clear:
 		return true // the signal stops tidily, and neither a dropout nor the end of the input has cut it
 	}
 	expected := cmp.Or(setup.Speed, s.nearbySpeed)
 	speed := s.speedAt(*p, setup)
-	offSpeed := expected > 0 && !measure.SameSpeed(speed, expected) || expected == 0 && math.Abs(math.Log(speed)) > anyDeck
-	return !b.Whole() && !b.OwnWidths && offSpeed || isNoneOf(p.Classes, s.Even[b.From:b.To])
+	offSpeed := expected > 0 && !pulse.SameSpeed(speed, expected) || expected == 0 && math.Abs(math.Log(speed)) > anyDeck
+	return !b.Whole() && !b.OwnWidths && offSpeed || isNoneOf(p.Classes, s.Pulses[b.From:b.To])
 }
 
 // isNoneOf reports whether many pulses fall into classes other than the given ones.

@@ -35,7 +35,7 @@ const (
 )
 
 // addLeftover divides pulses that no known block claims into parts.
-func (s *Stretch) addLeftover(r index.Range, beforeBlock bool) {
+func (s *Decoded) addLeftover(r index.Range, beforeBlock bool) {
 	// A new part starts at each long section. Short ones, and noise, go with the part before.
 	from, sectionEnd := r.From, r.From
 	for _, sec := range s.Sections {
@@ -58,15 +58,15 @@ func (s *Stretch) addLeftover(r index.Range, beforeBlock bool) {
 }
 
 // holdsData reports whether a section reaches into a range.
-func (s *Stretch) holdsData(from, to int) bool {
+func (s *Decoded) holdsData(from, to int) bool {
 	return slices.ContainsFunc(s.Sections, func(sec calib.Section) bool { return sec.To > from && sec.From < to })
 }
 
-func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
+func (s *Decoded) addPart(r index.Range, beforeBlock bool) {
 	if r.Len() <= 0 {
 		return
 	}
-	pulses, confidence := s.Even[r.From:r.To], s.Confidence[r.From:r.To]
+	pulses, confidence := s.Pulses[r.From:r.To], s.Confidence[r.From:r.To]
 	p := Part{Range: r, Classes: calib.Classes(pulses)}
 	fitting := 0
 	for _, c := range p.Classes {
@@ -125,7 +125,7 @@ func (s *Stretch) addPart(r index.Range, beforeBlock bool) {
 
 // doubtFalseTone takes a tone that is too low for any pilot, and leads to no data, for a signal that cannot be read. So
 // sounds a turbo's pilot that has lost its treble, with one wave for each byte. Its data may be too faint to hear at all.
-func (s *Stretch) doubtFalseTone() {
+func (s *Decoded) doubtFalseTone() {
 	const shortestByte tape.Pulse = 1300
 	for i := len(s.Parts) - 1; i >= 0 && s.Parts[i].Nature != Known && s.Parts[i].Nature != Foreign; i-- {
 		if p := &s.Parts[i]; p.Nature == Filler && p.Len() >= MinData && p.Classes[len(p.Classes)-1].Width > shortestByte {
@@ -136,24 +136,24 @@ func (s *Stretch) doubtFalseTone() {
 }
 
 // isFiller reports whether a part that has classes holds no data.
-func (s *Stretch) isFiller(p Part, beforeBlock, besideBlock bool) bool {
+func (s *Decoded) isFiller(p Part, beforeBlock, besideBlock bool) bool {
 	if len(p.Classes) > 1 && !beforeBlock && s.mayBeContent(p.Range) {
 		return false
 	}
 	from, to := p.From+min(untidyStart, p.Len()/4), p.To-min(UntidyEnd, p.Len()/4)
-	breaks, allowed := pilot.PatternBreaks(s.Even[from:to], nil), allowedBreaks(besideBlock)
+	breaks, allowed := pilot.PatternBreaks(s.Pulses[from:to], nil), allowedBreaks(besideBlock)
 	mostly := breaks*8 < p.Len()
 	switch {
 	case breaks <= allowed, len(p.Classes) == 1 && (beforeBlock || mostly):
 		return true
-	case mostly && breaks <= wornBreaks && p.To < len(s.Even): // in a worn pilot, what breaks the pattern is damage and not data
-		return pilot.PatternBreaks(s.Even[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
+	case mostly && breaks <= wornBreaks && p.To < len(s.Pulses): // in a worn pilot, what breaks the pattern is damage and not data
+		return pilot.PatternBreaks(s.Pulses[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
 	}
 	return false
 }
 
 // mayBeContent reports whether a pattern of several widths is too long for a pilot, or may be only what a reader made of data.
-func (s *Stretch) mayBeContent(r index.Range) bool {
+func (s *Decoded) mayBeContent(r index.Range) bool {
 	const misread = 30 // pulses for each wrong one
 	unclear := s.Lasts(r) > longestThump && doubt.Errors(s.Confidence[r.From:r.To])*misread > float64(r.Len())
 	return r.Len() > longestPilot || unclear

@@ -3,16 +3,16 @@ package decode
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
 )
 
 // Together returns stretches as they read beside each other: for the machine and at the speed that
 // their neighbours show, and after the headers that come before them. It returns that machine in the setup.
-func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
+func Together(alone []*Decoded, given Setup) ([]*Decoded, Setup) {
 	setup := given
-	stretches := make([]*Stretch, len(alone))
+	stretches := make([]*Decoded, len(alone))
 	var blocks []*loader.Block
 	for i, s := range alone {
 		own := *s
@@ -32,7 +32,7 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 	offSpeed := listenToNeighbours(stretches, setup)
 	for i, s := range stretches {
 		if setup.Machine != given.Machine || offSpeed[i] || slices.ContainsFunc(s.Parts, func(p Part) bool { return s.wants(p, earlier) }) {
-			stretches[i] = s.again(s.Stretch, setup, earlier)
+			stretches[i] = s.again(s.asRead, setup, earlier)
 		}
 		earlier = after(stretches[i].Parts, earlier)
 	}
@@ -43,7 +43,7 @@ func Together(alone []*Stretch, given Setup) ([]*Stretch, Setup) {
 }
 
 // wants reports whether a part may read otherwise in a context.
-func (s *Stretch) wants(p Part, c loader.Context) bool {
+func (s *Decoded) wants(p Part, c loader.Context) bool {
 	if p.Nature == Known && p.Block.ROM == nil && p.Block.Kind == loader.Data && c.HasHeader() {
 		return true // alone, the header's data may have passed for a look-alike
 	}
@@ -54,17 +54,17 @@ func (s *Stretch) wants(p Part, c loader.Context) bool {
 }
 
 // speedAt returns the deck's speed as a known part shows it.
-func (s *Stretch) speedAt(p Part, setup Setup) float64 {
+func (s *Decoded) speedAt(p Part, setup Setup) float64 {
 	speed, _ := p.SpeedAs(p.Block.Format, setup.Machine, s.Evenness(p.Range))
 	return speed
 }
 
 // listenToNeighbours tells each stretch the speed that the blocks before it show, or else those after. It returns
 // which of them have a turbo block at quite another speed. That may be a look-alike, or no known format at all.
-func listenToNeighbours(stretches []*Stretch, setup Setup) (offSpeed []bool) {
+func listenToNeighbours(stretches []*Decoded, setup Setup) (offSpeed []bool) {
 	// Look-alikes are a third or more apart, so a block at nearly its format's own widths has none.
 	shows := func(p Part, speed float64) bool {
-		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && measure.SameSpeed(speed, 1))
+		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && pulse.SameSpeed(speed, 1))
 	}
 	speeds := make([][]float64, len(stretches))
 	var shown float64
@@ -86,7 +86,7 @@ func listenToNeighbours(stretches []*Stretch, setup Setup) (offSpeed []bool) {
 				shown = speeds[i][k]
 			}
 			if shown > 0 && p.Nature == Known && p.Block.ROM == nil && !p.Block.OwnWidths && !offSpeed[i] {
-				s.nearbySpeed, offSpeed[i] = shown, !measure.SameSpeed(speeds[i][k], shown)
+				s.nearbySpeed, offSpeed[i] = shown, !pulse.SameSpeed(speeds[i][k], shown)
 			}
 		}
 	}

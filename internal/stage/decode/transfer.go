@@ -14,7 +14,7 @@ type Transfer struct {
 }
 
 // FindTransfer looks for the blocks that a tape would have at another speed, or backward. It returns the zero Transfer if there are none.
-func FindTransfer(stretches []*Stretch, setup Setup) Transfer {
+func FindTransfer(stretches []*Decoded, setup Setup) Transfer {
 	var usual proof
 	for _, s := range stretches {
 		for _, p := range s.Parts {
@@ -75,7 +75,7 @@ func (p *proof) add(b *loader.Block) {
 }
 
 // sampleOf returns a few minutes' worth of pulses from the start of a tape, or from its end backward.
-func sampleOf(stretches []*Stretch, backward bool) (pulses []tape.Pulse) {
+func sampleOf(stretches []*Decoded, backward bool) (pulses []tape.Pulse) {
 	const enough = 1 << 20
 	for i := 0; i < len(stretches) && len(pulses) < enough; i++ {
 		s := stretches[i]
@@ -83,7 +83,7 @@ func sampleOf(stretches []*Stretch, backward bool) (pulses []tape.Pulse) {
 			s = stretches[len(stretches)-1-i]
 		}
 		from := len(pulses)
-		pulses = append(append(pulses, s.Raw...), tape.Second)
+		pulses = append(append(pulses, s.Measured...), tape.Second)
 		if backward {
 			slices.Reverse(pulses[from : len(pulses)-1])
 		}

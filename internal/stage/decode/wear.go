@@ -9,12 +9,12 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 )
 
-func (s *Stretch) wearIn(r index.Range, classes []calib.Class) pilot.Wear {
-	return pilot.FindWear(s.Even[r.From:r.To], s.Confidence[r.From:r.To], classes)
+func (s *Decoded) wearIn(r index.Range, classes []calib.Class) pilot.Wear {
+	return pilot.FindWear(s.Pulses[r.From:r.To], s.Confidence[r.From:r.To], classes)
 }
 
 // isWornFiller reports whether a part would hold no data but for its wear, however much of that there is.
-func (s *Stretch) isWornFiller(p Part, wear pilot.Wear, beforeBlock, besideBlock bool) bool {
+func (s *Decoded) isWornFiller(p Part, wear pilot.Wear, beforeBlock, besideBlock bool) bool {
 	if len(wear.Classes) > 1 && !beforeBlock && s.mayBeContent(p.Range) {
 		return false
 	}
@@ -22,7 +22,7 @@ func (s *Stretch) isWornFiller(p Part, wear pilot.Wear, beforeBlock, besideBlock
 }
 
 // isOnlyWear reports whether some pulses are a pilot that nothing breaks but wear, and up to so many plain pulses.
-func (s *Stretch) isOnlyWear(r index.Range, wear pilot.Wear, allowed int) bool {
+func (s *Decoded) isOnlyWear(r index.Range, wear pilot.Wear, allowed int) bool {
 	if wear.Period == 0 {
 		return false
 	}
@@ -31,7 +31,7 @@ func (s *Stretch) isOnlyWear(r index.Range, wear pilot.Wear, allowed int) bool {
 	for _, f := range wear.Rest {
 		breaks := min(f.Breaks, f.Overlap(tidy).Len())
 		// A burst that ends the stretch may be all that is heard of the data that the pilot led to.
-		mayBeData := f.Dense && r.From+f.To == len(s.Even)
+		mayBeData := f.Dense && r.From+f.To == len(s.Pulses)
 		if f.Unclear && !mayBeData {
 			unclear += breaks
 		} else {
@@ -42,7 +42,7 @@ func (s *Stretch) isOnlyWear(r index.Range, wear pilot.Wear, allowed int) bool {
 }
 
 // isWornPilot reports whether a block is only more of its own pilot, in which a fault has passed for a sync.
-func (s *Stretch) isWornPilot(p *Part) bool {
+func (s *Decoded) isWornPilot(p *Part) bool {
 	wear := s.wearIn(p.Range, p.Classes)
 	fields := p.Block.Fields().Shifted(-p.From)
 	isPlainField := func(f pilot.Flaw) bool { return !f.Unclear && f.Breaks > 1 && f.Overlap(fields).Len() > 0 }
@@ -53,12 +53,12 @@ func (s *Stretch) isWornPilot(p *Part) bool {
 //
 // A ROM leader is found by looking past its flaws, and is then written at one width. But if many
 // of them have one width of their own, they may be the 1-bits of sparse data, which are not its to take.
-func (s *Stretch) leadStart(b *loader.Block, earliest int) int {
+func (s *Decoded) leadStart(b *loader.Block, earliest int) int {
 	from := max(earliest, b.Lead)
 	if b.ROM == nil || from >= b.From {
 		return from
 	}
-	leader := s.Even[from:b.From]
+	leader := s.Pulses[from:b.From]
 	start := from
 	for _, c := range calib.Classes(leader) {
 		if c.Count <= pilot.TriggerBreaks || c.Count*2 > len(leader) || c.Width < b.Widths[0] {

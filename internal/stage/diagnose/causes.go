@@ -47,7 +47,7 @@ func Causes(t *catalog.Tape, rec *rescue.Recording) error {
 	})
 }
 
-func cause(rec *rescue.Recording, b *readback.Block, s *restore.Stretch) (judge.Cause, error) {
+func cause(rec *rescue.Recording, b *readback.Block, s *restore.Restored) (judge.Cause, error) {
 	const (
 		atEnd               tape.Seconds = 0.1
 		listen              tape.Seconds = 1         // on each side of the worst spot
@@ -91,7 +91,7 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Stretch) (judge.
 	vec.Levels(levels, x)
 	ranked := slices.Sorted(slices.Values(levels))
 	usual, loud := ranked[len(ranked)*2/3], ranked[len(ranked)*19/20]
-	snr, err := rec.SNR(s.Measured, span)
+	snr, err := rec.SNR(s.Input, span)
 	if err != nil {
 		return judge.Cause{}, err
 	}
@@ -135,14 +135,14 @@ func lowShare(levels []float32, usual float32) float64 {
 }
 
 // speedSwing returns the standard deviation of the deck's speed through a block, as a share of its mean.
-func speedSwing(b *readback.Block, s *restore.Stretch) float64 {
+func speedSwing(b *readback.Block, s *restore.Restored) float64 {
 	const group = 64 // pulses
 	if !s.OneForOne() {
 		return 0
 	}
 	var speeds []float64
 	for i := b.Pulses.From; i+group <= b.Pulses.To; i += group {
-		speeds = append(speeds, float64(tape.Duration(s.Pulses[i:i+group])/tape.Duration(s.Measured.Lengths()[i:i+group])))
+		speeds = append(speeds, float64(tape.Duration(s.Pulses[i:i+group])/tape.Duration(s.Input.Lengths()[i:i+group])))
 	}
 	mean, deviation := stat.MeanStdDev(speeds, nil)
 	return deviation / mean
@@ -169,7 +169,7 @@ func dull(x []float32, classes []calib.Class, speed float64, rate tape.Hertz) bo
 // A leader or a pilot keeps time through a click or a dropout. If it goes on out of step, samples are missing.
 
 // jumps returns the times at which a steady pattern of pulses goes on out of step.
-func jumps(s *restore.Stretch) (times []tape.Seconds) {
+func jumps(s *restore.Restored) (times []tape.Seconds) {
 	const (
 		period, steady = 8, 48 // pulses
 		longestGlitch  = 4     // pulses

@@ -33,7 +33,7 @@ func NoData(t *catalog.Tape, rec *rescue.Recording) (string, error) {
 
 // soundsLikeTape reports whether a stretch has a known block, clear data in any
 // format, or a leader that runs into a long signal which cannot be read.
-func soundsLikeTape(s *restore.Stretch) bool {
+func soundsLikeTape(s *restore.Restored) bool {
 	const (
 		longEnough tape.Seconds = 1
 
@@ -87,7 +87,7 @@ func describeSound(t *catalog.Tape, rec *rescue.Recording) (string, error) {
 		}
 	}
 	level := tone.InDecibels(math.Sqrt(slices.Max(powers)))
-	steady := slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool {
+	steady := slices.ContainsFunc(t.Stretches, func(s *restore.Restored) bool {
 		return slices.ContainsFunc(s.Parts, func(p *restore.Part) bool {
 			return p.Nature == decode.Filler && s.SpanOf(p.Range).Length() > span.Length()/3
 		})

@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -39,7 +39,8 @@ func (m merger) choose(x, y diff.Side) {
 	}
 	if !x.IsChecked() && start > 0 {
 		taken := index.Range{From: start, To: len(m.Pulses)}
-		m.Rivals = append(m.Rivals, measure.Rival{Range: taken, Pulses: slices.Clone(y.Widths()), Confidence: lead})
+		loser := pulse.Alternative{Range: taken, Pulses: slices.Clone(y.Widths()), Confidence: lead}
+		m.Alternatives = append(m.Alternatives, loser)
 	}
 }
 
@@ -184,7 +185,7 @@ func outweighs(s, other diff.Side) bool {
 	return surplus > closeCall && (isUnchecked(s) || nats(s, other) > 0)
 }
 
-func isGap(p tape.Pulse) bool { return p >= measure.MinGap.Pulse() }
+func isGap(p tape.Pulse) bool { return p >= pulse.MinGap.Pulse() }
 
 // keepsFrame reports whether a side has the pilot or trailer of an intact block, and another has nothing better.
 // The block is lost without its pilot, whose like pulses the other may count as data.

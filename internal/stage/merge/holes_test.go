@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -54,7 +54,7 @@ func holesApart(r *rand.Rand, length tape.Seconds, landmarks []tape.Seconds) (ho
 // runsOf returns the times in which a tape's blocks repeat one byte, or one pulse.
 func runsOf(whole []tape.Pulse, t *merge.Table) (runs []tape.Span) {
 	const shortest, longestPeriod = 16, 20 // pulses
-	times := measure.NewTimeline(0, whole)
+	times := pulse.NewTimeline(0, whole)
 	for period := 8; period <= longestPeriod; period++ {
 		from := 0
 		for i := period; i <= len(whole); i++ {
@@ -97,7 +97,7 @@ func atSpeed(r *rand.Rand, pulses []tape.Pulse, speed float64) []tape.Pulse {
 // isCountable reports whether the time can count what some holes hide, as docs/copies.md states the limit.
 func isCountable(holes [2][]tape.Span, whole []tape.Pulse, t *merge.Table, runs []tape.Span) bool {
 	const apart = 24 // pulses
-	times := measure.NewTimeline(0, whole)
+	times := pulse.NewTimeline(0, whole)
 	widened := func(s tape.Span) tape.Span {
 		return times.SpanOf(index.Range{From: max(0, times.IndexAt(s.Start)-apart), To: times.IndexAt(s.End) + apart})
 	}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -201,11 +201,11 @@ func (m merger) keepTime(start int, time tape.Seconds) {
 }
 
 // Stretches returns a track's pulses as if they had been measured, each marked with the copy that it came from.
-func Stretches(t *diff.Track) []*measure.Stretch { return stretches(t, 0, "") }
+func Stretches(t *diff.Track) []*pulse.Stretch { return stretches(t, 0, "") }
 
 // StretchesIn is like Stretches for a track that is to take the place of some of the named copy, and fill its time.
 // That copy's own pulses are not marked.
-func StretchesIn(t *diff.Track, span tape.Span, own string) []*measure.Stretch {
+func StretchesIn(t *diff.Track, span tape.Span, own string) []*pulse.Stretch {
 	signal := withoutFirstPause(withoutLastPause(t.Whole()))
 	scale := tape.Pulse(span.Length() / signal.Duration())
 	fitted := diff.NewTrack(signal.Len())
@@ -216,35 +216,26 @@ func StretchesIn(t *diff.Track, span tape.Span, own string) []*measure.Stretch {
 	return stretches(fitted, span.Start, own)
 }
 
-func stretches(t *diff.Track, start tape.Seconds, own string) []*measure.Stretch {
-	ranges, starts := measure.Split(t.Pulses, measure.MinGap)
-	stretches := make([]*measure.Stretch, len(ranges))
+func stretches(t *diff.Track, start tape.Seconds, own string) []*pulse.Stretch {
+	ranges, starts := pulse.Split(t.Pulses, pulse.MinGap)
+	stretches := make([]*pulse.Stretch, len(ranges))
 	par.Each(len(ranges), func(i int) {
 		stretches[i] = stretchOf(diff.Side{Track: t, Range: ranges[i]}, start+starts[i], own)
 	})
 	return stretches
 }
 
-func stretchOf(s diff.Side, start tape.Seconds, own string) *measure.Stretch {
-	m := measure.New(start, s.Widths(), s.Confidence[s.From:s.To])
-	if s.Firsts != nil {
-		m.Firsts = s.Firsts[s.From:s.To]
-	}
-	mark := func(r index.Range, source string) {
-		m.Marks = append(m.Marks, measure.Mark{Range: r.Shifted(-s.From), Source: source})
+func stretchOf(s diff.Side, start tape.Seconds, own string) *pulse.Stretch {
+	pulses := s.Track.Slice(s.Range)
+	mark := func(r index.Range, source pulse.Source) {
+		pulses.Marks = append(pulses.Marks, pulse.Mark{Range: r.Shifted(-s.From), Source: source})
 	}
 	for p := range s.Pieces() {
 		if p.Copy != own || own == "" {
-			mark(p.Range, p.Copy)
-		} else if p.IsData() && p.Block.MendedFrom != "" {
+			mark(p.Range, pulse.From(p.Copy))
+		} else if p.IsData() && p.Block.MendedFrom.Kind != pulse.NoSource {
 			mark(p.Range, p.Block.MendedFrom)
 		}
 	}
-	for _, rival := range s.Rivals {
-		if rival.From >= s.From && rival.To < s.To {
-			rival.Range = rival.Shifted(-s.From)
-			m.Rivals = append(m.Rivals, rival)
-		}
-	}
-	return m
+	return pulse.New(start, pulses)
 }

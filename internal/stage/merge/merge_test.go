@@ -161,7 +161,7 @@ func TestSoundBlockKeepsItsPilot(t *testing.T) {
 
 // holds reports whether a tape has a run of pulses, to within a tenth of each.
 func holds(t *catalog.Tape, want []tape.Pulse) bool {
-	return slices.ContainsFunc(t.Stretches, func(s *restore.Stretch) bool {
+	return slices.ContainsFunc(t.Stretches, func(s *restore.Restored) bool {
 		for i := range len(s.Pulses) - len(want) + 1 {
 			if slices.EqualFunc(s.Pulses[i:i+len(want)], want, func(p, q tape.Pulse) bool { return 10*max(p, q) < 11*min(p, q) }) {
 				return true

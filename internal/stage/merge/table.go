@@ -7,6 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
@@ -204,7 +205,7 @@ func (t *Table) attribute(row Row, own *diff.Block) {
 		}
 		if best == nil || cell.Block.Status().Rank() < best.Status().Rank() {
 			best = cell.Block
-			row.Sources = []string{t.Copies[k].Name}
+			row.Sources = []pulse.Source{pulse.From(t.Copies[k].Name)}
 		}
 	}
 	if best != nil {

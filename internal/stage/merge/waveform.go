@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
@@ -25,21 +25,21 @@ type Take struct {
 // A counterpart is the stretch of a take that holds some block.
 type counterpart struct {
 	take       Take
-	stretch    *restore.Stretch
+	stretch    *restore.Restored
 	confidence []doubt.Confidence // in its pulses, with what the copy's checksums add
 }
 
 // A Sum is the recordings of one stretch, tied together.
 type Sum struct {
-	Main    Take             // the clearest
-	Stretch *measure.Stretch // as that has it
-	Speed   float64          // of its deck there: an unknown format has no other clue to it
+	Main    Take           // the clearest
+	Stretch *pulse.Stretch // as that has it
+	Speed   float64        // of its deck there: an unknown format has no other clue to it
 	Others  []rescue.Take
 }
 
 // Sums returns the recordings of each stretch that is still damaged in a merged tape, wherever there are several.
 func Sums(merged *catalog.Tape, takes []Take) []*Sum {
-	var stretches []*restore.Stretch
+	var stretches []*restore.Restored
 	for _, b := range merged.Blocks {
 		if !b.Sound() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
 			stretches = append(stretches, merged.StretchOf(b))
@@ -51,7 +51,7 @@ func Sums(merged *catalog.Tape, takes []Take) []*Sum {
 }
 
 // counterparts returns the stretch of each recording that shares most with one of the merged tape, the clearest first.
-func counterparts(merged *restore.Stretch, takes []Take) []counterpart {
+func counterparts(merged *restore.Restored, takes []Take) []counterpart {
 	const most = 6 // more add little, and the equaliser grows with their square
 	var found []counterpart
 	for i, take := range takes {
@@ -96,12 +96,12 @@ func sumOf(parts []counterpart) *Sum {
 		return nil
 	}
 	main, s := parts[0], parts[0].stretch
-	measured := measure.New(s.Start, s.Measured.Lengths(), main.confidence)
+	measured := pulse.New(s.Start, pulse.Sequence{Pulses: s.Input.Lengths(), Confidence: main.confidence})
 	return &Sum{main.take, measured, s.Parts[len(s.Parts)/2].Speed, others}
 }
 
 // tie returns the times in two stretches of the edges that they share.
-func tie(a, b *restore.Stretch) []rescue.Tie {
+func tie(a, b *restore.Restored) []rescue.Tie {
 	const group = 16 // pulses, whose times are averaged
 	here, there := edgeTimes(a), edgeTimes(b)
 	var ties []rescue.Tie
@@ -117,9 +117,9 @@ func tie(a, b *restore.Stretch) []rescue.Tie {
 	return smoothTies(ties)
 }
 
-func edgeTimes(s *restore.Stretch) []tape.Seconds {
-	times := []tape.Seconds{s.Measured.Start}
-	for i, p := range s.Measured.Lengths() {
+func edgeTimes(s *restore.Restored) []tape.Seconds {
+	times := []tape.Seconds{s.Input.Start}
+	for i, p := range s.Input.Lengths() {
 		times = append(times, times[i]+p.Seconds())
 	}
 	return times

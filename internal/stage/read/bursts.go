@@ -5,8 +5,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -14,7 +14,7 @@ import (
 // fromBursts pairs the half-waves of bursts, and joins the bursts into stretches.
 // Unless it is forced, each burst has its own polarity, or that of its neighbours.
 // The bursts are used up.
-func fromBursts(bursts []edge.Burst, forced edge.Polarity, keepHalves bool) []*measure.Stretch {
+func fromBursts(bursts []edge.Burst, forced edge.Polarity, keepHalves bool) []*pulse.Stretch {
 	polarities := make([]edge.Polarity, len(bursts))
 	par.Each(len(bursts), func(i int) {
 		polarities[i] = forced
@@ -24,7 +24,7 @@ func fromBursts(bursts []edge.Burst, forced edge.Polarity, keepHalves bool) []*m
 	})
 	var starts []int
 	for i := range bursts {
-		if i == 0 || bursts[i].Start-bursts[i-1].End >= measure.MinGap {
+		if i == 0 || bursts[i].Start-bursts[i-1].End >= pulse.MinGap {
 			starts = append(starts, i)
 		}
 	}
@@ -33,13 +33,13 @@ func fromBursts(bursts []edge.Burst, forced edge.Polarity, keepHalves bool) []*m
 		spread(polarities[starts[i]:starts[i+1]])
 	}
 	spread(polarities)
-	stretches := make([]*measure.Stretch, len(starts)-1)
+	stretches := make([]*pulse.Stretch, len(starts)-1)
 	par.Each(len(stretches), func(i int) {
 		group := bursts[starts[i]:starts[i+1]]
 		stretches[i] = pair(group, polarities[starts[i]:], keepHalves)
 		clear(group)
 	})
-	return slices.DeleteFunc(stretches, func(s *measure.Stretch) bool { return len(s.Raw) == 0 })
+	return slices.DeleteFunc(stretches, func(s *pulse.Stretch) bool { return s.Len() == 0 })
 }
 
 // spread gives each unknown polarity that of the next known one, or failing that the last.
@@ -56,46 +56,47 @@ func spread(polarities []edge.Polarity) {
 	}
 }
 
-func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *measure.Stretch {
-	n, longest := 0, 0
+// pair makes one stretch of some bursts, with a hole between each and the next.
+func pair(bursts []edge.Burst, polarities []edge.Polarity, keepHalves bool) *pulse.Stretch {
+	room, longest := 0, 0
 	for i, b := range bursts {
-		n += len(b.Halves)/2 + 2
+		room += len(b.Halves)/2 + 2
 		if len(b.Halves) > len(bursts[longest].Halves) {
 			longest = i
 		}
 	}
-	raw, confidence := make([]tape.Pulse, 0, n), slices.Repeat([]doubt.Confidence{doubt.Certain}, n)
-	var firsts []tape.Pulse
+	measured := make([]tape.Pulse, 0, room)
+	confidence := slices.Repeat([]doubt.Confidence{doubt.Certain}, room)
+	var kept []tape.Pulse // The half-waves, from the first burst in which they matter.
 	var start, end tape.Seconds
 	for i, b := range bursts {
-		from := len(raw)
-		if from > 0 {
-			raw = append(raw, 0) // the hole before this burst
-			from++
+		if len(measured) > 0 {
+			measured = append(measured, 0) // This is the hole before the burst, whose width is not known yet.
 		}
+		from := len(measured)
 		var at tape.Seconds
-		raw, at = b.Pulses(raw, polarities[i])
+		measured, at = b.Pulses(measured, polarities[i])
 		if from == 0 {
 			start = at
 		} else {
-			raw[from-1] = max(1, (at - end).Pulse())
+			measured[from-1] = max(1, (at - end).Pulse())
 		}
 		halves := b.Halves
 		if at > b.Start {
 			halves = halves[1:]
 		}
-		end = b.End + tape.Duration(halves[len(halves)&^1:]) // a last half that has no other counts twice
-		if inherent := doubtLopsided(confidence[from:], raw[from:], halves); inherent || keepHalves || firsts != nil {
-			for _, p := range raw[len(firsts):from] {
-				firsts = append(firsts, p/2)
-			}
-			for k := range raw[from:] {
-				firsts = append(firsts, halves[2*k])
+		end = b.End + tape.Duration(halves[len(halves)&^1:]) // A last half that has no other counts twice.
+
+		isUneven := doubtLopsided(confidence[from:], measured[from:], halves)
+		if isUneven || keepHalves || len(kept) > 0 {
+			kept = append(kept, pulse.EqualHalves(measured[len(kept)/2:from])...)
+			for k, width := range measured[from:] {
+				kept = append(kept, halves[2*k], width-halves[2*k])
 			}
 		}
 	}
-	s := measure.New(start, raw, confidence[:len(raw)])
-	s.Firsts, s.Polarity = firsts, max(polarities[longest], edge.Normal)
+	s := pulse.New(start, pulse.Sequence{Pulses: measured, Halves: kept, Confidence: confidence[:len(measured)]})
+	s.Polarity = max(polarities[longest], edge.Normal)
 	return s
 }
 

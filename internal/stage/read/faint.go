@@ -6,8 +6,8 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/tape"
@@ -112,7 +112,7 @@ func (l *listener) faintSpans(gap tape.Span, loud float32) ([]tape.Span, error) 
 // bridge returns a short gap if it is about as loud as the bursts around it. It is then no gap, but signal that the gate took for noise.
 func (l *listener) bridge(gap tape.Span, around float32) ([]tape.Span, error) {
 	const loud = 0.4 // of the bursts
-	if gap.Length() >= measure.MinGap {
+	if gap.Length() >= pulse.MinGap {
 		return nil, nil
 	}
 	l.samples = vec.Resize(l.samples, (1+int(float64(gap.Length())*float64(l.signal.Rate()))/vec.Cell)*vec.Cell)

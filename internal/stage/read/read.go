@@ -12,7 +12,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -73,7 +73,7 @@ func (k Knobs) signal(src dsp.Source, mix dsp.Mix, span tape.Span) (dsp.Source, 
 }
 
 // Recording returns the stretches within a span of a recording. It keeps their half-waves if asked, and where they are unequal.
-func (k Knobs) Recording(src dsp.Source, mix dsp.Mix, span tape.Span, keepHalves bool, progress func(share float64)) ([]*measure.Stretch, error) {
+func (k Knobs) Recording(src dsp.Source, mix dsp.Mix, span tape.Span, keepHalves bool, progress func(share float64)) ([]*pulse.Stretch, error) {
 	signal, err := k.signal(src, mix, span)
 	if err != nil {
 		return nil, err
@@ -91,7 +91,7 @@ func (k Knobs) Recording(src dsp.Source, mix dsp.Mix, span tape.Span, keepHalves
 
 // Image returns the stretches of an image, within a span whose End may be 0 for none. For a machine
 // other than the header's, the values stay and so their durations change.
-func (k Knobs) Image(img *tapreader.Image, span tape.Span, m tape.Machine, scale tape.Pulse) []*measure.Stretch {
+func (k Knobs) Image(img *tapreader.Image, span tape.Span, m tape.Machine, scale tape.Pulse) []*pulse.Stretch {
 	pulses := img.Pulses
 	if scale != 1 || span != (tape.Span{}) {
 		pulses = slices.Clone(pulses)
@@ -125,14 +125,15 @@ func within(pulses []tape.Pulse, span tape.Span) []tape.Pulse {
 }
 
 // FromPulses returns the stretches of a whole tape's pulses.
-func FromPulses(pulses []tape.Pulse) []*measure.Stretch { return fromPulses(pulses, 1) }
+func FromPulses(pulses []tape.Pulse) []*pulse.Stretch { return fromPulses(pulses, 1) }
 
 // fromPulses divides an image as it would at a C64's clock, which is faster by some ratio than its own. So its machine changes no verdict.
-func fromPulses(pulses []tape.Pulse, slower float64) []*measure.Stretch {
-	ranges, starts := measure.Split(pulses, measure.MinGap*tape.Seconds(slower))
-	stretches := make([]*measure.Stretch, len(ranges))
+func fromPulses(pulses []tape.Pulse, slower float64) []*pulse.Stretch {
+	whole := pulse.Sequence{Pulses: pulses}
+	ranges, starts := pulse.Split(pulses, pulse.MinGap*tape.Seconds(slower))
+	stretches := make([]*pulse.Stretch, len(ranges))
 	par.Each(len(ranges), func(i int) {
-		stretches[i] = measure.New(starts[i], pulses[ranges[i].From:ranges[i].To], nil)
+		stretches[i] = pulse.New(starts[i], whole.Slice(ranges[i]))
 		stretches[i].Slower = slower
 	})
 	return stretches

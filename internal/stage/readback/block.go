@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 
@@ -33,11 +33,11 @@ type Block struct {
 	Payload []byte
 
 	Cut, Missing bool
-	Repairable   bool          // converting without --raw would make it sound
-	Sources      []string      // where mended bytes came from
-	Bad          []index.Range // bytes of Payload that are wrong or in doubt; in a repaired block, that were
-	Spots        []tape.Span   // where its pulses are shaky
-	Cause        judge.Cause   // of the damage, where the samples were there to show it
+	Repairable   bool           // converting without --raw would make it sound
+	Sources      []pulse.Source // where mended bytes came from
+	Bad          []index.Range  // bytes of Payload that are wrong or in doubt; in a repaired block, that were
+	Spots        []tape.Span    // where its pulses are shaky
+	Cause        judge.Cause    // of the damage, where the samples were there to show it
 
 	Speed   float64
 	Classes []calib.Class // at their true widths
@@ -130,11 +130,11 @@ func (*Tape) MissingAt(at tape.Seconds) *Block {
 }
 
 // locateDamage lists where a block is in doubt, in seconds and in bytes.
-func (b *Block) locateDamage(s *restore.Stretch) {
+func (b *Block) locateDamage(s *restore.Restored) {
 	doubts := doubt.PlacesIn(s.Confidence, b.Pulses)
 	b.FindSpots(s)
 	if b.Found != nil && b.Found.Holed && b.Pulses.From == 0 { // the hole is the gap before it
-		b.Spots = slices.Insert(b.Spots, 0, tape.Span{Start: b.Start - measure.MinGap, End: b.Start})
+		b.Spots = slices.Insert(b.Spots, 0, tape.Span{Start: b.Start - pulse.MinGap, End: b.Start})
 	}
 	if b.Found == nil || b.Found.ROM != nil || b.reframe(s, doubts) || len(b.Payload) == 0 || len(b.Bad) > 0 {
 		return
@@ -152,7 +152,7 @@ func (b *Block) locateDamage(s *restore.Stretch) {
 }
 
 // maySlip reports whether a doubt is a hole, or is over several pulses, so that it may have gained or lost one.
-func (b *Block) maySlip(s *restore.Stretch, r index.Range) bool {
+func (b *Block) maySlip(s *restore.Restored, r index.Range) bool {
 	return r.Len() > 2 || slices.Max(s.Pulses[r.From:r.To]) > 2*b.Classes[1].Width
 }
 
@@ -162,7 +162,7 @@ func (b *Block) bytesOf(pulses index.Range) index.Range {
 }
 
 // reframe reads the bytes after a block's holes from its far end, and reports whether it could.
-func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
+func (b *Block) reframe(s *restore.Restored, doubts []index.Range) bool {
 	end := len(s.Pulses)
 	if i := slices.IndexFunc(s.Parts, func(p *restore.Part) bool { return p.Nature == decode.Known && p.From >= b.Pulses.To }); i >= 0 {
 		end = s.Parts[i].From
@@ -193,7 +193,7 @@ func (b *Block) reframe(s *restore.Stretch, doubts []index.Range) bool {
 }
 
 // FindSpots notes where in its stretch a block's pulses are shaky.
-func (b *Block) FindSpots(s *restore.Stretch) {
+func (b *Block) FindSpots(s *restore.Restored) {
 	for _, r := range doubt.PlacesIn(s.Confidence, b.Pulses) {
 		b.Spots = append(b.Spots, s.SpanOf(r))
 	}

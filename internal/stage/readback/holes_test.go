@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
@@ -121,7 +121,7 @@ func checkRecords(t *testing.T, name string, whole, got []*readback.Block, holes
 		from := b.Start - tape.Seconds(b.Found.From-b.Found.Lead)*pulse
 		return slices.ContainsFunc(holes, func(h tape.Span) bool { return h.Start < b.End+pulse && from-pulse < h.End })
 	}
-	long := slices.ContainsFunc(holes, func(h tape.Span) bool { return h.Length() > measure.MinGap })
+	long := slices.ContainsFunc(holes, func(h tape.Span) bool { return h.Length() > pulse.MinGap })
 	for i, b := range whole {
 		alone := long && isTouched(i-1) && isTouched(i+1) // it has too little to prove its place by
 		if !isTouched(i) && !alone && !has(got, b) {

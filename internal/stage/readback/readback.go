@@ -8,8 +8,8 @@ import (
 	"hash/crc32"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -40,7 +40,7 @@ func (t *Tape) With(programs []*Program) *Tape {
 }
 
 // StretchOf returns the stretch that a block is in, unless it is missing.
-func (t *Tape) StretchOf(b *Block) *restore.Stretch { return t.Stretches[b.Stretch] }
+func (t *Tape) StretchOf(b *Block) *restore.Restored { return t.Stretches[b.Stretch] }
 
 // Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all the blocks that a table has read.
 func (t *Tape) Magic() (sum uint32) {
@@ -117,10 +117,10 @@ func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
 }
 
 // place fills in what follows from where a block lies: in a stretch, and mostly in one part of it.
-func (b *Block) place(s *restore.Stretch, p *restore.Part) {
+func (b *Block) place(s *restore.Restored, p *restore.Part) {
 	b.Span, b.Stretch, b.Rescued, b.Speed, b.Classes = s.SpanOf(b.Pulses), p.Stretch, s.Rescued, p.Speed, p.TrueClasses()
 	b.machine = p.Machine
-	for _, m := range measure.MarksIn(s.Marks, b.Pulses) {
+	for _, m := range s.Slice(b.Pulses).Marks {
 		if !slices.Contains(b.Sources, m.Source) {
 			b.Sources = append(b.Sources, m.Source)
 		}
@@ -137,7 +137,7 @@ func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) 
 	} else if p.Repair.Mends() {
 		found, b.Findings = p.Repair.Applied(found), p.Repair.Findings
 		if p.Repair.Holds() {
-			b.Sources = []string{p.Repair.Source}
+			b.Sources = []pulse.Source{p.Repair.Source}
 		}
 	}
 	i, _ := slices.BinarySearchFunc(loaded, found.From, func(r loader.Block, at int) int { return r.To - 1 - at })

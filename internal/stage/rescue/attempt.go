@@ -106,7 +106,7 @@ const oddMargin = 9
 const oddSNR = 3
 
 // surestInHiss is the most confidence that a search has below oddSNR. There it reads a marker as pulses of its classes,
-// with no rival, so its margin says nothing of that mistake. Only the rarity of an odd pulse speaks against it.
+// with no alternative, so its margin says nothing of that mistake. Only the rarity of an odd pulse speaks against it.
 var surestInHiss = doubt.FromNats(detect.OddCost)
 
 // doubtOdd limits the margins of the odd pulses in an attempt's region, and counts its errors afresh.

@@ -220,7 +220,7 @@ func (t *trellis) matchAt(row, other, pulse int) int {
 }
 
 // weighed returns the pulses of a leg with their final margins. A candidate that agrees with a pulse bears it out.
-// One that plainly has something else is a rival, and the margin is no more than the best way through that one loses by.
+// One that plainly has something else is an alternative, and the margin is no more than the best way through that one loses by.
 func (t *trellis) weighed(l leg) detect.Path {
 	c := t.candidates[l.row]
 	path, limits := c.Part(l.From, l.To, 0), slices.Repeat([]float32{matchedBeam}, l.Len())

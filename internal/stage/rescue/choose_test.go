@@ -62,8 +62,8 @@ func TestEachPlaceGoesToTheCandidateThatExplainsIt(t *testing.T) {
 		candidates := []*candidate{candidateOf(w, order[0]), candidateOf(w, order[1])}
 		pieces, _ := r.choose(w, candidates, r.whitenerOf(w, candidates))
 		readings := w.assemble(pieces)
-		if len(readings) != 1 || !slices.EqualFunc(readings[0].even, truth, func(a, b tape.Pulse) bool { return closeTo(float32(a), float32(b)) }) {
-			t.Errorf("%d readings, the first with %d pulses of %d", len(readings), len(readings[0].even), len(truth))
+		if len(readings) != 1 || !slices.EqualFunc(readings[0].Pulses, truth, func(a, b tape.Pulse) bool { return closeTo(float32(a), float32(b)) }) {
+			t.Errorf("%d readings, the first with %d pulses of %d", len(readings), len(readings[0].Pulses), len(truth))
 		}
 	}
 }
@@ -108,7 +108,7 @@ func TestClockFollowsAMotorAndLeavesACommonWidthAlone(t *testing.T) {
 	}
 	readings := []reading{readingOf(0, measured)}
 	followClock(readings, slices.Repeat([]bool{true}, len(truth)))
-	for i, p := range readings[0].even {
+	for i, p := range readings[0].Pulses {
 		if math.Abs(float64(p/truth[i])-1) > 0.1 {
 			t.Fatalf("pulse %d is %.0f µs, and was saved as %.0f", i, p, truth[i])
 		}
@@ -178,7 +178,7 @@ func TestConfidenceHasAFloorInHeavyHiss(t *testing.T) {
 		if len(j.readings) == 0 {
 			t.Fatalf("nothing is read in hiss of %v", hiss)
 		}
-		if got := slices.Max(j.readings[0].confidence); got != want {
+		if got := slices.Max(j.readings[0].Confidence); got != want {
 			t.Errorf("in hiss of %v, the surest pulse has a confidence of %d and should have %d", hiss, got, want)
 		}
 	}

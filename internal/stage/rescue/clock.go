@@ -25,12 +25,12 @@ func followClock(readings []reading, untimed []bool) {
 	var costs [bins]float32 // of each width
 	var raw []int
 	for _, r := range readings {
-		for i, p := range r.even {
+		for i, p := range r.Pulses {
 			for d := -2; d <= 2; d++ {
 				costs[bin(p)+d] += float32(3-max(d, -d)) / 9
 			}
 			if !untimed[len(raw)] {
-				p = r.raw[i]
+				p = r.Measured[i]
 			}
 			raw = append(raw, bin(p))
 		}
@@ -59,9 +59,9 @@ func followClock(readings []reading, untimed []bool) {
 	}
 	n, period := len(raw), slices.Index(totals[:], slices.Min(totals[:]))
 	for _, r := range slices.Backward(readings) {
-		for i := range slices.Backward(r.raw) {
+		for i := range slices.Backward(r.Measured) {
 			if n--; untimed[n] {
-				r.even[i] /= tape.Pulse(math.Exp(perStep * float64(period+fastest)))
+				r.Pulses[i] /= tape.Pulse(math.Exp(perStep * float64(period+fastest)))
 			}
 			if n%batch == 0 {
 				period = int(before[n/batch][period])

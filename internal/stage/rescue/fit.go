@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // SNR returns the power of the signal over what some measured pulses leave unexplained, as it usually is within a span.
-func (rec *Recording) SNR(measured measure.Timeline, span tape.Span) (float64, error) {
+func (rec *Recording) SNR(measured pulse.Timeline, span tape.Span) (float64, error) {
 	const piece = 2048 // samples: too few for a misreading elsewhere to count
 	w, err := rec.load(span)
 	if err != nil {
@@ -36,7 +36,7 @@ func (rec *Recording) SNR(measured measure.Timeline, span tape.Span) (float64, e
 }
 
 // Equalised returns n samples from a frame on, through an equaliser that is learned from the measured pulses around them. They are nil if none can be.
-func (rec *Recording) Equalised(measured measure.Timeline, frame int64, n int) ([]float32, error) {
+func (rec *Recording) Equalised(measured pulse.Timeline, frame int64, n int) ([]float32, error) {
 	const around tape.Seconds = 0.4
 	rate := tape.Seconds(rec.rate())
 	w, err := rec.load(tape.Span{Start: tape.Seconds(frame)/rate - around, End: tape.Seconds(frame+int64(n))/rate + around})
@@ -52,7 +52,7 @@ func (rec *Recording) Equalised(measured measure.Timeline, frame int64, n int) (
 }
 
 // pathOf returns those of some measured pulses that lie within the window.
-func (w *window) pathOf(measured measure.Timeline) (path detect.Path) {
+func (w *window) pathOf(measured pulse.Timeline) (path detect.Path) {
 	at := measured.Start
 	for _, p := range measured.Lengths() {
 		start, end := w.sample(at), w.sample(at+p.Seconds())

@@ -155,7 +155,7 @@ func (r *reader) reread(w *window, a *attempt, s spot, run int) detect.Path {
 			return next
 		}
 		next.Temper()
-		for i, p := range next.Pulses { // with no rival, a wrong pulse would have a wide margin
+		for i, p := range next.Pulses { // with no alternative, a wrong pulse would have a wide margin
 			if slices.Contains(unexplained[min(int(next.Begin(i))/step, len(unexplained)-1):min(int(p.End)/step+1, len(unexplained))], true) {
 				next.Pulses[i].Margin = min(p.Margin, most)
 			}

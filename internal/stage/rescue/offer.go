@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // An Offer is a second reading of some tape that no gap comes within.
 type Offer struct {
-	Quick []*decode.Stretch // what the quick pass had there, which may be nothing
+	Quick []*decode.Decoded // what the quick pass had there, which may be nothing
 
 	rec      *Recording
 	readings []reading
@@ -21,7 +21,7 @@ type Offer struct {
 // IsEmpty reports whether rescue has nothing to offer in the quick pass's place.
 func (o Offer) IsEmpty() bool { return len(o.readings) == 0 }
 
-func (rec *Recording) offers(quick []*decode.Stretch, readings []reading) (offers []Offer) {
+func (rec *Recording) offers(quick []*decode.Decoded, readings []reading) (offers []Offer) {
 	slices.SortStableFunc(readings, byStart)
 	for len(quick) > 0 || len(readings) > 0 {
 		olds, news := nextGroup(quick, readings)
@@ -33,7 +33,7 @@ func (rec *Recording) offers(quick []*decode.Stretch, readings []reading) (offer
 
 // Stretches returns the second reading. It has the quick pass's pulses where nothing else was read, and within
 // the spans to keep. It also returns when the remnants play that it leaves out.
-func (o Offer) Stretches(keep []tape.Span) (measured []*measure.Stretch, leftOut []tape.Span, err error) {
+func (o Offer) Stretches(keep []tape.Span) (measured []*pulse.Stretch, leftOut []tape.Span, err error) {
 	const worthNaming tape.Seconds = 0.25
 	var kept []reading
 	for _, whole := range joined(withGaps(o.Quick, without(o.readings, keep))) {
@@ -48,8 +48,8 @@ func (o Offer) Stretches(keep []tape.Span) (measured []*measure.Stretch, leftOut
 		leftOut = append(leftOut, slices.DeleteFunc(remnants, func(s tape.Span) bool { return s.Length() < worthNaming })...)
 	}
 	for _, r := range joined(kept) {
-		s := measure.NewFollowed(r.start, r.raw, r.even, r.confidence)
-		s.Polarity, s.Rescued, s.Rivals = r.polarity, true, r.rivals
+		s := pulse.NewEvened(r.Start, r.Sequence)
+		s.Origin = pulse.Origin{Polarity: r.polarity, Rescued: true}
 		measured = append(measured, s)
 	}
 	for i := 0; i < len(o.Quick) && len(measured) > 0; i++ {
@@ -60,13 +60,13 @@ func (o Offer) Stretches(keep []tape.Span) (measured []*measure.Stretch, leftOut
 
 // withGaps returns the readings, and the quick pass's pulses wherever they leave something out that was not just hiss.
 // Those overlap their neighbours enough for a seam, unless a pause comes between.
-func withGaps(old []*decode.Stretch, readings []reading) (all []reading) {
+func withGaps(old []*decode.Decoded, readings []reading) (all []reading) {
 	const fewBytes = 32 // pulses
 	last := reading{paused: [2]bool{true, true}}
-	for _, next := range append(slices.DeleteFunc(readings, func(r reading) bool { return len(r.raw) == 0 }), reading{start: tape.MaxLength}) {
-		for _, s := range overlapping(old, tape.Span{Start: last.end, End: next.start}) {
-			gap := index.Range{From: s.IndexAt(last.end), To: s.IndexAt(next.start)}
-			goesOn := !last.paused[1] && s.Start < last.end && (gap.Len() > fewBytes || !next.paused[0] && next.start < s.End)
+	for _, next := range append(slices.DeleteFunc(readings, func(r reading) bool { return len(r.Measured) == 0 }), reading{Span: tape.Span{Start: tape.MaxLength}}) {
+		for _, s := range overlapping(old, tape.Span{Start: last.End, End: next.Start}) {
+			gap := index.Range{From: s.IndexAt(last.End), To: s.IndexAt(next.Start)}
+			goesOn := !last.paused[1] && s.Start < last.End && (gap.Len() > fewBytes || !next.paused[0] && next.Start < s.End)
 			if gap.Len() <= 0 || !goesOn && !mayHoldData(s, gap) {
 				continue
 			}
@@ -80,7 +80,7 @@ func withGaps(old []*decode.Stretch, readings []reading) (all []reading) {
 			all = append(all, quickReading(s, span))
 		}
 		all = append(all, next)
-		if next.end > last.end {
+		if next.End > last.End {
 			last = next
 		}
 	}
@@ -88,7 +88,7 @@ func withGaps(old []*decode.Stretch, readings []reading) (all []reading) {
 }
 
 // mayHoldData reports whether a range has a block or classes, or is longer than the gaps between blocks.
-func mayHoldData(s *decode.Stretch, r index.Range) bool {
+func mayHoldData(s *decode.Decoded, r index.Range) bool {
 	const (
 		longestGap tape.Seconds = 0.8
 
@@ -104,8 +104,8 @@ func mayHoldData(s *decode.Stretch, r index.Range) bool {
 func without(readings []reading, spans []tape.Span) (rest []reading) {
 	for _, r := range readings {
 		for _, s := range spans {
-			if s.End > r.start && s.Start < r.end {
-				before, after := r.between(r.start, s.Start+1e-6), r.between(s.End+1e-6, tape.MaxLength)
+			if s.End > r.Start && s.Start < r.End {
+				before, after := r.between(r.Start, s.Start+1e-6), r.between(s.End+1e-6, tape.MaxLength)
 				before.paused[1], after.paused[0] = false, false
 				rest, r = append(rest, before), after
 			}
@@ -116,19 +116,19 @@ func without(readings []reading, spans []tape.Span) (rest []reading) {
 	return rest
 }
 
-func byStart(a, b reading) int { return cmp.Compare(a.start, b.start) }
+func byStart(a, b reading) int { return cmp.Compare(a.Start, b.Start) }
 
 // nextGroup counts the stretches and reads, from the first of each, that no gap comes between.
-func nextGroup(old []*decode.Stretch, readings []reading) (olds, news int) {
+func nextGroup(old []*decode.Decoded, readings []reading) (olds, news int) {
 	var end tape.Seconds
 	for {
 		first := olds+news == 0
 		switch {
-		case olds < len(old) && (old[olds].Start < end+measure.MinGap || first && (len(readings) == 0 || old[0].Start < readings[0].start)):
+		case olds < len(old) && (old[olds].Start < end+pulse.MinGap || first && (len(readings) == 0 || old[0].Start < readings[0].Start)):
 			end = max(end, old[olds].End)
 			olds++
-		case news < len(readings) && (readings[news].start < end+measure.MinGap || first):
-			end = max(end, readings[news].end)
+		case news < len(readings) && (readings[news].Start < end+pulse.MinGap || first):
+			end = max(end, readings[news].End)
 			news++
 		default:
 			return olds, news

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -19,7 +19,7 @@ const (
 )
 
 // plan returns the windows that cover what is in doubt, each within one unbroken signal if it can.
-func (rec *Recording) plan(stretches []*decode.Stretch) ([]*job, error) {
+func (rec *Recording) plan(stretches []*decode.Decoded) ([]*job, error) {
 	var jobs []*job
 	for _, span := range doubtful(stretches, rec.Span) {
 		signals, err := rec.signals(span, stretches)
@@ -35,7 +35,7 @@ func (rec *Recording) plan(stretches []*decode.Stretch) ([]*job, error) {
 
 // doubtful returns the spans, from one sound block to the next, that hold something in
 // doubt. They take in the gaps too, as the quick pass may have missed part of a faint signal.
-func doubtful(stretches []*decode.Stretch, whole tape.Span) []tape.Span {
+func doubtful(stretches []*decode.Decoded, whole tape.Span) []tape.Span {
 	const (
 		reach     tape.Seconds = 3 // beyond the last doubtful pulse
 		keepApart tape.Seconds = 2 // a shorter sound block is read again with its neighbours
@@ -54,7 +54,7 @@ func doubtful(stretches []*decode.Stretch, whole tape.Span) []tape.Span {
 				// Where the block is one with what is in doubt, the two readings must overlap.
 				from = span.End - windowOverlap
 				if s.Settled() {
-					from, span.Start = s.End+measure.MinGap/4, s.Start-measure.MinGap/4-windowOverlap
+					from, span.Start = s.End+pulse.MinGap/4, s.Start-pulse.MinGap/4-windowOverlap
 				}
 				if open {
 					spans[n].End, open = min(spans[n].End, span.Start+windowOverlap), false
@@ -66,7 +66,7 @@ func doubtful(stretches []*decode.Stretch, whole tape.Span) []tape.Span {
 }
 
 // signals returns the parts of a span that have a signal, each with some of the gap on both sides.
-func (rec *Recording) signals(span tape.Span, quick []*decode.Stretch) ([]tape.Span, error) {
+func (rec *Recording) signals(span tape.Span, quick []*decode.Decoded) ([]tape.Span, error) {
 	const (
 		frame  tape.Seconds = 0.05
 		margin tape.Seconds = 1 // treble loss can make a pilot pass for a gap
@@ -89,7 +89,7 @@ func (rec *Recording) signals(span tape.Span, quick []*decode.Stretch) ([]tape.S
 		if !tonal[i] || !slices.Contains(tonal[i+1:min(len(tonal), i+3)], true) && !slices.Contains(tonal[max(0, i-2):i], true) {
 			continue
 		}
-		if n := len(signals) - 1; n >= 0 && at(i)-signals[n].End < measure.MinGap-frame/2 {
+		if n := len(signals) - 1; n >= 0 && at(i)-signals[n].End < pulse.MinGap-frame/2 {
 			signals[n].End = at(i + 1)
 		} else {
 			signals = append(signals, tape.Span{Start: at(i), End: at(i + 1)})

@@ -22,7 +22,7 @@ const (
 type reader struct {
 	Options
 	plan
-	quick []*decode.Stretch
+	quick []*decode.Decoded
 	ctx   context.Context // once it ends, every search finds nothing
 
 	window     *window // in hand
@@ -64,7 +64,7 @@ func (r *reader) read(j *job, w *window) {
 		return
 	}
 	pieces, score := []piece{{Path: r.candidates[0].Path, of: r.candidates[0]}}, 0.
-	if len(r.candidates) > 1 || j.readings != nil || first.vague() { // otherwise it has no rival, now or later
+	if len(r.candidates) > 1 || j.readings != nil || first.vague() { // otherwise it has no alternative, now or later
 		if j.whiten == nil {
 			j.whiten = r.whitenerOf(w, r.candidates)
 		}

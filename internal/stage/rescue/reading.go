@@ -6,22 +6,19 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A reading is an unbroken series of pulses, from either pass.
+// A reading is an unbroken sequence of pulses, from either pass, and when it plays.
 type reading struct {
-	start      tape.Seconds
-	end        tape.Seconds
-	raw, even  []tape.Pulse
-	confidence []doubt.Confidence
-	rivals     []measure.Rival
-	polarity   edge.Polarity
-	quick      bool    // it ends, at least, with pulses from the quick pass
-	paused     [2]bool // its model heard a pause before it, and after it
+	pulse.Sequence
+	tape.Span
+	polarity edge.Polarity
+	quick    bool    // It ends, at least, with pulses from the quick pass.
+	paused   [2]bool // Its model heard a pause before it, and after it.
 }
 
 // assemble returns the readings that the pieces of a window make.
@@ -32,7 +29,8 @@ func (w *window) assemble(pieces []piece) (readings []reading) {
 	for _, p := range pieces {
 		c := p.of
 		if !p.joined || readings == nil {
-			readings, longest = append(readings, reading{start: w.time(p.Start), end: w.time(p.Start)}), 0
+			readings = append(readings, reading{Span: tape.Span{Start: w.time(p.Start), End: w.time(p.Start)}})
+			longest = 0
 			readings[len(readings)-1].paused[0] = c.source.paused[0] && p.Start < float64(c.region.From+pad)
 		}
 		r, timed := &readings[len(readings)-1], c.timed && len(p.Pulses) >= min(trustedClock, len(c.Pulses)/2)
@@ -49,49 +47,54 @@ func (w *window) assemble(pieces []piece) (readings []reading) {
 	return readings
 }
 
-// add puts a piece on the end of a reading. Unless it is timed, its even pulses are as they were measured.
+// add puts a piece on the end of a reading. Unless it is timed, its pulses keep the widths that were measured.
 func (r *reading) add(w *window, p piece, timed bool) {
-	first := len(r.raw)
-	for i, pulse := range p.Pulses {
-		raw := w.pulse(float32(pulse.End - p.Begin(i)))
-		sure := min(confidence(pulse.Margin), p.of.surest())
-		even := raw
-		if timed && pulse.Class >= detect.Odd {
-			even /= tape.Pulse(pulse.Home)
+	next := pulse.WithRoom(len(p.Pulses))
+	for i, found := range p.Pulses {
+		measured := w.pulse(float32(found.End - p.Begin(i)))
+		even := measured
+		if timed && found.Class >= detect.Odd {
+			even /= tape.Pulse(found.Home)
 		} else if timed {
-			even = w.pulse(pulse.Width)
+			even = w.pulse(found.Width)
 		}
-		if pulse.Class == detect.Pause {
+		sure := min(confidence(found.Margin), p.of.surest())
+		if found.Class == detect.Pause {
 			sure = doubt.None
 		}
-		r.raw, r.even, r.confidence = append(r.raw, raw), append(r.even, even), append(r.confidence, sure)
+		next.Pulses = append(next.Pulses, even)
+		next.Measured = append(next.Measured, measured)
+		next.Confidence = append(next.Confidence, sure)
 	}
-	r.raw[first] = max(r.raw[first]+(w.time(p.Start)-r.end).Pulse(), 1) // two candidates may time an edge a little apart
-	r.end = w.time(p.Begin(len(p.Pulses)))
-	for _, rival := range p.Rivals {
-		if sure := confidence(rival.Margin); sure < 2*doubt.Shaky && rival.To < len(p.Pulses) {
-			pulses := make([]tape.Pulse, len(rival.Widths))
-			for i, width := range rival.Widths {
-				pulses[i] = w.pulse(width)
-			}
-			r.rivals = append(r.rivals, measure.Rival{Range: index.Range{From: rival.From, To: rival.To}.Shifted(first), Pulses: pulses, Confidence: sure})
+	for _, other := range p.Alternatives {
+		a := pulse.Alternative{Range: index.Range{From: other.From, To: other.To}, Confidence: confidence(other.Margin)}
+		if a.Confidence >= 2*doubt.Shaky || a.To >= len(p.Pulses) {
+			continue
 		}
+		for _, width := range other.Widths {
+			a.Pulses = append(a.Pulses, w.pulse(width))
+		}
+		next.Alternatives = append(next.Alternatives, a)
 	}
+	// Two candidates may time one edge a little apart.
+	late := (w.time(p.Start) - r.End).Pulse()
+	next.Measured[0] = max(next.Measured[0]+late, 1)
+	r.Append(next)
+	r.End = w.time(p.Begin(len(p.Pulses)))
 }
 
 // quickReading returns some of the pulses that the quick pass found.
-func quickReading(s *decode.Stretch, span tape.Span) reading {
-	r := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
-	return reading{
-		start: s.TimeAt(r.From), end: s.TimeAt(r.To), polarity: s.Polarity, quick: true,
-		raw: s.Raw[r.From:r.To], even: s.Even[r.From:r.To], confidence: s.Confidence[r.From:r.To],
-	}
+func quickReading(s *decode.Decoded, span tape.Span) reading {
+	within := index.Range{From: s.IndexAt(span.Start), To: s.IndexAt(span.End)}
+	r := reading{Sequence: s.Slice(within), Span: s.SpanOf(within), polarity: s.Polarity, quick: true}
+	r.Halves = nil // Rescue's own pulses, which these are joined to, have none.
+	return r
 }
 
 // indexAt returns the first pulse that ends after a time, and when it starts.
 func (r *reading) indexAt(t tape.Seconds) (i int, start tape.Seconds) {
-	for start = r.start; i < len(r.raw) && start+r.raw[i].Seconds() <= t; i++ {
-		start += r.raw[i].Seconds()
+	for start = r.Start; i < len(r.Measured) && start+r.Measured[i].Seconds() <= t; i++ {
+		start += r.Measured[i].Seconds()
 	}
 	return i, start
 }
@@ -99,23 +102,17 @@ func (r *reading) indexAt(t tape.Seconds) (i int, start tape.Seconds) {
 // between returns the pulses of a reading from one time to another.
 func (r *reading) between(start, end tape.Seconds) reading {
 	part := *r
-	var from, to int
-	from, part.start = r.indexAt(start)
-	to, part.end = r.indexAt(end)
-	part.raw, part.even, part.confidence, part.rivals = r.raw[from:to:to], r.even[from:to:to], r.confidence[from:to:to], nil
-	for _, rival := range r.rivals {
-		if rival.From >= from && rival.To < to {
-			rival.Range = index.Range{From: rival.From - from, To: rival.To - from}
-			part.rivals = append(part.rivals, rival)
-		}
-	}
+	var within index.Range
+	within.From, part.Start = r.indexAt(start)
+	within.To, part.End = r.indexAt(end)
+	part.Sequence = r.Slice(within)
 	return part
 }
 
 // errorsIn returns the wrong pulses expected in some readings.
 func errorsIn(readings []reading) (errors float64) {
 	for _, r := range readings {
-		errors += doubt.Errors(r.confidence)
+		errors += doubt.Errors(r.Confidence)
 	}
 	return errors
 }

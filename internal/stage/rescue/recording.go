@@ -26,17 +26,17 @@ const (
 
 // A plan is what one level of effort allows.
 type plan struct {
-	excerpts int // places in a window from which to guess its classes
-	guesses  int // that are polished at each
-	rounds   int // of learning the deck and detecting again
-	work     int // for each sample, in the unit of a reader's budget
-	rivals   int // close calls that are tried against a checksum
+	excerpts     int // places in a window from which to guess its classes
+	guesses      int // that are polished at each
+	rounds       int // of learning the deck and detecting again
+	work         int // for each sample, in the unit of a reader's budget
+	alternatives int // close calls that are tried against a checksum
 }
 
 var plans = [Most + 1]plan{
 	1:       {excerpts: 1, guesses: 1, rounds: 1, work: 30},
-	Default: {excerpts: 2, guesses: 3, rounds: 3, work: 60, rivals: 24},
-	Most:    {excerpts: 5, guesses: 8, rounds: 6, work: 400, rivals: 64},
+	Default: {excerpts: 2, guesses: 3, rounds: 3, work: 60, alternatives: 24},
+	Most:    {excerpts: 5, guesses: 8, rounds: 6, work: 400, alternatives: 64},
 }
 
 // Options say how to rescue.
@@ -49,8 +49,8 @@ type Options struct {
 
 func (e Effort) allowed() plan { return plans[min(e, Most)] }
 
-// Rivals returns how many close calls may be tried against a checksum.
-func (e Effort) Rivals() int { return e.allowed().rivals }
+// Alternatives returns how many close calls may be tried against a checksum.
+func (e Effort) Alternatives() int { return e.allowed().alternatives }
 
 // A Recording is a recording as rescue sees it.
 type Recording struct {

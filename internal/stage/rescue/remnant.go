@@ -41,8 +41,8 @@ func (rec *Recording) remnants(whole reading, parts []reading) (spans []tape.Spa
 		return nil, err
 	}
 	for _, p := range parts {
-		for side, at := range [2]tape.Seconds{p.start, p.end} {
-			if i, _ := slices.BinarySearch(r.starts, at-50e-6); p.paused[side] && at > r.start && at < r.end {
+		for side, at := range [2]tape.Seconds{p.Start, p.End} {
+			if i, _ := slices.BinarySearch(r.starts, at-50e-6); p.paused[side] && at > r.Start && at < r.End {
 				r.paused[i+side-1] = 2*side - 1
 			}
 		}
@@ -123,9 +123,9 @@ func (r *levelled) remnantFrom(first, direction int) (run index.Range, ok bool) 
 	}
 	run = index.Range{From: min(first, last), To: max(first, last) + 1}
 	length, level := r.starts[run.To]-r.starts[run.From], r.level(run)/loud
-	isClear := doubt.Errors(r.confidence[run.From:run.To])*clearOneIn < float64(run.Len())
-	isProgram := isClear && pilot.Starts(r.even[run.From:run.To])
-	goesOn := isClear && slices.EqualFunc(commonWidths(r.even[run.From:run.To], 1), commonWidths(r.even[before.From:before.To], 1), func(a, b tape.Pulse) bool { return closeTo(float32(a), float32(b)) })
+	isClear := doubt.Errors(r.Confidence[run.From:run.To])*clearOneIn < float64(run.Len())
+	isProgram := isClear && pilot.Starts(r.Pulses[run.From:run.To])
+	goesOn := isClear && slices.EqualFunc(commonWidths(r.Pulses[run.From:run.To], 1), commonWidths(r.Pulses[before.From:before.To], 1), func(a, b tape.Pulse) bool { return closeTo(float32(a), float32(b)) })
 	switch {
 	case first == last || length < longestDropout && !bounded:
 		return run, false
@@ -142,20 +142,20 @@ func (r *levelled) level(of index.Range) float32 {
 
 // belongs reports whether a pulse is read clearly, at one of the shorter widths of some others.
 func (r *levelled) belongs(i int, others index.Range) bool {
-	widths := r.even[others.From:max(others.From, others.To)]
-	isAlike := func(w tape.Pulse) bool { return closeTo(float32(w), float32(r.even[i])) }
-	return r.confidence[i] >= doubt.Shaky && slices.ContainsFunc(widths, isAlike) && !isAlike(slices.Max(widths))
+	widths := r.Pulses[others.From:max(others.From, others.To)]
+	isAlike := func(w tape.Pulse) bool { return closeTo(float32(w), float32(r.Pulses[i])) }
+	return r.Confidence[i] >= doubt.Shaky && slices.ContainsFunc(widths, isAlike) && !isAlike(slices.Max(widths))
 }
 
 // peaks returns the highest sample within each pulse of a reading, and when each starts.
 func (rec *Recording) peaks(r reading) (peaks []float32, starts []tape.Seconds, err error) {
 	const batch = 4096 // pulses
-	starts = append(starts, r.start)
-	for i, p := range r.raw {
+	starts = append(starts, r.Start)
+	for i, p := range r.Measured {
 		starts = append(starts, starts[i]+p.Seconds())
 	}
 	frame := func(i int) int64 { return int64(float64(starts[i]) * rec.rate()) }
-	peaks = make([]float32, len(r.raw))
+	peaks = make([]float32, len(r.Measured))
 	err = par.Try((len(peaks)+batch-1)/batch, func(b int) error {
 		from, to := b*batch, min(len(peaks), (b+1)*batch)
 		x, err := tone.Read(rec.filteredMix(), frame(from), int(frame(to)-frame(from))+1)

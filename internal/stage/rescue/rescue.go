@@ -30,7 +30,7 @@ type job struct {
 }
 
 // Rescue reads again what is in doubt. Its offers cover all the quick pass's stretches, in order.
-func (rec *Recording) Rescue(ctx context.Context, quick []*decode.Stretch, progress func(share float64)) ([]Offer, error) {
+func (rec *Recording) Rescue(ctx context.Context, quick []*decode.Decoded, progress func(share float64)) ([]Offer, error) {
 	if rec.Effort == Off {
 		return rec.offers(quick, nil), nil
 	}
@@ -41,7 +41,7 @@ func (rec *Recording) Rescue(ctx context.Context, quick []*decode.Stretch, progr
 	return rec.rescue(ctx, quick, jobs, rec.load, progress)
 }
 
-func (rec *Recording) rescue(ctx context.Context, old []*decode.Stretch, jobs []*job, load func(tape.Span) (*window, error), progress func(float64)) ([]Offer, error) {
+func (rec *Recording) rescue(ctx context.Context, old []*decode.Decoded, jobs []*job, load func(tape.Span) (*window, error), progress func(float64)) ([]Offer, error) {
 	var finished atomic.Int64
 	run := func(batch []*job) error {
 		return par.With(len(batch), func() func(int) error {
@@ -124,7 +124,7 @@ func (r *reader) gains(j *job, load func(tape.Span) (*window, error)) (bool, err
 }
 
 // overlapping returns the stretches that share time with a span.
-func overlapping(all []*decode.Stretch, span tape.Span) []*decode.Stretch {
+func overlapping(all []*decode.Decoded, span tape.Span) []*decode.Decoded {
 	from := sort.Search(len(all), func(i int) bool { return all[i].End > span.Start })
 	to := sort.Search(len(all), func(i int) bool { return all[i].Start >= span.End })
 	return all[from:max(from, to)]
@@ -135,8 +135,8 @@ func overlapping(all []*decode.Stretch, span tape.Span) []*decode.Stretch {
 // saw a block there, and the rest only if they are near one that held pulses.
 const scoutEvery, fewJobs = 8, 48
 
-func scouts(jobs []*job, quick []*decode.Stretch) []*job {
-	hasBlock := func(s *decode.Stretch) bool {
+func scouts(jobs []*job, quick []*decode.Decoded) []*job {
+	hasBlock := func(s *decode.Decoded) bool {
 		return slices.ContainsFunc(s.Parts, func(p decode.Part) bool { return p.Nature == decode.Known })
 	}
 	var chosen []*job
@@ -151,7 +151,7 @@ func scouts(jobs []*job, quick []*decode.Stretch) []*job {
 func promising(jobs []*job) []*job {
 	found := func(j *job) bool {
 		return slices.ContainsFunc(j.readings, func(r reading) bool {
-			return r.end-r.start > j.Length()/2 && doubt.Errors(r.confidence) < float64(len(r.raw))/20
+			return r.End-r.Start > j.Length()/2 && doubt.Errors(r.Confidence) < float64(len(r.Measured))/20
 		})
 	}
 	var chosen []*job

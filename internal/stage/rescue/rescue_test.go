@@ -11,7 +11,7 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -37,14 +37,14 @@ func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
 	for _, b := range fixture.Bytes(1, int(span.Length().Pulse()/600)) {
 		garbage = append(garbage, 200+3*tape.Pulse(b))
 	}
-	quick := decode.One(measure.New(0, garbage, nil), decode.Setup{}, loader.Context{})
+	quick := decode.One(pulse.New(0, pulse.Sequence{Pulses: garbage}), decode.Setup{}, loader.Context{})
 	before := slices.Clone(quick.Parts)
-	offers, err := rec.Rescue(t.Context(), []*decode.Stretch{quick}, func(float64) {})
+	offers, err := rec.Rescue(t.Context(), []*decode.Decoded{quick}, func(float64) {})
 	if err != nil {
 		t.Fatal(err)
 	}
 	measured, _, err := offers[0].Stretches(nil)
-	holds := func(s *decode.Stretch) bool {
+	holds := func(s *decode.Decoded) bool {
 		return s.Rescued && slices.ContainsFunc(s.Parts, func(p decode.Part) bool { return p.Status() == judge.Good && bytes.Equal(p.Block.Payload, file.Data) })
 	}
 	if err != nil || !slices.ContainsFunc(decode.InTurn(measured, decode.Setup{}, loader.Context{}, 0), holds) || !reflect.DeepEqual(quick.Parts, before) {
@@ -63,23 +63,26 @@ func TestSoundTapeIsNotPlanned(t *testing.T) {
 
 func readingOf(start tape.Seconds, pulses []tape.Pulse) reading {
 	pulses = slices.Clone(pulses)
-	return reading{start: start, end: start + tape.Duration(pulses), raw: pulses, even: slices.Clone(pulses), confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))}
+	return reading{
+		Span:     tape.Span{Start: start, End: start + tape.Duration(pulses)},
+		Sequence: pulse.Sequence{Pulses: slices.Clone(pulses), Measured: pulses, Confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))},
+	}
 }
 
 func TestReadingsAreSplicedWithNoPulseGainedOrLost(t *testing.T) {
 	pulses := fixture.Foreign(0x20, 0x38, fixture.Bytes(1, 200))[:2400]
 	from := func(i, to int) reading { return readingOf(tape.Duration(pulses[:i]), pulses[i:to]) }
-	if s := joined([]reading{from(0, 1500), from(1400, 2400)}); len(s) != 1 || !slices.Equal(s[0].raw, pulses) || slices.Min(s[0].confidence) != doubt.Certain {
+	if s := joined([]reading{from(0, 1500), from(1400, 2400)}); len(s) != 1 || !slices.Equal(s[0].Measured, pulses) || slices.Min(s[0].Confidence) != doubt.Certain {
 		t.Error("readings that overlap are not joined whole")
 	}
-	if s := joined([]reading{from(0, 1400), from(1500, 2400)}); len(s) != 1 || len(s[0].raw) != 2301 || s[0].confidence[1400] != doubt.None {
+	if s := joined([]reading{from(0, 1400), from(1500, 2400)}); len(s) != 1 || len(s[0].Measured) != 2301 || s[0].Confidence[1400] != doubt.None {
 		t.Error("a hole between readings is not one pulse, in doubt")
 	}
 }
 
 func TestLostBlockIsCutOutOfTheReadings(t *testing.T) {
 	rest := without([]reading{readingOf(0, slices.Repeat([]tape.Pulse{1000}, 3000))}, []tape.Span{{Start: 1.0005, End: 2.0005}})
-	if len(rest) != 2 || len(rest[0].raw) != 1000 || len(rest[1].raw) != 1000 || math.Abs(float64(rest[1].start-2)) > 1e-3 {
+	if len(rest) != 2 || len(rest[0].Measured) != 1000 || len(rest[1].Measured) != 1000 || math.Abs(float64(rest[1].Start-2)) > 1e-3 {
 		t.Errorf("%d readings are left", len(rest))
 	}
 }

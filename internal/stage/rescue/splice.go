@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -15,15 +15,15 @@ func joined(readings []reading) (wholes []reading) {
 	longest := 0 // of those in the last whole
 	for _, r := range readings {
 		n := len(wholes) - 1
-		if len(r.raw) == 0 || n >= 0 && r.end <= wholes[n].end {
+		if len(r.Measured) == 0 || n >= 0 && r.End <= wholes[n].End {
 			continue
 		}
-		if n < 0 || r.start-wholes[n].end >= measure.MinGap {
+		if n < 0 || r.Start-wholes[n].End >= pulse.MinGap {
 			wholes, n, longest = append(wholes, reading{}), n+1, 0
 		}
 		wholes[n].append(r)
-		if len(r.raw) > longest {
-			wholes[n].polarity, longest = r.polarity, len(r.raw)
+		if len(r.Measured) > longest {
+			wholes[n].polarity, longest = r.polarity, len(r.Measured)
 		}
 	}
 	return wholes
@@ -31,45 +31,52 @@ func joined(readings []reading) (wholes []reading) {
 
 // append splices a reading onto the end of r, or adds it after a hole.
 func (r *reading) append(next reading) {
-	from, scale, late := 0, tape.Pulse(1), tape.Pulse(0)
-	if len(r.raw) == 0 {
-		r.start = next.start
-	} else if gap := (next.start - r.end).Pulse(); gap > next.raw[0]/2 {
-		scale = r.scaleFor(next, len(r.raw), 0)
-		r.raw, r.even, r.confidence = append(r.raw, gap), append(r.even, gap*r.evenness(len(r.raw))), append(r.confidence, doubt.None)
-	} else {
-		keep, skip, agreed := r.seam(next)
-		from, scale = skip, r.scaleFor(next, keep, skip)
-		late = (next.start + tape.Duration(next.raw[:skip]) - r.end + tape.Duration(r.raw[keep:])).Pulse()
-		r.raw, r.even, r.confidence = r.raw[:keep], r.even[:keep], r.confidence[:keep]
-		r.rivals = slices.DeleteFunc(r.rivals, func(rival measure.Rival) bool { return rival.To >= keep })
-		if !agreed && keep > 0 {
-			r.confidence[keep-1] = doubt.None
-		}
+	gap := (next.Start - r.End).Pulse()
+	switch {
+	case r.Len() == 0:
+		r.Start = next.Start
+		r.Append(next.Sequence)
+	case gap > next.Measured[0]/2:
+		scale := r.scaleFor(next, r.Len(), 0)
+		hole := pulse.Hole(gap * r.evenness(r.Len()))
+		hole.Measured = []tape.Pulse{gap}
+		r.Append(hole)
+		r.Append(rescaled(next.Sequence, scale))
+	default:
+		r.overlap(next)
 	}
-	shift := len(r.raw) - from
-	for _, rival := range next.rivals {
-		if rival.From >= from {
-			r.rivals = append(r.rivals, measure.Rival{Range: index.Range{From: rival.From + shift, To: rival.To + shift}, Pulses: scaled(nil, rival.Pulses, scale), Confidence: rival.Confidence})
-		}
-	}
-	r.raw, r.confidence = append(r.raw, next.raw[from:]...), append(r.confidence, next.confidence[from:]...)
-	r.raw[shift+from] = max(r.raw[shift+from]+late, 1) // so that the pulses after the seam keep their times
-	r.even, r.end, r.quick = scaled(r.even, next.even[from:], scale), next.end, next.quick
+	r.End = next.End
+	r.quick = next.quick
 }
 
-func scaled(dst, pulses []tape.Pulse, scale tape.Pulse) []tape.Pulse {
-	for _, p := range pulses {
-		dst = append(dst, p*scale)
+// overlap goes over to the next reading at a seam, in the time that the two share.
+func (r *reading) overlap(next reading) {
+	keep, skip, agreed := r.seam(next)
+	scale := r.scaleFor(next, keep, skip)
+	late := (next.Start + tape.Duration(next.Measured[:skip]) - r.End + tape.Duration(r.Measured[keep:])).Pulse()
+	r.Truncate(keep)
+	if !agreed && keep > 0 {
+		r.Confidence[keep-1] = doubt.None
 	}
-	return dst
+	r.Append(rescaled(next.Slice(index.Range{From: skip, To: next.Len()}), scale))
+	r.Measured[keep] = max(r.Measured[keep]+late, 1) // The pulses after the seam keep their times.
+}
+
+// rescaled returns a sequence whose pulses and alternatives are longer by a factor. What was measured stays.
+func rescaled(s pulse.Sequence, factor tape.Pulse) pulse.Sequence {
+	s.Pulses = pulse.Scaled(s.Pulses, factor)
+	s.Alternatives = slices.Clone(s.Alternatives)
+	for i, a := range s.Alternatives {
+		s.Alternatives[i].Pulses = pulse.Scaled(a.Pulses, factor)
+	}
+	return s
 }
 
 // scaleFor returns the factor that makes the even pulses of the next reading go on from those of r, where one is left
 // and the other entered. If they have a class in common it is to be the same in both. Otherwise the next keeps its own.
 func (r *reading) scaleFor(next reading, keep, skip int) tape.Pulse {
 	const sample, sameFormat = 1024, 0.12 // pulses; share of the width
-	ours, theirs := commonWidths(r.even[max(0, keep-sample):keep], 1), commonWidths(next.even[skip:min(len(next.even), skip+sample)], 1)
+	ours, theirs := commonWidths(r.Pulses[max(0, keep-sample):keep], 1), commonWidths(next.Pulses[skip:min(len(next.Pulses), skip+sample)], 1)
 	var sum, pairs tape.Pulse
 	for _, a := range ours {
 		for _, b := range theirs {
@@ -86,8 +93,8 @@ func (r *reading) scaleFor(next reading, keep, skip int) tape.Pulse {
 
 // evenness returns the ratio of even to measured pulses near an index.
 func (r *reading) evenness(at int) tape.Pulse {
-	from, to := max(0, at-seamPulses), min(len(r.raw), at+seamPulses)
-	return tape.Pulse((tape.Duration(r.even[from:to]) + 1e-9) / (tape.Duration(r.raw[from:to]) + 1e-9))
+	from, to := max(0, at-seamPulses), min(len(r.Measured), at+seamPulses)
+	return tape.Pulse((tape.Duration(r.Pulses[from:to]) + 1e-9) / (tape.Duration(r.Measured[from:to]) + 1e-9))
 }
 
 // seamPulses is how many pulses two readings must agree on where they are spliced.
@@ -97,27 +104,27 @@ const seamPulses = 12
 // time, where both agree, and so that the least doubt is kept.
 func (r *reading) seam(next reading) (keep, skip int, agreed bool) {
 	const abutting = 0.2 // of a pulse: where two readings hardly overlap, only their timing can agree
-	i, at := len(r.raw), r.end
-	for i > 0 && at > next.start {
+	i, at := len(r.Measured), r.End
+	for i > 0 && at > next.Start {
 		i--
-		at -= r.raw[i].Seconds()
+		at -= r.Measured[i].Seconds()
 	}
-	keep = len(r.raw)
-	j, other := 0, next.start
+	keep = len(r.Measured)
+	j, other := 0, next.Start
 	least, doubts := math.Inf(1), 0.0
-	for ; i <= len(r.raw); i++ {
-		for j+1 < len(next.raw) && other+next.raw[j].Seconds()/2 < at {
-			other, doubts = other+next.raw[j].Seconds(), doubts-next.doubt(j)
+	for ; i <= len(r.Measured); i++ {
+		for j+1 < len(next.Measured) && other+next.Measured[j].Seconds()/2 < at {
+			other, doubts = other+next.Measured[j].Seconds(), doubts-next.doubt(j)
 			j++
 		}
-		for k, start := max(0, j-1), other-tape.Duration(next.raw[max(0, j-1):j]); k <= j+1 && k < len(next.raw); k, start = k+1, start+next.raw[k].Seconds() {
-			apart := math.Abs(float64((at - start).Pulse() / next.raw[k]))
-			matches := i >= seamPulses && k >= seamPulses && alike(r.even[i-seamPulses:i], next.even[k-seamPulses:k])
-			inRun := matches && alike(r.even[i-seamPulses:i-1], r.even[i-seamPulses+1:i]) // which matches itself a pulse on, so only the time can tell
+		for k, start := max(0, j-1), other-tape.Duration(next.Measured[max(0, j-1):j]); k <= j+1 && k < len(next.Measured); k, start = k+1, start+next.Measured[k].Seconds() {
+			apart := math.Abs(float64((at - start).Pulse() / next.Measured[k]))
+			matches := i >= seamPulses && k >= seamPulses && alike(r.Pulses[i-seamPulses:i], next.Pulses[k-seamPulses:k])
+			inRun := matches && alike(r.Pulses[i-seamPulses:i-1], r.Pulses[i-seamPulses+1:i]) // which matches itself a pulse on, so only the time can tell
 			if k != j && (!matches || inRun || apart > 1) {
 				continue
 			}
-			same := matches && (!inRun && apart <= 1 || apart <= 0.5) || k < seamPulses && i == len(r.raw) && apart < abutting
+			same := matches && (!inRun && apart <= 1 || apart <= 0.5) || k < seamPulses && i == len(r.Measured) && apart < abutting
 			cost := doubts + apart/100
 			if !same {
 				cost += 2 + 4*apart
@@ -128,8 +135,8 @@ func (r *reading) seam(next reading) (keep, skip int, agreed bool) {
 				least, keep, skip, agreed = cost, i, k, same
 			}
 		}
-		if i < len(r.raw) {
-			at, doubts = at+r.raw[i].Seconds(), doubts+r.doubt(i)
+		if i < len(r.Measured) {
+			at, doubts = at+r.Measured[i].Seconds(), doubts+r.doubt(i)
 		}
 	}
 	return keep, skip, agreed
@@ -139,9 +146,9 @@ func (r *reading) seam(next reading) (keep, skip int, agreed bool) {
 func (r *reading) doubt(i int) float64 {
 	const distrust = 0.005 // more than a rescued pulse is ever doubted without cause
 	if r.quick {
-		return distrust + doubt.Errors(r.confidence[i:i+1])
+		return distrust + doubt.Errors(r.Confidence[i:i+1])
 	}
-	return doubt.Errors(r.confidence[i : i+1])
+	return doubt.Errors(r.Confidence[i : i+1])
 }
 
 func alike(a, b []tape.Pulse) bool {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -22,13 +21,13 @@ func TestSeamKeepsEveryPulseOfARun(t *testing.T) {
 	part := func(from, to int, late tape.Seconds) reading {
 		own := slices.Clone(pulses[from:to])
 		start := tape.Duration(pulses[:from]) + late
-		return reading{start: start, end: start + tape.Duration(own), raw: own, even: slices.Clone(own), confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(own))}
+		return readingOf(start, own)
 	}
 	for late := tape.Seconds(-240e-6); late <= 240e-6; late += 30e-6 {
 		whole := part(0, 420, 0)
 		whole.append(part(180, 600, late))
-		if !slices.Equal(whole.even, pulses) || math.Abs(float64(whole.start+tape.Duration(whole.raw)-whole.end)) > 1e-6 {
-			t.Errorf("with the second %.0f µs late, there are %d pulses", float64(late.Pulse()), len(whole.raw))
+		if !slices.Equal(whole.Pulses, pulses) || math.Abs(float64(whole.Start+tape.Duration(whole.Measured)-whole.End)) > 1e-6 {
+			t.Errorf("with the second %.0f µs late, there are %d pulses", float64(late.Pulse()), len(whole.Measured))
 		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -25,8 +25,8 @@ type Take struct {
 // ReadWith reads a stretch again from its own samples and those of other takes
 // together. Each take is stretched in time to fit, and then counts as one more
 // channel, so hiss that differs between them averages out.
-func (rec *Recording) ReadWith(ctx context.Context, s *decode.Stretch, takes []Take) ([]Offer, error) {
-	const margin = measure.MinGap / 2
+func (rec *Recording) ReadWith(ctx context.Context, s *decode.Decoded, takes []Take) ([]Offer, error) {
+	const margin = pulse.MinGap / 2
 	load := func(span tape.Span) (*window, error) {
 		w, err := rec.load(span)
 		if err != nil {
@@ -53,7 +53,7 @@ func (rec *Recording) ReadWith(ctx context.Context, s *decode.Stretch, takes []T
 		return w, nil
 	}
 	jobs := windows(tape.Span{Start: s.Start - margin, End: s.End + margin})
-	return rec.rescue(ctx, []*decode.Stretch{s}, jobs, load, func(float64) {})
+	return rec.rescue(ctx, []*decode.Decoded{s}, jobs, load, func(float64) {})
 }
 
 // there returns the time in the take that matches one in the main recording.

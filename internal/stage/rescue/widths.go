@@ -162,9 +162,9 @@ func withOdd(widths []float32, t *detect.Path) []float32 {
 }
 
 // quickClasses returns the measured widths of the classes that the quick pass saw in a range, or nil.
-func quickClasses(s *decode.Stretch, r index.Range) []tape.Pulse {
-	even := s.Even[r.From:r.To]
-	return commonWidths(even, tape.Pulse(tape.Duration(s.Raw[r.From:r.To])/tape.Duration(even)))
+func quickClasses(s *decode.Decoded, r index.Range) []tape.Pulse {
+	even := s.Pulses[r.From:r.To]
+	return commonWidths(even, tape.Pulse(tape.Duration(s.Measured[r.From:r.To])/tape.Duration(even)))
 }
 
 // commonWidths returns the widths of the common classes among pulses, times a scale, or nil if too many fit none.

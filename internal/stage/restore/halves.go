@@ -13,18 +13,20 @@ func (r *restorer) restoreHalves(p *Part) []tape.Pulse {
 
 		least = 0.1 // of a pulse, for a half
 	)
-	firsts, raw := r.from.Firsts[p.From:p.To], r.from.Raw[p.From:p.To]
+	from := r.from.Slice(p.Range)
 	var duty, n tape.Pulse // by how much the deck lengthens every first half
-	for i, first := range firsts {
-		if d := first - raw[i]/2; max(d, -d) < uneven {
-			duty, n = duty+d, n+1
+	for i, measured := range from.Measured {
+		if d := from.Halves[2*i] - measured/2; max(d, -d) < uneven {
+			duty += d
+			n++
 		}
 	}
 	duty /= max(n, 1)
-	halves := make([]tape.Pulse, 0, 2*len(raw))
-	for i, first := range firsts {
+	halves := make([]tape.Pulse, 0, 2*from.Len())
+	for i, measured := range from.Measured {
 		even := r.Pulses[p.From+i]
-		first = min(max(least, (first-duty)/raw[i]), 1-least) * even
+		share := (from.Halves[2*i] - duty) / measured
+		first := min(max(least, share), 1-least) * even
 		halves = append(halves, first, even-first)
 	}
 	calib.Restore(halves, calib.Classes(halves), p.factor)
@@ -44,7 +46,8 @@ func equalHalves(pulses []tape.Pulse, unit tape.Pulse) []tape.Pulse {
 func (r *restorer) measuredHalves(within index.Range) []tape.Pulse {
 	halves := make([]tape.Pulse, 0, 2*within.Len())
 	for i := within.From; i < within.To; i++ {
-		halves = append(halves, r.from.Firsts[i], r.from.Raw[i]-r.from.Firsts[i])
+		first := r.from.Halves[2*i]
+		halves = append(halves, first, r.from.Measured[i]-first)
 	}
 	return halves
 }

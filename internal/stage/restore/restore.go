@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -13,15 +13,15 @@ import (
 
 // A restorer fills in the pulses of a new stretch.
 type restorer struct {
-	*Stretch
+	*Restored
 	Options
-	from *measure.Stretch
+	from *pulse.Stretch
 }
 
 // keepRaw makes the measured pulses the ones to write.
 func (r *restorer) keepRaw() {
-	r.Pulses = slices.Clone(r.from.Raw)
-	if r.Version == 2 && r.from.Firsts != nil {
+	r.Pulses = slices.Clone(r.from.Measured)
+	if r.Version == 2 && r.from.Halves != nil {
 		r.Halves = r.measuredHalves(index.Range{To: len(r.Pulses)})
 	} else if r.Version == 2 {
 		r.Halves = equalHalves(r.Pulses, r.Machine.Unit())
@@ -30,11 +30,11 @@ func (r *restorer) keepRaw() {
 
 // restore turns the even pulses into the tape as it was mastered.
 func (r *restorer) restore() {
-	r.Pulses = slices.Clone(r.from.Even)
+	r.Pulses = slices.Clone(r.from.Pulses)
 	halves := map[int][]tape.Pulse{} // by part
-	hasHalves := r.Version == 2 && r.from.Firsts != nil
+	hasHalves := r.Version == 2 && r.from.Halves != nil
 	for i, p := range r.Parts {
-		asItIs := r.Image && p.standsAsItIs(r.from.Raw, r.Machine.Unit())
+		asItIs := r.Image && p.standsAsItIs(r.from.Measured, r.Machine.Unit())
 		if hasHalves && asItIs {
 			halves[i] = r.measuredHalves(p.Range)
 		} else if hasHalves && p.Nature != decode.Known {
@@ -42,7 +42,7 @@ func (r *restorer) restore() {
 		}
 		switch pulses := r.Pulses[p.From:p.To]; {
 		case asItIs:
-			copy(pulses, r.from.Raw[p.From:])
+			copy(pulses, r.from.Measured[p.From:])
 		case p.adjustment != nil && p.adjustment.AsMeasured:
 			new(snapTable).apply(pulses, p.factor)
 		case p.widths == nil:
@@ -61,7 +61,7 @@ func (r *restorer) restore() {
 	}
 	for i, p := range slices.Backward(r.Parts) { // from the end, as each may move those after it
 		if r.isStray(i) {
-			r.replace(p, p.Range, nil, nil)
+			r.replace(p, p.Range, pulse.Sequence{})
 			delete(halves, i)
 		}
 	}

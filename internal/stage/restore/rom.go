@@ -12,7 +12,7 @@ import (
 func (p *Part) isROM() bool { return p.Nature == decode.Known && p.Block.ROM != nil }
 
 // pairCopies puts the copies of each block together, and lets them mend each other.
-func (t *Tape) pairCopies(decoded []*decode.Stretch) {
+func (t *Tape) pairCopies(decoded []*decode.Decoded) {
 	var mender rom.Mender
 	parts := slices.DeleteFunc(t.parts(), func(p *Part) bool { return p.Status() == judge.None })
 	for len(parts) > 0 {
@@ -41,7 +41,7 @@ func (t *Tape) pairCopies(decoded []*decode.Stretch) {
 
 // copiesAt returns the copies and fragments of the ROM block that some parts start with, and how many of the parts they span.
 // Damage may lie between them, and a pause of any length: the deck may have stalled.
-func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Stretch, mender *rom.Mender) (copies rom.Copies, n int) {
+func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Decoded, mender *rom.Mender) (copies rom.Copies, n int) {
 	copies = rom.Copies{t.copyOf(parts[0], decoded)}
 	resumed := resumption(parts)
 	for i := 1; i < len(parts); i++ {
@@ -80,10 +80,10 @@ func resumption(parts []*Part) int {
 	return 0
 }
 
-func (t *Tape) copyOf(p *Part, decoded []*decode.Stretch) rom.Copy {
+func (t *Tape) copyOf(p *Part, decoded []*decode.Decoded) rom.Copy {
 	s := decoded[p.Stretch]
 	return rom.Copy{
-		Block: p.Block, Span: s.SpanOf(p.Block.Range), Findings: p.Findings, Even: s.Even, Confidence: s.Confidence,
+		Block: p.Block, Span: s.SpanOf(p.Block.Range), Findings: p.Findings, Even: s.Pulses, Confidence: s.Confidence,
 		StartsInput: p.Stretch == 0,
 	}
 }

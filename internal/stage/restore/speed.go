@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -46,7 +46,7 @@ func (t *Tape) calibrate() {
 				p.setFormat(parts[i-1].Block.Format, t.Machine)
 				continue
 			}
-			leader := t.Stretches[p.Stretch].Measured.Lengths()[p.From:max(p.From, p.Block.From)]
+			leader := t.Stretches[p.Stretch].Input.Lengths()[p.From:max(p.From, p.Block.From)]
 			p.setFormat(rom.Timing(p.Classes, p.evenness, leader, p.Machine, hint), t.Machine)
 		}
 	}
@@ -109,7 +109,7 @@ func (p *Part) speedAfter(last *Part) float64 {
 		return float64(earlier.Width/own.Width) * p.evenness / last.evenness
 	}
 	short, long := step(p.Classes[0], last.Classes[0]), step(p.Classes[len(p.Classes)-1], last.Classes[len(last.Classes)-1])
-	if speed := last.Speed * short; math.Abs(short/long-1) < sameRatio && !measure.SameSpeed(short, 1) && math.Abs(math.Log(speed)) < math.Abs(math.Log(last.Speed)) {
+	if speed := last.Speed * short; math.Abs(short/long-1) < sameRatio && !pulse.SameSpeed(short, 1) && math.Abs(math.Log(speed)) < math.Abs(math.Log(last.Speed)) {
 		return speed
 	}
 	return last.Speed

@@ -4,8 +4,8 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -72,30 +72,27 @@ func (t *Tape) after(at place, n int) place {
 
 // rewrite puts pulses in place of all that lies between two places, gaps included. They become part of an owner that lies there or next to it.
 func (t *Tape) rewrite(owner *Part, from, to place, pulses []tape.Pulse) {
+	written := pulse.Sequence{Pulses: pulses}
+	if t.Version == 2 {
+		written.Halves = equalHalves(pulses, t.Machine.Unit())
+	}
 	for i := from.stretch; i <= to.stretch; i++ {
 		s, r := t.Stretches[i], t.within(i, from, to)
 		s.joined = s.joined || i > from.stretch
-		switch {
-		case i != owner.Stretch:
-			s.replace(nil, r, nil, nil)
-		case t.Version == 2:
-			s.replace(owner, r, pulses, equalHalves(pulses, t.Machine.Unit()))
-		default:
-			s.replace(owner, r, pulses, nil)
+		if i == owner.Stretch {
+			s.replace(owner, r, written)
+		} else {
+			s.replace(nil, r, pulse.Sequence{})
 		}
 	}
 }
 
 // replace puts other pulses in place of a range, as part of an owner. That may be nil if there are none.
-func (s *Stretch) replace(owner *Part, old index.Range, pulses, halves []tape.Pulse) {
-	shift := len(pulses) - old.Len()
-	s.Pulses = slices.Concat(s.Pulses[:old.From], pulses, s.Pulses[old.To:])
-	s.Confidence = slices.Concat(s.Confidence[:old.From], slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses)), s.Confidence[old.To:])
-	if s.Halves != nil {
-		s.Halves = slices.Concat(s.Halves[:2*old.From], halves, s.Halves[2*old.To:])
-	}
+func (s *Restored) replace(owner *Part, old index.Range, other pulse.Sequence) {
+	shift := other.Len() - old.Len()
+	s.Sequence = s.Splice(old, other)
 	if s.OneForOne() {
-		s.Timeline = s.Replaced(old, s.Measured.Lengths())
+		s.Timeline = s.Replaced(old, s.Input.Lengths())
 	} else {
 		s.Timeline = s.Replaced(old, s.Pulses)
 	}
@@ -116,11 +113,6 @@ func (s *Stretch) replace(owner *Part, old index.Range, pulses, halves []tape.Pu
 		}
 		if p.Len() < was && (p.Len() == 0 || p.Nature != decode.Known && p.Len() < decode.MinData) { // no more than a trailer is left of it
 			p.Part, p.Repair = decode.Part{Range: p.Range, Nature: decode.Filler}, nil
-		}
-	}
-	for k, m := range s.Marks {
-		if m.From >= old.To {
-			s.Marks[k].Range = m.Shifted(shift)
 		}
 	}
 }

@@ -5,10 +5,8 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/calib"
-	"github.com/wav2tap/wav2tap/edge"
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
@@ -37,27 +35,21 @@ type Adjustment struct {
 type Tape struct {
 	Options
 	Length    tape.Seconds // of the input
-	Stretches []*Stretch
+	Stretches []*Restored
 	Copies    [][]*Part // the parts that hold data or ought to, with the copies of each block together
 
 	start      tape.Seconds
 	asMeasured bool // it is raw, or an image that is clean already
 }
 
-// A Stretch is the pulses to write between two gaps. They may be more or fewer than were measured.
-type Stretch struct {
-	measure.Timeline
-	Pulses     []tape.Pulse
-	Halves     []tape.Pulse // two for each pulse, in a TAP of version 2; otherwise nil
-	Confidence []doubt.Confidence
-	Parts      []*Part
-	Marks      []measure.Mark
-	joined     bool // no gap is written before it
+// A Restored is a stretch as it is to be written. Its pulses may be more or fewer than were measured.
+// It has half-waves only for a TAP of version 2.
+type Restored struct {
+	pulse.Stretch
+	Parts []*Part
+	Input pulse.Timeline // The pulses that these were made from.
 
-	Measured  measure.Timeline   // of the pulses that these were made from
-	Crossings []measure.Timeline // of the quick pass's: the same, unless it is rescued
-	Polarity  edge.Polarity
-	Rescued   bool
+	joined bool // No gap is written before it.
 }
 
 // A Part is a decoded one, at its place among the pulses to write.
@@ -77,19 +69,19 @@ type Part struct {
 }
 
 // New restores decoded stretches, which lie within a span of the input.
-func New(decoded []*decode.Stretch, span tape.Span, opts Options) *Tape {
+func New(decoded []*decode.Decoded, span tape.Span, opts Options) *Tape {
 	t := &Tape{Options: opts, start: span.Start, Length: span.End}
-	t.Stretches = make([]*Stretch, len(decoded))
+	t.Stretches = make([]*Restored, len(decoded))
 	par.Each(len(decoded), func(i int) { t.Stretches[i] = newStretch(decoded[i], i) })
 	t.assignMachines()
 	t.pairCopies(decoded)
 	t.calibrate()
 	t.adjust()
 	t.asMeasured = opts.Raw || opts.Image && !slices.ContainsFunc(t.parts(), func(p *Part) bool {
-		return !p.standsAsItIs(decoded[p.Stretch].Raw, opts.Machine.Unit())
+		return !p.standsAsItIs(decoded[p.Stretch].Measured, opts.Machine.Unit())
 	})
 	par.Each(len(decoded), func(i int) {
-		r := restorer{Stretch: t.Stretches[i], Options: opts, from: decoded[i].Stretch}
+		r := restorer{Restored: t.Stretches[i], Options: opts, from: &decoded[i].Stretch}
 		if t.asMeasured {
 			r.keepRaw()
 		} else {
@@ -101,14 +93,15 @@ func New(decoded []*decode.Stretch, span tape.Span, opts Options) *Tape {
 	return t
 }
 
-// newStretch returns a stretch that has its parts, and as yet no pulses.
-func newStretch(from *decode.Stretch, i int) *Stretch {
-	s := &Stretch{
-		Timeline: from.Timeline, Confidence: from.Confidence, Marks: slices.Clone(from.Marks),
-		Measured: from.Timeline, Crossings: from.Crossings, Polarity: from.Polarity, Rescued: from.Rescued,
-	}
+// newStretch returns the i-th stretch with its parts, and as yet no pulses.
+func newStretch(from *decode.Decoded, i int) *Restored {
+	s := &Restored{Input: from.Timeline}
+	s.Timeline = from.Timeline
+	s.Origin = from.Origin
+	s.Confidence = from.Confidence
+	s.Marks = from.Marks
 	if !from.Rescued {
-		s.Crossings = []measure.Timeline{from.Timeline}
+		s.Crossings = []pulse.Timeline{from.Timeline}
 	}
 	for _, p := range from.Parts {
 		if p.Block != nil {
@@ -148,43 +141,46 @@ func (t *Tape) parts() (all []*Part) {
 }
 
 // Outline returns the tape with the pulses of only some stretches, to save memory. It is for listing, and cannot be written.
-func (t *Tape) Outline(keep func(*Stretch) bool) *Tape {
+func (t *Tape) Outline(keep func(*Restored) bool) *Tape {
 	outline := *t
 	outline.Stretches = nil
 	for _, s := range t.Stretches {
 		own := *s
 		own.Crossings = nil
 		if !keep(s) {
-			own = Stretch{Timeline: measure.Timeline{Span: s.Span}, Parts: s.Parts, Polarity: s.Polarity, Rescued: s.Rescued, joined: s.joined}
+			own.Sequence = pulse.Sequence{}
+			own.Timeline = pulse.Timeline{Span: s.Span}
+			own.Input = pulse.Timeline{}
 		}
 		outline.Stretches = append(outline.Stretches, &own)
 	}
 	return &outline
 }
 
-// Flat returns all the pulses in a row, with each gap as a long one, and where each stretch starts among them.
-func (t *Tape) Flat() (pulses []tape.Pulse, confidence []doubt.Confidence, starts []int) {
-	n := 1
+// Joined returns the whole tape as one new sequence, with each gap as a long pulse.
+// It also returns where each stretch starts in it.
+func (t *Tape) Joined() (whole pulse.Sequence, starts []int) {
+	room := 1
 	for _, s := range t.Stretches {
-		n += len(s.Pulses) + 1
+		room += s.Len() + 1
 	}
-	pulses, confidence = make([]tape.Pulse, 0, n), make([]doubt.Confidence, 0, n)
-	for i := 0; ; i++ {
-		if i == len(t.Stretches) || !t.Stretches[i].joined {
-			pulses, confidence = append(pulses, max(t.Gap(i), measure.MinGap.Pulse())), append(confidence, doubt.None)
+	whole = pulse.WithRoom(room)
+	addGap := func(i int) { whole.Append(pulse.Hole(max(t.Gap(i), pulse.MinGap.Pulse()))) }
+	for i, s := range t.Stretches {
+		if !s.joined {
+			addGap(i)
 		}
-		if i == len(t.Stretches) {
-			return pulses, confidence, starts
-		}
-		starts = append(starts, len(pulses))
-		pulses, confidence = append(pulses, t.Stretches[i].Pulses...), append(confidence, t.Stretches[i].Confidence...)
+		starts = append(starts, whole.Len())
+		whole.Append(s.Sequence)
 	}
+	addGap(len(t.Stretches))
+	return whole, starts
 }
 
 // IsCleaned reports whether any pulses within a span of the input are not as they were measured.
 func (t *Tape) IsCleaned(span tape.Span) bool {
-	return !t.asMeasured && slices.ContainsFunc(t.Stretches, func(s *Stretch) bool {
-		return s.End > span.Start && s.Start < span.End && !slices.Equal(s.Pulses, s.Measured.Lengths())
+	return !t.asMeasured && slices.ContainsFunc(t.Stretches, func(s *Restored) bool {
+		return s.End > span.Start && s.Start < span.End && !slices.Equal(s.Pulses, s.Input.Lengths())
 	})
 }
 
@@ -201,12 +197,12 @@ func (t *Tape) Recognised() float64 {
 }
 
 // OneForOne reports whether the stretch has a pulse for each that was measured, and has any.
-func (s *Stretch) OneForOne() bool {
-	return len(s.Pulses) > 0 && len(s.Pulses) == len(s.Measured.Lengths())
+func (s *Restored) OneForOne() bool {
+	return len(s.Pulses) > 0 && len(s.Pulses) == len(s.Input.Lengths())
 }
 
 // Settled reports whether nothing in the stretch is in doubt.
-func (s *Stretch) Settled() bool { return !slices.ContainsFunc(s.Parts, (*Part).InDoubt) }
+func (s *Restored) Settled() bool { return !slices.ContainsFunc(s.Parts, (*Part).InDoubt) }
 
 // TrueClasses returns the part's classes at the widths that they were written with.
 func (p *Part) TrueClasses() (classes []calib.Class) {

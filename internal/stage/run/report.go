@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -53,19 +53,22 @@ func (l *Load) describe(i int) *readback.Block {
 	}
 	listed.Traced = func(pulses index.Range) index.Range { return b.bytesIn(pulses.Shifted(start)) }
 	data := max(claim.From, min(b.pulses().From, claim.To))
-	exposed, guarded := doubt.Errors(l.confidence[claim.From:data]), l.confidence[data:claim.To]
+	exposed := doubt.Errors(l.whole.Confidence[claim.From:data])
+	guarded := l.whole.Slice(index.Range{From: data, To: claim.To})
 	switch b.check {
 	case loader.Failed:
 		listed.Record(judge.Rejected)
 	case loader.Passed:
-		guarded = l.withoutOutliers(b, data, guarded)
-		marks := measure.MarksIn(l.StretchOf(listed).Marks, index.Range{From: data, To: claim.To}.Shifted(-l.starts[listed.Stretch]))
-		listed.Add(judge.Finding{Kind: judge.ChecksumHolds, Risk: measure.Risk(doubt.Risk(guarded), guarded, marks) + exposed})
-	default:
-		if listed.Pulses.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
-			guarded = guarded[:max(0, len(guarded)-decode.UntidyEnd)]
+		if l.Image {
+			guarded.Confidence = withoutOutliers(guarded)
 		}
-		listed.Add(judge.Finding{Kind: judge.UnknownFormat, Risk: exposed + doubt.Errors(guarded)})
+		listed.Add(judge.Finding{Kind: judge.ChecksumHolds, Risk: guarded.Risk(doubt.Risk(guarded.Confidence)) + exposed})
+	default:
+		counted := guarded.Confidence
+		if listed.Pulses.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
+			counted = counted[:max(0, len(counted)-decode.UntidyEnd)]
+		}
+		listed.Add(judge.Finding{Kind: judge.UnknownFormat, Risk: exposed + doubt.Errors(counted)})
 	}
 	if !listed.Sound() {
 		l.locate(listed, b)
@@ -73,17 +76,18 @@ func (l *Load) describe(i int) *readback.Block {
 	return listed
 }
 
-// withoutOutliers returns the confidences of a block's pulses from one on, with no doubt of those beyond its two widths.
-// A loader has one threshold, and takes such a pulse for the nearer width however far out it is, unless it is two run together.
-func (l *Load) withoutOutliers(b *block, from int, confidence []doubt.Confidence) []doubt.Confidence {
-	if !l.Image || slices.Min(append(slices.Clip(confidence), doubt.Certain)) >= doubt.Shaky {
-		return confidence
+// withoutOutliers returns the confidences of a block's pulses, with no doubt of those beyond its two widths.
+// A loader has one threshold. It takes such a pulse for the nearer width, unless the pulse is two run together.
+func withoutOutliers(block pulse.Sequence) []doubt.Confidence {
+	if block.Len() == 0 || slices.Min(block.Confidence) >= doubt.Shaky {
+		return block.Confidence
 	}
-	pulses := l.tape.Pulses[from:][:len(confidence)]
-	short, long := twoWidths(pulses, pulses)
-	confidence = slices.Clone(confidence)
-	for i, p := range pulses {
-		if p > long && p < long+0.75*short || p < short && p > 0.6*short {
+	short, long := twoWidths(block.Pulses, block.Pulses)
+	confidence := block.CloneConfidence()
+	for i, p := range block.Pulses {
+		isLong := p > long && p < long+0.75*short
+		isShort := p < short && p > 0.6*short
+		if isLong || isShort {
 			confidence[i] = doubt.Certain
 		}
 	}
@@ -100,7 +104,7 @@ func (s *side) blockAt(r index.Range) *readback.Block {
 func (l *Load) locate(listed *readback.Block, b *block) {
 	const slip = 2 // pulses
 	listed.FindSpots(l.StretchOf(listed))
-	for _, r := range doubt.PlacesIn(l.confidence, b.pulses()) {
+	for _, r := range doubt.PlacesIn(l.whole.Confidence, b.pulses()) {
 		if r.Len() > slip || b.check == loader.Failed {
 			r.To = b.pulses().To
 		}
@@ -173,7 +177,7 @@ func (l *Load) leftOver(old *readback.Block, r index.Range) *readback.Block {
 	b := l.blockAt(r)
 	b.Findings = old.Findings
 	if !old.Sound() && r != l.place(old) {
-		errors := doubt.Errors(l.confidence[r.From:max(r.From, r.To-decode.UntidyEnd)])
+		errors := doubt.Errors(l.whole.Confidence[r.From:max(r.From, r.To-decode.UntidyEnd)])
 		b.Findings = old.Reweighed(judge.UnknownFormat, func(float64) float64 { return errors })
 	}
 	gotPast := next < len(l.blocks) || l.Outcome == Starts && r != l.place(old)

@@ -6,56 +6,69 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
-	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/internal/stage/restore"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// Rivals returns the rivals that make the first rejected block pass, if any do, and the index of their stretch among some that the tape was made from.
-func (l *Load) Rivals(decoded []*decode.Stretch) (stretch int, set []measure.Rival) {
-	const tries = 24
+// A Rejection is a block that the tape's own loader has rejected.
+type Rejection struct {
+	StretchStart tape.Seconds // When the stretch that it is in starts in the input.
+
+	load  *Load
+	block *block
+	claim index.Range // Its pulses, among those of the whole tape.
+}
+
+// FirstRejection returns the first block that the loader has rejected, or nil if there is none.
+func (l *Load) FirstRejection() *Rejection {
 	i := slices.IndexFunc(l.blocks, func(b *block) bool { return b.check == loader.Failed })
 	if i < 0 {
-		return 0, nil
+		return nil
 	}
-	start := l.Stretches[l.stretchAt(l.blocks[i].ends[0])].Measured.Start
-	stretch = slices.IndexFunc(decoded, func(s *decode.Stretch) bool { return s.Start == start })
-	if stretch < 0 {
-		return 0, nil
-	}
-	// Only a ROM block's repair changes the number of pulses, and that comes before.
-	s, claim := decoded[stretch], l.claim(i)
-	shift := claim.From - s.IndexAt(l.timeAt(claim.From))
-	for _, set := range s.RivalSets(claim.Shifted(-shift).Overlap(index.Range{To: len(s.Even)}), tries) {
-		if l.passesWith(l.blocks[i], l.editFor(s, set, shift)) {
-			return stretch, set
+	b := l.blocks[i]
+	start := l.Stretches[l.stretchAt(b.ends[0])].Input.Start
+	return &Rejection{StretchStart: start, load: l, block: b, claim: l.claim(i)}
+}
+
+// In returns the block's pulses in its stretch, as that was before it was restored.
+func (r *Rejection) In(s *pulse.Stretch) index.Range {
+	return r.claim.Shifted(-r.shift(s)).Overlap(index.Range{To: s.Len()})
+}
+
+// shift returns how much later the block lies in the whole tape than in its stretch.
+// Only a ROM block's repair changes the number of pulses, and that comes before the block.
+func (r *Rejection) shift(s *pulse.Stretch) int {
+	return r.claim.From - s.IndexAt(r.load.timeAt(r.claim.From))
+}
+
+// PassesWith reports whether the loader accepts the block with some alternatives of its stretch put in.
+func (r *Rejection) PassesWith(s *pulse.Stretch, set []pulse.Alternative) bool {
+	const slack = 64 // pulses that the block may have gained
+
+	b, edit := r.block, r.editFor(s, set)
+	h := horizon{block: b, pulse: b.checkedAt + slack, until: forever}
+	for _, v := range h.watch(r.load.trace.resume(edit.From), edit, r.load.sums[b.store]) {
+		if v.pulse >= b.pulses().To-slack {
+			return v.passed
 		}
 	}
-	return 0, nil
+	return false
 }
 
-// editFor returns the edit that puts in some rivals of a stretch, whose pulses lie so far on among those of the side.
-func (l *Load) editFor(s *decode.Stretch, set []measure.Rival, shift int) c64.Edit {
-	const around = 16 // pulses, by which to scale them
-	r := index.Range{From: max(0, set[0].From-around), To: min(len(s.Even), set[len(set)-1].To+around, len(l.tape.Pulses)-shift)}
-	edit := c64.Edit{Range: r.Shifted(shift), Pulses: s.EvenWith(r, set)}
-	scale := tape.Pulse(tape.Duration(l.tape.Pulses[edit.From:edit.To]) / tape.Duration(s.Even[r.From:r.To]))
-	for i := range edit.Pulses {
-		edit.Pulses[i] *= scale
-	}
-	return edit
-}
+// editFor returns the edit that puts some alternatives into the tape that the model plays.
+func (r *Rejection) editFor(s *pulse.Stretch, set []pulse.Alternative) c64.Edit {
+	const around = 16 // pulses on each side, which show how much longer the restored ones are
 
-// passesWith reports whether the loader accepts a block with an edit.
-func (l *Load) passesWith(b *block, edit c64.Edit) bool {
-	const slack = 64 // pulses, that the block may have gained
-	h := horizon{block: b, pulse: b.checkedAt + slack, until: forever}
-	verdicts := slices.DeleteFunc(h.watch(l.trace.resume(edit.From), edit, l.sums[b.store]), func(v verdict) bool { return v.pulse < b.pulses().To-slack })
-	return len(verdicts) > 0 && verdicts[0].passed
+	whole, shift := r.load.whole, r.shift(s)
+	near := index.Range{From: set[0].From - around, To: set[len(set)-1].To + around}
+	near = near.Overlap(index.Range{To: min(s.Len(), whole.Len()-shift)})
+	played := near.Shifted(shift)
+	scale := tape.Duration(whole.Pulses[played.From:played.To]) / tape.Duration(s.Pulses[near.From:near.To])
+	return c64.Edit{Range: played, Pulses: pulse.Scaled(s.PulsesWith(near, set), tape.Pulse(scale))}
 }
 
 // Adjustments yields other ways in which to write the title's unknown parts, that may load better: as they were

@@ -44,7 +44,7 @@ func (l *Load) Again(t *readback.Tape) *Load {
 // standsOn reports whether a tape has the very pulses that the load read.
 func (l *Load) standsOn(t *readback.Tape) bool {
 	from, to := l.stretchAt(l.From), l.stretchAt(max(l.To, l.end)-1)+1
-	return slices.EqualFunc(l.Stretches[from:to], t.Stretches[from:to], func(a, b *restore.Stretch) bool { return slices.Equal(a.Pulses, b.Pulses) })
+	return slices.EqualFunc(l.Stretches[from:to], t.Stretches[from:to], func(a, b *restore.Restored) bool { return slices.Equal(a.Pulses, b.Pulses) })
 }
 
 // Boots returns the indexes of the programs in the ROM's format to run.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -18,27 +19,28 @@ import (
 // A side is a listed tape, laid out for the model.
 type side struct {
 	*readback.Tape
-	ctx        context.Context
-	tape       *c64.Tape
-	roms       *c64.ROMs
-	confidence []doubt.Confidence
-	starts     []int         // of each stretch, among the pulses
-	listed     []index.Range // the blocks that a table has read, in order
-	unknown    []index.Range // the others
-	turbo      []index.Range // all that are not in the ROM's format
-	headers    []index.Range // the first copies of ROM headers
+	ctx     context.Context
+	tape    *c64.Tape
+	roms    *c64.ROMs
+	whole   pulse.Sequence // all the tape's pulses, which the model is played
+	starts  []int          // of each stretch, among the pulses
+	listed  []index.Range  // the blocks that a table has read, in order
+	unknown []index.Range  // the others
+	turbo   []index.Range  // all that are not in the ROM's format
+	headers []index.Range  // the first copies of ROM headers
 
 	played func(pulses int) // is told of a run's progress, if set
 }
 
 func newSide(ctx context.Context, t *readback.Tape, roms *c64.ROMs) *side {
 	s := &side{Tape: t, ctx: ctx, roms: roms, tape: new(c64.Tape)}
-	s.tape.Pulses, s.confidence, s.starts = t.Flat()
+	s.whole, s.starts = t.Joined()
+	s.tape.Pulses = s.whole.Pulses
 	for k, stretch := range t.Stretches {
 		// In a dump, a slight doubt is only of our classes, and the loader is the judge of those. A merge has real ones, and marks.
 		for i := 0; t.Image && stretch.Marks == nil && i < len(stretch.Confidence); i++ {
 			if stretch.Confidence[i] >= doubt.Shaky {
-				s.confidence[s.starts[k]+i] = doubt.Certain
+				s.whole.Confidence[s.starts[k]+i] = doubt.Certain
 			}
 		}
 	}

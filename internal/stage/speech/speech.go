@@ -27,7 +27,7 @@ const (
 )
 
 // Mark returns the stretches with their speech and music marked as unwanted, and when that plays.
-func Mark(src dsp.Source, stretches []*decode.Stretch, whole tape.Span) (marked []*decode.Stretch, sounds []tape.Span, err error) {
+func Mark(src dsp.Source, stretches []*decode.Decoded, whole tape.Span) (marked []*decode.Decoded, sounds []tape.Span, err error) {
 	type suspect struct {
 		part         *decode.Part
 		span, around tape.Span // around it is nothing that is surely a tape's
@@ -82,7 +82,7 @@ func Mark(src dsp.Source, stretches []*decode.Stretch, whole tape.Span) (marked 
 }
 
 // isTapeSignal reports whether a part is surely a computer's: a block, clear data or a leader.
-func isTapeSignal(s *decode.Stretch, p decode.Part) bool {
+func isTapeSignal(s *decode.Decoded, p decode.Part) bool {
 	const (
 		lasting tape.Seconds = 1
 		highest tape.Pulse   = 700 // a leader's pulses are no longer
@@ -93,11 +93,11 @@ func isTapeSignal(s *decode.Stretch, p decode.Part) bool {
 	case decode.Filler:
 		return s.SpanOf(p.Range).Length() > lasting && p.Classes[0].Width < highest
 	}
-	return p.Nature == decode.Foreign && p.Sound() && len(p.Classes) <= decode.MostClasses && p.IsData(s.Even, s.Confidence)
+	return p.Nature == decode.Foreign && p.Sound() && len(p.Classes) <= decode.MostClasses && p.IsData(s.Pulses, s.Confidence)
 }
 
 // tapeSignals reports, for each part, whether it is surely a computer's, or a pilot or a trailer that runs into one that is.
-func tapeSignals(s *decode.Stretch) []bool {
+func tapeSignals(s *decode.Decoded) []bool {
 	sure := make([]bool, len(s.Parts))
 	for i, p := range s.Parts {
 		sure[i] = isTapeSignal(s, p)

@@ -86,8 +86,8 @@ func TestMatchedReadsThroughSmearAndDoubtsOnlyAHole(t *testing.T) {
 			t.Errorf("the pulse at %.0f has a margin of %.1f", p.End, p.Margin)
 		}
 	}
-	if least > 2 || len(found.Rivals) == 0 {
-		t.Errorf("the hole has a margin of %.1f, and there are %d rivals", least, len(found.Rivals))
+	if least > 2 || len(found.Alternatives) == 0 {
+		t.Errorf("the hole has a margin of %.1f, and there are %d alternatives", least, len(found.Alternatives))
 	}
 }
 
@@ -103,16 +103,16 @@ func TestMatchedFindsAPulseOfNoClass(t *testing.T) {
 	}
 }
 
-func TestReplaceKeepsRivalsInPlace(t *testing.T) {
+func TestReplaceKeepsAlternativesInPlace(t *testing.T) {
 	p := randomPath(0)
-	p.Rivals = []Rival{{From: 5, To: 6}, {From: 11, To: 12}, {From: 30, To: 32}}
+	p.Alternatives = []Alternative{{From: 5, To: 6}, {From: 11, To: 12}, {From: 30, To: 32}}
 	p.Replace(10, 20, p.Part(10, 14, 0))
 	var starts []int
-	for _, r := range p.Rivals {
+	for _, r := range p.Alternatives {
 		starts = append(starts, r.From)
 	}
 	slices.Sort(starts)
 	if !slices.Equal(starts, []int{5, 11, 24}) || len(p.Pulses) != 594 {
-		t.Errorf("%d pulses, with rivals at %v", len(p.Pulses), starts)
+		t.Errorf("%d pulses, with alternatives at %v", len(p.Pulses), starts)
 	}
 }

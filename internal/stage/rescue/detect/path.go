@@ -32,8 +32,8 @@ type Pulse struct {
 	Class  Class
 }
 
-// A Rival is a reading of some pulses that lost narrowly.
-type Rival struct {
+// An Alternative is a reading of some pulses that lost narrowly.
+type Alternative struct {
 	From, To int // the pulses that it would replace
 	Widths   []float32
 	Margin   float32
@@ -41,10 +41,10 @@ type Rival struct {
 
 // A Path is the outcome of a search.
 type Path struct {
-	Start  float64
-	Pulses []Pulse
-	Rivals []Rival
-	Score  float64
+	Start        float64
+	Pulses       []Pulse
+	Alternatives []Alternative
+	Score        float64
 }
 
 // Begin returns the time at which the i-th pulse starts.
@@ -67,10 +67,10 @@ func (t *Path) Part(from, to int, later float64) Path {
 	for i := range part.Pulses {
 		part.Pulses[i].End += later
 	}
-	for _, r := range t.Rivals {
+	for _, r := range t.Alternatives {
 		if r.From >= from && r.To <= to {
 			r.From, r.To = r.From-from, r.To-from
-			part.Rivals = append(part.Rivals, r)
+			part.Alternatives = append(part.Alternatives, r)
 		}
 	}
 	return part
@@ -78,15 +78,15 @@ func (t *Path) Part(from, to int, later float64) Path {
 
 // Replace puts another path in place of the pulses from one index up to another.
 func (t *Path) Replace(from, to int, with Path) {
-	t.Rivals = slices.DeleteFunc(t.Rivals, func(r Rival) bool { return r.To > from && r.From < to })
-	for i := range t.Rivals {
-		if r, shift := &t.Rivals[i], len(with.Pulses)-(to-from); r.From >= to {
+	t.Alternatives = slices.DeleteFunc(t.Alternatives, func(r Alternative) bool { return r.To > from && r.From < to })
+	for i := range t.Alternatives {
+		if r, shift := &t.Alternatives[i], len(with.Pulses)-(to-from); r.From >= to {
 			r.From, r.To = r.From+shift, r.To+shift
 		}
 	}
-	for _, r := range with.Rivals {
+	for _, r := range with.Alternatives {
 		r.From, r.To = r.From+from, r.To+from
-		t.Rivals = append(t.Rivals, r)
+		t.Alternatives = append(t.Alternatives, r)
 	}
 	t.Pulses = slices.Replace(t.Pulses, from, to, with.Pulses...)
 	if from == 0 {
@@ -130,7 +130,7 @@ func (t *Path) Mirror(last float64) {
 		t.Pulses[i].End, t.Pulses[i].Error = last-t.Begin(i), -t.Pulses[i].Error
 	}
 	slices.Reverse(t.Pulses)
-	t.Start, t.Rivals = start, nil
+	t.Start, t.Alternatives = start, nil
 }
 
 // Temper shrinks the margins wherever the path fits the waveform worse than
@@ -150,8 +150,8 @@ func (t *Path) Temper() {
 	for i := range t.Pulses {
 		t.Pulses[i].Margin /= excess(i)
 	}
-	for i, r := range t.Rivals {
-		t.Rivals[i].Margin /= excess(r.From)
+	for i, r := range t.Alternatives {
+		t.Alternatives[i].Margin /= excess(r.From)
 	}
 }
 

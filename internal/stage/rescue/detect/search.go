@@ -71,11 +71,11 @@ type node struct {
 	at    float64
 	score float64 // less what the right path would have, so that paths at different times compare
 
-	history      history
-	prev, rival  int32 // rival is the previous node of the best other path to here; −1 for none
-	margin       float32
-	width        float32
-	period, home float32 // home is where the clock period has lately been
+	history           history
+	prev, alternative int32 // alternative is the previous node of the best other path to here; −1 for none
+	margin            float32
+	width             float32
+	period, home      float32 // home is where the clock period has lately been
 
 	error, misfit float32
 	fit           float32    // a Square's: how well the latest pulses matched
@@ -105,7 +105,7 @@ type Searcher struct {
 	arcs     int
 	indexes  []int32 // of the winning path
 	path     []node
-	widths   []float32 // of a rival
+	widths   []float32 // of an alternative
 
 	from       float64
 	tolerance  Tolerance
@@ -125,7 +125,7 @@ func (s *Searcher) Search(metric Metric, m Model, from, to float64, beam float32
 	s.reset(m, metric.memory(), from, to, beam)
 	period := m.periodAt(from)
 	for b := range int(float64(m.Widths[len(m.Widths)-1]) * s.perBucket) {
-		n := node{at: from + (float64(b)+0.5)/s.perBucket, period: period, home: period, prev: -1, rival: -1, margin: beam}
+		n := node{at: from + (float64(b)+0.5)/s.perBucket, period: period, home: period, prev: -1, alternative: -1, margin: beam}
 		metric.start(&n)
 		s.offer(b, &n)
 	}
@@ -187,7 +187,7 @@ func (s *Searcher) blockOf(n *node) int { return int((n.at - s.from) * s.perBloc
 // after returns the node that follows another by a pulse. Its time, clock period and score are yet to be moved on.
 func (s *Searcher) after(from int32, c Class, width float32) node {
 	n := s.nodes[from]
-	n.prev, n.rival, n.margin, n.width, n.history = from, -1, s.beam, width, n.history.then(c)
+	n.prev, n.alternative, n.margin, n.width, n.history = from, -1, s.beam, width, n.history.then(c)
 	if c < MaxClasses {
 		n.state = s.states[n.state%classStates][c]
 	} else {
@@ -252,22 +252,22 @@ func (s *Searcher) offer(bucket int, n *node) {
 		*held = *n
 		return
 	}
-	lead, rival, loser := float32(held.score-n.score), n.prev, n
+	lead, alternative, loser := float32(held.score-n.score), n.prev, n
 	if lead < 0 {
-		lead, rival, loser = -lead, held.prev, held
+		lead, alternative, loser = -lead, held.prev, held
 	}
 	if n.history == held.history { // the same reading, but the loser may know of another
-		rival, lead = loser.rival, lead+loser.margin
+		alternative, lead = loser.alternative, lead+loser.margin
 	}
 	if loser == held {
 		*held = *n
 	}
-	if lead < held.margin && rival >= 0 {
-		held.rival, held.margin = rival, lead
+	if lead < held.margin && alternative >= 0 {
+		held.alternative, held.margin = alternative, lead
 	}
 }
 
-// trace follows the winning path back, and lays each rival's margin on the pulses where it differs.
+// trace follows the winning path back, and lays each alternative's margin on the pulses where it differs.
 func (s *Searcher) trace(metric Metric, last node) Path {
 	if last.prev < 0 {
 		return Path{}
@@ -289,19 +289,19 @@ func (s *Searcher) trace(metric Metric, last node) Path {
 		n := &path[i+1]
 		n.at = max(n.at, path[i].at+1) // smoothing can move an edge past a short pulse
 		t.Pulses[i] = Pulse{End: n.at, Width: n.width, Period: n.period, Home: n.home, Error: n.error, Misfit: n.misfit, Margin: s.beam, Class: n.class()}
-		if n.rival >= 0 {
-			s.addRival(&t, indexes[:i+1], n)
+		if n.alternative >= 0 {
+			s.addAlternative(&t, indexes[:i+1], n)
 		}
 	}
 	return t
 }
 
-// addRival records the rival that met the winner at node n, which follows the nodes of path.
-func (s *Searcher) addRival(t *Path, path []int32, n *node) {
+// addAlternative records the alternative that met the winner at node n, which follows the nodes of path.
+func (s *Searcher) addAlternative(t *Path, path []int32, n *node) {
 	const longest = 256 // pulses
 	widths := s.widths[:0]
 	from := len(path) - 1
-	for i := n.rival; len(widths) < longest && s.nodes[i].prev >= 0; i = s.nodes[i].prev {
+	for i := n.alternative; len(widths) < longest && s.nodes[i].prev >= 0; i = s.nodes[i].prev {
 		for from > 0 && path[from] > i {
 			from--
 		}
@@ -322,7 +322,7 @@ func (s *Searcher) addRival(t *Path, path []int32, n *node) {
 	if len(widths) == 0 && from == to {
 		return
 	}
-	t.Rivals = append(t.Rivals, Rival{from, to, slices.Clone(widths), n.margin})
+	t.Alternatives = append(t.Alternatives, Alternative{from, to, slices.Clone(widths), n.margin})
 	for i := from; i < max(to, from+1); i++ {
 		if to-from != len(widths) || !s.tolerance.Alike(widths[i-from], t.Pulses[i].Width) {
 			t.Pulses[i].Margin = min(t.Pulses[i].Margin, n.margin)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/measure"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -14,7 +14,7 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-func TestRivalIsVouchedForOnlyIfNoOtherErrorCouldCancelIt(t *testing.T) {
+func TestAlternativeIsVouchedForOnlyIfNoOtherErrorCouldCancelIt(t *testing.T) {
 	const wrong, slightly = 3000, doubt.Confidence(24)
 	for slightDoubts, want := range map[int]judge.Status{0: judge.Good, 20: judge.Unsure} {
 		pulses := fixture.Encode("freeload", fixture.File("", 1, 500))
@@ -25,9 +25,9 @@ func TestRivalIsVouchedForOnlyIfNoOtherErrorCouldCancelIt(t *testing.T) {
 		for i := range slightDoubts {
 			confidence[wrong+100+10*i] = slightly
 		}
-		s := measure.New(0, pulses, confidence)
-		s.Rivals = []measure.Rival{{Range: index.Range{From: wrong, To: wrong + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
-		p := decode.One(s, decode.Setup{}, loader.Context{}).TryRivals(decode.Setup{}, loader.Context{}, 4).Parts[0]
+		s := pulse.New(0, pulse.Sequence{Pulses: pulses, Confidence: confidence})
+		s.Alternatives = []pulse.Alternative{{Range: index.Range{From: wrong, To: wrong + 1}, Pulses: []tape.Pulse{right}, Confidence: 2}}
+		p := decode.One(s, decode.Setup{}, loader.Context{}).TryAlternatives(decode.Setup{}, loader.Context{}, 4).Parts[0]
 		if p.Block.Check != loader.Passed || p.Status() != want {
 			t.Errorf("with %d slight doubts it is %s, want %s", slightDoubts, p.Status(), want)
 		}
