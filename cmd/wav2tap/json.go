@@ -168,7 +168,7 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 		Input: t.Input.Name, Output: output, Verdict: t.Verdict(), Machine: t.Machine.String(), Evidence: t.Evidence.Why, Channel: t.Channel, Polarity: t.Polarity,
 		Speed: rounded(cmp.Or(t.MeanSpeed(), 1), 3), Magic: hex32(t.Magic()), Seconds: rounded(t.Length, 3), Recognised: rounded(t.Recognised(), 4),
 		Fingerprint: t.Fingerprint(nil),
-		Warnings:    t.AllWarnings(), LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.Sounds), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
+		Warnings:    t.AllWarnings(), LeftOut: timeRanges(t.LeftOut), Sounds: timeRanges(t.SpeechOrMusic), Titles: []titleJSON{}, Programs: []programJSON{}, Blocks: []blockJSON{},
 	}
 	for _, title := range t.Titles {
 		entry := titleJSON{Name: title.Name, Start: rounded(title.Start, 3), End: rounded(title.End, 3), Status: title.Status(), Programs: title.Indexes, Fingerprint: t.Fingerprint(title)}
@@ -207,7 +207,7 @@ func resultJSON(t *pipeline.Result, output string) tapeJSON {
 func describeBlock(b *readback.Block, m tape.Machine) blockJSON {
 	j := blockJSON{
 		Loader: b.Loader(), Kind: b.Kind, Name: petscii.Text(b.Name), Load: b.Load, Size: len(b.Payload),
-		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status(), Copy: b.Copy, Missing: b.Missing, Rescued: b.Rescued,
+		Start: rounded(b.Start, 3), End: rounded(b.End, 3), Status: b.Status(), Copy: b.CopyNumber(), Missing: b.Missing, Rescued: b.Rescued,
 		From: words.Names(b.Sources), Note: b.Note(), BadBytes: byteRanges(b.Bad), Cause: b.Cause.Name, Advice: b.Cause.Advice,
 		BadSeconds: timeRanges(b.Spots), Separation: rounded(b.Separation(), 1),
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
@@ -72,21 +73,21 @@ func scriptTapes() map[string][]tape.Pulse {
 	game := fixture.Tape(own.Boot(fixture.Autostart), own.Blocks(fixture.Game(1, 600)))
 	spoilt := slices.Clone(game)
 	spoilt[len(game)-200] = (fixture.TurboZero+fixture.TurboOne)*fixture.Unit - game[len(game)-200]
-	rom := func(name string, lines ...string) []tape.Pulse {
+	inROM := func(name string, lines ...string) []tape.Pulse {
 		return fixture.Encode("rom", fixture.BASIC(name, lines...))
 	}
 	game3 := []string{"REM MY GAME", `PRINT"A RATHER LONG LINE"`, "A=SIN(1)"}
-	worn := fixture.Tape(rom("WORN", game3[0], game3[1], "A=SIN(2)"))
+	worn := fixture.Tape(inROM("WORN", game3[0], game3[1], "A=SIN(2)"))
 	var holes []tape.Span
 	for _, b := range (loader.Scanner{Unit: fixture.Unit}).Scan(worn, loader.Context{})[2:] {
-		at := b.From + loader.ROMByte*(9+26)
-		holes = append(holes, tape.Span{Start: tape.Duration(worn[:at]), End: tape.Duration(worn[:at+3*loader.ROMByte])})
+		at := b.From + rom.BytePulses*(9+26)
+		holes = append(holes, tape.Span{Start: tape.Duration(worn[:at]), End: tape.Duration(worn[:at+3*rom.BytePulses])})
 	}
 	worn = fixture.Holed(worn, holes...)
 	return map[string][]tape.Pulse{
-		"home.tap": fixture.Tape(rom("GAME", game3...), fixture.Encode("turbotape", fixture.BASIC("AGAIN", game3...)), rom("NEXT", game3[0], game3[1], "END"),
+		"home.tap": fixture.Tape(inROM("GAME", game3...), fixture.Encode("turbotape", fixture.BASIC("AGAIN", game3...)), inROM("NEXT", game3[0], game3[1], "END"),
 			fixture.Encode("rom", loader.File{Name: []byte("NAMES"), Data: []byte("ANN\rBOB\r"), SEQ: true}), worn),
-		"chain.tap": fixture.Tape(rom("INTRO", `LOAD"MAIN"`), rom("MAIN", "PRINT"), rom("OTHER", "PRINT")),
+		"chain.tap": fixture.Tape(inROM("INTRO", `LOAD"MAIN"`), inROM("MAIN", "PRINT"), inROM("OTHER", "PRINT")),
 		"own.tap":   game, "own-spoilt.tap": spoilt,
 		"side.tap":    fixture.Tape(boot, part, turbo, notes),
 		"holed.tap":   fixture.Tape(boot, holed, turbo, notes),

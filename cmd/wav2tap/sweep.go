@@ -132,7 +132,7 @@ type sweepJSON struct {
 
 type trialJSON struct {
 	Flags    []string       `json:"flags"`
-	Sound    int            `json:"sound"`
+	Intact   int            `json:"sound"`
 	Statuses []judge.Status `json:"statuses"`
 }
 
@@ -174,7 +174,7 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 		}
 		summary := sweepJSON{tapeJSON: resultJSON(&best, o.output), Best: knobFlags(s.Trials[0].Knobs)}
 		for _, t := range s.Trials {
-			summary.Trials = append(summary.Trials, trialJSON{knobFlags(t.Knobs), t.Sound, t.Statuses})
+			summary.Trials = append(summary.Trials, trialJSON{knobFlags(t.Knobs), t.Intact, t.Statuses})
 		}
 		m.object = jsonOf(summary)
 		if o.output != "" {
@@ -229,14 +229,14 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	var automatic []judge.Status
 	sound := 0
 	for i, b := range s.Blocks {
-		readers := len(slices.DeleteFunc(slices.Clone(s.Trials), func(t *sweep.Trial) bool { return !t.Statuses[i].Sound() }))
+		readers := len(slices.DeleteFunc(slices.Clone(s.Trials), func(t *sweep.Trial) bool { return !t.Statuses[i].Intact() }))
 		blocks = append(blocks, []string{fmt.Sprint(i + 1), b.Start.String(), b.Loader(), petscii.Plain(b.Name), words.BlockName(b), fmt.Sprintf("%d of %d", readers, len(s.Trials))})
 		if !s.Automatic {
 			automatic = append(automatic, "")
 			continue
 		}
 		automatic = append(automatic, b.Status())
-		if b.Sound() {
+		if b.Intact() {
 			sound++
 		}
 	}
@@ -251,7 +251,7 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	}
 	for _, t := range order[:min(len(order), shown)] {
 		setting := strings.ReplaceAll(strings.Join(knobFlags(t.Knobs)[2:], " "), "--", "")
-		rows = append(rows, []string{marks(t.Statuses), fmt.Sprint(t.Sound), fmt.Sprint(counts[marks(t.Statuses)]), setting})
+		rows = append(rows, []string{marks(t.Statuses), fmt.Sprint(t.Intact), fmt.Sprint(counts[marks(t.Statuses)]), setting})
 	}
 	m.printf("%s# good  + read clearly, no checksum  ? unsure  x bad  . not found", rows.format(1, 2))
 	if len(order) > shown {
@@ -261,6 +261,6 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	if span != (tape.Span{}) {
 		flags = append(flags, "--start", fmt.Sprint(float64(span.Start)), "--end", fmt.Sprint(float64(span.End)))
 	}
-	m.printf("\nThe best setting reads %d of %s. To repeat it:", s.Trials[0].Sound, words.Count(len(s.Blocks), "block"))
+	m.printf("\nThe best setting reads %d of %s. To repeat it:", s.Trials[0].Intact, words.Count(len(s.Blocks), "block"))
 	m.printf("  wav2tap %s %s", input.Quote(name), strings.Join(flags, " "))
 }

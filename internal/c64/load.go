@@ -3,7 +3,7 @@ package c64
 import (
 	"cmp"
 
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
 
 // A load goes as on the real machine: an interrupt stores each byte as its pulses pass, while the main program
@@ -112,16 +112,16 @@ func (m *Machine) findBuffer() {
 
 func (m *Machine) aimAtBuffer() {
 	m.setWord(startAddress, m.Word(bufferAddress))
-	m.setWord(endAddress, m.Word(bufferAddress)+loader.ROMHeaderSize)
+	m.setWord(endAddress, m.Word(bufferAddress)+rom.HeaderSize)
 }
 
 // takeHeader looks at the block in the buffer, and reads on unless it is a header.
 func (m *Machine) takeHeader() {
 	header := m.RAM[m.Word(bufferAddress):]
 	switch {
-	case loader.ROMType(header[0]) == loader.EndOfTape:
+	case rom.Type(header[0]) == rom.EndOfTape:
 		m.halt(Starved)
-	case !loader.StartsHeader(header):
+	case !rom.StartsHeader(header):
 		m.PC = findHeader
 	default:
 		m.sayFound()
@@ -144,7 +144,7 @@ func (m *Machine) loadData() {
 		return
 	}
 	start, size := m.Word(header+1), m.Word(header+3)-m.Word(header+1)
-	if loader.ROMType(m.RAM[header]) == loader.Relocatable && m.RAM[secondary] == 0 {
+	if rom.Type(m.RAM[header]) == rom.Relocatable && m.RAM[secondary] == 0 {
 		start = m.Word(askedAddress)
 	}
 	m.setWords(startAddress, []uint16{start, start})
@@ -203,7 +203,7 @@ func (m *Machine) awaitBlock() {
 func (m *Machine) takePulse() {
 	k := &m.kernal
 	size := int(m.Word(endAddress) - m.Word(startAddress))
-	if k.stored < min(size, len(k.block.Payload)) && m.Tape.At >= k.block.From+loader.ROMByte*(k.stored+1) {
+	if k.stored < min(size, len(k.block.Payload)) && m.Tape.At >= k.block.From+rom.BytePulses*(k.stored+1) {
 		m.Store(tapeStore, m.Word(storeAddress), k.block.Payload[k.stored])
 		m.stepAddress()
 		k.stored++

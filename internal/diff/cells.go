@@ -22,7 +22,7 @@ type Cell struct {
 func (c Cell) Differs() bool { return c.OtherBytes || c.Changed != nil }
 
 // IsWhole reports whether B has all of the block, with no known damage. It may still differ.
-func (c Cell) IsWhole() bool { return c.Block != nil && c.Block.Sound() && c.Unread == nil }
+func (c Cell) IsWhole() bool { return c.Block != nil && c.Block.Intact() && c.Unread == nil }
 
 // Agrees reports whether B bears the block out.
 func (c Cell) Agrees() bool { return c.IsWhole() && !c.Differs() }
@@ -64,7 +64,7 @@ func (d *Diff) cell(p Part) Cell {
 		c.add(r, p)
 	}
 	// A few pulses of an intact block, such as a sync, are no copy of this one.
-	if b := c.Block; b != nil && b.Sound() && shared[b] < min(p.Len(), b.Pulses.Len())/8 {
+	if b := c.Block; b != nil && b.Intact() && shared[b] < min(p.Len(), b.Pulses.Len())/8 {
 		c.Block = nil
 	}
 	if c.Block != nil && c.Block.Key != 0 && c.Block.Key == p.Block.Key {

@@ -187,7 +187,7 @@ func (c *Copy) link() {
 
 func roleOf(b *Block) Role {
 	switch {
-	case !b.Sound():
+	case !b.Intact():
 		return Damaged
 	case b.Status() == judge.Unchecked:
 		return Unchecked
@@ -213,7 +213,7 @@ func (c *Copy) trustChecksums() {
 // format pass for another. Blocks in different formats are told apart by their pulses.
 func keyOf(b *readback.Block) Key {
 	hash := sha1.New()
-	fmt.Fprintln(hash, b.Kind, b.Copy, b.Size)
+	fmt.Fprintln(hash, b.Kind, b.CopyNumber(), b.Size)
 	if !b.Format.HasHeader() { // Otherwise the header has these, and is a block of its own.
 		fmt.Fprintln(hash, b.Name, b.Load)
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -21,7 +21,7 @@ type lister struct {
 }
 
 func (l lister) title(from *catalog.Title) *Title {
-	t := &Title{Intact: from.Status().Sound(), Starts: from.Starts(), IsBroken: from.IsBroken()}
+	t := &Title{Intact: from.Status().Intact(), Starts: from.Starts(), IsBroken: from.IsBroken()}
 	for i, p := range from.Programs {
 		program := l.program(p)
 		program.Boots = i == 0 && program.IsROM && l.leadsOn(from)
@@ -62,7 +62,7 @@ func (l lister) block(from *readback.Block) *Block {
 
 	b := &Block{
 		Findings: from.Findings, Index: l.indexes[from], Missing: from.Missing,
-		Kind: from.Kind, ROMCopy: from.Copy, Name: from.Name, Load: from.Load, Payload: from.Payload,
+		Kind: from.Kind, ROMCopy: from.CopyNumber(), Name: from.Name, Load: from.Load, Payload: from.Payload,
 		StatedSize:  from.Size,
 		HasChecksum: from.HasChecksum(), Rescued: from.Rescued, FailsAt: from.Start, Cause: from.Cause,
 	}
@@ -72,26 +72,26 @@ func (l lister) block(from *readback.Block) *Block {
 	if from.Missing {
 		return b
 	}
-	if from.Has(judge.Borrowed) && from.Sound() && len(from.Sources) > 0 {
+	if from.Has(judge.Borrowed) && from.Intact() && len(from.Sources) > 0 {
 		b.MendedFrom = from.Sources[0]
 	}
-	b.Pulses = from.Pulses.Shifted(l.starts[from.Stretch])
+	b.Pulses = from.Range.Shifted(l.starts[from.Stretch])
 	b.Pulses.To = min(b.Pulses.To+from.Beyond, len(l.track.Pulses)-1)
 	b.InTAP = tape.Span{Start: l.timeInTAP(b.Pulses.From), End: l.timeInTAP(b.Pulses.To)}
 	b.Framed = b.Pulses
 	b.Content = l.content(from, b.Pulses)
 	if from.Format == nil {
 		b.Garbled = from.Has(judge.Unreadable, judge.Smeared, judge.Mispaired, judge.Backward)
-		b.Scrap = !from.Sound() && (len(from.Classes) < 2 || b.Pulses.Len() < longestScrap)
+		b.Scrap = !from.Intact() && (len(from.Classes) < 2 || b.Pulses.Len() < longestScrap)
 		return b
 	}
 	b.Format = from.Format.ID
 	b.VariesInPulses = from.Format.VariesInPulses()
-	if from.Sound() {
+	if from.Intact() {
 		b.Framed = l.framed(from, b.Pulses)
 	}
 	// A block with a pause in it has passed by chance, or has no checksum to fail.
-	if from.Sound() && !slices.ContainsFunc(l.track.Pulses[b.Pulses.From:b.Pulses.To], isPause) {
+	if from.Intact() && !slices.ContainsFunc(l.track.Pulses[b.Pulses.From:b.Pulses.To], isPause) {
 		b.Key = keyOf(from)
 	}
 	return b
@@ -119,18 +119,16 @@ func (l lister) framed(b *readback.Block, pulses index.Range) index.Range {
 
 // content returns the pulses of a block that can tell it from another.
 func (l lister) content(b *readback.Block, pulses index.Range) index.Range {
-	const countdown = 9 * loader.ROMByte // pulses
-
 	all := index.Range{To: pulses.Len()}
 	switch {
 	case b.Format == nil:
 		return unknownContent(l.track.Pulses[pulses.From:pulses.To])
-	case b.Found == nil:
+	case !b.IsFromTable():
 		return all
-	case b.Format.IsROM() && b.Copy > 0:
-		return all.Overlap(index.Range{From: min(countdown, all.To), To: all.To})
+	case b.CopyNumber() > 0:
+		return all.Overlap(index.Range{From: min(rom.CountdownPulses, all.To), To: all.To})
 	}
-	return all.Overlap(b.Found.Guarded().Shifted(-b.Found.From))
+	return all.Overlap(b.Guarded().Shifted(-b.From))
 }
 
 // unknownContent leaves out the pilot of data in an unknown format, and the odd pulses at its ends.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -196,7 +196,7 @@ type size int
 // sizeOf returns the size of some pulses of a part. The ROM writes each byte twice, and in far more pulses.
 func sizeOf(pulses int, p Part) size {
 	if p.Program.IsROM {
-		return size(pulses / (2 * loader.ROMByte))
+		return size(pulses / (2 * rom.BytePulses))
 	}
 	return size(pulses / 8)
 }

@@ -106,7 +106,7 @@ func (fs Findings) Reweighed(k Kind, risk func(old float64) float64) Findings {
 func (fs Findings) Note() string {
 	for _, f := range slices.Backward(fs.standing()) {
 		switch {
-		case f.status().Sound() && !slices.Contains([]Kind{Outvoted, Rebuilt, Unproved}, f.Kind):
+		case f.status().Intact() && !slices.Contains([]Kind{Outvoted, Rebuilt, Unproved}, f.Kind):
 		case f.Risk > 0:
 			return "too many close calls to vouch for it"
 		default:

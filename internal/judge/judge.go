@@ -26,8 +26,8 @@ var ranks = [...]Status{None, Good, Repaired, Unchecked, Unsure, Bad}
 // Rank orders statuses, the best lowest.
 func (s Status) Rank() int { return slices.Index(ranks[:], s) }
 
-// Sound reports whether no damage is known.
-func (s Status) Sound() bool { return s == Good || s == Repaired || s == Unchecked }
+// Intact reports whether no damage is known.
+func (s Status) Intact() bool { return s == Good || s == Repaired || s == Unchecked }
 
 // Worse returns the worse of two statuses. A whole is as good as its worst part.
 func Worse(a, b Status) Status { return ranks[max(a.Rank(), b.Rank())] }
@@ -70,8 +70,8 @@ func (fs Findings) Status() (s Status) {
 	return s
 }
 
-// Sound reports whether a block has no known damage.
-func (fs Findings) Sound() bool { return fs.Status().Sound() }
+// Intact reports whether a block has no known damage.
+func (fs Findings) Intact() bool { return fs.Status().Intact() }
 
 // standing returns the findings that count. A merged block that some copy has sound is that copy's block, and
 // is judged as it was there. Only a fault in its own format outweighs that, or a doubt that a third copy shares.
@@ -81,7 +81,7 @@ func (fs Findings) standing() Findings {
 		return fs
 	}
 	own, dissent := fs[:i], fs[i+1:]
-	if s := own.Status(); s.Sound() || s == Unsure && len(dissent) == 0 || own.Has(UnknownFormat, Unreadable) {
+	if s := own.Status(); s.Intact() || s == Unsure && len(dissent) == 0 || own.Has(UnknownFormat, Unreadable) {
 		own = fs[i].There
 	}
 	return slices.Concat(own, dissent)

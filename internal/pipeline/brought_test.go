@@ -131,8 +131,8 @@ func TestMusicAroundAProgram(t *testing.T) {
 	t.Parallel()
 	r := convert(t, fixture.WAV(slices.Concat(tune(6), takeOf(fixture.Tape(fixture.Encode("rom", short))), tune(5))), usual)
 	requireOnly(t, r, short)
-	if len(r.Sounds) != 2 || r.Sounds[0].Length() < 4 {
-		t.Errorf("speech or music is heard at %v", r.Sounds)
+	if len(r.SpeechOrMusic) != 2 || r.SpeechOrMusic[0].Length() < 4 {
+		t.Errorf("speech or music is heard at %v", r.SpeechOrMusic)
 	}
 }
 

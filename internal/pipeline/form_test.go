@@ -9,6 +9,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
@@ -166,8 +167,8 @@ func TestDropoutThatJoinsTwoCopies(t *testing.T) {
 			for _, lost := range [][2]int{{0, 1}, {0, 7}, {0, 9}, {2, 8}, {1, 10}, {0, 14}, {5, 12}} {
 				for _, isNoise := range []bool{false, true} {
 					s := save(platform)
-					from := s.copies[first].To - lost[0]*loader.ROMByte
-					to := s.copies[first+1].From + lost[1]*loader.ROMByte
+					from := s.copies[first].To - lost[0]*rom.BytePulses
+					to := s.copies[first+1].From + lost[1]*rom.BytePulses
 					if isNoise {
 						const meanOfNoise = 760 // µs
 						s.replace(from, to, noise(int(tape.Duration(s.pulses[from:to]).Pulse()/meanOfNoise))...)
@@ -186,8 +187,8 @@ func TestDropoutThatJoinsTwoCopies(t *testing.T) {
 
 func TestHoleInPaddingPartsNoCopy(t *testing.T) {
 	s := save(tape.C64)
-	from := s.copies[0].From + 100*loader.ROMByte
-	s.silence(from, from+60*loader.ROMByte)
+	from := s.copies[0].From + 100*rom.BytePulses
+	s.silence(from, from+60*rom.BytePulses)
 	if n := len(blocksOf(s.pulses)); n != len(s.copies) {
 		t.Errorf("%d copies are read as %d", len(s.copies), n)
 	}
@@ -242,8 +243,8 @@ func TestLongAndMediumPulseEndACopy(t *testing.T) {
 func TestRebuiltCopyIsNamed(t *testing.T) {
 	s := save(tape.C64)
 	s.replace(s.copies[3].From, s.copies[3].To+1)
-	if b := convert(t, s.image(), usual).Blocks[3]; b.Status() != judge.Repaired || b.Copy != 2 || !strings.Contains(b.Note(), "rebuilt from the other copy") {
-		t.Errorf("copy %d is %s: %s", b.Copy, b.Status(), b.Note())
+	if b := convert(t, s.image(), usual).Blocks[3]; b.Status() != judge.Repaired || b.CopyNumber() != 2 || !strings.Contains(b.Note(), "rebuilt from the other copy") {
+		t.Errorf("copy %d is %s: %s", b.CopyNumber(), b.Status(), b.Note())
 	}
 }
 

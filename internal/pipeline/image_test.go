@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
@@ -86,7 +87,7 @@ func TestCopiesThatPassAndDiffer(t *testing.T) {
 	pulses := fixture.Encode("rom", file)
 	file.Data[10], file.Data[20] = file.Data[10]^3, file.Data[20]^3
 	second := loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[3]
-	loader.ROM.AppendROM(pulses[:second.From], 2, file.Data, fixture.Unit)
+	rom.C64.Append(pulses[:second.From], 2, file.Data, fixture.Unit)
 	if got := convert(t, fixture.TAP(pulses), usual).Programs[0].Status(); got != judge.Unsure {
 		t.Errorf("the program is %s", got)
 	}

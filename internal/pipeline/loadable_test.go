@@ -9,6 +9,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
@@ -82,7 +83,7 @@ func TestDataWithNoHeader(t *testing.T) {
 	named := fixture.Encode("rom", short)
 	for i, b := range blocksOf(named)[:2] {
 		copy(b.Payload[5:], "A NAME THAT RUNS ON PAST ITS SIXTEEN LETTERS")
-		copy(named[b.From:], loader.ROM.AppendROM(nil, i+1, b.Payload, fixture.Unit))
+		copy(named[b.From:], rom.C64.Append(nil, i+1, b.Payload, fixture.Unit))
 	}
 	notes := fixture.Encode("rom", loader.File{Name: []byte("NOTES"), Data: []byte("TEXT"), SEQ: true})
 	for name, before := range map[string][]tape.Pulse{"nothing": nil, "a long name": named, "a SEQ file": notes} {

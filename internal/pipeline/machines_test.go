@@ -7,6 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
@@ -28,7 +29,7 @@ func TestC16TurbosKeepTheirMachineAndWidths(t *testing.T) {
 			if r.Machine != c16 || b.Loader() != id || b.Status() != judge.Good || !bytes.Equal(b.Payload, file.Data) {
 				t.Fatalf("%s: %s, %s, for %v", id, b.Loader(), b.Status(), r.Machine)
 			}
-			got := r.StretchOf(b).Pulses[b.Pulses.From:b.Pulses.To]
+			got := r.StretchOf(b).Pulses[b.From:b.To]
 			if slices.Min(got) != own[0]*c16.Unit() || slices.Max(got) != own[1]*c16.Unit() {
 				t.Errorf("%s: widths %v to %v", id, slices.Min(got)/c16.Unit(), slices.Max(got)/c16.Unit())
 			}
@@ -44,10 +45,10 @@ func TestShortCountdownsAndSingleCopies(t *testing.T) {
 		for _, copies := range []int{1, 2} {
 			var pulses []tape.Pulse
 			for _, b := range blocks {
-				if b.ROM.Copy <= copies {
-					whole := loader.ROM.AppendROM(nil, b.ROM.Copy, b.Payload, fixture.Unit)
-					leader := slices.Repeat(widths[:1], []int{1: 3000, 2: 79}[b.ROM.Copy])
-					pulses = slices.Concat(pulses, leader, whole[(9-countdown)*loader.ROMByte:], widths[2:])
+				if b.ROM.Number <= copies {
+					whole := rom.C64.Append(nil, b.ROM.Number, b.Payload, fixture.Unit)
+					leader := slices.Repeat(widths[:1], []int{1: 3000, 2: 79}[b.ROM.Number])
+					pulses = slices.Concat(pulses, leader, whole[(9-countdown)*rom.BytePulses:], widths[2:])
 				}
 			}
 			pulses = fixture.Tape(pulses, slices.Repeat(widths[:1], 79), []tape.Pulse{tape.Second})

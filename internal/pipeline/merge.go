@@ -177,7 +177,7 @@ func (s Settings) rescueTogether(
 
 func hasDamagedBlock(t *catalog.Tape) bool {
 	for _, b := range t.Present() {
-		if !b.Sound() {
+		if !b.Intact() {
 			return true
 		}
 	}

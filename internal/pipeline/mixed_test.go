@@ -48,7 +48,7 @@ func TestEachProgramHasItsOwnMachine(t *testing.T) {
 			requireMachines(t, r, side)
 			for i, p := range r.Programs {
 				b := p.Blocks[0]
-				got := slices.Min(r.StretchOf(b).Pulses[b.Pulses.From:b.Pulses.To])
+				got := slices.Min(r.StretchOf(b).Pulses[b.From:b.To])
 				if want := loader.ROMOf(side[i]).Nominal(r.Machine.Unit())[0]; got != want {
 					t.Errorf("program %d has a short pulse of %v, and not %v", i, got, want)
 				}
@@ -88,7 +88,7 @@ func TestTurboKeepsTheWidthsOfItsOwnMachine(t *testing.T) {
 	r := convert(t, recording(fixture.Tape(savedOn(tape.C64), boot, turbo), deck.Wear{Hiss: 0.01}), quick)
 	requireMachines(t, r, []tape.Platform{tape.C64, tape.C16, tape.C16})
 	b := r.Blocks[len(r.Blocks)-1]
-	got := r.StretchOf(b).Pulses[b.Pulses.From:b.Pulses.To]
+	got := r.StretchOf(b).Pulses[b.From:b.To]
 	if slices.Min(got) != own[0] || slices.Max(got) != own[1] {
 		t.Errorf("its widths are %v to %v", slices.Min(got)/fixture.Unit, slices.Max(got)/fixture.Unit)
 	}

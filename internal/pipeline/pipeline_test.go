@@ -48,7 +48,7 @@ func pulsesOf(r *pipeline.Result) []tape.Pulse {
 }
 
 func holds(r *pipeline.Result, data []byte) bool {
-	return slices.ContainsFunc(r.Programs, func(p *readback.Program) bool { return p.Status().Sound() && bytes.HasPrefix(p.Data, data) })
+	return slices.ContainsFunc(r.Programs, func(p *readback.Program) bool { return p.Status().Intact() && bytes.HasPrefix(p.Data, data) })
 }
 
 // contains reports whether some pulses are in a TAP, each within a tenth of its width.

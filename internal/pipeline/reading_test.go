@@ -79,7 +79,7 @@ func TestWholeChainHasNoHole(t *testing.T) {
 			r := convert(t, fixture.TAP(oceanPages(sync, pages)), asIs)
 			var got []byte
 			for _, b := range r.Blocks {
-				if b.Sound() && b.Loader() == id {
+				if b.Intact() && b.Loader() == id {
 					got = append(got, byte(b.Load>>8))
 				}
 			}

@@ -13,6 +13,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	_ "github.com/wav2tap/wav2tap/internal/dev/fixture/seeded"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue"
@@ -149,7 +150,7 @@ func TestROMBytesAfterALongHoleKeepTheirPlace(t *testing.T) {
 	for _, hole := range []index.Range{{From: 0, To: 60}, {From: 200, To: 225}, {From: 200, To: 245}, {From: 300, To: 500}} {
 		pulses := fixture.Encode("rom", file)
 		for _, b := range slices.Backward(loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})[2:]) {
-			from, to := b.To-(901-hole.From)*loader.ROMByte, b.To-(901-hole.To)*loader.ROMByte
+			from, to := b.To-(901-hole.From)*rom.BytePulses, b.To-(901-hole.To)*rom.BytePulses
 			pulses = slices.Replace(pulses, from, to, tape.Duration(pulses[from:to]).Pulse())
 		}
 		want := slices.Clone(file.Data)
@@ -193,7 +194,7 @@ func TestCauseIsRightOrLeftOut(t *testing.T) {
 		pulses = append(pulses, 250+2*tape.Pulse(b))
 	}
 	r := convert(t, recording(pulses, deck.Wear{Level: -6, Hiss: 0.01}), usual)
-	if b := r.Blocks[len(r.Blocks)-1]; b.Sound() || b.Cause != (judge.Cause{}) {
+	if b := r.Blocks[len(r.Blocks)-1]; b.Intact() || b.Cause != (judge.Cause{}) {
 		t.Errorf("the block is %s, for %q", b.Status(), b.Cause.Name)
 	}
 }

@@ -30,7 +30,7 @@ func (s Settings) rescue(ctx context.Context, quick *draft) (*draft, error) {
 	}
 	d.stretches, d.Setup = decode.Together(d.stretches, d.Setup)
 	d.Version = s.version(d.in, d.Machine)
-	d.stretches, d.omitted.Sounds, err = speech.Mark(d.recording.Untouched, d.stretches, d.span)
+	d.stretches, d.omitted.SpeechOrMusic, err = speech.Mark(d.recording.Untouched, d.stretches, d.span)
 	return &d, err
 }
 

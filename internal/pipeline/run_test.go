@@ -277,8 +277,8 @@ func FuzzLoader(f *testing.F) {
 		d := draft{read.FromPulses(fixture.Tape(checked.Boot(loader.File{Load: loader.Address(load), Data: code}), blocks)), restore.Options{}}
 		listed := listDraft(t, d, run.Always)
 		for _, b := range listed.Blocks {
-			if b.Format == loader.Traced && !b.Missing && (b.Pulses.Len() < 0 || b.Pulses.To > len(listed.StretchOf(b).Pulses)) {
-				t.Errorf("a block lies at %v", b.Pulses)
+			if b.Format == loader.Traced && !b.Missing && (b.Len() < 0 || b.To > len(listed.StretchOf(b).Pulses)) {
+				t.Errorf("a block lies at %v", b.Range)
 			}
 		}
 	})

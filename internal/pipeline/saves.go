@@ -56,7 +56,7 @@ func goesOnFrom(before, p *readback.Program) bool {
 func (s *save) lacksChecksum() bool {
 	lacks := false
 	for _, b := range s.programs[0].Blocks {
-		if b.Format == nil || b.Kind != loader.Data || !b.Sound() {
+		if b.Format == nil || b.Kind != loader.Data || !b.Intact() {
 			continue
 		}
 		if b.HasChecksum() {
@@ -123,7 +123,7 @@ func (s *save) isAlsoIn(other *save) bool {
 func (s *save) markRepairable() {
 	for _, p := range s.programs {
 		for _, b := range p.Blocks {
-			b.Repairable = b.Repairable || !b.Sound()
+			b.Repairable = b.Repairable || !b.Intact()
 		}
 	}
 }

@@ -7,14 +7,14 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // withClosing returns the i-th copy, with its end marker and the short pulses after that.
 func (s *saved) withClosing(i int) []tape.Pulse {
-	return slices.Clone(s.pulses[s.copies[i].From : s.copies[i].To+1+loader.ROMGap])
+	return slices.Clone(s.pulses[s.copies[i].From : s.copies[i].To+1+rom.Gap])
 }
 
 func TestRepeatedCopyIsWrittenOnce(t *testing.T) {
@@ -22,7 +22,7 @@ func TestRepeatedCopyIsWrittenOnce(t *testing.T) {
 		for place := range 3 { // Before the copies of its block, between them, and after them.
 			s := save(tape.C64)
 			first, second := s.copies[i/2*2], s.copies[i/2*2+1]
-			at := []int{first.From, second.From, second.To + 1 + loader.ROMGap}[place]
+			at := []int{first.From, second.From, second.To + 1 + rom.Gap}[place]
 			s.replace(at, at, s.withClosing(i)...)
 			checked := convert(t, s.image(), asIs)
 			if len(checked.Programs) != 1 || !strings.Contains(checked.Programs[0].Note(), "is repeated") {
@@ -38,7 +38,7 @@ func TestRepeatedCopyIsWrittenOnce(t *testing.T) {
 // firstCopies counts the blocks that the ROM would take notice of.
 func firstCopies(pulses []tape.Pulse) (n int) {
 	for _, b := range blocksOf(pulses) {
-		if b.ROM != nil && b.ROM.Copy == 1 {
+		if b.ROM != nil && b.ROM.Number == 1 {
 			n++
 		}
 	}
@@ -48,7 +48,7 @@ func firstCopies(pulses []tape.Pulse) (n int) {
 func TestRemnantStaysOutOfTheWay(t *testing.T) {
 	old := save(tape.C64)
 	header, data := old.copies[0], old.copies[2]
-	headerEnd := old.copies[1].To + loader.ROMGap
+	headerEnd := old.copies[1].To + rom.Gap
 	remnants := map[string][]tape.Pulse{
 		"the data's second copy":           old.withClosing(3),
 		"the data from within its first":   old.pulses[data.From+500:],

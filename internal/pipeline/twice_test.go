@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"testing"
 
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -15,7 +15,7 @@ func TestPausesInARowConvertOnce(t *testing.T) {
 		for _, second := range []tape.Pulse{tape.Second / 20, tape.Second / 6} {
 			s := save(platform)
 			s.scale(0.92)
-			pause := s.copies[1].To + 1 + loader.ROMGap
+			pause := s.copies[1].To + 1 + rom.Gap
 			s.replace(pause, pause+1, 0.98*tapfile.ShortestJoined*s.Unit(), second)
 			once := written(convert(t, s.image(), usual))
 			if !bytes.Equal(written(convert(t, once, usual)), once) {

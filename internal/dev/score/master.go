@@ -68,7 +68,7 @@ func (m *master) addFile(id string, seed uint64, size int) {
 	pulses := fixture.Encode(id, fixture.File("FILE", seed, size))
 	for _, found := range (loader.Scanner{Unit: fixture.Unit}).Scan(pulses, loader.Context{}) {
 		b := newBlock(pulses[max(found.Lead, found.From-pilot):found.Guarded().To])
-		b.second = found.ROM != nil && found.ROM.Copy == 2
+		b.second = found.ROM != nil && found.ROM.Number == 2
 		m.blocks, m.payloads[string(found.Payload)] = append(m.blocks, b), true
 	}
 	m.pulses = append(m.pulses, pulses...)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -30,9 +31,55 @@ type Check uint8
 
 // The outcomes.
 const (
-	NoCheck Check = iota // the format has none
+	NoCheck Check = iota // The format has none.
 	Passed
 	Failed
+	Holed // Pulses were lost or gained in the block, so it fails whatever a checksum says.
+)
+
+// Fails reports whether the outcome speaks against the block.
+func (c Check) Fails() bool { return c == Failed || c == Holed }
+
+// Ending says how a block's end fits the signal.
+type Ending uint8
+
+// The ways for a block to end.
+const (
+	Complete Ending = iota
+	Cut             // The signal ends before the block does, or starts after it.
+	Overrun         // Only a header with no checksum states its size, and the data goes on past that.
+	Unended         // It is the last of a chain, and nothing marks the chain's end.
+)
+
+// Evidence says how sure it is that a block is in its format.
+type Evidence uint8
+
+// The degrees of evidence, from the most to the least.
+const (
+	Proved Evidence = iota
+	Weak            // Its lead is short enough for chance to give it, and no checksums bear it out.
+	Slight          // It is short too, and lies amid data in no known format.
+	Guess           // It does not fit the signal, so it may be in some unknown format.
+)
+
+// Link says how a block stands to the one before it.
+type Link uint8
+
+// The links.
+const (
+	Single   Link = iota
+	Chained       // It is one of a series that makes up a file.
+	Skipping      // It is too, and its number shows that blocks before it are missing.
+)
+
+// Placement says whether a block's address is known.
+type Placement uint8
+
+// The placements.
+const (
+	Placed   Placement = iota
+	Unplaced           // The block has no address of its own.
+	Orphan             // It is data that needs a header for its address and its size, and had none.
 )
 
 func checkOf(ok bool) Check {
@@ -42,64 +89,71 @@ func checkOf(ok bool) Check {
 	return Failed
 }
 
-// A Block is one record found among pulses.
+// A Block is one header or piece of data, as a loader reads it from some pulses.
 type Block struct {
 	Format      *Format
 	Kind        Kind
-	index.Range              // the pulses from its sync to its checksum
-	Lead        int          // where its pilot starts
-	Widths      []tape.Pulse // of its classes, as measured
+	index.Range              // Its pulses, from its sync to its checksum.
+	Lead        int          // Where its pilot starts.
+	Widths      []tape.Pulse // Those of its classes, as measured.
 
-	Name    []byte // PETSCII, without padding
+	Name    []byte // It is in PETSCII, without padding.
 	Load    Address
-	Size    int // of the data, in bytes, as the block or its header states
+	Size    int // The size of the data, as the block or its header states it.
 	Payload []byte
-	Check   Check
-	Cut     bool          // the signal ends before the block does, or starts after it
-	Bad     []index.Range // of Payload: bytes that a finer check than the whole block's has failed
+	Bad     []index.Range // The bytes of Payload that are wrong or in doubt.
 
-	Tries   int   // look-alike formats whose checksum was tested, this one included
-	Weak    bool  // its lead is short enough for chance to give it, and no checksums bear it out
-	Guess   bool  // its lead is short and its length does not fit the signal, so it may be some unknown format
-	Chained bool  // one of a series that makes up a file
-	Unended bool  // the last of a chain, and nothing marks the chain's end
-	Skips   bool  // its number shows that blocks before it are missing
-	Overrun bool  // only a header with no checksum states its size, and the data goes on past that
-	Holed   bool  // it fails because pulses were lost or gained in it
-	Orphan  bool  // data that needs a header and had none
-	Fixes   []Fix // wrong pulses whose class is known, as in its sync
+	Check     Check
+	Ending    Ending
+	Evidence  Evidence
+	Link      Link
+	Placement Placement
 
-	Unplaced  bool // its format has no addresses
-	OwnWidths bool // its format was made for another machine, so that the table's widths are not its own
+	Tries     int       // The look-alike formats whose checksum was tested, this one included.
+	Fixes     []Fix     // Wrong pulses whose class is known, as in its sync.
+	OwnWidths bool      // It is for another machine than a C64, so the table's widths are not its own.
+	ROM       *rom.Copy // It is nil in other formats.
 
-	ROM *ROMDetail // nil in other formats
+	// These say where its bytes lie among its pulses.
+	body      int  // The pulse at which Payload starts.
+	marks     int  // The pulses that each byte has beside its eight.
+	checkCost int  // The pulses that checksums add after each 256 bytes.
+	closing   int  // The pulses of the block after its data.
+	backward  bool // Payload is on the tape last byte first.
+	framed    bool // It has gained or lost pulses, and the next record shows where it ends.
 
-	slight    bool         // it is short, and so is its lead, which lies amid data of no known format
-	body      int          // the pulse at which Payload starts
-	checks    int          // of eight bits each, that hold within it even if it is cut or damaged elsewhere
-	checkCost int          // pulses that checksums add after each 256 bytes
-	closing   int          // pulses of the block after its data
-	backward  bool         // Payload is on the tape last byte first
-	marks     int          // pulses that each byte has beside its eight
-	states    *formatSet   // the formats that it states
-	framed    bool         // it has gained or lost pulses, and the next record shows where it ends
-	broken    *brokenChain // nil unless its chain may go on after a gap
+	// These are what it tells the scan.
+	checks int          // The checks of eight bits that hold within it, even if it is damaged elsewhere.
+	states *formatSet   // The formats that its code states.
+	broken *brokenChain // It is nil unless its chain may go on after a gap.
 }
 
 // A Fix gives the class that a pulse should have had.
 type Fix struct{ At, Class int }
 
-// Clone returns a block that can be changed without changing b. They share their slices.
-func (b *Block) Clone() *Block {
-	clone := *b
+// cutAt ends the block at a pulse, where the next one starts.
+func (b *Block) cutAt(pulse int) {
+	b.To = pulse
+	b.Ending = Cut
 	if b.ROM != nil {
-		clone.ROM = new(*b.ROM)
+		b.ROM.Cut = true
 	}
-	return &clone
 }
 
+// IsCut reports whether the block has lost its start or its end.
+func (b *Block) IsCut() bool { return b.Ending == Cut }
+
+// InChain reports whether the block is one of a series that makes up a file.
+func (b *Block) InChain() bool { return b.Link != Single }
+
+// IsPlaced reports whether the block's address is known.
+func (b *Block) IsPlaced() bool { return b.Placement == Placed }
+
+// IsOrphan reports whether the block needs a header, and had none.
+func (b *Block) IsOrphan() bool { return b.Placement == Orphan }
+
 // Whole reports whether the block is complete and no checksum speaks against it.
-func (b *Block) Whole() bool { return !b.Cut && b.Check != Failed }
+func (b *Block) Whole() bool { return !b.IsCut() && !b.Check.Fails() }
 
 // follows reports whether the block goes on in memory from another.
 func (b *Block) follows(before Block) bool { return int(b.Load) == int(before.Load)+before.Size }
@@ -117,7 +171,7 @@ func (b *Block) Guarded() index.Range {
 	if b.Format.IsTurboTape() && b.Kind == Header {
 		r.To = min(b.To, b.body+8*turboFields)
 	}
-	if b.Chained {
+	if b.InChain() {
 		r.From = b.From
 	}
 	return r
@@ -171,14 +225,14 @@ func (b *Block) ByteAt(pulse int) int {
 func (b *Block) BytesIn(pulses index.Range, class func(pulse int) int) index.Range {
 	byteAt := func(pulse int) int { // counted along the tape
 		halfBits, body := 0, b.body
-		if b.ROM != nil && b.ROM.Copy > 0 { // it may have been written anew
-			body = b.From + romCountdown*ROMByte
+		if b.ROM != nil && b.ROM.Number > 0 { // it may have been written anew
+			body = b.From + rom.CountdownPulses
 		}
 		switch n := pulse - body; {
 		case n < 0:
 			return -1
 		case b.ROM != nil:
-			return n / ROMByte
+			return n / rom.BytePulses
 		case !b.Format.VariesInPulses():
 			return (n - n/(256*8+b.checkCost)*b.checkCost) / (8 + b.marks)
 		}
@@ -222,19 +276,6 @@ func (f File) toPage() File {
 const nameSize = 16
 
 func repeat(b byte, n int) []byte { return bytes.Repeat([]byte{b}, n) }
-
-// pad returns b cut or filled with spaces to n bytes.
-func pad(b []byte, n int) []byte {
-	b = b[:min(len(b), n)]
-	return append(bytes.Clone(b), repeat(' ', n-len(b))...)
-}
-
-func unpad(b []byte) []byte {
-	for len(b) > 0 && (b[len(b)-1]&0x7F == ' ' || b[len(b)-1] == 0) {
-		b = b[:len(b)-1]
-	}
-	return b
-}
 
 func word(v int) []byte { return []byte{byte(v), byte(v >> 8)} }
 

@@ -3,6 +3,8 @@ package loader
 import (
 	"math"
 	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
 
 // Some formats are stated by the code that loads them, in a boot file in the ROM's format or in an earlier block.
@@ -95,19 +97,16 @@ func (f Format) timed(threshold cycles, known []timing) *Format {
 
 // The boot files that the encoders write hold only what states the format. They do not load it.
 const (
-	bootData = ROMHeaderSize // where a boot file's data starts, after its header
+	bootData = rom.HeaderSize // where a boot file's data starts, after its header
 	bootLoad = 0x02A7
 	bootSize = 0x60
 )
 
 // newBoot returns a ROM header and its data.
 func newBoot(name []byte, load Address, data []byte) []byte {
-	return append(romHeader(romProgram, File{Name: name, Load: load, Data: data}), data...)
+	return append(rom.Header(rom.Program, name, uint16(load), len(data)), data...)
 }
 
 func (w *writer) boot(file []byte) {
-	first := &writer{format: ROM, unit: w.unit}
-	first.romRecord(ROMHeaderLeader, file[:bootData])
-	first.romRecord(ROMDataLeader, file[bootData:])
-	w.pulses = append(first.pulses, shortPause)
+	w.pulses = append(rom.C64.Save(w.unit, file[:bootData], file[bootData:]), shortPause)
 }

@@ -58,7 +58,7 @@ func (p pages) head(r *reader) head {
 func (p pages) record(r *reader, h head) (Block, bool) {
 	r.at += h.fields
 	b := r.payload(Data, h.load, h.size)
-	b.Chained = true
+	b.Link = Chained
 	if p.summed {
 		b.Check, b.closing = checkOf(r.byte() == byte(h.load>>8)+sumOf(b.Payload)), 8
 	}
@@ -145,7 +145,10 @@ func (wildload) record(r *reader, h head) (Block, bool) {
 	slices.Reverse(b.Payload)
 	missing := h.size - len(b.Payload)
 	encipher(b.Payload, h.load+missing)
-	b.Check, b.Chained, b.backward, b.closing = checkOf(r.byte() == xorOf(b.Payload)), true, true, 8
+	b.Check = checkOf(r.byte() == xorOf(b.Payload))
+	b.Link = Chained
+	b.backward = true
+	b.closing = 8
 	if missing > 0 { // those bytes come first
 		b.Bad, b.Payload = []index.Range{{To: missing}}, append(make([]byte, missing), b.Payload...)
 	}
@@ -198,7 +201,9 @@ func (l bleepload) read(r *reader) []Block {
 	}
 	b := r.payload(Data, load, size)
 	r.bytes(int(r.byte()))
-	b.Check, b.Chained, b.closing = checkOf(r.byte() == xorOf(b.Payload)), true, 2*8
+	b.Check = checkOf(r.byte() == xorOf(b.Payload))
+	b.Link = Chained
+	b.closing = 2 * 8
 	r.word()
 	b = r.finish(b)
 	if r.format.lead.anyPilot && (!b.Whole() || number == 0 || number-l.next >= most) {
@@ -207,7 +212,9 @@ func (l bleepload) read(r *reader) []Block {
 	if !b.Whole() { // its number may be wrong too
 		number = l.next
 	}
-	b.Skips = number != l.next && number != 0
+	if number != l.next && number != 0 {
+		b.Link = Skipping
+	}
 	follower := *r.format
 	follower.lead, follower.layout, follower.stated = bleepLead(next), bleepload{next: number + 1}, b.Whole()
 	// The block that names a pilot may be lost. One with any other counts if it passes, and has a number that is to come.

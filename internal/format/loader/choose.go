@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -34,7 +35,7 @@ const slipCost = 4
 // slips counts the records of a chain that have gained or lost pulses.
 func slips(blocks []Block) (n int) {
 	for _, b := range blocks {
-		if b.Chained && b.Holed {
+		if b.InChain() && b.Check == Holed {
 			n++
 		}
 	}
@@ -44,7 +45,7 @@ func slips(blocks []Block) (n int) {
 // isAnnounced reports whether a reading is the data that a header waits for.
 func (r reading) isAnnounced() bool {
 	b := r.blocks[0]
-	return b.Kind == Data && b.Format.HasHeader() && !b.Orphan
+	return b.Kind == Data && b.Format.HasHeader() && !b.IsOrphan()
 }
 
 // choose reads with each of several formats that share a lead, and picks one.
@@ -96,28 +97,73 @@ func (s *scan) choose(readers []*reader) []Block {
 			break
 		}
 		tries++
-		if r.blocks[0].Check == Passed && !r.blocks[0].Cut {
+		if r.blocks[0].Check == Passed && !r.blocks[0].IsCut() {
 			best = r
 			break
 		}
 	}
-	first := best.blocks[0]
-	weak := !first.isCertain() && !(first.Check == Passed && (first.Size > pieceSize && first.checkCost > 0 || first.Chained || first.CountsOnes()))
-	if l := first.Format.lead; first.Chained && l.endBit && len(l.sync) > 1 { // so much lead is no chance, even if a hole cuts the first page
-		weak = false
-	}
-	scattered := isScattered(best.blocks)
-	slight := !first.isCertain() && len(best.blocks) == 1 && first.Size <= pieceSize && !first.Format.stated &&
-		s.amidData(first) && !repeats(s.pulses[first.Lead-amid:first.Lead])
 	for i := range best.blocks {
 		b := &best.blocks[i]
-		b.Tries, b.Overrun = tries, best.fit == endsEarly && b.Format.IsTurboTape() && b.Kind == Data
-		b.Weak, b.slight = weak, slight
-		b.Guess = scattered || best.fit == endsEarly && !b.Chained && (weak || b.Check == Failed && !b.Orphan) ||
-			best.fit == endsInRun && weak && isRun(b.Payload) ||
-			best.fit != endsThere && weak && b.Check != Passed && s.amidData(first)
+		b.Tries = tries
+		b.Evidence = s.evidenceFor(*b, best)
+		isTurboData := b.Format.IsTurboTape() && b.Kind == Data
+		if best.fit == endsEarly && isTurboData && b.Ending == Complete {
+			b.Ending = Overrun
+		}
 	}
 	return best.blocks
+}
+
+// evidenceFor says how sure it is that a block of a reading is in its format.
+func (s *scan) evidenceFor(b Block, r reading) Evidence {
+	first := r.blocks[0]
+	switch {
+	case isScattered(r.blocks) || s.misfits(b, r):
+		return Guess
+	case len(r.blocks) == 1 && s.isSlight(first):
+		return Slight
+	case first.isWeak():
+		return Weak
+	}
+	return Proved
+}
+
+// misfits reports whether the signal speaks against a block of a reading, and nothing outweighs that.
+func (s *scan) misfits(b Block, r reading) bool {
+	weak := r.blocks[0].isWeak()
+	if r.fit == endsEarly && !b.InChain() {
+		failsByItself := b.Check.Fails() && !b.IsOrphan()
+		if weak || failsByItself {
+			return true
+		}
+	}
+	if !weak || r.fit == endsThere {
+		return false
+	}
+	if r.fit == endsInRun && isRun(b.Payload) {
+		return true
+	}
+	return b.Check != Passed && s.amidData(r.blocks[0])
+}
+
+// isWeak reports whether chance could have given a block's lead, and its checksums too.
+func (b *Block) isWeak() bool {
+	lead := b.Format.lead
+	hasLongLead := b.InChain() && lead.endBit && len(lead.sync) > 1 // It stands even if a hole cuts the first page.
+	if b.isCertain() || hasLongLead {
+		return false
+	}
+	hasSeveralChecks := b.Size > pieceSize && b.checkCost > 0
+	hasStrongCheck := hasSeveralChecks || b.InChain() || b.CountsOnes()
+	return b.Check != Passed || !hasStrongCheck
+}
+
+// isSlight reports whether a block is short, and has a short lead that lies amid data in no known format.
+func (s *scan) isSlight(b Block) bool {
+	if b.isCertain() || b.Size > pieceSize || b.Format.stated {
+		return false
+	}
+	return s.amidData(b) && !repeats(s.pulses[b.Lead-amid:b.Lead])
 }
 
 // isCertain reports whether a block has more bytes of sync, and checks within it that hold, than arise by chance.
@@ -136,7 +182,9 @@ func doubtLoners(blocks []Block) {
 		}
 	}
 	for i, b := range blocks {
-		blocks[i].Guess = b.Guess || b.slight && b.Whole() && whole[b.Format.ID] == 1
+		if b.Evidence == Slight && b.Whole() && whole[b.Format.ID] == 1 {
+			blocks[i].Evidence = Guess
+		}
 	}
 }
 
@@ -178,7 +226,7 @@ func (s *scan) amidData(b Block) bool {
 	}
 	alike := 0
 	for _, p := range s.pulses[b.Lead-amid : b.Lead] {
-		alike += int(1 - differ(p, b.Widths[0])&differ(p, b.Widths[1]))
+		alike += int(1 - pulse.Differ(p, b.Widths[0])&pulse.Differ(p, b.Widths[1]))
 		if p > 3*b.Widths[1] {
 			return false
 		}
@@ -194,7 +242,7 @@ func (r *reader) plausible(b Block) bool {
 	} else if r.format.lead.endBit && b.Check != Passed && r.amidData(b) {
 		return false
 	}
-	if !r.format.lead.endBit || b.Check != Failed && b.Size > 16 && !b.Cut {
+	if !r.format.lead.endBit || !b.Check.Fails() && b.Size > 16 && !b.IsCut() {
 		return true
 	}
 	var counts [2]int
@@ -202,7 +250,7 @@ func (r *reader) plausible(b Block) bool {
 	unpaired := 0
 	for _, p := range pulses {
 		for class, w := range r.widths {
-			counts[class] += int(1 - differ(p, w))
+			counts[class] += int(1 - pulse.Differ(p, w))
 		}
 		if p > r.cuts[0] && (counts[short]+unpaired)%2 == 1 {
 			unpaired++
@@ -222,10 +270,10 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 	)
 	last := blocks[len(blocks)-1]
 	length := last.To - blocks[0].From
-	if last.Chained && last.checks > 1 { // its checksums show the format, wherever a hole has ended it
+	if last.InChain() && last.checks > 1 { // its checksums show the format, wherever a hole has ended it
 		return endsThere, 0
 	}
-	if last.Cut {
+	if last.IsCut() {
 		if last.Size-len(last.Payload) < last.Size/16 {
 			return endsNear, 0
 		}
@@ -233,10 +281,10 @@ func (r *reader) fit(blocks []Block) (f fit, leftOver float64) {
 	}
 	after := r.signalAfter(last.To, window)
 	if last.Kind == Header || r.repeats(after[min(loose, len(after)):]) {
-		if last.Kind == Data && !last.Chained && r.dataResumes(last) {
+		if last.Kind == Data && !last.InChain() && r.dataResumes(last) {
 			return endsInRun, 0
 		}
-		if last.Orphan || last.Kind == Header && last.Format.IsTurboTape() && !isPadded(last) {
+		if last.IsOrphan() || last.Kind == Header && last.Format.IsTurboTape() && !isPadded(last) {
 			return anyLength, 0
 		}
 		if last.broken != nil { // no end marker was reached
@@ -264,7 +312,7 @@ func (r *reader) dataResumes(b Block) bool {
 			varied = 0
 		}
 		for i := at; i < at+sample; i++ {
-			if differ(r.pulses[i], r.pulses[i-8]) == 1 && slices.ContainsFunc(r.turboReaders(i), hasSync) {
+			if pulse.Differ(r.pulses[i], r.pulses[i-8]) == 1 && slices.ContainsFunc(r.turboReaders(i), hasSync) {
 				return false
 			}
 		}
@@ -279,7 +327,7 @@ func (r *reader) dataResumes(b Block) bool {
 func repeats(pulses []tape.Pulse) bool {
 	breaks := func(period int) (n int) {
 		for i := period; i < len(pulses); i++ {
-			n += int(differ(pulses[i], pulses[i-period]))
+			n += int(pulse.Differ(pulses[i], pulses[i-period]))
 		}
 		return n
 	}
@@ -293,7 +341,7 @@ func (r *reader) repeats(pulses []tape.Pulse) bool {
 	taken := slices.Clone(pulses)
 	strays := 0
 	for i, p := range taken {
-		class := slices.IndexFunc(r.widths, func(width tape.Pulse) bool { return differ(p, width) == 0 })
+		class := slices.IndexFunc(r.widths, func(width tape.Pulse) bool { return pulse.Differ(p, width) == 0 })
 		if class >= 0 {
 			taken[i] = r.widths[class]
 		} else if i >= period {

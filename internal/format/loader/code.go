@@ -144,11 +144,16 @@ func (r *reader) payload(kind Kind, load, n int) Block {
 
 // finish completes a block that ends here. The next, if any, starts here.
 func (r *reader) finish(b Block) Block {
-	b.Format, b.Widths, b.Cut, b.OwnWidths = r.format, r.widths, r.cut(), r.OwnWidths
+	b.Format = r.format
+	b.Widths = r.widths
+	b.OwnWidths = r.OwnWidths
+	if r.cut() {
+		b.Ending = Cut
+	}
 	b.Lead, b.Range = r.lead, index.Range{From: r.from, To: min(r.at, len(r.pulses))}
 	// What follows a hole is out of step, so a checksum holds only by chance. The last pulse may merge into a pause.
 	if b.Check == Passed && r.hasHole(index.Range{From: b.Guarded().From, To: b.To - b.closing - 1}) {
-		b.Check, b.Holed = Failed, true
+		b.Check = Holed
 	}
 	r.lead, r.from = b.To, b.To
 	return b

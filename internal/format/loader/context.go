@@ -23,7 +23,7 @@ func (c Context) Booted() bool { return c.bootData != nil }
 // After returns the context that follows the blocks.
 func (c Context) After(blocks []Block) Context {
 	for _, b := range blocks {
-		if b.broken != nil || b.Whole() && !b.Guess {
+		if b.broken != nil || b.Whole() && b.Evidence != Guess {
 			c.broken = b.broken
 		}
 		switch {
@@ -34,9 +34,9 @@ func (c Context) After(blocks []Block) Context {
 		}
 		switch {
 		case b.ROM == nil:
-		case b.ROM.Copy == 2 && !b.Whole() && c.hasWhole(b.Kind):
+		case b.ROM.Number == 2 && !b.Whole() && c.hasWhole(b.Kind):
 			continue
-		case b.ROM.Copy == 0 && c.bootData != nil && b.Kind != Header:
+		case b.ROM.Number == 0 && c.bootData != nil && b.Kind != Header:
 			continue // A fragment has lost its start, so nothing stands at its proper place in it.
 		case b.Kind == Header:
 			c.bootHeader, c.bootData = &b, nil
@@ -56,7 +56,7 @@ func (c Context) hasWhole(kind Kind) bool {
 	if b == nil {
 		b = c.bootHeader
 	}
-	return b != nil && b.Kind == kind && b.ROM.Copy == 1 && b.Whole()
+	return b != nil && b.Kind == kind && b.ROM.Number == 1 && b.Whole()
 }
 
 // boot returns the last ROM file's header and then its data, or nil.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
 
 // Cyberload comes in stages, and the code of each states the threshold, pilot and sync of the next:
@@ -89,7 +90,7 @@ func (cyberChain) read(r *reader) (blocks []Block) {
 		if len(blocks) == 0 && at != cyberSecond {
 			return nil
 		}
-		b := Block{Kind: Data, Load: Address(at), Chained: true, body: r.at, marks: 1}
+		b := Block{Kind: Data, Load: Address(at), Link: Chained, body: r.at, marks: 1}
 		for v := r.byte(); r.class() == 1 && !r.cut(); v = r.byte() {
 			b.Payload = append(b.Payload, v)
 		}
@@ -97,7 +98,7 @@ func (cyberChain) read(r *reader) (blocks []Block) {
 		b = r.finish(b)
 		// Each address rests on all the sizes before it, so none after a hole is known.
 		if r.hasHole(index.Range{From: b.From, To: b.To - 1}) {
-			b.Check, b.Holed = Failed, true
+			b.Check = Holed
 			blocks = append(blocks, b)
 			break
 		}
@@ -249,7 +250,7 @@ func (l cyberload) write(w *writer, f File) {
 	w.boot(boot)
 
 	file := cyberFile{fieldsKey: 0xAE, dataKey: 0xD2}
-	second := pad(slices.Concat(timer, cyberWaits.with(pilot, 0, sync)), cyberDataKeyAt+1)
+	second := rom.Pad(slices.Concat(timer, cyberWaits.with(pilot, 0, sync)), cyberDataKeyAt+1)
 	second[cyberFieldsKeyAt], second[cyberDataKeyAt] = file.fieldsKey, file.dataKey
 	w.stage(cyberStage("F1", threshold, pilot, sync, cyberChain{}), File{Data: second})
 	third := slices.Concat(timer, cyberWaits.with(w.format.lead.pilot, 0, recordSync), []byte{opRTS})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/fast"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
 
 // The fields of a fast tape.
@@ -15,7 +16,7 @@ var (
 		write: func(d *draft) {
 			inHeader, load, file := fast.Loader()
 			d.boot = newBoot(d.Name, Address(load), file)
-			copy(d.boot[romNameEnd:], inHeader)
+			copy(d.boot[rom.SpareAt:], inHeader)
 		},
 	}
 	fieldsSums = field{

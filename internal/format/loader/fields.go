@@ -65,8 +65,11 @@ func (fs fields) read(r *reader) []Block {
 		}
 	}
 	b := f.block
-	b.Name, b.Unplaced = f.title, f.unplaced
-	if f.holds != nil && b.Check != Failed {
+	b.Name = f.title
+	if f.unplaced {
+		b.Placement = Unplaced
+	}
+	if f.holds != nil && !b.Check.Fails() {
 		b.Check = checkOf(f.holds(b.Payload))
 	}
 	if f.marksWrong {
@@ -108,7 +111,7 @@ func (l records) read(r *reader) []Block {
 	if len(blocks) == 0 || !blocks[0].Whole() && !r.format.stated && !r.endsRecord() {
 		return nil
 	}
-	blocks[0].Chained = true
+	blocks[0].Link = Chained
 	if !r.format.stated && blocks[0].Whole() { // it bears out the records after it, even those that a hole leaves alone or failing
 		known := *r.format
 		known.stated = true

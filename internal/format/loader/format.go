@@ -9,11 +9,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Units is a width in TAP units of eight cycles.
-type Units float32
+type Units = pulse.Units
 
 // cycles is a width in clock cycles.
 type cycles float32
@@ -116,13 +117,7 @@ func (f *Format) PilotPeriod() int {
 }
 
 // Nominal returns the widths of the classes, given the width of a TAP unit.
-func (f *Format) Nominal(unit tape.Pulse) []tape.Pulse {
-	widths := make([]tape.Pulse, len(f.Widths))
-	for i, w := range f.Widths {
-		widths[i] = tape.Pulse(w) * unit
-	}
-	return widths
-}
+func (f *Format) Nominal(unit tape.Pulse) []tape.Pulse { return pulse.InUnitsOf(unit, f.Widths) }
 
 // Describe returns the lead and the layout in words, for the list of formats.
 func (f *Format) Describe() (leadWords, layoutWords string) {

@@ -91,7 +91,7 @@ func (r *reader) records() iter.Seq[Block] {
 func (r *reader) record(h head) (b Block, goesOn bool) {
 	b, goesOn = r.format.layout.(chain).record(r, h)
 	if b.Check == NoCheck && (r.hasHole(b.Range) || b.body+b.Size*(8+b.marks) > b.To) {
-		b.Check, b.Holed = Failed, true
+		b.Check = Holed
 	}
 	return b, goesOn
 }
@@ -132,9 +132,11 @@ func (r *reader) goOn(b Block, last landmark, next head) (blocks []Block, framed
 	case jumps && (b.Check == Passed || r.comesToOrder()):
 		return []Block{b}, r.at
 	case jumps:
-		b.Check, b.Holed = Failed, true
+		b.Check = Holed
 	}
-	b.Unended = b.Whole() && marked && !closed
+	if b.Whole() && marked && !closed {
+		b.Ending = Unended
+	}
 	if !closed || !marked {
 		b.broken = r.brokenAfter(last)
 	}
@@ -210,7 +212,8 @@ func (r *reader) skipTo(found candidate, b Block, last landmark) []Block {
 		return []Block{b, r.lostBlock(found, last)}
 	}
 	r.lead, r.from = b.Lead, b.From
-	b.Check, b.Holed, b.Bad = Failed, true, nil
+	b.Check = Holed
+	b.Bad = nil
 	if !b.backward {
 		b.Payload = b.Payload[:min(len(b.Payload), (found.at-b.body)/(8+b.marks))]
 	}
@@ -223,7 +226,7 @@ func (r *reader) skipTo(found candidate, b Block, last landmark) []Block {
 
 // lostBlock returns a block for the pulses before a record that was found, which hold the remains of those after a landmark.
 func (r *reader) lostBlock(found candidate, last landmark) Block {
-	b := Block{Kind: Data, Load: Address(last.load + last.size), Size: found.lost, Check: Failed, Holed: true, Chained: true, body: r.from}
+	b := Block{Kind: Data, Load: Address(last.load + last.size), Size: found.lost, Check: Holed, Link: Chained, body: r.from}
 	if !last.opens() {
 		b.Load = Address(found.load)
 	}
@@ -287,7 +290,9 @@ func (s *scan) resume(c *brokenChain, before int) []Block {
 	}
 	r.format = found.format
 	blocks = slices.AppendSeq(blocks, r.records())
-	blocks[0].Skips = found.at == 0 && found.skipped > 0
+	if found.at == 0 && found.skipped > 0 {
+		blocks[0].Link = Skipping
+	}
 	for i := range blocks {
 		blocks[i].Tries = 1
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
 
 // The kinds of field.
@@ -123,7 +125,7 @@ var (
 			return len(f.title) > 0 && len(f.title) <= longestName
 		},
 		write: func(d *draft) {
-			d.put(append(bytes.ReplaceAll(pad(d.Name, longestName), []byte{0}, []byte{' '}), 0)...)
+			d.put(append(bytes.ReplaceAll(rom.Pad(d.Name, longestName), []byte{0}, []byte{' '}), 0)...)
 		},
 	}
 )
@@ -151,7 +153,7 @@ func nameOf(n int) field {
 	if n != nameSize {
 		words = fmt.Sprintf("a %d-byte name", n)
 	}
-	return field{words: words, read: func(f *form) bool { f.title = unpad(f.take(n)); return true }, write: func(d *draft) { d.put(pad(d.Name, n)...) }}
+	return field{words: words, read: func(f *form) bool { f.title = rom.Unpad(f.take(n)); return true }, write: func(d *draft) { d.put(rom.Pad(d.Name, n)...) }}
 }
 
 // tag is fixed bytes, in one of some variants, without which a block is not of the format.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -36,14 +37,14 @@ func TestEveryFormatRoundTrips(t *testing.T) {
 			for _, fixed := range []bool{false, true} {
 				var data []byte
 				for _, b := range (loader.Scanner{Unit: fixture.Unit, Fixed: fixed}).Scan(pulses, loader.Context{}) {
-					if !b.Whole() || b.Guess {
+					if !b.Whole() || b.Evidence == loader.Guess {
 						t.Fatalf("a %s block is not whole: %+v", b.Format.ID, b)
 					}
-					if b.Format.Name == f.Name && b.Kind == loader.Data && (b.ROM == nil || b.ROM.Copy == 1) {
+					if b.Format.Name == f.Name && b.Kind == loader.Data && (b.ROM == nil || b.ROM.Number == 1) {
 						data = append(data, b.Payload...)
 					}
 				}
-				if len(file.Data) != loader.ROMHeaderSize && !bytes.HasPrefix(data, file.Data) {
+				if len(file.Data) != rom.HeaderSize && !bytes.HasPrefix(data, file.Data) {
 					t.Fatalf("fixed %v: got %d bytes of %d at $%04X, from %s", fixed, len(data), len(file.Data), file.Load, scan(pulses)[0].Format.Name)
 				}
 			}
@@ -60,7 +61,7 @@ func TestRunInDataIsNoTrailer(t *testing.T) {
 			pulses[i] = 0x22 * fixture.Unit // Ocean's width
 		}
 	}
-	if got := scan(pulses); len(got) != 1 || !bytes.Equal(got[0].Payload, file.Data) || got[0].Guess {
+	if got := scan(pulses); len(got) != 1 || !bytes.Equal(got[0].Payload, file.Data) || got[0].Evidence == loader.Guess {
 		t.Errorf("whole: %+v", got)
 	}
 	const inRun = (257 + 4 + 60) * 8
@@ -68,7 +69,7 @@ func TestRunInDataIsNoTrailer(t *testing.T) {
 		"cut short":         pulses[:len(pulses)-3000],
 		"a hole in the run": slices.Concat(pulses[:inRun], []tape.Pulse{20000}, pulses[inRun+70:]),
 	} {
-		if slices.ContainsFunc(scan(damaged), func(b loader.Block) bool { return b.Whole() && !b.Guess }) {
+		if slices.ContainsFunc(scan(damaged), func(b loader.Block) bool { return b.Whole() && b.Evidence != loader.Guess }) {
 			t.Errorf("%s: a block passes", name)
 		}
 	}
@@ -121,23 +122,6 @@ func TestFlawInALeaderIsNoPage(t *testing.T) {
 	}
 	if got := scan(pulses); len(got) > 0 {
 		t.Errorf("it is taken for %s", got[0].Format.Name)
-	}
-}
-
-func TestROMTiming(t *testing.T) {
-	for _, c := range []struct {
-		widths []tape.Pulse
-		want   *loader.Format
-	}{
-		{[]tape.Pulse{348, 504, 676}, loader.OldROM},
-		{[]tape.Pulse{316, 456, 608}, loader.OldROM},
-		{[]tape.Pulse{390 / 1.12, 536 / 1.12, 698 / 1.12}, loader.ROM}, // the same leader as the first, from a fast deck
-		{[]tape.Pulse{380, 536, 708}, loader.ROM},
-		{[]tape.Pulse{404, 560, 732}, loader.ROM},
-	} {
-		if got := loader.C64Timing(c.widths, 0, tape.Machine{}.Unit(), 0); got != c.want {
-			t.Errorf("%v µs is taken for %s", c.widths, got.Name)
-		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
 
 // The layouts here hold one file in pieces, each with its own checksum.
@@ -41,7 +42,7 @@ func (accolade) read(r *reader) []Block {
 		return nil
 	}
 	b := r.pieces(load, size, func(piece []byte) bool { return r.byte() == xorOf(piece) })
-	b.Name = unpad(head[:nameSize])
+	b.Name = rom.Unpad(head[:nameSize])
 	if xorOf(head) != 0 {
 		b.Check = Failed
 	}
@@ -50,7 +51,7 @@ func (accolade) read(r *reader) []Block {
 
 func (accolade) write(w *writer, f File) {
 	w.lead(w.format.lead)
-	head := slices.Concat(pad(f.Name, nameSize), word(int(f.Load)), word(len(f.Data)))
+	head := slices.Concat(rom.Pad(f.Name, nameSize), word(int(f.Load)), word(len(f.Data)))
 	w.bytes(head, []byte{xorOf(head)})
 	for piece := range slices.Chunk(f.Data, pieceSize) {
 		w.bytes(piece, []byte{xorOf(piece)})
@@ -84,7 +85,7 @@ func (novaload) read(r *reader) []Block {
 		return nil
 	}
 	b := r.pieces(load, size, holds)
-	b.Name = unpad(head[:n])
+	b.Name = rom.Unpad(head[:n])
 	if !headHolds {
 		b.Check = Failed
 	} else if (load+size)%memory == wordAt(head, n+2) {

@@ -19,7 +19,7 @@ import (
 // It reports false for a block that cannot be read in this way.
 func (b *Block) Reframed(pulses, widths []tape.Pulse, hole index.Range) (payload []byte, lost index.Range, ok bool) {
 	const untidy = 8 // pulses at the end of the signal, whose doubts are no hole
-	if b.Format.code > lowFirst || b.Chained && !b.framed || b.Orphan || b.Kind != Data || hole.From < b.body && !b.framed || hole.To+untidy > len(pulses) {
+	if b.Format.code > lowFirst || b.InChain() && !b.framed || b.IsOrphan() || b.Kind != Data || hole.From < b.body && !b.framed || hole.To+untidy > len(pulses) {
 		return nil, index.Range{}, false
 	}
 	f := framing{Block: b, hole: hole}

@@ -1,10 +1,11 @@
 package loader
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -75,7 +76,7 @@ func (sc Scanner) Search(pulses []tape.Pulse, context Context) (blocks []Block, 
 // firstLead returns where the pilot of the first block starts that is more than chance gives amid other data.
 func (s *scan) firstLead() int {
 	for _, b := range s.blocks {
-		if !b.Guess && (!b.Weak || b.Check == Passed && !b.slight) {
+		if b.Evidence == Proved || b.Evidence == Weak && b.Check == Passed {
 			return b.Lead
 		}
 	}
@@ -107,25 +108,25 @@ func (s *scan) watch() {
 			i, breaks8, breaks13 = skipDull(pulses, i, breaks8, breaks13)
 		}
 		var found []Block
-		if i+ROMByte < len(pulses) && romMarker(pulses[i:]) {
+		if i+rom.BytePulses < len(pulses) && rom.MayStart(pulses[i:]) {
 			found = s.readROM(i)
 		}
 		if i >= 8 {
-			broke := differ(pulses[i], pulses[i-8])
+			broke := pulse.Differ(pulses[i], pulses[i-8])
 			if found == nil && bits.OnesCount64(breaks8&history) <= tolerated && broke == 1 && i >= start {
 				found = s.choose(s.turboReaders(i))
 			}
 			breaks8 = breaks8<<1 | broke
 		}
 		if i >= superPeriod {
-			broke := differ(pulses[i], pulses[i-superPeriod])
+			broke := pulse.Differ(pulses[i], pulses[i-superPeriod])
 			if found == nil && bits.OnesCount64(breaks13&history) <= tolerated && broke == 1 && i > start {
 				found = s.choose(s.superReaders(i))
 			}
 			breaks13 = breaks13<<1 | broke
 		}
 		if marked != nil && i >= marked.PilotPeriod() {
-			broke := differ(pulses[i], pulses[i-marked.PilotPeriod()])
+			broke := pulse.Differ(pulses[i], pulses[i-marked.PilotPeriod()])
 			if found == nil && bits.OnesCount64(breaksMarked&history) <= tolerated && broke == 1 {
 				found = s.choose(s.markedReader(marked, i))
 			}
@@ -149,10 +150,10 @@ func skipDull(pulses []tape.Pulse, i int, breaks8, breaks13 uint64) (int, uint64
 		breaks &= breaks - 1
 		return -(breaks & (breaks - 1)) >> 63
 	}
-	for ; i+ROMByte < len(pulses); i++ {
-		before, p := (*[superPeriod]tape.Pulse)(pulses[i-superPeriod:]), (*[ROMByte + 1]tape.Pulse)(pulses[i:])
-		broke8, broke13 := differ(p[0], before[superPeriod-8]), differ(p[0], before[0])
-		if broke8&^flawed(breaks8)|broke13&^flawed(breaks13)|differ(p[0], p[2])&differ(p[0], p[3])&differ(p[2], p[3]) != 0 {
+	for ; i+rom.BytePulses < len(pulses); i++ {
+		before, p := (*[superPeriod]tape.Pulse)(pulses[i-superPeriod:]), (*[rom.BytePulses + 1]tape.Pulse)(pulses[i:])
+		broke8, broke13 := pulse.Differ(p[0], before[superPeriod-8]), pulse.Differ(p[0], before[0])
+		if broke8&^flawed(breaks8)|broke13&^flawed(breaks13)|pulse.Differ(p[0], p[2])&pulse.Differ(p[0], p[3])&pulse.Differ(p[2], p[3]) != 0 {
 			break
 		}
 		breaks8, breaks13 = breaks8<<1|broke8, breaks13<<1|broke13
@@ -160,18 +161,12 @@ func skipDull(pulses []tape.Pulse, i int, breaks8, breaks13 uint64) (int, uint64
 	return i, breaks8, breaks13
 }
 
-// differ returns 1 if two pulses are of different classes, and otherwise 0.
-func differ(a, b tape.Pulse) uint64 {
-	const tolerance = 1 << 23 / 5 // a float's bits grow by 1<<23 an octave, so this is about 15%
-	return (2*tolerance - uint64(math.Float32bits(float32(a))-math.Float32bits(float32(b))+tolerance)) >> 63
-}
-
 // add records blocks, and returns the pulse at which to go on. A block that has
 // failed may have a wrong length, so the search goes on inside it.
 func (s *scan) add(found []Block) int {
 	for n := len(s.blocks); n > 0 && s.blocks[n-1].To > found[0].Lead; n-- {
 		if last := &s.blocks[n-1]; last.From < found[0].Lead {
-			last.To, last.Cut = found[0].Lead, true
+			last.cutAt(found[0].Lead)
 			break
 		}
 		s.blocks = s.blocks[:n-1]
@@ -180,7 +175,7 @@ func (s *scan) add(found []Block) int {
 	s.context = s.context.After(found)
 	i := len(found) - 1
 	s.floor = found[i].To
-	for ; i >= 0 && (!found[i].Whole() || found[i].Guess) && found[i].ROM == nil; i-- {
+	for ; i >= 0 && (!found[i].Whole() || found[i].Evidence == Guess) && found[i].ROM == nil; i-- {
 		s.floor = min(found[i].body, found[i].To)
 	}
 	return s.floor
@@ -214,7 +209,7 @@ func (s *scan) pilotStart(at, period int) int {
 		if k < 0 {
 			k += period
 		}
-		flaws = flaws<<1 | differ(s.pulses[i], pattern[k])
+		flaws = flaws<<1 | pulse.Differ(s.pulses[i], pattern[k])
 		if flaws&0xFF == 0 {
 			start = i
 		}

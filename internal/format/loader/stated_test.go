@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -57,7 +58,7 @@ func TestVisiloadReadsOnAfterASlip(t *testing.T) {
 	visiloadRow.layout.write(w, File{Load: 0x1000, Data: data})
 	at := len(w.pulses) - 400*9
 	w.pulses = slices.Delete(w.pulses, at, at+13)
-	if got := turbosIn(w); len(got) != 3 || got[1].Check != Failed || !got[2].Whole() || !bytes.Equal(got[2].Payload, data[512:]) {
+	if got := turbosIn(w); len(got) != 3 || !got[1].Check.Fails() || !got[2].Whole() || !bytes.Equal(got[2].Payload, data[512:]) {
 		t.Errorf("%+v", got)
 	}
 }
@@ -65,8 +66,8 @@ func TestVisiloadReadsOnAfterASlip(t *testing.T) {
 func TestCyberloadTakesItsLeadFromEncipheredCode(t *testing.T) {
 	const from, n = 40, 12
 	vectors := []byte("sixteen vectors!")
-	plain := pad(slices.Concat([]byte{n, 0, 0, 0, 0, 0, from + cyberSecond, 0}, cyberUnscrambles.with(0)), from+1)
-	plain = pad(append(plain, cyberWaits.with(0x33, 0, 0x5C)...), 80)
+	plain := rom.Pad(slices.Concat([]byte{n, 0, 0, 0, 0, 0, from + cyberSecond, 0}, cyberUnscrambles.with(0)), from+1)
+	plain = rom.Pad(append(plain, cyberWaits.with(0x33, 0, 0x5C)...), 80)
 	hidden := slices.Clone(plain)
 	for x := 1; x <= n; x++ {
 		hidden[from+x] ^= byte(x) ^ xorOf(vectors[:x+1])

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -68,7 +69,7 @@ func (supertape) read(r *reader) []Block {
 		if r.cut() {
 			return nil
 		}
-		b.Name, b.Load, b.Size = unpad(b.Payload[:nameSize]), Address(wordAt(b.Payload, 17)), wordAt(b.Payload, 19)
+		b.Name, b.Load, b.Size = rom.Unpad(b.Payload[:nameSize]), Address(wordAt(b.Payload, 17)), wordAt(b.Payload, 19)
 	case sync != superDataSync:
 		return nil
 	case r.header(supertape{}) != nil:
@@ -84,7 +85,7 @@ func (supertape) read(r *reader) []Block {
 	default:
 		size, _ := superSize(*r)
 		b = r.payload(Data, 0, size)
-		b.Orphan = true
+		b.Placement = Orphan
 	}
 	b.Check = checkOf(r.word() == ones(b.Payload))
 	return []Block{r.finish(b)}
@@ -107,7 +108,7 @@ func (l supertape) write(w *writer, f File) {
 	if l.fast {
 		flags |= superFastFlag
 	}
-	header := slices.Concat(pad(f.Name, nameSize), []byte{flags}, word(int(f.Load)), word(len(f.Data)), make([]byte, 4))
+	header := slices.Concat(rom.Pad(f.Name, nameSize), []byte{flags}, word(int(f.Load)), word(len(f.Data)), make([]byte, 4))
 	slow := &writer{format: supertape3600, unit: w.unit}
 	slow.lead(superLead)
 	slow.bytes([]byte{superHeaderSync}, header, word(ones(header)))

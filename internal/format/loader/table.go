@@ -41,10 +41,6 @@ func tdiFields(name int) fields {
 
 // The formats that other code names.
 var (
-	ROM    = &Format{ID: "rom", Name: "ROM (C64, C128)", Widths: []Units{0x30, 0x42, 0x56}, code: pairs, layout: rom{}}
-	OldROM = &Format{ID: "rom", Name: "ROM (VIC-20, PET, early C64)", Widths: []Units{0x2B, 0x3F, 0x53}, code: pairs, layout: rom{}}
-	C16ROM = &Format{ID: "rom", Name: "ROM (C16, Plus/4)", Widths: []Units{0x35, 0x6A, 0xD4}, code: pairs, layout: rom{}}
-
 	TurboTape = &Format{
 		ID: "turbotape", Name: "Turbo Tape 250", Widths: []Units{0x1A, 0x28}, threshold: 263, code: highFirst,
 		lead: turboLead, layout: turboTape{},

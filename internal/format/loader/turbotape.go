@@ -3,6 +3,8 @@ package loader
 import (
 	"bytes"
 	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 )
 
 // turboTape is a header block and then a data block, whose size only the header knows.
@@ -32,7 +34,7 @@ func (l turboTape) read(r *reader) []Block {
 		return []Block{r.finish(b)}
 	}
 	load := wordAt(b.Payload, 0)
-	b.Load, b.Size, b.Name = Address(load), sizeBetween(load, wordAt(b.Payload, 2)), unpad(bytes.Clone(b.Payload[5:]))
+	b.Load, b.Size, b.Name = Address(load), sizeBetween(load, wordAt(b.Payload, 2)), rom.Unpad(bytes.Clone(b.Payload[5:]))
 	if b.Size <= 0 {
 		return nil
 	}
@@ -62,7 +64,8 @@ func readTurboData(r *reader) Block {
 	header := r.header(r.format.layout)
 	if header == nil {
 		b := r.payload(Data, 0, r.bytesToPilot())
-		b.Orphan, b.Check = true, Failed
+		b.Placement = Orphan
+		b.Check = Failed
 		return b
 	}
 	b := r.payload(Data, int(header.Load), header.Size)
@@ -87,7 +90,7 @@ func (r *reader) bytesToPilot() int {
 
 func (l turboTape) write(w *writer, f File) {
 	w.lead(w.format.lead)
-	w.bytes([]byte{1}, word(int(f.Load)), word(f.end()), []byte{0}, pad(pad(f.Name, nameSize), nameSize+turboPadding))
+	w.bytes([]byte{1}, word(int(f.Load)), word(f.end()), []byte{0}, rom.Pad(rom.Pad(f.Name, nameSize), nameSize+turboPadding))
 	if l.header > 0 {
 		w.bytes(repeat(' ', l.header+1-turboFields-turboPadding))
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -156,12 +158,12 @@ func (l visiload) head(r *reader) head {
 }
 
 func (visiload) record(r *reader, h head) (Block, bool) {
-	b := Block{Kind: Data, Load: Address(h.load), Size: h.size, Chained: true, body: r.at + h.fields, marks: r.format.marks}
+	b := Block{Kind: Data, Load: Address(h.load), Size: h.size, Link: Chained, body: r.at + h.fields, marks: r.format.marks}
 	if h.load>>8 == visiPage {
 		b.Kind = Patch
 	}
 	// The machine that wrote the tape was busy between two blocks, and the mark that follows may be long.
-	if mark := r.pulses[r.at]; b.marks > 0 && differ(mark, r.widths[1]) == 1 && mark < 1.5*r.widths[1] {
+	if mark := r.pulses[r.at]; b.marks > 0 && pulse.Differ(mark, r.widths[1]) == 1 && mark < 1.5*r.widths[1] {
 		b.Fixes = []Fix{{r.at, 1}}
 	}
 	var unmarked int
@@ -231,7 +233,7 @@ func (visiload) write(w *writer, f File) {
 	code := slices.Concat(
 		visiTimer.with(word(int(w.format.threshold))...), visiShifts.with(opROL, byte(8+w.format.marks)), visiCountsIn.with(visiFields-1, 0),
 	)
-	w.boot(newBoot(f.Name, load, pad(code, visiBootSize)))
+	w.boot(newBoot(f.Name, load, rom.Pad(code, visiBootSize)))
 	w.lead(w.format.lead)
 	at := int(f.Load)
 	for piece := range slices.Chunk(f.Data, pieceSize) {

@@ -28,7 +28,7 @@ func startsFile(b, previous *loader.Block) bool {
 	if isC16(b) && isPlainlyNoC16(previous) || isC16(previous) && isPlainlyNoC16(b) {
 		return true // Its header may be lost.
 	}
-	isRepeat := b.ROM != nil && b.ROM.Copy == 2 && previous.ROM != nil && previous.ROM.Copy == 1
+	isRepeat := b.ROM != nil && b.ROM.Number == 2 && previous.ROM != nil && previous.ROM.Number == 1
 	return b.Kind == loader.Header && !isRepeat
 }
 
@@ -44,7 +44,7 @@ func (f file) clues() []clue {
 			program := loader.File{Name: header.Name, Load: header.Load, Data: b.Payload}
 			if b.ROM == nil {
 				clues = append(clues, cluesOf(program, nil)...)
-			} else if header.IsProgramHeader() {
+			} else if header.ROM.IsProgramHeader() {
 				clues = append(clues, cluesOf(program, header)...)
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -146,12 +147,12 @@ func cluesOf(f loader.File, header *loader.Block) (clues []clue) {
 		c := clue{possible, fmt.Sprintf("%s is BASIC at $%04X", name, f.Load)}
 		if poked := pokedBy(program); poked.possible&possible != 0 && poked.possible != possible {
 			c = clue{poked.possible, c.why + " that uses " + poked.why}
-		} else if header != nil && header.ROM.Type != loader.Relocatable && possible == pet|vic20 {
+		} else if header != nil && header.ROM.Type() != rom.Relocatable && possible == pet|vic20 {
 			c = clue{vic20, c.why + " with a header that no PET writes"}
 		}
 		clues = append(clues, c)
 	}
-	if header == nil || f.SEQ || clues != nil && !loader.Boots(header) {
+	if header == nil || f.SEQ || clues != nil && !header.ROM.Boots() {
 		return clues
 	}
 	code := header.Payload

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -14,10 +14,10 @@ import (
 
 // A tolerance is what a machine's reader bears.
 type tolerance struct {
-	fastest, slowest loader.Units     // for a short pulse
+	fastest, slowest pulse.Units      // for a short pulse
 	ratios           [2][2]tape.Pulse // the least and the most, of medium to short and of long to medium
 	scatter          tape.Pulse       // of a short pulse, as a share of its width
-	deaf             loader.Units     // after it starts the motor
+	deaf             pulse.Units      // after it starts the motor
 	gap              int              // short pulses that it needs before a second copy
 	strays           int              // other pulses between the copies, of the machine's own making
 }
@@ -44,18 +44,18 @@ type Form struct {
 // FormOf returns the form that suits the pulses of a whole copy, for a machine and in a TAP with some unit.
 func FormOf(copy []tape.Pulse, m tape.Machine, unit tape.Pulse) Form {
 	const sample = 64 // bytes
-	n := min(sample, len(copy)/loader.ROMByte)
-	last := copy[len(copy)-n*loader.ROMByte:]
-	f := Form{machine: m, unit: unit, widths: loader.ROMWidths(last)}
-	for b := range slices.Chunk(last, loader.ROMByte) {
+	n := min(sample, len(copy)/BytePulses)
+	last := copy[len(copy)-n*BytePulses:]
+	f := Form{machine: m, unit: unit, widths: meanWidths(last)}
+	for b := range slices.Chunk(last, BytePulses) {
 		off := min(b[2], b[3]) - f.widths[short]
 		f.scatter += max(off, -off) / tape.Pulse(n)
 	}
 	return f
 }
 
-// SuitsMachine reports whether the widths are near enough to the machine's own.
-func (f Form) SuitsMachine() bool {
+// suitsMachine reports whether the widths are near enough to the machine's own.
+func (f Form) suitsMachine() bool {
 	t := toleranceOf(f.machine.Platform)
 	for i, limits := range t.ratios {
 		if ratio := f.widths[i+1] / f.widths[i]; ratio < limits[0] || ratio > limits[1] {
@@ -71,8 +71,8 @@ func (f Form) SuitsMachine() bool {
 
 // isWithin reports whether the short pulses, counted in some unit, are neither too fast nor too slow.
 func (f Form) isWithin(t tolerance, unit tape.Pulse) bool {
-	width := loader.Units(f.widths[short] / unit)
-	reach := loader.Units(3 * f.scatter / unit)
+	width := pulse.Units(f.widths[short] / unit)
+	reach := pulse.Units(3 * f.scatter / unit)
 	return width-reach >= t.fastest && width+reach <= t.slowest
 }
 
@@ -106,9 +106,9 @@ func (f Form) LeaderIn(before []tape.Pulse, trailer int) (start int) {
 	return start
 }
 
-// IsLeader reports whether the machine will lock on to a leader. It may have a few stray pulses from
+// isLeader reports whether the machine will lock on to a leader. It may have a few stray pulses from
 // the motor's start. Even one can stop a load, but VICE was never seen to fail with seconds of clean leader after them.
-func (f Form) IsLeader(pulses []tape.Pulse) bool {
+func (f Form) isLeader(pulses []tape.Pulse) bool {
 	const lock, strays, recovery = 256, 4, 10000 // pulses
 	n, run := f.others(pulses)
 	return n == 0 && run >= lock || n <= strays && run >= recovery
@@ -129,32 +129,32 @@ func (f Form) IsWholeLeader(pulses []tape.Pulse) bool {
 	if f.machine.Platform == tape.C16 && math.Abs(length/c16Leader-1) < slack {
 		return true
 	}
-	return math.Abs(length/loader.ROMHeaderLeader-1) < slack
+	return math.Abs(length/HeaderLeader-1) < slack
 }
 
-// IsAwake reports whether the machine is listening, so long after it has started the motor.
-func (f Form) IsAwake(after tape.Seconds) bool {
-	return loader.Units(after.Pulse()/f.unit) >= toleranceOf(f.machine.Platform).deaf
+// isAwake reports whether the machine is listening, so long after it has started the motor.
+func (f Form) isAwake(after tape.Seconds) bool {
+	return pulse.Units(after.Pulse()/f.unit) >= toleranceOf(f.machine.Platform).deaf
 }
 
 // Leader returns a leader to take the time of another, or an ample one if that is too little.
 func (f Form) Leader(length tape.Seconds) []tape.Pulse {
 	n := int(length.Pulse()/f.widths[short] + 0.5)
-	if !f.IsAwake(length / 2) {
-		n = loader.ROMDataLeader
+	if !f.isAwake(length / 2) {
+		n = DataLeader
 	}
 	return slices.Repeat(f.widths[short:medium], n)
 }
 
-// IsGap reports whether some pulses are what lies between two copies: a marker or none, and then short pulses.
-func (f Form) IsGap(pulses []tape.Pulse) bool {
+// isGap reports whether some pulses are what lies between two copies: a marker or none, and then short pulses.
+func (f Form) isGap(pulses []tape.Pulse) bool {
 	t := toleranceOf(f.machine.Platform)
 	n, run := f.others(pulses[f.markerIn(pulses):])
 	return run >= t.gap && n <= t.strays && !slices.ContainsFunc(pulses, func(p tape.Pulse) bool { return !f.isMarker(p) })
 }
 
-// Closes reports whether the pulses after a block start with a marker or a trailer.
-func (f Form) Closes(after []tape.Pulse) bool {
+// closes reports whether the pulses after a block start with a marker or a trailer.
+func (f Form) closes(after []tape.Pulse) bool {
 	if len(after) == 0 || !f.isMarker(after[0]) {
 		return false
 	}
@@ -178,28 +178,14 @@ func (f Form) markerIn(after []tape.Pulse) int {
 
 // Closing returns what the machine writes after a copy.
 func (f Form) Closing() []tape.Pulse {
-	return slices.Concat(f.widths[long:], slices.Repeat(f.widths[short:medium], loader.ROMGap))
+	return slices.Concat(f.widths[long:], slices.Repeat(f.widths[short:medium], Gap))
 }
 
 // LeftOfClosing returns how many of the pulses after a copy are what is left of that.
 func (f Form) LeftOfClosing(after []tape.Pulse) (n int) {
 	marker := f.markerIn(after)
-	for n < min(len(after), marker+loader.ROMGap) && (f.isShort(after[n]) || n < marker && f.isMarker(after[n])) {
+	for n < min(len(after), marker+Gap) && (f.isShort(after[n]) || n < marker && f.isMarker(after[n])) {
 		n++
 	}
 	return n
-}
-
-// CountsDown reports whether the pulses of a copy that passes its checks have a flawless countdown. Mastered tapes may shorten it.
-func CountsDown(b *loader.Block, pulses []tape.Pulse) bool {
-	const fewest = 2 * loader.ROMByte
-	ideal := b.Format.AppendROM(nil, b.ROM.Copy, nil, 1)
-	ideal = ideal[:len(ideal)-loader.ROMByte]
-	n := len(pulses) - loader.ROMByte*(len(b.Payload)+1)
-	for i, k := n-2, len(ideal)-2; i >= 0 && k >= 0; i, k = i-2, k-2 {
-		if pulses[i] > pulses[i+1] != (ideal[k] > ideal[k+1]) {
-			return false
-		}
-	}
-	return n >= fewest && n%loader.ROMByte == 0
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
@@ -27,7 +28,8 @@ func copiesOf(holes ...int) (all rom.Copies) {
 		if b.Whole() {
 			found = judge.ChecksumHolds
 		}
-		all = append(all, rom.Copy{Block: &b, Findings: judge.Findings{{Kind: found}}, Even: pulses, Confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))})
+		stretch := &pulse.Sequence{Pulses: pulses, Confidence: slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))}
+		all = append(all, rom.Found{Copy: b.ROM, Findings: judge.Findings{{Kind: found}}, Stretch: stretch})
 	}
 	return all
 }
@@ -37,14 +39,14 @@ func TestCopiesMendEachOther(t *testing.T) {
 	for _, holes := range [][]int{{303}, {303, 403}} {
 		found := copiesOf(holes...)
 		first := new(rom.Mender).Mend(found)[0]
-		if !first.Repair.Holds() || !bytes.Equal(first.Repair.Applied(first.Block).Payload, want) || first.Repair.Status() != judge.Repaired {
+		if !first.Repair.Holds() || !bytes.Equal(first.Repair.Applied(first.Copy).Payload, want) || first.Repair.Status() != judge.Repaired {
 			t.Errorf("with holes at %v the repair is %+v", holes, first.Repair)
 		}
-		if found[0].Repair != nil || found[0].Whole() {
+		if found[0].Repair != nil || found[0].Passes {
 			t.Error("the copy that was found has changed")
 		}
 	}
-	if first := new(rom.Mender).Mend(copiesOf(303, 303))[0]; first.Repair.Holds() && !bytes.Equal(first.Repair.Applied(first.Block).Payload, want) {
+	if first := new(rom.Mender).Mend(copiesOf(303, 303))[0]; first.Repair.Holds() && !bytes.Equal(first.Repair.Applied(first.Copy).Payload, want) {
 		t.Error("a hole in both copies is mended wrongly")
 	}
 }
@@ -57,19 +59,18 @@ func TestASecondCopyJoinsOnlyOnce(t *testing.T) {
 }
 
 func TestHeaderSaysWhatComesNext(t *testing.T) {
-	header := copiesOf()[0].Block
-	announcing := header.Clone()
-	announcing.Size = loader.ROMHeaderSize
-	if rom.KindOf(header, judge.Good, announcing, false) != loader.Data || rom.KindOf(header, judge.Good, header, false) != loader.Header {
+	header := copiesOf()[0].Copy
+	announcing := &rom.Copy{Payload: rom.Header(rom.Program, nil, 0x1000, rom.HeaderSize)}
+	if rom.IsTakenAsHeader(header, judge.Good, announcing, false) || !rom.IsTakenAsHeader(header, judge.Good, header, false) {
 		t.Error("data that looks like a header is not told by its size")
 	}
-	if !rom.Contradicts(&loader.Block{Payload: make([]byte, 5)}, header) || rom.Contradicts(&loader.Block{Payload: make([]byte, 9)}, header) {
+	if !rom.Contradicts(&rom.Copy{Payload: make([]byte, 5)}, header) || rom.Contradicts(&rom.Copy{Payload: make([]byte, 9)}, header) {
 		t.Error("data is not held to its header's size, within a byte or two")
 	}
 }
 
 func TestSEQEndsAtAZeroInItsLastBlock(t *testing.T) {
-	data := bytes.Repeat([]byte{1}, 2*(loader.ROMHeaderSize-1))
+	data := bytes.Repeat([]byte{1}, 2*(rom.HeaderSize-1))
 	data[5] = 0
 	if file, note := rom.EndSEQ(data); len(file) != len(data) || note == "" {
 		t.Errorf("with no zero there, %d bytes and note %q", len(file), note)
@@ -77,5 +78,22 @@ func TestSEQEndsAtAZeroInItsLastBlock(t *testing.T) {
 	data[200] = 0
 	if file, note := rom.EndSEQ(data); len(file) != 200 || note != "" {
 		t.Errorf("%d bytes and note %q", len(file), note)
+	}
+}
+
+func TestTimingIsToldByItsRatios(t *testing.T) {
+	for _, c := range []struct {
+		widths []tape.Pulse
+		want   *rom.Timing
+	}{
+		{[]tape.Pulse{348, 504, 676}, rom.Old},
+		{[]tape.Pulse{316, 456, 608}, rom.Old},
+		{[]tape.Pulse{390 / 1.12, 536 / 1.12, 698 / 1.12}, rom.C64}, // the same leader as the first, from a fast deck
+		{[]tape.Pulse{380, 536, 708}, rom.C64},
+		{[]tape.Pulse{404, 560, 732}, rom.C64},
+	} {
+		if got := rom.TimingOfC64(c.widths, 0, tape.Machine{}.Unit(), 0); got != c.want {
+			t.Errorf("%v µs is taken for %s", c.widths, got.Name)
+		}
 	}
 }

@@ -1,13 +1,12 @@
 package rom
 
 import (
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/judge"
 )
 
 // A Record is a block as all its copies together give it.
 type Record struct {
-	Block    *loader.Block // nil for data in any other format
+	Block    *Copy // nil for data in any other format
 	Status   judge.Status
 	HasFirst bool // the countdown of a first copy is on the tape. The ROM passes over a block that has none
 }
@@ -28,36 +27,36 @@ func Strays(records []Record) []bool {
 // inFiles reports for each record whether it is a header that has its data, or data that has its header.
 func inFiles(records []Record) []bool {
 	inFile := make([]bool, len(records))
-	var header Record           // the last
-	var headerAt int            // its index
-	var announced *loader.Block // its block, until the data has come
+	var header Record   // the last
+	var headerAt int    // its index
+	var announced *Copy // its block, until the data has come
 	for i, r := range records {
 		if r.Block == nil || announced != nil && interrupts(records[i:], announced) {
 			continue
 		}
-		booted := header.Block != nil && loader.Boots(header.Block)
+		booted := header.Block.Boots()
 		switch {
-		case KindOf(r.Block, r.Status, announced, booted) == loader.Header:
+		case IsTakenAsHeader(r.Block, r.Status, announced, booted):
 			header, headerAt, announced = r, i, r.Block
 		case announced != nil:
-			isAnothers := !booted && r.Status.Sound() && header.Status.Sound() && Contradicts(r.Block, announced)
-			inFile[i] = !isAnothers && !Is(announced, loader.EndOfTape)
+			isAnothers := !booted && r.Status.Intact() && header.Status.Intact() && Contradicts(r.Block, announced)
+			inFile[i] = !isAnothers && announced.Type() != EndOfTape
 			inFile[headerAt] = inFile[i]
 			announced = nil
 		case booted: // Its code may read blocks that have no header.
 			inFile[i] = r.HasFirst || inFile[i-1]
-		case header.Block != nil && Is(header.Block, loader.SEQHeader):
-			inFile[i] = Is(r.Block, loader.SEQData) || !r.Status.Sound()
+		case header.Block.Type() == SEQHeader:
+			inFile[i] = r.Block.Type() == SEQData || !r.Status.Intact()
 		}
 	}
 	return inFile
 }
 
 // interrupts reports whether the ROM passes over the first of some records, and finds a header's data in the next.
-func interrupts(records []Record, header *loader.Block) bool {
+func interrupts(records []Record, header *Copy) bool {
 	if records[0].HasFirst || len(records) < 2 || !header.IsProgramHeader() {
 		return false
 	}
-	isData := func(r Record) bool { return r.Block != nil && len(r.Block.Payload) == header.Size }
-	return !isData(records[0]) && isData(records[1]) && records[1].Block.Kind == loader.Data
+	isData := func(r Record) bool { return r.Block != nil && len(r.Block.Payload) == header.Size() }
+	return !isData(records[0]) && isData(records[1]) && !records[1].Block.IsHeader()
 }

@@ -56,7 +56,7 @@ func (s Subject) WritePlot(w io.Writer) error {
 		p.fill(box, statusInks[b.Status()])
 		if label := string(b.Status()); box.Dx() > (len(label)+1)*letterWidth {
 			p.text(box.Min.X+3, box.Max.Y-6, label)
-		} else if box.Dx() > letterWidth || !b.Sound() {
+		} else if box.Dx() > letterWidth || !b.Intact() {
 			p.text(box.Min.X, box.Max.Y-6, statusSigns[b.Status()])
 		}
 	}

@@ -53,7 +53,7 @@ func (s Subject) spots() ([]spot, error) {
 	for i := 0; s.Table != nil && i < len(s.Table.Rows); i++ {
 		row := s.Table.Rows[i]
 		for k, cell := range row.Cells {
-			if cell.Block == nil || cell.Block.Sound() {
+			if cell.Block == nil || cell.Block.Intact() {
 				continue
 			}
 			c := s.Copies[k]
@@ -90,7 +90,7 @@ func (l lead) closeUp() (spot, error) {
 	sp.Caption = fmt.Sprintf("%s%v, %s %s", l.source, l.at, l.block.Loader(), petscii.Plain(l.block.Name))
 	if l.block.Cause.Name != "" {
 		sp.Caption += ": " + l.block.Cause.Name
-	} else if l.block.Sound() && l.block.Rescued {
+	} else if l.block.Intact() && l.block.Rescued {
 		sp.Caption += ": rescued"
 	}
 	for i := l.stretch.Input.IndexAt(start); i < l.stretch.Input.IndexAt(end); i++ {
@@ -108,14 +108,14 @@ func worthSeeing(t *catalog.Tape, b *readback.Block, rec *rescue.Recording) (tim
 		for _, s := range b.Spots[:min(len(b.Spots), few)] {
 			times = append(times, s.Start+min(s.Length()/2, spotLength/4))
 		}
-	case !b.Sound() || b.Rescued:
-		if inner := t.StretchOf(b).Confidence[min(b.Pulses.From+ends, b.Pulses.To):max(b.Pulses.To-ends, min(b.Pulses.From+ends, b.Pulses.To))]; len(inner) > 0 {
+	case !b.Intact() || b.Rescued:
+		if inner := t.StretchOf(b).Confidence[min(b.From+ends, b.To):max(b.To-ends, min(b.From+ends, b.To))]; len(inner) > 0 {
 			half := len(inner) / 2 // where all are equal, the middle is data and the start may be a pilot
 			at := half
 			if least := slices.Min(inner); least < inner[half] {
 				at = slices.Index(inner, least)
 			}
-			times = append(times, t.StretchOf(b).TimeAt(b.Pulses.From+ends+at))
+			times = append(times, t.StretchOf(b).TimeAt(b.From+ends+at))
 		}
 	}
 	return times

@@ -25,7 +25,7 @@ func Cell(c merge.Cell) string {
 	switch {
 	case c.Block == nil:
 		return "missing"
-	case !c.Block.Sound():
+	case !c.Block.Intact():
 		return string(c.Block.Status())
 	case !c.IsWhole():
 		return "partial"

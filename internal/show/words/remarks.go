@@ -74,7 +74,7 @@ func Remark(b *readback.Block, m tape.Machine) string {
 		parts = append(parts, Bytes(b.Bad)+" mended from "+List(Names(b.Sources)))
 	case b.Status() == judge.Repaired:
 		parts = append(parts, "mended from "+List(Names(b.Sources)))
-	case b.Sound():
+	case b.Intact():
 		if b.Note() != "" {
 			parts = append(parts, b.Note())
 		}

@@ -39,7 +39,7 @@ type Row struct {
 
 // State returns the row's status, and whether it took rescue.
 func (r Row) State() string {
-	if r.Rescued && r.Status.Sound() {
+	if r.Rescued && r.Status.Intact() {
 		return string(r.Status) + ", rescued"
 	}
 	return string(r.Status)
@@ -66,7 +66,7 @@ func Rows(of *catalog.Tape, t *catalog.Title) []Row {
 	}
 	only := len(t.Programs) == 1
 	for _, p := range t.Programs {
-		healthy := p.Status().Sound() && !slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Repaired || b.Note() != "" })
+		healthy := p.Status().Intact() && !slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return b.Status() == judge.Repaired || b.Note() != "" })
 		rows = append(rows, Row{
 			Span: p.Span, Level: PartRow, Name: partName(p), Loader: p.Loader(), Size: len(p.Data),
 			Status: p.Status(), Rescued: isRescued(p), Detail: healthy || only,
@@ -88,10 +88,10 @@ func isRescued(p *readback.Program) bool {
 // BlockRows lists a program's blocks. In a long chain, those of one status share a row.
 func BlockRows(p *readback.Program) (rows []Row) {
 	const few = 6
-	blocks := slices.DeleteFunc(slices.Clone(p.Blocks), func(b *readback.Block) bool { return b.Kind == loader.Patch && b.Sound() })
+	blocks := slices.DeleteFunc(slices.Clone(p.Blocks), func(b *readback.Block) bool { return b.Kind == loader.Patch && b.Intact() })
 	for len(blocks) > 0 {
 		b, n := blocks[0], 1
-		row := Row{Span: b.Span, Level: BlockRow, Name: BlockName(b), Size: len(b.Payload), Status: b.Status(), Detail: b.Sound()}
+		row := Row{Span: b.Span, Level: BlockRow, Name: BlockName(b), Size: len(b.Payload), Status: b.Status(), Detail: b.Intact()}
 		for ; len(p.Blocks) > few && n < len(blocks) && blocks[n].Status() == row.Status && blocks[n].Kind == b.Kind; n++ {
 			row.End, row.Size, row.Name = blocks[n].End, row.Size+len(blocks[n].Payload), fmt.Sprintf("%d %s blocks", n+1, b.Kind)
 		}
@@ -141,8 +141,8 @@ func BlockName(b *readback.Block) string {
 	switch {
 	case b.Missing:
 		return string(b.Kind) + ", missing"
-	case b.Copy > 0:
-		return fmt.Sprintf("%s, copy %d", b.Kind, b.Copy)
+	case b.CopyNumber() > 0:
+		return fmt.Sprintf("%s, copy %d", b.Kind, b.CopyNumber())
 	case b.Format != nil && b.Format.IsROM():
 		return string(b.Kind) + ", fragment"
 	}

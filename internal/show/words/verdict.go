@@ -25,7 +25,7 @@ func Contents(t *catalog.Tape) string {
 }
 
 func damaged(t *catalog.Tape) string {
-	n := len(slices.DeleteFunc(slices.Clone(t.Titles), func(t *catalog.Title) bool { return t.Status().Sound() }))
+	n := len(slices.DeleteFunc(slices.Clone(t.Titles), func(t *catalog.Title) bool { return t.Status().Intact() }))
 	if n == 0 {
 		return ""
 	}
@@ -87,8 +87,8 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 	if t.Raw && t.Version == 2 && t.Image && slices.ContainsFunc(t.Stretches, func(s *restore.Restored) bool { return s.Polarity == edge.Inverted }) {
 		hints = append(hints, Hint{Fact: "Its values are half a wave out of step, so VICE's list of files will not show it.", Command: "Converting it to a new TAP corrects that."})
 	}
-	if len(t.Sounds) > 0 {
-		hints = append(hints, Hint{Fact: "Speech or music at " + some(t.Sounds, Times, "more place") + " is left out."})
+	if len(t.SpeechOrMusic) > 0 {
+		hints = append(hints, Hint{Fact: "Speech or music at " + some(t.SpeechOrMusic, Times, "more place") + " is left out."})
 	}
 	for _, fact := range t.FileFaults() {
 		hints = append(hints, Hint{Fact: Sentence(fact), Command: "Converting with --tap-version 1 gives one that it does."})

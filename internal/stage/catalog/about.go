@@ -38,5 +38,5 @@ func (t *Tape) BareSaves() (bare []*Title) {
 
 // isTapeUtility reports whether a program that is a title by itself has code to read a tape.
 func isTapeUtility(p *readback.Program) bool {
-	return isROMFile(p) && p.HasHeader() && p.Intact() && rom.Listens(p.Copies[0].Best().Found, p.Data, p.Machine.Platform)
+	return isROMFile(p) && p.HasHeader() && p.Intact() && rom.Listens(p.ROMHeader(), p.Data, p.Machine.Platform)
 }

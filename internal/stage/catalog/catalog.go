@@ -28,8 +28,8 @@ type Runs map[*readback.Program]*run.Result
 
 // Omissions say when something plays in the input that is not in the TAP.
 type Omissions struct {
-	LeftOut []tape.Span // faint remnants of an erased recording, or of the other side of the tape
-	Sounds  []tape.Span // speech and music
+	LeftOut       []tape.Span // faint remnants of an erased recording, or of the other side of the tape
+	SpeechOrMusic []tape.Span
 }
 
 // New lists a tape. The blocks that runs have traced take the place of those in no known format.
@@ -56,8 +56,8 @@ func gather(blocks []*readback.Block) (programs []*readback.Program) {
 	open := map[loader.Address]*readback.Program{} // by the address that would go on from each
 	for _, b := range blocks {
 		p := open[b.Load]
-		if p == nil || !b.Placed || b.Start-p.End > sameFile {
-			p = &readback.Program{Span: b.Span, Type: readback.NotKnown, Format: b.Format, Load: b.Load, Placed: b.Placed}
+		if p == nil || !b.IsPlaced() || b.Start-p.End > sameFile {
+			p = &readback.Program{Span: b.Span, Type: readback.NotKnown, Format: b.Format, Load: b.Load, Placed: b.IsPlaced()}
 			programs = append(programs, p)
 		}
 		if b.Format != nil {

@@ -48,7 +48,7 @@ func (t *Tape) hash(programs []*readback.Program) string {
 	for _, p := range programs {
 		b := p.Copies[0].Best()
 		switch {
-		case p.Format == nil && (b.Stretch != covered.stretch || b.Pulses.From >= covered.To):
+		case p.Format == nil && (b.Stretch != covered.stretch || b.From >= covered.To):
 			covered.stretch, covered.Range = b.Stretch, t.unknownAround(b)
 			for _, classes := range symbols(t.StretchOf(b).Pulses[covered.From:covered.To]) {
 				add("pulses", classes)
@@ -75,13 +75,13 @@ func (t *Tape) unknownAround(b *readback.Block) index.Range {
 	for _, other := range slices.Backward(t.Blocks[:at]) {
 		if isRead(other) {
 			if other.Stretch == b.Stretch {
-				r.From = min(other.Pulses.To, b.Pulses.From)
+				r.From = min(other.To, b.From)
 			}
 			break
 		}
 	}
 	if i := slices.IndexFunc(t.Blocks[at:], isRead); i >= 0 && t.Blocks[at+i].Stretch == b.Stretch {
-		r.To = max(t.Blocks[at+i].Pulses.From, b.Pulses.To)
+		r.To = max(t.Blocks[at+i].From, b.To)
 	}
 	return r
 }

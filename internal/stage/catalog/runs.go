@@ -33,7 +33,7 @@ func (t *Title) recordRuns(runs Runs) {
 
 // holdsLoader reports whether a program is plainly there only to load another.
 func holdsLoader(p *readback.Program) bool {
-	return isROMFile(p) && p.HasHeader() && p.Intact() && rom.HoldsLoader(p.Copies[0].Best().Found, p.Data, p.Machine.Platform)
+	return isROMFile(p) && p.HasHeader() && p.Intact() && rom.HoldsLoader(p.ROMHeader(), p.Data, p.Machine.Platform)
 }
 
 // needsRun reports whether only a run can show that the title has all its parts. That is so unless it is one
@@ -65,7 +65,7 @@ func (t *Title) Starts() bool { return t.started }
 // IsBroken reports whether a run shows that the title does not load, though every block that it has is sound.
 func (t *Title) IsBroken() bool {
 	for _, p := range t.Programs {
-		if slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return !b.Missing && !b.Sound() }) {
+		if slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return !b.Missing && !b.Intact() }) {
 			return false
 		}
 	}

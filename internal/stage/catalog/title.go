@@ -8,7 +8,6 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/basic"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -73,7 +72,7 @@ func (t *Title) loads(p *readback.Program) bool {
 	case p.HasHeader() && p.Format.IsROM() && t.mayHideLoadOf(p):
 		return true
 	case p.HasHeader() && p.Format.IsROM():
-		return last.Boots() && loader.IsStub(last.Copies[0].Best().Found) && !p.Boots()
+		return last.Boots() && last.ROMHeader().IsStub() && !p.Boots()
 	case p.HasHeader():
 		return last.Boots() || t.hasCode && sameName && !p.Blocks[0].Missing
 	case t.hasCode:

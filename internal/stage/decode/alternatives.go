@@ -34,7 +34,7 @@ func (s *Decoded) TryAlternatives(setup Setup, earlier loader.Context, tries int
 		if !p.hasTurboChecksum() {
 			continue
 		}
-		if p.Block.Check == loader.Failed {
+		if p.Block.Check.Fails() {
 			sets := s.LikeliestSets(p.Block.Range, tries)
 			if k := slices.IndexFunc(sets, s.checker(i, setup, earlier)); k >= 0 {
 				s = s.With(sets[k], setup, earlier)
@@ -53,7 +53,7 @@ func (p Part) hasTurboChecksum() bool {
 	if p.Nature != Known || p.Block.ROM != nil {
 		return false
 	}
-	return p.Block.Check != loader.NoCheck && !p.Block.Orphan
+	return p.Block.Check != loader.NoCheck && !p.Block.IsOrphan()
 }
 
 // With decodes the stretch again with some alternatives put in, which a checksum has chosen.
@@ -72,7 +72,7 @@ func (s *Decoded) checker(i int, setup Setup, earlier loader.Context) func(set [
 	scanner := s.scanner(setup)
 	scanner.Unit *= tape.Pulse(s.Evenness(p.Range))
 	passes := func(b loader.Block) bool {
-		return b.From+scope.From == p.Block.From && b.Check == loader.Passed && !b.Cut
+		return b.From+scope.From == p.Block.From && b.Check == loader.Passed && !b.IsCut()
 	}
 	return func(set []pulse.Alternative) bool {
 		return slices.ContainsFunc(scanner.Scan(s.PulsesWith(scope, set), earlier), passes)
@@ -81,7 +81,7 @@ func (s *Decoded) checker(i int, setup Setup, earlier loader.Context) func(set [
 
 // chainStart returns the part from which the i-th can be read. A block of a chain may have no pilot of its own.
 func (s *Decoded) chainStart(i int) int {
-	if !s.Parts[i].Block.Chained {
+	if !s.Parts[i].Block.InChain() {
 		return i
 	}
 	for i > 0 && s.Parts[i].Block.Lead == s.Parts[i].Block.From && s.Parts[i-1].Nature == Known {

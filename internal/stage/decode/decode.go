@@ -14,7 +14,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
-	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -78,7 +77,10 @@ func (s *Decoded) divide(setup Setup, earlier loader.Context) {
 	var blocks []loader.Block
 	blocks, s.wantsBoot = scanner.Search(s.Pulses, earlier)
 	for _, b := range blocks {
-		p := Part{Range: index.Range{From: s.leadStart(&b, at), To: rom.End(&b, s.Pulses)}, Block: &b, Classes: s.classesOf(&b)}
+		p := Part{Range: index.Range{From: s.leadStart(&b, at), To: b.To}, Block: &b, Classes: s.classesOf(&b)}
+		if b.ROM != nil {
+			p.To = b.ROM.EndAfter(s.Pulses, b.To)
+		}
 		ungraded := slices.Clone(s.Confidence[p.From:p.To])
 		grade(s.Confidence[p.From:p.To], s.Pulses[p.From:p.To], p.Classes)
 		for _, fix := range b.Fixes {

@@ -118,7 +118,7 @@ func TestShakyDataIsNoWornPilot(t *testing.T) {
 	for i := 0; i < len(lost); i += 100 {
 		prior[i] = doubt.Shaky / 2
 	}
-	if p := decode.One(pulse.New(0, pulse.Sequence{Pulses: pulses[:len(prior)], Confidence: prior}), decode.Setup{}, loader.Context{}).Parts[0]; p.Status() == judge.None || p.Sound() {
+	if p := decode.One(pulse.New(0, pulse.Sequence{Pulses: pulses[:len(prior)], Confidence: prior}), decode.Setup{}, loader.Context{}).Parts[0]; p.Status() == judge.None || p.Intact() {
 		t.Errorf("it is of nature %d, and %q", p.Nature, p.Status())
 	}
 }

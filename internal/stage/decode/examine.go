@@ -21,21 +21,21 @@ func (s *Decoded) examine(b *loader.Block) judge.Finding {
 	guarded := s.Slice(b.Guarded())
 	confidence := guarded.Confidence
 	switch {
-	case b.Cut && b.ROM != nil && b.ROM.Copy == 0:
+	case b.IsCut() && b.ROM != nil && b.ROM.Number == 0:
 		return judge.Finding{Kind: judge.StartMissing}
-	case b.Orphan && b.Check == loader.Failed:
+	case b.IsOrphan() && b.Check.Fails():
 		return judge.Finding{Kind: judge.Orphan}
-	case b.Cut && b.ROM == nil && len(b.Payload) < b.Size:
+	case b.IsCut() && b.ROM == nil && len(b.Payload) < b.Size:
 		return judge.Finding{Kind: judge.CutShort, Detail: fmt.Sprintf(" after %d of %d bytes", len(b.Payload), b.Size)}
-	case b.Cut:
+	case b.IsCut():
 		return judge.Finding{Kind: judge.CutShort}
-	case b.Check == loader.Failed:
+	case b.Check.Fails():
 		return judge.Finding{Kind: judge.ChecksumFails}
 	case b.ROM != nil:
 		return judge.Finding{Kind: judge.ChecksumHolds} // so do its pairs and its parity bits
-	case b.Overrun:
+	case b.Ending == loader.Overrun:
 		return judge.Finding{Kind: judge.Overrun}
-	case b.Guess:
+	case b.Evidence == loader.Guess:
 		return judge.Finding{Kind: judge.Misfit}
 	case b.Check == loader.NoCheck:
 		return judge.Finding{Kind: judge.NoChecksum, Risk: doubt.Errors(confidence)}
@@ -65,18 +65,18 @@ func (s *Decoded) isPhantom(p *Part, setup Setup) bool {
 		anyDeck = 0.25 // the logarithm of a speed that hardly any deck is off by
 	)
 	b := p.Block
-	if b.ROM != nil || !b.Weak && !b.Guess {
+	if b.Evidence == loader.Proved {
 		return false
 	}
 	fields := b.Fields()
 	switch fieldsClear := doubt.Errors(s.Confidence[fields.From:fields.To]) < clear; {
 	case s.isWornPilot(p):
 		return true
-	case b.Guess: // it does not fit the signal, and no misreading explains that
-		return fieldsClear || b.Chained
-	case b.Check == loader.Passed && !b.Cut:
+	case b.Evidence == loader.Guess: // it does not fit the signal, and no misreading explains that
+		return fieldsClear || b.InChain()
+	case b.Check == loader.Passed && !b.IsCut():
 		return false
-	case b.Cut && b.Lead < b.From && b.To >= len(s.Pulses) && setup.End-s.End > pulse.MinGap && doubt.Errors(s.Confidence[b.From:max(b.From, len(s.Pulses)-UntidyEnd)]) < clear:
+	case b.IsCut() && b.Lead < b.From && b.To >= len(s.Pulses) && setup.End-s.End > pulse.MinGap && doubt.Errors(s.Confidence[b.From:max(b.From, len(s.Pulses)-UntidyEnd)]) < clear:
 		return true // the signal stops tidily, and neither a dropout nor the end of the input has cut it
 	}
 	expected := cmp.Or(setup.Speed, s.nearbySpeed)

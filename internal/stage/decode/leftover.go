@@ -9,7 +9,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
-	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -105,7 +104,7 @@ func (s *Decoded) addPart(r index.Range, beforeBlock bool) {
 		if isMispaired(pulses, p.Classes) {
 			p.Record(judge.Mispaired)
 		}
-		if len(p.Classes) > 2 && s.Lasts(r) > longestGap && rom.IsBackward(pulses) {
+		if len(p.Classes) > 2 && s.Lasts(r) > longestGap && isBackward(pulses) {
 			p.Record(judge.Backward)
 		}
 	}

@@ -48,7 +48,8 @@ func (s *Decoded) wants(p Part, c loader.Context) bool {
 		return true // alone, the header's data may have passed for a look-alike
 	}
 	if p.Nature == Known {
-		return (p.Block.Orphan || p.Block.ROM == nil && p.Block.Check == loader.Failed && p.Block.Weak) && (c.Awaits() || c.Booted())
+		mayBeAnother := p.Block.Check.Fails() && p.Block.Evidence != loader.Proved
+		return (p.Block.IsOrphan() || mayBeAnother) && (c.Awaits() || c.Booted())
 	}
 	return p.Nature != Noise && c.Awaits() || p.Nature == Foreign && s.wantsBoot && c.Booted()
 }
@@ -64,7 +65,10 @@ func (s *Decoded) speedAt(p Part, setup Setup) float64 {
 func listenToNeighbours(stretches []*Decoded, setup Setup) (offSpeed []bool) {
 	// Look-alikes are a third or more apart, so a block at nearly its format's own widths has none.
 	shows := func(p Part, speed float64) bool {
-		return p.IsTrusted() && (p.Block.ROM != nil || !p.Block.Weak && !p.Block.OwnWidths && pulse.SameSpeed(speed, 1))
+		if !p.IsTrusted() || p.Block.Evidence != loader.Proved {
+			return false
+		}
+		return p.Block.ROM != nil || !p.Block.OwnWidths && pulse.SameSpeed(speed, 1)
 	}
 	speeds := make([][]float64, len(stretches))
 	var shown float64

@@ -55,7 +55,9 @@ func (p Part) isBroad() bool {
 }
 
 // IsTrusted reports whether the part is surely in its format. One that fails, or that rests on a pilot alone, is not.
-func (p Part) IsTrusted() bool { return p.Nature == Known && p.Block.Whole() && !p.Block.Guess }
+func (p Part) IsTrusted() bool {
+	return p.Nature == Known && p.Block.Whole() && p.Block.Evidence != loader.Guess
+}
 
 // SpeedAs returns the deck's speed if the part's classes are those of a format, given
 // its stretch's evenness there. It also returns the factor from its even pulses to true ones.

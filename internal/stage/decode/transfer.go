@@ -60,13 +60,13 @@ type proof struct {
 }
 
 func (p *proof) add(b *loader.Block) {
-	const telling = 16 // bytes
+	const enough = 16 // bytes
 	before := p.rom + p.turbo
 	switch {
-	case len(b.Payload) < telling:
-	case b.ROM != nil && b.ROM.Copy != 0:
+	case len(b.Payload) < enough:
+	case b.ROM != nil && b.ROM.Number != 0:
 		p.rom += len(b.Payload)
-	case b.ROM == nil && !b.Guess && (!b.Weak || b.Whole()):
+	case b.ROM == nil && b.Evidence != loader.Guess && (b.Evidence == loader.Proved || b.Whole()):
 		p.turbo += len(b.Payload)
 	}
 	if before == 0 && p.rom+p.turbo > 0 {
@@ -89,4 +89,15 @@ func sampleOf(stretches []*Decoded, backward bool) (pulses []tape.Pulse) {
 		}
 	}
 	return pulses
+}
+
+// isBackward reports whether some pulses have bytes of the ROM's format in them, played backward.
+func isBackward(pulses []tape.Pulse) bool {
+	const sample = 1 << 14 // pulses
+	const fewest = 16      // bytes
+
+	backward := slices.Clone(pulses[:min(len(pulses), sample)])
+	slices.Reverse(backward)
+	blocks := loader.Scanner{Unit: tape.Machine{}.Unit()}.Scan(backward, loader.Context{})
+	return slices.ContainsFunc(blocks, func(b loader.Block) bool { return b.ROM != nil && len(b.Payload) >= fewest })
 }

@@ -34,7 +34,7 @@ func Causes(t *catalog.Tape, rec *rescue.Recording) error {
 	return par.Try(len(t.Blocks), func(i int) (err error) {
 		b := t.Blocks[i]
 		switch {
-		case b.Sound() || b.Missing:
+		case b.Intact() || b.Missing:
 		case rec.FileRate < lowestRate && (b.Format == nil || !b.Format.IsROM()):
 			b.Cause = judge.LowRate
 		default:
@@ -59,7 +59,7 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Restored) (judge
 		fullScale, clipped               = 0.98, 0.1 // a sample; a share of them
 		overUsual, overLoud              = 4.5, 3    // times those levels, for a click's peak
 	)
-	if b.Cut && (b.Start-rec.Span.Start < atEnd || rec.Span.End-b.End < atEnd) {
+	if b.IsCut() && (b.Start-rec.Span.Start < atEnd || rec.Span.End-b.End < atEnd) {
 		return judge.Stopped, nil
 	}
 	rate := rec.Untouched.Rate()
@@ -71,7 +71,7 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Restored) (judge
 			spot = other
 		}
 	}
-	traceless := len(b.Spots) == 0 && !b.Cut
+	traceless := len(b.Spots) == 0 && !b.IsCut()
 	if traceless {
 		spot, doubted = b.Span, b.Length()
 	}
@@ -141,7 +141,7 @@ func speedSwing(b *readback.Block, s *restore.Restored) float64 {
 		return 0
 	}
 	var speeds []float64
-	for i := b.Pulses.From; i+group <= b.Pulses.To; i += group {
+	for i := b.From; i+group <= b.To; i += group {
 		speeds = append(speeds, float64(tape.Duration(s.Pulses[i:i+group])/tape.Duration(s.Input.Lengths()[i:i+group])))
 	}
 	mean, deviation := stat.MeanStdDev(speeds, nil)

@@ -44,7 +44,7 @@ func soundsLikeTape(s *restore.Restored) bool {
 	for _, p := range s.Parts {
 		long := s.SpanOf(p.Range).Length() > longEnough
 		switch {
-		case p.Nature == decode.Known && (p.Sound() || p.Block.Unmistakable()),
+		case p.Nature == decode.Known && (p.Intact() || p.Block.Unmistakable()),
 			(p.Nature == decode.Known || p.Nature == decode.Foreign) && p.IsData(s.Pulses, s.Confidence),
 			leader && long && p.Status() == judge.Bad:
 			return true
@@ -95,11 +95,11 @@ func describeSound(t *catalog.Tape, rec *rescue.Recording) (string, error) {
 	switch {
 	case level < silent:
 		return "heard only silence; check the cable, the volume and which input was recorded", nil
-	case rec.FileRate < lowestRate && len(t.Sounds) == 0 && tonal > 0:
+	case rec.FileRate < lowestRate && len(t.SpeechOrMusic) == 0 && tonal > 0:
 		return lowRate(rec.FileRate), nil
-	case steady && len(t.Sounds) == 0:
+	case steady && len(t.SpeechOrMusic) == 0:
 		return "heard only a steady tone, perhaps a leader; record more of the tape", nil
-	case tonal > excerpts/4 || len(t.Sounds) > 0:
+	case tonal > excerpts/4 || len(t.SpeechOrMusic) > 0:
 		return "heard what sounds like music, speech or hum; if this is a computer tape, clean and align the head and record it again", nil
 	}
 	return fmt.Sprintf("heard only hiss or noise, at %.0f dBFS; check that the tape was playing, and is not blank", level), nil
@@ -135,7 +135,7 @@ func NotOurs(t *catalog.Tape, rate tape.Hertz) string {
 	for _, s := range t.Stretches {
 		for _, p := range s.Parts {
 			for _, c := range p.TrueClasses() {
-				if c.Count > fewest && c.Count*rarest > p.Len() && (p.Status() == judge.None || p.Sound()) {
+				if c.Count > fewest && c.Count*rarest > p.Len() && (p.Status() == judge.None || p.Intact()) {
 					heard = append(heard, c.Width)
 				}
 			}

@@ -215,7 +215,7 @@ func (t *Table) Loan(programs []*readback.Program) Loan {
 	l := Loan{Borrowed: own.Unread.Without(lender.Unread), Lender: lender}
 	switch {
 	case l.Borrowed == nil:
-	case slices.ContainsFunc(l.Borrowed, func(p Place) bool { return !p.Block.Sound() }):
+	case slices.ContainsFunc(l.Borrowed, func(p Place) bool { return !p.Block.Intact() }):
 		l.Test = Fails
 	case own.LostEnd:
 		l.Test = Lent

@@ -97,7 +97,7 @@ func (t *Table) addToContrast(c *Contrast, best *readback.Block, rows []Row, k i
 			unread = append(unread, row.Bad...)
 		}
 		read = append(read, extent(row.Block).Without(index.Union(unread))...)
-		lostEnd = lostEnd && len(cell.Unread) > 0 && cell.Unread[len(cell.Unread)-1].To == row.Pulses.Len()+row.Beyond
+		lostEnd = lostEnd && len(cell.Unread) > 0 && cell.Unread[len(cell.Unread)-1].To == row.Len()+row.Beyond
 	}
 	// A header states the size for its data, which may be damaged.
 	if best.Format != nil && (best.Kind == loader.Header || !best.Format.HasHeader()) {
@@ -110,12 +110,12 @@ func (t *Table) addToContrast(c *Contrast, best *readback.Block, rows []Row, k i
 
 // hasBytesOutOfStep reports whether the block has lost pulses, so that those that are left do not give addresses.
 func (r Row) hasBytesOutOfStep() bool {
-	return r.Found != nil && !r.Sound() && (r.Found.Holed || r.Format.IsROM())
+	return !r.Intact() && (r.Check == loader.Holed || r.ROM != nil)
 }
 
 // hasBytesIn reports whether a cell's block can be held against the row's, byte for byte.
 func (r Row) hasBytesIn(c Cell) bool {
-	if !r.Sound() || r.Format == nil || r.Traced != nil {
+	if !r.Intact() || r.Format == nil || r.Traced != nil {
 		return false
 	}
 	return c.IsWhole() && c.Differs() && c.Block.Format == r.Format.ID
@@ -134,7 +134,7 @@ func (c *Contrast) noteNameAndAddress(row Row, cell Cell) {
 // extent returns all of a block in the unit of its places: bytes, or in an unknown format pulses.
 func extent(b *readback.Block) index.Range {
 	if b.Format == nil {
-		return index.Range{To: b.Pulses.Len()}
+		return index.Range{To: b.Len()}
 	}
 	return index.Range{To: len(b.Payload)}
 }
@@ -144,7 +144,7 @@ func (t *Table) located(b *readback.Block, pulses []index.Range) []index.Range {
 	var found []index.Range
 	for _, r := range pulses {
 		if b.Format != nil {
-			r = b.BytesIn(t.StretchOf(b).Pulses, r.Shifted(b.Pulses.From))
+			r = b.BytesIn(t.StretchOf(b).Pulses, r.Shifted(b.From))
 		}
 		if r.Len() > 0 {
 			found = append(found, r)
@@ -185,7 +185,7 @@ func (t *Table) timesOf(b *readback.Block, pulses []index.Range) Places {
 
 	var found Places
 	for i, r := range pulses {
-		span := t.StretchOf(b).SpanOf(r.Shifted(b.Pulses.From))
+		span := t.StretchOf(b).SpanOf(r.Shifted(b.From))
 		if i > 0 && r.From-pulses[i-1].To < near {
 			found[len(found)-1].End = span.End
 		} else {

@@ -247,7 +247,7 @@ func TestRecordingsMendEachOther(t *testing.T) {
 			}
 			g := merged(t, files...)
 			last := g.Blocks[len(g.Blocks)-1]
-			if g.Verdict() != judge.Unverified || g.Programs[0].CRC() != want.Programs[0].CRC() || supports(g)[merge.Mended] == 0 || last.Pulses.Len() < len(foreign)-16 {
+			if g.Verdict() != judge.Unverified || g.Programs[0].CRC() != want.Programs[0].CRC() || supports(g)[merge.Mended] == 0 || last.Len() < len(foreign)-16 {
 				t.Errorf("%s: %v", g.Verdict(), supports(g))
 			}
 			if !slices.ContainsFunc(g.Blocks, func(b *readback.Block) bool {

@@ -22,7 +22,7 @@ type Place struct {
 func (p Place) Addresses() (first, last loader.Address, ok bool) {
 	first = p.Block.Load + loader.Address(p.Bytes.From)
 	last = first + loader.Address(p.Bytes.Len()-1)
-	return first, last, p.Bytes.Len() > 0 && p.Block.Placed && p.Block.Kind != loader.Header
+	return first, last, p.Bytes.Len() > 0 && p.Block.IsPlaced() && p.Block.Kind != loader.Header
 }
 
 func (p Place) String() string {

@@ -105,7 +105,7 @@ func (r Row) Votes() (agree, differ int) {
 	return agree, differ
 }
 
-func (r Row) isChecked() bool { return r.Sound() && r.Status() != judge.Unchecked }
+func (r Row) isChecked() bool { return r.Intact() && r.Status() != judge.Unchecked }
 
 // Support returns what the block rests on.
 func (r Row) Support() Support {
@@ -117,7 +117,7 @@ func (r Row) Support() Support {
 		return Confirmed
 	case agree == 1:
 		return Single
-	case r.Sound():
+	case r.Intact():
 		return Mended
 	}
 	return Lost
@@ -219,7 +219,7 @@ func (t *Table) attribute(row Row, own *diff.Block) {
 	} else if differ > 0 {
 		row.Add(judge.Finding{Kind: judge.Outvoted, Detail: strings.Join(dissent, " and ")})
 	}
-	if best != nil && row.Sound() {
+	if best != nil && row.Intact() {
 		row.Spots = nil
 		row.Bad = nil
 	}

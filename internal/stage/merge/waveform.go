@@ -41,7 +41,7 @@ type Sum struct {
 func Sums(merged *catalog.Tape, takes []Take) []*Sum {
 	var stretches []*restore.Restored
 	for _, b := range merged.Blocks {
-		if !b.Sound() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
+		if !b.Intact() && !b.Missing && !slices.Contains(stretches, merged.StretchOf(b)) {
 			stretches = append(stretches, merged.StretchOf(b))
 		}
 	}

@@ -42,7 +42,7 @@ func (c *cataloguer) add(copies Copies) {
 		return
 	}
 	isROM := b.Format.IsROM()
-	awaited := c.awaiting != nil && c.awaiting.Format.IsROM() == isROM && (isROM || !b.Found.Orphan && b.Format.HasHeader())
+	awaited := c.awaiting != nil && c.awaiting.Format.IsROM() == isROM && (isROM || !b.IsOrphan() && b.Format.HasHeader())
 	if isROM {
 		c.settleKind(copies, b, awaited)
 	}
@@ -50,28 +50,28 @@ func (c *cataloguer) add(copies Copies) {
 	case b.Kind == loader.Header:
 		c.closeHeader()
 		c.addHeader(copies, b)
-	case rom.Is(b.Found, loader.SEQData) && c.open != nil && c.open.Type == SEQ:
+	case b.ROM.Type() == rom.SEQData && c.open != nil && c.open.Type == SEQ:
 		c.awaiting = nil
 		c.open.addData(copies, b, 1)
 	case awaited && !c.isAnothers(b):
 		c.open.Format = b.Format
-		if b.Sound() && len(b.Payload) != c.awaiting.Size {
+		if b.Intact() && len(b.Payload) != c.awaiting.Size {
 			c.open.oddity = fmt.Sprintf("its header states %d bytes, and its data has %d", c.awaiting.Size, len(b.Payload))
 		}
-		if isROM && b.Sound() && rom.FailsOnSize(b.Found, c.awaiting.Found) {
+		if isROM && b.Intact() && rom.FailsOnSize(b.ROM, c.awaiting.ROM) {
 			c.recordWrongSize(copies)
 		}
-		if b.Sound() && !c.awaiting.Sound() && b.Found.FitsOtherSizes() {
+		if b.Intact() && !c.awaiting.Intact() && b.FitsOtherSizes() {
 			b.Record(judge.SizeUnproven)
 		}
 		c.open.addData(copies, b, 0)
-		if short := c.awaiting.Size - len(c.open.Data); isROM && short > 0 && b.Cut && b.Copy != 0 {
+		if short := c.awaiting.Size - len(c.open.Data); isROM && short > 0 && b.IsCut() && b.CopyNumber() != 0 {
 			c.open.fill(short)
 		}
 		c.awaiting = nil
 	case b.Kind == loader.Patch && c.open != nil && c.open.Format.ID == b.Format.ID:
 		c.open.Include(copies)
-	case b.Found.Chained && c.open != nil && c.open.Format.ID == b.Format.ID && int(c.open.Load)+len(c.open.Data) == int(b.Load):
+	case b.InChain() && c.open != nil && c.open.Format.ID == b.Format.ID && int(c.open.Load)+len(c.open.Data) == int(b.Load):
 		c.open.addData(copies, b, 0)
 	case c.open != nil && c.open.losesPagesBefore(b):
 		c.open.addMissing(loader.Data, c.open.End, judge.Finding{Kind: judge.BlocksSkipped})
@@ -81,10 +81,10 @@ func (c *cataloguer) add(copies Copies) {
 		c.closeHeader()
 		c.addLoneData(copies, b)
 	}
-	if b.Found.Skips {
+	if b.Link == loader.Skipping {
 		c.open.addMissing(loader.Data, b.leadIn, judge.Finding{Kind: judge.BlocksSkipped})
 	}
-	if b.Found.Unended {
+	if b.Ending == loader.Unended {
 		c.open.addMissing(loader.Data, b.End, judge.Finding{Kind: judge.ChainUnended})
 	}
 }
@@ -106,7 +106,7 @@ func (c *cataloguer) recordWrongSize(copies Copies) {
 func (p *Program) losesPagesBefore(b *Block) bool {
 	const vary = 1.6 // times: the most by which the time of a page depends on its bytes
 	skipped, last := int(b.Load)-int(p.Load)-len(p.Data), p.Blocks[len(p.Blocks)-1]
-	if !b.Format.HasLeadPerPage() || p.Format.ID != b.Format.ID || !b.Sound() || skipped <= 0 || last.Size == 0 || skipped%last.Size != 0 {
+	if !b.Format.HasLeadPerPage() || p.Format.ID != b.Format.ID || !b.Intact() || skipped <= 0 || last.Size == 0 || skipped%last.Size != 0 {
 		return false
 	}
 	due, took := b.Length()/tape.Seconds(b.Size)*tape.Seconds(skipped), b.leadIn-last.End
@@ -115,28 +115,29 @@ func (p *Program) losesPagesBefore(b *Block) bool {
 
 // isAnothers reports whether sound data cannot be what the last header announced.
 func (c *cataloguer) isAnothers(b *Block) bool {
-	return b.Format.IsROM() && c.boot == nil && b.Sound() && c.awaiting.Sound() && rom.Contradicts(b.Found, c.awaiting.Found)
+	return b.Format.IsROM() && c.boot == nil && b.Intact() && c.awaiting.Intact() && rom.Contradicts(b.ROM, c.awaiting.ROM)
 }
 
-// settleKind makes all the copies of a ROM block a header, or all data.
-func (c *cataloguer) settleKind(copies Copies, b *Block, awaited bool) {
-	var announced *loader.Block
+// settleKind makes all the copies of a ROM block a header, or all data, as the best of them is.
+func (c *cataloguer) settleKind(copies Copies, best *Block, awaited bool) {
+	var announced *rom.Copy
 	if awaited {
-		announced = c.awaiting.Found
+		announced = c.awaiting.ROM
 	}
-	kind := rom.KindOf(b.Found, b.Status(), announced, c.boot != nil)
-	for _, copy := range copies {
-		copy.Kind = kind
-		if kind == loader.Header {
-			copy.Name, copy.Load, copy.Placed, copy.Size = b.Name, b.Load, b.Placed, b.Size
+	isHeader := rom.IsTakenAsHeader(best.ROM, best.Status(), announced, c.boot != nil)
+	stated := best.Block
+	for _, b := range copies {
+		if isHeader {
+			b.MakeHeader(stated.Name, stated.Load, stated.Size)
+			b.Placement = stated.Placement
 		} else {
-			copy.Name, copy.Load, copy.Placed, copy.Size = nil, 0, false, len(copy.Payload)
+			b.MakeData()
 		}
 	}
 }
 
 func (c *cataloguer) start(t FileType, b *Block) *Program {
-	p := &Program{Span: tape.Span{Start: b.leadIn}, Type: t, Format: b.Format, Name: b.Name, Load: b.Load, Placed: b.Placed}
+	p := &Program{Span: tape.Span{Start: b.leadIn}, Type: t, Format: b.Format, Name: b.Name, Load: b.Load, Placed: b.IsPlaced()}
 	p.Machine = b.machine
 	c.programs = append(c.programs, p)
 	if t != NotKnown {
@@ -147,13 +148,13 @@ func (c *cataloguer) start(t FileType, b *Block) *Program {
 
 func (c *cataloguer) addHeader(copies Copies, b *Block) {
 	t := PRG
-	if rom.Is(b.Found, loader.SEQHeader) {
+	if b.ROM.Type() == rom.SEQHeader {
 		t = SEQ
-	} else if rom.Is(b.Found, loader.EndOfTape) {
+	} else if b.ROM.Type() == rom.EndOfTape {
 		t = EndMarker
 	}
 	c.boot = nil
-	if b.Format.IsROM() && loader.Boots(b.Found) {
+	if b.ROM.Boots() {
 		c.boot = b
 	}
 	p := c.start(t, b)
@@ -165,19 +166,19 @@ func (c *cataloguer) addHeader(copies Copies, b *Block) {
 
 func (c *cataloguer) addLoneData(copies Copies, b *Block) {
 	t, skip := PRG, 0
-	if rom.Is(b.Found, loader.SEQData) {
+	if b.ROM.Type() == rom.SEQData {
 		t, skip = SEQ, 1
 	}
 	p := c.start(t, b)
 	switch {
 	case b.Format.IsROM() && c.boot != nil:
 		p.Name, p.oddity = c.boot.Name, "it has no header of its own, so its address is not known"
-	case b.Format.IsROM() || b.Found.Orphan:
+	case b.Format.IsROM() || b.IsOrphan():
 		note := " and address"
-		if load, ok := basic.Start(b.Payload); ok && t == PRG && b.Sound() {
+		if load, ok := basic.Start(b.Payload); ok && t == PRG && b.Intact() {
 			p.Load, p.Placed, note = loader.Address(load), true, "; BASIC's line links give the address"
 		}
-		if b.Sound() {
+		if b.Intact() {
 			note += ". The data's checksum holds"
 		}
 		p.addMissing(loader.Header, copies[0].leadIn, judge.Finding{Kind: judge.HeaderMissing, Detail: note})

@@ -104,11 +104,11 @@ func checkRecords(t *testing.T, name string, whole, got []*readback.Block, holes
 	t.Helper()
 	has := func(blocks []*readback.Block, want *readback.Block) bool {
 		return slices.ContainsFunc(blocks, func(b *readback.Block) bool {
-			return b.Sound() && b.Load == want.Load && bytes.Equal(b.Payload, want.Payload)
+			return b.Intact() && b.Load == want.Load && bytes.Equal(b.Payload, want.Payload)
 		})
 	}
 	for _, b := range got {
-		if b.Sound() && !has(whole, b) {
+		if b.Intact() && !has(whole, b) {
 			t.Errorf("%s: a false block at $%04X is %s", name, b.Load, b.Status())
 		}
 	}
@@ -118,7 +118,7 @@ func checkRecords(t *testing.T, name string, whole, got []*readback.Block, holes
 			return true
 		}
 		b := whole[i]
-		from := b.Start - tape.Seconds(b.Found.From-b.Found.Lead)*pulse
+		from := b.Start - tape.Seconds(b.From-b.Lead)*pulse
 		return slices.ContainsFunc(holes, func(h tape.Span) bool { return h.Start < b.End+pulse && from-pulse < h.End })
 	}
 	long := slices.ContainsFunc(holes, func(h tape.Span) bool { return h.Length() > pulse.MinGap })

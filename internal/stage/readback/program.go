@@ -3,7 +3,6 @@ package readback
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"hash/crc32"
 	"slices"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -53,11 +53,11 @@ func (p *Program) HasHeader() bool { return p.Blocks[0].Kind == loader.Header }
 func (p *Program) StatedSize() int {
 	first := p.Copies[0].Best()
 	switch {
-	case p.Type != PRG || first.Found == nil:
+	case p.Type != PRG || !first.IsFromTable():
 		return 0
-	case p.HasHeader() && first.Sound():
+	case p.HasHeader() && first.Intact():
 		return first.Size
-	case !p.HasHeader() && len(p.Blocks) == 1 && !first.Found.Chained && !first.Found.Orphan:
+	case !p.HasHeader() && len(p.Blocks) == 1 && !first.InChain() && !first.IsOrphan():
 		return first.Size
 	}
 	return 0
@@ -65,7 +65,15 @@ func (p *Program) StatedSize() int {
 
 // Boots reports whether the program starts itself, or brings code in its header.
 func (p *Program) Boots() bool {
-	return p.Type == PRG && p.Format.IsROM() && p.HasHeader() && !p.Blocks[0].Missing && loader.Boots(p.Copies[0].Best().Found)
+	return p.Type == PRG && p.ROMHeader().Boots()
+}
+
+// ROMHeader returns the best copy of the program's header. It is nil if there is none in the ROM's format.
+func (p *Program) ROMHeader() *rom.Copy {
+	if !p.HasHeader() {
+		return nil
+	}
+	return p.Copies[0].Best().ROM
 }
 
 // Loader returns the ID of the program's format, or "unknown".
@@ -82,18 +90,25 @@ func (copies Copies) Best() *Block {
 }
 
 func (p *Program) addMissing(kind loader.Kind, at tape.Seconds, why judge.Finding) {
-	p.Include([]*Block{{
-		Span: tape.Span{Start: at, End: at}, Format: p.Format, Kind: kind, Findings: judge.Findings{why}, Missing: true,
-		Name: p.Name, Load: p.Load, Placed: p.Placed, leadIn: at,
-	}})
+	b := missingBlock(loader.Block{Format: p.Format, Kind: kind, Name: p.Name, Load: p.Load, Placement: p.placement()}, at)
+	b.Add(why)
+	p.Include(Copies{b})
+}
+
+// placement returns that of a block which has the program's address.
+func (p *Program) placement() loader.Placement {
+	if p.Placed {
+		return loader.Placed
+	}
+	return loader.Unplaced
 }
 
 // Include adds the copies of a block, but not their bytes.
 func (p *Program) Include(copies Copies) {
 	p.Start, p.End = min(p.Start, copies[0].leadIn), max(p.End, copies[len(copies)-1].End)
 	p.Blocks, p.Copies = append(p.Blocks, copies...), append(p.Copies, copies)
-	if best := copies.Best(); best.flaw != "" {
-		p.Findings.Add(judge.Finding{Kind: judge.Misshapen, Detail: fmt.Sprintf(best.flaw, best.Kind)})
+	if best := copies.Best(); best.flaw != rom.NoFlaw {
+		p.Findings.Add(judge.Finding{Kind: judge.Misshapen, Detail: best.flaw.Words(string(best.Kind))})
 	}
 }
 
@@ -113,12 +128,12 @@ func (p *Program) bytesStatus() (worst judge.Status) {
 }
 
 // Intact reports whether the program's bytes have no known damage.
-func (p *Program) Intact() bool { return p.bytesStatus().Sound() }
+func (p *Program) Intact() bool { return p.bytesStatus().Intact() }
 
 // Note says what is wrong with the program's first block that no copy has sound, or else what is odd about it.
 func (p *Program) Note() string {
 	for _, copies := range p.Copies {
-		if best := copies.Best(); !best.Sound() {
+		if best := copies.Best(); !best.Intact() {
 			return best.Note()
 		}
 	}
@@ -131,18 +146,19 @@ func (p *Program) addData(copies Copies, best *Block, skip int) {
 	for _, b := range copies {
 		b.Name = p.Name
 		if b.Format.IsROM() && p.Type == PRG {
-			b.Load, b.Placed = p.Load, p.Placed
+			b.Load = p.Load
+			b.Placement = p.placement()
 		}
 	}
 	at := len(p.Data) - skip
 	p.Data = append(p.Data, best.Payload[skip:]...)
-	if best.Sound() {
+	if best.Intact() {
 		return
 	}
 	for _, r := range best.Bad {
 		p.Bad = index.Range{From: max(0, at+r.From), To: at + r.To}.AddTo(p.Bad)
 	}
-	if !best.Found.Orphan {
+	if !best.IsOrphan() {
 		p.fill(best.Size - len(best.Payload))
 	}
 }
@@ -182,8 +198,8 @@ func (p *Program) Listing() []string { return append(p.BASIC().Listing(), p.Text
 
 // CodeInHeader counts the bytes of code that a program's header holds after its name.
 func (p *Program) CodeInHeader() int {
-	if p.Type != PRG || !p.Format.IsROM() || !p.HasHeader() || p.Blocks[0].Missing {
+	if p.Type != PRG {
 		return 0
 	}
-	return len(loader.CodeIn(p.Copies[0].Best().Found))
+	return len(p.ROMHeader().Code())
 }

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"hash/crc32"
 	"slices"
+	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
@@ -45,7 +46,7 @@ func (t *Tape) StretchOf(b *Block) *restore.Restored { return t.Stretches[b.Stre
 // Magic returns TAPClean's Magic CRC32: the sum of the inverted CRC-32s of all the blocks that a table has read.
 func (t *Tape) Magic() (sum uint32) {
 	for _, b := range t.Blocks {
-		if b.Found != nil && !b.Cut && len(b.Payload) > 0 && b.Found.InMagic() {
+		if b.IsFromTable() && !b.IsCut() && len(b.Payload) > 0 && b.InMagic() {
 			sum += ^crc32.ChecksumIEEE(b.Payload)
 		}
 	}
@@ -57,7 +58,7 @@ func (t *Tape) Magic() (sum uint32) {
 func (t *Tape) MeanSpeed() float64 {
 	var sum, time float64
 	for _, b := range t.Blocks {
-		if b.Found != nil && b.Status() != judge.Bad && b.machine == t.Machine {
+		if b.IsFromTable() && b.Status() != judge.Bad && b.machine == t.Machine {
 			sum, time = sum+b.Speed*float64(b.Length()), time+float64(b.Length())
 		}
 	}
@@ -105,12 +106,12 @@ func hasOwnWidths(p *restore.Part) bool { return p.Nature == decode.Known && p.B
 // describe returns a part's block, given those that the real loaders find in its stretch.
 func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
 	s := t.Stretches[p.Stretch]
-	b := &Block{Findings: p.Findings, Kind: loader.Unknown, Pulses: p.Range, leadIn: s.TimeAt(p.From)}
+	b := &Block{Block: unknownBlock(p.Range), Findings: p.Findings, leadIn: s.TimeAt(p.From)}
 	if p.Nature == decode.Known {
 		b.describeKnown(p, loaded, t.Raw)
 	}
 	b.place(s, p)
-	if !b.Sound() {
+	if !b.Intact() {
 		b.locateDamage(s)
 	}
 	return b
@@ -118,9 +119,9 @@ func describe(t *restore.Tape, p *restore.Part, loaded []loader.Block) *Block {
 
 // place fills in what follows from where a block lies: in a stretch, and mostly in one part of it.
 func (b *Block) place(s *restore.Restored, p *restore.Part) {
-	b.Span, b.Stretch, b.Rescued, b.Speed, b.Classes = s.SpanOf(b.Pulses), p.Stretch, s.Rescued, p.Speed, p.TrueClasses()
+	b.Span, b.Stretch, b.Rescued, b.Speed, b.Classes = s.SpanOf(b.Range), p.Stretch, s.Rescued, p.Speed, p.TrueClasses()
 	b.machine = p.Machine
-	for _, m := range s.Slice(b.Pulses).Marks {
+	for _, m := range s.Slice(b.Range).Marks {
 		if !slices.Contains(b.Sources, m.Source) {
 			b.Sources = append(b.Sources, m.Source)
 		}
@@ -130,38 +131,42 @@ func (b *Block) place(s *restore.Restored, p *restore.Part) {
 	}
 }
 
+// describeKnown fills in a block of a known format, given those that the real loaders find in its stretch.
 func (b *Block) describeKnown(p *restore.Part, loaded []loader.Block, raw bool) {
-	found := p.Block
+	b.Block = *p.Block
 	if p.Repair.Mends() && raw {
-		b.Repairable = p.Repair.Sound()
+		b.Repairable = p.Repair.Intact()
 	} else if p.Repair.Mends() {
-		found, b.Findings = p.Repair.Applied(found), p.Repair.Findings
+		b.SetROM(p.Repair.Applied(b.ROM))
+		b.Findings = p.Repair.Findings
 		if p.Repair.Holds() {
 			b.Sources = []pulse.Source{p.Repair.Source}
 		}
 	}
-	i, _ := slices.BinarySearchFunc(loaded, found.From, func(r loader.Block, at int) int { return r.To - 1 - at })
-	loads := i < len(loaded) && loaded[i].From < found.To && loaded[i].Whole() && bytes.Equal(loaded[i].Payload, found.Payload)
-	if b.Status() != judge.Bad && !loads {
-		b.Repairable = raw && b.Sound()
+	if b.Status() != judge.Bad && !b.isAmong(loaded) {
+		b.Repairable = raw && b.Intact()
 		b.Record(judge.OffThreshold)
 	}
-	if found.Holed && !found.Cut {
+	if b.Check == loader.Holed && !b.IsCut() {
 		b.Record(judge.Hole)
-	}
-	b.Found, b.Pulses, b.Format, b.Kind, b.Cut, b.Bad = found, found.Range, found.Format, found.Kind, found.Cut, found.Bad
-	b.Name, b.Load, b.Placed, b.Size, b.Payload = found.Name, found.Load, rom.Places(found), found.Size, found.Payload
-	if found.ROM != nil {
-		b.Copy = found.ROM.Copy
 	}
 }
 
-// noteFlaw records why the machine may not load a ROM block whose bytes are safe: for a reason that is given, or for a copy that does not read back.
-func (copies Copies) noteFlaw(flaw string) {
-	if slices.ContainsFunc(copies, func(b *Block) bool { return !b.Sound() }) {
-		flaw = cmp.Or(flaw, "a copy of its %s is faulty")
+// isAmong reports whether one of some blocks is whole, lies at the block's place, and has its bytes.
+func (b *Block) isAmong(loaded []loader.Block) bool {
+	i := sort.Search(len(loaded), func(i int) bool { return loaded[i].To > b.From })
+	if i == len(loaded) || loaded[i].From >= b.To {
+		return false
 	}
-	if best := copies.Best(); best.Sound() {
+	return loaded[i].Whole() && bytes.Equal(loaded[i].Payload, b.Payload)
+}
+
+// noteFlaw records why the machine may not load a ROM block whose bytes are safe: for a reason that is given, or for a copy that does not read back.
+func (copies Copies) noteFlaw(flaw rom.Flaw) {
+	if slices.ContainsFunc(copies, func(b *Block) bool { return !b.Intact() }) {
+		flaw = cmp.Or(flaw, rom.FaultyCopy)
+	}
+	if best := copies.Best(); best.Intact() {
 		best.flaw = flaw
 	}
 }

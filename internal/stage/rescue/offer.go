@@ -96,7 +96,7 @@ func mayHoldData(s *decode.Decoded, r index.Range) bool {
 	)
 	return s.SpanOf(r).Length() > longestGap || r.Len() >= fewest && quickClasses(s, r) != nil ||
 		slices.ContainsFunc(s.Parts, func(p decode.Part) bool {
-			return p.Nature == decode.Known && p.Sound() && p.Block.From < r.To && p.Block.To > r.From
+			return p.Nature == decode.Known && p.Intact() && p.Block.From < r.To && p.Block.To > r.From
 		})
 }
 

@@ -18,7 +18,7 @@ func (p *Part) standsAsItIs(raw []tape.Pulse, unit tape.Pulse) bool {
 		return false
 	case p.adjustment != nil:
 		return p.adjustment.AsMeasured
-	case p.Status() != judge.None && !p.Sound():
+	case p.Status() != judge.None && !p.Intact():
 		return true
 	case p.Wear.Spoilt != nil:
 		return false

@@ -4,27 +4,23 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A record is a ROM block whose bytes are known, with all that the machine saves for it: a leader, two copies, and a closing after each.
+// A record is a ROM block whose bytes are known, with the parts of the tape that have it.
+// Package rom says what its form must be. This file finds its pieces, and writes them anew.
 type record struct {
 	*Tape
-	found    []*Part       // copies and fragments, in order
-	copies   [2]*Part      // nil for one that is missing, or past mending
-	source   *Part         // one of those
-	block    *loader.Block // as that is to be written
-	previous *loader.Block // the last ROM block before it; nil if there is none
-	surplus  bool          // one of its copies is there twice
-	alone    bool          // no other lies next to it, so it is no whole file
-	stray    bool          // it belongs to no file, and would get in the way of a later one if the ROM heard it
+	rom.Context
+	found   []*Part  // Its copies and fragments, in order.
+	copies  [2]*Part // One that is missing, or is past mending, is nil.
+	source  *Part    // The one of those that its bytes are taken from.
+	surplus bool     // One of its copies is there twice.
 }
 
 // resave writes every flawed record anew, as its machine saves it. In a raw tape it notes the flaw.
@@ -35,27 +31,31 @@ func (t *Tape) resave() {
 		isROM[i+1] = parts[0].isROM()
 	}
 	strays := t.findStrays()
-	var previous *loader.Block
+	var previous *rom.Copy
 	for i, parts := range known {
-		if !isROM[i+1] || !parts[0].isROM() { // a wreck may have been written over
+		if !isROM[i+1] || !parts[0].isROM() { // A block that is past mending may have been written over.
 			continue
 		}
 		if strays[parts[0]] {
 			keepUnheard(parts)
 		}
 		r := newRecord(t, parts)
-		r.previous = previous
-		r.alone = !isROM[i] && !isROM[i+2]
-		r.stray = strays[parts[0]]
-		if !r.stray {
-			previous = r.block
+		r.Previous = previous
+		switch {
+		case strays[parts[0]]:
+			r.Role = rom.Stray
+		case !isROM[i] && !isROM[i+2]:
+			r.Role = rom.Alone
+		}
+		if r.Role != rom.Stray {
+			previous = r.Block
 		}
 		if r.source == nil {
 			continue
 		}
-		if flaw := r.flaw(); t.Raw {
+		if flaw := r.saved().Flaw(); t.Raw {
 			parts[0].Flaw = flaw
-		} else if flaw != "" {
+		} else if flaw != rom.NoFlaw {
 			t.Copies[slices.IndexFunc(t.Copies, func(own []*Part) bool { return own[0] == parts[0] })] = r.write()
 		}
 	}
@@ -89,11 +89,11 @@ func (t *Tape) findStrays() map[*Part]bool {
 
 func (r *record) summary() rom.Record {
 	best := cmp.Or(r.source, r.found[0])
-	s := rom.Record{Block: r.block, Status: best.Status()}
+	s := rom.Record{Block: r.Block, Status: best.Status()}
 	if best.Repair.Holds() {
 		s.Status = best.Repair.Status()
 	}
-	s.HasFirst = slices.ContainsFunc(r.found, func(p *Part) bool { return p.Block.ROM.Copy == 1 })
+	s.HasFirst = slices.ContainsFunc(r.found, func(p *Part) bool { return p.Block.ROM.Number == 1 })
 	return s
 }
 
@@ -101,22 +101,23 @@ func (r *record) summary() rom.Record {
 func keepUnheard(stray []*Part) {
 	for _, p := range stray {
 		p.Stray = true
-		if p.Block.ROM.Copy == 0 && p.Repair.Holds() && p.Repair.Number == 1 {
+		if p.Block.ROM.Number == 0 && p.Repair.Holds() && p.Repair.Number == 1 {
 			p.Repair = nil
 		}
 	}
 }
 
 func newRecord(t *Tape, found []*Part) *record {
-	r := &record{Tape: t, found: found, block: found[0].Block}
+	r := &record{Tape: t, found: found}
+	r.Block = found[0].Block.ROM
 	for _, p := range found {
-		number := p.Block.ROM.Copy
+		number := p.Block.ROM.Number
 		if p.Repair.Holds() {
 			number = p.Repair.Number
-		} else if !p.Sound() {
+		} else if !p.Intact() {
 			continue
 		}
-		if earlier := r.copies[number-1]; earlier != nil && earlier.Sound() && p.Sound() {
+		if earlier := r.copies[number-1]; earlier != nil && earlier.Intact() && p.Intact() {
 			r.surplus = true
 			continue
 		}
@@ -127,10 +128,12 @@ func newRecord(t *Tape, found []*Part) *record {
 		}
 	}
 	for _, p := range r.copies {
-		if p != nil && p.Sound() {
-			r.source, r.block = p, p.Block
+		if p != nil && p.Intact() {
+			r.source = p
+			r.Block = p.Block.ROM
 		} else if p != nil && r.source == nil {
-			r.source, r.block = p, p.Repair.Applied(p.Block)
+			r.source = p
+			r.Block = p.Repair.Applied(p.Block.ROM)
 		}
 	}
 	return r
@@ -140,45 +143,23 @@ func (r *record) pulsesOf(p *Part) []tape.Pulse {
 	return r.Stretches[p.Stretch].Pulses[p.Block.From:p.Block.To]
 }
 
-// needs reports whether the i-th copy must be there. A program may take control before its second, and what is no whole file cannot load in any form.
-func (r *record) needs(i int) bool {
-	return !r.alone && !r.stray && (i == 0 || r.previous == nil || !rom.CutsIn(r.block, r.previous))
-}
-
-// flaw says why the machine may not load the record, in words with %s for its kind. It is "" if the form is the machine's own.
-func (r *record) flaw() string {
+// saved returns the record's pulses, for its form to be tested.
+func (r *record) saved() rom.Saved {
+	s := rom.Saved{Context: r.Context, Pieces: len(r.found), Repeated: r.surplus}
 	for i, p := range r.copies {
-		switch number := strconv.Itoa(i + 1); {
-		case p == nil && r.needs(i):
-			return "its %s has no whole copy " + number
-		case p == nil:
-		case p.Repair.Holds() || !rom.CountsDown(p.Block, r.pulsesOf(p)):
-			return "copy " + number + " of its %s is faulty"
-		case !r.formOf(p).SuitsMachine():
-			return "the pulses of its %s are too far from the machine's widths"
+		if p != nil {
+			s.Copies[i] = &rom.Written{Copy: p.Block.ROM, Pulses: r.pulsesOf(p), Form: r.formOf(p), NeedsRepair: p.Repair.Holds()}
 		}
 	}
-	first, last := r.copies[0], r.copies[1]
-	if first == nil {
-		return ""
+	first, second := r.copies[0], r.copies[1]
+	if first != nil {
+		_, s.Leader, s.SinceData = r.leader()
 	}
-	if r.surplus && last != nil {
-		return "a copy of its %s is repeated"
+	if first != nil && second != nil {
+		s.Between = r.between(first.blockEnd(), second.blockStart())
+		s.After = r.Stretches[second.Stretch].Pulses[second.Block.To:]
 	}
-	form := r.formOf(first)
-	switch _, leader, since := r.leader(); {
-	case len(r.found) > 2 || last != nil && !form.IsGap(r.between(first.blockEnd(), last.blockStart())):
-		return "the gap between the copies of its %s is faulty"
-	case last != nil && r.needs(1) && !form.Closes(r.Stretches[last.Stretch].Pulses[last.Block.To:]):
-		return "nothing marks the end of its %s"
-	case r.stray, !rom.StartsMotor(r.block, r.previous) && form.IsGap(leader):
-		return ""
-	case rom.StartsMotor(r.block, r.previous) && !form.IsAwake(since):
-		return "the leader of its %s is too short"
-	case !form.IsLeader(leader):
-		return "the leader of its %s is faulty"
-	}
-	return ""
+	return s
 }
 
 func (r *record) formOf(p *Part) rom.Form {
@@ -190,7 +171,7 @@ func (r *record) write() []*Part {
 	for i, p := range r.copies {
 		if p != nil {
 			r.writeCopy(i)
-		} else if r.needs(i) {
+		} else if r.Needs(i + 1) {
 			r.addCopy(i)
 		}
 	}
@@ -206,7 +187,7 @@ func (r *record) write() []*Part {
 	if first != nil && last != nil {
 		r.rewrite(first, first.blockEnd(), last.blockStart(), closing)
 	}
-	if first != nil && !r.stray {
+	if first != nil && r.Role != rom.Stray {
 		from, leader, _ := r.leader()
 		r.rewrite(first, from, first.blockStart(), form.Leader(tape.Duration(leader)))
 	}
@@ -219,7 +200,7 @@ func (r *record) write() []*Part {
 // writeCopy writes the i-th copy anew, in place of its pulses.
 func (r *record) writeCopy(i int) {
 	p, from := r.copies[i], r.copies[i].Block.From
-	pulses := r.source.Block.Format.AppendROM(nil, i+1, r.block.Payload, r.Machine.Unit())
+	pulses := r.source.Block.ROM.Timing.Append(nil, i+1, r.Block.Payload, r.Machine.Unit())
 	r.rewrite(p, p.blockStart(), p.blockEnd(), pulses)
 	p.Block.Range = index.Range{From: from, To: from + len(pulses)}
 }
@@ -231,7 +212,9 @@ func (r *record) addCopy(i int) {
 		found = other.Repair.Findings
 	}
 	p := new(*other)
-	p.Block, p.Repair = r.block.Clone(), rom.Rebuilt(i+1, r.block, found)
+	p.Block = new(*other.Block)
+	p.Block.SetROM(r.Block)
+	p.Repair = rom.Rebuilt(i+1, r.Block, found)
 	at := other.Block.From
 	if i == 0 {
 		p.To, other.From = at, at
@@ -251,19 +234,19 @@ func (r *record) spanOf(p *Part) tape.Span { return r.Stretches[p.Stretch].SpanO
 
 // isDebris reports whether a part may be what damage has left of a record, and nothing that stands by itself.
 func (p *Part) isDebris() bool {
-	return p.Nature != decode.Known && (!p.Sound() || p.Len() < decode.MinData)
+	return p.Nature != decode.Known && (!p.Intact() || p.Len() < decode.MinData)
 }
 
 // timeSlack is how far from its due time a part may lie, and still be a copy's remains.
 const timeSlack tape.Seconds = 0.3
 
-// isWreck reports whether a part is a ROM block past mending. A hole may make one of a piece of any copy.
-func (p *Part) isWreck() bool { return p.isROM() && !p.Sound() && !p.Repair.Holds() }
+// isPastMending reports whether a part is a ROM block past mending. A hole may make one of a piece of any copy.
+func (p *Part) isPastMending() bool { return p.isROM() && !p.Intact() && !p.Repair.Holds() }
 
-// isWreckOfFirst reports whether a part is a wreck in the time that the first copy should have taken.
-func (r *record) isWreckOfFirst(p *Part) bool {
+// isRemnantOfFirst reports whether a part is past mending, and lies in the time that the first copy should have taken.
+func (r *record) isRemnantOfFirst(p *Part) bool {
 	last := r.copies[1]
-	if last == nil || !r.copies[0].Repair.Mends() || !p.isWreck() {
+	if last == nil || !r.copies[0].Repair.Mends() || !p.isPastMending() {
 		return false
 	}
 	due := r.Stretches[last.Stretch].TimeAt(last.Block.From) - r.length()/tape.Seconds(last.Speed)
@@ -276,7 +259,7 @@ func (r *record) end() place {
 	end, until := last.end(), r.Stretches[last.Stretch].TimeAt(last.Block.From)+r.length()/tape.Seconds(last.Speed)+timeSlack
 	ahead := final != last && final != r.copies[0] && (final.Stretch > last.Stretch || final.Stretch == last.Stretch && final.From >= last.To)
 	for p := range r.beside(last, +1) {
-		if !ahead && !(last.Repair.Mends() && (p.isDebris() || p.isWreck()) && r.spanOf(p).End < until) {
+		if !ahead && !(last.Repair.Mends() && (p.isDebris() || p.isPastMending()) && r.spanOf(p).End < until) {
 			break
 		} else if p.Nature != decode.Filler {
 			end = p.end()
@@ -288,13 +271,13 @@ func (r *record) end() place {
 
 // wornLeader returns the parts that lie in a header's leader, if the start of that shows it to be all there.
 func (r *record) wornLeader() []*Part {
-	if r.block.Kind != loader.Header {
+	if !r.Block.IsHeader() {
 		return nil
 	}
 	first := r.copies[0]
 	var parts []*Part
 	for p := range r.beside(first, -1) {
-		if !p.isDebris() || r.spanOf(first).Start-r.spanOf(p).Start > longestLeader {
+		if !p.isDebris() || r.spanOf(first).Start-r.spanOf(p).Start > rom.LongestLeader {
 			break
 		}
 		parts = append(parts, p)
@@ -304,9 +287,6 @@ func (r *record) wornLeader() []*Part {
 	}
 	return nil
 }
-
-// longestLeader is more than any machine saves, even on a slow deck.
-const longestLeader tape.Seconds = 14
 
 // leader returns where the leader starts, its pulses, and how long the tape plays between the last data and the first copy.
 func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds) {
@@ -320,15 +300,15 @@ func (r *record) leader() (start place, pulses []tape.Pulse, since tape.Seconds)
 	if first.Repair.Mends() {
 		spare = r.length()
 	}
-	announced := r.previous != nil && r.previous.Kind == loader.Header && r.previous.Size == len(r.block.Payload) // so that nothing else belongs there
-	from, remains, earliest := first.start(), first.blockStart(), r.spanOf(first).End-r.length()-spare-longestLeader
+	announced := r.Previous.IsHeader() && r.Previous.Size() == len(r.Block.Payload) // so that nothing else belongs there
+	from, remains, earliest := first.start(), first.blockStart(), r.spanOf(first).End-r.length()-spare-rom.LongestLeader
 	worn := r.wornLeader()
 	trailer, since := 0, r.Gap(0).Seconds()
 	for p := range r.beside(first, -1) {
 		span := r.spanOf(p)
 		isLeaders := p.isDebris() && (p.Status() == judge.None || span.Length() < flaw+spare) && span.End > earliest
 		isLeaders = isLeaders || slices.Contains(worn, p)
-		if slices.Contains(r.found, p) || r.isWreckOfFirst(p) || announced && p.Nature != decode.Known && p.Status() != judge.None {
+		if slices.Contains(r.found, p) || r.isRemnantOfFirst(p) || announced && p.Nature != decode.Known && p.Status() != judge.None {
 			remains = p.start()
 		} else if !isLeaders && (p.Nature == decode.Known || !announced) {
 			from, since, trailer = p.end(), 0, math.MaxInt

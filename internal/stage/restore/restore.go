@@ -6,7 +6,6 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
-	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -101,7 +100,8 @@ func (r *restorer) restoreBlock(p *Part) {
 	case !b.Whole():
 		p.snap(r.Pulses[p.From:p.To], false)
 	case b.ROM != nil:
-		p.Repair = rom.Restore(r.Pulses, p.From, b, p.Findings, r.Machine)
+		leader := index.Range{From: p.From, To: b.From}
+		p.Repair = b.ROM.Restore(r.Pulses, leader, b.Range, p.Findings, r.Machine.Unit())
 	default:
 		p.snap(r.Pulses[b.From:b.To], true)
 	}

@@ -3,7 +3,6 @@ package restore
 import (
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/decode"
@@ -30,7 +29,11 @@ func (t *Tape) pairCopies(decoded []*decode.Decoded) {
 			}
 		}
 		for i, c := range mender.Mend(copies) {
-			own[i].Block, own[i].Findings, own[i].Repair = c.Block, c.Findings, c.Repair
+			if c.Copy != own[i].Block.ROM {
+				own[i].Block.SetROM(c.Copy)
+			}
+			own[i].Findings = c.Findings
+			own[i].Repair = c.Repair
 		}
 		t.Copies, parts = append(t.Copies, own), parts[n:]
 		for _, p := range between {
@@ -47,7 +50,7 @@ func (t *Tape) copiesAt(parts []*Part, decoded []*decode.Decoded, mender *rom.Me
 	for i := 1; i < len(parts); i++ {
 		p := parts[i]
 		if !p.isROM() {
-			if p.Nature == decode.Known || p.Sound() && i > resumed {
+			if p.Nature == decode.Known || p.Intact() && i > resumed {
 				break
 			}
 			continue
@@ -68,11 +71,11 @@ func resumption(parts []*Part) int {
 	first, between := parts[0].Block, 0
 	for i, p := range parts[1:] {
 		switch {
-		case first.ROM.Copy != 1 || between > first.Len() && !first.ROM.Open:
+		case first.ROM.Number != 1 || between > first.Len() && !first.ROM.Open:
 			return 0
-		case i > 0 && p.isROM() && p.Block.ROM.Copy == 2 && loader.Alike(first, p.Block):
+		case i > 0 && p.isROM() && p.Block.ROM.Number == 2 && rom.SameBlock(first.ROM, p.Block.ROM):
 			return i + 1
-		case p.Nature == decode.Known && (!p.isROM() || p.Block.ROM.Copy != 0):
+		case p.Nature == decode.Known && (!p.isROM() || p.Block.ROM.Number != 0):
 			return 0
 		}
 		between += p.Len()
@@ -80,10 +83,13 @@ func resumption(parts []*Part) int {
 	return 0
 }
 
-func (t *Tape) copyOf(p *Part, decoded []*decode.Decoded) rom.Copy {
+func (t *Tape) copyOf(p *Part, decoded []*decode.Decoded) rom.Found {
 	s := decoded[p.Stretch]
-	return rom.Copy{
-		Block: p.Block, Span: s.SpanOf(p.Block.Range), Findings: p.Findings, Even: s.Pulses, Confidence: s.Confidence,
-		StartsInput: p.Stretch == 0,
+	return rom.Found{
+		Copy:     p.Block.ROM,
+		Findings: p.Findings,
+		Span:     s.SpanOf(p.Block.Range),
+		Stretch:  &s.Sequence,
+		AtStart:  p.Stretch == 0 && p.Block.From < 2*rom.BytePulses,
 	}
 }

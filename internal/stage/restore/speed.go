@@ -15,8 +15,18 @@ import (
 
 // setFormat takes a known part's true widths from a format, and from them the deck's speed.
 func (p *Part) setFormat(f *loader.Format, m tape.Machine) {
-	p.Block.Format, p.widths = f, f.Nominal(m.Unit())
+	p.widths = f.Nominal(m.Unit())
 	p.Speed, p.factor = p.SpeedAs(f, m, p.evenness)
+}
+
+// setTiming is setFormat for a ROM block, which may have another timing than it was read with.
+func (p *Part) setTiming(timing *rom.Timing, m tape.Machine) {
+	if timing != p.Block.ROM.Timing {
+		timed := *p.Block.ROM
+		timed.Timing = timing
+		p.Block.SetROM(&timed)
+	}
+	p.setFormat(p.Block.Format, m)
 }
 
 // isTrusted reports whether a part is surely in its format, or has been mended.
@@ -43,11 +53,12 @@ func (t *Tape) calibrate() {
 				hint = turbo.Speed
 			}
 			if i > 0 && p.isSecondTo(parts[i-1]) {
-				p.setFormat(parts[i-1].Block.Format, t.Machine)
+				p.setTiming(parts[i-1].Block.ROM.Timing, t.Machine)
 				continue
 			}
 			leader := t.Stretches[p.Stretch].Input.Lengths()[p.From:max(p.From, p.Block.From)]
-			p.setFormat(rom.Timing(p.Classes, p.evenness, leader, p.Machine, hint), t.Machine)
+			clues := rom.Clues{Classes: p.Classes, Evenness: p.evenness, Leader: leader, TurboSpeed: hint}
+			p.setTiming(rom.TimingFor(p.Machine, clues), t.Machine)
 		}
 	}
 	var last *Part // in no known format, since the last trusted block
@@ -95,7 +106,7 @@ func (p *Part) keepWidths(unit tape.Pulse) {
 
 // isSecondTo reports whether a ROM block is the second copy of another that is trusted.
 func (p *Part) isSecondTo(first *Part) bool {
-	return p.Block.ROM.Copy == 2 && first.Stretch == p.Stretch && first.isTrusted() && first.Block.ROM != nil
+	return p.Block.ROM.Number == 2 && first.Stretch == p.Stretch && first.isTrusted() && first.Block.ROM != nil
 }
 
 // speedAfter returns the deck's speed at a part that follows data in no known format. It is the

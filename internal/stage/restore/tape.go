@@ -59,7 +59,7 @@ type Part struct {
 	Machine tape.Machine // that its program is for. Its pulses are counted in the tape's units all the same
 	Speed   float64      // of the deck
 	Repair  *rom.Repair  // nil if it has none
-	Flaw    string       // for the first copy of a ROM block in a raw tape: why the machine may not load it, in words
+	Flaw    rom.Flaw     // for the first copy of a ROM block in a raw tape: why the machine may not load it
 	Stray   bool         // it is of a ROM block that belongs to no file, and is not given the form that loads
 
 	adjustment *Adjustment  // nil if it has none
@@ -105,7 +105,7 @@ func newStretch(from *decode.Decoded, i int) *Restored {
 	}
 	for _, p := range from.Parts {
 		if p.Block != nil {
-			p.Block = p.Block.Clone()
+			p.Block = new(*p.Block)
 		}
 		s.Parts = append(s.Parts, &Part{Part: p, Stretch: i, evenness: from.Evenness(p.Range)})
 	}

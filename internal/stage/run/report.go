@@ -44,12 +44,14 @@ func (l *Load) claimEnd(i int) int {
 func (l *Load) describe(i int) *readback.Block {
 	b, claim := l.blocks[i], l.claim(i)
 	listed := l.blockAt(claim)
-	listed.Format, listed.Kind, listed.Placed = loader.Traced, loader.Data, true
+	listed.Format = loader.Traced
+	listed.Kind = loader.Data
+	listed.Placement = loader.Placed
 	listed.Load, listed.Payload = b.inMemory()
 	listed.Size = len(b.data)
 	start := l.starts[listed.Stretch]
 	if l.stretchAt(claim.To-1) > listed.Stretch {
-		listed.Beyond = claim.To - (start + listed.Pulses.To)
+		listed.Beyond = claim.To - (start + listed.To)
 	}
 	listed.Traced = func(pulses index.Range) index.Range { return b.bytesIn(pulses.Shifted(start)) }
 	data := max(claim.From, min(b.pulses().From, claim.To))
@@ -65,12 +67,12 @@ func (l *Load) describe(i int) *readback.Block {
 		listed.Add(judge.Finding{Kind: judge.ChecksumHolds, Risk: guarded.Risk(doubt.Risk(guarded.Confidence)) + exposed})
 	default:
 		counted := guarded.Confidence
-		if listed.Pulses.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
+		if listed.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
 			counted = counted[:max(0, len(counted)-decode.UntidyEnd)]
 		}
 		listed.Add(judge.Finding{Kind: judge.UnknownFormat, Risk: exposed + doubt.Errors(counted)})
 	}
-	if !listed.Sound() {
+	if !listed.Intact() {
 		l.locate(listed, b)
 	}
 	return listed
@@ -126,7 +128,7 @@ type Report struct {
 
 // Replaces reports whether the added blocks take the place of one that was listed.
 func (r Report) Replaces(b *readback.Block) bool {
-	return !b.Missing && slices.ContainsFunc(r.dropped, func(old *readback.Block) bool { return old.Stretch == b.Stretch && old.Pulses == b.Pulses })
+	return !b.Missing && slices.ContainsFunc(r.dropped, func(old *readback.Block) bool { return old.Stretch == b.Stretch && old.Range == b.Range })
 }
 
 // Report returns what the run has shown.
@@ -143,7 +145,8 @@ func (l *Load) Report() Report {
 	if l.Failure == Waits {
 		missing := l.MissingAt(l.lastHeard())
 		if n := len(added) - 1; n >= 0 && l.blocks[n].pulses().To == l.end {
-			missing.Load, missing.Placed = added[n].Load+loader.Address(len(added[n].Payload)), true
+			missing.Load = added[n].Load + loader.Address(len(added[n].Payload))
+			missing.Placement = loader.Placed
 		}
 		missing.Add(l.neverComes())
 		added = append(added, missing)
@@ -176,17 +179,17 @@ func (l *Load) leftOver(old *readback.Block, r index.Range) *readback.Block {
 	next := sort.Search(len(l.blocks), func(i int) bool { return l.blocks[i].ends[0] >= r.To })
 	b := l.blockAt(r)
 	b.Findings = old.Findings
-	if !old.Sound() && r != l.place(old) {
+	if !old.Intact() && r != l.place(old) {
 		errors := doubt.Errors(l.whole.Confidence[r.From:max(r.From, r.To-decode.UntidyEnd)])
 		b.Findings = old.Reweighed(judge.UnknownFormat, func(float64) float64 { return errors })
 	}
 	gotPast := next < len(l.blocks) || l.Outcome == Starts && r != l.place(old)
 	switch {
-	case !l.passedOver(r) && (gotPast || b.Sound() && r != l.place(old)):
+	case !l.passedOver(r) && (gotPast || b.Intact() && r != l.place(old)):
 		return nil
-	case !b.Sound() && next < len(l.blocks) && l.ignores(r, l.blocks[next]):
+	case !b.Intact() && next < len(l.blocks) && l.ignores(r, l.blocks[next]):
 		return nil
-	case !b.Sound():
+	case !b.Intact():
 		b.FindSpots(l.StretchOf(b))
 	}
 	return b

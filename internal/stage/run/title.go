@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/c64/cpu"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -63,7 +64,7 @@ func newSide(ctx context.Context, t *readback.Tape, roms *c64.ROMs) *side {
 			if best.Missing || best.Format == nil || !best.Format.IsROM() {
 				continue
 			}
-			pulses := index.Range{From: s.place(copies[0]).From + loader.ROMPulses(nil) - loader.ROMByte, To: s.place(copies[len(copies)-1]).To}
+			pulses := index.Range{From: s.place(copies[0]).From + rom.CountdownPulses, To: s.place(copies[len(copies)-1]).To}
 			s.tape.Blocks = append(s.tape.Blocks, c64.ROMBlock{Range: pulses, Payload: best.Payload, Header: best.Kind == loader.Header})
 			if best.Kind == loader.Header {
 				s.headers = append(s.headers, s.place(copies[0]))
@@ -74,7 +75,7 @@ func newSide(ctx context.Context, t *readback.Tape, roms *c64.ROMs) *side {
 }
 
 // place returns where a block lies among all the pulses.
-func (s *side) place(b *readback.Block) index.Range { return b.Pulses.Shifted(s.starts[b.Stretch]) }
+func (s *side) place(b *readback.Block) index.Range { return b.Range.Shifted(s.starts[b.Stretch]) }
 
 // stretchAt returns the index of the stretch that a pulse is in, or follows.
 func (s *side) stretchAt(pulse int) int { return max(0, sort.SearchInts(s.starts, pulse+1)-1) }

@@ -89,11 +89,11 @@ func isTapeSignal(s *decode.Decoded, p decode.Part) bool {
 	)
 	switch p.Nature {
 	case decode.Known:
-		return p.Sound() || p.Block.Unmistakable()
+		return p.Intact() || p.Block.Unmistakable()
 	case decode.Filler:
 		return s.SpanOf(p.Range).Length() > lasting && p.Classes[0].Width < highest
 	}
-	return p.Nature == decode.Foreign && p.Sound() && len(p.Classes) <= decode.MostClasses && p.IsData(s.Pulses, s.Confidence)
+	return p.Nature == decode.Foreign && p.Intact() && len(p.Classes) <= decode.MostClasses && p.IsData(s.Pulses, s.Confidence)
 }
 
 // tapeSignals reports, for each part, whether it is surely a computer's, or a pilot or a trailer that runs into one that is.

@@ -21,7 +21,7 @@ func contentsOf(t *catalog.Tape, blame func(*readback.Block) (Hash, *diff.Block)
 	for _, title := range t.Titles {
 		label := words.Title(title)
 		c.Titles = append(c.Titles, Title{title.Name, label, title.Loader(), title.Size, title.Status()})
-		if title.Status().Sound() {
+		if title.Status().Intact() {
 			continue
 		}
 		b := firstFault(title)
@@ -45,7 +45,7 @@ func firstFault(t *catalog.Title) *readback.Block {
 	var faults []*readback.Block
 	for _, p := range t.Programs {
 		for _, b := range p.Blocks {
-			if !p.Status().Sound() && !b.Sound() {
+			if !p.Status().Intact() && !b.Intact() {
 				faults = append(faults, b)
 			}
 		}

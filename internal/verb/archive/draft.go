@@ -222,7 +222,7 @@ func blameOf(m member, b *diff.Block) int {
 	switch {
 	case m.copy.IsIntact():
 		return 0
-	case b == nil || b.Sound():
+	case b == nil || b.Intact():
 		return 1
 	case b.Cause.Name == "":
 		return 2

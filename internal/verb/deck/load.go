@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/tape"
@@ -78,8 +79,8 @@ func Load(src io.Reader, m Mastering) (*Master, error) {
 	}
 	for i := range files {
 		f := &files[i]
-		f.Relocatable = loader.StartsBASIC(f.Load, master.Machine.Platform, m.C128) ||
-			m.Machine == nil && slices.ContainsFunc(master.Evidence.Platforms(), func(p tape.Platform) bool { return loader.StartsBASIC(f.Load, p, false) })
+		f.Relocatable = rom.StartsBASIC(uint16(f.Load), master.Machine.Platform, m.C128) ||
+			m.Machine == nil && slices.ContainsFunc(master.Evidence.Platforms(), func(p tape.Platform) bool { return rom.StartsBASIC(uint16(f.Load), p, false) })
 		if m.Rename {
 			f.Name = petscii.Name(m.Name)
 		}
@@ -185,7 +186,7 @@ func (t Tape) WithHeaderPause(more tape.Seconds, m tape.Machine) Tape {
 	blocks := loader.Scanner{Unit: m.Unit()}.Scan(pulses, loader.Context{})
 	longer, from := Tape{Halves: t.Halves}, 0
 	for i, b := range blocks {
-		isLastCopy := i+1 < len(blocks) && (blocks[i+1].ROM == nil || blocks[i+1].ROM.Copy != 2)
+		isLastCopy := i+1 < len(blocks) && (blocks[i+1].ROM == nil || blocks[i+1].ROM.Number != 2)
 		if b.Kind != loader.Header || !isLastCopy {
 			continue
 		}

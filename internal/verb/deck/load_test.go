@@ -7,6 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -27,7 +28,7 @@ func TestRelocatableOnlyWhereBASICStarts(t *testing.T) {
 			t.Fatal(err)
 		}
 		header := loader.Scanner{Unit: m.Unit()}.Scan(master.Pulses, loader.Context{})[0]
-		if got := header.ROM.Type == loader.Relocatable; got != c.want {
+		if got := header.ROM.Type() == rom.Relocatable; got != c.want {
 			t.Errorf("%+v: relocatable is %v", c, got)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/fast"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
@@ -48,7 +49,7 @@ func Of(t deck.Tape, model tape.Machine) (*Tape, error) {
 func (t *Tape) Instructions() (lines []string) {
 	for _, f := range t.Fast {
 		then := "it runs by itself"
-		if !loader.StartsBASIC(f.Load, tape.C64, false) {
+		if !rom.StartsBASIC(uint16(f.Load), tape.C64, false) {
 			then = fmt.Sprintf("READY comes back with it at $%04X", f.Load)
 		}
 		lines = append(lines, fmt.Sprintf("%s: type LOAD, and %s. Proved on the model of a C64.", cmp.Or(petscii.Plain(f.Name), "(no name)"), then))

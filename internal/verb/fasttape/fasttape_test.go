@@ -64,7 +64,7 @@ func TestDamageShowsAnError(t *testing.T) {
 	f := at(0x2000, 600)
 	whole, _ := encode(f, tape.Machine{})
 	block := convert(t, fixture.TAP(whole)).Programs[1].Blocks[0]
-	end := len(whole) - len(convert(t, fixture.TAP(whole)).StretchOf(block).Pulses) + block.Pulses.To
+	end := len(whole) - len(convert(t, fixture.TAP(whole)).StretchOf(block).Pulses) + block.To
 	flip := func(back ...int) []tape.Pulse {
 		pulses := slices.Clone(whole)
 		for _, n := range back {

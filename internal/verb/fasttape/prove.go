@@ -9,6 +9,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/c64"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -24,7 +25,7 @@ func prove(pulses []tape.Pulse, f loader.File, model tape.Machine, speed float64
 	t := &c64.Tape{Pulses: pulses}
 	blocks := loader.Scanner{Unit: model.Unit()}.Scan(pulses, loader.Context{})
 	for i := 0; i+1 < len(blocks) && blocks[i].ROM != nil; i += 2 {
-		played := index.Range{From: blocks[i].From + loader.ROMPulses(nil) - loader.ROMByte, To: blocks[i+1].To}
+		played := index.Range{From: blocks[i].From + rom.CountdownPulses, To: blocks[i+1].To}
 		t.Blocks = append(t.Blocks, c64.ROMBlock{Range: played, Payload: blocks[i].Payload, Header: blocks[i].Kind == loader.Header})
 	}
 	m := c64.New(model, t, nil)

@@ -51,7 +51,7 @@ func entryLine(e words.Row) string {
 	if e.Size > 0 {
 		size = fmt.Sprint(e.Size, " bytes")
 	}
-	if e.Status != judge.None && !e.Status.Sound() {
+	if e.Status != judge.None && !e.Status.Intact() {
 		status += " so far" // rescue runs when the recording stops
 	}
 	return fmt.Sprintf("%7v  %-16s  %-16s %8s %12s  %s", e.Start, fit(e.Name, 16), e.Loader, words.Count(e.Parts, "part"), size, status)

@@ -74,7 +74,7 @@ func vary[T any](settings []read.Knobs, values, usual []T, set func(*read.Knobs,
 type Trial struct {
 	read.Knobs
 	Statuses []judge.Status // for each of the sweep's blocks; "" if it found nothing there
-	Sound    int            // how many of them are
+	Intact   int            // how many of them are
 
 	reads  []reading
 	errors float64 // expected wrong pulses
@@ -128,7 +128,7 @@ func Run(in *input.File, base pipeline.Settings, settings []read.Knobs) (*Sweep,
 	for i := range s.Blocks {
 		s.compare(i)
 	}
-	slices.SortStableFunc(s.Trials, func(a, b *Trial) int { return cmp.Or(b.Sound-a.Sound, cmp.Compare(int(a.errors), int(b.errors))) })
+	slices.SortStableFunc(s.Trials, func(a, b *Trial) int { return cmp.Or(b.Intact-a.Intact, cmp.Compare(int(a.errors), int(b.errors))) })
 	return s, nil
 }
 
@@ -168,7 +168,7 @@ func (s *Sweep) record(t *Trial, r *pipeline.Result) {
 			}
 		}
 		// Clear pulses are no read of a block if they are a part of it, or have lost its format.
-		if r := &t.reads[i]; r.Sound() && !r.known && (want.Format != nil || most < 0.9*want.Length()) {
+		if r := &t.reads[i]; r.Intact() && !r.known && (want.Format != nil || most < 0.9*want.Length()) {
 			r.Record(judge.Partial)
 		}
 	}
@@ -178,14 +178,14 @@ func (s *Sweep) record(t *Trial, r *pipeline.Result) {
 // was one more try at its checksum, and reads that pass it and differ cannot all be right.
 func (s *Sweep) compare(i int) {
 	tried, passed := map[uint32]bool{}, map[uint32]bool{}
-	if b := s.Blocks[i]; b.Sound() && b.Format != nil {
+	if b := s.Blocks[i]; b.Intact() && b.Format != nil {
 		passed[b.CRC()] = true
 	}
 	for _, t := range s.Trials {
 		tried[t.reads[i].crc] = true
 	}
 	sound := func(r reading) bool {
-		return r.Reweighed(judge.ChecksumHolds, func(risk float64) float64 { return risk * float64(len(tried)) }).Sound()
+		return r.Reweighed(judge.ChecksumHolds, func(risk float64) float64 { return risk * float64(len(tried)) }).Intact()
 	}
 	vouched := len(passed) > 0
 	for _, t := range s.Trials {
@@ -195,12 +195,12 @@ func (s *Sweep) compare(i int) {
 	}
 	for _, t := range s.Trials {
 		r := t.reads[i]
-		if r.known && r.Sound() && (len(passed) > 1 || !passed[r.crc]) {
+		if r.known && r.Intact() && (len(passed) > 1 || !passed[r.crc]) {
 			r.Record(judge.Conflict)
 		}
 		t.Statuses = append(t.Statuses, r.Status())
-		if r.Sound() {
-			t.Sound++
+		if r.Intact() {
+			t.Intact++
 		}
 	}
 }
@@ -209,8 +209,8 @@ func (s *Sweep) compare(i int) {
 func (s *Sweep) Helpers() []*Trial {
 	var helpers []*Trial
 	for i, b := range s.Blocks {
-		reads := func(t *Trial) bool { return t.Statuses[i].Sound() }
-		if k := slices.IndexFunc(s.Trials, reads); k >= 0 && !b.Sound() && !slices.ContainsFunc(helpers, reads) {
+		reads := func(t *Trial) bool { return t.Statuses[i].Intact() }
+		if k := slices.IndexFunc(s.Trials, reads); k >= 0 && !b.Intact() && !slices.ContainsFunc(helpers, reads) {
 			helpers = append(helpers, s.Trials[k])
 		}
 	}

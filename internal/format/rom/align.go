@@ -1,4 +1,4 @@
-package loader
+package rom
 
 import (
 	"cmp"
@@ -13,10 +13,10 @@ type segment struct {
 	offset   int // from a cell's index to its place in the block
 }
 
-// Alike reports whether two ROM blocks are copies of one payload, as far as they can be read.
-func Alike(a, b *Block) bool {
+// SameBlock reports whether two copies are of one payload, as far as they can be read.
+func SameBlock(a, b *Copy) bool {
 	agree, disagree := 0, 0
-	placed := align([]Copy{{Block: a}, {Block: b}})
+	placed := align([]Found{{Copy: a}, {Copy: b}})
 	for i := range min(len(placed[0]), len(placed[1])) {
 		if x, y := placed[0][i], placed[1][i]; x.valid && y.valid && x.value == y.value {
 			agree++
@@ -29,35 +29,35 @@ func Alike(a, b *Block) bool {
 
 // expect returns the copies, with a place for each fragment: by the time since the piece before it broke
 // off, and exactly if the fragment ends its copy where the stated size says that it should.
-func expect(copies []Copy, size int) []Copy {
-	const between = romCountdown + 3 // the bytes' worth of time from the end of one copy to the payload of the next
+func expect(copies []Found, size int) []Found {
+	const between = countdownBytes + 3 // the bytes' worth of time from the end of one copy to the payload of the next
 	copies = slices.Clone(copies)
 	var brokeOff *int // where the piece before did
 	for i := range copies {
 		c := &copies[i]
-		at, known := 0, c.ROM.Copy != 0
-		fromEnd := size + 1 - len(c.ROM.cells)
+		at, known := 0, c.Number != 0
+		fromEnd := size + 1 - len(c.cells)
 		switch {
 		case known:
 		case brokeOff != nil:
-			lost := int(math.Round(float64((c.Span.Start - copies[i-1].Span.End) / romByteTime(c.Widths))))
+			lost := int(math.Round(float64((c.Span.Start - copies[i-1].Span.End) / byteTime(c.Widths))))
 			at, known = *brokeOff+lost, true
 			if at > size {
 				at -= size + 1 + between
 			}
-			if !c.ROM.Open && max(at-fromEnd, fromEnd-at) <= 2+lost/8 {
+			if !c.Open && max(at-fromEnd, fromEnd-at) <= 2+lost/8 {
 				at = fromEnd
 			}
-		case c.ROM.Open && len(c.ROM.cells) <= romCountdown: // it is the countdown
-			at, known = -romCountdown, true
-		case !c.ROM.Open && size != ROMHeaderSize && fromEnd >= 0: // only a header gives another size
+		case c.Open && len(c.cells) <= countdownBytes: // it is the countdown
+			at, known = -countdownBytes, true
+		case !c.Open && size != HeaderSize && fromEnd >= 0: // only a header gives another size
 			at, known = fromEnd, true
 		}
 		brokeOff = nil
 		if known {
 			c.expected = &at
 		}
-		if end := at + len(c.ROM.cells); known && c.ROM.Open {
+		if end := at + len(c.cells); known && c.Open {
 			brokeOff = &end
 		}
 	}
@@ -65,13 +65,13 @@ func expect(copies []Copy, size int) []Copy {
 }
 
 // align returns each copy's cells at their places in the block.
-func align(copies []Copy) [][]cell {
+func align(copies []Found) [][]cell {
 	const hidden = 16 // slips looked for
 	slips := make([][]int, len(copies))
 	for i, c := range copies {
-		slips[i] = slices.Clone(c.ROM.slips)
-		for k, cl := range c.ROM.cells {
-			if k > 0 && cl.valid && !c.ROM.cells[k-1].valid {
+		slips[i] = slices.Clone(c.slips)
+		for k, cl := range c.cells {
+			if k > 0 && cl.valid && !c.cells[k-1].valid {
 				slips[i] = append(slips[i], k) // what was lost may have been whole bytes
 			}
 		}
@@ -90,7 +90,7 @@ func align(copies []Copy) [][]cell {
 			return placed
 		}
 		pulse := placed[which][at].at
-		slips[which] = append(slips[which], slices.IndexFunc(copies[which].ROM.cells, func(c cell) bool { return c.at == pulse }))
+		slips[which] = append(slips[which], slices.IndexFunc(copies[which].cells, func(c cell) bool { return c.at == pulse }))
 	}
 }
 
@@ -117,17 +117,17 @@ func hiddenSlip(placed [][]cell) (which, at int, found bool) {
 
 // place lays out each copy's segments, which start at its slips. The time elapsed
 // gives a first guess of where one goes, and the other copies correct it.
-func place(copies []Copy, slips [][]int) [][]cell {
+func place(copies []Found, slips [][]int) [][]cell {
 	placed := make([][]cell, len(copies))
 	pending := make([][]segment, len(copies))
 	for i, c := range copies {
 		from := 0
-		for _, to := range append(slices.Clip(slips[i]), len(c.ROM.cells)) {
+		for _, to := range append(slices.Clip(slips[i]), len(c.cells)) {
 			pending[i] = append(pending[i], segment{copy: i, from: from, to: to})
 			from = to
 		}
 	}
-	startless := func(s segment) int { return 1 - min(1, copies[s.copy].ROM.Copy) }
+	startless := func(s segment) int { return 1 - min(1, copies[s.copy].Number) }
 	for {
 		var heads []segment
 		for _, p := range pending {
@@ -141,7 +141,7 @@ func place(copies []Copy, slips [][]int) [][]cell {
 		s := slices.MinFunc(heads, func(a, b segment) int {
 			return cmp.Or(startless(a)-startless(b), a.from+a.offset-b.from-b.offset)
 		})
-		cells := copies[s.copy].ROM.cells[s.from:s.to]
+		cells := copies[s.copy].cells[s.from:s.to]
 		if s.from > 0 {
 			s.offset += shiftAfterSlip(cells, s.from+s.offset, len(upToLastRead(placed[s.copy])), others(placed, s.copy))
 		} else if startless(s) == 1 {
@@ -186,15 +186,15 @@ func shiftAfterSlip(cells []cell, at, floor int, others [][]cell) (best int) {
 		reach      = 400 // bytes by which the time may be wrong
 		convincing = 24  // matches that overrule the time where nothing else speaks against it
 	)
-	telling := novel(cells)
-	score, contradicted := agreement(cells, telling, at, others)
+	marked := novel(cells)
+	score, contradicted := agreement(cells, marked, at, others)
 	most := score + score/2 + convincing
 	if contradicted {
 		most += byChance - convincing
 	}
 	for step := 1; step < 2*reach; step++ {
 		shift := (step + 1) / 2 * (1 - step%2*2) // nearest first
-		if score, _ := agreement(cells, telling, at+shift, others); score > most && at+shift >= floor {
+		if score, _ := agreement(cells, marked, at+shift, others); score > most && at+shift >= floor {
 			best, most = shift, score
 		}
 	}
@@ -238,9 +238,9 @@ func placeOfFragment(cells []cell, expected *int, others [][]cell) (best int) {
 	return best
 }
 
-// agreement counts the telling cells that match the other copies at a place, less much for any that
+// agreement counts the marked cells that match the other copies at a place, less much for any that
 // does not. It returns the best that a start of the cells does, as they may slip again.
-func agreement(cells []cell, telling [compared]bool, at int, others [][]cell) (score int, contradicted bool) {
+func agreement(cells []cell, marked [compared]bool, at int, others [][]cell) (score int, contradicted bool) {
 	const mismatch = 8
 	running := 0
 	for _, other := range others {
@@ -249,7 +249,7 @@ func agreement(cells []cell, telling [compared]bool, at int, others [][]cell) (s
 			case !o.valid || !cells[i].valid:
 			case o.value != cells[i].value:
 				running, contradicted = running-mismatch, true
-			case telling[i]:
+			case marked[i]:
 				running++
 			}
 			score = max(score, running)

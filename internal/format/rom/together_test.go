@@ -1,4 +1,4 @@
-package loader_test
+package rom_test
 
 import (
 	"bytes"
@@ -9,8 +9,10 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/pulse"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -18,23 +20,28 @@ var romWidths = loader.ROM.Nominal(fixture.Unit)
 
 const leader = 100
 
+func scan(pulses []tape.Pulse) []loader.Block {
+	return loader.Scanner{Unit: fixture.Unit}.Scan(pulses, loader.Context{})
+}
+
 // romCopy returns one copy of a block with its leader, end marker and trailer.
 func romCopy(n int, payload []byte) []tape.Pulse {
 	shorts := slices.Repeat(romWidths[:1], leader)
-	return slices.Concat(loader.ROM.AppendROM(shorts, n, payload, fixture.Unit), romWidths[2:], shorts)
+	return slices.Concat(rom.C64.Append(shorts, n, payload, fixture.Unit), romWidths[2:], shorts)
 }
 
-func mend(size int, pulses ...[]tape.Pulse) loader.Mended {
-	var copies []loader.Copy
+func mend(size int, pulses ...[]tape.Pulse) rom.Mended {
+	var copies []rom.Found
 	for _, p := range pulses {
 		for _, b := range scan(p) {
-			copies = append(copies, loader.Copy{Block: &b, Pulses: p, Confidence: slices.Repeat([]doubt.Confidence{100}, len(p))})
+			stretch := &pulse.Sequence{Pulses: p, Confidence: slices.Repeat([]doubt.Confidence{100}, len(p))}
+			copies = append(copies, rom.Found{Copy: b.ROM, Stretch: stretch})
 		}
 	}
-	return loader.Mend(copies, size)
+	return rom.DecodeTogether(copies, size)
 }
 
-func TestCopiesMendEachOther(t *testing.T) {
+func TestDamagedCopiesAreDecodedTogether(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		payload := fixture.Bytes(rapid.Uint64().Draw(t, "seed"), 600)
 		copies := [][]tape.Pulse{romCopy(1, payload), romCopy(2, payload)}
@@ -95,7 +102,7 @@ func TestROMOddities(t *testing.T) {
 		"last pulse lost":  whole[:end-1],
 		"broken countdown": slices.Concat(whole[:leader+4*20], whole[leader:]),
 	} {
-		if got := scan(pulses); len(got) != 1 || !got[0].Whole() || got[0].ROM.Copy != 1 || !bytes.Equal(got[0].Payload, payload) {
+		if got := scan(pulses); len(got) != 1 || !got[0].Whole() || got[0].ROM.Number != 1 || !bytes.Equal(got[0].Payload, payload) {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}
@@ -118,7 +125,7 @@ func TestRepeatedBytesKeepTheirPlaces(t *testing.T) {
 			p := copies[zone%2]
 			copies[zone%2] = slices.Replace(p, at, at+n, tape.Duration(p[at:at+n]).Pulse())
 		}
-		size := rapid.SampledFrom([]int{len(payload), loader.ROMHeaderSize}).Draw(t, "stated")
+		size := rapid.SampledFrom([]int{len(payload), rom.HeaderSize}).Draw(t, "stated")
 		if m := mend(size, copies...); m.Risk > doubt.MaxRisk || !bytes.Equal(m.Payload, payload) {
 			t.Fatalf("risk %v; %d bytes of %d, in doubt %v", m.Risk, len(m.Payload), len(payload), m.Bad)
 		}

@@ -1,27 +1,15 @@
-package loader
+package rom
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A Copy is a ROM block with the pulses that it was read from.
-type Copy struct {
-	*Block
-	Pulses     []tape.Pulse
-	Confidence []doubt.Confidence
-	Span       tape.Span
-
-	expected *int // where a fragment's first cell belongs; nil if only the other copies can tell
-}
-
-// A Mended is the payload that some copies of a ROM block give together.
-type Mended struct {
+// A mended is the payload that some copies of a block give together.
+type mended struct {
 	Payload []byte
 	Risk    float64       // the chance that it is wrong
 	Bad     []index.Range // the bytes in doubt
@@ -30,7 +18,7 @@ type Mended struct {
 // beliefs holds, for the nine bits of a byte, the evidence in nats for a 1.
 type beliefs [9]float32
 
-func (e *beliefs) add(c Copy, cl cell) {
+func (e *beliefs) add(c Found, cl cell) {
 	const (
 		validFloor = 9 // nats: nine legal pairs and the parity vouch for each bit
 		flawedCap  = 4 // nats: something in this byte is wrong, whatever the pulses say
@@ -42,11 +30,11 @@ func (e *beliefs) add(c Copy, cl cell) {
 		at := int(cl.at) + 2 + 2*i
 		weight, lean := float32(validFloor), float32(withParity(cl.value)>>i&1)*2-1
 		if !cl.valid {
-			if at+1 >= len(c.Pulses) {
+			if at+1 >= len(c.Stretch.Pulses) {
 				return
 			}
-			weight = min(flawedCap, min(c.Confidence[at], c.Confidence[at+1]).Nats())
-			lean = max(-1, min(1, float32((c.Pulses[at]-c.Pulses[at+1])/(c.Widths[medium]-c.Widths[short]))))
+			weight = min(flawedCap, min(c.Stretch.Confidence[at], c.Stretch.Confidence[at+1]).Nats())
+			lean = max(-1, min(1, float32((c.Stretch.Pulses[at]-c.Stretch.Pulses[at+1])/(c.Widths[medium]-c.Widths[short]))))
 		}
 		e[i] += weight * lean
 	}
@@ -63,7 +51,7 @@ func (e *beliefs) cost(value byte) (nats float64) {
 }
 
 // decide returns the likeliest value with odd parity, and the odds of the next likeliest.
-func (e *beliefs) decide() (value byte, rival float64) {
+func (e *beliefs) decide() (value byte, runnerUp float64) {
 	var word uint
 	order := [9]int{0, 1, 2, 3, 4, 5, 6, 7, 8}
 	for i, v := range e {
@@ -81,13 +69,13 @@ func (e *beliefs) decide() (value byte, rival float64) {
 	return byte(word), math.Exp(-weakest - next)
 }
 
-// Mend decodes copies of one block together, bit by bit, and lets the XOR settle
+// decodeTogether decodes copies of one block together, bit by bit, and lets the XOR settle
 // the one byte most in doubt. Size is what the payload should have.
-func Mend(copies []Copy, size int) Mended {
+func decodeTogether(copies []Found, size int) mended {
 	placed := align(expect(copies, size))
 	n, lengthRisk := mendLength(copies, placed, size)
 	evidence := make([]beliefs, n)
-	values, rivals := make([]byte, n), make([]float64, n)
+	values, runnersUp := make([]byte, n), make([]float64, n)
 	var sum, squares float64
 	for i := range evidence {
 		for k, c := range copies {
@@ -95,10 +83,10 @@ func Mend(copies []Copy, size int) Mended {
 				evidence[i].add(c, placed[k][i])
 			}
 		}
-		values[i], rivals[i] = evidence[i].decide()
-		sum, squares = sum+rivals[i], squares+rivals[i]*rivals[i]
+		values[i], runnersUp[i] = evidence[i].decide()
+		sum, squares = sum+runnersUp[i], squares+runnersUp[i]*runnersUp[i]
 	}
-	m := Mended{Payload: values[:n-1], Risk: (sum*sum - squares) / 2}
+	m := mended{Payload: values[:n-1], Risk: (sum*sum - squares) / 2}
 	if syndrome := xorOf(values); syndrome != 0 {
 		suspect, likeliest, total := 0, 0.0, 0.0
 		for i, v := range values {
@@ -118,7 +106,7 @@ func Mend(copies []Copy, size int) Mended {
 	if n < 2 {
 		m.Risk = 1
 	}
-	for i, odds := range rivals[:n-1] {
+	for i, odds := range runnersUp[:n-1] {
 		if evidence[i] == (beliefs{}) && m.Risk >= 1 {
 			values[i] = 0 // it is missing
 		}
@@ -131,17 +119,17 @@ func Mend(copies []Copy, size int) Mended {
 
 // mendLength returns the number of cells in the block, and the chance that it is wrong.
 // The XOR is no help: it passes a zero after the true end, and two like bytes more or fewer.
-func mendLength(copies []Copy, placed [][]cell, size int) (n int, risk float64) {
+func mendLength(copies []Found, placed [][]cell, size int) (n int, risk float64) {
 	const plausible = 0.1
 	stated, longest, lastRead, closed := size+1, 1, 0, false
 	for k, c := range copies {
-		if c.Check == Passed && !c.Cut && !c.ROM.Open {
+		if c.Passes && !c.Cut && !c.Open {
 			return len(placed[k]), 0
 		}
 	}
 	for k, c := range copies {
 		read := len(upToLastRead(placed[k]))
-		ends := read == len(placed[k]) && !c.ROM.Open
+		ends := read == len(placed[k]) && !c.Open
 		if ends && read == stated {
 			return stated, 0
 		}
@@ -168,15 +156,15 @@ func mendLength(copies []Copy, placed [][]cell, size int) (n int, risk float64) 
 
 // counted reports whether the copies prove a length other than the stated one. One that
 // never slipped does. So do two that each have it by the time, unless both could be a little out.
-func counted(copies []Copy, n, stated int) bool {
+func counted(copies []Found, n, stated int) bool {
 	timed := 0
 	for _, c := range copies {
-		if c.ROM.Copy == 0 { // a fragment may have lost any number of bytes with its start
+		if c.Number == 0 { // a fragment may have lost any number of bytes with its start
 			continue
 		}
-		if len(c.ROM.cells) == n && len(c.ROM.slips) == 0 {
+		if len(c.cells) == n && len(c.slips) == 0 {
 			return true
-		} else if len(c.ROM.cells) == n {
+		} else if len(c.cells) == n {
 			timed++
 		}
 	}
