@@ -14,6 +14,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -38,8 +39,8 @@ const (
 	// place in the recording makes the result independent of the number of cores.
 	chunkFrames = 1 << 16
 
-	// silence is the longest half-wave within a burst; the C16's longest pulse lasts 2 ms in all.
-	silence tape.Pulse = 2500
+	// silence is the longest half-wave within a burst.
+	silence = width.LongestHalf
 
 	// A burst fainter than echoLevel (−32 dB) times another within echoReach is
 	// print-through or crosstalk. Treble loss parts true neighbours by up to 25 dB.

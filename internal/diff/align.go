@@ -158,7 +158,7 @@ func (h hunk) agreeing(a, b, direction int, scale tape.Pulse) int {
 	for n := 0; ; n++ {
 		i := a + n*direction
 		k := b + n*direction
-		if !contains(h.x.Range, i) || !contains(h.y.Range, k) || !alike(h.x.Pulses[i], scale*h.y.Pulses[k]) {
+		if !contains(h.x.Range, i) || !contains(h.y.Range, k) || !agree(h.x.Pulses[i], scale*h.y.Pulses[k]) {
 			return n
 		}
 		if contains(partA.Range, i) && contains(partB.Range, k) {

@@ -101,7 +101,7 @@ func matchOfBlocks(x, y Side) match {
 		return m
 	}
 	n := max(1, length-checksum)
-	for n < length && alike(x.Pulses[x.From+n], y.Pulses[y.From+n]) {
+	for n < length && agree(x.Pulses[x.From+n], y.Pulses[y.From+n]) {
 		n++
 	}
 	m.a.To = x.From + n
@@ -130,7 +130,7 @@ func (al *alignment) sameBlock(x, y Part) bool {
 		return sameFormat(Side{al.a, x.Range}, Side{al.b, y.Range})
 	}
 	// Unless both are checked, their pulses must agree too.
-	return slices.EqualFunc(al.a.Pulses[x.From:x.To], al.b.Pulses[y.From:y.To], alike)
+	return slices.EqualFunc(al.a.Pulses[x.From:x.To], al.b.Pulses[y.From:y.To], agree)
 }
 
 // sameFormat reports whether two blocks are written in the same way. Formats that differ only a little in their widths

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
@@ -91,7 +92,7 @@ func (l lister) block(from *readback.Block) *Block {
 		b.Framed = l.framed(from, b.Pulses)
 	}
 	// A block with a pause in it has passed by chance, or has no checksum to fail.
-	if from.Intact() && !slices.ContainsFunc(l.track.Pulses[b.Pulses.From:b.Pulses.To], isPause) {
+	if from.Intact() && !slices.ContainsFunc(l.track.Pulses[b.Pulses.From:b.Pulses.To], width.IsPause) {
 		b.Key = keyOf(from)
 	}
 	return b
@@ -111,7 +112,7 @@ func (l lister) framed(b *readback.Block, pulses index.Range) index.Range {
 	stretch.To = max(stretch.To, pulses.To)
 	r := index.Range{From: pulses.From - pilot, To: pulses.To + trailer}.Overlap(stretch)
 	// A leader is longer, and noise in another copy must not replace it.
-	for r.From > stretch.From && alike(l.track.Pulses[r.From-1], l.track.Pulses[r.From]) {
+	for r.From > stretch.From && width.Same(l.track.Pulses[r.From-1], l.track.Pulses[r.From]) {
 		r.From--
 	}
 	return r
@@ -145,7 +146,7 @@ func unknownContent(pulses []tape.Pulse) index.Range {
 		}
 		break
 	}
-	if r.From == 0 && slices.ContainsFunc(pulses[:min(len(pulses), untidyStart)], isPause) {
+	if r.From == 0 && slices.ContainsFunc(pulses[:min(len(pulses), untidyStart)], width.IsPause) {
 		r.From = min(untidyStart, r.To)
 	}
 	return r

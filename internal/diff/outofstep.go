@@ -1,6 +1,9 @@
 package diff
 
-import "github.com/wav2tap/wav2tap/tape"
+import (
+	"github.com/wav2tap/wav2tap/internal/base/width"
+	"github.com/wav2tap/wav2tap/tape"
+)
 
 // Data that repeats, as the rows of a picture do, also matches a row early or late. Between a hole in one copy and a
 // hole in the other, only the time shows that.
@@ -36,5 +39,5 @@ func (h hunk) lead() tape.Pulse { return h.x.Duration().Pulse() - h.scale*h.y.Du
 
 // keepsTime reports whether a lead is as little as decks differ over the hunk.
 func (h hunk) keepsTime(lead tape.Pulse) bool {
-	return max(lead, -lead) < LongestPulse+reach(h.x.Duration().Pulse())
+	return max(lead, -lead) < width.LongestSignal+reach(h.x.Duration().Pulse())
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -71,7 +72,7 @@ func (h hunk) isOnTime(seed match) bool {
 	agreeOnTimeTo := func(a, b int) bool {
 		inA := (h.x.TimeAt(a) - h.x.TimeAt(seed.a.From)).Pulse()
 		inB := (h.y.TimeAt(b) - h.y.TimeAt(seed.b.From)).Pulse() * h.scale
-		return max(inA-inB, inB-inA) < LongestPulse+reach(max(inA, -inA))
+		return max(inA-inB, inB-inA) < width.LongestSignal+reach(max(inA, -inA))
 	}
 	if h.before != nil && agreeOnTimeTo(h.x.From, h.y.From) {
 		return true

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
@@ -83,7 +84,7 @@ func hasJitter(pulses []tape.Pulse) bool {
 	const often = 10 // One pulse in so many.
 	n := 0
 	for i := 1; i < len(pulses); i++ {
-		if pulses[i] != pulses[i-1] && alike(pulses[i], pulses[i-1]) {
+		if pulses[i] != pulses[i-1] && width.Same(pulses[i], pulses[i-1]) {
 			n++
 		}
 	}

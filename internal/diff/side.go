@@ -7,6 +7,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -124,17 +125,17 @@ func (s Side) hasIntactBlock() bool {
 
 // HasSignal reports whether the side has anything but pauses.
 func (s Side) HasSignal() bool {
-	return slices.ContainsFunc(s.Widths(), func(p tape.Pulse) bool { return !isPause(p) })
+	return slices.ContainsFunc(s.Widths(), func(p tape.Pulse) bool { return !width.IsPause(p) })
 }
 
 // Pauses returns the part of the side from its first pause to its last, or false if it has none.
 func (s Side) Pauses() (Side, bool) {
-	first := slices.IndexFunc(s.Widths(), isPause)
+	first := slices.IndexFunc(s.Widths(), width.IsPause)
 	if first < 0 {
 		return Side{}, false
 	}
 	end := s.To
-	for !isPause(s.Pulses[end-1]) {
+	for !width.IsPause(s.Pulses[end-1]) {
 		end--
 	}
 	return s.Slice(s.From+first, end), true
@@ -149,7 +150,7 @@ func (s Side) HasHole() bool {
 		}
 	}
 	for _, r := range doubt.Places(s.Confidence[s.From:s.To], near) {
-		if isPause(Side{s.Track, r.Shifted(s.From)}.Duration().Pulse()) {
+		if width.IsPause(Side{s.Track, r.Shifted(s.From)}.Duration().Pulse()) {
 			return true
 		}
 	}
@@ -161,13 +162,13 @@ func (s Side) isStartingUp() bool {
 	if b := s.PartAt(s.From).Block; b != nil && b.IsKnown() || s.Len() > untidyStart {
 		return false
 	}
-	return slices.ContainsFunc(s.Pulses[max(0, s.To-untidyStart):s.From], isPause)
+	return slices.ContainsFunc(s.Pulses[max(0, s.To-untidyStart):s.From], width.IsPause)
 }
 
 // SameTime reports whether two sides may well span the same length of tape.
 func SameTime(x, y Side) bool {
 	lag := (x.Duration() - y.Duration()).Pulse()
-	return max(lag, -lag) < LongestPulse+reach(x.Duration().Pulse())
+	return max(lag, -lag) < width.LongestSignal+reach(x.Duration().Pulse())
 }
 
 // Varied returns the number of the side's pulses that are content, and do not just repeat a byte as padding does.

@@ -8,6 +8,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -161,21 +162,17 @@ func (t *Track) addPart(p Part) {
 // Clone returns a track whose pulses and confidences can be changed.
 func (t *Track) Clone() *Track { return &Track{Sequence: t.Sequence.Clone(), Parts: t.Parts} }
 
-// LongestPulse is the longest that can be part of a signal. Anything longer is a pause or a hole.
-const LongestPulse tape.Pulse = 4000
-
 // Untidy is how many odd pulses a deck may leave at the end of a block.
 const Untidy = 8
 
 // untidyStart is how many pulses a recorder may spoil as its motor starts.
 const untidyStart = 32
 
-func isPause(p tape.Pulse) bool { return p > LongestPulse }
-
-// alike reports whether two pulses at one speed have the same width. Two holes are no agreement.
-func alike(a, b tape.Pulse) bool {
-	const tolerance = 0.12
-	return max(a-b, b-a) < tolerance*a && a < LongestPulse
+// agree reports whether two copies have read a pulse alike, once they are at one speed. A merge adds their confidences
+// there, so this asks a little more than the same width. Two pauses are no agreement, as they may be holes.
+func agree(a, b tape.Pulse) bool {
+	const tolerance = 0.12 // of the width
+	return max(a-b, b-a) < tolerance*a && !width.IsPause(a)
 }
 
 // IsClear reports whether a pulse is signal that is not in doubt.
@@ -190,12 +187,12 @@ func (t *Track) isHole(pulse int) bool {
 		around = 256 // pulses each way
 		far    = 1.4 // times
 	)
-	width := t.Pulses[pulse]
-	if isPause(width) {
+	own := t.Pulses[pulse]
+	if width.IsPause(own) {
 		return true
 	}
 	isNear := func(i int) bool {
-		return i >= 0 && i < len(t.Pulses) && width < far*t.Pulses[i] && t.Pulses[i] < far*width
+		return i >= 0 && i < len(t.Pulses) && own < far*t.Pulses[i] && t.Pulses[i] < far*own
 	}
 	for distance := 1; distance <= around; distance++ {
 		if isNear(pulse-distance) || isNear(pulse+distance) {

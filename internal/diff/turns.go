@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -137,7 +138,7 @@ func (h hunk) runsOf(turns []turn, clocks [2]clock) []Run {
 			ownEnd := max(t.pulses.To, own.pulseAt(other.at(nextStart)))
 			end[t.side] = ownEnd
 			end[next.side] = nextStart
-			nextPause = max((other.at(nextStart) - own.at(ownEnd)).Pulse(), 2*LongestPulse)
+			nextPause = max((other.at(nextStart) - own.at(ownEnd)).Pulse(), 2*width.LongestSignal)
 		}
 		r := Run{
 			Kind: Unread, A: h.x.Slice(at[0], end[0]), B: h.y.Slice(at[1], end[1]), Scale: h.scale,

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -34,12 +35,8 @@ var longWords = wordSize{pulses: 96, sampling: 32}
 
 // Step says whether a pulse is shorter than the one before (0), the same (1) or longer (2).
 func Step(pulses []tape.Pulse, i int) Key {
-	const tolerance = 1 << 23 / 6 // A float's bits grow by 1<<23 in an octave, so this is about 12%.
-
-	before := math.Float32bits(float32(pulses[max(i-1, 0)]))
-	rise := int64(math.Float32bits(float32(pulses[i]))) - int64(before)
-	// The sign bits stand for two comparisons. Branches would be slow here, as data is random.
-	return Key(tolerance-rise)>>63 + Key(-tolerance-rise)>>63
+	before := pulses[max(i-1, 0)]
+	return Key(1 + width.Exceeds(pulses[i], before) - width.Exceeds(before, pulses[i]))
 }
 
 // each calls visit with the sampled words in a range. Which words are sampled depends only on their hashes,
@@ -162,12 +159,7 @@ func repeatsButFor(pulses []tape.Pulse, most int) bool {
 		if bits.OnesCount64(wide&(narrow>>period)|narrow&(wide>>period)) > allowed {
 			continue
 		}
-		for i := period; i < len(pulses) && allowed >= 0; i++ {
-			if !alike(pulses[i], pulses[i-period]) {
-				allowed--
-			}
-		}
-		if allowed >= 0 {
+		if width.BreaksUpTo(pulses, period, allowed) <= allowed {
 			return true
 		}
 	}
@@ -176,7 +168,7 @@ func repeatsButFor(pulses []tape.Pulse, most int) bool {
 
 // contrasts has a bit for each of the first 64 pulses. It says which are clearly wider than their mean, or narrower.
 func contrasts(pulses []tape.Pulse) (wide, narrow uint64) {
-	const clearly = 1.07 // times, so that the two kinds are too far apart to be alike
+	const clearly = 1.07 // times: its square is more than width.Tolerance, so the two kinds are never alike
 
 	pulses = pulses[:min(len(pulses), 64)]
 	var sum tape.Pulse

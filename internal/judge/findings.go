@@ -8,10 +8,14 @@ import (
 // A Kind is something that a stage can find of a block. Its value says so in words, with %s for a finding's detail.
 type Kind string
 
-// These have a risk. It is the chance that the block is wrong all the same, or with no checksum the wrong pulses expected.
+// These have a Risk.
 const (
 	ChecksumHolds Kind = "its checksum holds"
 	Mended        Kind = "it is written anew from its copies"
+)
+
+// These have WrongPulses.
+const (
 	NoChecksum    Kind = "its format has no checksum"
 	UnknownFormat Kind = "only its pulses speak for it"
 )
@@ -60,18 +64,19 @@ const (
 
 // These are found by comparing copies.
 const (
-	InACopy  Kind = "a copy has it sound"
+	InACopy  Kind = "a copy has it intact"
 	Partial  Kind = "it is only a part of the block"
-	Conflict Kind = "a conflict: %s read it as soundly, but differently"
-	Outvoted Kind = "a conflict: %s read it as soundly but differently, against more copies that agree"
+	Conflict Kind = "a conflict: %s read it as clearly, but differently"
+	Outvoted Kind = "a conflict: %s read it as clearly but differently, against more copies that agree"
 )
 
 // A Finding is one thing that a stage has found of the range of pulses that it is recorded for.
 type Finding struct {
-	Kind   Kind
-	Risk   float64
-	Detail string
-	There  Findings // for InACopy, that copy's own
+	Kind        Kind
+	Risk        float64 // The chance that the block is wrong, though its checks hold.
+	WrongPulses float64 // The number of wrong pulses expected, where there is no check.
+	Detail      string
+	There       Findings // for InACopy, that copy's own
 }
 
 // Words says what was found.
@@ -91,12 +96,23 @@ func (fs Findings) Has(kinds ...Kind) bool {
 	return slices.ContainsFunc(fs, func(f Finding) bool { return slices.Contains(kinds, f.Kind) })
 }
 
-// Reweighed returns the findings with another risk for those of a kind.
-func (fs Findings) Reweighed(k Kind, risk func(old float64) float64) Findings {
+// AfterTries returns the findings of a block whose checksum was tested on so many readings. Each adds to its risk.
+func (fs Findings) AfterTries(n int) Findings {
 	fs = slices.Clone(fs)
 	for i, f := range fs {
-		if f.Kind == k {
-			fs[i].Risk = risk(f.Risk)
+		if f.Kind == ChecksumHolds {
+			fs[i].Risk *= float64(n)
+		}
+	}
+	return fs
+}
+
+// WithWrongPulses returns the findings of data in an unknown format, with another number of wrong pulses expected.
+func (fs Findings) WithWrongPulses(expected float64) Findings {
+	fs = slices.Clone(fs)
+	for i, f := range fs {
+		if f.Kind == UnknownFormat {
+			fs[i].WrongPulses = expected
 		}
 	}
 	return fs
@@ -107,7 +123,7 @@ func (fs Findings) Note() string {
 	for _, f := range slices.Backward(fs.standing()) {
 		switch {
 		case f.status().Intact() && !slices.Contains([]Kind{Outvoted, Rebuilt, Unproved}, f.Kind):
-		case f.Risk > 0:
+		case f.Risk > 0 || f.WrongPulses > 0:
 			return "too many close calls to vouch for it"
 		default:
 			return f.Words()

@@ -47,11 +47,11 @@ func (f Finding) status() Status {
 		return Good
 	case k == Mended && f.Risk <= mendedRisk, k == Borrowed, k == Rebuilt:
 		return Repaired
-	case k == NoChecksum && f.Risk < uncheckedErrors, k == UnknownFormat && f.Risk < unknownErrors:
+	case k == NoChecksum && f.WrongPulses < uncheckedErrors, k == UnknownFormat && f.WrongPulses < unknownErrors:
 		return Unchecked
 	case k == Unfinished, k == Unproved:
 		return Unchecked
-	case k == Mended && f.Risk >= 1, k == UnknownFormat && f.Risk >= hopelessErrors:
+	case k == Mended && f.Risk >= 1, k == UnknownFormat && f.WrongPulses >= hopelessErrors:
 		return Bad
 	}
 	switch f.Kind {

@@ -1,8 +1,7 @@
 // Package pulse is the one model of a tape's pulses, which every stage shares.
 //
 // A [Sequence] is a row of pulses with all that is known of each. A [Stretch] is a sequence that
-// lies between two gaps, and knows when it plays. The package also says what every stage means by
-// the same width, by a pause, and by pulses that repeat.
+// lies between two gaps, and knows when it plays.
 package pulse
 
 import (

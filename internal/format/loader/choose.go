@@ -5,7 +5,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -226,7 +226,7 @@ func (s *scan) amidData(b Block) bool {
 	}
 	alike := 0
 	for _, p := range s.pulses[b.Lead-amid : b.Lead] {
-		alike += int(1 - pulse.Differ(p, b.Widths[0])&pulse.Differ(p, b.Widths[1]))
+		alike += int(1 - width.Differ(p, b.Widths[0])&width.Differ(p, b.Widths[1]))
 		if p > 3*b.Widths[1] {
 			return false
 		}
@@ -250,7 +250,7 @@ func (r *reader) plausible(b Block) bool {
 	unpaired := 0
 	for _, p := range pulses {
 		for class, w := range r.widths {
-			counts[class] += int(1 - pulse.Differ(p, w))
+			counts[class] += int(1 - width.Differ(p, w))
 		}
 		if p > r.cuts[0] && (counts[short]+unpaired)%2 == 1 {
 			unpaired++
@@ -312,7 +312,7 @@ func (r *reader) dataResumes(b Block) bool {
 			varied = 0
 		}
 		for i := at; i < at+sample; i++ {
-			if pulse.Differ(r.pulses[i], r.pulses[i-8]) == 1 && slices.ContainsFunc(r.turboReaders(i), hasSync) {
+			if width.BreakAt(r.pulses, i, 8) == 1 && slices.ContainsFunc(r.turboReaders(i), hasSync) {
 				return false
 			}
 		}
@@ -325,13 +325,7 @@ func (r *reader) dataResumes(b Block) bool {
 
 // repeats reports whether pulses are one byte, or Supertape's pilot, over and over.
 func repeats(pulses []tape.Pulse) bool {
-	breaks := func(period int) (n int) {
-		for i := period; i < len(pulses); i++ {
-			n += int(pulse.Differ(pulses[i], pulses[i-period]))
-		}
-		return n
-	}
-	return min(breaks(8), breaks(superPeriod)) <= repeatFlaws
+	return min(width.Breaks(pulses, 8), width.Breaks(pulses, superPeriod)) <= repeatFlaws
 }
 
 // repeats reports whether pulses are one byte over and over, as they are or but for wear.
@@ -341,7 +335,7 @@ func (r *reader) repeats(pulses []tape.Pulse) bool {
 	taken := slices.Clone(pulses)
 	strays := 0
 	for i, p := range taken {
-		class := slices.IndexFunc(r.widths, func(width tape.Pulse) bool { return pulse.Differ(p, width) == 0 })
+		class := slices.IndexFunc(r.widths, func(own tape.Pulse) bool { return width.Same(p, own) })
 		if class >= 0 {
 			taken[i] = r.widths[class]
 		} else if i >= period {

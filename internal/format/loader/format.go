@@ -9,12 +9,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Units is a width in TAP units of eight cycles.
-type Units = pulse.Units
+type Units = width.Units
 
 // cycles is a width in clock cycles.
 type cycles float32
@@ -117,7 +117,7 @@ func (f *Format) PilotPeriod() int {
 }
 
 // Nominal returns the widths of the classes, given the width of a TAP unit.
-func (f *Format) Nominal(unit tape.Pulse) []tape.Pulse { return pulse.InUnitsOf(unit, f.Widths) }
+func (f *Format) Nominal(unit tape.Pulse) []tape.Pulse { return width.InPulses(f.Widths, unit) }
 
 // Describe returns the lead and the layout in words, for the list of formats.
 func (f *Format) Describe() (leadWords, layoutWords string) {

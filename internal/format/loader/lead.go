@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -111,7 +111,7 @@ func (s *scan) pilotPattern(at int) (pattern byte, widths []tape.Pulse) {
 		period[i] = median(s.pulses[at-24+i], s.pulses[at-16+i], s.pulses[at-8+i])
 	}
 	lo, hi := slices.Min(period[:]), slices.Max(period[:])
-	if pulse.Differ(lo, hi) == 0 {
+	if width.Differ(lo, hi) == 0 {
 		if tone := mean(period[:]); s.pulses[at] < tone {
 			return 0xFF, []tape.Pulse{s.pulses[at], tone}
 		} else {

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -89,7 +89,7 @@ func (r *reader) findRecord(last landmark, within index.Range, mayHaveEnded bool
 			}
 			r.budget -= 8
 		}
-		if run++; at < 8 || pulse.Differ(r.pulses[at], r.pulses[at-8]) == 1 { // no record repeats a byte for so long, but a pilot does
+		if run++; at < 8 || width.BreakAt(r.pulses, at, 8) == 1 { // no record repeats a byte for so long, but a pilot does
 			run = 0
 		}
 		past += r.standsFor(r.pulses[at], last.width)
@@ -170,7 +170,7 @@ func (r *reader) endsHere() bool {
 	flaws := 0
 	for i := r.at; i < min(len(r.pulses), r.at+2*pageLength) && !r.isHole(r.pulses[i]) && flaws <= repeatFlaws; i++ {
 		if i >= r.at+loose+8 {
-			flaws += int(pulse.Differ(r.pulses[i], r.pulses[i-8]))
+			flaws += int(width.BreakAt(r.pulses, i, 8))
 		}
 	}
 	return flaws <= repeatFlaws

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -112,21 +112,21 @@ func (s *scan) watch() {
 			found = s.readROM(i)
 		}
 		if i >= 8 {
-			broke := pulse.Differ(pulses[i], pulses[i-8])
+			broke := width.BreakAt(pulses, i, 8)
 			if found == nil && bits.OnesCount64(breaks8&history) <= tolerated && broke == 1 && i >= start {
 				found = s.choose(s.turboReaders(i))
 			}
 			breaks8 = breaks8<<1 | broke
 		}
 		if i >= superPeriod {
-			broke := pulse.Differ(pulses[i], pulses[i-superPeriod])
+			broke := width.BreakAt(pulses, i, superPeriod)
 			if found == nil && bits.OnesCount64(breaks13&history) <= tolerated && broke == 1 && i > start {
 				found = s.choose(s.superReaders(i))
 			}
 			breaks13 = breaks13<<1 | broke
 		}
 		if marked != nil && i >= marked.PilotPeriod() {
-			broke := pulse.Differ(pulses[i], pulses[i-marked.PilotPeriod()])
+			broke := width.BreakAt(pulses, i, marked.PilotPeriod())
 			if found == nil && bits.OnesCount64(breaksMarked&history) <= tolerated && broke == 1 {
 				found = s.choose(s.markedReader(marked, i))
 			}
@@ -152,8 +152,8 @@ func skipDull(pulses []tape.Pulse, i int, breaks8, breaks13 uint64) (int, uint64
 	}
 	for ; i+rom.BytePulses < len(pulses); i++ {
 		before, p := (*[superPeriod]tape.Pulse)(pulses[i-superPeriod:]), (*[rom.BytePulses + 1]tape.Pulse)(pulses[i:])
-		broke8, broke13 := pulse.Differ(p[0], before[superPeriod-8]), pulse.Differ(p[0], before[0])
-		if broke8&^flawed(breaks8)|broke13&^flawed(breaks13)|pulse.Differ(p[0], p[2])&pulse.Differ(p[0], p[3])&pulse.Differ(p[2], p[3]) != 0 {
+		broke8, broke13 := width.Differ(p[0], before[superPeriod-8]), width.Differ(p[0], before[0])
+		if broke8&^flawed(breaks8)|broke13&^flawed(breaks13)|width.Differ(p[0], p[2])&width.Differ(p[0], p[3])&width.Differ(p[2], p[3]) != 0 {
 			break
 		}
 		breaks8, breaks13 = breaks8<<1|broke8, breaks13<<1|broke13
@@ -209,7 +209,7 @@ func (s *scan) pilotStart(at, period int) int {
 		if k < 0 {
 			k += period
 		}
-		flaws = flaws<<1 | pulse.Differ(s.pulses[i], pattern[k])
+		flaws = flaws<<1 | width.Differ(s.pulses[i], pattern[k])
 		if flaws&0xFF == 0 {
 			start = i
 		}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -163,7 +163,7 @@ func (visiload) record(r *reader, h head) (Block, bool) {
 		b.Kind = Patch
 	}
 	// The machine that wrote the tape was busy between two blocks, and the mark that follows may be long.
-	if mark := r.pulses[r.at]; b.marks > 0 && pulse.Differ(mark, r.widths[1]) == 1 && mark < 1.5*r.widths[1] {
+	if mark := r.pulses[r.at]; b.marks > 0 && width.Differ(mark, r.widths[1]) == 1 && mark < 1.5*r.widths[1] {
 		b.Fixes = []Fix{{r.at, 1}}
 	}
 	var unmarked int

@@ -2,10 +2,10 @@
 package pilot
 
 import (
-	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -18,31 +18,42 @@ const TriggerBreaks = 96
 // The period of any pilot divides a number of pulses between these.
 const shortestPeriod, longestPeriod = 8, 16
 
-// classReach is how far two pulses of one class may differ, as a share of their width.
-const classReach = 0.14
+// PatternBreaks counts the pulses that break a pilot's pattern, at the period that fits their middle best.
+// It may stop counting once there are too many for a pilot.
+func PatternBreaks(pulses []tape.Pulse) int {
+	return width.BreaksUpTo(pulses, periodOf(pulses), tooMany(pulses))
+}
 
-// PatternBreaks counts the pulses that differ from the one a period before, for the period that fits best in the middle.
-// Given their confidences, it counts only those with nothing shaky nearby.
-func PatternBreaks(pulses []tape.Pulse, confidence []doubt.Confidence) int {
-	const sample = 96 // pulses
-	count := func(pulses []tape.Pulse, confidence []doubt.Confidence, period, enough int) (n int) {
-		for i := period; i < len(pulses) && n <= enough; i++ {
-			if a, b := pulses[i], pulses[i-period]; math.Abs(float64(a-b)) > float64(classReach/2*(a+b)) &&
-				(confidence == nil || slices.Min(confidence[max(0, i-sample):min(len(pulses), i+sample)]) >= doubt.Shaky) {
-				n++
-			}
+// ClearBreaks is like PatternBreaks, but counts only those with no shaky pulse nearby.
+func ClearBreaks(pulses []tape.Pulse, confidence []doubt.Confidence) int {
+	period := periodOf(pulses)
+	n := 0
+	for i := period; i < len(pulses) && n <= tooMany(pulses); i++ {
+		nearby := confidence[max(0, i-sample):min(len(pulses), i+sample)]
+		if width.BreakAt(pulses, i, period) == 1 && slices.Min(nearby) >= doubt.Shaky {
+			n++
 		}
-		return n
 	}
+	return n
+}
+
+// sample is how many pulses show a pilot's period.
+const sample = 96
+
+func tooMany(pulses []tape.Pulse) int { return max(TriggerBreaks, len(pulses)/8) }
+
+// periodOf returns the period that fits the middle of some pulses best.
+func periodOf(pulses []tape.Pulse) int {
 	middle := pulses[max(0, len(pulses)/2-sample/2):min(len(pulses), len(pulses)/2+sample/2)]
-	best, fewest := shortestPeriod, count(middle, nil, shortestPeriod, sample)
-	fewest = max(fewest-sample/8, min(fewest, 1)) // another period must fit far better, or exactly
+	best := shortestPeriod
+	fewest := width.Breaks(middle, best)
+	fewest = max(fewest-sample/8, min(fewest, 1)) // Another period must fit far better, or exactly.
 	for period := shortestPeriod + 1; period <= longestPeriod; period++ {
-		if n := count(middle, nil, period, sample); n < fewest {
+		if n := width.BreaksUpTo(middle, period, fewest); n < fewest {
 			best, fewest = period, n
 		}
 	}
-	return count(pulses, confidence, best, max(TriggerBreaks, len(pulses)/8))
+	return best
 }
 
 // EndsIn reports whether pulses end in a pilot's pattern, but for a few untidy ones.
@@ -56,7 +67,7 @@ func EndsIn(pulses, pilot []tape.Pulse) bool {
 func First(pulses []tape.Pulse, length int) []tape.Pulse {
 	const lookedAt = 400 // pulses
 	for at := 0; at < lookedAt && at+length <= len(pulses); at += Shortest / 4 {
-		if PatternBreaks(pulses[at:at+length], nil) == 0 {
+		if PatternBreaks(pulses[at:at+length]) == 0 {
 			return pulses[at : at+Shortest]
 		}
 	}
@@ -69,30 +80,27 @@ func Starts(pulses []tape.Pulse) bool { return First(pulses, Long) != nil }
 // Same reports whether pulses repeat as a sample of a pilot does, from some point in its period.
 func Same(pilot, pulses []tape.Pulse) bool {
 	for shift := 0; pilot != nil && shift < longestPeriod; shift++ {
-		if slices.EqualFunc(pilot[shift:], pulses[:len(pilot)-shift], Alike) {
+		if slices.EqualFunc(pilot[shift:], pulses[:len(pilot)-shift], width.Same) {
 			return true
 		}
 	}
 	return false
 }
 
-// Alike reports whether two pulses could be of one class.
-func Alike(a, b tape.Pulse) bool { return math.Abs(float64(a/b)-1) < classReach }
-
-// IsOneWidth reports whether some pulses all could.
+// IsOneWidth reports whether some pulses are all of one class. They may lie on both sides of its width.
 func IsOneWidth(pulses []tape.Pulse) bool {
 	const closest = 1.2 // the ratio of two classes is never less
 	return slices.Max(pulses) < closest*slices.Min(pulses)
 }
 
 // KeepsPattern reports whether pulses repeat, but for a few trigger bytes.
-func KeepsPattern(pulses []tape.Pulse) bool { return PatternBreaks(pulses, nil) <= TriggerBreaks }
+func KeepsPattern(pulses []tape.Pulse) bool { return PatternBreaks(pulses) <= TriggerBreaks }
 
 // Breaks counts the pulses that break the pattern of the pilot around them, whichever that is.
 func Breaks(pulses []tape.Pulse) (n int) {
 	const piece = 512 // pulses
 	for some := range slices.Chunk(pulses, piece) {
-		n += PatternBreaks(some, nil)
+		n += PatternBreaks(some)
 	}
 	return n
 }
@@ -121,15 +129,15 @@ func Trim(classes []byte) []byte {
 // endOfRun returns the furthest that any pattern of at least some length repeats, if it starts within so many classes.
 func endOfRun(classes []byte, within, length int) (end int, ok bool) {
 	for period := shortestPeriod; period <= longestPeriod; period++ {
-		for from, i := 0, period; from <= within && i <= len(classes); i++ {
-			if i < len(classes) && classes[i] == classes[i-period] {
-				continue
-			} else if i-from >= max(length, 3*period) {
-				end, ok = max(end, i), true
+		for r := range width.Runs(classes, period) {
+			if r.From > within {
 				break
 			}
-			from = i + 1 - period
+			if r.Len() >= max(length, 3*period) {
+				end = max(end, r.To)
+				break
+			}
 		}
 	}
-	return end, ok
+	return end, end > 0
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -28,9 +29,6 @@ type Flaw struct {
 	Unclear bool // most of those are in doubt
 	Dense   bool // somewhere they are as many as in data
 }
-
-// pause is the shortest pulse that may be a silence which the tape was made with.
-const pause tape.Pulse = 3000
 
 // FindWear compares pulses with their pilot. It returns the zero Wear if they have none, or if none is in doubt.
 func FindWear(pulses []tape.Pulse, confidence []doubt.Confidence, classes []calib.Class) Wear {
@@ -79,6 +77,9 @@ const marker = 2 * doubt.Shaky
 // Reach is how far from its class's width a pulse may lie, as a share of that width, and still be written with it.
 const Reach = 0.22
 
+// Fits reports whether a pulse is within reach of a class.
+func Fits(p tape.Pulse, c calib.Class) bool { return math.Abs(float64(p/c.Width)-1) < Reach }
+
 // classOf returns the index of the class that a pulse fits, or stray.
 func classOf(p tape.Pulse, classes []calib.Class) int8 {
 	const rounding = 0.01 // of the width: a pulse at the very edge might not be given it
@@ -95,16 +96,12 @@ func classOf(p tape.Pulse, classes []calib.Class) int8 {
 func patternOf(classes []int8) (pattern []int8) {
 	longest := 2 * longestPeriod
 	for period := shortestPeriod; period <= longestPeriod; period++ {
-		from := 0
-		for i, class := range classes {
-			switch {
-			case class == stray:
-				from = i + 1
-			case i-period >= from && class != classes[i-period]:
-				from = i + 1 - period
-			case i+1-from > longest+period-shortestPeriod: // a longer period reaches as much further into a flaw
-				longest = i + 1 - from
-				pattern = classes[from : from+period]
+		for r := range width.Runs(classes, period) {
+			// A longer period reaches as much further into a flaw, so it must do better by that much.
+			isLonger := r.Len() > longest+period-shortestPeriod
+			if isLonger && !slices.Contains(classes[r.From:r.From+period], stray) {
+				longest = r.Len()
+				pattern = classes[r.From : r.From+period]
 			}
 		}
 	}
@@ -216,7 +213,7 @@ func (c *comparison) sort(runs []run) Wear {
 	// Only its first pulses stay, as they may be the last bytes of some data.
 	start := first.From + Shortest
 	for i, f := range c.flawsBetween(runs) {
-		if !f.Unclear || f.Dense || hasPause(c.pulses[f.From:f.To]) {
+		if !f.Unclear || f.Dense || slices.ContainsFunc(c.pulses[f.From:f.To], width.IsPause) {
 			wear.Rest = append(wear.Rest, f)
 			start = f.To + Shortest
 			continue
@@ -255,8 +252,4 @@ func (c *comparison) flawsBetween(runs []run) []Flaw {
 		}
 	}
 	return flaws
-}
-
-func hasPause(pulses []tape.Pulse) bool {
-	return slices.ContainsFunc(pulses, func(p tape.Pulse) bool { return p >= pause })
 }

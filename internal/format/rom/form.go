@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -14,10 +14,10 @@ import (
 
 // A tolerance is what a machine's reader bears.
 type tolerance struct {
-	fastest, slowest pulse.Units      // for a short pulse
+	fastest, slowest width.Units      // for a short pulse
 	ratios           [2][2]tape.Pulse // the least and the most, of medium to short and of long to medium
 	scatter          tape.Pulse       // of a short pulse, as a share of its width
-	deaf             pulse.Units      // after it starts the motor
+	deaf             width.Units      // after it starts the motor
 	gap              int              // short pulses that it needs before a second copy
 	strays           int              // other pulses between the copies, of the machine's own making
 }
@@ -71,9 +71,9 @@ func (f Form) suitsMachine() bool {
 
 // isWithin reports whether the short pulses, counted in some unit, are neither too fast nor too slow.
 func (f Form) isWithin(t tolerance, unit tape.Pulse) bool {
-	width := pulse.Units(f.widths[short] / unit)
-	reach := pulse.Units(3 * f.scatter / unit)
-	return width-reach >= t.fastest && width+reach <= t.slowest
+	shorts := width.Units(f.widths[short] / unit)
+	reach := width.Units(3 * f.scatter / unit)
+	return shorts-reach >= t.fastest && shorts+reach <= t.slowest
 }
 
 func (f Form) isShort(p tape.Pulse) bool {
@@ -134,7 +134,7 @@ func (f Form) IsWholeLeader(pulses []tape.Pulse) bool {
 
 // isAwake reports whether the machine is listening, so long after it has started the motor.
 func (f Form) isAwake(after tape.Seconds) bool {
-	return pulse.Units(after.Pulse()/f.unit) >= toleranceOf(f.machine.Platform).deaf
+	return width.Units(after.Pulse()/f.unit) >= toleranceOf(f.machine.Platform).deaf
 }
 
 // Leader returns a leader to take the time of another, or an ample one if that is too little.

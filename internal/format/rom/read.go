@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -19,8 +19,8 @@ const (
 // It needs more than BytePulses pulses.
 func MayStart(p []tape.Pulse) bool {
 	// The first pulse is long, so it differs from the next three. The two of the first bit differ from each other.
-	differences := pulse.Differ(p[0], p[1]) & pulse.Differ(p[0], p[2]) & pulse.Differ(p[0], p[3]) & pulse.Differ(p[2], p[3])
-	return differences&^pulse.Differ(p[0], p[BytePulses]) == 1 && p[0] > p[1]
+	differences := width.Differ(p[0], p[1]) & width.Differ(p[0], p[2]) & width.Differ(p[0], p[3]) & width.Differ(p[2], p[3])
+	return differences&^width.Differ(p[0], p[BytePulses]) == 1 && p[0] > p[1]
 }
 
 // A Source is pulses that copies are read from.

@@ -4,25 +4,25 @@ import (
 	"math"
 
 	"github.com/wav2tap/wav2tap/calib"
-	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A Timing is the widths of the short, medium and long pulse that some machines write.
 type Timing struct {
 	Name   string
-	Widths []pulse.Units
+	Widths []width.Units
 }
 
 // The timings.
 var (
-	C64 = &Timing{"ROM (C64, C128)", []pulse.Units{0x30, 0x42, 0x56}}
-	Old = &Timing{"ROM (VIC-20, PET, early C64)", []pulse.Units{0x2B, 0x3F, 0x53}}
-	C16 = &Timing{"ROM (C16, Plus/4)", []pulse.Units{0x35, 0x6A, 0xD4}}
+	C64 = &Timing{"ROM (C64, C128)", []width.Units{0x30, 0x42, 0x56}}
+	Old = &Timing{"ROM (VIC-20, PET, early C64)", []width.Units{0x2B, 0x3F, 0x53}}
+	C16 = &Timing{"ROM (C16, Plus/4)", []width.Units{0x35, 0x6A, 0xD4}}
 )
 
 // nominal returns the widths, given that of a TAP unit.
-func (t *Timing) nominal(unit tape.Pulse) []tape.Pulse { return pulse.InUnitsOf(unit, t.Widths) }
+func (t *Timing) nominal(unit tape.Pulse) []tape.Pulse { return width.InPulses(t.Widths, unit) }
 
 // TimingOf returns the timing that a machine saves with.
 func TimingOf(p tape.Platform) *Timing {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -89,9 +90,8 @@ func (t *Tape) unknownAround(b *readback.Block) index.Range {
 // symbols returns the number of each pulse's class, for each run of data between pauses. It leaves out
 // what two copies need not share: pilots and trailers, and the pulses at which a recorder starts and stops.
 func symbols(pulses []tape.Pulse) (runs [][]byte) {
-	const pause tape.Pulse = 3000
 	for len(pulses) > 0 {
-		n := slices.IndexFunc(pulses, func(p tape.Pulse) bool { return p > pause })
+		n := slices.IndexFunc(pulses, width.IsPause)
 		if n < 0 {
 			n = len(pulses)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/judge"
@@ -38,7 +39,7 @@ func (s *Decoded) examine(b *loader.Block) judge.Finding {
 	case b.Evidence == loader.Guess:
 		return judge.Finding{Kind: judge.Misfit}
 	case b.Check == loader.NoCheck:
-		return judge.Finding{Kind: judge.NoChecksum, Risk: doubt.Errors(confidence)}
+		return judge.Finding{Kind: judge.NoChecksum, WrongPulses: doubt.Errors(confidence)}
 	}
 	own := doubt.Risk(confidence)
 	if b.CountsOnes() {
@@ -55,7 +56,7 @@ func (s *Decoded) examineForeign(p Part, previous *Part) judge.Finding {
 	if previous != nil && previous.Nature == Filler && previous.Len() > pilot.Long && pilot.First(s.Pulses[p.From:p.To], pilot.Long) == nil {
 		from = p.From - untidyStart
 	}
-	return judge.Finding{Kind: judge.UnknownFormat, Risk: doubt.Errors(s.Confidence[from:max(from, to)])}
+	return judge.Finding{Kind: judge.UnknownFormat, WrongPulses: doubt.Errors(s.Confidence[from:max(from, to)])}
 }
 
 // isPhantom reports whether a block is more likely some format that we do not know, whose pulses happen to start like a known lead.
@@ -90,6 +91,6 @@ func isNoneOf(classes []calib.Class, pulses []tape.Pulse) bool {
 	const sample = 4096
 	pulses = pulses[:min(len(pulses), sample)]
 	return slices.ContainsFunc(calib.Classes(pulses), func(c calib.Class) bool {
-		return c.Count*10 > len(pulses) && !slices.ContainsFunc(classes, func(own calib.Class) bool { return pilot.Alike(own.Width, c.Width) })
+		return c.Count*10 > len(pulses) && !slices.ContainsFunc(classes, func(own calib.Class) bool { return width.Same(own.Width, c.Width) })
 	})
 }

@@ -140,13 +140,13 @@ func (s *Decoded) isFiller(p Part, beforeBlock, besideBlock bool) bool {
 		return false
 	}
 	from, to := p.From+min(untidyStart, p.Len()/4), p.To-min(UntidyEnd, p.Len()/4)
-	breaks, allowed := pilot.PatternBreaks(s.Pulses[from:to], nil), allowedBreaks(besideBlock)
+	breaks, allowed := pilot.PatternBreaks(s.Pulses[from:to]), allowedBreaks(besideBlock)
 	mostly := breaks*8 < p.Len()
 	switch {
 	case breaks <= allowed, len(p.Classes) == 1 && (beforeBlock || mostly):
 		return true
 	case mostly && breaks <= wornBreaks && p.To < len(s.Pulses): // in a worn pilot, what breaks the pattern is damage and not data
-		return pilot.PatternBreaks(s.Pulses[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
+		return pilot.ClearBreaks(s.Pulses[from:to], s.Confidence[from:to]) <= allowed && (beforeBlock || p.Len() > MinData)
 	}
 	return false
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -12,9 +13,8 @@ import (
 // marker or sync, and a rare class may be too. They raise no doubt, but are worth a look at the waveform.
 func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	const (
-		alone         = 32   // pulses
-		longestMarker = 2400 // µs: anything longer is a hole or a pause
-		rare          = 100  // a class that has one pulse in so many, or fewer
+		alone = 32  // pulses
+		rare  = 100 // a class that has one pulse in so many, or fewer
 	)
 	graded := slices.Repeat([]doubt.Confidence{doubt.Certain}, len(pulses))
 	grade(graded, pulses, p.Classes)
@@ -24,7 +24,7 @@ func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 			continue
 		}
 		lone := i-last >= alone && (i+1 == len(graded) || graded[i+1] >= doubt.Shaky)
-		if lone && pulses[i] < longestMarker && (pulses[i] > p.Classes[len(p.Classes)-1].Width || followsPilot(pulses[:i])) {
+		if lone && !width.IsPause(pulses[i]) && (pulses[i] > p.Classes[len(p.Classes)-1].Width || followsPilot(pulses[:i])) {
 			graded[i] = p.rateOdd(i, confidence, isCrisp(graded, i))
 			p.odd = p.odd || !followsPilot(pulses[:i]) && i < p.Len()-UntidyEnd && p.mayBeSeveral(pulses[i])
 		}
@@ -33,7 +33,7 @@ func (p *Part) rate(confidence []doubt.Confidence, pulses []tape.Pulse) {
 	for _, c := range p.Classes {
 		var members []int
 		for i := 0; i < len(pulses) && c.Count*rare < len(pulses); i++ {
-			if pilot.Alike(pulses[i], c.Width) {
+			if pilot.Fits(pulses[i], c) {
 				members = append(members, i)
 			}
 		}
@@ -66,10 +66,10 @@ func isCrisp(graded []doubt.Confidence, i int) bool {
 }
 
 // mayBeSeveral reports whether a width could be three or more pulses that a dropout has run together. Two would have unequal halves.
-func (p *Part) mayBeSeveral(width tape.Pulse) bool { return width > 2.85*p.Classes[0].Width }
+func (p *Part) mayBeSeveral(w tape.Pulse) bool { return w > 2.85*p.Classes[0].Width }
 
 // followsPilot reports whether the pulse after these would end a pilot, or start the part that one leads to.
 func followsPilot(pulses []tape.Pulse) bool {
 	const near = 2 // pulses
-	return len(pulses) <= near || len(pulses) >= pilot.Long && pilot.PatternBreaks(pulses[len(pulses)-pilot.Long:], nil) <= near
+	return len(pulses) <= near || len(pulses) >= pilot.Long && pilot.PatternBreaks(pulses[len(pulses)-pilot.Long:]) <= near
 }

@@ -1,10 +1,10 @@
 package decode
 
 import (
-	"math"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/index"
@@ -104,15 +104,11 @@ func (p Part) IsData(all []tape.Pulse, confidence []doubt.Confidence) bool {
 
 // isIrregular reports whether pulses change often, and do not repeat as the waves of a note or a chord do.
 func isIrregular(pulses []tape.Pulse) bool {
-	const longestPeriod, fewest, change = 24, 16, 0.15 // pulses; changes; of the width
+	const longestPeriod = 24 // pulses
+	const fewest = 16        // breaks
+
 	for period := 1; period <= longestPeriod; period++ {
-		changes := 0
-		for i := period; i < len(pulses); i++ {
-			if math.Abs(float64(pulses[i]/pulses[i-period])-1) > change {
-				changes++
-			}
-		}
-		if changes < fewest {
+		if width.BreaksUpTo(pulses, period, fewest) < fewest {
 			return false
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
@@ -30,9 +31,9 @@ func (s *Decoded) excuseStarts(p Part, previous *Part) {
 		after := s.Pulses[min(at, len(s.Pulses)):min(at+tone, len(s.Pulses))]
 		sample := after[:min(len(after), pilot.Shortest)]
 		switch {
-		case len(sample) < pilot.Shortest || pilot.PatternBreaks(sample, nil) > 0:
+		case len(sample) < pilot.Shortest || pilot.PatternBreaks(sample) > 0:
 			return false
-		case pilot.IsOneWidth(sample) && (len(after) < tone || pilot.PatternBreaks(after, nil) > 0):
+		case pilot.IsOneWidth(sample) && (len(after) < tone || pilot.PatternBreaks(after) > 0):
 			return false
 		}
 		return pilot.Same(opening, sample) || doubted.Len() <= tidy && !pilot.EndsIn(s.Pulses[p.From:doubted.From], sample)
@@ -47,7 +48,7 @@ func (s *Decoded) excuseStarts(p Part, previous *Part) {
 	}
 	leading, from := previous == nil || previous.Nature != Foreign && previous.Nature != Unreadable, p.From+untidyStart
 	for _, r := range doubt.PlacesIn(s.Confidence, p.Range) {
-		leading = leading && pilot.PatternBreaks(s.Pulses[min(from, r.From):r.From], nil) == 0
+		leading = leading && pilot.PatternBreaks(s.Pulses[min(from, r.From):r.From]) == 0
 		afterPause := r.From < MinData/8 || slices.ContainsFunc(s.Pulses[r.From-8:r.To], func(w tape.Pulse) bool { return w > pause })
 		switch {
 		case r.From > p.From+pilot.Long && pilot.EndsIn(s.Pulses[p.From:r.From], opening) && !s.pilotLasts(r.To): // too little of the pilot is left
@@ -56,7 +57,7 @@ func (s *Decoded) excuseStarts(p Part, previous *Part) {
 		case leading && r.To+pilot.Shortest <= p.To && (pilot.Same(opening, s.Pulses[r.To:]) || r.From <= from && pilot.First(s.Pulses[r.To:p.To], pilot.Long) != nil):
 		case r.Len() < longest && afterPause && pilotSoonAfter(r):
 			leading = true
-		case r.Len() <= tidy && afterPause && p.To == len(s.Pulses) && p.To-r.To < MinData && pilot.PatternBreaks(s.Pulses[r.To:], nil) <= UntidyEnd: // only a hum or a beep follows
+		case r.Len() <= tidy && afterPause && p.To == len(s.Pulses) && p.To-r.To < MinData && pilot.PatternBreaks(s.Pulses[r.To:]) <= UntidyEnd: // only a hum or a beep follows
 		case s.isInTrailer(r, p):
 		case r.Len() > tidy && pilotAt(r, r.To) && pilot.Same(opening, s.Pulses[r.To:]) && !pilot.EndsIn(s.Pulses[p.From:r.From], opening): // a pause with some noise in it
 			leading = true
@@ -73,7 +74,7 @@ func (s *Decoded) excuseStarts(p Part, previous *Part) {
 // pilotLasts reports whether the pulses from an index on repeat for as long as loaders commonly want of a pilot.
 func (s *Decoded) pilotLasts(from int) bool {
 	const wanted = 16 * 8 // pulses
-	return pilot.PatternBreaks(s.Pulses[from:min(len(s.Pulses), from+wanted)], nil) == 0
+	return pilot.PatternBreaks(s.Pulses[from:min(len(s.Pulses), from+wanted)]) == 0
 }
 
 // isInTrailer reports whether some pulses are the very last of a part that ends its stretch,
@@ -107,7 +108,7 @@ func (s *Decoded) doubtResumption(before *Decoded) {
 		}
 	}
 	resumes := sample == nil
-	if !resumes && slices.EqualFunc(p.Classes, ending[last].Classes, func(a, b calib.Class) bool { return pilot.Alike(a.Width, b.Width) }) {
+	if !resumes && slices.EqualFunc(p.Classes, ending[last].Classes, func(a, b calib.Class) bool { return width.Same(a.Width, b.Width) }) {
 		resumes = !pilot.Same(pilot.First(earlier, pilot.Shortest), sample) && pilot.EndsIn(earlier, sample)
 	}
 	if resumes {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 )
@@ -65,7 +66,7 @@ func (s *Decoded) leadStart(b *loader.Block, earliest int) int {
 			continue
 		}
 		for i, p := range slices.Backward(leader) {
-			if pilot.Alike(p, c.Width) {
+			if width.Same(p, c.Width) {
 				start = max(start, from+i+1)
 				break
 			}

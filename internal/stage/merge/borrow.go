@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
@@ -177,14 +178,14 @@ func (b borrower) ownPart(loan diff.Side, direction int) diff.Side {
 }
 
 func withoutLastPause(s diff.Side) diff.Side {
-	for s.Len() > 0 && s.Pulses[s.To-1] > diff.LongestPulse {
+	for s.Len() > 0 && width.IsPause(s.Pulses[s.To-1]) {
 		s.To--
 	}
 	return s
 }
 
 func withoutFirstPause(s diff.Side) diff.Side {
-	for s.Len() > 0 && s.Pulses[s.From] > diff.LongestPulse {
+	for s.Len() > 0 && width.IsPause(s.Pulses[s.From]) {
 		s.From++
 	}
 	return s

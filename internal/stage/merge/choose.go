@@ -7,6 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -100,7 +101,7 @@ func fills(s, other diff.Side) bool {
 	if own.time-others.time >= 2*hole {
 		return false
 	}
-	if hole.Pulse() > diff.LongestPulse && hole > others.time {
+	if width.IsPause(hole.Pulse()) && hole > others.time {
 		return true
 	}
 	// A marker looks like a short hole, and a worn copy may split it. So the pulses in its place must be beyond doubt.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -76,7 +76,7 @@ func TestTracedBlockIsComparedBeyondItsHole(t *testing.T) {
 	blocks := turbo.Blocks(fixture.Game(1, 1000))
 	c := merged(t, image(turbo.Boot(fixture.Autostart), withHole(blocks, from, length))).Copies[0]
 	hole := len(c.Pulses) - (len(blocks) - from - length) - 1
-	if c.Pulses[hole] < diff.LongestPulse {
+	if c.Pulses[hole] < width.LongestSignal {
 		t.Fatal("the hole is elsewhere")
 	}
 	before, after := c.PartAt(hole-100), c.PartAt(hole+100)

@@ -11,6 +11,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -192,11 +193,11 @@ func (m merger) doubtIfContradicted(r diff.Run, start int) {
 func (m merger) keepTime(start int, time tape.Seconds) {
 	pulses := m.Pulses[start:]
 	excess := (tape.Duration(pulses) - time).Pulse()
-	if excess <= diff.LongestPulse {
+	if excess <= width.LongestSignal {
 		return
 	}
 	pause := slices.Max(pulses)
-	shortened := max(pause-excess, min(pause, diff.LongestPulse))
+	shortened := max(pause-excess, min(pause, width.LongestSignal))
 	m.SetWidth(start+slices.Index(pulses, pause), shortened)
 }
 
@@ -210,8 +211,8 @@ func StretchesIn(t *diff.Track, span tape.Span, own string) []*pulse.Stretch {
 	scale := tape.Pulse(span.Length() / signal.Duration())
 	fitted := diff.NewTrack(signal.Len())
 	fitted.Append(signal)
-	for i, width := range fitted.Pulses {
-		fitted.SetWidth(i, width*scale)
+	for i, p := range fitted.Pulses {
+		fitted.SetWidth(i, p*scale)
 	}
 	return stretches(fitted, span.Start, own)
 }

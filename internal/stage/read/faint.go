@@ -8,6 +8,7 @@ import (
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/tape"
@@ -15,8 +16,6 @@ import (
 
 const (
 	faintFrame tape.Seconds = 0.07
-
-	longestHalf tape.Pulse = 2500 // of a wave within a burst
 
 	faintFrames   = 4    // in a row: no block is shorter, and hiss never keeps it up
 	faintTonality = 0.23 // a tape signal 4 dB below the hiss still shows this
@@ -66,7 +65,7 @@ func appendBurst(list []edge.Burst, b edge.Burst) []edge.Burst {
 	}
 	last := &list[len(list)-1]
 	between := (b.Start - last.End).Pulse()
-	if lastRises := last.Rising == (len(last.Halves)%2 == 0); b.Rising == lastRises || between > longestHalf || between <= 0 {
+	if lastRises := last.Rising == (len(last.Halves)%2 == 0); b.Rising == lastRises || between > width.LongestHalf || between <= 0 {
 		return append(list, b)
 	}
 	last.Level += (b.Level - last.Level) * float32(b.Length()/(b.End-last.Start))

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tapreader"
 
 	"github.com/wav2tap/wav2tap/dsp"
@@ -141,11 +142,10 @@ func fromPulses(pulses []tape.Pulse, slower float64) []*pulse.Stretch {
 
 // halfWaveBursts cuts the half-waves of a version 2 image at its pauses.
 func halfWaveBursts(halves []tape.Pulse) []edge.Burst {
-	const pause tape.Pulse = 2500
 	var bursts []edge.Burst
 	var at tape.Seconds
 	for from := 0; from < len(halves); {
-		n := slices.IndexFunc(halves[from:], func(h tape.Pulse) bool { return h > pause })
+		n := slices.IndexFunc(halves[from:], func(half tape.Pulse) bool { return half > width.LongestHalf })
 		if n < 0 {
 			n = len(halves) - from
 		}

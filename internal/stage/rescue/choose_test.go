@@ -8,6 +8,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
@@ -62,7 +63,7 @@ func TestEachPlaceGoesToTheCandidateThatExplainsIt(t *testing.T) {
 		candidates := []*candidate{candidateOf(w, order[0]), candidateOf(w, order[1])}
 		pieces, _ := r.choose(w, candidates, r.whitenerOf(w, candidates))
 		readings := w.assemble(pieces)
-		if len(readings) != 1 || !slices.EqualFunc(readings[0].Pulses, truth, func(a, b tape.Pulse) bool { return closeTo(float32(a), float32(b)) }) {
+		if len(readings) != 1 || !slices.EqualFunc(readings[0].Pulses, truth, width.Same) {
 			t.Errorf("%d readings, the first with %d pulses of %d", len(readings), len(readings[0].Pulses), len(truth))
 		}
 	}

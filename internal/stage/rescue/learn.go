@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/lsq"
@@ -83,12 +84,12 @@ func surest(t *detect.Path, r index.Range) []index.Range {
 	var training []segment
 	for from := max(r.From, pad) + step; from < r.To-2*step; from += size {
 		l := segment{Range: index.Range{From: from, To: min(from+size, r.To-step)}}
-		pulses, changes := within(t, l.Range), 0
-		for i := 8; i < len(pulses); i++ {
-			if ratio := pulses[i].Width / pulses[i-8].Width; ratio > 1.2 || ratio < 1/1.2 {
-				changes++
-			}
+		pulses := within(t, l.Range)
+		widths := make([]tape.Pulse, len(pulses)) // They are in samples, but only their ratios matter.
+		for i, p := range pulses {
+			widths[i] = tape.Pulse(p.Width)
 		}
+		changes := width.Breaks(widths, 8)
 		l.merit = min(0.25, float64(changes+1)/float64(len(pulses)+1)) / (1 + expectedErrors(pulses)/4)
 		training = append(training, l)
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
@@ -125,7 +126,7 @@ func (r *levelled) remnantFrom(first, direction int) (run index.Range, ok bool) 
 	length, level := r.starts[run.To]-r.starts[run.From], r.level(run)/loud
 	isClear := doubt.Errors(r.Confidence[run.From:run.To])*clearOneIn < float64(run.Len())
 	isProgram := isClear && pilot.Starts(r.Pulses[run.From:run.To])
-	goesOn := isClear && slices.EqualFunc(commonWidths(r.Pulses[run.From:run.To], 1), commonWidths(r.Pulses[before.From:before.To], 1), func(a, b tape.Pulse) bool { return closeTo(float32(a), float32(b)) })
+	goesOn := isClear && slices.EqualFunc(commonWidths(r.Pulses[run.From:run.To], 1), commonWidths(r.Pulses[before.From:before.To], 1), width.Same)
 	switch {
 	case first == last || length < longestDropout && !bounded:
 		return run, false
@@ -143,7 +144,7 @@ func (r *levelled) level(of index.Range) float32 {
 // belongs reports whether a pulse is read clearly, at one of the shorter widths of some others.
 func (r *levelled) belongs(i int, others index.Range) bool {
 	widths := r.Pulses[others.From:max(others.From, others.To)]
-	isAlike := func(w tape.Pulse) bool { return closeTo(float32(w), float32(r.Pulses[i])) }
+	isAlike := func(w tape.Pulse) bool { return width.Same(w, r.Pulses[i]) }
 	return r.Confidence[i] >= doubt.Shaky && slices.ContainsFunc(widths, isAlike) && !isAlike(slices.Max(widths))
 }
 
@@ -166,6 +167,3 @@ func (rec *Recording) peaks(r reading) (peaks []float32, starts []tape.Seconds, 
 	})
 	return peaks, starts, err
 }
-
-// closeTo reports whether a measured width is surely of a class.
-func closeTo(class, measured float32) bool { return measured > class/1.13 && measured < class*1.13 }

@@ -7,6 +7,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/pulse"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -75,12 +76,12 @@ func rescaled(s pulse.Sequence, factor tape.Pulse) pulse.Sequence {
 // scaleFor returns the factor that makes the even pulses of the next reading go on from those of r, where one is left
 // and the other entered. If they have a class in common it is to be the same in both. Otherwise the next keeps its own.
 func (r *reading) scaleFor(next reading, keep, skip int) tape.Pulse {
-	const sample, sameFormat = 1024, 0.12 // pulses; share of the width
+	const sample = 1024 // pulses
 	ours, theirs := commonWidths(r.Pulses[max(0, keep-sample):keep], 1), commonWidths(next.Pulses[skip:min(len(next.Pulses), skip+sample)], 1)
 	var sum, pairs tape.Pulse
 	for _, a := range ours {
 		for _, b := range theirs {
-			if math.Abs(float64(a/b-1)) < sameFormat {
+			if width.Same(a, b) {
 				sum, pairs = sum+a/b, pairs+1
 			}
 		}
@@ -151,12 +152,9 @@ func (r *reading) doubt(i int) float64 {
 	return doubt.Errors(r.Confidence[i : i+1])
 }
 
+// alike reports whether two readings have the same pulses, though their speeds may differ a little.
 func alike(a, b []tape.Pulse) bool {
 	scale := tape.Pulse(tape.Duration(a) / tape.Duration(b))
-	for i := range a {
-		if math.Abs(float64(a[i]/(b[i]*scale))-1) > 0.13 {
-			return false
-		}
-	}
-	return scale > 0.75 && scale < 1.33
+	isSame := func(p, q tape.Pulse) bool { return width.Same(p, q*scale) }
+	return scale > 0.75 && scale < 1.33 && slices.EqualFunc(a, b, isSame)
 }

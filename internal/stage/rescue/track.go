@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 )
@@ -151,15 +152,13 @@ func (t *track) training(excerpt, region index.Range, path *detect.Path) []index
 
 // changes counts the pulses that repeat neither a turbo's pilot nor Supertape's.
 func changes(pulses []detect.Pulse) int {
-	var counts [2]int
-	for k, period := range [2]int{8, 13} {
-		for i := period; i < len(pulses); i++ {
-			if pulses[i].Class != pulses[i-period].Class {
-				counts[k]++
-			}
-		}
+	const turboPeriod, supertapePeriod = 8, 13
+
+	classes := make([]uint8, len(pulses))
+	for i, p := range pulses {
+		classes[i] = uint8(p.Class)
 	}
-	return min(counts[0], counts[1])
+	return min(width.ClassBreaks(classes, turboPeriod), width.ClassBreaks(classes, supertapePeriod))
 }
 
 // maxSNR is the most signal over noise that a search is told of. The model is never exact, and more would only punish that.

@@ -3,6 +3,7 @@ package restore
 import (
 	"github.com/wav2tap/wav2tap/calib"
 	"github.com/wav2tap/wav2tap/internal/base/index"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -61,7 +62,7 @@ func (r *restorer) setHalves(byPart map[int][]tape.Pulse) {
 		r.Halves = append(r.Halves, byPart[i]...)
 	}
 	for i := 0; i < len(r.Halves); i += 2 {
-		if p := r.Halves[i] + r.Halves[i+1]; p > 2*minPause { // its halves mean nothing, and a reader does not keep them
+		if p := r.Halves[i] + r.Halves[i+1]; width.IsPause(p / 2) { // its halves mean nothing, and a reader does not keep them
 			r.Halves[i], r.Halves[i+1] = p/2, p/2
 		}
 	}

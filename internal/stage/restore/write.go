@@ -4,13 +4,11 @@ import (
 	"io"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapwriter"
 )
-
-// minPause is the shortest pause that is written. Anything shorter would pass for a pulse.
-const minPause tape.Pulse = 3000
 
 // Gap returns the pause to write before the i-th stretch, or after the last.
 func (t *Tape) Gap(i int) tape.Pulse {
@@ -44,7 +42,7 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 	var pause tape.Pulse
 	flush := func() {
 		switch {
-		case pause < minPause:
+		case !width.IsPause(pause): // It would pass for a pulse.
 		case t.Version == 2:
 			w.Add(pause/2, pause/2)
 		default:
@@ -74,10 +72,10 @@ func (t *Tape) WritePart(dst io.Writer, span tape.Span) error {
 	within := func(at tape.Seconds) bool { return at >= span.Start && at < span.End }
 	for i, s := range t.Stretches {
 		pulses := s.Pulses
-		for len(pulses) > 0 && pulses[len(pulses)-1] >= minPause { // a reader would join it to the gap
+		for len(pulses) > 0 && width.IsPause(pulses[len(pulses)-1]) { // a reader would join it to the gap
 			pulses = pulses[:len(pulses)-1]
 		}
-		first := max(0, slices.IndexFunc(pulses, func(p tape.Pulse) bool { return p < minPause }))
+		first := max(0, slices.IndexFunc(pulses, func(p tape.Pulse) bool { return !width.IsPause(p) }))
 		if within(s.Start) {
 			pause += t.Gap(i) + tape.Duration(pulses[:first]).Pulse()
 		}

@@ -70,7 +70,7 @@ func (l *Load) describe(i int) *readback.Block {
 		if listed.To+decode.UntidyEnd >= len(l.StretchOf(listed).Pulses) { // as in any unknown format
 			counted = counted[:max(0, len(counted)-decode.UntidyEnd)]
 		}
-		listed.Add(judge.Finding{Kind: judge.UnknownFormat, Risk: exposed + doubt.Errors(counted)})
+		listed.Add(judge.Finding{Kind: judge.UnknownFormat, WrongPulses: exposed + doubt.Errors(counted)})
 	}
 	if !listed.Intact() {
 		l.locate(listed, b)
@@ -181,7 +181,7 @@ func (l *Load) leftOver(old *readback.Block, r index.Range) *readback.Block {
 	b.Findings = old.Findings
 	if !old.Intact() && r != l.place(old) {
 		errors := doubt.Errors(l.whole.Confidence[r.From:max(r.From, r.To-decode.UntidyEnd)])
-		b.Findings = old.Reweighed(judge.UnknownFormat, func(float64) float64 { return errors })
+		b.Findings = old.WithWrongPulses(errors)
 	}
 	gotPast := next < len(l.blocks) || l.Outcome == Starts && r != l.place(old)
 	switch {

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/wav2tap/wav2tap/audio"
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 
 	"github.com/wav2tap/wav2tap/dsp"
@@ -34,10 +35,9 @@ const (
 
 	leadIn tape.Seconds = 0.05 // of silence at each end
 
-	// A pulse longer than pause is played as silence, after an edge and a hold
-	// that close the pulse before it. A cassette cannot keep a level for long.
-	pause tape.Pulse = 4000
-	hold  tape.Pulse = 400
+	// A pause is played as silence, after an edge and a hold that close
+	// the pulse before it. A cassette cannot keep a level for long.
+	hold tape.Pulse = 400
 
 	stepHalf   = 16 // samples on each side of an edge
 	stepPhases = 64
@@ -98,10 +98,10 @@ func (s *square) ReadAt(dst [][]float32, frame int64) error {
 			first = 1
 		}
 		switch {
-		case p > pause && level != 0:
+		case width.IsPause(p) && level != 0:
 			move(t, first)
 			move(t+hold.Seconds(), 0)
-		case p > pause:
+		case width.IsPause(p):
 		case s.Halves:
 			move(t, first)
 		default:

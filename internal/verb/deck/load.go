@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/wav2tap/wav2tap/internal/base/width"
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
@@ -150,7 +151,7 @@ func (t Tape) Then(next Tape) Tape {
 	}
 	if t.Halves || next.Halves {
 		t, next = t.inHalves(), next.inHalves()
-		t.Pulses = append(slices.Clip(t.Pulses), slices.Repeat([]tape.Pulse{pause}, len(t.Pulses)%2)...)
+		t.Pulses = append(slices.Clip(t.Pulses), slices.Repeat([]tape.Pulse{width.LongestSignal}, len(t.Pulses)%2)...)
 	}
 	return Tape{Pulses: slices.Concat(t.Pulses, t.silence(tape.Second), next.Pulses), Halves: t.Halves}
 }
@@ -191,7 +192,7 @@ func (t Tape) WithHeaderPause(more tape.Seconds, m tape.Machine) Tape {
 			continue
 		}
 		at := b.To
-		for b.ROM != nil && at < min(b.To+trailer, blocks[i+1].From) && pulses[at] < pause {
+		for b.ROM != nil && at < min(b.To+trailer, blocks[i+1].From) && !width.IsPause(pulses[at]) {
 			at++
 		}
 		longer.Pulses = append(append(longer.Pulses, t.Pulses[from:stride*at]...), t.silence(more.Pulse())...)

@@ -185,7 +185,7 @@ func (s *Sweep) compare(i int) {
 		tried[t.reads[i].crc] = true
 	}
 	sound := func(r reading) bool {
-		return r.Reweighed(judge.ChecksumHolds, func(risk float64) float64 { return risk * float64(len(tried)) }).Intact()
+		return r.AfterTries(len(tried)).Intact()
 	}
 	vouched := len(passed) > 0
 	for _, t := range s.Trials {
