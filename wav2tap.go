@@ -1,21 +1,27 @@
-// Package wav2tap turns recordings of Commodore cassettes into TAP images, verifies
-// the programs on them, and rescues worn ones. It is the pipeline of the command
-// of the same name, and gives the same bytes.
+// Package wav2tap turns recordings of Commodore cassettes into TAP images, verifies the programs on them,
+// and rescues worn ones. The command of the same name, and its page for browsers, call this package.
 //
-// Damage is a result and not an error: see [Tape.Verdict] and the status of each program.
+//   - [Decode] converts a recording, or repairs an image.
+//   - [Check] judges an image as it is.
+//   - [Merge] makes one tape of several copies.
+//   - [Compare] sorts copies into tapes, and shows where they differ.
+//   - [Master] makes a tape of programs.
+//
+// The first four give a [Tape]. Damage is a result and not an error: see [Tape.Verdict] and the status of each program.
+//
+// An input is a WAV, AIFF, FLAC or MP3 recording, or a TAP image. It may be gzipped, or be the only tape in a ZIP, 7z
+// or tar file. It is read from several goroutines at once, on all cores. No file system is needed, unless it unpacks
+// to more than 8 MB. Once the context ends, each function soon returns its error.
 package wav2tap
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
-	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Errors that others wrap. An input in no known format gives [audio.ErrNotAudio],
@@ -25,93 +31,111 @@ var (
 	ErrDifferentTapes = pipeline.ErrDifferentTapes
 )
 
-// Effort caps how hard a worn recording is read again.
-type Effort int
-
-// The levels of effort.
-const (
-	UsualEffort Effort = iota
-	NoRescue
-	MostEffort
-)
-
-var efforts = map[Effort]rescue.Effort{UsualEffort: rescue.Default, NoRescue: rescue.Off, MostEffort: rescue.Most}
-
-// Options override what would otherwise be guessed. The zero value and nil guess everything.
-type Options struct {
-	Machine *tape.Machine // nil for an image's own, a C16 by its widths, or else a PAL C64
-	Span    tape.Span     // of the input to read; an End of 0 is its end
-	Effort  Effort
-
-	// Raw keeps the pulses as measured, with no rescue, cleaning or repair. So an image is judged as it is.
-	Raw bool
-
-	// NoEmulation leaves a format that no table knows unchecked, and does not run the tape's own loader on it.
-	NoEmulation bool
-
-	// EmulateAll runs every C64 program, so that each has a screen, and not only those that need it.
-	EmulateAll bool
-
-	// Progress, if set, is told what share of a stage is done. It is called from several goroutines.
-	Progress func(stage string, share float64)
-}
-
-func (o *Options) settings() (pipeline.Settings, error) {
-	if o == nil {
-		o = new(Options)
-	}
-	effort, known := efforts[o.Effort]
-	switch {
-	case !known:
-		return pipeline.Settings{}, fmt.Errorf("there is no effort %d", o.Effort)
-	case o.Machine != nil && o.Machine.Clock() == 0:
-		return pipeline.Settings{}, errors.New("there is no such machine")
-	case !(o.Span.Start >= 0) || o.Span.End != 0 && !(o.Span.End > o.Span.Start):
-		return pipeline.Settings{}, errors.New("the span must start at or after 0, and end after it starts")
-	}
-	settings := pipeline.Settings{Machine: o.Machine, Span: o.Span, Effort: effort, Emulate: run.Needed, Raw: o.Raw}
-	if o.Progress != nil {
-		settings.Progress = func(_, stage string, share float64) { o.Progress(stage, share) }
-	}
-	if o.NoEmulation {
-		settings.Emulate = run.Off
-	} else if o.EmulateAll {
-		settings.Emulate = run.Always
-	}
-	return settings, nil
-}
-
-// Decode reads a WAV, AIFF, FLAC or MP3 recording, or a TAP image, from the first size bytes of r.
-// It uses all cores, and calls r from several at once. It needs no file system.
-// Once ctx ends, it soon returns ctx's error.
+// Decode reads a recording or an image from the first size bytes of r. It rescues, cleans and repairs what it can.
 func Decode(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tape, error) {
+	return readOne(ctx, pipeline.Convert, io.NewSectionReader(r, 0, max(0, size)), opts)
+}
+
+// Check is like [Decode], but judges an image as it is, the way that the real loaders would read it.
+// A recording is judged as it would convert.
+func Check(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Tape, error) {
+	return readOne(ctx, pipeline.Check, io.NewSectionReader(r, 0, max(0, size)), opts)
+}
+
+// A reader is a way through the pipeline for one input.
+type reader func(context.Context, *input.File, pipeline.Settings) (*pipeline.Result, error)
+
+func readOne(ctx context.Context, read reader, data *io.SectionReader, opts *Options) (*Tape, error) {
 	settings, err := opts.settings()
 	if err != nil {
 		return nil, err
 	}
-	in, err := input.Read(ctx, "", r, size)
+	in, release, err := input.Acquire(ctx, "", data)
 	if err != nil {
 		return nil, err
 	}
-	return newTape(pipeline.Convert(ctx, in, settings))
+	defer release()
+	result, err := read(ctx, in, settings)
+	if err != nil {
+		return nil, err
+	}
+	return newTape(result), nil
 }
 
 // Merge makes one tape from several recordings or images of it, which mend each other. Its times
 // are those of the TAP. A copy that is too worn to match the others is left out, with a warning.
 // Copies of different tapes, or of different versions of one, give [ErrDifferentTapes].
+//
+// Warnings and errors call the copies "copy 1", "copy 2" and so on.
 func Merge(ctx context.Context, copies []*io.SectionReader, opts *Options) (*Tape, error) {
 	settings, err := opts.settings()
 	if err != nil {
 		return nil, err
 	}
-	var inputs []*input.File
-	for i, r := range copies {
+	borrows := opts != nil && opts.Lender != nil
+	all := copies
+	if borrows {
+		all = append(slices.Clip(copies), opts.Lender)
+	}
+	inputs, failures, release := openAll(ctx, all)
+	defer release()
+	if failures != nil {
+		return nil, failures[:1]
+	}
+	var merged *pipeline.Result
+	if borrows {
+		merged, err = pipeline.Borrow(ctx, inputs[:len(copies)], inputs[len(copies)], settings)
+	} else {
+		merged, err = pipeline.Merge(ctx, inputs, settings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return newMerged(merged, inputs), nil
+}
+
+// Compare sorts some recordings or images into tapes, in the order of their first copies.
+// Each tape is the merge of its best version, and its [Tape.Copies] are those of all its versions.
+//
+// If some inputs cannot be read, it returns the tapes of the others, and an error that names each of those.
+func Compare(ctx context.Context, copies []*io.SectionReader, opts *Options) ([]*Tape, error) {
+	settings, err := opts.settings()
+	if err != nil {
+		return nil, err
+	}
+	inputs, failures, release := openAll(ctx, copies)
+	defer release()
+	opened := slices.DeleteFunc(slices.Clone(inputs), func(in *input.File) bool { return in == nil })
+	groups, unread, err := pipeline.Compare(ctx, opened, settings)
+	if err != nil {
+		return nil, err
+	}
+	var tapes []*Tape
+	for _, versions := range groups {
+		tapes = append(tapes, newCompared(versions, inputs))
+	}
+	if failures = append(failures, unread...); failures != nil {
+		return tapes, failures
+	}
+	return tapes, nil
+}
+
+// openAll returns an input for each copy, which is nil if it fails, and a function that releases them all.
+func openAll(ctx context.Context, copies []*io.SectionReader) (inputs []*input.File, failures input.Failures, release func()) {
+	var releases []func()
+	for i, data := range copies {
 		name := fmt.Sprint("copy ", i+1)
-		in, err := input.Read(ctx, name, r, r.Size())
+		in, release, err := input.Acquire(ctx, name, data)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
+			failures = append(failures, input.Failure{Name: name, Err: err})
+		} else {
+			releases = append(releases, release)
 		}
 		inputs = append(inputs, in)
 	}
-	return newTape(pipeline.Merge(ctx, inputs, settings))
+	return inputs, failures, func() {
+		for _, release := range releases {
+			release()
+		}
+	}
 }

@@ -56,7 +56,10 @@ func TestWAVNeedsNoFileSystemAndGivesTheCommandsBytes(t *testing.T) {
 	if len(decoded.Blocks) != 4 || decoded.Blocks[0].Kind != "header" || !bytes.Equal(decoded.Blocks[3].Payload, decoded.Programs[0].Data) {
 		t.Errorf("the blocks are %+v", decoded.Blocks)
 	}
-	titles := []wav2tap.Title{{Span: decoded.Programs[0].Span, Name: "HELLO", Status: wav2tap.Good, Programs: []int{0}, Fingerprint: decoded.Fingerprint}}
+	titles := []wav2tap.Title{{
+		Name: "HELLO", Label: "HELLO", Loader: "rom", Size: 85, Span: decoded.Programs[0].Span,
+		Status: wav2tap.Good, Programs: []int{0}, Fingerprint: decoded.Fingerprint,
+	}}
 	if !reflect.DeepEqual(decoded.Titles, titles) || len(decoded.Fingerprint) != 64 {
 		t.Errorf("the titles are %+v", decoded.Titles)
 	}

@@ -45,6 +45,7 @@ func openAIFF(f io.ReaderAt, size int64) (*Recording, error) {
 		stated = 0
 	}
 	if stated > rec.frames {
+		rec.cut = true
 		rec.warn("the file is cut short: it holds %d of the %d samples that its header states", rec.frames, stated)
 	} else if stated > 0 {
 		rec.frames = stated

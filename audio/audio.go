@@ -29,6 +29,7 @@ type Recording struct {
 	format   wavfile.Format
 	encoding string
 	warnings []string
+	cut      bool
 }
 
 // Open opens the named recording.
@@ -114,6 +115,9 @@ func (r *Recording) Encoding() string { return r.encoding }
 
 // Warnings lists, in words, damage to the file that did not stop it from being read.
 func (r *Recording) Warnings() []string { return r.warnings }
+
+// IsCut reports whether one of the warnings is that the file ends too soon.
+func (r *Recording) IsCut() bool { return r.cut }
 
 func (r *Recording) warn(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))

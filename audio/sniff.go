@@ -96,6 +96,7 @@ func openFLAC(src *io.SectionReader) (*Recording, error) {
 	}
 	rec := &Recording{read: f.ReadAt, frames: f.Frames, format: f.Format, encoding: fmt.Sprintf("%d-bit FLAC", f.Bits)}
 	if f.Lost > 0 {
+		rec.cut = true
 		rec.warn("the FLAC file is damaged or cut short: %.2f s could not be decoded", float64(f.Lost)/float64(f.Format.Rate))
 	}
 	return rec, nil
@@ -106,5 +107,5 @@ func openMP3(src *io.SectionReader) (*Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Recording{read: f.ReadAt, frames: f.Frames, format: f.Format, encoding: "MP3", warnings: f.Faults()}, nil
+	return &Recording{read: f.ReadAt, frames: f.Frames, format: f.Format, encoding: "MP3", warnings: f.Faults(), cut: f.IsCut()}, nil
 }

@@ -24,6 +24,7 @@ func openWAV(f io.ReaderAt, size int64) (*Recording, error) {
 	switch {
 	case h.Streamed() && (h.DataSize != 0 || !startsChunk(f, h.Size, size)):
 	case h.DataSize > data:
+		rec.cut = true
 		rec.warn("the file is cut short: it holds %v of the %v that its header states", length(data), length(h.DataSize))
 	case h.DataSize == data || startsChunk(f, h.Size+h.DataSize, size):
 		data = h.DataSize

@@ -33,6 +33,7 @@ func readDC2N(header [tapfile.HeaderSize]byte, data []byte) (*Image, error) {
 	}
 	img.readMachine(header[:])
 	if len(data)%width != 0 {
+		img.Cut = true
 		img.fault("the file is cut short, inside a value")
 	}
 	var sum tape.Seconds

@@ -19,9 +19,6 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// maxSize, in bytes, is about ten hours of turbo data.
-const maxSize = 128 << 20
-
 // ErrNotTAP is returned for input that lacks a TAP signature.
 var ErrNotTAP = errors.New("not a TAP image")
 
@@ -33,6 +30,7 @@ type Image struct {
 	Version int
 	Pulses  []tape.Pulse // half-waves in version 2; pauses that follow each other are joined
 	Faults  []string     // what is wrong with the header or the coding, in words
+	Cut     bool         // one of the faults is that the file ends too soon
 	DC2N    bool         // it is a dump of that recorder, which has true times where a TAP has cycles. Its Version is that of a TAP like it
 }
 
@@ -61,6 +59,7 @@ func Read(r io.Reader) (*Image, error) {
 	}
 	img.readMachine(header[:])
 	if stated := binary.LittleEndian.Uint32(header[tapfile.LengthAt:]); int64(stated) > int64(len(data))+tapfile.HeaderSize { // some tools count the header too
+		img.Cut = true
 		img.fault("the header states %d bytes of pulses, and the file holds %d: it may be cut short", stated, len(data))
 	} else if int64(stated) != int64(len(data)) {
 		img.fault("the header states %d bytes of pulses, and the file holds %d", stated, len(data))
@@ -72,21 +71,20 @@ func Read(r io.Reader) (*Image, error) {
 }
 
 func readData(r io.Reader) ([]byte, error) {
-	tooBig := fmt.Errorf("the image is over the limit of %d MB", maxSize>>20)
 	var data bytes.Buffer
 	if f, ok := r.(fs.File); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			if info.Size() > maxSize+tapfile.HeaderSize {
-				return nil, tooBig
+			if info.Size() > tapfile.MaxSize+tapfile.HeaderSize {
+				return nil, tapfile.ErrTooLarge
 			}
 			data.Grow(int(info.Size()) + bytes.MinRead)
 		}
 	}
-	if _, err := data.ReadFrom(io.LimitReader(r, maxSize+1)); err != nil {
+	if _, err := data.ReadFrom(io.LimitReader(r, tapfile.MaxSize+1)); err != nil {
 		return nil, err
 	}
-	if data.Len() > maxSize {
-		return nil, tooBig
+	if data.Len() > tapfile.MaxSize {
+		return nil, tapfile.ErrTooLarge
 	}
 	return data.Bytes(), nil
 }

@@ -4,15 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"runtime/debug"
-	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/show/object"
+	"github.com/wav2tap/wav2tap/internal/show/text"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/archive"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -24,7 +24,7 @@ func (a *app) archiveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "archive FOLDER... -o ARCHIVE",
 		Short: "Turn a box of tapes into the best TAP of each, with a catalogue",
-		Long: `Read all the recordings and TAPs in some folders, and in ZIP and gzip files there.
+		Long: `Read all the recordings and TAPs in some folders, and in the packed files there.
 Group the copies of each tape, keep versions apart, and write the best TAP of
 each, with index.html, catalog.json and catalog.csv. Run again, it reads only
 what is new. It may be stopped at any time, and changes no file of yours.
@@ -64,7 +64,7 @@ func (a *app) archive(names, lists []string, o *options) error {
 	if job.Inputs == nil {
 		return usagef("name the folders or files to archive")
 	}
-	if err := readLists(&job.List, expanded(lists)); err != nil {
+	if err := a.readLists(&job.List, expanded(lists)); err != nil {
 		return err
 	}
 	c := o.console()
@@ -82,45 +82,36 @@ func (a *app) archive(names, lists []string, o *options) error {
 
 func isList(name string) bool { return hasSuffix(name, ".dat") || hasSuffix(name, ".xml") }
 
-// readLists reads the named lists of dumps, and those in the named folders.
-func readLists(list *dat.List, names []string) error {
+// readLists reads the named lists of dumps, and those in the named folders and packed files.
+func (a *app) readLists(list *dat.List, names []string) error {
 	for _, name := range names {
-		files := input.Walk([]string{name}, "")
-		if isFolder(name) {
-			files = slices.DeleteFunc(files, func(f input.Found) bool { return f.Err == nil && !isList(f.Name) })
-		}
-		if len(files) == 0 {
+		entries := a.walker.Find(name, "", func(e input.Entry) bool { return isList(e.Name) })
+		if len(entries) == 0 {
 			return fmt.Errorf("%s: there is no .dat or .xml file in it", name)
 		}
-		for _, f := range files {
-			if err := readList(list, f); err != nil {
-				return fmt.Errorf("%s: %w", f.Name, err)
+		for _, e := range entries {
+			if err := readList(list, e); err != nil {
+				return fmt.Errorf("%s: %w", e.Name, err)
 			}
 		}
 	}
 	return nil
 }
 
-func readList(list *dat.List, f input.Found) error {
-	if f.Err != nil {
-		return f.Err
-	}
-	if members, _ := input.Members(f.Name); members != nil {
-		return errors.New("this is a ZIP file; unpack it, and name the folder")
-	}
-	file, err := os.Open(f.Name)
+func readList(list *dat.List, e input.Entry) error {
+	c, err := e.Content()
 	if err != nil {
-		return errors.Unwrap(err)
+		return err
 	}
-	defer file.Close()
-	return list.Read(file)
+	defer c.Close()
+	return list.Read(c)
 }
 
 // listArchive prints an archive's tapes and what is left to do, and returns the exit status.
 func (c *console) listArchive(o *archive.Outcome) (status exitStatus) {
 	const mostSkipped = 10
 	m := message{warnings: o.Warnings}
-	var rows table
+	var rows text.Rows
 	changes := map[archive.Change]int{}
 	for _, t := range o.Tapes {
 		rows = append(rows, []string{t.Name, t.Summary})
@@ -131,32 +122,33 @@ func (c *console) listArchive(o *archive.Outcome) (status exitStatus) {
 			rows = append(rows, []string{image.Name, "superseded by " + t.Name})
 		}
 		changes[t.Change]++
-		c.say(&message{object: jsonOf(t)})
+		c.say(&message{object: object.Plain(t)})
 	}
-	m.text.WriteString(rows.format())
+	m.Table(rows)
 	for _, t := range o.Tapes {
 		for _, d := range t.Again {
-			m.printf("Record again: %s (%s)", d.Title, t.Where(d))
+			m.Linef("Record again: %s (%s)", d.Title, t.Where(d))
 		}
 	}
 	for i, s := range o.Skipped {
 		if i < mostSkipped {
-			m.printf("Skipped: %s (%s)", s.Name, s.Skipped)
+			m.Linef("Skipped: %s (%s)", s.Name, s.Skipped)
 		}
-		c.say(&message{object: jsonOf(skippedJSON{s.Name, s.Skipped})})
+		c.say(&message{object: object.Plain(skippedJSON{s.Name, s.Skipped})})
 	}
 	if more := len(o.Skipped) - mostSkipped; more > 0 {
-		m.printf("Skipped: %s, which the catalogue lists", words.Count(more, "more file"))
+		m.Linef("Skipped: %s, which the catalogue lists", words.Count(more, "more file"))
 	}
 	c.say(&m)
 	for _, s := range o.Unreadable {
-		status = c.fail(pipeline.Failure{Name: s.Name, Err: errors.New(s.Error)})
+		status = c.fail(input.Failure{Name: s.Name, Err: errors.New(s.Error)})
 	}
 	var end message
-	end.printf("\n%s. %d new or mended, and %d with more copies.", archive.Tally(o.Tapes), changes[archive.Added], changes[archive.Joined])
-	end.printf("Read %d of %s. The catalogue is %s", o.Converted, words.Count(o.Inputs, "file"), o.Index)
+	end.Blank()
+	end.Linef("%s. %d new or mended, and %d with more copies.", archive.Tally(o.Tapes), changes[archive.Added], changes[archive.Joined])
+	end.Linef("Read %d of %s. The catalogue is %s", o.Converted, words.Count(o.Inputs, "file"), o.Index)
 	c.say(&end)
-	if slices.ContainsFunc(o.Tapes, (*archive.Tape).IsDamaged) {
+	if o.Verdict() == wav2tap.Damaged {
 		return exitDamaged
 	}
 	return status

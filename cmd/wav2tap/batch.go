@@ -2,15 +2,14 @@ package main
 
 import (
 	"context"
+	"io"
 	"runtime/debug"
-	"slices"
 	"sync"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
+	"github.com/wav2tap/wav2tap/internal/show/text"
 )
 
 // batch does a job for each input, several at once, and prints their messages
@@ -39,7 +38,7 @@ func (c *console) batch(inputs []string, job func(i int, m *message) (exitStatus
 		for outcomes[i] = o; next < len(inputs) && outcomes[next] != nil; next++ {
 			if o := outcomes[next]; o.err != nil {
 				c.say(&message{warnings: o.warnings})
-				status = c.fail(pipeline.Failure{Name: inputs[next], Err: o.err})
+				status = c.fail(input.Failure{Name: inputs[next], Err: o.err})
 			} else {
 				c.say(&o.message)
 				status = status.and(o.status)
@@ -49,41 +48,36 @@ func (c *console) batch(inputs []string, job func(i int, m *message) (exitStatus
 	return c.finish(status)
 }
 
-// read converts the named input, or the parts of one recording. The caller closes the result's Input.
-func (m *message) read(s pipeline.Settings, names ...string) (*pipeline.Result, error) {
-	in, err := input.OpenJoined(names)
+// A reader is wav2tap.Decode or wav2tap.Check.
+type reader func(context.Context, io.ReaderAt, int64, *wav2tap.Options) (*wav2tap.Tape, error)
+
+// read returns the tape of an input, and notes its warnings.
+func (m *message) read(read reader, in *input.File, o *options) (*wav2tap.Tape, error) {
+	t, err := read(context.Background(), in.Section(), 0, &o.Options)
 	if err != nil {
+		m.warnOfFile(in) // A fault of the file may be why there is no tape.
 		return nil, err
 	}
-	return m.convert(in, s)
+	m.warnings = append(m.warnings, text.Warnings(t)...)
+	return t, nil
 }
 
-// convert runs the pipeline, and closes the input if that fails.
-func (m *message) convert(in *input.File, s pipeline.Settings) (*pipeline.Result, error) {
-	r, err := pipeline.Convert(context.Background(), in, s)
-	if err != nil {
-		m.warnOf(in, in.Warnings)
-		in.Close()
-		return nil, err
+// warnOfFile notes the faults of a recording as a file.
+func (m *message) warnOfFile(in *input.File) {
+	if in.Image != nil {
+		return
 	}
-	m.warnOf(in, r.Warnings)
-	return r, nil
-}
-
-func (m *message) warnOf(in *input.File, warnings []string) {
-	for _, w := range warnings {
-		if in.Image == nil || !slices.Contains(in.Warnings, w) { // an image's faults are part of its listing
-			m.warnings = append(m.warnings, input.Label(in.Name)+": "+w)
-		}
+	for _, w := range in.Warnings {
+		m.warnings = append(m.warnings, input.Label(in.Name)+": "+w)
 	}
 }
 
 // openCopies opens the inputs of compare or merge. The caller closes them.
-func openCopies(names []string) (inputs []*input.File, failures pipeline.Failures) {
-	debug.SetGCPercent(20) // every copy stays in memory
-	for _, name := range names {
-		if in, err := input.Open(name); err != nil {
-			failures = append(failures, pipeline.Failure{Name: name, Err: err})
+func openCopies(entries []input.Entry) (inputs []*input.File, failures input.Failures) {
+	debug.SetGCPercent(20) // Every copy stays in memory.
+	for _, e := range entries {
+		if in, err := e.Open(context.Background()); err != nil {
+			failures = append(failures, input.Failure{Name: e.Name, Err: err})
 		} else {
 			inputs = append(inputs, in)
 		}
@@ -91,8 +85,8 @@ func openCopies(names []string) (inputs []*input.File, failures pipeline.Failure
 	return inputs, failures
 }
 
-func statusOf(t *catalog.Tape) exitStatus {
-	if t.Verdict() == judge.Damaged {
+func statusOf(v wav2tap.Verdict) exitStatus {
+	if v == wav2tap.Damaged {
 		return exitDamaged
 	}
 	return exitDone

@@ -1,11 +1,12 @@
 package main
 
 import (
+	"context"
 	"math"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap"
 )
 
 func (a *app) checkCommand() *cobra.Command {
@@ -31,33 +32,29 @@ judged as it would convert. Several files, or a folder, give one line each.`,
 	return cmd
 }
 
-func (a *app) check(names []string, o *options) error {
-	members, err := inFolders(names, "", true)
+func (a *app) check(named []string, o *options) error {
+	members, err := a.tapesIn(named, "", true)
 	if err != nil {
 		return err
 	}
-	inputs := namesOf(members)
-	if err := o.validateEach(inputs); err != nil {
+	names := namesOf(members)
+	if err := o.validateEach(names); err != nil {
 		return err
 	}
-	guard, c := a.newGuard(inputs, o.force), o.console()
-	return c.batch(inputs, func(i int, m *message) (exitStatus, error) {
+	guard, c := a.newGuard(entriesOf(members), o.force), o.console()
+	return c.batch(names, func(i int, m *message) (exitStatus, error) {
 		if err := o.claim(guard); err != nil {
 			return exitFailed, err
 		}
-		in, err := input.Open(inputs[i])
-		if err != nil {
-			return exitFailed, err
-		}
-		settings := o.Settings
-		if in.Image != nil { // it is judged as it is
-			settings.Raw, settings.Version = true, &in.Image.Version
-		}
-		r, err := m.convert(in, settings)
+		in, err := members[i].Open(context.Background())
 		if err != nil {
 			return exitFailed, err
 		}
 		defer in.Close()
-		return statusOf(r.Tape), o.describe(guard, r, "", len(inputs) == 1, m)
+		t, err := m.read(wav2tap.Check, in, o)
+		if err != nil {
+			return exitFailed, err
+		}
+		return statusOf(t.Verdict), o.describe(guard, delivery{tape: t, input: in.Name, inFull: len(names) == 1}, m)
 	})
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -9,12 +8,12 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unicode"
 
 	"golang.org/x/term"
 
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/show/object"
+	"github.com/wav2tap/wav2tap/internal/show/text"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
@@ -37,48 +36,29 @@ func (o *options) console() *console {
 	if dashes(o.output, o.report, o.plot, o.screenshot) > 0 { // a file goes there, so words must not
 		c.words = os.Stderr
 	}
-	o.Progress = c.progress
+	o.ProgressOf = c.progress
 	return c
 }
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
-// printable replaces the characters that could drive a terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r != '\n' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
-			return '?'
-		}
-		return r
-	}, text)
-}
-
 // A message is what one job has to say.
 type message struct {
-	text     bytes.Buffer
+	text.Text
 	object   json.Marshaler
 	warnings []string
 }
-
-func (m *message) printf(format string, args ...any) { fmt.Fprintf(&m.text, format+"\n", args...) }
-
-// asJSON makes any value a json.Marshaler.
-type asJSON[T any] struct{ value T }
-
-func (j asJSON[T]) MarshalJSON() ([]byte, error) { return json.Marshal(j.value) }
-
-func jsonOf[T any](value T) json.Marshaler { return asJSON[T]{value} }
 
 func (c *console) say(m *message) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.clearBar()
 	for _, w := range m.warnings {
-		fmt.Fprintln(os.Stderr, "wav2tap: warning:", printable(w))
+		fmt.Fprintln(os.Stderr, "wav2tap: warning:", text.Printable(w))
 	}
 	var err error
 	if !c.json {
-		_, err = io.WriteString(c.words, printable(m.text.String()))
+		_, err = io.WriteString(c.words, m.String())
 	} else if m.object != nil {
 		err = json.NewEncoder(c.words).Encode(m.object)
 	}
@@ -88,10 +68,10 @@ func (c *console) say(m *message) {
 }
 
 // fail reports that some inputs could not be dealt with.
-func (c *console) fail(failures ...pipeline.Failure) exitStatus {
+func (c *console) fail(failures ...input.Failure) exitStatus {
 	for _, f := range failures {
-		c.say(&message{object: jsonOf(failureJSON{f.Name, f.Err.Error()})})
-		complain(pipeline.Failures{f})
+		c.say(&message{object: object.Plain(failureJSON{f.Name, f.Err.Error()})})
+		complain(input.Failures{f})
 	}
 	return exitFailed
 }
@@ -115,7 +95,7 @@ func (c *console) progress(name, stage string, share float64) {
 	if time.Since(c.updated) < interval {
 		return
 	}
-	label := []rune(printable(input.Label(name)))
+	label := []rune(text.Printable(input.Label(name)))
 	label, share = label[max(0, len(label)-nameWidth):], min(max(share, 0), 1)
 	done := int(share * width)
 	fmt.Fprintf(os.Stderr, "\r%-79s", fmt.Sprintf("%s %s [%s%s] %3.0f%%", string(label), stage, strings.Repeat("=", done), strings.Repeat(" ", width-done), 100*share))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"io"
 	"math"
 	"os"
@@ -9,12 +10,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/show/report"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
@@ -48,99 +49,135 @@ Exit status: 0 done, 1 could not do it, 2 wrong usage, 3 done but damage remains
 	return cmd
 }
 
-func (a *app) convert(inputs []string, o *options, join bool) error {
-	if last := inputs[len(inputs)-1]; (len(inputs) == 2 || join && len(inputs) > 2) && o.output == "" && (hasSuffix(last, ".tap") || last == output.Stdout) {
-		if _, err := os.Stat(last); err == nil && hasSuffix(inputs[0], ".tap") {
-			return usagef("is %s an input or the output? Name the output with -o", last)
-		}
-		inputs, o.output = inputs[:len(inputs)-1], last
-	}
-	if o.output == "" && len(inputs) == 1 && inputs[0] == input.Stdin {
-		o.output = output.Stdout
-	}
-	members, err := inFolders(inputs, o.output, o.output != "")
+func (a *app) convert(args []string, o *options, join bool) error {
+	named, err := o.takeOutput(args, join)
 	if err != nil {
 		return err
 	}
-	files := namesOf(members)
-	walked := slices.ContainsFunc(inputs, isFolder) && !join
-	if inputs = files; join {
-		inputs, members = inputs[:1], members[:1]
+	all, err := a.tapesIn(named, o.output, o.output != "")
+	if err != nil {
+		return err
 	}
-	toFolder := (len(inputs) > 1 || walked) && o.output != "" || isFolder(o.output)
-	o.writesTAP = !toFolder // a folder may have any name
-	if err := cmp.Or(o.validateEach(inputs), o.validate(files)); err != nil {
+	members := all
+	if join {
+		members = all[:1]
+	}
+	names := namesOf(members)
+	areSeveral := len(names) > 1 || !join && slices.ContainsFunc(named, isFolder)
+	toFolder := areSeveral && o.output != "" || isFolder(o.output)
+	o.writesTAP = !toFolder // A folder may have any name.
+	if err := cmp.Or(o.validateEach(names), o.validate(namesOf(all))); err != nil {
 		return err
 	}
 	if toFolder && !isFolder(o.output) && (hasSuffix(o.output, ".tap") || o.output == output.Stdout) {
 		return usagef("several inputs need a folder after -o; for copies of one tape use merge, and for the parts of one recording --join")
 	}
-	guard, c := a.newGuard(files, o.force), o.console()
+	guard, c := a.newGuard(entriesOf(all), o.force), o.console()
 	if toFolder {
 		if err := makeFolder(o.output); err != nil {
 			return err
 		}
 	}
-	targets, refusals := targetsIn(o.output, members), make([]error, len(inputs))
-	for i, name := range inputs {
-		if members[i].packed && !toFolder {
-			targets[i] = cmp.Or(o.output, withSuffix(filepath.Join(members[i].folder, members[i].within), ".tap"))
-		} else if !toFolder {
-			targets[i] = cmp.Or(o.output, withSuffix(name, ".tap"))
+	targets, refusals := o.claimTargets(guard, members, toFolder)
+	return c.batch(names, func(i int, m *message) (exitStatus, error) {
+		if refusals[i] != nil {
+			return exitFailed, refusals[i]
 		}
-		if !exists(name) && name != input.Stdin && !members[i].packed {
-			continue
+		parts := members[i : i+1]
+		if join {
+			parts = all
 		}
-		if toFolder {
+		in, err := input.OpenJoined(context.Background(), entriesOf(parts))
+		if err != nil {
+			return exitFailed, err
+		}
+		defer in.Close()
+		t, err := m.read(wav2tap.Decode, in, o)
+		if err != nil {
+			return exitFailed, err
+		}
+		return o.deliver(guard, delivery{tape: t, input: in.Name, target: targets[i], inFull: len(names) == 1}, m)
+	})
+}
+
+// takeOutput returns the inputs among some arguments. With no -o, the last may be the output.
+func (o *options) takeOutput(args []string, join bool) ([]string, error) {
+	last := args[len(args)-1]
+	hasRoom := len(args) == 2 || join && len(args) > 2
+	looksLikeOutput := hasSuffix(last, ".tap") || last == output.Stdout
+	if o.output == "" && hasRoom && looksLikeOutput {
+		if exists(last) && hasSuffix(args[0], ".tap") {
+			return nil, usagef("is %s an input or the output? Name the output with -o", last)
+		}
+		o.output = last
+		args = args[:len(args)-1]
+	}
+	if o.output == "" && len(args) == 1 && args[0] == input.Stdin {
+		o.output = output.Stdout
+	}
+	return args, nil
+}
+
+// claimTargets reserves a TAP's name for each member. It returns the names, and for each member any reason to refuse it.
+func (o *options) claimTargets(guard *output.Guard, members []member, toFolder bool) (targets []string, refusals []error) {
+	targets = make([]string, len(members))
+	if toFolder {
+		targets = targetsIn(o.output, members)
+	}
+	refusals = make([]error, len(members))
+	for i, m := range members {
+		switch {
+		case m.Err != nil:
+			refusals[i] = m.Err
+		case toFolder:
 			refusals[i] = makeFolder(filepath.Dir(targets[i]))
+		case m.IsPacked():
+			targets[i] = cmp.Or(o.output, withSuffix(filepath.Join(m.folder, m.within), ".tap"))
+		default:
+			targets[i] = cmp.Or(o.output, withSuffix(m.Name, ".tap"))
 		}
 		if refusals[i] == nil {
 			refusals[i] = o.claim(guard, targets[i])
 		}
 	}
-	return c.batch(inputs, func(i int, m *message) (exitStatus, error) {
-		if refusals[i] != nil {
-			return exitFailed, refusals[i]
-		}
-		parts := inputs[i : i+1]
-		if join {
-			parts = files
-		}
-		r, err := m.read(o.Settings, parts...)
-		if err != nil {
-			return exitFailed, err
-		}
-		defer r.Input.Close()
-		return o.deliver(guard, r, targets[i], len(inputs) == 1, m)
-	})
+	return targets, refusals
+}
+
+// A delivery is a tape that has been read, and what is to be said of it.
+type delivery struct {
+	tape          *wav2tap.Tape
+	input, target string // The target is "" if no TAP is written.
+	inFull        bool   // It gets a whole listing, and not one line.
 }
 
 // describe says what is on a tape, and writes its pictures.
-func (o *options) describe(guard *output.Guard, r *pipeline.Result, target string, inFull bool, m *message) error {
-	m.object = jsonOf(resultJSON(r, target))
-	if inFull {
-		m.describeInput(r)
-		m.listTape(r.Tape, o.verbose)
-	} else {
-		m.summarise(r.Input.Name, r.Tape, target)
+func (o *options) describe(guard *output.Guard, d delivery, m *message) error {
+	if o.json {
+		m.object = tapeJSON(d.tape, d.input, d.target)
 	}
-	return o.writePictures(guard, r, input.Label(r.Input.Name), m)
+	if d.inFull {
+		m.Input(d.tape)
+		m.Listing(d.tape, o.verbose)
+	} else {
+		m.Summary(d.tape, d.target)
+	}
+	return o.writePictures(guard, d.tape, input.Label(d.input), m)
 }
 
 // deliver describes a tape, and then writes its TAP. So a picture that fails leaves none.
-func (o *options) deliver(guard *output.Guard, r *pipeline.Result, target string, inFull bool, m *message) (exitStatus, error) {
-	if err := o.describe(guard, r, target, inFull, m); err != nil {
+func (o *options) deliver(guard *output.Guard, d delivery, m *message) (exitStatus, error) {
+	if err := o.describe(guard, d, m); err != nil {
 		return exitFailed, err
 	}
-	if inFull {
-		m.wrote(target)
+	if d.inFull {
+		m.wrote(d.target)
 	}
-	return statusOf(r.Tape), guard.Write(target, r.WriteTAP)
+	return statusOf(d.tape.Verdict), guard.Write(d.target, d.tape.WriteTAP)
 }
 
 func (m *message) wrote(name string) {
 	if name != output.Stdout {
-		m.printf("Wrote %s", name)
+		m.Linef("Wrote %s", name)
 	}
 }
 
@@ -196,8 +233,8 @@ func makeFolder(name string) error {
 }
 
 // writePictures writes the report page, the plot and the screenshot, if they were asked for.
-func (o *options) writePictures(guard *output.Guard, r *pipeline.Result, title string, m *message) error {
-	s := report.Subject{Title: title, Result: r}
+func (o *options) writePictures(guard *output.Guard, t *wav2tap.Tape, title string, m *message) error {
+	s := report.Of(title, t)
 	for _, picture := range []struct {
 		name  string
 		write func(io.Writer) error
@@ -206,7 +243,7 @@ func (o *options) writePictures(guard *output.Guard, r *pipeline.Result, title s
 			continue
 		}
 		if picture.name == o.screenshot && !s.HasScreen() {
-			m.warnings = append(m.warnings, o.screenshot+" is not written: the tape has no sound C64 program in the ROM's format to run")
+			m.warnings = append(m.warnings, o.screenshot+" is not written: the tape has no intact C64 program in the ROM's format to run")
 			continue
 		}
 		if err := guard.Write(picture.name, picture.write); err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -10,9 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/show/object"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -54,17 +57,22 @@ A damaged program is still saved, with "damaged" in its name.`,
 	return cmd
 }
 
-func (a *app) extract(inputs []string, o *options, plan plan, extras extract.Extras) error {
-	if err := o.validateEach(inputs); err != nil {
+func (a *app) extract(names []string, o *options, plan plan, extras extract.Extras) error {
+	if err := o.validateEach(names); err != nil {
 		return err
 	}
-	guard, c := a.newGuard(inputs, o.force), o.console()
-	return c.batch(inputs, func(_ int, m *message) (exitStatus, error) {
-		r, err := m.read(o.Settings, inputs[0])
+	guard, c := a.newGuard(a.filesOf(names...), o.force), o.console()
+	return c.batch(names, func(_ int, m *message) (exitStatus, error) {
+		in, err := a.walker.Open(context.Background(), names[0])
 		if err != nil {
 			return exitFailed, err
 		}
-		defer r.Input.Close()
+		defer in.Close()
+		t, err := m.read(wav2tap.Decode, in, o)
+		if err != nil {
+			return exitFailed, err
+		}
+		r := bridge.Result(t) // The files need the names in PETSCII, and some need the pulses.
 		files, err := plan.files(r, o.output)
 		if err == errNotOneFile {
 			m.warnings = append(m.warnings, fmt.Sprintf("%s is made a folder, as %v", o.output, err))
@@ -80,22 +88,35 @@ func (a *app) extract(inputs []string, o *options, plan plan, extras extract.Ext
 		if err := writeExtractions(guard, files); err != nil {
 			return exitFailed, err
 		}
-		m.describeInput(r)
-		m.listTape(r.Tape, o.verbose)
-		summary := resultJSON(r, files[0].Name)
-		if plan.ending == "" {
-			summary.Output = filepath.Dir(summary.Output)
-		}
-		m.listExtractions(r.Tape, files, &summary)
+		m.Input(t)
+		m.Listing(t, o.verbose)
+		m.listExtractions(files)
 		for _, p := range extract.Held(r.Tape) {
 			if fact := words.HeaderCode(p); fact != "" && !extras.Headers && hasPRGs(files) {
 				warning := fact + ", which its PRG lacks; --headers saves that too"
-				m.warnings, summary.Warnings = append(m.warnings, input.Label(inputs[0])+": "+warning), append(summary.Warnings, warning)
+				m.warnings = append(m.warnings, input.Label(names[0])+": "+warning)
+				t.Warnings = append(t.Warnings, warning)
 			}
 		}
-		m.object = jsonOf(summary)
-		return statusOf(r.Tape), nil
+		target := files[0].Name
+		if plan.ending == "" {
+			target = filepath.Dir(target)
+		}
+		m.object = withFiles(tapeJSON(t, in.Name, target), r.Programs, files)
+		return statusOf(t.Verdict), nil
 	})
+}
+
+// withFiles adds to the object of a tape the file that each of its programs was written to.
+func withFiles(o object.Object, programs []*readback.Program, files []extract.Output) object.Object {
+	objects := o.List("programs")
+	for _, f := range files {
+		for _, p := range f.Programs {
+			i := slices.Index(programs, p)
+			objects[i] = append(objects[i], object.Key("file", f.Name))
+		}
+	}
+	return o
 }
 
 // hasPRGs reports whether some files hold programs without their headers.
@@ -121,23 +142,22 @@ func writeExtractions(guard *output.Guard, files []extract.Output) error {
 	return nil
 }
 
-func (m *message) listExtractions(t *catalog.Tape, files []extract.Output, summary *tapeJSON) {
+func (m *message) listExtractions(files []extract.Output) {
 	for _, f := range files {
 		m.wrote(f.Name)
 		if strings.HasSuffix(f.Name, extract.Listable) {
-			m.printf("  It loads and lists, with a REM at each doubt. It is still damaged.")
+			m.Linef("  It loads and lists, with a REM at each doubt. It is still damaged.")
 		}
 		for _, p := range f.Programs {
-			summary.Programs[slices.Index(t.Programs, p)].File = f.Name
 			var ranges []string
 			for _, r := range p.Bad {
 				ranges = append(ranges, words.ByteRange(r))
 			}
 			if len(ranges) > 0 {
-				m.printf("%s", wrap(fmt.Sprintf("%s has bad bytes at %s", words.Name(p), strings.Join(ranges, ", ")), 2))
+				m.Indented(2, words.Name(p)+" has bad bytes at "+strings.Join(ranges, ", "))
 			}
 			if p.Type == readback.PRG && !p.Placed && len(p.Data) > 0 && !hasSuffix(f.Name, ".tap") && !hasSuffix(f.Name, ".txt") {
-				m.printf("  Its load address is not on the tape; $0801 stands in for it.")
+				m.Linef("  Its load address is not on the tape; $0801 stands in for it.")
 			}
 		}
 	}

@@ -9,16 +9,15 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // options are the flags that several verbs share.
 type options struct {
-	pipeline.Settings
+	wav2tap.Options
+	emulate emulation
 	output  string
 	force   bool
 	json    bool
@@ -63,24 +62,22 @@ func (o *options) addMachine(flags *pflag.FlagSet) {
 
 // addReading adds the flags that override the pipeline's guesses.
 func (o *options) addReading(flags *pflag.FlagSet) {
-	o.Effort = rescue.Default
 	o.addMachine(flags)
 	flag(flags, &o.Effort, "effort", "level", parseEffort, "how hard to rescue: 0 not at all, up to 3 (default 2)")
 	o.addEmulation(flags)
-	flag(flags, &o.Channel, "channel", "name", parseChannel, "left, right, both or a number (default auto)")
-	flag(flags, &o.Polarity, "polarity", "name", parsePolarity, "normal or inverted (default auto, for each program)")
-	flag(flags, &o.Speed, "speed", "ratio", parseSpeed, "of the deck: 1.04 is 4% fast (default found from the tape)")
-	flag(flags, &o.Threshold, "threshold", "share", parseThreshold, "hysteresis, as a share of the signal's level (default 0.25)")
-	flag(flags, &o.Band.Low, "highpass", "Hz", parseCorner, "remove what is below this, or off (default 330)")
-	flag(flags, &o.Band.High, "lowpass", "Hz", parseCorner, "remove what is above this, or off (default 9000)")
-	flag(flags, &o.Phase, "phase", "degrees", parsePhase, "turn the phase of every frequency by this much")
-	flag(flags, &o.Treble, "treble", "dB", parseTreble, "lift the treble by this much for each kHz")
+	flag(flags, &o.Knobs.Channel, "channel", "name", parseChannel, "left, right, both or a number (default auto)")
+	flag(flags, &o.Knobs.Polarity, "polarity", "name", parsePolarity, "normal or inverted (default auto, for each program)")
+	flag(flags, &o.Knobs.Speed, "speed", "ratio", parseSpeed, "of the deck: 1.04 is 4% fast (default found from the tape)")
+	flag(flags, &o.Knobs.Threshold, "threshold", "share", parseThreshold, "hysteresis, as a share of the signal's level (default 0.25)")
+	flag(flags, &o.Knobs.Band.Low, "highpass", "Hz", parseCorner, "remove what is below this, or off (default 330)")
+	flag(flags, &o.Knobs.Band.High, "lowpass", "Hz", parseCorner, "remove what is above this, or off (default 9000)")
+	flag(flags, &o.Knobs.Phase, "phase", "degrees", parsePhase, "turn the phase of every frequency by this much")
+	flag(flags, &o.Knobs.Treble, "treble", "dB", parseTreble, "lift the treble by this much for each kHz")
 }
 
 // addEmulation adds the flags for running a tape's own loader.
 func (o *options) addEmulation(flags *pflag.FlagSet) {
-	o.Emulate = run.Needed
-	flag(flags, &o.Emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto for each program that may load more, or always (default auto)")
+	flag(flags, &o.emulate, "emulate", "when", parseEmulate, "run the tape's own loader: off, auto for each program that may load more, or always (default auto)")
 	flag(flags, &o.ROMs, "roms", "folder", parseROMs, "with the C64's real ROMs, in place of our stand-in")
 }
 
@@ -90,7 +87,7 @@ func (o *options) addWriting(flags *pflag.FlagSet, raw bool) {
 	if raw {
 		flags.BoolVar(&o.Raw, "raw", false, "write the pulses as measured: no speed correction, cleaning or repair")
 	}
-	flag(flags, &o.Version, "tap-version", "n", optional(whole(0, 2)), "0, 1 or 2 (default 1, or 2 for a C16)")
+	flag(flags, &o.TAPVersion, "tap-version", "n", optional(whole(0, 2)), "0, 1 or 2 (default 1, or 2 for a C16)")
 }
 
 // validate finds the flags that contradict each other, or the number of inputs. It sets those that others imply.
@@ -99,9 +96,9 @@ func (o *options) validate(inputs []string) error {
 	switch {
 	case o.Span.End > 0 && o.Span.End <= o.Span.Start:
 		return usagef("--end must come after --start")
-	case o.Band.Low > 0 && o.Band.High > 0 && o.Band.Low >= o.Band.High:
+	case o.Knobs.Band.Low > 0 && o.Knobs.Band.High > 0 && o.Knobs.Band.Low >= o.Knobs.Band.High:
 		return usagef("--highpass must be below --lowpass")
-	case o.screenshot != "" && o.Emulate == run.Off:
+	case o.screenshot != "" && o.emulate == emulateNone:
 		return usagef("--screenshot needs the tape to be run; leave out --emulate off")
 	case piped > 1:
 		return usagef("standard input can be read only once")
@@ -110,9 +107,8 @@ func (o *options) validate(inputs []string) error {
 	case toStdout > 1 || toStdout == 1 && o.json:
 		return usagef("only one thing can go to standard output; name a file for the other")
 	}
-	if o.screenshot != "" {
-		o.Emulate = run.Always
-	}
+	o.NoEmulation = o.emulate == emulateNone
+	o.EmulateAll = o.emulate == emulateAll || o.screenshot != ""
 	if o.writesTAP {
 		return cmp.Or(checkEnding(o.output, "a TAP", ".tap"), o.checkEndings())
 	}

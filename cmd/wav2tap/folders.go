@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -15,112 +14,143 @@ import (
 
 // A member is one input of a batch.
 type member struct {
-	name   string
-	folder string // that was named, or else that its file is in
-	within string // its path from there. That of a file in a ZIP file is made safe, and is as if it lay beside that
-	packed bool
+	input.Entry
+	folder string // The one that was named, or else the one that its file is in.
+	within string // Its path from there. One in a packed file has a safe name, as if it lay beside that file.
 }
 
-// membersOf returns the member that a file is, or those that are packed in it.
-func membersOf(name, folder, within string) (members []member) {
-	if file := input.FileOf(name); file != name {
-		return []member{{name, filepath.Dir(file), safeBase(name), true}}
+// tapesIn returns the named inputs, with the tapes of each folder and each packed file in its place.
+// It avoids one folder. A file that cannot be read is among them, so that it gets its error.
+// Unless withTAPs is set, it passes over the TAPs that lie loose in a folder.
+func (a *app) tapesIn(names []string, avoid string, withTAPs bool) ([]member, error) {
+	isWanted := func(e input.Entry) bool {
+		return e.MayBeTape() && (withTAPs || e.IsPacked() || e.Kind != input.Image)
 	}
-	tapes, _ := input.Tapes(name)
-	if len(tapes) == 0 {
-		return []member{{name, folder, within, false}}
-	}
-	for _, tape := range tapes {
-		members = append(members, member{tape, folder, filepath.Join(filepath.Dir(within), safeBase(tape)), true})
-	}
-	return members
-}
-
-// unpacked returns a name to make outputs' names from: for a file in a ZIP file, a safe one beside that.
-func unpacked(name string) string {
-	if file := input.FileOf(name); file != name {
-		return filepath.Join(filepath.Dir(file), safeBase(name))
-	}
-	return name
-}
-
-func safeBase(member string) string { return cmp.Or(extract.SafeStem(path.Base(member)), "unnamed") }
-
-func namesOf(members []member) (names []string) {
-	for _, m := range members {
-		names = append(names, m.name)
-	}
-	return names
-}
-
-// inFolders returns the named inputs, with the recordings and perhaps the TAPs in each folder in its place. It avoids one folder.
-// A file that cannot be read is among them, so that it gets its error.
-func inFolders(names []string, avoid string, withTAPs bool) (members []member, err error) {
+	var members []member
 	for _, name := range names {
-		if info, err := os.Stat(name); err != nil || !info.IsDir() {
-			members = append(members, membersOf(name, filepath.Dir(name), filepath.Base(name))...)
-			continue
-		}
-		before := len(members)
-		for _, f := range input.Walk([]string{name}, avoid) {
-			if within, err := filepath.Rel(name, f.Name); err == nil && (f.Err != nil || isWanted(f.Name, withTAPs)) {
-				members = append(members, membersOf(f.Name, name, within)...)
-			}
-		}
-		if len(members) == before && withTAPs {
+		found := a.walker.Find(name, avoid, isWanted)
+		switch {
+		case len(found) == 0 && withTAPs:
 			return nil, fmt.Errorf("%s: there is no recording or TAP in this folder", name)
-		} else if len(members) == before {
+		case len(found) == 0:
 			return nil, fmt.Errorf("%s: there is no recording in this folder; to clean its TAPs, name another folder with -o", name)
+		}
+		isInFolder := exists(name) && isFolder(name)
+		for _, e := range found {
+			folder := filepath.Dir(e.Path)
+			if isInFolder {
+				folder = name
+			}
+			members = append(members, memberOf(e, folder))
 		}
 	}
 	return members, nil
 }
 
-func isWanted(name string, withTAPs bool) bool {
-	if tapes, isZIP := input.Tapes(name); isZIP {
-		return len(tapes) > 0
-	}
-	c, err := input.Unpack(name)
+func memberOf(e input.Entry, folder string) member {
+	within, err := filepath.Rel(folder, e.Path)
 	if err != nil {
-		return true
+		within = filepath.Base(e.Path)
 	}
-	defer c.Close()
-	return c.MayBeTape() && (withTAPs || !c.IsImage())
+	if e.IsPacked() {
+		within = beside(within, e.Name)
+	}
+	return member{e, folder, within}
 }
 
-// targetsIn returns a TAP's path in a folder for each member. Those that would be alike take the names of
-// the folders that they come from, as in "box-side.tap", or from one folder their endings, as in "side-wav.tap".
+// beside returns a safe path, next to a packed file, for one that is in it.
+func beside(packed, member string) string {
+	return filepath.Join(filepath.Dir(packed), cmp.Or(extract.SafeStem(path.Base(member)), "unnamed"))
+}
+
+// stemFor returns the name from which those of an input's outputs are made.
+func stemFor(in *input.File) string {
+	if in.PackedIn != "" {
+		return beside(in.PackedIn, in.Name)
+	}
+	return in.Name
+}
+
+func namesOf(members []member) (names []string) {
+	for _, m := range members {
+		names = append(names, m.Name)
+	}
+	return names
+}
+
+func entriesOf(members []member) (entries []input.Entry) {
+	for _, m := range members {
+		entries = append(entries, m.Entry)
+	}
+	return entries
+}
+
+// A target is the TAP that a member is to be written to, while its name is being chosen.
+type target struct {
+	path   string // It is within the output's folder.
+	parent string // The next folder above the member whose name may be put in front.
+	ending string // That of the member.
+}
+
+// targetsIn returns a TAP's path in a folder for each member, or "" for one that cannot be read. Those that would
+// be alike take the names of the folders that they come from, as in "box-side.tap". If they come from one folder
+// they take their endings, as in "side-wav.tap".
 func targetsIn(folder string, members []member) []string {
-	targets, parents := make([]string, len(members)), make([]string, len(members))
+	targets := make([]*target, len(members))
+	var all []*target
 	for i, m := range members {
-		targets[i] = withSuffix(m.within, ".tap")
-		if parents[i], _ = filepath.Abs(m.folder); m.packed { // without it they stay alike, and are refused
-			parents[i], _ = filepath.Abs(filepath.Dir(m.name))
+		if m.Err != nil {
+			continue
 		}
+		parent := m.folder
+		if m.IsPacked() {
+			parent = filepath.Dir(m.Name)
+		}
+		parent, _ = filepath.Abs(parent) // Without it they stay alike, and are refused.
+		targets[i] = &target{path: withSuffix(m.within, ".tap"), parent: parent, ending: endingOf(m.Name)}
+		all = append(all, targets[i])
 	}
-	alike := func(i int, differ func(k int) bool) bool {
-		for k := range targets {
-			if strings.EqualFold(targets[k], targets[i]) && differ(k) {
-				return true
-			}
-		}
-		return false
+	for addParents(all) {
 	}
-	for changed := true; changed; {
-		next, above := slices.Clone(targets), slices.Clone(parents)
-		for i := range members {
-			if alike(i, func(k int) bool { return parents[k] != parents[i] }) && filepath.Dir(parents[i]) != parents[i] {
-				dir, base := filepath.Split(targets[i])
-				next[i], above[i] = filepath.Join(dir, extract.SafeStem(filepath.Base(parents[i]))+"-"+base), filepath.Dir(parents[i])
-			}
-		}
-		changed, targets, parents = !slices.Equal(next, targets), next, above
+	for _, t := range clashing(all, func(t *target) string { return t.ending }) {
+		t.path = withSuffix(t.path, "-"+strings.TrimPrefix(t.ending, ".")+".tap")
 	}
 	paths := make([]string, len(members))
-	for i, m := range members {
-		if paths[i] = filepath.Join(folder, targets[i]); alike(i, func(k int) bool { return endingOf(members[k].name) != endingOf(m.name) }) {
-			paths[i] = withSuffix(paths[i], strings.Replace(endingOf(m.name), ".", "-", 1)+".tap")
+	for i, t := range targets {
+		if t != nil {
+			paths[i] = filepath.Join(folder, t.path)
 		}
 	}
 	return paths
+}
+
+// addParents puts the name of one more folder in front of the targets that it may tell apart. It reports whether there were any.
+func addParents(targets []*target) (changed bool) {
+	for _, t := range clashing(targets, func(t *target) string { return t.parent }) {
+		above := filepath.Dir(t.parent)
+		if above == t.parent {
+			continue
+		}
+		dir, base := filepath.Split(t.path)
+		t.path = filepath.Join(dir, extract.SafeStem(filepath.Base(t.parent))+"-"+base)
+		t.parent = above
+		changed = true
+	}
+	return changed
+}
+
+// clashing returns the targets that have the path of another, which differs from them in some trait.
+func clashing(targets []*target, trait func(*target) string) []*target {
+	byPath := map[string][]*target{}
+	for _, t := range targets {
+		path := strings.ToLower(t.path)
+		byPath[path] = append(byPath[path], t)
+	}
+	var found []*target
+	for _, alike := range byPath {
+		if slices.ContainsFunc(alike, func(t *target) bool { return trait(t) != trait(alike[0]) }) {
+			found = append(found, alike...)
+		}
+	}
+	return found
 }

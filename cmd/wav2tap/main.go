@@ -8,12 +8,15 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/show/text"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
@@ -49,6 +52,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // An app is the state that the verbs share.
 type app struct {
+	walker    *input.Walker
 	guard     atomic.Pointer[output.Guard]
 	interrupt atomic.Pointer[func()] // what the next Ctrl-C does, if not to quit
 	started   bool                   // the command line has been accepted
@@ -58,7 +62,8 @@ func execute(args []string) exitStatus {
 	debug.SetGCPercent(50) // the heap is a few large arrays of pulses, which cost little to scan
 	preferHugePages(args)
 	defer device.Shutdown()
-	a := &app{}
+	a := &app{walker: input.OnDisk()}
+	defer a.walker.Close()
 	defer a.handleSignals()()
 	root := a.rootCommand()
 	root.SetArgs(args)
@@ -74,7 +79,7 @@ func execute(args []string) exitStatus {
 	return exitFailed
 }
 
-func complain(err error) { fmt.Fprintln(os.Stderr, "wav2tap:", printable(err.Error())) }
+func complain(err error) { fmt.Fprintln(os.Stderr, "wav2tap:", text.Printable(err.Error())) }
 
 func (a *app) rootCommand() *cobra.Command {
 	root := a.convertCommand()
@@ -103,11 +108,27 @@ func (a *app) rootCommand() *cobra.Command {
 	return root
 }
 
-// newGuard returns the guard for a command's outputs.
-func (a *app) newGuard(inputs []string, force bool) *output.Guard {
-	g := output.NewGuard(inputs, force)
+// newGuard returns the guard for a command's outputs, which never lets one replace the file of an input.
+func (a *app) newGuard(inputs []input.Entry, force bool) *output.Guard {
+	var paths []string
+	for _, e := range inputs {
+		paths = append(paths, e.Path)
+	}
+	g := output.NewGuard(slices.Compact(paths), force)
 	a.guard.Store(g)
 	return g
+}
+
+// filesOf returns the files that some names stand for, or lead into.
+func (a *app) filesOf(names ...string) []input.Entry {
+	var files []input.Entry
+	for _, name := range names {
+		if isFolder(name) {
+			continue // It is no input by itself.
+		}
+		files = append(files, a.walker.Files([]string{name}, "")...)
+	}
+	return files
 }
 
 // handleSignals makes sure that an interrupted command leaves no partial files, until the function that it returns is called.

@@ -9,18 +9,18 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
-	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
-	"github.com/wav2tap/wav2tap/tapreader"
 )
 
 // A plan is one thing that extract can make of a tape. A flag chooses it, or the ending of the output.
@@ -68,7 +68,7 @@ func choosePlan(target string, flags map[string]*bool, extras extract.Extras) (p
 
 // oneName returns the name of a plan's only file.
 func oneName(r *pipeline.Result, target, ending string) string {
-	name := withSuffix(unpacked(r.Input.Name), ending)
+	name := withSuffix(stemFor(r.Input), ending)
 	if isFolder(target) {
 		return filepath.Join(target, filepath.Base(name))
 	}
@@ -78,7 +78,7 @@ func oneName(r *pipeline.Result, target, ending string) string {
 // inFolder returns a plan's files for a function that gives them with bare names.
 func inFolder(files func(*catalog.Tape) ([]extract.Output, error)) func(*pipeline.Result, string) ([]extract.Output, error) {
 	return func(r *pipeline.Result, target string) ([]extract.Output, error) {
-		name := unpacked(r.Input.Name)
+		name := stemFor(r.Input)
 		folder := withSuffix(name, "")
 		if folder == name {
 			folder += "-files"
@@ -150,16 +150,13 @@ func tapIndex(r *pipeline.Result, target string) ([]extract.Output, error) {
 	if err := r.WriteTAP(&image); err != nil {
 		return nil, err
 	}
-	img, err := tapreader.Read(bytes.NewReader(image.Bytes()))
-	if err != nil {
-		return nil, err
-	}
-	written, err := pipeline.Convert(context.Background(), input.FromImage(name, img), pipeline.Settings{Raw: true})
+	opts := &wav2tap.Options{NoEmulation: true}
+	written, err := wav2tap.Check(context.Background(), bytes.NewReader(image.Bytes()), int64(image.Len()), opts)
 	if err != nil {
 		return nil, err
 	}
 	return []extract.Output{
-		{Name: name, Content: extract.Index(written.Tape, image.Bytes())},
+		{Name: name, Content: extract.Index(bridge.Result(written).Tape, image.Bytes())},
 		{Name: withSuffix(name, ".tap"), Content: image.Bytes()},
 	}, nil
 }

@@ -9,9 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/show/object"
 	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
@@ -21,17 +23,11 @@ import (
 
 type playOptions struct {
 	options
-	wear   deck.Wear
-	rate   int
-	loader string
-	name   string
-	device string
-	list   bool
-	c128   bool
-	fast   bool
-
-	headerPause tape.Seconds
-	damaged     bool // some input marks damage of its own
+	wear      deck.Wear
+	rate      int
+	mastering wav2tap.MasterOptions
+	device    string
+	list      bool
 }
 
 func (a *app) playCommand() *cobra.Command {
@@ -70,7 +66,7 @@ The wear flags imitate a worn deck, for tests and demos.`,
 		return us.Seconds(), err
 	}
 	machine := func(text string) (tape.Machine, error) {
-		o.c128 = strings.HasPrefix(strings.ToLower(text), "c128")
+		o.mastering.C128 = strings.HasPrefix(strings.ToLower(text), "c128")
 		return tape.ParseMachine(text)
 	}
 	o.addOutput(flags, "the WAV or TAP `file`, or - for standard output (default named after the input)")
@@ -78,11 +74,11 @@ The wear flags imitate a worn deck, for tests and demos.`,
 	flags.BoolVar(&o.list, "list", false, "list the sound outputs")
 	o.addJSON(flags)
 	flag(flags, &o.rate, "rate", "Hz", whole(8000, 384000), "samples a second (default 44100, or a device's own)")
-	flag(flags, &o.Machine, "machine", "name", optional(machine), "whose clock and ROM timing to use (default found from the programs)")
-	flags.BoolVar(&o.fast, "fast", false, "write a C64 tape that loads itself with a plain LOAD, about nine times as fast")
-	flags.StringVar(&o.loader, "loader", "rom", "the `format` for a PRG; any but rom needs its loader in the machine")
-	flags.StringVar(&o.name, "name", "", "the `name` on the tape for a PRG or SEQ (default the file's)")
-	flag(flags, &o.headerPause, "header-pause", "seconds", number[tape.Seconds](0, 600), "add this much silence after each header, for an adapter that plays on while the machine shows FOUND")
+	flag(flags, &o.mastering.Machine, "machine", "name", optional(machine), "whose clock and ROM timing to use (default found from the programs)")
+	flags.BoolVar(&o.mastering.Fast, "fast", false, "write a C64 tape that loads itself with a plain LOAD, about nine times as fast")
+	flags.StringVar(&o.mastering.Loader, "loader", "rom", "the `format` for a PRG; any but rom needs its loader in the machine")
+	flags.StringVar(&o.mastering.Name, "name", "", "the `name` on the tape for a PRG or SEQ (default the file's)")
+	flag(flags, &o.mastering.HeaderPause, "header-pause", "seconds", number[tape.Seconds](0, 600), "add this much silence after each header, for an adapter that plays on while the machine shows FOUND")
 	flags.BoolVar(&w.Invert, "invert", false, "invert the polarity")
 	flags.BoolVar(&w.Stereo, "stereo", false, "write two channels")
 	flag(flags, &w.Level, "level", "dB", number[tone.Decibels](-80, 40), "louder or softer than the usual peaks at -3 dBFS; above 3 it clips")
@@ -96,7 +92,7 @@ The wear flags imitate a worn deck, for tests and demos.`,
 	flag(flags, &w.Bleed, "bleed", "dB", below, "wear: add the other side of the tape this far below the signal")
 	flag(flags, &w.Bias, "bias", "dB", below, "wear: add an offset this far below the signal, so that it clips unevenly")
 	flag(flags, &w.Treble, "treble-loss", "dB", number[tone.Decibels](0, 20), "wear: lose this much for each kHz")
-	flag(flags, &w.Phase, "phase", "degrees", parsePhase, "wear: shift the phase")
+	flag(flags, &w.Phase, "phase", "degrees", number[tone.Degrees](-360, 360), "wear: shift the phase")
 	flag(flags, &w.Skew, "skew", "µs", microseconds, "wear: make the right channel this late")
 	flag(flags, &w.Dropouts, "dropouts", "n", number(0, 600.0), "wear: this many holes a minute")
 	flag(flags, &w.Dips, "dips", "n", number(0, 600.0), "wear: this many short dropouts a minute, which take the treble first")
@@ -110,64 +106,75 @@ type playJSON struct {
 	Seconds float64 `json:"seconds"`
 }
 
-func (a *app) play(inputs []string, o *playOptions) error {
-	first := inputs[0]
+func (a *app) play(names []string, o *playOptions) error {
+	first := names[0]
 	if first == input.Stdin && o.device == "" {
 		o.output = cmp.Or(o.output, output.Stdout)
 	}
 	if o.device == "" && (o.output == "" || isFolder(o.output)) {
-		folder, name := filepath.Split(withSuffix(unpacked(first), ".wav"))
-		if o.output != "" {
-			if err := makeFolder(o.output); err != nil {
-				return err
-			}
+		if err := a.nameSound(first, o); err != nil {
+			return err
 		}
-		o.output = filepath.Join(cmp.Or(o.output, folder), name)
 	}
-	if o.loader == loader.Fast.ID {
-		o.loader, o.fast = loader.ROM.ID, true
+	if o.mastering.Loader == loader.Fast.ID {
+		o.mastering.Loader = loader.ROM.ID
+		o.mastering.Fast = true
 	}
-	if err := cmp.Or(o.validatePlay(inputs), o.validate(inputs)); err != nil {
+	if err := cmp.Or(o.validatePlay(names), o.validate(names)); err != nil {
 		return err
 	}
-	guard, c := a.newGuard(inputs, o.force), o.console()
-	whole, machine, failure := o.master(playable(inputs), c)
-	if failure.Err != nil {
-		return c.finish(c.fail(failure))
+	entries := a.playable(names)
+	guard, c := a.newGuard(entries, o.force), o.console()
+	made, err := o.master(entries, c)
+	if err != nil {
+		return err
 	}
-	if o.headerPause > 0 {
-		whole = whole.WithHeaderPause(o.headerPause, machine)
-	}
-	return c.batch(inputs[:1], func(_ int, m *message) (exitStatus, error) {
+	return c.batch(names[:1], func(_ int, m *message) (exitStatus, error) {
 		if err := o.claim(guard, o.output); err != nil {
 			return exitFailed, err
 		}
 		status := exitDone
-		if o.damaged {
+		if made.Damaged {
 			status = exitDamaged
 		}
 		if !hasSuffix(o.output, ".tap") {
-			return status, o.sound(whole, guard, first, m)
+			return status, o.sound(deck.Tape{Pulses: made.Pulses, Halves: made.Halves}, guard, first, m)
 		}
-		length := tape.Duration(whole.Pulses)
-		m.object = jsonOf(playJSON{first, o.output, rounded(length, 3)})
-		m.printf("%s: %v of tape for %v", input.Label(first), length, machine)
+		length := tape.Duration(made.Pulses)
+		m.object = object.Plain(playJSON{first, o.output, object.Seconds(length)})
+		m.Linef("%s: %v of tape for %v", input.Label(first), length, made.Machine)
 		m.wrote(o.output)
-		return status, guard.Write(o.output, func(w io.Writer) error { return whole.WriteTAP(w, machine) })
+		return status, guard.Write(o.output, made.WriteTAP)
 	})
 }
 
+// nameSound names the WAV file after the first input. It goes beside that, unless the output is a folder.
+func (a *app) nameSound(first string, o *playOptions) error {
+	if files := a.filesOf(first); len(files) > 0 && files[0].IsPacked() {
+		first = beside(files[0].Path, first)
+	}
+	folder, name := filepath.Split(withSuffix(first, ".wav"))
+	if o.output != "" {
+		folder = o.output
+		if err := makeFolder(folder); err != nil {
+			return err
+		}
+	}
+	o.output = filepath.Join(folder, name)
+	return nil
+}
+
 func (o *playOptions) validatePlay(inputs []string) error {
-	switch _, err := loader.ByID(o.loader, tape.Machine{}); {
+	switch _, err := loader.ByID(o.mastering.Loader, tape.Machine{}); {
 	case err != nil:
 		return usageError{err}
 	case o.device != "" && o.output != "":
 		return usagef("give --device or -o, not both")
-	case o.fast && o.loader != loader.ROM.ID:
+	case o.mastering.Fast && o.mastering.Loader != loader.ROM.ID:
 		return usagef("--fast has a loader of its own; leave out --loader")
-	case o.fast && (o.c128 || o.Machine != nil && o.Machine.Platform != tape.C64):
+	case o.mastering.Fast && (o.mastering.C128 || o.mastering.Machine != nil && o.mastering.Machine.Platform != tape.C64):
 		return usagef("--fast is for a C64")
-	case o.name != "" && len(inputs) > 1:
+	case o.mastering.Name != "" && len(inputs) > 1:
 		return usagef("--name is for one program")
 	case hasSuffix(o.output, ".tap") && (o.wear != deck.Wear{} || o.rate != 0):
 		return usagef("a TAP has no rate, level, polarity or wear; name the output .wav")
@@ -185,10 +192,10 @@ func (o *playOptions) sound(t deck.Tape, guard *output.Guard, first string, m *m
 		return err
 	}
 	rate := tape.Hertz(cmp.Or(o.rate, usualRate))
-	sound := metered{deck.Play(t, rate, o.wear), func(share float64) { o.Progress(first, "playing", share) }}
+	sound := metered{deck.Play(t, rate, o.wear), func(share float64) { o.ProgressOf(first, "playing", share) }}
 	length := tape.Seconds(sound.Frames()) / tape.Seconds(rate)
-	m.object = jsonOf(playJSON{first, o.output, rounded(length, 3)})
-	m.printf("%s: %v of sound at %.0f Hz", input.Label(first), length, rate)
+	m.object = object.Plain(playJSON{first, o.output, object.Seconds(length)})
+	m.Linef("%s: %v of sound at %.0f Hz", input.Label(first), length, rate)
 	if o.device != "" {
 		return device.Play(o.device, sound)
 	}

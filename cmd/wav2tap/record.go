@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -8,8 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/show/object"
+	"github.com/wav2tap/wav2tap/internal/show/text"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/live"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -84,13 +87,13 @@ func listDevices(d device.Direction, c *console) error {
 	if err != nil {
 		return err
 	}
-	rows := table{{"NUMBER", "NAME", "CHANNELS", "RATE", ""}}
+	rows := text.Rows{{"NUMBER", "NAME", "CHANNELS", "RATE", ""}}
 	for _, info := range devices {
-		c.say(&message{object: jsonOf(info)})
+		c.say(&message{object: object.Plain(info)})
 		rows = append(rows, []string{fmt.Sprint(info.Number), info.Name, fmt.Sprint(info.Channels), fmt.Sprint(info.Rate), map[bool]string{true: "the default"}[info.Default]})
 	}
 	var m message
-	m.text.WriteString(rows.format(0, 2, 3))
+	m.Table(rows, 0, 2, 3)
 	c.say(&m)
 	return c.finish(exitDone)
 }
@@ -122,21 +125,16 @@ func (a *app) align(args []string, o *recordOptions) error {
 	capture := a.capture(src, func([]byte) error { return nil }, live.Limits{Duration: o.limits.Duration})
 	best := live.Align(os.Stdout, capture)
 	m, c := message{warnings: capture.Faults()}, o.console()
-	m.printf("The best separation was %.1f.", best)
+	m.Linef("The best separation was %.1f.", best)
 	c.say(&m)
 	return c.finish(exitDone)
-}
-
-type recordJSON struct {
-	tapeJSON
-	Stopped string `json:"stopped"`
 }
 
 func (a *app) record(args []string, o *recordOptions) error {
 	if err := o.validateEach(args); err != nil {
 		return err
 	}
-	guard, c, kept := a.newGuard(args, o.force), o.console(), withSuffix(o.output, ".wav")
+	guard, c, kept := a.newGuard(a.filesOf(args...), o.force), o.console(), withSuffix(o.output, ".wav")
 	if err := o.claim(guard, o.output, kept); err != nil {
 		return err
 	}
@@ -149,8 +147,8 @@ func (a *app) record(args []string, o *recordOptions) error {
 	c.mu.Lock() // the view has the screen; if that is blocked, only printing waits
 	go func() {
 		defer c.mu.Unlock()
-		open := func() (*input.File, error) { return input.Open(kept) }
-		view(c, src, capture, kept, &live.Follower{Open: open, Settings: pipeline.Settings{Knobs: o.Knobs, Machine: o.Machine}})
+		open := func() (*input.File, error) { return a.walker.Open(context.Background(), kept) }
+		view(c, src, capture, kept, &live.Follower{Open: open, Options: wav2tap.Options{Knobs: o.Knobs, Machine: o.Machine}})
 	}()
 	<-capture.Done
 	a.interrupt.Store(nil)
@@ -163,15 +161,19 @@ func (a *app) record(args []string, o *recordOptions) error {
 	}
 	return c.batch([]string{kept}, func(_ int, m *message) (exitStatus, error) {
 		m.warnings = capture.Faults()
-		m.printf("Stopped at %v, as %s.", capture.Length(), capture.Reason)
-		r, err := m.read(o.Settings, kept)
+		m.Linef("Stopped at %v, as %s.", capture.Length(), capture.Reason)
+		in, err := a.walker.Open(context.Background(), kept)
+		defer in.Close()
+		var t *wav2tap.Tape
+		if err == nil {
+			t, err = m.read(wav2tap.Decode, in, &o.options)
+		}
 		if err != nil {
 			return exitFailed, fmt.Errorf("%w (the recording itself is kept)", err)
 		}
-		defer r.Input.Close()
-		r.Warnings = append(r.Warnings, capture.Faults()...)
-		status, err := o.deliver(guard, r, o.output, true, m)
-		m.object = jsonOf(recordJSON{resultJSON(r, o.output), capture.Reason})
+		t.Warnings = append(t.Warnings, capture.Faults()...)
+		status, err := o.deliver(guard, delivery{tape: t, input: kept, target: o.output, inFull: true}, m)
+		m.object = append(tapeJSON(t, kept, o.output), object.Key("stopped", capture.Reason))
 		if len(capture.Faults()) > 0 {
 			status = status.and(exitDamaged)
 		}
@@ -186,7 +188,7 @@ func view(c *console, src live.Source, capture *live.Capture, path string, f *li
 		screen = os.Stderr
 	}
 	format := src.Format()
-	fmt.Fprintln(screen, printable(fmt.Sprintf("Recording %s (%.0f Hz, %v) to %s", src.Name(), format.Rate, format, path)))
+	fmt.Fprintln(screen, text.Printable(fmt.Sprintf("Recording %s (%.0f Hz, %v) to %s", src.Name(), format.Rate, format, path)))
 	if !isTerminal(screen) || os.Getenv("TERM") == "dumb" || !enableEscapes(screen) {
 		live.Log(screen, capture, f)
 		return

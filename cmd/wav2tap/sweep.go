@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,22 +10,18 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/show/object"
+	"github.com/wav2tap/wav2tap/internal/show/text"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
-	"github.com/wav2tap/wav2tap/internal/stage/read"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/sweep"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 func (a *app) sweepCommand() *cobra.Command {
-	o := options{Settings: pipeline.Settings{Effort: rescue.Default}}
+	var o options
 	var r sweep.Ranges
 	cmd := &cobra.Command{
 		Use:   "sweep FILE",
@@ -98,38 +93,6 @@ func expand(item string) ([]string, error) {
 	return items, nil
 }
 
-// knobFlags returns the flags that repeat a setting.
-func knobFlags(k read.Knobs) []string {
-	flags := []string{"--effort", "0"}
-	add := func(name string, set bool, value any) {
-		if set {
-			flags = append(flags, "--"+name, fmt.Sprint(value))
-		}
-	}
-	corner := func(hz tape.Hertz) string {
-		if hz == noLimit {
-			return "off"
-		}
-		return fmt.Sprint(hz)
-	}
-	channel := map[read.Channel]string{1: "left", 2: "right", read.BothChannels: "both"}[k.Channel]
-	add("channel", k.Channel != 0, cmp.Or(channel, fmt.Sprint(k.Channel)))
-	add("polarity", k.Polarity != 0, k.Polarity)
-	add("threshold", k.Threshold != 0, k.Threshold)
-	add("highpass", k.Band.Low != 0, corner(k.Band.Low))
-	add("lowpass", k.Band.High != 0, corner(k.Band.High))
-	add("phase", k.Phase != 0, k.Phase)
-	add("treble", k.Treble != 0, k.Treble)
-	add("speed", k.Speed != 0, k.Speed)
-	return flags
-}
-
-type sweepJSON struct {
-	tapeJSON
-	Best   []string    `json:"best_flags"`
-	Trials []trialJSON `json:"trials"`
-}
-
 type trialJSON struct {
 	Flags    []string       `json:"flags"`
 	Intact   int            `json:"sound"`
@@ -143,12 +106,12 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 	if ranges.Settings(1) == nil {
 		return usagef("that is more than %d combinations; narrow the ranges", sweep.MaxSettings)
 	}
-	guard, c := a.newGuard(inputs, o.force), o.console()
+	guard, c := a.newGuard(a.filesOf(inputs...), o.force), o.console()
 	return c.batch(inputs, func(_ int, m *message) (exitStatus, error) {
 		if err := o.claim(guard, o.output); err != nil {
 			return exitFailed, err
 		}
-		in, err := input.Open(inputs[0])
+		in, err := a.walker.Open(context.Background(), inputs[0])
 		if err != nil {
 			return exitFailed, err
 		}
@@ -160,54 +123,29 @@ func (a *app) sweep(inputs []string, o *options, ranges sweep.Ranges) error {
 		if settings == nil {
 			return exitFailed, fmt.Errorf("with its channels that is more than %d combinations; narrow the ranges", sweep.MaxSettings)
 		}
-		m.warnOf(in, in.Warnings)
-		s, err := sweep.Run(in, o.Settings, settings)
+		m.warnOfFile(in)
+		s, err := sweep.Run(in, o.Options, settings)
 		if err != nil {
 			return exitFailed, err
 		}
-		m.describeInput(s.Reference)
+		m.Input(s.Reference)
 		m.listSweep(s, in.Name, o.Span)
-		best := *s.Reference
-		best.Tape, err = bestOfSweep(s, in, o.Settings)
+		best, err := s.Best()
 		if err != nil {
 			return exitFailed, err
 		}
-		summary := sweepJSON{tapeJSON: resultJSON(&best, o.output), Best: knobFlags(s.Trials[0].Knobs)}
+		var trials []trialJSON
 		for _, t := range s.Trials {
-			summary.Trials = append(summary.Trials, trialJSON{knobFlags(t.Knobs), t.Intact, t.Statuses})
+			trials = append(trials, trialJSON{t.Flags(), t.Intact, t.Statuses})
 		}
-		m.object = jsonOf(summary)
+		m.object = append(tapeJSON(best, in.Name, o.output), object.Key("best_flags", s.Trials[0].Flags()), object.Key("trials", trials))
 		if o.output != "" {
-			m.listTape(best.Tape, o.verbose)
+			m.Listing(best, o.verbose)
 			err = guard.Write(o.output, best.WriteTAP)
 			m.wrote(o.output)
 		}
-		return statusOf(best.Tape), err
+		return statusOf(best.Verdict), err
 	})
-}
-
-// bestOfSweep returns the reference's tape, with the blocks that only some setting read spliced in.
-func bestOfSweep(s *sweep.Sweep, in *input.File, base pipeline.Settings) (*catalog.Tape, error) {
-	helpers := s.Helpers()
-	if len(helpers) == 0 && s.Automatic && base.Emulate != run.Off && (s.Reference.Verdict() != judge.Verified || base.Emulate == run.Always) {
-		r, err := pipeline.Convert(context.Background(), in, base)
-		if err != nil {
-			return nil, err
-		}
-		return r.Tape, nil
-	}
-	if len(helpers) == 0 {
-		return s.Reference.Tape, nil
-	}
-	copies := []*diff.Copy{diff.NewCopy("the first pass", s.Reference.Tape, diff.Read{})}
-	for _, t := range helpers {
-		r, err := sweep.Repeat(in, base, t.Knobs)
-		if err != nil {
-			return nil, err
-		}
-		copies = append(copies, diff.NewCopy(strings.Join(knobFlags(t.Knobs), " "), r.Tape, diff.Read{}))
-	}
-	return pipeline.Splice(context.Background(), copies, base)
 }
 
 var statusMarks = map[judge.Status]byte{judge.Good: '#', judge.Repaired: '#', judge.Unchecked: '+', judge.Unsure: '?', judge.Bad: 'x', "": '.'}
@@ -225,9 +163,9 @@ func marks(statuses []judge.Status) string {
 
 func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 	const shown = 12
-	blocks := table{{"BLOCK", "TIME", "LOADER", "NAME", "PART", "READ BY"}}
+	blocks := text.Rows{{"BLOCK", "TIME", "LOADER", "NAME", "PART", "READ BY"}}
 	var automatic []judge.Status
-	sound := 0
+	intact := 0
 	for i, b := range s.Blocks {
 		readers := len(slices.DeleteFunc(slices.Clone(s.Trials), func(t *sweep.Trial) bool { return !t.Statuses[i].Intact() }))
 		blocks = append(blocks, []string{fmt.Sprint(i + 1), b.Start.String(), b.Loader(), petscii.Plain(b.Name), words.BlockName(b), fmt.Sprintf("%d of %d", readers, len(s.Trials))})
@@ -237,11 +175,13 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 		}
 		automatic = append(automatic, b.Status())
 		if b.Intact() {
-			sound++
+			intact++
 		}
 	}
-	m.printf("\n%s", blocks.format(0, 1, 5))
-	rows := table{{"BLOCKS", "SOUND", "SETTINGS", "THE BEST OF THEM"}, {marks(automatic), fmt.Sprint(sound), "", "automatic"}}
+	m.Blank()
+	m.Table(blocks, 0, 1, 5)
+	m.Blank()
+	rows := text.Rows{{"BLOCKS", "INTACT", "SETTINGS", "THE BEST OF THEM"}, {marks(automatic), fmt.Sprint(intact), "", "automatic"}}
 	counts, order := map[string]int{}, []*sweep.Trial{}
 	for _, t := range s.Trials {
 		counts[marks(t.Statuses)]++
@@ -250,17 +190,23 @@ func (m *message) listSweep(s *sweep.Sweep, name string, span tape.Span) {
 		}
 	}
 	for _, t := range order[:min(len(order), shown)] {
-		setting := strings.ReplaceAll(strings.Join(knobFlags(t.Knobs)[2:], " "), "--", "")
+		var knobs []string
+		for _, knob := range t.Settings() {
+			knobs = append(knobs, knob.Name, knob.Value)
+		}
+		setting := strings.Join(knobs, " ")
 		rows = append(rows, []string{marks(t.Statuses), fmt.Sprint(t.Intact), fmt.Sprint(counts[marks(t.Statuses)]), setting})
 	}
-	m.printf("%s# good  + read clearly, no checksum  ? unsure  x bad  . not found", rows.format(1, 2))
+	m.Table(rows, 1, 2)
+	m.Linef("# good  + read clearly, no checksum  ? unsure  x bad  . not found")
 	if len(order) > shown {
-		m.printf("And %d more outcomes, none better; --json lists every setting.", len(order)-shown)
+		m.Linef("And %d more outcomes, none better; --json lists every setting.", len(order)-shown)
 	}
-	flags := knobFlags(s.Trials[0].Knobs)
+	flags := s.Trials[0].Flags()
 	if span != (tape.Span{}) {
 		flags = append(flags, "--start", fmt.Sprint(float64(span.Start)), "--end", fmt.Sprint(float64(span.End)))
 	}
-	m.printf("\nThe best setting reads %d of %s. To repeat it:", s.Trials[0].Intact, words.Count(len(s.Blocks), "block"))
-	m.printf("  wav2tap %s %s", input.Quote(name), strings.Join(flags, " "))
+	m.Blank()
+	m.Linef("The best setting reads %d of %s. To repeat it:", s.Trials[0].Intact, words.Count(len(s.Blocks), "block"))
+	m.Linef("  wav2tap %s %s", input.Quote(name), strings.Join(flags, " "))
 }

@@ -3,18 +3,16 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/c64"
-	"github.com/wav2tap/wav2tap/internal/signal/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/read"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -83,20 +81,34 @@ func oneOf[T any](named map[string]T, want string) parser[T] {
 }
 
 var (
-	parseThreshold = number[float32](0.01, 1.5)
-	parsePhase     = number[tone.Degrees](-360, 360)
-	parseTreble    = number[tone.Decibels](-15, 15)
+	parseThreshold = number(0.01, 1.5)
+	parsePhase     = number(-360, 360.0)
+	parseTreble    = number(-15, 15.0)
 	parseSpeed     = number(0.25, 4.0)
-	parseEffort    = whole(rescue.Off, rescue.Most)
 	parsePolarity  = oneOf(map[string]edge.Polarity{"auto": edge.Unknown, "normal": edge.Normal, "inverted": edge.Inverted}, "auto, normal or inverted")
-	parseEmulate   = oneOf(map[string]run.When{"off": run.Off, "auto": run.Needed, "always": run.Always}, "off, auto or always")
+	parseEmulate   = oneOf(map[string]emulation{"off": emulateNone, "auto": emulateNeeded, "always": emulateAll}, "off, auto or always")
 )
 
-func parseChannel(text string) (read.Channel, error) {
-	if c, err := whole[read.Channel](1, 32)(text); err == nil {
-		return c, nil
+// An emulation says which programs are run.
+type emulation uint8
+
+const (
+	emulateNeeded emulation = iota
+	emulateNone
+	emulateAll
+)
+
+func parseEffort(text string) (wav2tap.Effort, error) {
+	levels := []wav2tap.Effort{wav2tap.NoRescue, wav2tap.LeastEffort, wav2tap.UsualEffort, wav2tap.MostEffort}
+	level, err := whole(0, len(levels)-1)(text)
+	return levels[level], err
+}
+
+func parseChannel(text string) (int, error) {
+	if channel, err := whole(1, 32)(text); err == nil {
+		return channel, nil
 	}
-	named := map[string]read.Channel{"auto": read.AutoChannel, "mono": read.AutoChannel, "left": 1, "right": 2, "both": read.BothChannels}
+	named := map[string]int{"auto": 0, "mono": 0, "left": 1, "right": 2, "both": wav2tap.BothChannels}
 	return oneOf(named, "auto, left, right, both or a number from 1")(text)
 }
 
@@ -137,9 +149,12 @@ func parseTime(text string) (tape.Seconds, error) {
 	return total, nil
 }
 
-func parseROMs(folder string) (*c64.ROMs, error) {
-	if !isFolder(folder) {
+// parseROMs reads the folder now, so that a wrong one is refused before any work is done.
+func parseROMs(name string) (fs.FS, error) {
+	if !isFolder(name) {
 		return nil, errors.New("there is no such folder")
 	}
-	return c64.ReadROMs(os.DirFS(folder))
+	folder := os.DirFS(name)
+	_, err := c64.ReadROMs(folder)
+	return folder, err
 }

@@ -168,7 +168,7 @@ func repeatsButFor(pulses []tape.Pulse, most int) bool {
 
 // contrasts has a bit for each of the first 64 pulses. It says which are clearly wider than their mean, or narrower.
 func contrasts(pulses []tape.Pulse) (wide, narrow uint64) {
-	const clearly = 1.07 // times: its square is more than width.Tolerance, so the two kinds are never alike
+	const clearly = 1.075 // times: its square is more than width.Tolerance, so the two kinds are never alike
 
 	pulses = pulses[:min(len(pulses), 64)]
 	var sum tape.Pulse

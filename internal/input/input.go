@@ -1,12 +1,11 @@
-// Package input opens recordings and TAP images, which it knows by their content.
+// Package input finds recordings and TAP images in folders and packed files, and opens them.
+// It knows each by its content, and not by its name.
 package input
 
 import (
 	"context"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/dsp"
@@ -18,10 +17,12 @@ import (
 // A File is a recording or a TAP image.
 type File struct {
 	Name     string
+	PackedIn string           // The path of the packed file that it is in, if it is in one.
 	Sound    dsp.Source       // nil for an image
 	Image    *tapreader.Image // nil for a recording
 	Encoding string
 	Warnings []string
+	Cut      bool // The file ends before its header or its last frame says that it does.
 
 	files  []io.Closer
 	length tape.Seconds // of an image
@@ -70,7 +71,8 @@ func readImage(name string, r io.Reader) (*File, error) {
 
 // FromImage returns the input for an image that has been read.
 func FromImage(name string, img *tapreader.Image) *File {
-	in := &File{Name: name, Image: img, Encoding: fmt.Sprintf("TAP version %d", img.Version), Warnings: img.Faults, length: tape.Duration(img.Pulses)}
+	in := &File{Name: name, Image: img, Warnings: img.Faults, Cut: img.Cut, length: tape.Duration(img.Pulses)}
+	in.Encoding = fmt.Sprintf("TAP version %d", img.Version)
 	if img.DC2N {
 		in.Encoding = "DC2N dump"
 	}
@@ -90,7 +92,7 @@ func fromSound(name string, rec *audio.Recording) *File {
 	if rec == nil {
 		return nil
 	}
-	return &File{Name: name, Sound: rec, Encoding: rec.Encoding(), Warnings: rec.Warnings(), files: []io.Closer{rec}}
+	return &File{Name: name, Sound: rec, Encoding: rec.Encoding(), Warnings: rec.Warnings(), Cut: rec.IsCut(), files: []io.Closer{rec}}
 }
 
 // Length returns how long the input plays.
@@ -101,24 +103,11 @@ func (in *File) Length() tape.Seconds {
 	return tape.Seconds(in.Sound.Frames()) / tape.Seconds(in.Sound.Rate())
 }
 
-// IsCut reports whether the file ends before its header or its last frame says that it does.
-func (in *File) IsCut() bool {
-	return slices.ContainsFunc(in.Warnings, func(w string) bool { return strings.Contains(w, "cut short") })
-}
-
 // Close releases the input's files. The input may be nil.
 func (in *File) Close() {
 	for i := 0; in != nil && i < len(in.files); i++ {
 		in.files[i].Close()
 	}
-}
-
-// Label returns the name by which messages call an input.
-func Label(name string) string {
-	if name == Stdin {
-		return "standard input"
-	}
-	return name
 }
 
 // Close closes some inputs.
@@ -127,3 +116,32 @@ func Close(inputs ...*File) {
 		in.Close()
 	}
 }
+
+// Section returns a handle on the input, for the functions of package wav2tap. They take any reader, and use one
+// that is open already as it is. So our own verbs can give them a joined recording, or what ffmpeg has decoded.
+func (in *File) Section() *io.SectionReader { return io.NewSectionReader(handle{in}, 0, 0) }
+
+// Sections returns a handle on each of some inputs.
+func Sections(inputs []*File) []*io.SectionReader {
+	var sections []*io.SectionReader
+	for _, in := range inputs {
+		sections = append(sections, in.Section())
+	}
+	return sections
+}
+
+// Behind returns the input that a reader is a handle on, or nil if it is any other reader.
+func Behind(r io.ReaderAt) *File {
+	switch r := r.(type) {
+	case handle:
+		return r.in
+	case *io.SectionReader:
+		outer, _, _ := r.Outer()
+		return Behind(outer)
+	}
+	return nil
+}
+
+type handle struct{ in *File }
+
+func (handle) ReadAt([]byte, int64) (int, error) { return 0, io.EOF }

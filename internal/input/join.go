@@ -1,6 +1,7 @@
 package input
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,30 +9,34 @@ import (
 	"github.com/wav2tap/wav2tap/dsp"
 )
 
-// OpenJoined opens one input that plays the named ones in turn, with nothing between them.
-func OpenJoined(names []string) (*File, error) {
-	in, err := Open(names[0])
-	if err != nil || len(names) == 1 {
+// OpenJoined opens one input that plays some entries in turn, with nothing between them.
+func OpenJoined(ctx context.Context, entries []Entry) (*File, error) {
+	in, err := entries[0].Open(ctx)
+	if err != nil || len(entries) == 1 {
 		return in, err
 	}
 	parts := []dsp.Source{in.Sound}
-	for _, name := range names[1:] {
-		next, err := Open(name)
+	for _, e := range entries[1:] {
+		next, err := e.Open(ctx)
 		switch {
 		case err != nil:
-			err = fmt.Errorf("it is to be joined with %s: %w", Label(name), err)
+			err = fmt.Errorf("it is to be joined with %s: %w", Label(e.Name), err)
 		case in.Image != nil || next.Image != nil:
 			err = errors.New("only recordings can be joined; 'wav2tap play A.tap B.tap -o both.tap' joins TAP images")
 		case next.Sound.Rate() != in.Sound.Rate() || next.Sound.Channels() != in.Sound.Channels():
-			err = fmt.Errorf("%s has another sample rate or number of channels, so it is no part of the same recording", name)
+			err = fmt.Errorf("%s has another sample rate or number of channels, so it is no part of the same recording", e.Name)
 		}
 		if err != nil {
 			Close(in, next)
 			return nil, err
 		}
-		parts, in.files, in.Warnings = append(parts, next.Sound), append(in.files, next.files...), append(in.Warnings, next.Warnings...)
+		parts = append(parts, next.Sound)
+		in.files = append(in.files, next.files...)
+		in.Warnings = append(in.Warnings, next.Warnings...)
+		in.Cut = in.Cut || next.Cut
 	}
-	in.Sound, in.Encoding = joinedSource{in.Sound, parts}, fmt.Sprintf("%s, joined from %d files", in.Encoding, len(parts))
+	in.Sound = joinedSource{in.Sound, parts}
+	in.Encoding = fmt.Sprintf("%s, joined from %d files", in.Encoding, len(parts))
 	return in, nil
 }
 

@@ -1,53 +1,256 @@
 package input
 
 import (
+	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 )
 
-// A Found is a file that a walk came to, or a folder that it could not list.
-type Found struct {
-	Name string // as the user would type it
-	Real string // absolute, and through no link
-	Info fs.FileInfo
-	Err  error
+// A Walker finds the inputs that some names lead to: in folders, and in the ZIP, 7z and tar files among them.
+// A file in one of those is named as if that were a folder: "dumps.zip/side-a.tap".
+//
+// It may be used from several goroutines. It must stay open for as long as its entries are used.
+type Walker struct {
+	FS fs.FS
+
+	// FFmpeg lets sound that we cannot decode be read through that program, if it is installed.
+	FFmpeg bool
+
+	// IsKnown, if set, says which entries the caller has seen before. The walk does not look into those.
+	IsKnown func(Entry) bool
+
+	packs packCache
+
+	mu       sync.Mutex
+	quotas   map[string]*quota  // They are kept by the path of the file that each is for.
+	expanded map[string][]Entry // Likewise, the members of packed files that names have led into.
 }
 
-// Walk returns the named files, and those in the named folders, each once and in order. It follows links.
-// Within a folder it passes over what is hidden, pipes and devices, and the folder that is to be avoided.
-func Walk(names []string, avoid string) (found []Found) {
-	seen := map[string]bool{}
-	avoid = RealPath(avoid)
-	var visit func(name string, named bool)
-	visit = func(name string, named bool) {
-		f := Found{Name: name, Real: RealPath(name)}
-		if seen[f.Real] || f.Real == avoid && !named {
-			return
-		}
-		seen[f.Real] = true
-		var entries []fs.DirEntry
-		if f.Info, f.Err = os.Stat(name); f.Err == nil && f.Info.IsDir() {
-			entries, f.Err = os.ReadDir(name)
-		}
-		if f.Err = explain(name, f.Err); f.Err != nil || f.Info.Mode().IsRegular() || named && !f.Info.IsDir() {
-			found = append(found, f)
-		}
-		for _, e := range entries {
-			if !isHidden(e.Name()) {
-				visit(filepath.Join(name, e.Name()), false)
+// OnDisk returns a walker of the computer's own files. There the name "-" is standard input.
+func OnDisk() *Walker { return &Walker{FS: disk{}, FFmpeg: true} }
+
+// Close releases the packed files that are still open.
+func (w *Walker) Close() { w.packs.close() }
+
+// An Entry is one file that a walk came to, or a folder that it could not list.
+type Entry struct {
+	Name    string      // As the user would type it, with any members after the file.
+	Path    string      // That of the file on the file system.
+	Members []string    // The names that lead from that file to this one, if it is packed.
+	Info    fs.FileInfo // That of the file on the file system.
+	Kind    Kind
+	Err     error // Why it cannot be read, if that is known already.
+
+	walker *Walker
+	given  *io.SectionReader // The bytes of a file that is on no file system.
+}
+
+// IsPacked reports whether the entry is in a ZIP, 7z or tar file.
+func (e Entry) IsPacked() bool { return len(e.Members) > 0 }
+
+// MayBeTape reports whether the entry is a recording or an image. One that cannot be read may be either.
+func (e Entry) MayBeTape() bool { return e.Err != nil || e.Kind != Other }
+
+func (e Entry) isStream() bool {
+	return e.given == nil && (e.Path == Stdin || !e.Info.Mode().IsRegular())
+}
+
+// Given returns the entry for a file that is at hand, and is on no file system.
+func (w *Walker) Given(name string, data *io.SectionReader) Entry {
+	return Entry{Name: name, Path: name, walker: w, given: data}
+}
+
+// At returns the entry for a file, or for what some members lead to within it. It does not look into the file.
+func (w *Walker) At(path string, members ...string) Entry {
+	e := Entry{Name: path, Path: path, walker: w}
+	e.Info, e.Err = fs.Stat(w.FS, path)
+	e.Err = explain(path, e.Err)
+	for _, name := range members {
+		e = e.member(name)
+	}
+	return e
+}
+
+func (e Entry) member(name string) Entry {
+	e.Name += "/" + name
+	e.Members = append(slices.Clip(e.Members), name)
+	e.Kind = Unseen
+	return e
+}
+
+// Find returns the wanted entries that a name leads to, in order. It passes over a folder that is to be avoided.
+//
+// What the name itself stands for is returned even if it is not wanted, so that it can get its error.
+// So the result is empty only for a folder that has nothing wanted in it.
+func (w *Walker) Find(name, avoid string, isWanted func(Entry) bool) []Entry {
+	var found []Entry
+	files := w.Files([]string{name}, avoid)
+	for _, file := range files {
+		for _, e := range w.Expand(file) {
+			if e.Err != nil || isWanted(e) {
+				found = append(found, e)
 			}
 		}
 	}
-	for _, name := range names {
-		visit(name, true)
+	if len(found) == 0 && len(files) == 1 && files[0].Name == name {
+		return files
 	}
 	return found
 }
 
+// Files returns the named files, and those in the named folders, each once and in order. It follows links.
+// Within a folder it passes over what is hidden, pipes and devices, and the folder that is to be avoided.
+func (w *Walker) Files(names []string, avoid string) []Entry {
+	v := visitor{Walker: w, avoid: w.realPath(avoid), seen: map[string]bool{}}
+	for _, name := range names {
+		if inside := w.inside(name); inside != nil {
+			v.found = append(v.found, inside...)
+		} else {
+			v.visit(name, true)
+		}
+	}
+	return v.found
+}
+
+type visitor struct {
+	*Walker
+	avoid string
+	seen  map[string]bool
+	found []Entry
+}
+
+// visit adds a file, or all that is in a folder. One that the user has named is not passed over.
+func (v *visitor) visit(name string, isNamed bool) {
+	real := v.realPath(name)
+	if v.seen[real] || real == v.avoid && !isNamed {
+		return
+	}
+	v.seen[real] = true
+	e := v.At(name)
+	if e.Err != nil || !e.Info.IsDir() {
+		if e.Err != nil || isNamed || e.Info.Mode().IsRegular() {
+			v.found = append(v.found, e)
+		}
+		return
+	}
+	children, err := fs.ReadDir(v.FS, name)
+	if err != nil {
+		e.Err = explain(name, err)
+		v.found = append(v.found, e)
+	}
+	for _, child := range children {
+		if !isHidden(child.Name()) {
+			v.visit(filepath.Join(name, child.Name()), false)
+		}
+	}
+}
+
+// inside returns the entries of a name that leads into a packed file, or nil for any other name.
+func (w *Walker) inside(name string) []Entry {
+	file := w.At(name)
+	if file.Err == nil {
+		return nil
+	}
+	for file.Err != nil {
+		end := strings.LastIndexAny(file.Path, "/"+string(filepath.Separator))
+		if end <= 0 {
+			return nil
+		}
+		file = w.At(name[:end])
+	}
+	if !file.Info.Mode().IsRegular() {
+		return nil
+	}
+	wanted := file.Path + filepath.ToSlash(name[len(file.Path):])
+	var found []Entry
+	for _, e := range w.expandOnce(file) {
+		isAbove := e.Err != nil && strings.HasPrefix(wanted, e.Name+"/") // Its error is why the rest is not there.
+		if isAbove || e.Name == wanted || strings.HasPrefix(e.Name, strings.TrimSuffix(wanted, "/")+"/") {
+			found = append(found, e)
+		}
+	}
+	return found
+}
+
+// expandOnce is Expand for a file that many names may lead into.
+func (w *Walker) expandOnce(file Entry) []Entry {
+	w.mu.Lock()
+	entries, isDone := w.expanded[file.Path]
+	w.mu.Unlock()
+	if isDone {
+		return entries
+	}
+	entries = w.Expand(file)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.expanded == nil {
+		w.expanded = map[string][]Entry{}
+	}
+	w.expanded[file.Path] = entries
+	return entries
+}
+
+// Expand returns an entry with its kind, or if it is a packed file all that is in it.
+// A packed file that goes past a limit is refused whole: it is then the only entry, and has that error.
+func (w *Walker) Expand(e Entry) []Entry {
+	entries, err := w.expand(e)
+	if err != nil {
+		e.Err = err
+		return []Entry{e}
+	}
+	return entries
+}
+
+// expand returns an error only for a limit. Any other fault is that of one entry.
+func (w *Walker) expand(e Entry) ([]Entry, error) {
+	isKnown := w.IsKnown != nil && e.Err == nil && w.IsKnown(e)
+	if e.Err != nil || e.Kind != Unseen || isKnown || e.isStream() { // A stream can be read only once.
+		return []Entry{e}, nil
+	}
+	e.Kind, e.Err = e.sniff()
+	if e.Kind != packed || e.Err != nil {
+		return []Entry{e}, limitIn(e.Err)
+	}
+	return w.expandPack(e)
+}
+
+func (w *Walker) expandPack(e Entry) ([]Entry, error) {
+	p, err := w.packOf(e)
+	if err != nil {
+		e.Err = err
+		return []Entry{e}, limitIn(err)
+	}
+	defer p.release()
+	var entries []Entry
+	for _, m := range p.members {
+		inner, err := w.expand(e.member(m.name))
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, inner...)
+	}
+	if p.fault != nil {
+		e.Err = p.fault
+		entries = append(entries, e)
+	}
+	return entries, nil
+}
+
 func isHidden(name string) bool {
 	return strings.HasPrefix(name, ".") && name != "." && name != ".." || name == "__MACOSX"
+}
+
+// realPath returns a path that is the same for any two names of one file.
+func (w *Walker) realPath(name string) string {
+	if _, isDisk := w.FS.(disk); isDisk && name != Stdin {
+		return RealPath(name)
+	}
+	return name
 }
 
 // RealPath returns the absolute path that a name leads to, as far as it exists. That of "" is "".
@@ -62,4 +265,39 @@ func RealPath(name string) string {
 		return path
 	}
 	return name
+}
+
+// Stdin is the name that stands for standard input.
+const Stdin = "-"
+
+// disk is the computer's own file system. Unlike [os.DirFS] it takes any name that a user may type:
+// one that is absolute, that leads upward, or that is not UTF-8.
+type disk struct{}
+
+func (disk) Open(name string) (fs.File, error) {
+	if name == Stdin {
+		return os.Stdin, nil
+	}
+	return os.Open(name)
+}
+
+func (disk) Stat(name string) (fs.FileInfo, error) {
+	if name == Stdin {
+		return os.Stdin.Stat()
+	}
+	return os.Stat(name)
+}
+
+func (disk) ReadDir(name string) ([]fs.DirEntry, error) { return os.ReadDir(name) }
+
+// explain takes the name out of an error from the file system, as the caller prints that.
+func explain(name string, err error) error {
+	pathErr, isPath := errors.AsType[*fs.PathError](err)
+	switch {
+	case !isPath || pathErr.Path != name:
+		return err
+	case errors.Is(err, fs.ErrNotExist):
+		return errors.New("no such file; check the name")
+	}
+	return pathErr.Err
 }

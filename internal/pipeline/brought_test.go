@@ -100,7 +100,7 @@ func TestJoin(t *testing.T) {
 	for _, part := range []take{x[:at], x[at : at+9], x[at+9:]} {
 		parts = append(parts, fixture.Save(t, "part.wav", fixture.WAV(part)))
 	}
-	whole, err := input.OpenJoined(parts)
+	whole, err := input.OpenJoined(t.Context(), input.OnDisk().Files(parts, ""))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -15,12 +15,12 @@ type Versions []*Result
 
 // Compare sorts inputs by the tape and the version that they are of, and merges those of each.
 // The tapes are in the order of their first inputs.
-func Compare(ctx context.Context, inputs []*input.File, s Settings) ([]Versions, Failures, error) {
+func Compare(ctx context.Context, inputs []*input.File, s Settings) ([]Versions, input.Failures, error) {
 	var copies []*Result
-	var failures Failures
+	var failures input.Failures
 	for _, in := range inputs { // One at a time, which bounds the memory.
 		if r, err := convertCopy(ctx, in, s); err != nil {
-			failures = append(failures, Failure{in.Name, err})
+			failures = append(failures, input.Failure{Name: in.Name, Err: err})
 		} else {
 			copies = append(copies, r)
 		}

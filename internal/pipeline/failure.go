@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
@@ -13,26 +12,6 @@ import (
 // ErrDifferentTapes is wrapped by the error for copies that cannot be merged.
 var ErrDifferentTapes = errors.New("the copies are of different tapes")
 
-// A Failure is why one of several inputs could not be used.
-type Failure struct {
-	Name string
-	Err  error
-}
-
-// Failures are an error that wraps them all.
-type Failures []Failure
-
-func (fs Failures) Error() string {
-	return strings.ReplaceAll(errors.Join(fs.Unwrap()...).Error(), "\n", "; ")
-}
-
-func (fs Failures) Unwrap() (errs []error) {
-	for _, f := range fs {
-		errs = append(errs, fmt.Errorf("%s: %w", input.Label(f.Name), f.Err))
-	}
-	return errs
-}
-
 // A VersionError says that some copies are of another version of the tape. It counts as ErrDifferentTapes.
 type VersionError struct {
 	First, Other *Result
@@ -40,7 +19,7 @@ type VersionError struct {
 }
 
 func (e *VersionError) Error() string {
-	text := "it is another version than " + input.Label(e.First.Input.Name)
+	text := "it is another version of " + input.Label(e.First.Input.Name)
 	if unlike := e.Unlike(); unlike != "" {
 		text += ", and " + unlike
 	}
@@ -56,7 +35,7 @@ func (vs Versions) refusal() error {
 			v.Input = v.Copies[i].Input
 		}
 	}
-	return Failures{{vs[1].Input.Name, &VersionError{vs[0], vs[1], vs.Contrast(1)}}}
+	return input.Failures{{Name: vs[1].Input.Name, Err: &VersionError{vs[0], vs[1], vs.Contrast(1)}}}
 }
 
 // refusal returns the error for a tape that cannot be merged with another.
@@ -72,5 +51,5 @@ func refusal(t, other *Result) error {
 	default:
 		why = ": it shares little or no data with " + name
 	}
-	return Failures{{t.Input.Name, fmt.Errorf("%w%s", ErrDifferentTapes, why)}}
+	return input.Failures{{Name: t.Input.Name, Err: fmt.Errorf("%w%s", ErrDifferentTapes, why)}}
 }

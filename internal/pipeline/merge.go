@@ -30,7 +30,7 @@ func Merge(ctx context.Context, inputs []*input.File, s Settings) (*Result, erro
 	}
 	for _, f := range failures {
 		if !errors.Is(f.Err, ErrNoData) {
-			return nil, Failures{f}
+			return nil, input.Failures{f}
 		}
 	}
 	if len(tapes) == 0 {
@@ -84,12 +84,12 @@ func Borrow(ctx context.Context, inputs []*input.File, lender *input.File, s Set
 	}
 	loan, err := convertCopy(ctx, lender, s)
 	if err != nil {
-		return nil, Failures{{lender.Name, err}}
+		return nil, input.Failures{{Name: lender.Name, Err: err}}
 	}
 	d := diff.Aligned(own.Copy.Track, loan.Copy.Track)
 	if !d.SharesProgram() {
 		why := fmt.Errorf("%w: it shares little or no data with %s", ErrDifferentTapes, input.Label(own.Input.Name))
-		return nil, Failures{{lender.Name, why}}
+		return nil, input.Failures{{Name: lender.Name, Err: why}}
 	}
 	merged.Tape, err = s.listTrack(ctx, merge.Borrow(d), own.Copy)
 	if err != nil {

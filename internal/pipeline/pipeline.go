@@ -38,7 +38,16 @@ func Convert(ctx context.Context, in *input.File, s Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return d.diagnose(t)
+	return d.diagnose(t, s)
+}
+
+// Check is like Convert, but judges an image as it is. A recording is judged as it would convert.
+func Check(ctx context.Context, in *input.File, s Settings) (*Result, error) {
+	if in.Image != nil {
+		s.Raw = true
+		s.Version = &in.Image.Version
+	}
+	return Convert(ctx, in, s)
 }
 
 // list takes decoded pulses, of one copy or merged from several, through the rest of the stages.

@@ -25,6 +25,8 @@ type Result struct {
 	Warnings          []string          // about the input as a file, and about what is on it
 	Recording         *rescue.Recording // the way back to the samples; nil for an image, or if it is merged
 
+	Settings Settings // that it was read with, unless it is merged
+
 	Table  *merge.Table // nil unless it is merged
 	Copies []*Result    // one for each of the table's
 	Lender *Result      // the last of those, if the others only borrowed from it
@@ -34,18 +36,18 @@ type Result struct {
 	sketch diff.Sketch
 }
 
-// AllWarnings adds the faults of the TAP as a file, for a reader that is given no hints.
-func (r *Result) AllWarnings() []string { return slices.Concat(r.Warnings, r.FileFaults()) }
+// IsOutline reports whether the result has given up most of its pulses, to save memory. It can then be listed, but not written.
+func (r *Result) IsOutline() bool { return r.Copy != nil }
 
 // diagnose returns the result, with the likely cause of any damage. It is an error if nothing in it sounds like a tape.
-func (d *draft) diagnose(t *catalog.Tape) (*Result, error) {
+func (d *draft) diagnose(t *catalog.Tape, s Settings) (*Result, error) {
 	heard, err := diagnose.NoData(t, d.recording)
 	if err != nil {
 		return nil, err
 	} else if heard != "" {
 		return nil, fmt.Errorf("%w: %s", ErrNoData, heard)
 	}
-	r := &Result{Tape: t, Input: d.in, Recording: d.recording, Warnings: slices.Clone(d.in.Warnings)}
+	r := &Result{Tape: t, Settings: s, Input: d.in, Recording: d.recording, Warnings: slices.Clone(d.in.Warnings)}
 	if warning := t.Evidence.Contradiction(t.Machine.Platform); warning != "" && d.Stated {
 		r.Warnings = append(r.Warnings, warning)
 	}

@@ -4,8 +4,8 @@ package width
 import "github.com/wav2tap/wav2tap/tape"
 
 // Tolerance is the most that the ratio of two pulses can be, if they have the same width.
-// A worn tape scatters the pulses of one class by less, and no format has two classes closer than 1.2.
-const Tolerance = 1.14
+// No format has two classes closer than 1.2. Below 1.15, hiss makes a pilot or a trailer pass for data.
+const Tolerance = 1.15
 
 // Same reports whether two pulses could be of one class.
 func Same(a, b tape.Pulse) bool { return Differ(a, b) == 0 }

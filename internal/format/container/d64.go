@@ -70,22 +70,25 @@ func (d disk) at(p place) []byte {
 // chain returns the sectors from a place on, and false if they lead nowhere or in a circle. It also lists those that some errors mark.
 func (d disk) chain(p place, errorBytes []byte) (sectors [][]byte, marked []string, ok bool) {
 	const noError = 1 // or 0
+	seen := map[place]bool{}
 	for ; p.track != 0; p = (place{d.at(p)[0], d.at(p)[1]}) {
-		if d.at(p) == nil || len(sectors) > len(d)/sectorSize {
-			return nil, nil, false
+		if d.at(p) == nil || seen[p] {
+			return sectors, marked, false
 		}
-		if sectors = append(sectors, d.at(p)); len(errorBytes) > 0 && errorBytes[p.number()] > noError {
+		seen[p] = true
+		sectors = append(sectors, d.at(p))
+		if len(errorBytes) > 0 && errorBytes[p.number()] > noError {
 			marked = append(marked, fmt.Sprintf("track %d, sector %d", p.track, p.sector))
 		}
 	}
 	return sectors, marked, true
 }
 
-func (c *Contents) readD64(d disk, errorBytes []byte) error {
+func (c *Contents) readD64(d disk, errorBytes []byte) {
 	const closed, typeBits = 0x80, 0x0F
 	directory, marked, ok := d.chain(place{directoryTrack, 1}, errorBytes)
 	if !ok {
-		return errors.New("the disk's directory is damaged")
+		c.warn(true, "the disk's directory is damaged, so files may be missing")
 	} else if marked != nil {
 		c.warn(true, "the directory may be wrong: the image marks an error at %s", marked[0])
 	}
@@ -117,7 +120,6 @@ func (c *Contents) readD64(d disk, errorBytes []byte) error {
 			c.Files = append(c.Files, loader.File{Name: name, Data: content, SEQ: true})
 		}
 	}
-	return nil
 }
 
 // freePlaces returns the places on some tracks in the order of their use, so many sectors apart that a drive need not wait.

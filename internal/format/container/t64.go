@@ -20,6 +20,7 @@ const (
 	t64Header  = 64 // bytes
 	t64Entry   = 32
 	t64InUse   = 1
+	t64UsedAt  = 36 // where the header counts the entries in use
 )
 
 // The types of file, as a disk's directory has them.
@@ -56,7 +57,7 @@ func Read(content []byte) (c Contents, is bool, err error) {
 	case bytes.HasPrefix(content, []byte("C64")) && bytes.Contains(bytes.ToLower(content[:min(len(content), 32)]), []byte(" tape")):
 		err = c.readT64(content)
 	case isDisk:
-		err = c.readD64(d, content[len(d):])
+		c.readD64(d, content[len(d):])
 	default:
 		return c, false, nil
 	}
@@ -88,9 +89,8 @@ func readP00(content []byte) ([]loader.File, error) {
 
 // readT64 goes, as VICE does, by where the next file starts, since many converters stated a wrong end. Only the last file may have padding after it.
 func (c *Contents) readT64(content []byte) error {
-	errCut := errors.New("the T64 file is damaged or cut short")
 	if len(content) < t64Header {
-		return errCut
+		return errors.New("the T64 file is damaged or cut short")
 	}
 	var entries [][]byte
 	var offsets []int
@@ -109,12 +109,17 @@ func (c *Contents) readT64(content []byte) error {
 		}
 		load, name := le.Uint16(entry[2:]), trimmed(entry[16:])
 		stated, size := int(le.Uint16(entry[4:])-load), room
-		if offsets[i] == slices.Max(offsets) || slices.Contains(offsets[i+1:], offsets[i]) {
+		isLast := offsets[i]+room == len(content)
+		if isLast || slices.Contains(offsets[i+1:], offsets[i]) {
 			size = min(room, stated)
 		}
 		if size < 0 || size == 0 && stated > 0 {
-			return errCut
-		} else if size != stated {
+			// An entry beyond the number that the header counts is left over from a deleted file.
+			isCounted := i < int(le.Uint16(content[t64UsedAt:]))
+			c.warn(isCounted, "%s is left out: the T64 file is damaged or cut short, and has none of its bytes", petscii.Text(name))
+			continue
+		}
+		if size != stated {
 			c.warn(false, "%s has %d bytes, and its entry states %d", petscii.Text(name), size, stated)
 		}
 		c.Files = append(c.Files, loader.File{Name: name, Load: loader.Address(load), Data: content[offsets[i]:][:size], SEQ: entry[1] == diskSEQ && load == 0})

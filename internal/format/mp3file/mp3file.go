@@ -47,6 +47,9 @@ func Open(src *io.SectionReader) (*File, error) {
 	return f, nil
 }
 
+// IsCut reports whether the file ends inside a frame.
+func (f *File) IsCut() bool { return f.cut }
+
 // Faults lists, in words, the damage that shows in the file.
 func (f *File) Faults() (faults []string) {
 	if f.broken > 0 {

@@ -3,6 +3,7 @@ package tapfile
 
 import (
 	"bytes"
+	"fmt"
 
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -43,3 +44,9 @@ func Signed(head []byte) bool {
 
 // IsDC2N reports whether it is a DC2N dump.
 func IsDC2N(head []byte) bool { return bytes.HasPrefix(head, []byte("DC2N-TAP-RAW")) }
+
+// MaxSize is the most bytes of pulses that an image may have. It is about ten hours of turbo data.
+const MaxSize = 128 << 20
+
+// ErrTooLarge is the error for an image that has more.
+var ErrTooLarge = fmt.Errorf("the image is over the limit of %d MB", MaxSize>>20)

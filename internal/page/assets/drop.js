@@ -4,7 +4,7 @@ import { stemOf } from "page/dom.js";
 import { enqueue } from "page/queue.js";
 import { produce } from "page/takes.js";
 
-const PROGRAM = /\.(prg|seq|[ps]00|t64|d64)$/i, PACKED = /\.zip$/i;
+const PROGRAM = /\.(prg|seq|[ps]00|t64|d64)$/i, PACKED = /\.(zip|7z|tar|tar\.gz|tgz)$/i;
 
 /**
  * @param {FileSystemEntry} entry
@@ -43,7 +43,7 @@ async function walkHandle(handle, path) {
 const nameFor = (names) => (names.length > 1 ? `${stemOf(names[0])} and ${names.length - 1} more` : names[0]);
 
 /**
- * Programs become one fast tape, and one tape is read. Several, or a folder or ZIP file, become an archive.
+ * Programs become one fast tape, and one tape is read. Several, or a folder or packed file, become an archive.
  * @param {File[]} files
  * @param {{name: string, list: () => Promise<Source[]>}[]} folders
  */

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
-	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/archive"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
@@ -20,7 +18,7 @@ func Archive(files []File, _ Settings, progress Progress) (*Outcome, error) {
 	const folder = "/.archive"
 	job := archive.Options{Folder: folder, Guard: output.NewGuard(nil, false)}
 	job.Progress = func(stage string, done, of int) { progress(stage, float64(done)/float64(of)) }
-	o := &Outcome{Verdict: judge.Verified, Files: map[Kind][]byte{}, TAPs: map[string][]byte{}}
+	o := &Outcome{Files: map[Kind][]byte{}, TAPs: map[string][]byte{}}
 	for _, f := range files {
 		if f.Refusal != "" {
 			o.Warnings = append(o.Warnings, f.Path+": "+f.Refusal)
@@ -49,11 +47,7 @@ func Archive(files []File, _ Settings, progress Progress) (*Outcome, error) {
 	}
 	o.Headline, o.Summary = archive.Tally(made.Tapes), fmt.Sprintf("From %s. Copies of one tape are merged, and versions are kept apart.", words.Count(made.Inputs, "file"))
 	o.Next = []string{"The ZIP file has the best TAP of each tape, and the catalogue below as index.html."}
-	if slices.ContainsFunc(made.Tapes, (*archive.Tape).IsDamaged) {
-		o.Verdict = judge.Damaged
-	} else if slices.ContainsFunc(made.Tapes, func(t *archive.Tape) bool { return t.Verdict == judge.Unverified }) || len(made.Unreadable) > 0 {
-		o.Verdict = judge.Unverified
-	}
+	o.Verdict = made.Verdict()
 	return o, o.pack(folder)
 }
 

@@ -8,7 +8,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -39,11 +39,11 @@ type Progress func(stage string, share float64)
 
 // An Outcome is what a job has made.
 type Outcome struct {
-	Verdict  judge.Verdict `json:"verdict"`
-	Headline string        `json:"headline"`
-	Summary  string        `json:"summary"`
-	Next     []string      `json:"next"`
-	Warnings []string      `json:"warnings"`
+	Verdict  wav2tap.Verdict `json:"verdict"`
+	Headline string          `json:"headline"`
+	Summary  string          `json:"summary"`
+	Next     []string        `json:"next"`
+	Warnings []string        `json:"warnings"`
 
 	// Of a tape that has been read.
 	Contents  string `json:"contents"`

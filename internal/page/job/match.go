@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 )
@@ -50,8 +52,8 @@ type take struct {
 }
 
 // encodedCopy returns what Match needs of a file that has been read.
-func encodedCopy(r *pipeline.Result, f File) ([]byte, error) {
-	c := r.AsCopy()
+func encodedCopy(t *wav2tap.Tape, f File) ([]byte, error) {
+	c := bridge.Result(t).AsCopy()
 	if !c.Read.Image {
 		// Read for another computer, the same recording gives another TAP.
 		c.Read.Own = f.identity()

@@ -9,6 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/report"
@@ -21,83 +23,92 @@ import (
 
 // Read reads one file, or merges several.
 func Read(files []File, s Settings, progress Progress) (*Outcome, error) {
-	r, err := convert(files, s, progress)
+	walker := new(input.Walker)
+	defer walker.Close()
+	inputs, err := openAll(walker, files, s.Longest)
+	defer input.Close(inputs...)
+	if err != nil {
+		return nil, err
+	}
+	t, err := convert(inputs, s, progress)
 	if _, isVersion := errors.AsType[*pipeline.VersionError](err); isVersion {
 		return nil, fmt.Errorf("%w. Keep both: merged, they would lose one", err)
-	} else if errors.Is(err, pipeline.ErrDifferentTapes) {
+	} else if errors.Is(err, wav2tap.ErrDifferentTapes) {
 		return nil, fmt.Errorf("%w. Merge only recordings of one side of one tape", err)
 	} else if err != nil {
 		return nil, err
 	}
 	progress("drawing", 0)
-	o, err := describe(r, s)
+	o, err := describe(t, inputs, s)
 	if err == nil && len(files) == 1 {
-		o.Files[Copy], err = encodedCopy(r, files[0])
+		o.Files[Copy], err = encodedCopy(t, files[0])
 	}
 	return o, err
 }
 
-// open returns the input that a file is, under some name.
-func (f File) open(name string) (*input.File, error) {
-	if f.Size() == 0 {
-		return nil, errEmpty
+// openAll opens some files, unless together they play for longer than the browser has room for.
+// The caller closes those that it returns, even with an error.
+func openAll(walker *input.Walker, files []File, longest tape.Seconds) ([]*input.File, error) {
+	var inputs []*input.File
+	var length tape.Seconds
+	for _, f := range files {
+		if f.Size() == 0 {
+			return inputs, errEmpty
+		}
+		in, err := walker.Given(f.Path, f.SectionReader).Open(context.Background())
+		if err != nil {
+			return inputs, err
+		}
+		in.Encoding = cmp.Or(f.Encoding, in.Encoding)
+		if len(files) > 1 {
+			in.Name = "“" + in.Name + "”"
+		}
+		inputs = append(inputs, in)
+		length += in.Length()
 	}
-	in, err := input.ReadUnpacked(name, f.SectionReader)
-	if err != nil {
-		return nil, err
+	if length > longest { // Memory goes with the length, and a browser that runs out may close the tab.
+		return inputs, fmt.Errorf("this plays for %.0f minutes, and this browser has room for about %.0f. "+
+			"Cut it into sides with a sound editor, or use the wav2tap command, which takes 24 hours",
+			math.Ceil(float64(length)/60), float64(longest)/60)
 	}
-	in.Encoding = cmp.Or(f.Encoding, in.Encoding)
-	return in, nil
+	return inputs, nil
 }
 
-func convert(files []File, s Settings, progress Progress) (*pipeline.Result, error) {
-	settings := pipeline.Usual
-	settings.Progress = func(_, stage string, share float64) { progress(stage, share) }
-	if s.Screens {
-		settings.Emulate = run.Always
-	}
+func convert(inputs []*input.File, s Settings, progress Progress) (*wav2tap.Tape, error) {
+	opts := &wav2tap.Options{EmulateAll: s.Screens, Progress: progress}
 	if s.Machine != "" {
 		m, err := tape.ParseMachine(s.Machine)
 		if err != nil {
 			return nil, err
 		}
-		settings.Machine = &m
+		opts.Machine = &m
 	}
-	var inputs []*input.File
-	var length tape.Seconds
-	for _, f := range files {
-		in, err := f.open("“" + f.Path + "”")
-		if err != nil {
-			return nil, err
-		}
-		inputs, length = append(inputs, in), length+in.Length()
+	if len(inputs) == 1 {
+		return wav2tap.Decode(context.Background(), inputs[0].Section(), 0, opts)
 	}
-	switch {
-	case length > s.Longest: // memory goes with it, and a browser that runs out may close the tab
-		return nil, fmt.Errorf("this plays for %.0f minutes, and this browser has room for about %.0f. "+
-			"Cut it into sides with a sound editor, or use the wav2tap command, which takes 24 hours", math.Ceil(float64(length)/60), float64(s.Longest)/60)
-	case len(inputs) == 1:
-		inputs[0].Name = files[0].Path
-		return pipeline.Convert(context.Background(), inputs[0], settings)
-	}
-	return pipeline.Merge(context.Background(), inputs, settings)
+	return wav2tap.Merge(context.Background(), input.Sections(inputs), opts)
 }
 
-func describe(r *pipeline.Result, s Settings) (*Outcome, error) {
-	o := judged(r, s)
-	for _, warning := range r.Warnings {
+func describe(t *wav2tap.Tape, inputs []*input.File, s Settings) (*Outcome, error) {
+	r := bridge.Result(t)
+	o := judged(t, s, isRepaired(t, inputs))
+	for _, warning := range r.Warnings { // The tape's others are among the next steps.
 		o.Warnings = append(o.Warnings, words.Sentence(warning))
 	}
-	o.Contents, o.Machine, o.Evidence = words.Contents(r.Tape), r.Machine.String(), words.Sentence(r.Evidence.Shows(r.Machine.Platform))
-	o.Unseen = !s.Screens && len(run.Boots(r.Tape.Tape, run.Always))+len(run.SavesOf(r.Tape.Tape)) > len(r.Runs)
-	o.CanBeFast = r.Machine.Platform == tape.C64 && slices.ContainsFunc(r.Titles, fasttape.Takes)
+	o.Contents = words.Contents(r.Tape)
+	o.Machine = t.Machine.String()
+	o.Evidence = words.Sentence(r.Evidence.Shows(t.Machine.Platform))
+	runnable := len(run.Boots(r.Tape.Tape, run.Always)) + len(run.SavesOf(r.Tape.Tape))
+	o.Unseen = !s.Screens && runnable > len(r.Runs)
+	o.CanBeFast = t.Machine.Platform == tape.C64 && slices.ContainsFunc(r.Titles, fasttape.Takes)
 
-	subject := report.Subject{Title: r.Input.Name, Result: r, Next: o.Next}
-	if r.Table != nil {
-		subject.Title = "Merged from " + words.Count(len(r.Copies), "recording")
+	subject := report.Of(inputs[0].Name, t)
+	subject.Next = o.Next
+	if t.Copies != nil {
+		subject.Title = "Merged from " + words.Count(len(t.Copies.Each), "recording")
 	}
 	var image, page bytes.Buffer
-	err := errors.Join(r.WriteTAP(&image), subject.WritePage(&page))
+	err := errors.Join(t.WriteTAP(&image), subject.WritePage(&page))
 	o.Files = map[Kind][]byte{TAP: image.Bytes(), Report: page.Bytes()}
 	if files := extract.Loose(r.Tape, extract.Extras{Listings: true, Headers: true}); err == nil && files != nil {
 		o.Files[Programs], err = zipped(files)

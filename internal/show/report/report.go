@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"html/template"
 	"image"
+	"image/color"
 	"image/draw"
 	"image/png"
 	"io"
@@ -20,6 +21,8 @@ import (
 	"golang.org/x/image/font/basicfont"
 	"golang.org/x/image/math/fixed"
 
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
@@ -30,8 +33,15 @@ import (
 // A Subject is a tape to show, with what to call it.
 type Subject struct {
 	Title string
-	Next  []string // what to do; nil for what suits a user of the command
-	*pipeline.Result
+	Next  []string // What to do about it. It is nil for what suits a user of the command.
+
+	*pipeline.Result // The pictures are drawn from its pulses and its samples.
+	report           *wav2tap.Tape
+}
+
+// Of returns the subject for a tape.
+func Of(title string, t *wav2tap.Tape) Subject {
+	return Subject{Title: title, Result: bridge.Result(t), report: t}
 }
 
 //go:embed assets
@@ -42,7 +52,7 @@ var marks = map[judge.Status]string{judge.Good: "✓", judge.Repaired: "+", judg
 
 type pageTitle struct {
 	Rows     []words.Row
-	Screens  []*image.Paletted
+	Screens  []image.Image
 	Listings []listing
 }
 
@@ -129,26 +139,34 @@ var templateFuncs = template.FuncMap{
 }
 
 func (s Subject) titles() (titles []pageTitle) {
-	const glimpse = 12 // lines, once the room is used up
-	room := 600_000    // bytes of listings, in all
-	for _, t := range s.Titles {
-		title := pageTitle{Rows: words.Rows(s.Tape, t), Screens: s.screensOf(t.Programs)}
-		for _, p := range t.Programs {
-			lines := p.Listing()
-			if len(strings.Join(lines, "\n")) > room && len(lines) > glimpse {
-				lines = append(lines[:glimpse], "… (the rest is in the program's own file)")
+	const glimpse = 12 // lines of a listing, once the room is used up
+
+	room := 600_000 // bytes of listings, in all
+	for i, t := range s.report.Titles {
+		title := pageTitle{Rows: words.Rows(s.Tape, s.Titles[i]), Screens: s.screensOf(t)}
+		for _, k := range t.Programs {
+			p := s.report.Programs[k]
+			text := strings.Join(p.Listing, "\n")
+			if len(text) > room && len(p.Listing) > glimpse {
+				text = strings.Join(p.Listing[:glimpse], "\n") + "\n… (the rest is in the program's own file)"
 			}
-			if text := strings.Join(lines, "\n"); text != "" {
-				l := listing{"BASIC listing", template.HTML(doubtMarks.Replace(template.HTMLEscapeString(text))), !p.Intact() && p.BASIC().IsWritten()}
-				if p.Type == readback.SEQ {
-					l.Kind = "Text"
-				}
-				title.Listings, room = append(title.Listings, l), room-len(text)
+			if text != "" {
+				title.Listings = append(title.Listings, listingOf(p, text))
+				room -= len(text)
 			}
 		}
 		titles = append(titles, title)
 	}
 	return titles
+}
+
+func listingOf(p wav2tap.Program, text string) listing {
+	l := listing{Kind: "BASIC listing", Text: template.HTML(doubtMarks.Replace(template.HTMLEscapeString(text)))}
+	l.Open = p.BASIC != nil && len(p.BadBytes) > 0
+	if p.Type == string(readback.SEQ) {
+		l.Kind = "Text"
+	}
+	return l
 }
 
 func (s Subject) blocks() []dataBlock {
@@ -168,10 +186,10 @@ func (s Subject) blocks() []dataBlock {
 	return blocks
 }
 
-func (s Subject) screensOf(programs []*readback.Program) (screens []*image.Paletted) {
-	for _, p := range programs {
-		if r := s.Runs[p]; r != nil {
-			screens = append(screens, r.Screen)
+func (s Subject) screensOf(t wav2tap.Title) (screens []image.Image) {
+	for _, i := range t.Programs {
+		if run := s.report.Programs[i].Run; run != nil {
+			screens = append(screens, run.Screen)
 		}
 	}
 	return screens
@@ -180,27 +198,35 @@ func (s Subject) screensOf(programs []*readback.Program) (screens []*image.Palet
 // HasScreen reports whether any program was run.
 func (s Subject) HasScreen() bool { return len(s.Runs) > 0 }
 
-// WriteScreens writes one PNG of the screens of all the programs that were run, in rows, each over its title's name. There must be one.
+// WriteScreens writes one PNG of the screens of all the programs that were run, in rows, each over its title's name.
+// There must be one.
 func (s Subject) WriteScreens(w io.Writer) error {
 	const caption, margin = 18, 5 // pixels
-	first := s.screensOf(s.Programs)[0]
-	size, across := first.Rect.Size().Add(image.Pt(0, caption)), int(math.Ceil(math.Sqrt(float64(len(s.Runs)))))
-	sheet := image.NewPaletted(image.Rect(0, 0, size.X*across, size.Y*((len(s.Runs)+across-1)/across)), first.Palette)
-	i := 0
-	for _, t := range s.Titles {
-		for _, screen := range s.screensOf(t.Programs) {
-			at := image.Pt(i%across*size.X, i/across*size.Y)
-			draw.Draw(sheet, screen.Rect.Add(at), screen, image.Point{}, draw.Src)
-			pen := font.Drawer{Dst: sheet, Src: image.White, Face: basicfont.Face7x13, Dot: fixed.P(at.X+margin, at.Y+size.Y-margin)}
-			pen.DrawString(fmt.Sprintf("%s, at %v", words.Title(t), t.Start))
-			i++
+
+	var screens []image.Image
+	var captions []string
+	for _, t := range s.report.Titles {
+		for _, screen := range s.screensOf(t) {
+			screens = append(screens, screen)
+			captions = append(captions, fmt.Sprintf("%s, at %v", t.Label, t.Start))
 		}
+	}
+	size := screens[0].Bounds().Size().Add(image.Pt(0, caption))
+	across := int(math.Ceil(math.Sqrt(float64(len(screens)))))
+	down := (len(screens) + across - 1) / across
+	sheet := image.NewPaletted(image.Rect(0, 0, size.X*across, size.Y*down), screens[0].ColorModel().(color.Palette))
+	for i, screen := range screens {
+		at := image.Pt(i%across*size.X, i/across*size.Y)
+		draw.Draw(sheet, screen.Bounds().Add(at), screen, image.Point{}, draw.Src)
+		pen := font.Drawer{Dst: sheet, Src: image.White, Face: basicfont.Face7x13}
+		pen.Dot = fixed.P(at.X+margin, at.Y+size.Y-margin)
+		pen.DrawString(captions[i])
 	}
 	return png.Encode(w, sheet)
 }
 
 // screenURL returns a screen as an address that holds the picture itself.
-func screenURL(screen *image.Paletted) (template.URL, error) {
+func screenURL(screen image.Image) (template.URL, error) {
 	var file bytes.Buffer
 	err := png.Encode(&file, screen)
 	return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes())), err

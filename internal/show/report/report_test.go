@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/dev/browser"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
@@ -19,7 +21,7 @@ import (
 
 func subject(t *testing.T, file []byte) report.Subject {
 	r := digitized.Bytes(t, file, pipeline.Usual)
-	return report.Subject{Title: "</title><i>side.wav", Result: r}
+	return report.Of("</title><i>side.wav", bridge.Report(r).(*wav2tap.Tape))
 }
 
 const markup = `</SCRIPT><I ID=X>`

@@ -94,27 +94,31 @@ func Backed(agree int, backings []Backing) string {
 		}
 	}
 	var parts []string
-	for _, kind := range []struct {
-		support     merge.Support
-		part, whole string
-	}{
-		{merge.Conflict, "the copies differ at %s", "the copies differ"},
-		{merge.Lost, "%s is damaged in every copy", "damaged in every copy"},
-		{merge.Mended, "%s is sound only when merged", "sound only when merged"},
-		{merge.Single, "%s rests on one copy", "it rests on one copy"},
-	} {
-		if at := spans[kind.support]; at != nil && len(spans) == 1 {
-			return kind.whole
-		} else if len(at) > 1 {
-			parts = append(parts, fmt.Sprintf(plural.Replace(kind.part), Spans(at)))
-		} else if at != nil {
-			parts = append(parts, fmt.Sprintf(kind.part, Spans(at)))
+	for _, say := range backingWords {
+		at := spans[say.support]
+		switch {
+		case at == nil:
+		case len(spans) == 1:
+			return say.whole
+		case len(at) == 1:
+			parts = append(parts, fmt.Sprintf(say.one, Spans(at)))
+		default:
+			parts = append(parts, fmt.Sprintf(say.several, Spans(at)))
 		}
 	}
 	return strings.Join(parts, "; ")
 }
 
-var plural = strings.NewReplacer(" is ", " are ", " rests ", " rest ")
+// backingWords say what one time of a tape rests on, or several, or the whole of it. The worst come first.
+var backingWords = []struct {
+	support             merge.Support
+	one, several, whole string
+}{
+	{merge.Conflict, "the copies differ at %s", "the copies differ at %s", "the copies differ"},
+	{merge.Lost, "%s is damaged in every copy", "%s are damaged in every copy", "damaged in every copy"},
+	{merge.Mended, "%s is whole only when merged", "%s are whole only when merged", "whole only when merged"},
+	{merge.Single, "%s rests on one copy", "%s rest on one copy", "it rests on one copy"},
+}
 
 // Spans lists the first few of some times, to the second.
 func Spans(spans []tape.Span) string {

@@ -13,17 +13,27 @@ import (
 
 // Choice names the machines that a tape may be for, if it leaves a choice. Otherwise the hint is empty.
 func Choice(e machine.Evidence, taken tape.Machine) Hint {
-	if !e.Mixed && !e.Excludes(taken.Platform) { // the tape has chosen, or its header
+	if !e.Mixed && !e.Excludes(taken.Platform) { // The tape has chosen, or its header has.
 		return Hint{}
 	}
 	fact := fmt.Sprintf("It may be for %s: %s.", e.Listed("or", machine.A), e.Why)
 	if e.Mixed {
 		fact = fmt.Sprintf("It has programs for %s: %s.", e.Listed("and", machine.A), e.Why)
 	}
-	flags := e.Listed("or", func(p tape.Platform) string {
-		return "--machine " + strings.TrimSuffix(tape.Machine{Platform: p}.String(), "-pal")
-	})
-	return Hint{Fact: fact + " It is taken as for " + machine.A(taken.Platform) + ".", Command: "To choose, add " + flags + ".", Page: "The wav2tap page has the choice beside “Computer”."}
+	return Hint{
+		Fact:    fact + " It is taken as for " + machine.A(taken.Platform) + ".",
+		Command: ToChoose(e.Platforms()),
+		Page:    "The wav2tap page has the choice beside “Computer”.",
+	}
+}
+
+// ToChoose says with which flags the command takes a tape as for each of some machines.
+func ToChoose(platforms []tape.Platform) string {
+	var flags []string
+	for _, p := range platforms {
+		flags = append(flags, "--machine "+strings.TrimSuffix(tape.Machine{Platform: p}.String(), "-pal"))
+	}
+	return "To choose, add " + joined(flags, "or") + "."
 }
 
 // Memory says what memory a program needs, if it is for a VIC-20 and shows that. Otherwise it is "".

@@ -32,22 +32,32 @@ func damaged(t *catalog.Tape) string {
 	return fmt.Sprintf(" (%d damaged)", n)
 }
 
-// Verdict sums up a tape in a sentence.
-func Verdict(t *catalog.Tape) string {
+// Verdict sums up a tape in a sentence or two, which start with its verdict.
+func Verdict(t *catalog.Tape) string { return capital(string(t.Verdict())) + ": " + Summary(t) }
+
+// Summary is what goes with a tape's verdict.
+func Summary(t *catalog.Tape) string {
 	switch t.Verdict() {
 	case judge.Damaged:
-		return "Damaged: " + Tally(t) + "."
+		return Tally(t) + "."
 	case judge.Verified:
-		return "Verified: " + Tally(t) + ", whole and checked."
+		return Tally(t) + ", whole and checked."
 	}
 	if unproved := unprovedTitles(t); len(unproved) > 0 {
-		return "Unchecked: " + Tally(t) + ". No damage is known, but no run has shown that " + some(unproved, Title, "more title") + " will load."
+		names := some(unproved, Title, "more title")
+		return Tally(t) + ". No damage is known, but no run has shown that " + names + " will load."
 	}
-	unchecked := slices.DeleteFunc(slices.Clone(t.Blocks), func(b *readback.Block) bool { return b.Status() != judge.Unchecked })
-	if !slices.ContainsFunc(unchecked, func(b *readback.Block) bool { return b.Kind != loader.Header }) {
-		return "Unchecked: " + Tally(t) + ". All data passes its checksums, but Turbo Tape headers have none."
+	unchecked, onlyHeaders := 0, true
+	for _, b := range t.Blocks {
+		if b.Status() == judge.Unchecked {
+			unchecked++
+			onlyHeaders = onlyHeaders && b.Kind == loader.Header
+		}
 	}
-	return fmt.Sprintf("Unchecked: %s. No damage is known, but there is no checksum that we know for %s.", Tally(t), Count(len(unchecked), "block"))
+	if onlyHeaders {
+		return Tally(t) + ". All data passes its checksums, but Turbo Tape headers have none."
+	}
+	return Tally(t) + ". No damage is known, but there is no checksum that we know for " + Count(unchecked, "block") + "."
 }
 
 // unprovedTitles returns those that needed a run, and could not have one that proves anything.

@@ -62,18 +62,24 @@ func some[T any](items []T, word func(T) string, more string) string {
 }
 
 // List joins items with commas and a last "and".
-func List(items []string) string {
+func List(items []string) string { return joined(items, "and") }
+
+func joined(items []string, last string) string {
 	if n := len(items) - 1; n > 0 {
-		return strings.Join(items[:n], ", ") + " and " + items[n]
+		return strings.Join(items[:n], ", ") + " " + last + " " + items[n]
 	}
 	return strings.Join(items, "")
 }
 
-// Sentence gives some words a capital and a full stop.
+// Sentence gives some words a capital, and a full stop unless they have one.
 func Sentence(text string) string {
 	if text == "" {
 		return ""
 	}
+	return capital(strings.TrimSuffix(text, ".")) + "."
+}
+
+func capital(text string) string {
 	first, size := utf8.DecodeRuneInString(text)
-	return string(unicode.ToUpper(first)) + text[size:] + "."
+	return string(unicode.ToUpper(first)) + text[size:]
 }

@@ -39,7 +39,25 @@ func jumps(s *restore.Restored) (times []tape.Seconds) {
 func isGlitch(pulses []tape.Pulse, i int) bool {
 	before := pulses[i-steady-period : i]
 	after := pulses[i+longestGlitch:][:steady+period]
-	return width.BreakAt(pulses, i, period) == 1 && width.Repeat(before, period) && width.Repeat(after, period)
+	if width.BreakAt(pulses, i, period) == 0 {
+		return false
+	}
+	return width.Repeat(before, period) && width.Repeat(after, period) && isSteady(before) && isSteady(after)
+}
+
+// isSteady reports whether some pulses that repeat also keep time. Hiss moves edges by more, and would pass for a jump.
+func isSteady(pulses []tape.Pulse) bool {
+	const most = 0.07 // of the shortest pulse
+	return wanderOf(pulses) <= most*slices.Min(pulses)
+}
+
+// wanderOf returns the most that any pulse differs from the one a period before.
+func wanderOf(pulses []tape.Pulse) (wander tape.Pulse) {
+	for i := period; i < len(pulses); i++ {
+		change := pulses[i] - pulses[i-period]
+		wander = max(wander, change, -change)
+	}
+	return wander
 }
 
 // isOutOfStep reports whether the pattern after the glitch at i is earlier or later than flutter explains.
@@ -60,11 +78,7 @@ func isOutOfStep(pulses []tape.Pulse, i int) bool {
 			off = min(off, math.Abs(math.Remainder(float64(tape.Duration(pulses[i:k])), cycle)))
 		}
 	}
-	var wander tape.Pulse
-	for k := i - steady; k < i; k++ {
-		change := pulses[k] - pulses[k-period]
-		wander = max(wander, change, -change)
-	}
+	wander := wanderOf(pulses[i-steady-period : i])
 	return !math.IsInf(off, 1) && off > max(inStep*cycle/period, flutter*float64(wander.Seconds()))
 }
 

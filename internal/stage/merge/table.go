@@ -259,3 +259,29 @@ func (t *Table) votesAt(row Row, pulses index.Range) (agree, differ int) {
 	}
 	return agree, differ
 }
+
+// IdenticalTo returns the other copies that are identical to the k-th.
+func (t *Table) IdenticalTo(k int) []int {
+	var twins []int
+	for i := range t.Copies {
+		if i != k && t.Identical(i, k) {
+			twins = append(twins, i)
+		}
+	}
+	return twins
+}
+
+// Lacking returns the rows that the k-th copy has nothing of, though another has.
+func (t *Table) Lacking(k int) []Row {
+	return slices.DeleteFunc(slices.Clone(t.Rows), func(r Row) bool { return r.Missing || r.Cells[k].Block != nil })
+}
+
+// AllAlike reports whether every copy is whole, and none contradicts another.
+func (t *Table) AllAlike() bool {
+	for k, c := range t.Copies {
+		if !c.IsIntact() || len(t.Lacking(k)) > 0 {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(t.Rows, func(r Row) bool { return r.Support() == Conflict })
+}

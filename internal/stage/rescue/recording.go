@@ -20,6 +20,7 @@ type Effort int
 // The levels of effort.
 const (
 	Off     Effort = 0
+	Least   Effort = 1
 	Default Effort = 2
 	Most    Effort = 3
 )
@@ -34,7 +35,7 @@ type plan struct {
 }
 
 var plans = [Most + 1]plan{
-	1:       {excerpts: 1, guesses: 1, rounds: 1, work: 30},
+	Least:   {excerpts: 1, guesses: 1, rounds: 1, work: 30},
 	Default: {excerpts: 2, guesses: 3, rounds: 3, work: 60, alternatives: 24},
 	Most:    {excerpts: 5, guesses: 8, rounds: 6, work: 400, alternatives: 64},
 }

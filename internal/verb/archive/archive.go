@@ -15,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/input"
@@ -42,12 +43,25 @@ type Outcome struct {
 	Warnings            []string
 }
 
+// Verdict sums up the archive. It is not verified while some input could not be read.
+func (o *Outcome) Verdict() wav2tap.Verdict {
+	isUnchecked := func(t *Tape) bool { return t.Verdict == wav2tap.Unverified }
+	switch {
+	case slices.ContainsFunc(o.Tapes, (*Tape).IsDamaged):
+		return wav2tap.Damaged
+	case slices.ContainsFunc(o.Tapes, isUnchecked), len(o.Unreadable) > 0:
+		return wav2tap.Unverified
+	}
+	return wav2tap.Verified
+}
+
 // atOnce is the playing time that may be in memory together. An hour takes about 200 MB.
 const atOnce tape.Seconds = 60 * 60
 
 type archive struct {
 	Options
 	folder
+	walker                *input.Walker
 	converting, comparing par.Budget[tape.Seconds]
 
 	converted atomic.Int64
@@ -61,13 +75,15 @@ type archive struct {
 
 // Run brings an archive up to date with some inputs. An error is a failure to read or write the archive itself.
 func Run(o Options) (*Outcome, error) {
-	found := input.Walk(o.Inputs, o.Folder)
+	walker := input.OnDisk()
+	defer walker.Close()
+	found := walker.Files(o.Inputs, o.Folder)
 	if len(found) == 0 {
 		return nil, fmt.Errorf("there are no files in %s", strings.Join(o.Inputs, " or "))
-	} else if !slices.ContainsFunc(found, func(f input.Found) bool { return f.Err == nil }) {
+	} else if !slices.ContainsFunc(found, func(f input.Entry) bool { return f.Err == nil }) {
 		return nil, fmt.Errorf("%s: %w", found[0].Name, found[0].Err)
 	}
-	a := &archive{Options: o, folder: folder{name: o.Folder, guard: o.Guard}, isInput: map[string]bool{}}
+	a := &archive{Options: o, walker: walker, folder: folder{name: o.Folder, guard: o.Guard}, isInput: map[string]bool{}}
 	a.converting.Most = atOnce
 	a.comparing.Most = atOnce
 	err := a.open()

@@ -157,7 +157,7 @@ func TestABox(t *testing.T) {
 	})
 	want := []string{
 		"Action Force.tap: verified, 2 copies agree",
-		"Dig Dug.tap: verified; sound only when merged",
+		"Dig Dug.tap: verified; whole only when merged",
 		"Pinball.tap: verified, one copy",
 		"Pinball [a].tap: verified; another version, which differs in 4 bytes ($12BC-$12BF)",
 		"Troll Quest [b].tap: damaged",
@@ -166,7 +166,7 @@ func TestABox(t *testing.T) {
 	if len(o.Skipped) != 2 || len(o.Unreadable) != 1 || !strings.HasSuffix(o.Unreadable[0].Name, "cut.zip") {
 		t.Errorf("%d are skipped, and %d unreadable", len(o.Skipped), len(o.Unreadable))
 	}
-	if last := o.Tapes[4]; len(last.Again) != 1 || !strings.HasSuffix(last.Where(last.Again[0]), "side.wav, dropout at 0:03") {
+	if last := o.Tapes[4]; len(last.Again) != 1 || !strings.HasSuffix(last.Where(last.Again[0]), "side.wav, at 0:03: dropout") {
 		t.Errorf("to record again: %+v", last.Again)
 	}
 	before := files{}
@@ -193,7 +193,7 @@ func TestABox(t *testing.T) {
 	d.write("box/new/quest.wav", recording(3, quest, tape.Span{Start: 4, End: 4.1}))
 	d.write("box/new/dig.wav", recording(3, dig))
 	d.write("box/new/version.tap", dump(2, otherVersion("PINBALL", 3), 2))
-	d.run(3, want[0], "Dig Dug.tap: verified; it rests on one copy", want[2], want[3]+"; it rests on one copy", "Troll Quest.tap: verified; sound only when merged")
+	d.run(3, want[0], "Dig Dug.tap: verified; it rests on one copy", want[2], want[3]+"; it rests on one copy", "Troll Quest.tap: verified; whole only when merged")
 	d.holds("Action Force.tap", "Dig Dug.tap", "Pinball [a].tap", "Pinball.tap", "Troll Quest [b].tap", "Troll Quest.tap")
 	if !bytes.Equal(verified, d.read("out/Dig Dug.tap")) {
 		t.Error("a verified TAP has changed")
@@ -234,7 +234,7 @@ func TestManyDamagedCopies(t *testing.T) {
 	for take := range 20 { // only the last two have the part at 2 s
 		box[fmt.Sprintf("%02d.tap", take)] = dump(take, game, []tape.Seconds{2, 5}[take/18], 3+tape.Seconds(take)/12)
 	}
-	newDesk(t, box).run(20, "Game.tap: verified; sound only when merged")
+	newDesk(t, box).run(20, "Game.tap: verified; whole only when merged")
 }
 
 func TestDamagedTapeOutlivesItsInput(t *testing.T) {
@@ -280,7 +280,7 @@ func TestUsersFilesAreLeftAlone(t *testing.T) {
 	d.must(os.Rename(d.at("out/C.tap"), d.at("out/My name.tap")))
 	d.must(os.Remove(d.at("out/A (2).tap")))
 	d.write("box/b2.tap", dump(2, program("B", 2), 4))
-	want := []string{"A (2).tap: verified, one copy", "B.tap: verified; sound only when merged", "My name.tap: verified, one copy"}
+	want := []string{"A (2).tap: verified, one copy", "B.tap: verified; whole only when merged", "My name.tap: verified, one copy"}
 	if o := d.run(3, want...); len(o.Warnings) != 5 || o.Index != d.at("out/index (2).html") {
 		t.Errorf("the page is %s, and the warnings are %q", o.Index, o.Warnings)
 	}
@@ -323,7 +323,7 @@ func TestRunThatIsStoppedLosesNothing(t *testing.T) {
 			left[name] = map[bool]int{true: of - done}[stage == "reading"]
 		}
 	}
-	want := []string{"A.tap: verified; sound only when merged", "B.tap: verified, one copy", "B [a].tap: verified; another version, which differs in 4 bytes ($12BC-$12BF)", "C [b].tap: damaged"}
+	want := []string{"A.tap: verified; whole only when merged", "B.tap: verified, one copy", "B [a].tap: verified; another version, which differs in 4 bytes ($12BC-$12BF)", "C [b].tap: damaged"}
 	whole := d.run(5, want...)
 	for name, most := range left {
 		d.Folder, d.Progress = d.at(name), nil
@@ -353,7 +353,7 @@ func TestKnownDumps(t *testing.T) {
 		t.Error("a known dump has been changed")
 	}
 	d.write("box/mend.tap", dump(2, other, 4))
-	d.run(1, want[0], "Other (19xx)(-) (repaired).tap: verified; sound only when merged")
+	d.run(1, want[0], "Other (19xx)(-) (repaired).tap: verified; whole only when merged")
 
 	d.must(os.RemoveAll(d.at("out")))
 	d.must(os.Remove(d.at("box/mend.tap")))
@@ -425,7 +425,7 @@ func TestArchiveOfAnEarlierReleaseGoesOn(t *testing.T) {
 func TestStoredArchiveOpens(t *testing.T) {
 	d := newDesk(t, files{"again.tap": dump(2, program("B", 2), 4)})
 	d.must(os.CopyFS(d.at("out"), os.DirFS("testdata/v1")))
-	o := d.run(1, "A.tap: verified, 2 copies agree", "B.tap: verified; sound only when merged")
+	o := d.run(1, "A.tap: verified, 2 copies agree", "B.tap: verified; whole only when merged")
 	if d.holds("A.tap", "B [b].tap", "B.tap"); len(o.Warnings) > 0 {
 		t.Error(o.Warnings)
 	}

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
-	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -90,10 +90,10 @@ const (
 
 // Contents are what a reading shows of a tape.
 type Contents struct {
-	Verdict judge.Verdict `json:"verdict"`
-	Machine string        `json:"machine"`
-	Titles  []Title       `json:"titles"`
-	Again   []Damage      `json:"record_again,omitempty"`
+	Verdict wav2tap.Verdict `json:"verdict"`
+	Machine string          `json:"machine"`
+	Titles  []Title         `json:"titles"`
+	Again   []Damage        `json:"record_again,omitempty"`
 }
 
 // Times are a start and an end.
@@ -110,11 +110,11 @@ func (t Times) holds(s tape.Span) bool {
 
 // A Title is what one LOAD loads.
 type Title struct {
-	Name   string       `json:"name"`
-	Label  string       `json:"label"` // for people, even if it has no name
-	Loader string       `json:"loader"`
-	Size   int          `json:"size"`
-	Status judge.Status `json:"status"`
+	Name   string         `json:"name"`
+	Label  string         `json:"label"` // for people, even if it has no name
+	Loader string         `json:"loader"`
+	Size   int            `json:"size"`
+	Status wav2tap.Status `json:"status"`
 }
 
 // A Damage is where a title first goes wrong, in its best copy.
@@ -143,7 +143,8 @@ func (s *Source) fileName() string {
 
 // A Place is where an input lies, and the size and time that its file had.
 type Place struct {
-	Path     string    `json:"path"` // from the archive's folder
+	Path     string    `json:"path"`                 // from the archive's folder
+	RawPath  []byte    `json:"path_bytes,omitempty"` // the same, if it is not UTF-8, which is all that a JSON string can hold
 	Members  []string  `json:"members,omitempty"`
 	Bytes    int64     `json:"bytes"`
 	Modified time.Time `json:"modified,omitzero"`
@@ -157,18 +158,18 @@ func (p Place) isAsIn(other Place) bool {
 
 // Facts are what an input's content shows, wherever it lies.
 type Facts struct {
-	Digest      dat.Digest    `json:"content,omitzero"`
-	Verdict     judge.Verdict `json:"verdict,omitempty"`  // as it converts
-	AsItIs      judge.Verdict `json:"as_it_is,omitempty"` // of a known dump
-	Fingerprint string        `json:"fingerprint,omitempty"`
-	Read        diff.Read     `json:"read,omitzero"`
-	Warnings    []string      `json:"warnings,omitempty"`
-	Skipped     string        `json:"skipped,omitempty"` // why it is no tape
+	Digest      dat.Digest      `json:"content,omitzero"`
+	Verdict     wav2tap.Verdict `json:"verdict,omitempty"`  // as it converts
+	AsItIs      wav2tap.Verdict `json:"as_it_is,omitempty"` // of a known dump
+	Fingerprint string          `json:"fingerprint,omitempty"`
+	Read        diff.Read       `json:"read,omitzero"`
+	Warnings    []string        `json:"warnings,omitempty"`
+	Skipped     string          `json:"skipped,omitempty"` // why it is no tape
 }
 
 func (f Facts) hash() Hash { return Hash(f.Digest.SHA1) }
 
-func isSound(v judge.Verdict) bool { return v == judge.Verified || v == judge.Unverified }
+func isIntact(v wav2tap.Verdict) bool { return v == wav2tap.Verified || v == wav2tap.Unverified }
 
 // images returns all the tape's TAPs.
 func (t *Tape) images() []Image { return append([]Image{t.Image}, t.Also...) }
@@ -223,5 +224,19 @@ func decode(text []byte) (*Catalogue, error) {
 	if err != nil || c.Format != formatName || slices.ContainsFunc(c.Tapes, isBroken) || slices.Contains(c.Skipped, nil) {
 		return nil, nil
 	}
+	for s := range c.sources {
+		if s.RawPath != nil {
+			s.Path = string(s.RawPath)
+		}
+	}
 	return &c, nil
+}
+
+// sources yields those of all the tapes, and the inputs that are no tapes.
+func (c *Catalogue) sources(yield func(*Source) bool) {
+	all := slices.Clone(c.Skipped)
+	for _, t := range c.Tapes {
+		all = append(all, t.Sources...)
+	}
+	slices.Values(all)(yield)
 }

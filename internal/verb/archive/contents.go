@@ -6,62 +6,59 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
-	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// contentsOf describes a converted or merged tape. For a damaged block, blame returns the input to record again,
-// and what that has there if it is not the block itself.
-func contentsOf(t *catalog.Tape, blame func(*readback.Block) (Hash, *diff.Block)) Contents {
-	c := Contents{Verdict: t.Verdict(), Machine: t.Machine.String(), Titles: []Title{}}
+// contentsOf describes a converted or merged tape. For the index of a damaged block, blame returns
+// the input to record again, and what that has there if it is not the block itself.
+func contentsOf(t *wav2tap.Tape, blame func(block int) (Hash, *diff.Block)) Contents {
+	c := Contents{Verdict: t.Verdict, Machine: t.Machine.String(), Titles: []Title{}}
 	for _, title := range t.Titles {
-		label := words.Title(title)
-		c.Titles = append(c.Titles, Title{title.Name, label, title.Loader(), title.Size, title.Status()})
-		if title.Status().Intact() {
+		c.Titles = append(c.Titles, Title{title.Name, title.Label, title.Loader, title.Size, title.Status})
+		if title.Status.IsIntact() {
 			continue
 		}
-		b := firstFault(title)
-		at := b.Start
-		if len(b.Spots) > 0 {
-			at = b.Spots[0].Start
-		}
-		cause := b.Cause
-		source, own := blame(b)
+		i := firstFault(t, title)
+		b := t.Blocks[i]
+		source, own := blame(i)
+		damage := Damage{Title: title.Label, Source: source, At: b.Start, Cause: b.Cause, Advice: b.Advice}
 		if own != nil {
-			at = own.FailsAt
-			cause = own.Cause
+			damage.At = own.FailsAt
+			damage.Cause = own.Cause.Name
+			damage.Advice = own.Cause.Advice
+		} else if len(b.BadTimes) > 0 {
+			damage.At = b.BadTimes[0].Start
 		}
-		c.Again = append(c.Again, Damage{label, source, toMillisecond(at), cause.Name, cause.Advice})
+		damage.At = toMillisecond(damage.At)
+		c.Again = append(c.Again, damage)
 	}
 	return c
 }
 
-// firstFault returns the first damaged block of a title that shows where it goes wrong, or else the first at all.
-func firstFault(t *catalog.Title) *readback.Block {
-	var faults []*readback.Block
-	for _, p := range t.Programs {
-		for _, b := range p.Blocks {
-			if !p.Status().Intact() && !b.Intact() {
-				faults = append(faults, b)
-			}
-		}
+// firstFault returns the index of a title's first damaged block that shows where it goes wrong.
+// Failing that it returns its first damaged block, or else its first of all.
+func firstFault(t *wav2tap.Tape, title wav2tap.Title) int {
+	isDamaged := func(b wav2tap.Block) bool {
+		isOwn := slices.Contains(title.Programs, b.Program)
+		return isOwn && !b.Status.IsIntact() && !t.Programs[b.Program].Status.IsIntact()
 	}
-	if len(faults) == 0 {
-		return t.Programs[0].Blocks[0]
+	showsWhere := func(b wav2tap.Block) bool { return isDamaged(b) && len(b.BadTimes) > 0 }
+	if i := slices.IndexFunc(t.Blocks, showsWhere); i >= 0 {
+		return i
 	}
-	return faults[max(0, slices.IndexFunc(faults, func(b *readback.Block) bool { return b.Spots != nil }))]
+	if i := slices.IndexFunc(t.Blocks, isDamaged); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(t.Blocks, func(b wav2tap.Block) bool { return b.Program == title.Programs[0] })
 }
 
-// Where says where a title goes wrong, such as "box/side-b.wav, dropout at 2:40".
+// Where says where a title goes wrong, such as "box/side-b.wav, at 2:40: dropout".
 func (t *Tape) Where(d Damage) string {
-	if len(strings.Fields(d.Cause)) > 2 {
-		return fmt.Sprintf("%s, at %s: %s", t.SourceName(d.Source), words.Clock(d.At), d.Cause)
-	}
-	return fmt.Sprintf("%s, %s at %s", t.SourceName(d.Source), cmp.Or(d.Cause, "damaged"), words.Clock(d.At))
+	return fmt.Sprintf("%s, at %s: %s", t.SourceName(d.Source), words.Clock(d.At), cmp.Or(d.Cause, "damaged"))
 }
 
 // reads counts the separate reads among some sources.
@@ -117,8 +114,10 @@ func (t *Tape) sumUp() {
 	backings, agree := t.backings()
 	t.Agree, t.Summary = agree, string(t.Verdict)
 	var notes []string
-	if t.VersionOf != "" {
-		notes = append(notes, strings.TrimSuffix("another version, which "+t.Unlike, ", which "))
+	if t.VersionOf != "" && t.Unlike != "" {
+		notes = append(notes, "another version, which "+t.Unlike)
+	} else if t.VersionOf != "" {
+		notes = append(notes, "another version")
 	}
 	switch copies := reads(t.Sources); {
 	case t.IsDamaged():

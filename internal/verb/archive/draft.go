@@ -7,11 +7,12 @@ import (
 	"os"
 	"slices"
 
+	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/stage/merge"
-	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -145,7 +146,8 @@ func (a *archive) merge(d *draft, members, longer []member) (*merge.Table, error
 	if err := table.WriteTAP(&tap); err != nil {
 		return nil, err
 	}
-	d.Contents = contentsOf(table.Tape, func(b *readback.Block) (Hash, *diff.Block) { return blame(table, b, members) })
+	merged := bridge.Report(&pipeline.Result{Tape: table.Tape}).(*wav2tap.Tape)
+	d.Contents = contentsOf(merged, func(block int) (Hash, *diff.Block) { return blame(table, block, members) })
 	d.path = a.workFile(hashOf(tap.Bytes()), mergedEnding)
 	return table, a.guard.Put(d.path, tap.Bytes(), true)
 }
@@ -183,22 +185,17 @@ func (a *archive) takes(members []member) (takes []merge.Take, opened []*input.F
 // openAny returns the first of an entry's sources that is still there, or nil.
 func (a *archive) openAny(e *entry) *input.File {
 	for _, s := range e.sources {
-		c := a.reopen(s)
-		if c == nil {
-			continue
-		}
-		if in, err := c.Open(s.Name); err == nil {
+		if in := a.openInput(s); in != nil {
 			return in
 		}
-		c.Close()
 	}
 	return nil
 }
 
-// blame returns the input to record again for a damaged block of a merged tape, and its own block there if it has one.
+// blame returns the input to record again for the damaged block at some index of a merged tape, and its own block there if it has one.
 // That is a copy which is damaged itself, and which shows the cause if any does.
-func blame(table *merge.Table, b *readback.Block, members []member) (Hash, *diff.Block) {
-	row := table.Rows[slices.Index(table.Blocks, b)]
+func blame(table *merge.Table, index int, members []member) (Hash, *diff.Block) {
+	row := table.Rows[index]
 	var blamed *member
 	var own *diff.Block
 	best := -1

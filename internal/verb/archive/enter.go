@@ -12,11 +12,15 @@ func (a *archive) enter(sources, orphans []*Source) (fresh []*Source) {
 	sources = slices.DeleteFunc(slices.Clone(sources), func(s *Source) bool { return s.Error != "" })
 	current := map[string]*Source{}
 	byHash := map[Hash][]*Source{}
+	isListed := map[string]bool{} // It is by path.
+	for _, s := range slices.Concat(sources, a.Unreadable) {
+		isListed[s.Path] = true
+	}
 	for _, s := range sources {
 		current[s.key()] = s
 		byHash[s.hash()] = append(byHash[s.hash()], s)
 	}
-	a.Skipped = slices.DeleteFunc(a.Skipped, func(s *Source) bool { return current[s.key()] != nil || a.isGone(s) })
+	a.Skipped = slices.DeleteFunc(a.Skipped, func(s *Source) bool { return isListed[s.Path] || a.isGone(s) })
 	isSettled := map[Hash]bool{}
 	for _, t := range a.Tapes {
 		a.refresh(t, current, byHash)
@@ -62,7 +66,8 @@ func (a *archive) refresh(t *Tape, current map[string]*Source, byHash map[Hash][
 			t.Outlives = t.Outlives || !isElsewhere
 			return now.hash() != old.hash()
 		}
-		return isElsewhere && a.isGone(old)
+		isRenamedMember := slices.ContainsFunc(byHash[old.hash()], func(s *Source) bool { return s.Path == old.Path })
+		return isRenamedMember || isElsewhere && a.isGone(old)
 	})
 	slices.SortStableFunc(t.Sources, byPlace)
 }

@@ -135,13 +135,8 @@ func (a *archive) readingOf(sources []*Source) (*reading, error) {
 
 // convertAgain puts back what the work folder has lost of a source. It returns nil if the source cannot be read.
 func (a *archive) convertAgain(s *Source) (*reading, error) {
-	c := a.reopen(s)
-	if c == nil {
-		return nil, nil
-	}
-	defer c.Close()
-	in, err := c.Open(s.Name)
-	if err != nil {
+	in := a.openInput(s)
+	if in == nil {
 		return nil, nil
 	}
 	defer in.Close()

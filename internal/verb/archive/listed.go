@@ -5,9 +5,8 @@ import (
 	"os"
 	"slices"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
-	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 )
 
 // prepare describes a draft's TAP. The bytes of an undamaged known dump stand before any of our making.
@@ -58,7 +57,7 @@ func (a *archive) imageOf(data []byte, listed bool) (Image, error) {
 
 // intactDump returns the bytes of an image, if they are still there and are intact as they are.
 func (a *archive) intactDump(s *Source) []byte {
-	if !isSound(s.Verdict) || s.AsItIs == judge.Damaged {
+	if !isIntact(s.Verdict) || s.AsItIs == wav2tap.Damaged {
 		return nil
 	}
 	c := a.reopen(s)
@@ -71,12 +70,12 @@ func (a *archive) intactDump(s *Source) []byte {
 		return nil
 	}
 	if s.AsItIs == "" {
-		s.AsItIs = judge.Damaged
-		if r, err := checkAsItIs(data, run.Needed); err == nil {
-			s.AsItIs = r.Verdict()
+		s.AsItIs = wav2tap.Damaged
+		if r, err := checkAsItIs(data, nil); err == nil {
+			s.AsItIs = r.Verdict
 		}
 	}
-	if s.AsItIs == judge.Damaged {
+	if s.AsItIs == wav2tap.Damaged {
 		return nil
 	}
 	return data

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -111,16 +111,16 @@ func (a *archive) page() ([]byte, error) {
 func linkTo(name string) template.URL { return template.URL("./" + url.PathEscape(name)) }
 
 // IsDamaged reports whether the tape is.
-func (t *Tape) IsDamaged() bool { return !isSound(t.Verdict) }
+func (t *Tape) IsDamaged() bool { return !isIntact(t.Verdict) }
 
 // Tally counts tapes by their verdicts, such as "12 tapes: 9 verified and 3 damaged".
 func Tally(tapes []*Tape) string {
-	counts := map[judge.Verdict]int{}
+	counts := map[wav2tap.Verdict]int{}
 	for _, t := range tapes {
 		counts[t.Verdict]++
 	}
 	var parts []string
-	for _, v := range []judge.Verdict{judge.Verified, judge.Unverified, judge.Damaged} {
+	for _, v := range []wav2tap.Verdict{wav2tap.Verified, wav2tap.Unverified, wav2tap.Damaged} {
 		if counts[v] > 0 {
 			parts = append(parts, fmt.Sprint(counts[v], " ", v))
 		}

@@ -12,13 +12,14 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"unicode/utf8"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/readback"
 )
 
 // A surveyor finds the facts of inputs, with the least work that it can.
@@ -35,7 +36,7 @@ type surveyor struct {
 type unreadable struct{ error }
 
 // survey returns a source for each input, in order. It leaves the readings of new ones in the work folder.
-func (a *archive) survey(found []input.Found, orphans []*Source) ([]*Source, error) {
+func (a *archive) survey(found []input.Entry, orphans []*Source) ([]*Source, error) {
 	v := &surveyor{archive: a, byPlace: map[string]*Source{}, byHash: map[Hash]*Source{}, readings: map[Hash]func() (*reading, error){}}
 	for _, s := range a.Skipped {
 		v.byPlace[s.key()] = s
@@ -46,11 +47,13 @@ func (a *archive) survey(found []input.Found, orphans []*Source) ([]*Source, err
 		}
 	}
 	files := a.filesOf(found, orphans)
+	a.walker.IsKnown = v.isKnown
 	lists, advance := make([][]*Source, len(files)), a.counter("listing", len(files))
 	par.Each(len(files), func(i int) {
 		lists[i] = v.list(files[i])
 		advance(1)
 	})
+	a.walker.IsKnown = nil
 	sources := slices.Concat(lists...)
 	advance = a.counter("reading", len(sources))
 	err := par.Try(len(sources), func(i int) error {
@@ -65,35 +68,52 @@ func (a *archive) survey(found []input.Found, orphans []*Source) ([]*Source, err
 }
 
 // filesOf returns the files that a walk found, but for the archive's own, and those of any orphans that are still there.
-func (a *archive) filesOf(found []input.Found, orphans []*Source) (files []*Source) {
-	own := a.ownNames()
-	add := func(f input.Found) {
-		s := &Source{Name: f.Name, Place: Place{Path: filepath.ToSlash(f.Real)}}
-		if path, err := filepath.Rel(a.real, f.Real); err == nil {
-			s.Path = filepath.ToSlash(path)
-		}
-		switch {
-		case own[s.Path] || a.isInput[f.Real]:
-			a.isInput[f.Real] = a.isInput[f.Real] || slices.Contains(a.Inputs, f.Name)
-			return
-		case f.Err != nil:
-			s.Error = f.Err.Error()
-		case !f.Info.Mode().IsRegular():
-			s.Error = "this is no plain file; save it as one"
-		default:
-			s.Bytes, s.Modified = f.Info.Size(), f.Info.ModTime().UTC()
-		}
-		files, a.isInput[f.Real] = append(files, s), true
-	}
-	for _, f := range found {
-		add(f)
-	}
+func (a *archive) filesOf(found []input.Entry, orphans []*Source) []input.Entry {
 	for _, s := range orphans {
-		if info, err := os.Stat(a.locate(s)); err == nil {
-			add(input.Found{Name: s.fileName(), Real: a.locate(s), Info: info})
+		if e := a.walker.At(a.locate(s)); e.Err == nil {
+			e.Name = s.fileName()
+			found = append(found, e)
 		}
+	}
+	own := a.ownNames()
+	var files []input.Entry
+	for _, e := range found {
+		real := input.RealPath(e.Path)
+		if own[a.placeOf(e).Path] || a.isInput[real] && !e.IsPacked() {
+			a.isInput[real] = a.isInput[real] || slices.Contains(a.Inputs, e.Name)
+			continue
+		}
+		if e.Err == nil && !e.Info.Mode().IsRegular() {
+			e.Err = errors.New("this is no plain file; save it as one")
+		}
+		a.isInput[real] = true
+		files = append(files, e)
 	}
 	return files
+}
+
+// placeOf returns where an entry lies, as the catalogue has it.
+func (a *archive) placeOf(e input.Entry) Place {
+	path := input.RealPath(e.Path)
+	if relative, err := filepath.Rel(a.real, path); err == nil {
+		path = relative
+	}
+	p := Place{Path: filepath.ToSlash(path), Members: e.Members}
+	if !utf8.ValidString(p.Path) {
+		p.RawPath = []byte(p.Path)
+	}
+	if e.Info != nil && e.Info.Mode().IsRegular() {
+		p.Bytes = e.Info.Size()
+		p.Modified = e.Info.ModTime().UTC()
+	}
+	return p
+}
+
+// entryOf returns the entry by which a source can be opened.
+func (a *archive) entryOf(s *Source) input.Entry {
+	e := a.walker.At(a.locate(s), s.Members...)
+	e.Name = s.Name
+	return e
 }
 
 // locate returns the path of an input's file.
@@ -104,57 +124,56 @@ func (a *archive) locate(s *Source) string {
 	return filepath.FromSlash(s.Path)
 }
 
-// known returns the catalogue's entry for an input whose file has not changed, or nil.
-func (v *surveyor) known(s *Source) *Source {
-	if old := v.byPlace[s.key()]; old != nil && old.isAsIn(s.Place) {
+// known returns the catalogue's entry for a place whose file has not changed, or nil.
+func (v *surveyor) known(p Place) *Source {
+	if old := v.byPlace[p.key()]; old != nil && old.isAsIn(p) {
 		return old
 	}
 	return nil
 }
 
-// list returns a source, or if it is a ZIP file all that are in it.
-func (v *surveyor) list(s *Source) (all []*Source) {
-	if s.Error != "" || v.known(s) != nil {
-		return []*Source{s}
+// isKnown reports whether there is no need to look into an entry. Earlier releases passed over some kinds
+// of packed file as no tape, so that verdict is trusted only where it would be slow to test again.
+func (v *surveyor) isKnown(e input.Entry) bool {
+	old := v.known(v.placeOf(e))
+	if old == nil {
+		return false
 	}
-	members, err := input.Members(v.locate(s), s.Members...)
-	if err != nil {
-		s.Error = err.Error()
-	}
-	if members == nil {
-		return []*Source{s}
-	}
-	for _, name := range members {
-		member := *s
-		member.Name, member.Members = s.Name+"/"+name, append(slices.Clip(s.Members), name)
-		if input.IsNamedAsPacked(name) {
-			all = append(all, v.list(&member)...)
-		} else {
-			all = append(all, &member)
+	return old.hash() != "" || e.IsPacked() && !input.IsNamedAsPacked(e.Name)
+}
+
+// list returns the source for a file, or if it is a packed one those for all that are in it.
+func (v *surveyor) list(file input.Entry) []*Source {
+	var sources []*Source
+	for _, e := range v.walker.Expand(file) {
+		s := &Source{Name: e.Name, Place: v.placeOf(e)}
+		switch {
+		case e.Err != nil:
+			s.Error = e.Err.Error()
+		case e.Kind == input.Other && isNamedAsTape(s.Name):
+			s.Error = "its name is that of a recording or a TAP image, but it does not start like one"
+		case e.Kind == input.Other:
+			s.Skipped = "not a tape"
 		}
+		sources = append(sources, s)
 	}
-	return all
+	return sources
 }
 
 // examine finds the facts of an input.
 func (v *surveyor) examine(s *Source) error {
-	if s.Error != "" {
+	if s.Error != "" || s.Skipped != "" {
 		return nil
-	} else if old := v.known(s); old != nil {
+	}
+	if old := v.known(s.Place); old != nil {
 		s.Facts = old.Facts
 		return nil
 	}
-	c, err := input.Unpack(v.locate(s), s.Members...)
+	c, err := v.entryOf(s).Content()
 	if err != nil {
 		return unreadable{err}
 	}
 	defer c.Close()
-	if !c.MayBeTape() && isNamedAsTape(s.Name) {
-		return unreadable{errors.New("its name is that of a recording or a TAP image, but it does not start like one")}
-	} else if !c.MayBeTape() {
-		s.Skipped = "not a tape"
-		return nil
-	}
 	digest, err := digestOf(c)
 	if err != nil {
 		return unreadable{err}
@@ -166,7 +185,7 @@ func (v *surveyor) examine(s *Source) error {
 	v.mu.Lock()
 	read := v.readings[Hash(digest.SHA1)]
 	if read == nil {
-		read = sync.OnceValues(func() (*reading, error) { return v.convertNew(s.Name, c, digest) })
+		read = sync.OnceValues(func() (*reading, error) { return v.convertNew(s, c, digest) })
 		v.readings[Hash(digest.SHA1)] = read
 	}
 	v.mu.Unlock()
@@ -183,7 +202,7 @@ func isNamedAsTape(name string) bool {
 
 // digestOf returns all that a list may know an image by. No list has recordings.
 func digestOf(c *input.Content) (dat.Digest, error) {
-	if c.IsImage() {
+	if c.Kind() == input.Image {
 		return dat.DigestOf(c.Reader())
 	}
 	hash := sha1.New()
@@ -192,11 +211,11 @@ func digestOf(c *input.Content) (dat.Digest, error) {
 }
 
 // convertNew converts an input that is not in the catalogue, unless a run that was stopped has done so.
-func (a *archive) convertNew(name string, c *input.Content, digest dat.Digest) (*reading, error) {
+func (a *archive) convertNew(s *Source, c *input.Content, digest dat.Digest) (*reading, error) {
 	if r := a.recallWhole(Hash(digest.SHA1)); r != nil {
 		return r, nil
 	}
-	in, err := c.Open(name)
+	in, err := a.entryOf(s).OpenContent(context.Background(), c)
 	if err != nil {
 		return nil, unreadable{err}
 	}
@@ -210,26 +229,26 @@ func (a *archive) convert(in *input.File, digest dat.Digest) (*reading, error) {
 	defer a.converting.Take(in.Length())()
 	h := Hash(digest.SHA1)
 	r := &reading{Facts: Facts{Digest: digest}}
-	result, err := pipeline.Convert(context.Background(), in, pipeline.Usual)
-	if errors.Is(err, pipeline.ErrNoData) {
+	t, err := wav2tap.Decode(context.Background(), in.Section(), 0, nil)
+	if errors.Is(err, wav2tap.ErrNoData) {
 		r.Facts.Skipped = err.Error()
 		return r, remember(&a.folder, a.workFile(h, readingEnding), r)
 	}
 	var tap bytes.Buffer
 	if err == nil {
-		err = result.WriteTAP(&tap)
+		err = t.WriteTAP(&tap)
 	}
 	if err != nil {
 		return nil, unreadable{err}
 	}
-	c := result.AsCopy()
+	c := bridge.Result(t).AsCopy()
 	c.Name = string(h) // Sources with this content may have other names.
-	r.Facts.Verdict = c.Verdict
-	r.Facts.Fingerprint = c.Fingerprint
+	r.Facts.Verdict = t.Verdict
+	r.Facts.Fingerprint = t.Fingerprint
 	r.Facts.Read = c.Read
-	r.Facts.Warnings = result.Warnings
+	r.Facts.Warnings = bridge.Result(t).Warnings // Those of the TAP that it would convert to are not the input's.
 	r.Sketch = c.Sketch()
-	r.Contents = contentsOf(result.Tape, func(*readback.Block) (Hash, *diff.Block) { return h, nil })
+	r.Contents = contentsOf(t, func(int) (Hash, *diff.Block) { return h, nil })
 	encoded, err := c.Encode()
 	if err != nil {
 		return nil, err
@@ -260,7 +279,7 @@ func (a *archive) reopen(s *Source) *input.Content {
 	if err != nil || !info.Mode().IsRegular() {
 		return nil
 	}
-	c, err := input.Unpack(a.locate(s), s.Members...)
+	c, err := a.entryOf(s).Content()
 	if err != nil {
 		return nil
 	}
@@ -271,4 +290,13 @@ func (a *archive) reopen(s *Source) *input.Content {
 		}
 	}
 	return c
+}
+
+// openInput returns a source as an input, or nil if it is no longer what it was.
+func (a *archive) openInput(s *Source) *input.File {
+	if !a.isAsItWas(s) {
+		return nil
+	}
+	in, _ := a.entryOf(s).Open(context.Background())
+	return in
 }

@@ -9,11 +9,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -96,19 +96,12 @@ func openImage(name string, data []byte) (*input.File, error) {
 }
 
 // checkAsItIs judges a TAP as the verb check does.
-func checkAsItIs(data []byte, emulate run.When) (*pipeline.Result, error) {
-	in, err := openImage("", data)
-	if err != nil {
-		return nil, err
-	}
-	s := pipeline.Usual
-	s.Raw, s.Version, s.Emulate = true, &in.Image.Version, emulate
-	return pipeline.Convert(context.Background(), in, s)
+func checkAsItIs(data []byte, opts *wav2tap.Options) (*wav2tap.Tape, error) {
+	return wav2tap.Check(context.Background(), bytes.NewReader(data), int64(len(data)), opts)
 }
 
 // lookAt returns the look of a TAP. If too little of it is left to read, that is empty.
 func (f *folder) lookAt(h Hash, tap func() ([]byte, error)) (*look, error) {
-	const mostScreens = 6
 	if l := recall[look](f.workFile(h, lookEnding)); l != nil {
 		return l, nil
 	}
@@ -117,20 +110,27 @@ func (f *folder) lookAt(h Hash, tap func() ([]byte, error)) (*look, error) {
 		return nil, err
 	}
 	l := new(look)
-	if r, err := checkAsItIs(data, run.Always); err == nil {
-		l.Magic = fmt.Sprintf("%08x", r.Magic())
-		l.Fingerprint = r.Fingerprint(nil)
-		if present := r.Present(); len(present) > 0 {
-			l.Data = timesOf(tape.Span{Start: present[0].Start, End: present[len(present)-1].End})
-		}
-		for _, p := range r.Programs {
-			var file bytes.Buffer
-			if ran := r.Runs[p]; ran != nil && len(l.Screens) < mostScreens && png.Encode(&file, ran.Screen) == nil {
-				l.Screens = append(l.Screens, file.Bytes())
-			}
-		}
+	if t, err := checkAsItIs(data, &wav2tap.Options{EmulateAll: true}); err == nil {
+		l = newLook(t)
 	}
 	return l, remember(f, f.workFile(h, lookEnding), l)
+}
+
+func newLook(t *wav2tap.Tape) *look {
+	const mostScreens = 6
+
+	l := &look{Magic: fmt.Sprintf("%08x", t.Magic), Fingerprint: t.Fingerprint}
+	present := slices.DeleteFunc(slices.Clone(t.Blocks), func(b wav2tap.Block) bool { return b.Missing })
+	if len(present) > 0 {
+		l.Data = timesOf(tape.Span{Start: present[0].Start, End: present[len(present)-1].End})
+	}
+	for _, p := range t.Programs {
+		var file bytes.Buffer
+		if p.Run != nil && len(l.Screens) < mostScreens && png.Encode(&file, p.Run.Screen) == nil {
+			l.Screens = append(l.Screens, file.Bytes())
+		}
+	}
+	return l
 }
 
 // lookOf is lookAt for a TAP that is in the archive.

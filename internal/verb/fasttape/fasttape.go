@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -32,13 +31,13 @@ type Tape struct {
 }
 
 // Of reads the pulses of a C64's tape, and returns its fast tape.
-func Of(t deck.Tape, model tape.Machine) (*Tape, error) {
+func Of(ctx context.Context, t deck.Tape, model tape.Machine) (*Tape, error) {
 	s, image := pipeline.Usual, &tapreader.Image{Machine: model, Version: 1, Pulses: t.Pulses}
 	if t.Halves {
 		image.Version = 2
 	}
 	s.Machine, s.Version = &model, new(1)
-	r, err := pipeline.Convert(context.Background(), input.FromImage("", image), s)
+	r, err := pipeline.Convert(ctx, input.FromImage("", image), s)
 	if err != nil {
 		return nil, err
 	}
@@ -62,6 +61,11 @@ func Takes(title *catalog.Title) bool {
 	why, _ := obstacle(title)
 	return why == ""
 }
+
+// A Refusal is the error for a tape of which no title can have the loader. It has a reason for each that would not load.
+type Refusal []string
+
+func (r Refusal) Error() string { return strings.Join(r, "; ") }
 
 // Make returns the fast tape of a C64's, which must be in TAP version 1. A title that cannot have the loader is copied as it is, with a note.
 // It is an error if no title can have it, and one would not load.
@@ -97,7 +101,7 @@ func Make(t *catalog.Tape) (*Tape, error) {
 		}
 	}
 	if made.Fast == nil && refusals != nil {
-		return nil, errors.New(strings.Join(refusals, "; ") + "; without --fast it is played as it is")
+		return nil, Refusal(refusals)
 	}
 	return &made, nil
 }

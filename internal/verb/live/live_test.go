@@ -119,7 +119,7 @@ func TestEachProgramShowsWithinASecondOfItsEnd(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "kept.wav")
 	keeper := Keeper{Format: format, Create: func() (*os.File, error) { return os.Create(path) }}
 	defer keeper.Close()
-	follower, shown := Follower{Open: func() (*input.File, error) { return input.Open(path) }}, 0
+	follower, shown := Follower{Open: func() (*input.File, error) { return input.OnDisk().Open(t.Context(), path) }}, 0
 	var now tape.Seconds
 	for chunk := range slices.Chunk(samples(fixture.Tape(files...), deck.Wear{Hiss: 0.02}), 2*tenth) {
 		keeper.Write(chunk)

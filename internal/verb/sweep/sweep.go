@@ -8,29 +8,27 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/edge"
 	"github.com/wav2tap/wav2tap/internal/base/doubt"
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
-	"github.com/wav2tap/wav2tap/internal/signal/tone"
-	"github.com/wav2tap/wav2tap/internal/stage/read"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
-	"github.com/wav2tap/wav2tap/internal/stage/rescue"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
 // Ranges are the values to try for each knob. An empty list takes a default.
 type Ranges struct {
-	Channels   []read.Channel
+	Channels   []int
 	Polarities []edge.Polarity
-	Thresholds []float32
+	Thresholds []float64
 	Lows       []tape.Hertz
 	Highs      []tape.Hertz
-	Phases     []tone.Degrees
-	Trebles    []tone.Decibels
+	Phases     []float64
+	Trebles    []float64
 	Speeds     []float64
 }
 
@@ -38,23 +36,23 @@ type Ranges struct {
 const MaxSettings = 5000
 
 // Settings returns every combination, for a recording of so many channels, or nil if there are too many.
-func (r Ranges) Settings(channels int) []read.Knobs {
-	usual := []read.Channel{read.AutoChannel}
+func (r Ranges) Settings(channels int) []wav2tap.Knobs {
+	usual := []int{0}
 	if channels > 1 {
-		usual = []read.Channel{1, 2, read.BothChannels}
+		usual = []int{1, 2, wav2tap.BothChannels}
 	}
-	all := []read.Knobs{{}}
-	all = vary(all, r.Channels, usual, func(k *read.Knobs, v read.Channel) { k.Channel = v })
-	all = vary(all, r.Polarities, []edge.Polarity{edge.Normal, edge.Inverted}, func(k *read.Knobs, v edge.Polarity) { k.Polarity = v })
-	all = vary(all, r.Thresholds, []float32{0.25, 0.1}, func(k *read.Knobs, v float32) { k.Threshold = v })
-	all = vary(all, r.Lows, []tape.Hertz{0}, func(k *read.Knobs, v tape.Hertz) { k.Band.Low = v })
-	all = vary(all, r.Highs, []tape.Hertz{9000, 5500}, func(k *read.Knobs, v tape.Hertz) { k.Band.High = v })
-	all = vary(all, r.Phases, []tone.Degrees{0, -45, 45, 90}, func(k *read.Knobs, v tone.Degrees) { k.Phase = v })
-	all = vary(all, r.Trebles, []tone.Decibels{0, 3, 6}, func(k *read.Knobs, v tone.Decibels) { k.Treble = v })
-	return vary(all, r.Speeds, []float64{0}, func(k *read.Knobs, v float64) { k.Speed = v })
+	all := []wav2tap.Knobs{{}}
+	all = vary(all, r.Channels, usual, func(k *wav2tap.Knobs, v int) { k.Channel = v })
+	all = vary(all, r.Polarities, []edge.Polarity{edge.Normal, edge.Inverted}, func(k *wav2tap.Knobs, v edge.Polarity) { k.Polarity = v })
+	all = vary(all, r.Thresholds, []float64{0.25, 0.1}, func(k *wav2tap.Knobs, v float64) { k.Threshold = v })
+	all = vary(all, r.Lows, []tape.Hertz{0}, func(k *wav2tap.Knobs, v tape.Hertz) { k.Band.Low = v })
+	all = vary(all, r.Highs, []tape.Hertz{9000, 5500}, func(k *wav2tap.Knobs, v tape.Hertz) { k.Band.High = v })
+	all = vary(all, r.Phases, []float64{0, -45, 45, 90}, func(k *wav2tap.Knobs, v float64) { k.Phase = v })
+	all = vary(all, r.Trebles, []float64{0, 3, 6}, func(k *wav2tap.Knobs, v float64) { k.Treble = v })
+	return vary(all, r.Speeds, []float64{0}, func(k *wav2tap.Knobs, v float64) { k.Speed = v })
 }
 
-func vary[T any](settings []read.Knobs, values, usual []T, set func(*read.Knobs, T)) (all []read.Knobs) {
+func vary[T any](settings []wav2tap.Knobs, values, usual []T, set func(*wav2tap.Knobs, T)) (all []wav2tap.Knobs) {
 	if len(values) == 0 {
 		values = usual
 	}
@@ -72,7 +70,7 @@ func vary[T any](settings []read.Knobs, values, usual []T, set func(*read.Knobs,
 
 // A Trial is what one setting read.
 type Trial struct {
-	read.Knobs
+	wav2tap.Knobs
 	Statuses []judge.Status // for each of the sweep's blocks; "" if it found nothing there
 	Intact   int            // how many of them are
 
@@ -89,16 +87,20 @@ type reading struct {
 
 // A Sweep is the outcome of many trials.
 type Sweep struct {
-	Reference *pipeline.Result  // what the trials are compared with
+	Reference *wav2tap.Tape     // what the trials are compared with
 	Automatic bool              // that is the pass with no knobs set; if it found nothing, it is a trial
 	Blocks    []*readback.Block // as that found them
 	Trials    []*Trial          // the best first
+
+	in   *input.File
+	base wav2tap.Options
 }
 
 // Run tries each setting on a recording, on all cores.
-func Run(in *input.File, base pipeline.Settings, settings []read.Knobs) (*Sweep, error) {
-	base.Emulate = run.Off // blocks are compared by their pulses
-	reference, err := pipeline.Convert(context.Background(), in, base)
+func Run(in *input.File, base wav2tap.Options, settings []wav2tap.Knobs) (*Sweep, error) {
+	unrun := base
+	unrun.NoEmulation = true // Blocks are compared by their pulses.
+	reference, err := wav2tap.Decode(context.Background(), in.Section(), 0, &unrun)
 	automatic := err == nil
 	if errors.Is(err, pipeline.ErrNoData) {
 		reference, err = firstFound(in, base, settings, err)
@@ -106,17 +108,17 @@ func Run(in *input.File, base pipeline.Settings, settings []read.Knobs) (*Sweep,
 	if err != nil {
 		return nil, err
 	}
-	s := &Sweep{Reference: reference, Automatic: automatic, Trials: make([]*Trial, len(settings))}
-	s.Blocks = reference.Present()
+	s := &Sweep{Reference: reference, Automatic: automatic, Trials: make([]*Trial, len(settings)), in: in, base: base}
+	s.Blocks = bridge.Result(reference).Present()
 	var done atomic.Int64
 	err = par.Try(len(settings), func(i int) error {
 		s.Trials[i] = &Trial{Knobs: settings[i], reads: make([]reading, len(s.Blocks))}
-		r, err := Repeat(in, base, settings[i])
-		if base.Progress != nil {
-			base.Progress(in.Name, "sweeping", float64(done.Add(1))/float64(len(settings)))
+		r, err := repeat(in, base, settings[i])
+		if base.ProgressOf != nil {
+			base.ProgressOf(in.Name, "sweeping", float64(done.Add(1))/float64(len(settings)))
 		}
 		if err == nil {
-			s.record(s.Trials[i], r)
+			s.record(s.Trials[i], bridge.Result(r))
 		} else if !errors.Is(err, pipeline.ErrNoData) {
 			return err
 		}
@@ -133,19 +135,22 @@ func Run(in *input.File, base pipeline.Settings, settings []read.Knobs) (*Sweep,
 }
 
 // firstFound returns the result of the first setting that finds a tape, or else the error given.
-func firstFound(in *input.File, base pipeline.Settings, settings []read.Knobs, none error) (*pipeline.Result, error) {
+func firstFound(in *input.File, base wav2tap.Options, settings []wav2tap.Knobs, none error) (*wav2tap.Tape, error) {
 	for _, k := range settings {
-		if r, err := Repeat(in, base, k); !errors.Is(err, pipeline.ErrNoData) {
+		if r, err := repeat(in, base, k); !errors.Is(err, pipeline.ErrNoData) {
 			return r, err
 		}
 	}
 	return nil, none
 }
 
-// Repeat runs one setting.
-func Repeat(in *input.File, base pipeline.Settings, k read.Knobs) (*pipeline.Result, error) {
-	base.Knobs, base.Effort, base.Emulate, base.Progress = k, rescue.Off, run.Off, nil
-	return pipeline.Convert(context.Background(), in, base)
+// repeat runs one setting.
+func repeat(in *input.File, base wav2tap.Options, k wav2tap.Knobs) (*wav2tap.Tape, error) {
+	base.Knobs = k
+	base.Effort = wav2tap.NoRescue
+	base.NoEmulation = true
+	base.ProgressOf = nil
+	return wav2tap.Decode(context.Background(), in.Section(), 0, &base)
 }
 
 // record notes, for each of the sweep's blocks, the trial's block that overlaps it most.
@@ -184,12 +189,12 @@ func (s *Sweep) compare(i int) {
 	for _, t := range s.Trials {
 		tried[t.reads[i].crc] = true
 	}
-	sound := func(r reading) bool {
+	isIntact := func(r reading) bool {
 		return r.AfterTries(len(tried)).Intact()
 	}
 	vouched := len(passed) > 0
 	for _, t := range s.Trials {
-		if r := t.reads[i]; r.known && sound(r) && !vouched {
+		if r := t.reads[i]; r.known && isIntact(r) && !vouched {
 			passed[r.crc] = true
 		}
 	}
@@ -205,14 +210,14 @@ func (s *Sweep) compare(i int) {
 	}
 }
 
-// Helpers returns the fewest trials, roughly, that read the blocks which the reference did not.
-func (s *Sweep) Helpers() []*Trial {
-	var helpers []*Trial
+// helpers returns the fewest trials, roughly, that read the blocks which the reference did not.
+func (s *Sweep) helpers() []*Trial {
+	var chosen []*Trial
 	for i, b := range s.Blocks {
 		reads := func(t *Trial) bool { return t.Statuses[i].Intact() }
-		if k := slices.IndexFunc(s.Trials, reads); k >= 0 && !b.Intact() && !slices.ContainsFunc(helpers, reads) {
-			helpers = append(helpers, s.Trials[k])
+		if k := slices.IndexFunc(s.Trials, reads); k >= 0 && !b.Intact() && !slices.ContainsFunc(chosen, reads) {
+			chosen = append(chosen, s.Trials[k])
 		}
 	}
-	return helpers
+	return chosen
 }
