@@ -2,7 +2,9 @@ package wav2tap_test
 
 import (
 	"bytes"
+	"compress/gzip"
 	"context"
+	"encoding/json"
 	"errors"
 	"io"
 	"math"
@@ -12,6 +14,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"testing/fstest"
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/audio"
@@ -23,10 +26,6 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 	"github.com/wav2tap/wav2tap/tapreader"
 )
-
-func section(file []byte) *io.SectionReader {
-	return io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))
-}
 
 func decode(ctx context.Context, file []byte, opts *wav2tap.Options) (*wav2tap.Tape, error) {
 	return wav2tap.Decode(ctx, bytes.NewReader(file), int64(len(file)), opts)
@@ -90,6 +89,10 @@ func TestErrorsNameNoFlags(t *testing.T) {
 		"too late": {image, &wav2tap.Options{Span: tape.Span{Start: 100}}, nil},
 		"backward": {image, &wav2tap.Options{Span: tape.Span{Start: 2, End: 1}}, nil},
 		"effort":   {image, &wav2tap.Options{Effort: 9}, nil},
+		"speed":    {image, &wav2tap.Options{Knobs: wav2tap.Knobs{Speed: math.NaN()}}, nil},
+		"version":  {image, &wav2tap.Options{TAPVersion: new(3)}, nil},
+		"ROMs":     {image, &wav2tap.Options{ROMs: fstest.MapFS{}}, nil},
+		"RAR":      {[]byte("Rar!\x1a\x07\x00"), nil, audio.ErrNotAudio},
 		"machine":  {image, &wav2tap.Options{Machine: &tape.Machine{Platform: 99}}, nil},
 	} {
 		if _, err := decode(t.Context(), c.file, c.opts); err == nil || c.is != nil && !errors.Is(err, c.is) || strings.Contains(err.Error(), "--") {
@@ -136,9 +139,9 @@ func TestStopsWhereverTheContextEnds(t *testing.T) {
 func TestMerge(t *testing.T) {
 	holed := func(at int) *io.SectionReader {
 		pulses := program(1)
-		return section(fixture.TAP(slices.Replace(pulses, at, at+30, tape.Duration(pulses[at:at+30]).Pulse())))
+		return sectionOf(fixture.TAP(slices.Replace(pulses, at, at+30, tape.Duration(pulses[at:at+30]).Pulse())))
 	}
-	blank := section(fixture.TAP([]tape.Pulse{tape.Second}))
+	blank := sectionOf(fixture.TAP([]tape.Pulse{tape.Second}))
 	merged, err := wav2tap.Merge(t.Context(), []*io.SectionReader{holed(1000), blank, holed(3000)}, nil)
 	if err != nil {
 		t.Fatal(err)
@@ -146,7 +149,7 @@ func TestMerge(t *testing.T) {
 	if merged.Verdict != wav2tap.Verified || !bytes.Equal(merged.Programs[0].Data, fixture.Bytes(1, 500)) || !strings.HasPrefix(strings.Join(merged.Warnings, ""), "copy 2 is left out") {
 		t.Errorf("the tape is %s, with warnings %q", merged.Verdict, merged.Warnings)
 	}
-	if _, err := wav2tap.Merge(t.Context(), []*io.SectionReader{section(fixture.TAP(program(1))), section(fixture.TAP(program(2)))}, nil); !errors.Is(err, wav2tap.ErrDifferentTapes) {
+	if _, err := wav2tap.Merge(t.Context(), []*io.SectionReader{sectionOf(fixture.TAP(program(1))), sectionOf(fixture.TAP(program(2)))}, nil); !errors.Is(err, wav2tap.ErrDifferentTapes) {
 		t.Errorf("two tapes give %v", err)
 	}
 	if _, err := wav2tap.Merge(t.Context(), nil, nil); !errors.Is(err, wav2tap.ErrNoData) {
@@ -159,7 +162,7 @@ func TestMergeKeepsToRawAndPassesOnWarnings(t *testing.T) {
 	sound := &input.File{Sound: fixture.Sound(program(1), deck.Wear{Speed: speed})}
 	backward := fixture.WAV(sound.Reversed().Sound)
 	for raw, want := range map[bool]float64{false: 1, true: speed} {
-		merged, err := wav2tap.Merge(t.Context(), []*io.SectionReader{section(backward), section(backward)}, &wav2tap.Options{Raw: raw})
+		merged, err := wav2tap.Merge(t.Context(), []*io.SectionReader{sectionOf(backward), sectionOf(backward)}, &wav2tap.Options{Raw: raw})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -191,5 +194,83 @@ func TestOutcomeHasOnlyItsDocumentedValues(t *testing.T) {
 		if run := decoded.Programs[0].Run; run == nil || run.Outcome != want {
 			t.Errorf("%s: the run is %+v, and should be %q", line, run, want)
 		}
+	}
+}
+
+// Check must not see the repairs that Decode makes.
+func TestCheckJudgesAnImageAsItIs(t *testing.T) {
+	whole := fixture.Tape(fixture.Encode("rom", fixture.File("ROM", 1, 300)))
+	end := tape.Duration(whole)
+	image := fixture.TAP(fixture.Holed(whole, tape.Span{Start: end - 3, End: end - 2.9}))
+	checked, err := wav2tap.Check(t.Context(), bytes.NewReader(image), int64(len(image)), nil)
+	if err != nil || checked.Verdict != wav2tap.Damaged {
+		t.Errorf("as it is, it is %+v, with error %v", checked, err)
+	}
+	if decoded, err := decode(t.Context(), image, nil); err != nil || decoded.Verdict != wav2tap.Verified {
+		t.Errorf("converted, it is %+v, with error %v", decoded, err)
+	}
+}
+
+func TestAGzippedImageThatIsCutShort(t *testing.T) {
+	image := fixture.TAP(program(1))
+	var packed bytes.Buffer
+	z := gzip.NewWriter(&packed)
+	z.Write(image[:len(image)-1000])
+	z.Close()
+	if decoded, err := decode(t.Context(), packed.Bytes(), nil); err != nil || !decoded.Cut || decoded.Verdict != wav2tap.Damaged {
+		t.Errorf("it gives %+v, with error %v", decoded, err)
+	}
+}
+
+func TestCompareGivesTheTapesThatItCouldRead(t *testing.T) {
+	image := fixture.TAP(program(1))
+	inputs := []*io.SectionReader{sectionOf([]byte("text")), sectionOf(image), sectionOf(fixture.TAP(nil)), sectionOf(image)}
+	tapes, err := wav2tap.Compare(t.Context(), inputs, nil)
+	if !errors.Is(err, audio.ErrNotAudio) || !errors.Is(err, wav2tap.ErrNoData) || len(tapes) != 1 {
+		t.Fatalf("there are %d tapes, with error %v", len(tapes), err)
+	}
+	copies := tapes[0].Copies
+	second := copies.Each[1]
+	if second.Index != 3 || !slices.Equal(second.SameReadAs, []string{"copy 2"}) || copies.Agree != 1 || !copies.AllAlike {
+		t.Errorf("the copies are %+v", copies)
+	}
+	if tapes[0].WriteTAP(io.Discard) != nil || second.Alone.WriteTAP(io.Discard) == nil {
+		t.Error("the merged tape must be written, and a copy whose pulses are gone must not")
+	}
+}
+
+func TestMasterRefusesWhatCannotBeOneTape(t *testing.T) {
+	prg := func(page byte) wav2tap.File { // It is one line of BASIC, where some machine's starts.
+		return wav2tap.File{Name: "a.prg", Content: bytes.NewReader([]byte{1, page, 7, page, 10, 0, 0x80, 0, 0, 0})}
+	}
+	const c64, vic20 = 0x08, 0x12
+	for name, c := range map[string]struct {
+		files []wav2tap.File
+		opts  wav2tap.MasterOptions
+	}{
+		"no files":       {nil, wav2tap.MasterOptions{}},
+		"two machines":   {[]wav2tap.File{prg(c64), prg(vic20)}, wav2tap.MasterOptions{}},
+		"a fast VIC-20":  {[]wav2tap.File{prg(vic20)}, wav2tap.MasterOptions{Fast: true}},
+		"no such loader": {[]wav2tap.File{prg(c64)}, wav2tap.MasterOptions{Loader: "none"}},
+		"no program":     {[]wav2tap.File{{Name: "a.txt", Content: strings.NewReader("text")}}, wav2tap.MasterOptions{}},
+	} {
+		if _, err := wav2tap.Master(t.Context(), c.files, &c.opts); err == nil || strings.Contains(err.Error(), "--") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+	if _, err := wav2tap.Master(t.Context(), []wav2tap.File{prg(c64), prg(vic20)}, &wav2tap.MasterOptions{Mixed: true}); err != nil {
+		t.Errorf("sound for two machines: %v", err)
+	}
+}
+
+// A program that gives a tape to encoding/json must keep getting the names that it was written for.
+func TestEncodingJSONKeepsGosNames(t *testing.T) {
+	decoded, err := decode(t.Context(), fixture.TAP(program(1)), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, err := json.Marshal(decoded)
+	if err != nil || !bytes.Contains(text, []byte(`"Verdict":"verified"`)) || !bytes.Contains(text, []byte(`"Payload":`)) {
+		t.Errorf("it is %.200s, with error %v", text, err)
 	}
 }

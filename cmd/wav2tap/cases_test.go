@@ -78,3 +78,32 @@ func TestOutputsLieBesideAZIPFile(t *testing.T) {
 		}
 	}
 }
+
+func TestCasesOfPackedFiles(t *testing.T) {
+	for _, c := range []struct {
+		verb, file string
+		status     int
+		says       []string
+	}{
+		{"check", "set.7z", 0, []string{"set.7z/reference.tap", "Verified: 1 title"}},
+		{"check", "set.tar.gz", 0, []string{"Verified: 1 title"}},
+		{"check", "nested.zip", 1, []string{"it unpacks to more than 1 GB"}},
+		{"check", "cp437.zip", 0, []string{"Märchen.tap", "Mürchen.tap"}},
+		{"check", "backslash.zip", 0, []string{"Tapes/side-a.tap", "Verified: 1 title"}},
+		{"check", "trail.tap.gz", 0, []string{"Verified: 1 title"}},
+		{"play", "stale.t64", 0, []string{"GONE is left out", "Wrote"}},
+		{"play", "secondcut.t64", 3, []string{"GONE is left out", "Wrote"}},
+		{"play", "dirloop.d64", 3, []string{"directory is damaged", "Wrote"}},
+	} {
+		args := []string{c.verb, fixture.Sample(t, "../cases/packed/"+c.file)}
+		if c.verb == "play" {
+			args = append(args, "-o", filepath.Join(t.TempDir(), "out.tap"))
+		}
+		said, err := exec.Command("wav2tap", args...).CombinedOutput()
+		for _, want := range c.says {
+			if exitCode(err) != c.status || !strings.Contains(string(said), want) {
+				t.Errorf("%s: status %d, and no %q in:\n%s", c.file, exitCode(err), want, said)
+			}
+		}
+	}
+}

@@ -63,3 +63,22 @@ func TestDiskWithCC1541(t *testing.T) {
 		t.Errorf("%d files came back: %v", len(got.Files), err)
 	}
 }
+
+func TestT64ThatHasLostItsLastFileGivesTheOthers(t *testing.T) {
+	whole, _ := container.T64(nil, files)
+	got, _, err := container.Read(whole[:len(whole)-len(files[len(files)-1].Data)])
+	if err != nil || !slices.EqualFunc(got.Files, files[:len(files)-1], same) || !got.Damaged || len(got.Warnings) != 1 {
+		t.Errorf("it has %d files, with the warnings %q and error %v", len(got.Files), got.Warnings, err)
+	}
+}
+
+func TestDirectoryThatLeadsInACircleGivesEachFileOnce(t *testing.T) {
+	const firstSector = 0x16600 // That of the directory: track 18, sector 1.
+
+	disk, _ := container.D64(nil, files)
+	copy(disk[firstSector:], []byte{18, 1})
+	got, _, err := container.Read(disk)
+	if err != nil || !slices.EqualFunc(got.Files, files, same) || !got.Damaged {
+		t.Errorf("it has %d files, with the warnings %q and error %v", len(got.Files), got.Warnings, err)
+	}
+}
