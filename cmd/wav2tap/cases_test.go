@@ -107,3 +107,26 @@ func TestCasesOfPackedFiles(t *testing.T) {
 		}
 	}
 }
+
+func TestLineFeedInANameForgesNoLine(t *testing.T) {
+	var packed bytes.Buffer
+	z := zip.NewWriter(&packed)
+	w, _ := z.Create("a\nFORGED.tap")
+	w.Write(fixture.TAP(fixture.Tape(fixture.Encode("rom", fixture.File("GAME", 1, 20)))))
+	w, _ = z.Create("b\nFORGED.rar")
+	w.Write([]byte("Rar!\x1a\x07\x00"))
+	z.Close()
+	file := fixture.Save(t, "set.zip", packed.Bytes())
+	for _, args := range [][]string{
+		{"check", file},
+		{"check", "--verbose", file},
+		{"convert", file, "-o", t.TempDir()},
+		{"compare", file, file},
+		{"archive", file, "-o", t.TempDir()},
+	} {
+		said, _ := exec.Command("wav2tap", args...).CombinedOutput()
+		if !bytes.Contains(said, []byte("?FORGED")) || bytes.Contains(said, []byte("\nFORGED")) {
+			t.Errorf("%s says:\n%s", args[0], said)
+		}
+	}
+}
