@@ -85,11 +85,17 @@ func licences(root string) (string, error) {
 	var all strings.Builder
 	for _, module := range append(slices.Compact(slices.Sorted(strings.SplitSeq(list, "\n"))), "Go "+root) {
 		name, folder, _ := strings.Cut(module, " ")
-		text, err := os.ReadFile(filepath.Join(folder, "LICENSE"))
-		if err != nil {
-			return "", err
+		files, _ := fs.Glob(os.DirFS(folder), "LICENSE*") // The pattern is valid.
+		if len(files) == 0 {
+			return "", fmt.Errorf("%s has no licence file", name)
 		}
-		fmt.Fprintf(&all, "%s\n\n%s\n\n", name, text)
+		for _, file := range files {
+			text, err := os.ReadFile(filepath.Join(folder, file))
+			if err != nil {
+				return "", err
+			}
+			fmt.Fprintf(&all, "%s\n\n%s\n\n", name, text)
+		}
 	}
 	return all.String(), nil
 }
