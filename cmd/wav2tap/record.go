@@ -163,9 +163,9 @@ func (a *app) record(args []string, o *recordOptions) error {
 		m.warnings = capture.Faults()
 		m.Linef("Stopped at %v, as %s.", capture.Length(), capture.Reason)
 		in, err := a.walker.Open(context.Background(), kept)
-		defer in.Close()
 		var t *wav2tap.Tape
 		if err == nil {
+			defer in.Close()
 			t, err = m.read(wav2tap.Decode, in, &o.options)
 		}
 		if err != nil {

@@ -73,7 +73,7 @@ func (fs Findings) Status() (s Status) {
 // Intact reports whether a block has no known damage.
 func (fs Findings) Intact() bool { return fs.Status().Intact() }
 
-// standing returns the findings that count. A merged block that some copy has sound is that copy's block, and
+// standing returns the findings that count. A merged block that some copy has intact is that copy's block, and
 // is judged as it was there. Only a fault in its own format outweighs that, or a doubt that a third copy shares.
 func (fs Findings) standing() Findings {
 	i := slices.IndexFunc(fs, func(f Finding) bool { return f.Kind == InACopy })

@@ -117,7 +117,7 @@ func TestOnlyWhatTheMachineLoadsIsVerified(t *testing.T) {
 					t.Fatalf("converted, it is %s with %d programs", converted.Verdict(), len(converted.Programs))
 				}
 				if fault.harmless && len(pulsesOf(converted)) != len(s.pulses) {
-					t.Error("it is sound, and is not left alone")
+					t.Error("it is intact, and is not left alone")
 				} else if !fault.harmless {
 					requireAsSaved(t, platform, converted)
 				}

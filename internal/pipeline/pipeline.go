@@ -1,5 +1,5 @@
-// Package pipeline joins the stages, for one copy of a tape or several. No stage
-// calls another, so every loop and retry is here. This file is the whole of it in outline.
+// Package pipeline joins the stages, for one copy of a tape or several. Only this package starts
+// a stage, so every loop and retry is here. This file is the whole of it in outline.
 package pipeline
 
 import (

@@ -17,7 +17,8 @@ import (
 // stages are in the order of docs/design.md.
 var stages = []string{"read", "decode", "rescue", "speech", "restore", "readback", "run", "catalog", "diagnose", "merge"}
 
-// A stage may use the types of those before it. It imports no later one and no front end, calls no function of another, and gives out no status.
+// A stage may use the types of those before it, and their methods.
+// It imports no later stage and no front end, calls no function of another stage, and gives out no status.
 func TestStagesStandApart(t *testing.T) {
 	names, err := filepath.Glob(fixture.Root("internal/stage/*/*.go"))
 	if err != nil || len(names) == 0 {

@@ -42,7 +42,7 @@ type Program struct {
 	platform tape.Platform
 }
 
-// Read finds the lines of a file, of which some bytes may be in doubt. In sound bytes they are found by their
+// Read finds the lines of a file, of which some bytes may be in doubt. In intact bytes they are found by their
 // zeros, as the machine does after loading. At a doubt, the links lead on.
 func Read(file []byte, load uint16, bad []index.Range, platform tape.Platform) Program {
 	p := Program{load: load | 1, platform: platform}

@@ -34,7 +34,7 @@ type File struct {
 	frames    []frame
 }
 
-// A frame is where a sound one lies in the file, and its block in the recording.
+// A frame is where an intact one lies in the file, and its block in the recording.
 type frame struct {
 	at, place    int64
 	bytes, block int32
@@ -126,7 +126,7 @@ func (f *File) arrange(found []frame, start, stated int64) error {
 	return nil
 }
 
-// list returns the sound frames that start in a segment of the file.
+// list returns the intact frames that start in a segment of the file.
 func (f *File) list(d *decoder, start int64) (frames []frame, err error) {
 	longest := f.blockSize*max(2, f.Format.Channels)*5 + 1<<10 // bytes: a frame that is not compressed at all
 	d.data = vec.Resize(d.data, int(min(int64(segment+longest), f.src.Size()-start)))

@@ -109,11 +109,11 @@ func (r *reader) weigh(last landmark, past float64) candidate {
 		return candidate{}
 	}
 	asNear := (2*math.Abs(past-float64(p.skipped*last.length)) + 1) * float64(1+p.skipped)
-	rivals := evidence(math.Log2(asNear))
-	if most-rivals < proof {
+	byChance := evidence(math.Log2(asNear))
+	if most-byChance < proof {
 		return candidate{}
 	}
-	p.odds = r.evidenceFor(p, last, true) - rivals
+	p.odds = r.evidenceFor(p, last, true) - byChance
 	// A pulse is at most some two and a half times another, so the count of those in a hole is right to within twice.
 	gap := p.load - last.load - last.size
 	if written := float64(gap * r.format.PilotPeriod()); p.state == opening && gap > 0 && written < 2*past && past < 2*written {

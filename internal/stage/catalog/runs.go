@@ -62,7 +62,7 @@ func (t *Tape) ShownRun(p *readback.Program) *run.Result {
 // Starts reports whether a run shows that the title does.
 func (t *Title) Starts() bool { return t.started }
 
-// IsBroken reports whether a run shows that the title does not load, though every block that it has is sound.
+// IsBroken reports whether a run shows that the title does not load, though every block that it has is intact.
 func (t *Title) IsBroken() bool {
 	for _, p := range t.Programs {
 		if slices.ContainsFunc(p.Blocks, func(b *readback.Block) bool { return !b.Missing && !b.Intact() }) {

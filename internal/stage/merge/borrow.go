@@ -11,7 +11,7 @@ import (
 )
 
 // Borrow returns track A, the owner's, with its holes filled from track B, the lender's.
-// It keeps all that the owner read clearly, changes the size of no program, and adds no title.
+// It keeps what the owner read clearly, but for a slip in a damaged block. It changes the size of no program, and adds no title.
 func Borrow(d *diff.Diff) *diff.Track {
 	b := borrower{merger: merger{Track: diff.NewTrack(len(d.A.Pulses)), independent: true}}
 	b.shared = map[*diff.Title]bool{}

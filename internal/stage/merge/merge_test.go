@@ -143,8 +143,8 @@ func TestPatternWithNothingRareAgreesWithItself(t *testing.T) {
 	}
 }
 
-// The copy that has lost the sync sees its pilot as data, and that must not outweigh the sound copy's pilot.
-func TestSoundBlockKeepsItsPilot(t *testing.T) {
+// The copy that has lost the sync sees its pilot as data, and that must not outweigh the intact copy's pilot.
+func TestIntactBlockKeepsItsPilot(t *testing.T) {
 	const sync = 8 * 256
 	first, p, last := program("rom", 1), program("wildload", 2), program("turbotape", 3)
 	junk := fixture.Foreign(0x30, 0x47, fixture.Bytes(3, 80))[800:]
@@ -197,7 +197,7 @@ func TestWornCopyDoesNotSpoilUncheckedBlocks(t *testing.T) {
 	}
 }
 
-// A Turbo Tape header ends where its padding does, so one with a hole there is sound too.
+// A Turbo Tape header ends where its padding does, so one with a hole there is intact too.
 func TestWholeHeaderBeatsOneCutShort(t *testing.T) {
 	whole := program("turbotape", 1)
 	holed := slices.Concat(whole[:4960], []tape.Pulse{20000}, whole[5200:])

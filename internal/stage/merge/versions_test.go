@@ -63,7 +63,7 @@ func TestVersionsAreKeptApart(t *testing.T) {
 			if g := merged(t, holed, fixture.TAP(mine)); g.Magic() != want.Magic() {
 				t.Errorf("a holed copy of the same version merges to %08x", g.Magic())
 			}
-			for name, other := range map[string][]byte{"sound": fixture.TAP(mine), "holed": holed} {
+			for name, other := range map[string][]byte{"intact": fixture.TAP(mine), "holed": holed} {
 				_, err := pipeline.Merge(t.Context(), inputs(t, fixture.TAP(reference), other), pipeline.Usual)
 				if _, isVersion := errors.AsType[*pipeline.VersionError](err); !errors.Is(err, pipeline.ErrDifferentTapes) || !isVersion {
 					t.Errorf("merging a %s copy: %v", name, err)

@@ -113,7 +113,7 @@ func (p *Program) losesPagesBefore(b *Block) bool {
 	return took < vary*due && due < vary*took
 }
 
-// isAnothers reports whether sound data cannot be what the last header announced.
+// isAnothers reports whether intact data cannot be what the last header announced.
 func (c *cataloguer) isAnothers(b *Block) bool {
 	return b.Format.IsROM() && c.boot == nil && b.Intact() && c.awaiting.Intact() && rom.Contradicts(b.ROM, c.awaiting.ROM)
 }

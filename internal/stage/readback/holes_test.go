@@ -99,7 +99,7 @@ func TestHoleTakesOnlyTheRecordsThatItTouches(t *testing.T) {
 	}
 }
 
-// checkRecords wants every sound block to be one of the whole tape's, and each of those to be sound unless a hole touches it.
+// checkRecords wants every intact block to be one of the whole tape's, and each of those to be intact unless a hole touches it.
 func checkRecords(t *testing.T, name string, whole, got []*readback.Block, holes []tape.Span) {
 	t.Helper()
 	has := func(blocks []*readback.Block, want *readback.Block) bool {

@@ -82,7 +82,7 @@ func (p *Program) Loader() string { return p.Blocks[0].Loader() }
 // Copies are those of one block.
 type Copies []*Block
 
-// Best returns the soundest.
+// Best returns the copy with the best status.
 func (copies Copies) Best() *Block {
 	return slices.MinFunc(copies, func(a, b *Block) int {
 		return cmp.Or(a.Status().Rank()-b.Status().Rank(), len(b.Payload)-len(a.Payload))
@@ -130,7 +130,7 @@ func (p *Program) bytesStatus() (worst judge.Status) {
 // Intact reports whether the program's bytes have no known damage.
 func (p *Program) Intact() bool { return p.bytesStatus().Intact() }
 
-// Note says what is wrong with the program's first block that no copy has sound, or else what is odd about it.
+// Note says what is wrong with the program's first block that no copy has intact, or else what is odd about it.
 func (p *Program) Note() string {
 	for _, copies := range p.Copies {
 		if best := copies.Best(); !best.Intact() {

@@ -33,12 +33,12 @@ func (rec *Recording) plan(stretches []*decode.Decoded) ([]*job, error) {
 	return jobs, nil
 }
 
-// doubtful returns the spans, from one sound block to the next, that hold something in
+// doubtful returns the spans, from one intact block to the next, that hold something in
 // doubt. They take in the gaps too, as the quick pass may have missed part of a faint signal.
 func doubtful(stretches []*decode.Decoded, whole tape.Span) []tape.Span {
 	const (
 		reach     tape.Seconds = 3 // beyond the last doubtful pulse
-		keepApart tape.Seconds = 2 // a shorter sound block is read again with its neighbours
+		keepApart tape.Seconds = 2 // a shorter intact block is read again with its neighbours
 	)
 	var spans []tape.Span
 	from, open := whole.Start, false

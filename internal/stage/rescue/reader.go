@@ -53,6 +53,7 @@ func (r *reader) search(m detect.Metric, model detect.Model, within index.Range,
 }
 
 // read reads a job's window, with the guesses that held beside it. If it has been read before, the better score stands.
+// But a reading that had too little data to show its classes gives way to one with a neighbour's, if that is nearly as good.
 func (r *reader) read(j *job, w *window) {
 	r.window, r.loudest, r.candidates = w, w.loudest(w.mixed), nil
 	whole := r.work * (w.all().Len() + w.samples(1))

@@ -2,8 +2,8 @@
 //
 // For a few seconds at a time it guesses the pulse classes, detects a path of
 // whole pulses, learns the deck's response from that path, and detects again. Those
-// paths and the zero crossings are candidates, among which one score chooses. It only
-// offers the outcome: checksums are the pipeline's to try. docs/rescue.md explains the method.
+// paths and the zero crossings are candidates, and the reading is the way through them that fits the waveform best.
+// It only offers the outcome: checksums are the pipeline's to try. docs/rescue.md explains the method.
 package rescue
 
 import (

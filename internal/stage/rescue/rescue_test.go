@@ -52,7 +52,7 @@ func TestRescueNeedsNothingFromTheQuickPassButADoubt(t *testing.T) {
 	}
 }
 
-func TestSoundTapeIsNotPlanned(t *testing.T) {
+func TestHealthyTapeIsNotPlanned(t *testing.T) {
 	pulses := fixture.Tape(fixture.Encode("freeload", fixture.File("", 1, 300)))
 	rec, _ := recordingOf(pulses, deck.Wear{})
 	quick, _, _ := decode.All(t.Context(), read.FromPulses(pulses), decode.Setup{})
