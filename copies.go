@@ -31,9 +31,9 @@ func newMerged(from *pipeline.Result, inputs []*input.File) *Tape {
 		t.Copies.Each = append(t.Copies.Each, newCopy(from, k, inputs))
 	}
 	voters := from.Table
-	if from.Lender != nil {
+	if from.Loans != nil {
 		t.Copies.Borrowed = newLoan(from)
-		voters = voters.With(voters.Copies[:1])
+		voters = voters.With(voters.Copies[:len(voters.Copies)-1])
 	}
 	t.Copies.Agree = merge.Agreeing(voters.Rows)
 	for i, row := range voters.Rows {
@@ -138,9 +138,10 @@ type Loan struct {
 }
 
 func newLoan(merged *pipeline.Result) *Loan {
-	loan := merged.Table.Loan(merged.Programs)
+	loan := merged.Loans.Loan(merged.Programs)
+	lender := merged.Copies[len(merged.Copies)-1]
 	return &Loan{
-		From:     merged.Lender.Input.Name,
+		From:     lender.Input.Name,
 		Bytes:    loan.Borrowed.Bytes(),
 		Places:   newPlaces(loan.Borrowed),
 		Checksum: string(loan.Test),

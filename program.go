@@ -2,6 +2,7 @@ package wav2tap
 
 import (
 	"image"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
@@ -42,7 +43,7 @@ func newProgram(t *catalog.Tape, from *readback.Program) Program {
 		Type:       string(from.Type),
 		Loader:     from.Loader(),
 		Load:       uint16(from.Load),
-		Data:       from.Data,
+		Data:       slices.Clone(from.Data),
 		Span:       from.Span,
 		Status:     Status(from.Status()),
 		Note:       from.Note(),

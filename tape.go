@@ -102,7 +102,7 @@ func newTape(from *pipeline.Result) *Tape {
 		Length:          from.Length,
 		Recognised:      rounded(from.Recognised(), 4),
 		MachineEvidence: from.Evidence.Why,
-		Warnings:        slices.Concat(from.Warnings, from.FileFaults()),
+		Warnings:        slices.Concat(from.Warnings(), from.FileFaults()),
 		Cut:             from.Table == nil && from.Input != nil && from.Input.Cut,
 		LeftOut:         slices.Clone(from.LeftOut),
 		SpeechOrMusic:   slices.Clone(from.SpeechOrMusic),

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -273,4 +274,59 @@ func TestEncodingJSONKeepsGosNames(t *testing.T) {
 	if err != nil || !bytes.Contains(text, []byte(`"Verdict":"verified"`)) || !bytes.Contains(text, []byte(`"Payload":`)) {
 		t.Errorf("it is %.200s, with error %v", text, err)
 	}
+}
+
+func TestEveryCopyIsReportedBesideALender(t *testing.T) {
+	first := withHole(game(), 3000)
+	second := withHole(withHole(game(), 5000), 3010)
+	opts := &wav2tap.Options{Lender: sectionOf(game())}
+	merged, err := wav2tap.Merge(t.Context(), []*io.SectionReader{sectionOf(first), sectionOf(second)}, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, c := range merged.Copies.Each {
+		got = append(got, fmt.Sprint(c.Index, " ", c.Alone.Verdict, " ", len(c.Unread)))
+	}
+	if want := []string{"0 damaged 1", "1 damaged 2", "2 verified 0"}; !slices.Equal(got, want) {
+		t.Errorf("the copies are %q; want %q", got, want)
+	}
+	if loan := merged.Copies.Borrowed; merged.Verdict != wav2tap.Verified || loan.From != "copy 3" || len(loan.Places) != 1 {
+		t.Errorf("it is %s, with %+v", merged.Verdict, loan)
+	}
+}
+
+func TestNilCopyIsAnError(t *testing.T) {
+	_, err := wav2tap.Merge(t.Context(), []*io.SectionReader{sectionOf(game()), nil}, nil)
+	if err == nil || !strings.Contains(err.Error(), "copy 2") {
+		t.Error(err)
+	}
+}
+
+func TestReferenceNamesEveryKey(t *testing.T) {
+	reference, err := os.ReadFile("docs/reference.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	seen := map[reflect.Type]bool{}
+	var visit func(reflect.Type)
+	visit = func(typ reflect.Type) {
+		for typ.Kind() == reflect.Pointer || typ.Kind() == reflect.Slice {
+			typ = typ.Elem()
+		}
+		if typ.Kind() != reflect.Struct || seen[typ] {
+			return
+		}
+		seen[typ] = true
+		for field := range typ.Fields() {
+			key, _, _ := strings.Cut(field.Tag.Get("report"), ",")
+			if key != "" && !bytes.Contains(reference, []byte("`"+key+"`")) {
+				t.Errorf("docs/reference.md lacks the key %s of %s", key, typ.Name())
+			}
+			if field.IsExported() {
+				visit(field.Type)
+			}
+		}
+	}
+	visit(reflect.TypeFor[wav2tap.Tape]())
 }

@@ -97,8 +97,11 @@ func (e Entry) packedSource() (source, error) {
 	return s, nil
 }
 
+// fileKey tells the file that an entry is, or is in, from every other of its walker.
+func (e Entry) fileKey() string { return fmt.Sprint(e.serial, "\x00", e.Path) }
+
 // key tells an entry from every other of its walker.
-func (e Entry) key() string { return strings.Join(append([]string{e.Path}, e.Members...), "\x00") }
+func (e Entry) key() string { return strings.Join(append([]string{e.fileKey()}, e.Members...), "\x00") }
 
 // gunzip makes a source give what its bytes hold, if they are gzipped.
 func (e Entry) gunzip(s *source) error {

@@ -105,8 +105,11 @@ func (in *File) Length() tape.Seconds {
 
 // Close releases the input's files. The input may be nil.
 func (in *File) Close() {
-	for i := 0; in != nil && i < len(in.files); i++ {
-		in.files[i].Close()
+	if in == nil {
+		return
+	}
+	for _, f := range in.files {
+		f.Close()
 	}
 }
 
@@ -116,32 +119,3 @@ func Close(inputs ...*File) {
 		in.Close()
 	}
 }
-
-// Section returns a handle on the input, for the functions of package wav2tap. They take any reader, and use one
-// that is open already as it is. So our own verbs can give them a joined recording, or what ffmpeg has decoded.
-func (in *File) Section() *io.SectionReader { return io.NewSectionReader(handle{in}, 0, 0) }
-
-// Sections returns a handle on each of some inputs.
-func Sections(inputs []*File) []*io.SectionReader {
-	var sections []*io.SectionReader
-	for _, in := range inputs {
-		sections = append(sections, in.Section())
-	}
-	return sections
-}
-
-// Behind returns the input that a reader is a handle on, or nil if it is any other reader.
-func Behind(r io.ReaderAt) *File {
-	switch r := r.(type) {
-	case handle:
-		return r.in
-	case *io.SectionReader:
-		outer, _, _ := r.Outer()
-		return Behind(outer)
-	}
-	return nil
-}
-
-type handle struct{ in *File }
-
-func (handle) ReadAt([]byte, int64) (int, error) { return 0, io.EOF }

@@ -61,11 +61,12 @@ func (w *Walker) quotaOf(e Entry) *quota {
 	if w.quotas == nil {
 		w.quotas = map[string]*quota{}
 	}
-	if w.quotas[e.Path] == nil {
+	key := e.fileKey()
+	if w.quotas[key] == nil {
 		allowed := amount{members: mostMembers, bytes: freeBytes + mostGrowth*e.fileSize()}
-		w.quotas[e.Path] = &quota{left: allowed, charged: map[string]amount{}}
+		w.quotas[key] = &quota{left: allowed, charged: map[string]amount{}}
 	}
-	return w.quotas[e.Path]
+	return w.quotas[key]
 }
 
 func (e Entry) fileSize() int64 {

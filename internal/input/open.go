@@ -74,12 +74,18 @@ func openOnly(ctx context.Context, entries []Entry, packName string) (*File, err
 	case 1:
 		return tapes[0].Open(ctx)
 	}
+	if tapes[0].given != nil { // No name leads into it.
+		return nil, fmt.Errorf("this is %s with %d tapes in it; unpack it, and give one at a time", packName, len(tapes))
+	}
 	return nil, fmt.Errorf("this is %s with %d tapes in it; name one, as in %s", packName, len(tapes), Quote(tapes[0].Name))
 }
 
 // Acquire returns the input that a reader has, and a function that releases it. It needs no file system and no other
 // program. If the reader is a handle on an input that is open already, that is returned, and stays open.
 func Acquire(ctx context.Context, name string, data *io.SectionReader) (in *File, release func(), err error) {
+	if data == nil {
+		return nil, nil, errors.New("its reader is nil")
+	}
 	if in = Behind(data); in != nil {
 		return in, func() {}, nil
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 // A Walker finds the inputs that some names lead to: in folders, and in the ZIP, 7z and tar files among them.
@@ -24,11 +25,12 @@ type Walker struct {
 	// IsKnown, if set, says which entries the caller has seen before. The walk does not look into those.
 	IsKnown func(Entry) bool
 
-	packs packCache
+	packs  packCache
+	givens atomic.Int64 // How many files it has been given.
 
 	mu       sync.Mutex
-	quotas   map[string]*quota  // They are kept by the path of the file that each is for.
-	expanded map[string][]Entry // Likewise, the members of packed files that names have led into.
+	quotas   map[string]*quota  // They are kept by the key of the file that each is for.
+	expanded map[string][]Entry // The members of packed files that names have led into, by path.
 }
 
 // OnDisk returns a walker of the computer's own files. There the name "-" is standard input.
@@ -48,6 +50,7 @@ type Entry struct {
 
 	walker *Walker
 	given  *io.SectionReader // The bytes of a file that is on no file system.
+	serial int64             // It tells such files apart, as two may have one name.
 }
 
 // IsPacked reports whether the entry is in a ZIP, 7z or tar file.
@@ -62,7 +65,7 @@ func (e Entry) isStream() bool {
 
 // Given returns the entry for a file that is at hand, and is on no file system.
 func (w *Walker) Given(name string, data *io.SectionReader) Entry {
-	return Entry{Name: name, Path: name, walker: w, given: data}
+	return Entry{Name: name, Path: name, walker: w, given: data, serial: w.givens.Add(1)}
 }
 
 // At returns the entry for a file, or for what some members lead to within it. It does not look into the file.

@@ -276,3 +276,18 @@ func TestSoundThatNeedsFFmpegReadsInsideAZIP(t *testing.T) {
 		t.Errorf("it lasts %v", in.Length())
 	}
 }
+
+func TestTwoGivenFilesMayHaveOneName(t *testing.T) {
+	w := new(Walker)
+	defer w.Close()
+	for _, pulses := range []int{10, 20} {
+		in, err := w.Given("x.zip", bytesOf(zipOf(file{"a.tap", image(pulses)}))).Open(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := len(in.Image.Pulses); got != pulses {
+			t.Errorf("it has %d pulses; want %d", got, pulses)
+		}
+		in.Close()
+	}
+}

@@ -79,8 +79,8 @@ func TestWrongWayAndWrongSpeed(t *testing.T) {
 	slices.Reverse(x)
 	r := convert(t, fixture.WAV(x), usual)
 	requireOnly(t, r, short)
-	if len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "backward") {
-		t.Errorf("played backward, it warns of %q", r.Warnings)
+	if len(r.Warnings()) != 1 || !strings.Contains(r.Warnings()[0], "backward") {
+		t.Errorf("played backward, it warns of %q", r.Warnings())
 	}
 	for _, speed := range []float64{0.5, 1.9} {
 		r := convert(t, recording(pulses, deck.Wear{Speed: speed, Hiss: 0.01}), usual)
@@ -157,7 +157,7 @@ func TestChanceLeadIsNoTransfer(t *testing.T) {
 	slices.Reverse(lead)
 	foreign := fixture.Foreign(0x23, 0x3B, fixture.Bytes(1, 400))
 	if r := convert(t, fixture.WAV(takeOf(fixture.Tape(foreign, lead))), usual); !contains(pulsesOf(r), foreign[64:len(foreign)-4]) {
-		t.Errorf("the tape is read another way: %q", r.Warnings)
+		t.Errorf("the tape is read another way: %q", r.Warnings())
 	}
 }
 
@@ -167,7 +167,7 @@ func TestLowSampleRateIsNamed(t *testing.T) {
 	r, err := tryFile(t, fixture.Save(t, "low.wav", fixture.WAV(sound)), usual)
 	said := fmt.Sprint(err)
 	if err == nil {
-		said = fmt.Sprint(r.Warnings)
+		said = fmt.Sprint(r.Warnings())
 	}
 	if !strings.Contains(said, "8000 Hz, is too low") {
 		t.Errorf("it says %s", said)
@@ -179,8 +179,8 @@ func TestAnotherMachinesTape(t *testing.T) {
 	kansas := fixture.Tape(fixture.Foreign(417/fixture.Unit, 833/fixture.Unit, fixture.Bytes(1, 400)))
 	for want, pulses := range map[string][]tape.Pulse{"Kansas City tones": kansas, "a Commodore's": fixture.Foreign(0x23, 0x3B, fixture.Bytes(1, 400))} {
 		r := convert(t, fixture.WAV(takeOf(pulses)), usual)
-		if r.Verdict() != judge.Unverified || len(r.Warnings) != 1 || !strings.HasSuffix(r.Warnings[0], want) {
-			t.Errorf("%s, with the warnings %q; want %q", r.Verdict(), r.Warnings, want)
+		if r.Verdict() != judge.Unverified || len(r.Warnings()) != 1 || !strings.HasSuffix(r.Warnings()[0], want) {
+			t.Errorf("%s, with the warnings %q; want %q", r.Verdict(), r.Warnings(), want)
 		}
 	}
 }

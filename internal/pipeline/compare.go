@@ -196,11 +196,11 @@ func (r *Result) arrange(given []*input.File) {
 		return slices.Index(given, a.Input) - slices.Index(given, b.Input)
 	})
 	var copies []*diff.Copy
-	r.Warnings = nil
+	r.TapeWarnings = nil
 	for _, c := range r.Copies {
 		copies = append(copies, c.Copy)
-		for _, warning := range c.Warnings {
-			r.Warnings = append(r.Warnings, input.Label(c.Input.Name)+": "+warning)
+		for _, warning := range c.Warnings() {
+			r.TapeWarnings = append(r.TapeWarnings, input.Label(c.Input.Name)+": "+warning)
 		}
 	}
 	first := r.Copies[0]

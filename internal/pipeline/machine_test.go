@@ -77,8 +77,8 @@ func TestMachineIsFoundFromTheTape(t *testing.T) {
 					t.Errorf("the %s lasts %.2f of its time", form, ratio)
 				}
 			}
-			if r := convertAs(t, misnamed, &tape.Machine{Platform: tape.C16}); (r.Warnings != nil) != (c.saved != tape.C16 && r.Evidence.Why != "") {
-				t.Errorf("as a C16's, the warnings are %q", r.Warnings)
+			if r := convertAs(t, misnamed, &tape.Machine{Platform: tape.C16}); (r.Warnings() != nil) != (c.saved != tape.C16 && r.Evidence.Why != "") {
+				t.Errorf("as a C16's, the warnings are %q", r.Warnings())
 			}
 		})
 	}

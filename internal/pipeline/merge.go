@@ -67,7 +67,7 @@ func Merge(ctx context.Context, inputs []*input.File, s Settings) (*Result, erro
 }
 
 func (r *Result) warnf(format string, args ...any) {
-	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+	r.TapeWarnings = append(r.TapeWarnings, fmt.Sprintf(format, args...))
 }
 
 // Borrow merges some copies, and then takes from a lender only what is still in doubt.
@@ -77,29 +77,28 @@ func Borrow(ctx context.Context, inputs []*input.File, lender *input.File, s Set
 	if err != nil {
 		return nil, err
 	}
-	own := merged.Copies[0]
+	own := merged.Copies[0].Copy
 	if len(merged.Copies) > 1 {
-		own = &Result{Tape: merged.Tape, Input: merged.Input}
-		own.Copy = diff.NewCopy("the copies merged", merged.Tape, diff.Read{})
+		own = diff.NewCopy("the copies merged", merged.Tape, diff.Read{})
 	}
 	loan, err := convertCopy(ctx, lender, s)
 	if err != nil {
 		return nil, input.Failures{{Name: lender.Name, Err: err}}
 	}
-	d := diff.Aligned(own.Copy.Track, loan.Copy.Track)
+	d := diff.Aligned(own.Track, loan.Copy.Track)
 	if !d.SharesProgram() {
-		why := fmt.Errorf("%w: it shares little or no data with %s", ErrDifferentTapes, input.Label(own.Input.Name))
+		why := fmt.Errorf("%w: it shares little or no data with %s", ErrDifferentTapes, input.Label(merged.Input.Name))
 		return nil, input.Failures{{Name: lender.Name, Err: why}}
 	}
-	merged.Tape, err = s.listTrack(ctx, merge.Borrow(d), own.Copy)
+	merged.Tape, err = s.listTrack(ctx, merge.Borrow(d), own)
 	if err != nil {
 		return nil, err
 	}
-	table := merge.NewTable(merged.Tape, []*diff.Copy{own.Copy})
+	table := merge.NewTable(merged.Tape, []*diff.Copy{own})
 	table.Attribute()
-	merged.Table = table.With([]*diff.Copy{own.Copy, loan.Copy})
-	merged.Copies = []*Result{own, loan}
-	merged.Lender = loan
+	merged.Loans = table.With([]*diff.Copy{own, loan.Copy})
+	merged.Table = merged.Loans.With(append(slices.Clip(merged.Table.Copies), loan.Copy))
+	merged.Copies = append(merged.Copies, loan)
 	return merged, nil
 }
 

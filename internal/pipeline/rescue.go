@@ -49,7 +49,7 @@ func choose(offers []rescue.Offer, setup decode.Setup, alternatives int) (chosen
 	return chosen, leftOut, nil
 }
 
-// take returns an offer's stretches and what they leave out, or else the quick pass's. It never loses an intact block.
+// take returns an offer's stretches and what they leave out, or else the quick pass's. It never loses a block that a checksum vouched for.
 func take(offer rescue.Offer, decoded func([]*pulse.Stretch) []*decode.Decoded) ([]*decode.Decoded, []tape.Span, error) {
 	if offer.IsEmpty() {
 		return offer.Quick, nil, nil

@@ -22,18 +22,26 @@ type Result struct {
 	*catalog.Tape
 	Input             *input.File       // of the first copy, if it is merged
 	Channel, Polarity string            // likewise, as they were read; "" for an image
-	Warnings          []string          // about the input as a file, and about what is on it
+	TapeWarnings      []string          // about what is on it; if it is merged, about its copies
 	Recording         *rescue.Recording // the way back to the samples; nil for an image, or if it is merged
 
 	Settings Settings // that it was read with, unless it is merged
 
 	Table  *merge.Table // nil unless it is merged
 	Copies []*Result    // one for each of the table's
-	Lender *Result      // the last of those, if the others only borrowed from it
+	Loans  *merge.Table // nil unless the last of those only lent; then it has the merge of the others, and that one
 	MayBe  *input.File  // one of another tape's copies that it may belong with, though nothing shows it
 
 	Copy   *diff.Copy // nil unless it is one of several
 	sketch diff.Sketch
+}
+
+// Warnings returns those about the input as a file, and then those about what is on it.
+func (r *Result) Warnings() []string {
+	if r.Table != nil {
+		return r.TapeWarnings // They have those of each copy's file.
+	}
+	return slices.Concat(r.Input.Warnings, r.TapeWarnings)
 }
 
 // IsOutline reports whether the result has given up most of its pulses, to save memory. It can then be listed, but not written.
@@ -47,9 +55,9 @@ func (d *draft) diagnose(t *catalog.Tape, s Settings) (*Result, error) {
 	} else if heard != "" {
 		return nil, fmt.Errorf("%w: %s", ErrNoData, heard)
 	}
-	r := &Result{Tape: t, Settings: s, Input: d.in, Recording: d.recording, Warnings: slices.Clone(d.in.Warnings)}
+	r := &Result{Tape: t, Settings: s, Input: d.in, Recording: d.recording}
 	if warning := t.Evidence.Contradiction(t.Machine.Platform); warning != "" && d.Stated {
-		r.Warnings = append(r.Warnings, warning)
+		r.TapeWarnings = append(r.TapeWarnings, warning)
 	}
 	if d.Image {
 		return r, nil
@@ -59,10 +67,10 @@ func (d *draft) diagnose(t *catalog.Tape, s Settings) (*Result, error) {
 		r.Channel = "mono"
 	}
 	if warning := diagnose.NotOurs(t, d.recording.FileRate); warning != "" {
-		r.Warnings = append(r.Warnings, warning)
+		r.TapeWarnings = append(r.TapeWarnings, warning)
 	}
 	if d.backward {
-		r.Warnings = append(r.Warnings, "it plays backward, as from the wrong side of the tape; it is read the right way round, and times count from its end")
+		r.TapeWarnings = append(r.TapeWarnings, "it plays backward, as from the wrong side of the tape; it is read the right way round, and times count from its end")
 	}
 	return r, diagnose.Causes(t, d.recording)
 }

@@ -119,3 +119,24 @@ func TestAppendFillsInWhatOneSideLacks(t *testing.T) {
 		t.Errorf("the confidences are %v, want %v", s.Confidence, want)
 	}
 }
+
+func TestMarksStayOnTheirPulses(t *testing.T) {
+	cut := index.Range{From: 4, To: 8}
+	for _, c := range []struct{ before, after index.Range }{
+		{index.Range{From: 0, To: 4}, index.Range{From: 0, To: 4}},
+		{index.Range{From: 2, To: 10}, index.Range{From: 2, To: 6}},
+		{index.Range{From: 8, To: 10}, index.Range{From: 4, To: 6}},
+		{index.Range{From: 7, To: 10}, index.Range{From: 4, To: 6}},
+	} {
+		s := Sequence{Pulses: make([]tape.Pulse, 10), Marks: []Mark{{Range: c.before}}}
+		spliced := s.Splice(cut, Sequence{})
+		if got := spliced.Marks[0].Range; got != c.after {
+			t.Errorf("%v is spliced to %v; want %v", c.before, got, c.after)
+		}
+	}
+	s := Sequence{Pulses: make([]tape.Pulse, 10), Marks: []Mark{{Range: cut}}}
+	s.Truncate(6)
+	if got := s.Marks[0].To; got != 6 {
+		t.Errorf("the mark ends at %d", got)
+	}
+}

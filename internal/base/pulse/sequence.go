@@ -95,6 +95,9 @@ func (s *Sequence) Truncate(n int) {
 	s.Confidence = s.Confidence[:min(n, len(s.Confidence))]
 	s.Alternatives = slices.DeleteFunc(s.Alternatives, func(a Alternative) bool { return a.To >= n })
 	s.Marks = slices.DeleteFunc(s.Marks, func(m Mark) bool { return m.From >= n })
+	for i, m := range s.Marks {
+		s.Marks[i].To = min(m.To, n)
+	}
 }
 
 // Hole returns a sequence of one pulse in which nothing was heard: a pause, or a dropout.
@@ -116,10 +119,16 @@ func (s *Sequence) Splice(r index.Range, other Sequence) Sequence {
 	spliced.Append(after)
 
 	// A mark that spans the range stays whole, so that its odds count only once.
+	moved := func(at int) int {
+		if at >= r.To {
+			return at + other.Len() - r.Len()
+		}
+		return min(at, r.From+other.Len())
+	}
 	spliced.Marks = nil
 	for _, m := range s.Marks {
-		if m.From >= r.To {
-			m.Range = m.Shifted(other.Len() - r.Len())
+		if m.To > r.From {
+			m.Range = index.Range{From: moved(m.From), To: moved(m.To)}
 		}
 		spliced.Marks = append(spliced.Marks, m)
 	}

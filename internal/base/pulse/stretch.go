@@ -83,20 +83,22 @@ func (s *Stretch) Lasts(r index.Range) tape.Seconds {
 	return s.SpanOf(r).Length() / tape.Seconds(cmp.Or(s.Slower, 1))
 }
 
-// Evenness returns the length of some pulses over their measured length, once the motor has settled.
+// Evenness returns the factor by which some pulses were stretched to even out the speed, once the motor has settled.
+// It is the harmonic mean over a sample of them, so that one long pause does not outweigh the rest.
 func (s *Stretch) Evenness(r index.Range) float64 {
 	const settling tape.Seconds = 0.8 // as measured on a recorder that starts its motor for each block
 	const sample = 2048               // pulses
 
 	settled := min(s.IndexAt(s.Start+settling), r.To-r.Len()/4)
 	from := max(r.From, settled)
-	var even, measured float64
-	for i := from; i < r.To; i += max(1, (r.To-from)/sample) {
-		even++
-		measured += 1 / float64(s.Pulses[i]/s.Measured[i])
+	stride := max(1, (r.To-from)/sample)
+	var count, inverses float64
+	for i := from; i < r.To; i += stride {
+		count++
+		inverses += 1 / float64(s.Pulses[i]/s.Measured[i])
 	}
-	if ratio := even / measured; ratio > 0 && !math.IsInf(ratio, 0) {
-		return ratio
+	if mean := count / inverses; mean > 0 && !math.IsInf(mean, 0) {
+		return mean
 	}
 	return 1
 }

@@ -325,13 +325,13 @@ func (r *reader) dataResumes(b Block) bool {
 
 // repeats reports whether pulses are one byte, or Supertape's pilot, over and over.
 func repeats(pulses []tape.Pulse) bool {
-	return min(width.Breaks(pulses, 8), width.Breaks(pulses, superPeriod)) <= repeatFlaws
+	return min(width.Breaks(pulses, BytePeriod), width.Breaks(pulses, SupertapePeriod)) <= repeatFlaws
 }
 
 // repeats reports whether pulses are one byte over and over, as they are or but for wear.
 // Data breaks the pattern with pulses of the reader's other width, and wear does so with a few of no width.
 func (r *reader) repeats(pulses []tape.Pulse) bool {
-	const period = 8 // pulses
+	const period = BytePeriod
 	taken := slices.Clone(pulses)
 	strays := 0
 	for i, p := range taken {

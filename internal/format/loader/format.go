@@ -108,12 +108,18 @@ func (f *Format) HasLeadPerPage() bool {
 	return false
 }
 
+// Most pilots repeat after one of these numbers of pulses.
+const (
+	BytePeriod      = 8  // A turbo's pilot is one byte, with a pulse for each bit.
+	SupertapePeriod = 13 // Supertape's is two bytes, one of them long.
+)
+
 // PilotPeriod returns the number of pulses after which the pilot repeats.
 func (f *Format) PilotPeriod() int {
 	if f.code == superCode {
-		return superPeriod
+		return SupertapePeriod
 	}
-	return 8 + f.marks
+	return BytePeriod + f.marks
 }
 
 // Nominal returns the widths of the classes, given the width of a TAP unit.

@@ -99,27 +99,27 @@ func (s *scan) reaches(rest []Block) bool {
 // watch passes over the pulses once, watching for a pilot to break off. Only then
 // does it look up, by the pilot's pattern, the few formats that could follow.
 func (s *scan) watch() {
-	const start = 2 * superPeriod
+	const start = 2 * SupertapePeriod
 	pulses := s.pulses
 	var breaks8, breaks13, breaksMarked uint64 = history, history, history // a bit for each recent pulse that broke the period
 	marked := s.context.marked()
 	for i := s.floor; i < len(pulses); i++ {
-		if marked == nil && i >= superPeriod {
+		if marked == nil && i >= SupertapePeriod {
 			i, breaks8, breaks13 = skipDull(pulses, i, breaks8, breaks13)
 		}
 		var found []Block
 		if i+rom.BytePulses < len(pulses) && rom.MayStart(pulses[i:]) {
 			found = s.readROM(i)
 		}
-		if i >= 8 {
-			broke := width.BreakAt(pulses, i, 8)
+		if i >= BytePeriod {
+			broke := width.BreakAt(pulses, i, BytePeriod)
 			if found == nil && bits.OnesCount64(breaks8&history) <= tolerated && broke == 1 && i >= start {
 				found = s.choose(s.turboReaders(i))
 			}
 			breaks8 = breaks8<<1 | broke
 		}
-		if i >= superPeriod {
-			broke := width.BreakAt(pulses, i, superPeriod)
+		if i >= SupertapePeriod {
+			broke := width.BreakAt(pulses, i, SupertapePeriod)
 			if found == nil && bits.OnesCount64(breaks13&history) <= tolerated && broke == 1 && i > start {
 				found = s.choose(s.superReaders(i))
 			}
@@ -151,8 +151,8 @@ func skipDull(pulses []tape.Pulse, i int, breaks8, breaks13 uint64) (int, uint64
 		return -(breaks & (breaks - 1)) >> 63
 	}
 	for ; i+rom.BytePulses < len(pulses); i++ {
-		before, p := (*[superPeriod]tape.Pulse)(pulses[i-superPeriod:]), (*[rom.BytePulses + 1]tape.Pulse)(pulses[i:])
-		broke8, broke13 := width.Differ(p[0], before[superPeriod-8]), width.Differ(p[0], before[0])
+		before, p := (*[SupertapePeriod]tape.Pulse)(pulses[i-SupertapePeriod:]), (*[rom.BytePulses + 1]tape.Pulse)(pulses[i:])
+		broke8, broke13 := width.Differ(p[0], before[SupertapePeriod-BytePeriod]), width.Differ(p[0], before[0])
 		if broke8&^flawed(breaks8)|broke13&^flawed(breaks13)|width.Differ(p[0], p[2])&width.Differ(p[0], p[3])&width.Differ(p[2], p[3]) != 0 {
 			break
 		}

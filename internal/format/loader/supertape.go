@@ -18,8 +18,6 @@ const (
 	superDataSync   = 0xC5
 	superHeaderSize = 25
 	superFastFlag   = 0x80
-
-	superPeriod = 13 // pulses in two pilot bytes, one of them long
 )
 
 func (supertape) String() string {
@@ -35,11 +33,11 @@ func ones(b []byte) (n int) {
 
 // superReaders returns a reader for each speed of Supertape that fits the pilot that breaks off at a pulse.
 func (s *scan) superReaders(at int) []*reader {
-	cycle := s.pulses[at-2*superPeriod : at-superPeriod]
-	sorted := [superPeriod]tape.Pulse(cycle)
+	cycle := s.pulses[at-2*SupertapePeriod : at-SupertapePeriod]
+	sorted := [SupertapePeriod]tape.Pulse(cycle)
 	slices.Sort(sorted[:])
 	widths := []tape.Pulse{mean(sorted[:8]), mean(sorted[8:12]), sorted[12]}
-	first := at - 2*superPeriod + slices.Index(cycle, widths[long]) - 1 // a pilot byte starts here, in state A
+	first := at - 2*SupertapePeriod + slices.Index(cycle, widths[long]) - 1 // a pilot byte starts here, in state A
 	var readers []*reader
 	for _, f := range superFormats {
 		r := s.newReader(f, widths, first)
@@ -47,14 +45,14 @@ func (s *scan) superReaders(at int) []*reader {
 			continue
 		}
 		pilots := 0
-		for ahead := *r; ahead.byte() == f.lead.pilot && r.at < at+superPeriod; pilots++ {
+		for ahead := *r; ahead.byte() == f.lead.pilot && r.at < at+SupertapePeriod; pilots++ {
 			*r = ahead
 		}
 		if pilots < 2 {
 			continue
 		}
-		r.from, r.lead = r.at, s.pilotStart(first, superPeriod)
-		if r.from-r.lead >= 6*superPeriod {
+		r.from, r.lead = r.at, s.pilotStart(first, SupertapePeriod)
+		if r.from-r.lead >= 6*SupertapePeriod {
 			readers = append(readers, r)
 		}
 	}

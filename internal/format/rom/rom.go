@@ -100,6 +100,17 @@ const (
 	SpareAt = nameAt + nameSize
 )
 
+// BufferOf returns the address of a machine's cassette buffer, where it puts each header that it reads.
+func BufferOf(p tape.Platform) uint16 {
+	switch p {
+	case tape.C16:
+		return 0x0332
+	case tape.PET:
+		return 0x027A
+	}
+	return 0x033C
+}
+
 // Name returns a header's name in PETSCII, without its padding.
 func (c *Copy) Name() []byte { return Unpad(c.Payload[nameAt:SpareAt]) }
 

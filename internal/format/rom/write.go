@@ -27,13 +27,11 @@ func ProgramType(relocatable bool, p tape.Platform) Type {
 
 // SEQ returns the header of a data file, and the payloads of its blocks.
 func SEQ(name, data []byte) (header []byte, blocks [][]byte) {
-	const buffer = 0x033C // The header states the address of the cassette buffer.
-
 	ended := append(slices.Clone(data), 0) // A zero ends the file.
 	for piece := range slices.Chunk(ended, HeaderSize-1) {
 		blocks = append(blocks, Pad(append([]byte{byte(SEQData)}, piece...), HeaderSize))
 	}
-	return Header(SEQHeader, name, buffer, HeaderSize), blocks
+	return Header(SEQHeader, name, BufferOf(tape.C64), HeaderSize), blocks // It states the buffer's address.
 }
 
 // Save returns the pulses that a machine saves for a header and the blocks that follow it, given a TAP unit's width.

@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"strings"
+	"slices"
 
 	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
@@ -29,7 +29,7 @@ func Sniff(f File) *Foreign {
 	foreign := &Foreign{Encoding: string(kind) + ", decoded by the browser", Refusal: "This is " + string(kind) + ", which this browser cannot decode." + export}
 	head := bytesAt(f, 0, headSize)
 	switch {
-	case strings.HasPrefix(string(kind), "MP4"), strings.HasPrefix(string(kind), "QuickTime"):
+	case isMP4(head):
 		index := indexOfMP4(f)
 		foreign.Rate = numberAfter(index, "mp4a", 24, binary.BigEndian) >> 16
 		if index == nil {
@@ -83,4 +83,9 @@ func indexOfMP4(f File) []byte {
 		}
 		at += size
 	}
+}
+
+// isMP4 reports whether a file starts with a box of MP4's, or of QuickTime's, from which that format comes.
+func isMP4(head []byte) bool {
+	return len(head) >= 8 && slices.Contains([]string{"ftyp", "moov", "mdat", "wide"}, string(head[4:8]))
 }

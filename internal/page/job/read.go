@@ -92,7 +92,7 @@ func convert(inputs []*input.File, s Settings, progress Progress) (*wav2tap.Tape
 func describe(t *wav2tap.Tape, inputs []*input.File, s Settings) (*Outcome, error) {
 	r := bridge.Result(t)
 	o := judged(t, s, isRepaired(t, inputs))
-	for _, warning := range r.Warnings { // The tape's others are among the next steps.
+	for _, warning := range r.Warnings() { // The tape's others are among the next steps.
 		o.Warnings = append(o.Warnings, words.Sentence(warning))
 	}
 	o.Contents = words.Contents(r.Tape)

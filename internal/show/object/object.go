@@ -1,7 +1,7 @@
 // Package object makes the command's JSON from the types of package wav2tap.
 //
 // A field becomes a key if it has a tag such as `report:"name"`. It is not a json tag, because other programs
-// may already give those types to encoding/json, and must go on getting Go's names. An option may follow the key:
+// may already give those types to encoding/json, and must go on getting Go's names. Options may follow the key:
 //
 //	omitempty  The key is left out if the value is zero or empty.
 //	hex        A number is written as eight hexadecimal digits.
@@ -89,18 +89,42 @@ func objectOf(v reflect.Value) Object {
 			o = append(o, Key("start", Seconds(span.Start)), Key("end", Seconds(span.End)))
 			continue
 		}
-		key, option, _ := strings.Cut(field.Tag.Get("report"), ",")
+		key, options := tagOf(field)
+		if key == "" || slices.Contains(options, omitEmpty) && isEmpty(value) {
+			continue
+		}
 		switch {
-		case key == "", option == "omitempty" && isEmpty(value):
-		case option == "hex":
+		case slices.Contains(options, asHex):
 			o = append(o, Key(key, fmt.Sprintf("%08x", value.Uint())))
-		case option == "len":
+		case slices.Contains(options, asLength):
 			o = append(o, Key(key, value.Len()))
 		default:
 			o = append(o, Member{key, valueOf(value)})
 		}
 	}
 	return o
+}
+
+// An option is a word after the key in a tag.
+type option string
+
+const (
+	omitEmpty option = "omitempty"
+	asHex     option = "hex"
+	asLength  option = "len"
+	hides     option = "hides"
+)
+
+// tagOf returns a field's key, which is "" if it has none, and its options. It panics if one is misspelt.
+func tagOf(field reflect.StructField) (key string, options []option) {
+	words := strings.Split(field.Tag.Get("report"), ",")
+	for _, word := range words[1:] {
+		if !slices.Contains([]option{omitEmpty, asHex, asLength, hides}, option(word)) {
+			panic(fmt.Sprintf("the report tag of %s has the unknown option %q", field.Name, word))
+		}
+		options = append(options, option(word))
+	}
+	return words[0], options
 }
 
 func isEmpty(v reflect.Value) bool {
@@ -117,7 +141,7 @@ func isEmpty(v reflect.Value) bool {
 
 func isHidden(v reflect.Value) bool {
 	for field, value := range v.Fields() {
-		if field.Tag.Get("report") == ",hides" && value.Bool() {
+		if _, options := tagOf(field); slices.Contains(options, hides) && value.Bool() {
 			return true
 		}
 	}
@@ -128,24 +152,35 @@ func valueOf(v reflect.Value) json.Marshaler {
 	switch value := v.Interface().(type) {
 	case tape.Seconds:
 		return Plain(Seconds(value))
+	case tape.Span:
+		return Plain([2]float64{Seconds(value.Start), Seconds(value.End)})
 	case tape.Machine:
 		return Plain(value.String())
-	case []tape.Span:
-		pairs := [][2]float64{}
-		for _, span := range value {
-			pairs = append(pairs, [2]float64{Seconds(span.Start), Seconds(span.End)})
-		}
-		return Plain(pairs)
 	}
 	switch {
-	case v.Kind() == reflect.Pointer && v.Elem().Kind() == reflect.Struct:
-		return objectOf(v.Elem())
-	case v.Kind() == reflect.Slice && (v.Len() == 0 || v.Type().Elem().Kind() == reflect.Struct):
-		var list List
-		for i := range v.Len() {
-			list = append(list, objectOf(v.Index(i)))
-		}
-		return list
+	case v.Kind() == reflect.Pointer && !v.IsNil():
+		return valueOf(v.Elem())
+	case v.Kind() == reflect.Struct:
+		return objectOf(v)
+	case v.Kind() == reflect.Slice:
+		return arrayOf(v)
 	}
 	return plain{v}
+}
+
+// arrayOf returns a [List] for a slice of objects, so that a verb can add keys to them.
+func arrayOf(slice reflect.Value) json.Marshaler {
+	var values []json.Marshaler
+	var objects List
+	for i := range slice.Len() {
+		value := valueOf(slice.Index(i))
+		values = append(values, value)
+		if o, isObject := value.(Object); isObject {
+			objects = append(objects, o)
+		}
+	}
+	if len(objects) == len(values) {
+		return objects
+	}
+	return Plain(values)
 }

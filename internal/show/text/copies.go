@@ -25,7 +25,7 @@ func (t *Text) Merged(tape *wav2tap.Tape, verbose bool) {
 		t.contrasts(tape)
 		t.Paragraphs(words.Proof(table))
 	} else {
-		t.Paragraphs(words.Loans(table)...)
+		t.Paragraphs(words.Loans(bridge.Result(tape).Loans)...)
 	}
 	t.Listing(tape, verbose)
 }

@@ -80,13 +80,15 @@ func (t *Text) Summary(tape *wav2tap.Tape, output string) {
 func Warnings(tape *wav2tap.Tape) []string {
 	r := bridge.Result(tape)
 	if tape.Copies != nil {
-		return r.Warnings // They have the names of their copies already.
+		return r.Warnings() // They have the names of their copies already.
+	}
+	unlisted := r.Warnings()
+	if r.Input.Image != nil {
+		unlisted = r.TapeWarnings
 	}
 	var warnings []string
-	for _, w := range r.Warnings {
-		if r.Input.Image == nil || !slices.Contains(r.Input.Warnings, w) {
-			warnings = append(warnings, input.Label(r.Input.Name)+": "+w)
-		}
+	for _, w := range unlisted {
+		warnings = append(warnings, input.Label(r.Input.Name)+": "+w)
 	}
 	return warnings
 }

@@ -184,8 +184,8 @@ func TestClearCopiesThatDifferAreVersions(t *testing.T) {
 			t.Fatal(err)
 		}
 		tap := tapOf(t, r)
-		if len(box.Find(pulsesOf(t, tap))) != 1 || len(r.Warnings) != 1 || r.Verdict() != check(t, tap) {
-			t.Errorf("two against one: %s, with the warnings %q", r.Verdict(), r.Warnings)
+		if len(box.Find(pulsesOf(t, tap))) != 1 || len(r.Warnings()) != 1 || r.Verdict() != check(t, tap) {
+			t.Errorf("two against one: %s, with the warnings %q", r.Verdict(), r.Warnings())
 		}
 	})
 }

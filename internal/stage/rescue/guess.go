@@ -44,8 +44,10 @@ func (g guess) confirmed() bool {
 	return g.score > 2*clearScore || g.score > fairScore && g.measured > 0 && g.measured < g.score
 }
 
+// hasClassesOf reports whether two guesses are fits of the same classes. Those are means of many pulses, so they must be close.
 func (g guess) hasClassesOf(other guess) bool {
-	return slices.EqualFunc(g.widths, other.widths, func(a, b float32) bool { return math.Abs(float64(a/b)-1) < 0.06 })
+	const near = 0.06 // of the width
+	return slices.EqualFunc(g.widths, other.widths, func(a, b float32) bool { return math.Abs(float64(a/b)-1) < near })
 }
 
 // guessesFor yields the guesses that are worth reading outward from an excerpt. First comes the best of those that are

@@ -6,6 +6,7 @@ import (
 
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/base/width"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/internal/stage/rescue/detect"
 )
@@ -152,13 +153,16 @@ func (t *track) training(excerpt, region index.Range, path *detect.Path) []index
 
 // changes counts the pulses that repeat neither a turbo's pilot nor Supertape's.
 func changes(pulses []detect.Pulse) int {
-	const turboPeriod, supertapePeriod = 8, 13
+	classes := classesOf(pulses)
+	return min(width.ClassBreaks(classes, loader.BytePeriod), width.ClassBreaks(classes, loader.SupertapePeriod))
+}
 
+func classesOf(pulses []detect.Pulse) []uint8 {
 	classes := make([]uint8, len(pulses))
 	for i, p := range pulses {
 		classes[i] = uint8(p.Class)
 	}
-	return min(width.ClassBreaks(classes, turboPeriod), width.ClassBreaks(classes, supertapePeriod))
+	return classes
 }
 
 // maxSNR is the most signal over noise that a search is told of. The model is never exact, and more would only punish that.
@@ -196,11 +200,5 @@ func (t *track) normalise(m *detect.Matched, seen []float32, l *matchedFilter, r
 // isTone reports whether pulses are nearly all like the one before.
 func isTone(pulses []detect.Pulse) bool {
 	const few = 12
-	changes := 0
-	for i := 1; i < len(pulses) && changes < few; i++ {
-		if pulses[i].Class != pulses[i-1].Class {
-			changes++
-		}
-	}
-	return changes < few
+	return width.ClassBreaks(classesOf(pulses), 1) < few
 }

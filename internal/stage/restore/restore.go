@@ -110,13 +110,13 @@ func (r *restorer) restoreBlock(p *Part) {
 	}
 }
 
-// round rounds the pulses as the TAP will. It keeps a pause to the cycle.
+// round rounds the pulses as the TAP will. One that is too long for a byte is kept to the cycle.
 func (r *restorer) round() {
-	const pause = 256 // units
+	const tooLong = 256 // units
 	unit := r.Machine.Unit()
 	perUnit := 1 / unit
 	for i, p := range r.Pulses {
-		if units := p*perUnit + 0.5; units < pause {
+		if units := p*perUnit + 0.5; units < tooLong {
 			r.Pulses[i] = tape.Pulse(max(1, int(units))) * unit
 		}
 	}

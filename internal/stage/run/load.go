@@ -8,6 +8,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/pilot"
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
@@ -63,10 +64,9 @@ func (t *title) run() *Load {
 
 // skippedFiles returns the pulses of each program that the run passed over, in search of another name. They are titles of their own.
 func (l *Load) skippedFiles() (skipped []index.Range) {
-	const (
-		buffer   = 0x33C // where the ROM puts whatever it reads as it searches
-		shortest = 16    // bytes: a file with fewer may load and leave no trace
-	)
+	const shortest = 16 // bytes: a file with fewer may load and leave no trace
+
+	buffer := rom.BufferOf(tape.C64) // The ROM puts there whatever it reads as it searches.
 	for _, p := range l.Programs {
 		if p.Start <= l.boot.Start || !isBoot(p) || len(p.Data) < shortest {
 			continue
@@ -76,7 +76,7 @@ func (l *Load) skippedFiles() (skipped []index.Range) {
 			break
 		}
 		isLoaded := slices.ContainsFunc(l.trace.blocks, func(b *block) bool {
-			return b.liesIn([]index.Range{file}) && !b.liesIn(l.headers) && (b.first != buffer || p.Load == buffer)
+			return b.liesIn([]index.Range{file}) && !b.liesIn(l.headers) && (b.first != buffer || uint16(p.Load) == buffer)
 		})
 		if !isLoaded {
 			skipped = append(skipped, file)

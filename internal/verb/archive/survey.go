@@ -246,7 +246,7 @@ func (a *archive) convert(in *input.File, digest dat.Digest) (*reading, error) {
 	r.Facts.Verdict = t.Verdict
 	r.Facts.Fingerprint = t.Fingerprint
 	r.Facts.Read = c.Read
-	r.Facts.Warnings = bridge.Result(t).Warnings // Those of the TAP that it would convert to are not the input's.
+	r.Facts.Warnings = bridge.Result(t).Warnings() // Those of the TAP that it would convert to are not the input's.
 	r.Sketch = c.Sketch()
 	r.Contents = contentsOf(t, func(int) (Hash, *diff.Block) { return h, nil })
 	encoded, err := c.Encode()

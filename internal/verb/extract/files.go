@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 
 	"github.com/wav2tap/wav2tap/internal/format/container"
@@ -59,14 +60,12 @@ func Loose(t *catalog.Tape, extras Extras) (files []Output) {
 			add(".txt", []byte(text))
 		}
 		if extras.Headers && p.CodeInHeader() > 0 {
-			add(".header.prg", container.Bytes(loader.File{Load: buffers[p.Machine.Platform], Data: p.Copies[0].Best().Payload}))
+			buffer := loader.Address(rom.BufferOf(p.Machine.Platform))
+			add(".header.prg", container.Bytes(loader.File{Load: buffer, Data: p.Copies[0].Best().Payload}))
 		}
 	}
 	return files
 }
-
-// buffers are where each machine keeps the header that it has read.
-var buffers = map[tape.Platform]loader.Address{tape.C64: 0x033C, tape.VIC20: 0x033C, tape.C16: 0x0332, tape.PET: 0x027A}
 
 // Split returns a TAP for each title.
 func Split(t *catalog.Tape) (files []Output, err error) {
