@@ -38,8 +38,8 @@ type Result struct {
 
 // Warnings returns those about the input as a file, and then those about what is on it.
 func (r *Result) Warnings() []string {
-	if r.Table != nil {
-		return r.TapeWarnings // They have those of each copy's file.
+	if r.Table != nil || r.Input == nil {
+		return r.TapeWarnings // It is merged, and they have those of each copy's file.
 	}
 	return slices.Concat(r.Input.Warnings, r.TapeWarnings)
 }
