@@ -20,7 +20,7 @@ type Found struct {
 	AtStart bool            // It comes so soon after the start of the input that it may have been cut by that.
 	Repair  *Repair         // It is nil if the copy is to be left as it is.
 
-	expected *int // Where a fragment's first cell belongs, or nil if only the other copies can tell.
+	expected expectation
 }
 
 // A Repair is what a copy should be written as.

@@ -36,90 +36,6 @@ type Place struct {
 	Payload     int // The pulse at which its payload starts.
 }
 
-// A reader reads bytes at one block's widths.
-type reader struct {
-	Source
-	widths           []tape.Pulse
-	low, high        tape.Pulse // between short and medium, and between medium and long
-	byteTime         tape.Seconds
-	shortest, widest tape.Pulse
-}
-
-// meanWidths returns the mean short, medium and long pulse of some whole bytes.
-func meanWidths(pulses []tape.Pulse) (w [3]tape.Pulse) {
-	n := tape.Pulse(len(pulses) / BytePulses)
-	for p := range slices.Chunk(pulses, BytePulses) {
-		w[long] += p[0] / n
-		for i := 2; i < BytePulses; i += 2 {
-			w[short] += min(p[i], p[i+1]) / (9 * n)
-			w[medium] += max(p[i], p[i+1]) / (9 * n)
-		}
-	}
-	return w
-}
-
-func byteTime(w []tape.Pulse) tape.Seconds {
-	return (w[long] + w[medium] + 9*(w[short]+w[medium])).Seconds()
-}
-
-// sampleBytes is how many bytes show the widths of a copy.
-const sampleBytes = 3
-
-// WidthsAt returns the widths that the bytes at a pulse would have, and the timing that those are nearest to.
-// The timing is nil if they are too close to each other to be this format's.
-func WidthsAt(pulses []tape.Pulse, at int) ([]tape.Pulse, *Timing) {
-	if at+sampleBytes*BytePulses > len(pulses) {
-		return nil, nil
-	}
-	w := meanWidths(pulses[at : at+sampleBytes*BytePulses])
-	if !(w[medium] > 1.2*w[short] && w[long] > 1.15*w[medium]) {
-		return nil, nil
-	}
-	widths := slices.Clone(w[:])
-	return widths, likeliestTiming(widths)
-}
-
-func (s Source) readerFor(w []tape.Pulse) *reader {
-	return &reader{
-		Source:   s,
-		widths:   w,
-		low:      (w[short] + w[medium]) / 2,
-		high:     (w[medium] + w[long]) / 2,
-		shortest: w[short] / 2,
-		widest:   1.5 * w[long],
-		byteTime: byteTime(w),
-	}
-}
-
-// cell reads the byte at a pulse. Unless the reading is fixed, a pair need not
-// straddle the threshold: it is enough that its pulses clearly differ.
-func (r *reader) cell(at int) cell {
-	if at+BytePulses > len(r.Pulses)+1 {
-		return cell{at: -1}
-	}
-	var p [BytePulses]tape.Pulse
-	if copy(p[:], r.Pulses[at:]) < BytePulses { // the last pulse has merged into the pause
-		p[BytePulses-1] = r.widths[short] + r.widths[medium] - p[BytePulses-2]
-	}
-	step, top := 0.35*(r.widths[medium]-r.widths[short]), (r.high+r.widths[long])/2
-	legal := p[0] > r.high && p[0] < r.widest && p[1] > r.low && p[1] < r.high
-	if !r.Fixed {
-		legal = p[0] > p[1] && p[0] > (r.widths[medium]+r.high)/2 && p[0] < r.widest && p[1] > (r.widths[short]+r.low)/2
-	}
-	var value uint
-	for i := range 9 {
-		a, b := math.Float32bits(float32(p[2+2*i])), math.Float32bits(float32(p[3+2*i])) // ordered as the widths are, without branches
-		value |= uint((b-a)>>31) << i
-		lo, hi := tape.Pulse(math.Float32frombits(min(a, b))), tape.Pulse(math.Float32frombits(max(a, b)))
-		if r.Fixed {
-			legal = legal && lo > r.shortest && lo < r.low && hi > r.low && hi < r.high
-		} else {
-			legal = legal && lo > r.shortest && hi-lo > step && hi < top
-		}
-	}
-	return cell{int32(at), byte(value), legal && value == withParity(byte(value))}
-}
-
 // Read reads the copy that has a byte at some pulse, with the widths that [WidthsAt] gave there.
 // It keeps its place across damage. It returns nil if those pulses are not bytes of this format.
 func (s Source) Read(first int, widths []tape.Pulse) (*Copy, Place) {
@@ -182,27 +98,48 @@ func (c *Copy) EndAfter(pulses []tape.Pulse, to int) int {
 	return to
 }
 
+// nearby is how many pulses may lie between two bytes that read, for the second to be believed on its own.
+const nearby = 2 * BytePulses
+
 // resume returns where bytes go on after one that does not read, or −1 if the block ends and none do.
 func (r *reader) resume(at int, cells []cell) int {
-	if end := r.trailerAfter(at); end >= 0 && end-at < 3 {
-		countdown := min(int(cells[0].value&^firstCopyBit), countdownBytes)
-		sum := xorOfCells(cells[min(len(cells), countdown):])
-		if len(cells) > countdown+1 && (sum == 0 || end+1 < len(r.Pulses) && r.Pulses[end] > r.high) {
-			return -1
-		}
+	if r.endsAt(at, cells) {
+		return -1
 	}
 	var elapsed tape.Seconds
-	for next := max(at-BytePulses/2, 0); next+BytePulses < len(r.Pulses) && elapsed < longestHole; next++ {
+	from := max(at-BytePulses/2, 0) // The last byte may have lost some pulses, and taken this one's.
+	for next := from; next+BytePulses < len(r.Pulses) && elapsed < longestHole; next++ {
 		elapsed += r.Pulses[next].Seconds()
 		if next == at || r.Pulses[next] < r.low || !r.cell(next).valid {
 			continue
 		}
-		far := next-at > 2*BytePulses
-		if !far || r.cell(next+BytePulses).valid || (next-at)%BytePulses == 0 || r.startsAnother(at, next, cells) {
+		// Noise passes for a byte now and then, so one that comes after much damage needs something to bear it out.
+		isInStep := (next-at)%BytePulses == 0
+		if next-at <= nearby || isInStep {
+			return next
+		}
+		if r.cell(next+BytePulses).valid || r.startsAnother(at, next, cells) {
 			return next
 		}
 	}
 	return -1
+}
+
+// endsAt reports whether some cells are a whole copy, that ends at a pulse.
+// A trailer must follow at once, and either the XOR holds or there is an end marker.
+func (r *reader) endsAt(at int, cells []cell) bool {
+	const stray = 2 // pulses that may come first
+
+	end := r.trailerAfter(at)
+	if end < 0 || end-at > stray {
+		return false
+	}
+	counted := min(cells[0].bytesLeft(), countdownBytes)
+	if len(cells) <= counted+1 {
+		return false // It has no room for a payload and its XOR.
+	}
+	hasMarker := end+1 < len(r.Pulses) && r.Pulses[end] > r.high
+	return hasMarker || xorOfCells(cells[counted:]) == 0
 }
 
 // startsAnother reports whether the byte at next, which is the first to read since the pulse at, is another block's.
@@ -212,8 +149,12 @@ func (r *reader) startsAnother(at, next int, cells []cell) bool {
 		return false
 	}
 	lost := int(tape.Duration(r.Pulses[min(at, next):next]) / r.byteTime)
-	far := next-at > 2*BytePulses || lost >= 2
-	if votes := r.countsDown(next); far && votes >= 2 || votes == countdownBytes-1 {
+	hasRoom := next-at > nearby || lost >= 2
+	votes := r.countsDown(next)
+	if votes == countdownBytes-1 {
+		return true // A whole countdown needs nothing more.
+	}
+	if hasRoom && votes >= 2 {
 		return true
 	}
 	for start := range min(lost, len(cells)-countdownBytes/2) {
@@ -251,92 +192,49 @@ func xorOfCells(cells []cell) (x byte) {
 	return x
 }
 
-// countsDown returns how many of the bytes after one bear out that it starts a countdown.
-func (r *reader) countsDown(at int) (votes int) {
-	first := r.cell(at).value
-	left := int(first &^ firstCopyBit)
-	for i := 1; i < left && left <= countdownBytes; i++ {
-		if c := r.cell(at + i*BytePulses); c.valid && c.value == first-byte(i) {
-			votes++
-		}
-	}
-	return votes
-}
-
 // bridge adds cells for the unreadable pulses from at up to next.
-func (r *reader) bridge(d *Copy, at, next int) {
-	bytes := float64(tape.Duration(r.Pulses[min(at, next):next]) / r.byteTime)
-	if n := (next - at) / BytePulses; n*BytePulses == next-at && math.Abs(bytes-float64(n)) < 0.5 {
+func (r *reader) bridge(c *Copy, at, next int) {
+	byTime := float64(tape.Duration(r.Pulses[min(at, next):next]) / r.byteTime)
+	byCount := (next - at) / BytePulses
+	isInStep := (next-at)%BytePulses == 0
+	if isInStep && math.Abs(byTime-float64(byCount)) < 0.5 {
+		// No pulse is lost, so each of these bytes is still evidence of its bits.
 		for ; at < next; at += BytePulses {
-			d.cells = append(d.cells, r.cell(at))
+			c.cells = append(c.cells, r.cell(at))
 		}
 		return
 	}
-	for range int(math.Round(bytes)) {
-		d.cells = append(d.cells, cell{at: -1})
+	for range int(math.Round(byTime)) {
+		c.cells = append(c.cells, cell{at: -1})
 	}
-	d.slips = append(d.slips, len(d.cells))
+	c.slips = append(c.slips, len(c.cells))
 }
 
 // trailerAfter returns where the end marker or the trailer starts, or −1 if none comes soon.
 func (r *reader) trailerAfter(at int) int {
+	const soon = 50 * BytePulses
+
+	isShort := func(i int) bool { return r.Pulses[i] >= r.shortest && r.Pulses[i] <= r.low }
+	if at+2 == len(r.Pulses) && r.Pulses[at] > r.high && isShort(at+1) {
+		return at // The pulses end with a marker, and no trailer.
+	}
 	run := 0
-	for i := at; i < min(at+50*BytePulses, len(r.Pulses)); i++ {
-		if p := r.Pulses[i]; p > r.low || p < r.shortest {
+	for i := at; i < min(at+soon, len(r.Pulses)); i++ {
+		if !isShort(i) {
 			run = 0
 			continue
 		}
 		run++
-		if run == trailerRun || i == at+1 && i+1 == len(r.Pulses) && r.Pulses[at] > r.high {
-			if start := i + 1 - run; start == at || r.Pulses[start-1] < r.high {
-				return start
-			}
-			return i - run
+		if run < trailerRun {
+			continue
 		}
+		start := i + 1 - run
+		if start > at && r.Pulses[start-1] >= r.high {
+			return start - 1 // That is the marker.
+		}
+		return start
 	}
 	return -1
-}
-
-// takeCountdown finds the countdown among the first cells, and removes it. A
-// broken countdown may be followed at once by a whole one.
-func (r *reader) takeCountdown(d *Copy, b *Place) {
-	type ending struct{ at, copy int }
-	votes := map[ending]int{}
-	var best ending
-	for i, c := range d.cells[:min(len(d.cells), 2*countdownBytes)] {
-		if left := int(c.value &^ firstCopyBit); c.valid && left >= 1 && left <= countdownBytes {
-			e := ending{i + left, 2 - int(c.value>>7)}
-			votes[e]++
-			if votes[e] > votes[best] {
-				best = e
-			}
-		}
-	}
-	before := r.Pulses[max(r.Floor, b.From-trailerRun):b.From]
-	led := len(before) > 0 && slices.Max(before) < r.low
-	if first := d.cells[0].value; votes[best] < 2 && led && first&^firstCopyBit == 1 && xorOfCells(d.cells[1:]) == 0 {
-		best = ending{1, 2 - int(first>>7)} // a countdown of one byte, which only the XOR bears out
-		votes[best] = 2
-	}
-	if votes[best] < 2 || best.at >= len(d.cells) {
-		return
-	}
-	d.Number = best.copy
-	d.cells = d.cells[best.at:]
-	d.slips = slices.DeleteFunc(d.slips, func(i int) bool { return i < best.at })
-	for i := range d.slips {
-		d.slips[i] -= best.at
-	}
-	b.Payload += best.at * BytePulses
-	// Take in the countdown's bytes that did not read, which lie before the first that did.
-	missing := tape.Seconds(countdownBytes-best.at) * r.byteTime
-	if led {
-		return // the leader runs up to it: it was written short
-	}
-	for b.From > r.Floor && missing > r.widths[short].Seconds()/2 && r.Pulses[b.From-1] < r.widest {
-		b.From--
-		missing -= r.Pulses[b.From].Seconds()
-	}
 }
 
 // check sets a copy's payload from its cells, and tests it.

@@ -60,10 +60,10 @@ func (t *Timing) appendBlock(pulses []tape.Pulse, leader int, payload []byte, un
 func (t *Timing) Append(pulses []tape.Pulse, number int, payload []byte, unit tape.Pulse) []tape.Pulse {
 	widths := t.nominal(unit)
 	pulses = slices.Grow(pulses, length(payload))
-	for _, b := range slices.Concat(countdown(number), payload, []byte{xorOf(payload)}) {
+	for _, b := range slices.Concat(countdownOf(number), payload, []byte{xorOf(payload)}) {
 		pulses = append(pulses, widths[long], widths[medium])
 		word := withParity(b)
-		for range 9 {
+		for range byteBits {
 			bit := word & 1
 			pulses = append(pulses, widths[bit], widths[1-bit])
 			word >>= 1
@@ -72,7 +72,7 @@ func (t *Timing) Append(pulses []tape.Pulse, number int, payload []byte, unit ta
 	return pulses
 }
 
-func countdown(number int) []byte {
+func countdownOf(number int) []byte {
 	var values []byte
 	for value := byte(countdownBytes); value > 0; value-- {
 		if number == 1 {
