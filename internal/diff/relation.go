@@ -63,19 +63,23 @@ func (c Context) relation(a, b *Copy, d *Diff) Relation {
 	return SameTape
 }
 
-// hasReplacedProgram reports whether some program differs from what the other copy has there in more than it agrees.
+// hasReplacedProgram reports whether the other copy has an unrelated program in the place of one of either's.
+func (t *tally) hasReplacedProgram() bool { return t.a.replaced() != nil || t.b.replaced() != nil }
+
+// replaced returns the programs that differ from what the other copy has there in more than they agree.
 // A few bytes with no header of their own are a detail of a title, and not a program.
-func (t *tally) hasReplacedProgram() bool {
+func (s *sideTally) replaced() (programs []*Program) {
 	const smallest size = 128
-	for _, side := range []*sideTally{&t.a, &t.b} {
-		for p, score := range side.programs {
-			if score.differing > score.shared && (p.Size > 0 || score.differing >= smallest) {
-				return true
-			}
+	for p, score := range s.programs {
+		if score.differing > score.shared && (p.Size > 0 || score.differing >= smallest) {
+			programs = append(programs, p)
 		}
 	}
-	return false
+	return programs
 }
+
+// Replaced returns, in no order, the programs of A in whose place B has an unrelated one.
+func (d *Diff) Replaced() []*Program { return d.tally(nil).a.replaced() }
 
 // hasTitleSpoiltByMore reports whether a title starts in one copy, and does not load in the other, which has all of it and more.
 // What it has more, such as a part twice, is then a fault, and a merge would bring that in.

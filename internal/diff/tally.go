@@ -250,9 +250,11 @@ func (s *sideTally) sum(counts func(*score) bool) size {
 // hasMore reports whether the track has something that the other lacks, beyond a hole in a program.
 func (s *sideTally) hasMore() bool { return s.hasAbsent || s.hasUnread }
 
+// hasFound reports whether the other track has one of this track's programs, or a version of it.
 func (s *sideTally) hasFound() bool {
-	for _, score := range s.programs {
-		if score.isFound {
+	replaced := s.replaced()
+	for p, score := range s.programs {
+		if score.isFound && !slices.Contains(replaced, p) {
 			return true
 		}
 	}

@@ -97,6 +97,7 @@ func Borrow(ctx context.Context, inputs []*input.File, lender *input.File, s Set
 	table := merge.NewTable(merged.Tape, []*diff.Copy{own})
 	table.Attribute()
 	merged.Loans = table.With([]*diff.Copy{own, loan.Copy})
+	merged.Loans.Unlent = d.Replaced()
 	merged.Table = merged.Loans.With(append(slices.Clip(merged.Table.Copies), loan.Copy))
 	merged.Copies = append(merged.Copies, loan)
 	return merged, nil

@@ -26,11 +26,14 @@ func Borrow(d *diff.Diff) *diff.Track {
 			}
 		}
 	}
+	// An unrelated program may match here and there, as all BASIC does, but it has nothing to lend.
+	replaced := d.Replaced()
+	isReplaced := func(p diff.Part) bool { return slices.Contains(replaced, p.Program) }
 	lender := atSpeedOfA(d)
 	for _, r := range d.Runs {
 		r.B.Track = lender
 		switch {
-		case r.ByBytes || !isInDoubt(r.A):
+		case r.ByBytes || !isInDoubt(r.A) || slices.ContainsFunc(r.A.Touched(), isReplaced):
 			b.Append(r.A)
 		case r.Kind == diff.Equal:
 			b.confirm(r)
@@ -211,6 +214,7 @@ type Loan struct {
 
 // Loan returns that for some programs, in a table whose copies are an owner's and a lender's.
 func (t *Table) Loan(programs []*readback.Program) Loan {
+	programs = slices.DeleteFunc(slices.Clone(programs), t.isUnlent)
 	own := t.Contrast(0, programs)
 	lender := t.Contrast(1, programs)
 	l := Loan{Borrowed: own.Unread.Without(lender.Unread), Lender: lender}
@@ -226,6 +230,18 @@ func (t *Table) Loan(programs []*readback.Program) Loan {
 		l.Test = Holds
 	}
 	return l
+}
+
+func (t *Table) isUnlent(p *readback.Program) bool {
+	for _, unlent := range t.Unlent {
+		isOfBoth := func(r Row) bool {
+			return slices.Contains(unlent.Blocks, r.Cells[0].Block) && slices.Contains(p.Blocks, r.Block)
+		}
+		if slices.ContainsFunc(t.Rows, isOfBoth) {
+			return true
+		}
+	}
+	return false
 }
 
 // IsMendedByOwnChecksum reports whether some program has borrowed, and every checksum over what was borrowed holds

@@ -20,6 +20,9 @@ type Table struct {
 	Copies []*diff.Copy
 	Rows   []Row
 
+	// Unlent is for a table of an owner and a lender. It has the owner's programs for which the lender has an unrelated one.
+	Unlent []*diff.Program
+
 	own    *diff.Copy  // The tape itself.
 	stated *diff.Track // Its pulses with no doubt, as a copy that has others differs from it however unsure it is.
 }

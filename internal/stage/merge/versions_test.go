@@ -83,7 +83,7 @@ func TestLoanThatFailsTheChecksum(t *testing.T) {
 	data := merged(t, fixture.TAP(mine)).Blocks[1]
 	hole := tape.Span{Start: data.Start + data.Length()*0.08, End: data.Start + data.Length()*0.12}
 	r := borrowed(t, fixture.TAP(fixture.Holed(mine, hole)), image(fixture.Encode("turbotape", first)))
-	if l := r.Table.Loan(r.Programs); l.Test != merge.Fails || r.Verdict() != judge.Damaged || l.Borrowed.Bytes() < 40 || l.Borrowed.Bytes() > 55 {
+	if l := r.Loans.Loan(r.Programs); l.Test != merge.Fails || r.Verdict() != judge.Damaged || l.Borrowed.Bytes() < 40 || l.Borrowed.Bytes() > 55 {
 		t.Errorf("%s; %v are borrowed, and the checksum %s", r.Verdict(), l.Borrowed, l.Test)
 	}
 }
@@ -99,7 +99,7 @@ func TestRecordedVersions(t *testing.T) {
 	reference := read("reference.tap")
 	for name, want := range map[string]uint32{"mine-same.flac": 0xed038246, "mine-other.flac": 0xb48338c5} {
 		r := borrowed(t, read(name), reference)
-		if l := r.Table.Loan(r.Programs); r.Programs[0].CRC() != want || r.Verdict() != judge.Verified || l.Test != merge.Holds || l.Borrowed.Bytes() == 0 {
+		if l := r.Loans.Loan(r.Programs); r.Programs[0].CRC() != want || r.Verdict() != judge.Verified || l.Test != merge.Holds || l.Borrowed.Bytes() == 0 {
 			t.Errorf("%s: %s, with %08x; %v are borrowed, and the checksum %s", name, r.Verdict(), r.Programs[0].CRC(), l.Borrowed, l.Test)
 		}
 	}
@@ -199,5 +199,33 @@ func TestOnlySeparateReadsVote(t *testing.T) {
 	}
 	if got := merged(t, one, other, take(first, 1.02)); got.Magic() != merged(t, one).Magic() {
 		t.Error("one read has outvoted two")
+	}
+}
+
+// lookAlike returns a program with the same lines as any other from here, and other text in them.
+func lookAlike(name string, seed uint64) []tape.Pulse {
+	f := fixture.File(name, seed, 500)
+	for i := range f.Data {
+		if i%25 < 8 {
+			f.Data[i] = byte(i)
+		}
+	}
+	return fixture.Encode("rom", f)
+}
+
+func TestUnrelatedProgramLendsNothing(t *testing.T) {
+	shared := fixture.Encode("rom", fixture.File("MENU", 1, 300))
+	mine := holedLate(t, fixture.Tape(shared, lookAlike("MINE", 2)))
+	alone := merged(t, mine)
+	if alone.Verdict() != judge.Damaged {
+		t.Fatal("the holes have done no damage")
+	}
+	r := borrowed(t, mine, image(shared, lookAlike("OTHER", 3)))
+	if l := r.Loans.Loan(r.Programs); l.Borrowed != nil || r.Programs[1].CRC() != alone.Programs[1].CRC() {
+		t.Errorf("%v are borrowed, and the CRC goes from %08x to %08x", l.Borrowed, alone.Programs[1].CRC(), r.Programs[1].CRC())
+	}
+	files := inputs(t, mine, image(lookAlike("OTHER", 3)))
+	if _, err := pipeline.Borrow(t.Context(), files[:1], files[1], pipeline.Usual); !errors.Is(err, pipeline.ErrDifferentTapes) {
+		t.Errorf("with no program in common: %v", err)
 	}
 }
