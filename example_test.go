@@ -122,7 +122,7 @@ func ExampleMerge() {
 	// copy 2 is damaged, and could not read [124E 1252]
 }
 
-// This keeps every byte that a copy read clearly, and fills its hole from another.
+// This fills the hole in a copy from another tape, and takes nothing else from that.
 func ExampleLoan() {
 	mine := []*io.SectionReader{sectionOf(withHole(game(), 3000))}
 	t, err := wav2tap.Merge(context.Background(), mine, &wav2tap.Options{Lender: sectionOf(game())})

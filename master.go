@@ -3,6 +3,7 @@ package wav2tap
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
@@ -10,9 +11,10 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A File is a TAP, PRG, SEQ, T64, P00 or D64 file.
+// A File is a TAP, PRG, SEQ, T64, P00 or D64 file. It may be gzipped, or be a ZIP, 7z or tar file of those.
 type File struct {
-	// Name must end in .prg or .seq for those two, which nothing else tells apart. Without that, it is their name on the tape.
+	// Name is the file's name. For a PRG or a SEQ file it must end in .prg or .seq, as nothing else tells those apart.
+	// What comes before the ending is then its name on the tape.
 	Name    string
 	Content io.Reader
 }
@@ -68,6 +70,9 @@ func Master(ctx context.Context, files []File, opts *MasterOptions) (*Mastered, 
 		return nil, err
 	}
 	for _, f := range files {
+		if f.Content == nil {
+			return nil, fmt.Errorf("%s: its Content is nil", f.Name)
+		}
 		if err := job.Add(ctx, f.Name, f.Content); err != nil {
 			return nil, err
 		}

@@ -52,7 +52,7 @@ type Options struct {
 	Knobs Knobs
 }
 
-// Effort caps how hard a worn recording is read again.
+// Effort caps how hard a worn recording is read again. Use the names: its numbers are not those of the command's flag.
 type Effort int
 
 // The levels of effort.

@@ -48,6 +48,8 @@ const (
 )
 
 // A Tape is a whole tape, and what is on it. Its times are those of the input, or of the TAP if it is merged.
+//
+// The report tags give the keys of the command's JSON. Package encoding/json ignores them, and uses Go's names.
 type Tape struct {
 	Verdict Verdict      `report:"verdict"`
 	Summary string       // A sentence or two that go with the verdict, such as "3 titles, whole and checked."
@@ -128,7 +130,7 @@ func newTape(from *pipeline.Result) *Tape {
 // or is that of a [Copy], whose pulses are not kept.
 func (t *Tape) WriteTAP(w io.Writer) error {
 	if t == nil || bridge.Result(t) == nil || bridge.Result(t).IsOutline() {
-		return errors.New("the tape has no pulses, as it did not come from Decode, Check, Merge or Compare")
+		return errors.New("the tape has no pulses; only one that Decode, Check, Merge or Compare has returned can be written")
 	}
 	return bridge.Result(t).WriteTAP(w)
 }

@@ -25,10 +25,10 @@ import (
 )
 
 // Errors that others wrap. An input in no known format gives [audio.ErrNotAudio],
-// and one in a format that cannot be decoded gives [errors.ErrUnsupported].
+// and one in a format that cannot be decoded or unpacked gives [errors.ErrUnsupported].
 var (
-	ErrNoData         = pipeline.ErrNoData
-	ErrDifferentTapes = pipeline.ErrDifferentTapes
+	ErrNoData         = pipeline.ErrNoData         // The input can be read, but holds nothing like a tape.
+	ErrDifferentTapes = pipeline.ErrDifferentTapes // The copies to merge are not all of one tape and one version.
 )
 
 // Decode reads a recording or an image from the first size bytes of r. It rescues, cleans and repairs what it can.

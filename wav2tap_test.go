@@ -1,6 +1,7 @@
 package wav2tap_test
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"context"
@@ -329,4 +330,24 @@ func TestReferenceNamesEveryKey(t *testing.T) {
 		}
 	}
 	visit(reflect.TypeFor[wav2tap.Tape]())
+}
+
+func TestMasterUnpacksWhatItIsGiven(t *testing.T) {
+	prg := []byte("\x00\x40a program")
+	var gzipped, zipped bytes.Buffer
+	g := gzip.NewWriter(&gzipped)
+	g.Write(prg)
+	g.Close()
+	z := zip.NewWriter(&zipped)
+	for name, content := range map[string][]byte{"in/game.prg": prg, "read me": []byte("hello")} {
+		w, _ := z.Create(name)
+		w.Write(content)
+	}
+	z.Close()
+	want := imageOf("game.prg", prg, "rom")
+	for name, content := range map[string][]byte{"game.prg.gz": gzipped.Bytes(), "set.zip": zipped.Bytes()} {
+		if !bytes.Equal(imageOf(name, content, "rom"), want) {
+			t.Errorf("%s gives another tape", name)
+		}
+	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"archive/zip"
 	"bytes"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -128,5 +129,39 @@ func TestLineFeedInANameForgesNoLine(t *testing.T) {
 		if !bytes.Contains(said, []byte("?FORGED")) || bytes.Contains(said, []byte("\nFORGED")) {
 			t.Errorf("%s says:\n%s", args[0], said)
 		}
+	}
+}
+
+func TestNothingThatMayHoldATapeIsPassedOver(t *testing.T) {
+	image := fixture.TAP(fixture.Tape(fixture.Encode("rom", fixture.File("GAME", 1, 20))))
+	var packed bytes.Buffer
+	z := zip.NewWriter(&packed)
+	w, _ := z.Create("side.tap")
+	w.Write(image)
+	z.Close()
+	good := fixture.Save(t, "good.zip", packed.Bytes())
+	folder := filepath.Dir(good)
+	unreadable := map[string][]byte{
+		"headless.tap":       append([]byte{0}, image[1:]...),
+		"empty.wav":          nil,
+		"self-unpacking.zip": append([]byte("MZ\x00\xff"), packed.Bytes()...),
+		"floppy.001":         append([]byte("PK00"), packed.Bytes()...),
+	}
+	for name, content := range unreadable {
+		if err := os.WriteFile(filepath.Join(folder, name), content, 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, args := range [][]string{{"check"}, {"convert", "-o", t.TempDir()}, {"archive", "-o", t.TempDir()}} {
+		said, err := exec.Command("wav2tap", append(args, folder)...).CombinedOutput()
+		for name := range unreadable {
+			if exitCode(err) != 1 || !bytes.Contains(said, []byte(name+": ")) {
+				t.Errorf("%s: status %d, and no error for %s in:\n%s", args[0], exitCode(err), name, said)
+			}
+		}
+	}
+	said, _ := exec.Command("wav2tap", "check", good+"/SIDE.TAP").CombinedOutput()
+	if !bytes.Contains(said, []byte("no such file in")) || !bytes.Contains(said, []byte("good.zip/side.tap")) {
+		t.Errorf("a wrong name gets: %s", said)
 	}
 }

@@ -24,7 +24,11 @@ type member struct {
 // Unless withTAPs is set, it passes over the TAPs that lie loose in a folder.
 func (a *app) tapesIn(names []string, avoid string, withTAPs bool) ([]member, error) {
 	isWanted := func(e input.Entry) bool {
-		return e.MayBeTape() && (withTAPs || e.IsPacked() || e.Kind != input.Image)
+		isTAP := e.Kind == input.Image || e.Kind == input.Other && input.Ending(e.Name) == ".tap"
+		if isTAP && !withTAPs && !e.IsPacked() {
+			return false
+		}
+		return e.MayBeTape() || input.IsNamedAsTape(e.Name) // One that only has the name may have lost its start.
 	}
 	var members []member
 	for _, name := range names {
@@ -60,7 +64,13 @@ func memberOf(e input.Entry, folder string) member {
 
 // beside returns a safe path, next to a packed file, for one that is in it.
 func beside(packed, member string) string {
-	return filepath.Join(filepath.Dir(packed), cmp.Or(extract.SafeStem(path.Base(member)), "unnamed"))
+	const longest = 200 // bytes: file systems take 255, and an output's name may have more added
+
+	name := extract.SafeStem(path.Base(member))
+	if len(name) > longest {
+		name = strings.ToValidUTF8(name[:longest], "")
+	}
+	return filepath.Join(filepath.Dir(packed), cmp.Or(name, "unnamed"))
 }
 
 // stemFor returns the name from which those of an input's outputs are made.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
@@ -17,16 +16,12 @@ import (
 
 // playable returns the named files, with all that play takes from each packed file in its place.
 func (a *app) playable(names []string) []input.Entry {
-	endings := []string{".prg", ".seq", ".p00", ".s00", ".t64", ".d64"}
-	isWanted := func(e input.Entry) bool {
-		return e.Kind == input.Image || slices.Contains(endings, input.Ending(e.Name))
-	}
 	var entries []input.Entry
 	for _, name := range names {
 		if isFolder(name) { // The order of a tape is for its maker to choose.
 			entries = append(entries, a.walker.At(name))
 		} else {
-			entries = append(entries, a.walker.Find(name, "", isWanted)...)
+			entries = append(entries, a.walker.Find(name, "", master.Takes)...)
 		}
 	}
 	return entries

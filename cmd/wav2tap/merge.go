@@ -24,8 +24,8 @@ other copies. An undamaged block is taken from any copy that has it. Where none 
 the copies mend each other pulse by pulse, or their waveforms are added. Other
 versions, and tapes that only share a program, are refused.
 
-With --borrow, every byte that your copy read clearly is kept. Only what is in
-doubt is taken from the other tape, and your copy's own checksum tests that.`,
+With --borrow, only what is in doubt is taken from the other tape, which may be
+another version. Your copy's own checksum tests that.`,
 		Example: `  wav2tap merge take1.wav take2.wav old-dump.tap -o best.tap
   wav2tap merge mine.wav --borrow download.tap -o mine.tap`,
 		Args: needFiles(1, math.MaxInt, "the copies to merge"),

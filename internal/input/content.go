@@ -163,7 +163,12 @@ func (e Entry) sniff() (Kind, error) {
 	} else if err != nil {
 		return Unseen, cannotUnpack(err)
 	}
-	return kindOf(head)
+	kind, err := kindOf(head)
+	if kind == Other && err == nil && IsNamedAsPacked(e.Name) && !emptyZIP.matches(head) {
+		// A ZIP that unpacks itself, or a very old tar file, has no signature at its start.
+		return Other, cannotOpen("its name is that of a packed file, but it does not start like one")
+	}
+	return kind, err
 }
 
 // Content returns the entry's bytes. The caller closes them.

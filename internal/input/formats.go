@@ -23,6 +23,8 @@ var (
 	ownPacks = []signature{zipFile, sevenZipFile, tarFile}
 )
 
+var emptyZIP = signature{0, "PK\x05\x06", "an empty ZIP file"}
+
 // list reads the directory of a packed file.
 func list(c *Content) (listing, error) {
 	head, _ := readHead(c.Reader()) // The format's reader meets any error again.
@@ -37,7 +39,7 @@ func list(c *Content) (listing, error) {
 	return listing{}, errors.New("it is no longer a packed file")
 }
 
-var errPassword = errors.New("it needs a password")
+var errPassword = cannotOpen("it needs a password")
 
 // statedSize returns a size from a directory. It is capped, so that a sum of them cannot overflow.
 func statedSize(size uint64) int64 { return int64(min(size, 1<<40)) }
@@ -65,7 +67,7 @@ func listZIP(data *io.SectionReader) (listing, error) {
 			}
 			r, err := f.Open()
 			if errors.Is(err, zip.ErrAlgorithm) {
-				return source{}, fmt.Errorf("we cannot read ZIP's method %d%s", f.Method, unpackIt)
+				return source{}, cannotOpen(fmt.Sprint("we cannot read ZIP's method ", f.Method))
 			} else if err != nil {
 				return source{}, err
 			}
@@ -154,7 +156,7 @@ func unpack7z(f *sevenzip.File, into *store) (*io.SectionReader, error) {
 	return data, nil
 }
 
-var errDamaged7z = errors.New("this 7z file is damaged or cut short, or is packed in a way that we cannot read")
+var errDamaged7z = errors.New("this 7z file is damaged or cut short, needs a password, or is packed in a way that we cannot read")
 
 func fault7z(err error) error {
 	if fault, is := errors.AsType[*sevenzip.ReadError](err); is && fault.Encrypted {
@@ -183,7 +185,7 @@ func listTar(data *io.SectionReader) (listing, error) {
 		section := io.NewSectionReader(data, start, min(h.Size, data.Size()-start))
 		open := func() (source, error) { return sourceOf(section, func() {}), nil }
 		if isSparse(h) {
-			open = func() (source, error) { return source{}, errors.New("it is a sparse file" + unpackIt) }
+			open = func() (source, error) { return source{}, cannotOpen("it is a sparse file") }
 		}
 		l.members = append(l.members, member{name: asUTF8(h.Name, charmap.Windows1252), stored: h.Name, open: open})
 	}

@@ -35,7 +35,7 @@ func kindOf(head []byte) (Kind, error) {
 		return packed, nil
 	}
 	if name := nameAmong(foreignPacks, head); name != "" {
-		return Other, notATape("this is " + name + ", which we cannot open" + unpackIt)
+		return Other, cannotOpen("this is " + name + ", which we cannot open")
 	}
 	if _, err := audio.New(bytesOf(head), int64(len(head))); errors.Is(err, audio.ErrNotAudio) {
 		return Other, nil
@@ -44,6 +44,19 @@ func kindOf(head []byte) (Kind, error) {
 }
 
 const unpackIt = "; unpack it first"
+
+// A cannotOpen is the error for a packed file that another program could unpack.
+// It wraps [errors.ErrUnsupported] and [audio.ErrNotAudio].
+type cannotOpen string
+
+func (s cannotOpen) Error() string { return string(s) + unpackIt }
+func (cannotOpen) Unwrap() []error { return []error{errors.ErrUnsupported, audio.ErrNotAudio} }
+
+// IsPacked reports whether a file that starts so is gzipped, or is a packed file that we read.
+func IsPacked(head []byte) bool {
+	kind, _ := kindOf(head)
+	return kind == packed
+}
 
 // A signature is the bytes by which a kind of file is known.
 type signature struct {
@@ -81,12 +94,18 @@ var foreignPacks = []signature{
 	{7, "**ACE**", "an ACE file"},
 	{0, "MSCF\x00\x00\x00\x00", "a CAB file"},
 	{0, "PK\x07\x08", "a piece of a split ZIP file"},
+	{0, "PK00PK", "a ZIP file that was made for floppy disks"},
 }
 
 // IsNamedAsPacked reports whether a name has the ending of a packed file, of a kind that we read or not.
 func IsNamedAsPacked(name string) bool {
 	endings := strings.Fields(".zip .7z .tar .tgz .rar .bz2 .xz .zst .lz4 .lz .z .lha .lzh .ace .cab")
 	return slices.Contains(endings, Ending(name))
+}
+
+// IsNamedAsTape reports whether a name has the ending of a recording that we decode, or of an image.
+func IsNamedAsTape(name string) bool {
+	return slices.Contains(strings.Fields(".wav .flac .aif .aiff .mp3 .tap"), Ending(name))
 }
 
 // lookAlikes are the other kinds of file that get taken for tapes.
@@ -140,6 +159,9 @@ func whatItIs(name string, c *Content, err error) error {
 	case isContainer || isProgram:
 		return notATape("this holds programs, and is no recording or TAP image; to make a tape of it: wav2tap play " +
 			Quote(name) + " -o NAME.tap")
+	case nameAmong(foreignPacks, content) != "":
+		_, err := kindOf(content)
+		return err
 	case Describe(content) != "":
 		return notATape("this is no recording or Commodore TAP image, but " + Describe(content))
 	case err != audio.ErrNotAudio: // It says more: that the file is empty, or is text.

@@ -2,6 +2,7 @@ package input
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -171,11 +172,17 @@ func (w *Walker) inside(name string) []Entry {
 	}
 	wanted := file.Path + filepath.ToSlash(name[len(file.Path):])
 	var found []Entry
-	for _, e := range w.expandOnce(file) {
+	entries := w.expandOnce(file)
+	for _, e := range entries {
 		isAbove := e.Err != nil && strings.HasPrefix(wanted, e.Name+"/") // Its error is why the rest is not there.
 		if isAbove || e.Name == wanted || strings.HasPrefix(e.Name, strings.TrimSuffix(wanted, "/")+"/") {
 			found = append(found, e)
 		}
+	}
+	if found == nil && len(entries) > 0 && entries[0].IsPacked() {
+		missing := file.member(wanted[len(file.Path)+1:])
+		missing.Err = fmt.Errorf("there is no such file in %s; it has %s, for one", file.Name, Quote(entries[0].Name))
+		return []Entry{missing}
 	}
 	return found
 }

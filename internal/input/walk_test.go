@@ -70,7 +70,7 @@ func TestANameLeadsIntoAPackedFile(t *testing.T) {
 	w := walkerOf(t, file{"all.zip", zipOf(file{"in/a.tap", image(1)}, file{"in/b.tap", image(2)}, file{"inner.zip", inner})})
 	expect(t, tapesIn(t, w, "all.zip/in/b.tap"), "all.zip/in/b.tap: 2")
 	expect(t, tapesIn(t, w, "all.zip/in"), "all.zip/in/a.tap: 1", "all.zip/in/b.tap: 2")
-	expect(t, tapesIn(t, w, "all.zip/i"), "all.zip/i: no such file")
+	expect(t, tapesIn(t, w, "all.zip/i"), "all.zip/i: there is no such file in all.zip")
 
 	if in, err := w.Open(t.Context(), "all.zip/inner.zip"); err != nil || len(in.Image.Pulses) != 3 || in.PackedIn != "all.zip" {
 		t.Errorf("the only tape of a packed file is %+v, with error %v", in, err)

@@ -150,7 +150,7 @@ func (v *surveyor) list(file input.Entry) []*Source {
 		switch {
 		case e.Err != nil:
 			s.Error = e.Err.Error()
-		case e.Kind == input.Other && isNamedAsTape(s.Name):
+		case e.Kind == input.Other && input.IsNamedAsTape(s.Name):
 			s.Error = "its name is that of a recording or a TAP image, but it does not start like one"
 		case e.Kind == input.Other:
 			s.Skipped = "not a tape"
@@ -194,10 +194,6 @@ func (v *surveyor) examine(s *Source) error {
 		s.Facts = r.Facts
 	}
 	return err
-}
-
-func isNamedAsTape(name string) bool {
-	return slices.Contains([]string{".wav", ".flac", ".aif", ".aiff", ".mp3", ".tap"}, input.Ending(name))
 }
 
 // digestOf returns all that a list may know an image by. No list has recordings.

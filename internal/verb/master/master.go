@@ -83,8 +83,20 @@ func New(o Options) (*Job, error) {
 	return &Job{Options: o}, nil
 }
 
-// Add puts a file on the end of the tape.
+// headSize is enough bytes to tell the kind of a file by.
+const headSize = 512
+
+// Add puts a file on the end of the tape, or all the programs and images in a packed file.
 func (j *Job) Add(ctx context.Context, name string, content io.Reader) error {
+	buffered := bufio.NewReader(content)
+	head, _ := buffered.Peek(headSize) // Whoever reads it meets any error again.
+	if input.IsPacked(head) {
+		return j.addPacked(ctx, name, buffered)
+	}
+	return j.addFile(ctx, name, buffered)
+}
+
+func (j *Job) addFile(ctx context.Context, name string, content io.Reader) error {
 	file, err := j.load(name, content)
 	if err == nil {
 		j.examine(ctx, name, file)
@@ -103,12 +115,10 @@ func (j *Job) Add(ctx context.Context, name string, content io.Reader) error {
 }
 
 func (j *Job) load(name string, content io.Reader) (*deck.Master, error) {
-	const enough = 512 // bytes to tell the kind of a file by
-
 	ending := input.Ending(name)
 	isSEQ := ending == ".seq" || ending == ".s00"
 	buffered := bufio.NewReader(content)
-	head, _ := buffered.Peek(enough) // Load meets any error again.
+	head, _ := buffered.Peek(headSize) // Load meets any error again.
 	kind := input.Describe(head)
 	file, err := deck.Load(buffered, deck.Mastering{
 		Machine: j.Machine,
