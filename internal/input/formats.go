@@ -3,10 +3,12 @@ package input
 import (
 	"archive/tar"
 	"archive/zip"
+	"cmp"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
+	"io/fs"
 	"strings"
 	"sync"
 
@@ -41,23 +43,27 @@ func list(c *Content) (listing, error) {
 
 var errPassword = cannotOpen("it needs a password")
 
-// statedSize returns a size from a directory. It is capped, so that a sum of them cannot overflow.
-func statedSize(size uint64) int64 { return int64(min(size, 1<<40)) }
+// blame returns the error for a packed file that its format's reader has failed on.
+// That is damage, unless the disk was at fault, or a limit.
+func blame(err error, damage string) error {
+	if fault, isOfDisk := errors.AsType[*fs.PathError](err); isOfDisk {
+		return fault.Err
+	}
+	return cmp.Or(limitIn(err), errors.New(damage))
+}
 
 func listZIP(data *io.SectionReader) (listing, error) {
 	const encrypted = 1 // This is a bit of a file's flags.
 
 	directory := &directoryReader{ReaderAt: data}
 	z, err := zip.NewReader(directory, data.Size())
-	if limitIn(err) != nil {
-		return listing{}, err
-	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // No name is ever used as a path.
-		return listing{}, errors.New("this ZIP file is damaged or cut short")
+		return listing{}, blame(err, "this ZIP file is damaged or cut short")
 	}
 	directory.isDone = true
 	var l listing
 	for _, f := range z.File {
+		l.stated.count(f.Name, f.UncompressedSize64)
 		if !f.Mode().IsRegular() {
 			continue
 		}
@@ -74,7 +80,6 @@ func listZIP(data *io.SectionReader) (listing, error) {
 			return source{stream: r, release: func() { r.Close() }}, nil
 		}
 		l.members = append(l.members, member{name: zipName(f), stored: f.Name, open: open})
-		l.bytes += statedSize(f.UncompressedSize64)
 	}
 	return l, nil
 }
@@ -87,13 +92,13 @@ type directoryReader struct {
 }
 
 func (r *directoryReader) ReadAt(p []byte, offset int64) (int, error) {
-	const largest = 200 * mostMembers // bytes: an entry has 46, and its name
+	const largest = 46*mostMembers + mostNameBytes // An entry has 46 bytes, and its name.
 
 	if !r.isDone {
 		r.read += int64(len(p))
 	}
 	if r.read > largest {
-		return 0, errTooMany
+		return 0, errTooLong
 	}
 	return r.ReaderAt.ReadAt(p, offset)
 }
@@ -105,10 +110,13 @@ func list7z(data *io.SectionReader) (l listing, err error) {
 	}
 	var files []*sevenzip.File
 	for _, f := range z.File {
+		l.stated.count(f.Name, f.UncompressedSize)
 		if f.Mode().IsRegular() {
 			files = append(files, f)
-			l.bytes += statedSize(f.UncompressedSize)
 		}
+	}
+	if err := l.stated.checkDirectory(); err != nil {
+		return l, err
 	}
 	// A 7z file packs its members as one stream, so that reading one means reading all before it.
 	// They are therefore all unpacked in one pass, once the first is wanted.
@@ -151,32 +159,36 @@ func unpack7z(f *sevenzip.File, into *store) (*io.SectionReader, error) {
 	isWhole := uint64(data.Size()) == f.UncompressedSize
 	isOnlyItsStart := data.Size() > largestOther
 	if isWhole && f.CRC32 != 0 && sum.Sum32() != f.CRC32 || !isWhole && !isOnlyItsStart {
-		return nil, errDamaged7z
+		return nil, errors.New(damaged7z)
 	}
 	return data, nil
 }
 
-var errDamaged7z = errors.New("this 7z file is damaged or cut short, needs a password, or is packed in a way that we cannot read")
+const damaged7z = "this 7z file is damaged or cut short, needs a password, or is packed in a way that we cannot read"
 
 func fault7z(err error) error {
 	if fault, is := errors.AsType[*sevenzip.ReadError](err); is && fault.Encrypted {
 		return errPassword
 	}
-	return errDamaged7z
+	return blame(err, damaged7z)
 }
 
 func listTar(data *io.SectionReader) (listing, error) {
 	var l listing
 	stream := io.NewSectionReader(data, 0, data.Size())
 	r := tar.NewReader(stream)
-	for len(l.members) <= mostMembers {
+	for {
 		h, err := r.Next()
 		if err == io.EOF {
 			break
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // No name is ever used as a path.
-			l.fault = errors.New("this tar file is damaged or cut short, so some of its files may be missing")
+			l.fault = blame(err, "this tar file is damaged or cut short, so some of its files may be missing")
 			break
+		}
+		l.stated.count(h.Name, 0) // Its files are read in place, so they unpack to nothing.
+		if err := l.stated.checkDirectory(); err != nil {
+			return listing{}, err
 		}
 		if h.Typeflag != tar.TypeReg && h.Typeflag != tar.TypeGNUSparse {
 			continue

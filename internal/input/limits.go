@@ -11,7 +11,10 @@ import (
 // real collection needs: TAPs pack to about a tenth of their size, and recordings to about a half.
 const (
 	mostLayers  = 8       // of packing, one in another
-	mostMembers = 200_000 // files in one input, through all its layers
+	mostMembers = 200_000 // files and folders in one input, through all its layers
+
+	// The names of those are kept in memory, each with the names of the packed files that it is in.
+	mostNameBytes = 40 << 20
 
 	// One input may unpack to freeBytes, and to mostGrowth times its own size on top of that.
 	freeBytes  = 1 << 30
@@ -31,6 +34,7 @@ func (e limitError) Error() string {
 var (
 	errTooDeep = limitError(fmt.Sprintf("it is packed more than %d times over", mostLayers))
 	errTooMany = limitError(fmt.Sprintf("it holds more than %d files", mostMembers))
+	errTooLong = limitError(fmt.Sprintf("its list of files is longer than %d MB", mostNameBytes>>20))
 	errTooBig  = limitError(fmt.Sprintf("it unpacks to more than %d GB plus %d times its own size", freeBytes>>30, mostGrowth))
 )
 
@@ -45,13 +49,36 @@ func limitIn(err error) error {
 // A quota is what one input may still unpack to.
 type quota struct {
 	mu      sync.Mutex
-	left    amount
+	used    amount
+	allowed int64             // The bytes that it may unpack to. The other limits are the same for every input.
 	charged map[string]amount // What is unpacked twice is charged once, so the charges are kept by what they were for.
 }
 
+// An amount is how much something unpacks to.
 type amount struct {
-	members int
-	bytes   int64
+	members   int
+	nameBytes int64
+	bytes     int64
+}
+
+// count adds one file or folder of a directory.
+func (a *amount) count(name string, size uint64) {
+	const largest = 1 << 40 // A stated size is capped, so that a sum of them cannot overflow.
+
+	a.members++
+	a.nameBytes += int64(len(name))
+	a.bytes += int64(min(size, largest))
+}
+
+// checkDirectory returns an error if there are too many members, or their names are too long.
+func (a amount) checkDirectory() error {
+	switch {
+	case a.members > mostMembers:
+		return errTooMany
+	case a.nameBytes > mostNameBytes:
+		return errTooLong
+	}
+	return nil
 }
 
 // quotaOf returns the quota of the file that an entry is in.
@@ -63,8 +90,7 @@ func (w *Walker) quotaOf(e Entry) *quota {
 	}
 	key := e.fileKey()
 	if w.quotas[key] == nil {
-		allowed := amount{members: mostMembers, bytes: freeBytes + mostGrowth*e.fileSize()}
-		w.quotas[key] = &quota{left: allowed, charged: map[string]amount{}}
+		w.quotas[key] = &quota{allowed: freeBytes + mostGrowth*e.fileSize(), charged: map[string]amount{}}
 	}
 	return w.quotas[key]
 }
@@ -81,17 +107,17 @@ func (q *quota) charge(what string, total amount) error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	before := q.charged[what]
-	now := amount{members: max(before.members, total.members), bytes: max(before.bytes, total.bytes)}
-	q.charged[what] = now
-	q.left.members -= now.members - before.members
-	q.left.bytes -= now.bytes - before.bytes
-	switch {
-	case q.left.members < 0:
-		return errTooMany
-	case q.left.bytes < 0:
+	if total.bytes < before.bytes {
+		total = before // It is being unpacked again, and has not come as far yet.
+	}
+	q.charged[what] = total
+	q.used.members += total.members - before.members
+	q.used.nameBytes += total.nameBytes - before.nameBytes
+	q.used.bytes += total.bytes - before.bytes
+	if q.used.bytes > q.allowed {
 		return errTooBig
 	}
-	return nil
+	return q.used.checkDirectory()
 }
 
 // A chargedReader charges a quota for a stream whose size is not stated anywhere.

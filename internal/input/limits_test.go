@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/format/tapfile"
@@ -45,6 +47,8 @@ func TestAnInputPastALimitIsRefusedWhole(t *testing.T) {
 		"too large":        {zipStating(1, 2<<30), errTooBig},
 		"large altogether": {zipOf(tape, file{"more", repeated(3, zipStating(1, 512<<20))}), errTooBig},
 		"many altogether":  {zipOf(tape, file{"more", repeated(mostMembers/1000, zipStating(1000, 0))}), errTooMany},
+		"long names":       {tarOf(slices.Repeat([]file{{strings.Repeat("x", 1<<19), nil}}, 81)...), errTooLong},
+		"in a long name":   {zipOf(tape, file{strings.Repeat("x", 60_000), zipStating(1000, 0)}), errTooLong},
 	} {
 		found := walkerOf(t, file{"a", c.packed}).Find("a", "", Entry.MayBeTape)
 		if len(found) != 1 || found[0].Name != "a" || !errors.Is(found[0].Err, c.want) {
@@ -54,9 +58,9 @@ func TestAnInputPastALimitIsRefusedWhole(t *testing.T) {
 }
 
 func TestWhatIsUnpackedTwiceIsChargedOnce(t *testing.T) {
-	q := quota{left: amount{members: 10, bytes: 100}, charged: map[string]amount{}}
+	q := quota{allowed: 100, charged: map[string]amount{}}
 	for range 3 {
-		if err := q.charge("a", amount{members: 6, bytes: 60}); err != nil {
+		if err := q.charge("a", amount{members: mostMembers, nameBytes: mostNameBytes, bytes: 60}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -68,7 +72,7 @@ func TestWhatIsUnpackedTwiceIsChargedOnce(t *testing.T) {
 func TestAStreamIsChargedAsItIsUnpacked(t *testing.T) {
 	w := walkerOf(t, file{"a.gz", gzipOf(image(100_000))})
 	e := w.At("a.gz")
-	w.quotaOf(e).left.bytes = 80_000
+	w.quotaOf(e).allowed = 80_000
 	if _, err := e.Content(); !errors.Is(err, errTooBig) {
 		t.Errorf("the error is %v", err)
 	}

@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -24,7 +25,7 @@ type pack struct {
 // A listing is what the directory of a packed file says.
 type listing struct {
 	members []member
-	bytes   int64  // What they unpack to, as the directory states it.
+	stated  amount // All that is in the directory, with its folders and hidden files.
 	fault   error  // Why the list may not be complete, if it may not.
 	close   func() // It may be nil.
 }
@@ -58,7 +59,10 @@ func (p *pack) read(e Entry) (err error) {
 	if p.listing, err = list(p.content); err != nil {
 		return err
 	}
-	if err := e.walker.quotaOf(e).charge(e.key(), amount{len(p.members), p.bytes}); err != nil {
+	total := p.stated
+	prefix := strings.Join(e.Members, "/") // It is a part of each member's name.
+	total.nameBytes += int64(total.members) * int64(len(prefix))
+	if err := e.walker.quotaOf(e).charge(e.key(), total); err != nil {
 		return err
 	}
 	p.members = tidied(p.members)

@@ -251,8 +251,13 @@ func (w *Walker) expandPack(e Entry) ([]Entry, error) {
 	return entries, nil
 }
 
+// isHidden reports whether a file or folder is one that some system keeps for itself, such as ".git" or "._side.tap".
+// Several dots are the start of a title, as in "...and More.tap".
 func isHidden(name string) bool {
-	return strings.HasPrefix(name, ".") && name != "." && name != ".." || name == "__MACOSX"
+	if name == "." || strings.HasPrefix(name, "..") {
+		return false
+	}
+	return strings.HasPrefix(name, ".") || name == "__MACOSX"
 }
 
 // realPath returns a path that is the same for any two names of one file.

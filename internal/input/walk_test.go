@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -289,5 +290,47 @@ func TestTwoGivenFilesMayHaveOneName(t *testing.T) {
 			t.Errorf("it has %d pulses; want %d", got, pulses)
 		}
 		in.Close()
+	}
+}
+
+func TestATitleThatStartsWithDotsIsNotHidden(t *testing.T) {
+	w := walkerOf(t,
+		file{"box/...and More.tap", image(1)},
+		file{"box/._side.tap", image(2)},
+		file{"box/a.zip", zipOf(file{"...and More/a.tap", image(3)}, file{".Trashes/a.tap", image(4)})},
+	)
+	expect(t, tapesIn(t, w, "box"), "box/...and More.tap: 1", "box/a.zip/...and More/a.tap: 3")
+}
+
+// A failingDisk has some bytes, and fails on those past a point.
+type failingDisk struct {
+	content []byte
+	good    int64
+}
+
+var errDisk = errors.New("input/output error")
+
+func (d failingDisk) ReadAt(p []byte, offset int64) (int, error) {
+	if offset+int64(len(p)) > d.good {
+		return 0, &fs.PathError{Op: "read", Path: "a", Err: errDisk}
+	}
+	return bytes.NewReader(d.content).ReadAt(p, offset)
+}
+
+func TestAFailingDiskIsNotCalledADamagedFile(t *testing.T) {
+	files := []file{{"a.tap", image(1)}, {"b.tap", image(2)}}
+	for name, c := range map[string]struct {
+		list   func(*io.SectionReader) (listing, error)
+		packed []byte
+	}{
+		"ZIP": {listZIP, zipOf(files...)},
+		"7z":  {list7z, testdata(t, "two.7z")},
+		"tar": {listTar, tarOf(files...)},
+	} {
+		size := int64(len(c.packed))
+		l, err := c.list(io.NewSectionReader(failingDisk{c.packed, size / 2}, 0, size))
+		if err != errDisk && l.fault != errDisk {
+			t.Errorf("%s: the errors are %v and %v", name, err, l.fault)
+		}
 	}
 }

@@ -7,11 +7,17 @@ import { produce } from "page/takes.js";
 const PROGRAM = /\.(prg|seq|[ps]00|t64|d64)$/i, PACKED = /\.(zip|7z|tar|tar\.gz|tgz)$/i;
 
 /**
+ * Several dots are the start of a title, as they are for the command.
+ * @param {string} name
+ */
+const isHidden = (name) => name.startsWith(".") && !name.startsWith("..");
+
+/**
  * @param {FileSystemEntry} entry
  * @returns {Promise<Source[]>} the files in it, but for hidden ones
  */
 async function walk(entry) {
-  if (entry.name.startsWith(".")) return [];
+  if (isHidden(entry.name)) return [];
   if (entry.isFile) {
     const file = await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject));
     return [{ path: entry.fullPath.slice(1), file }];
@@ -32,7 +38,7 @@ async function walk(entry) {
  * @returns {Promise<Source[]>}
  */
 async function walkHandle(handle, path) {
-  if (handle.name.startsWith(".")) return [];
+  if (isHidden(handle.name)) return [];
   if (handle instanceof FileSystemFileHandle) return [{ path, file: await handle.getFile() }];
   const found = [];
   for await (const inner of /** @type {FileSystemDirectoryHandle} */ (handle).values()) found.push(...(await walkHandle(inner, `${path}/${inner.name}`)));
