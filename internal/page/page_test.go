@@ -213,7 +213,7 @@ func TestCollectionAndFastTape(t *testing.T) {
 	member.Write(fixture.TAP(fixture.Holed(game, tape.Span{Start: 2, End: 2.1})))
 	z.Close()
 	os.CopyFS(box, fstest.MapFS{
-		"dumps.zip": {Data: packed.Bytes()}, "notes.txt": {Data: []byte("worn")}, "...b/hello.tap": {Data: fixture.TAP(fixture.Encode("rom", fixture.BASIC("HELLO", "PRINT")))},
+		"dumps.zip": {Data: packed.Bytes()}, "notes.txt": {Data: []byte("worn")}, "b/hello.tap": {Data: fixture.TAP(fixture.Encode("rom", fixture.BASIC("HELLO", "PRINT")))},
 		"a/side.wav": {Data: fixture.WAV(fixture.Sound(fixture.Holed(game, tape.Span{Start: 4, End: 4.1}), deck.Wear{Hiss: 0.03}))},
 	})
 	tab, _ := open(t)
