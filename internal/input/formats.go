@@ -43,8 +43,8 @@ func list(c *Content) (listing, error) {
 
 var errPassword = cannotOpen("it needs a password")
 
-// blame returns the error for a packed file that its format's reader has failed on.
-// That is damage, unless the disk was at fault, or a limit.
+// blame says why a packed file could not be read. If the disk failed or a limit was passed, it returns that error.
+// Otherwise the file itself is at fault, and the error has the given words for the damage.
 func blame(err error, damage string) error {
 	if fault, isOfDisk := errors.AsType[*fs.PathError](err); isOfDisk {
 		return fault.Err
@@ -115,6 +115,7 @@ func list7z(data *io.SectionReader) (l listing, err error) {
 			files = append(files, f)
 		}
 	}
+	// The caller checks this too, but only after the lists below have taken their memory.
 	if err := l.stated.checkDirectory(); err != nil {
 		return l, err
 	}
@@ -187,6 +188,8 @@ func listTar(data *io.SectionReader) (listing, error) {
 			break
 		}
 		l.stated.count(h.Name, 0) // Its files are read in place, so they unpack to nothing.
+
+		// A tar file does not say how many files it has, so the limits are checked as they come.
 		if err := l.stated.checkDirectory(); err != nil {
 			return listing{}, err
 		}

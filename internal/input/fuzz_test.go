@@ -3,7 +3,6 @@ package input
 import (
 	"encoding/binary"
 	"hash/crc32"
-	"os"
 	"slices"
 	"testing"
 )
@@ -14,13 +13,8 @@ func FuzzWalk(f *testing.F) {
 	f.Add(zipOf(tapes...))
 	f.Add(tarOf(tapes...))
 	f.Add(gzipOf(tarOf(file{"inner.zip", zipOf(tapes...)})))
-	for _, name := range []string{"two.7z", "locked.7z"} {
-		content, err := os.ReadFile("testdata/" + name)
-		if err != nil {
-			f.Fatal(err)
-		}
-		f.Add(content)
-	}
+	f.Add(testdata(f, "two.7z"))
+	f.Add(testdata(f, "locked.7z"))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		found := walkerOf(t, file{"a", sealed7z(content)}).Find("a", "", Entry.MayBeTape)
 		if len(found) == 0 {
@@ -36,7 +30,8 @@ func FuzzWalk(f *testing.F) {
 	})
 }
 
-// sealed7z puts right the checksums at the start of a 7z file, so that a changed directory is read. Any other file is left as it is.
+// sealed7z puts right the checksums at the start of a 7z file, so that a changed directory is read.
+// Any other file is left as it is.
 func sealed7z(content []byte) []byte {
 	const startSize = 32 // bytes: the signature, a checksum, and then the place, size and checksum of the directory
 

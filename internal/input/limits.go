@@ -13,7 +13,7 @@ const (
 	mostLayers  = 8       // of packing, one in another
 	mostMembers = 200_000 // files and folders in one input, through all its layers
 
-	// The names of those are kept in memory, each with the names of the packed files that it is in.
+	// All their names are kept in memory. Each is counted in full, as in "inner.zip/side.tap".
 	mostNameBytes = 40 << 20
 
 	// One input may unpack to freeBytes, and to mostGrowth times its own size on top of that.
@@ -48,10 +48,10 @@ func limitIn(err error) error {
 
 // A quota is what one input may still unpack to.
 type quota struct {
-	mu      sync.Mutex
-	used    amount
-	allowed int64             // The bytes that it may unpack to. The other limits are the same for every input.
-	charged map[string]amount // What is unpacked twice is charged once, so the charges are kept by what they were for.
+	mu        sync.Mutex
+	used      amount
+	mostBytes int64             // It grows with the size of the input. The other limits are constants.
+	charged   map[string]amount // What is unpacked twice is charged once, so the charges are kept by what they were for.
 }
 
 // An amount is how much something unpacks to.
@@ -90,7 +90,7 @@ func (w *Walker) quotaOf(e Entry) *quota {
 	}
 	key := e.fileKey()
 	if w.quotas[key] == nil {
-		w.quotas[key] = &quota{allowed: freeBytes + mostGrowth*e.fileSize(), charged: map[string]amount{}}
+		w.quotas[key] = &quota{mostBytes: freeBytes + mostGrowth*e.fileSize(), charged: map[string]amount{}}
 	}
 	return w.quotas[key]
 }
@@ -114,7 +114,7 @@ func (q *quota) charge(what string, total amount) error {
 	q.used.members += total.members - before.members
 	q.used.nameBytes += total.nameBytes - before.nameBytes
 	q.used.bytes += total.bytes - before.bytes
-	if q.used.bytes > q.allowed {
+	if q.used.bytes > q.mostBytes {
 		return errTooBig
 	}
 	return q.used.checkDirectory()

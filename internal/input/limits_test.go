@@ -58,7 +58,7 @@ func TestAnInputPastALimitIsRefusedWhole(t *testing.T) {
 }
 
 func TestWhatIsUnpackedTwiceIsChargedOnce(t *testing.T) {
-	q := quota{allowed: 100, charged: map[string]amount{}}
+	q := quota{mostBytes: 100, charged: map[string]amount{}}
 	for range 3 {
 		if err := q.charge("a", amount{members: mostMembers, nameBytes: mostNameBytes, bytes: 60}); err != nil {
 			t.Fatal(err)
@@ -72,7 +72,7 @@ func TestWhatIsUnpackedTwiceIsChargedOnce(t *testing.T) {
 func TestAStreamIsChargedAsItIsUnpacked(t *testing.T) {
 	w := walkerOf(t, file{"a.gz", gzipOf(image(100_000))})
 	e := w.At("a.gz")
-	w.quotaOf(e).allowed = 80_000
+	w.quotaOf(e).mostBytes = 80_000
 	if _, err := e.Content(); !errors.Is(err, errTooBig) {
 		t.Errorf("the error is %v", err)
 	}

@@ -52,7 +52,7 @@ func gzipOf(content []byte) []byte {
 	return packed.Bytes()
 }
 
-func testdata(t *testing.T, name string) []byte {
+func testdata(t testing.TB, name string) []byte {
 	t.Helper()
 	content, err := os.ReadFile("testdata/" + name)
 	if err != nil {

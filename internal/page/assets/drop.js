@@ -7,7 +7,7 @@ import { produce } from "page/takes.js";
 const PROGRAM = /\.(prg|seq|[ps]00|t64|d64)$/i, PACKED = /\.(zip|7z|tar|tar\.gz|tgz)$/i;
 
 /**
- * Several dots are the start of a title, as they are for the command.
+ * A name that starts with one dot is hidden. One with several, such as "...and More.tap", is a title.
  * @param {string} name
  */
 const isHidden = (name) => name.startsWith(".") && !name.startsWith("..");
