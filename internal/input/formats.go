@@ -165,7 +165,8 @@ func unpack7z(f *sevenzip.File, into *store) (*io.SectionReader, error) {
 	return data, nil
 }
 
-const damaged7z = "this 7z file is damaged or cut short, needs a password, or is packed in a way that we cannot read"
+const damaged7z = "this 7z file is damaged or cut short, needs a password, is one piece of several, " +
+	"or is packed in a way that we cannot read; try to unpack it first"
 
 func fault7z(err error) error {
 	if fault, is := errors.AsType[*sevenzip.ReadError](err); is && fault.Encrypted {
@@ -178,6 +179,7 @@ func listTar(data *io.SectionReader) (listing, error) {
 	var l listing
 	stream := io.NewSectionReader(data, 0, data.Size())
 	r := tar.NewReader(stream)
+	earlier := map[string]*io.SectionReader{} // The files so far, which a hard link may name.
 	for {
 		h, err := r.Next()
 		if err == io.EOF {
@@ -187,20 +189,29 @@ func listTar(data *io.SectionReader) (listing, error) {
 			l.fault = blame(err, "this tar file is damaged or cut short, so some of its files may be missing")
 			break
 		}
-		l.stated.count(h.Name, 0) // Its files are read in place, so they unpack to nothing.
+		start, _ := stream.Seek(0, io.SeekCurrent) // It cannot fail.
+		section := io.NewSectionReader(data, start, min(h.Size, data.Size()-start))
+		var added uint64 // A file is read in place, so only a link adds to what the tar file holds.
+		if h.Typeflag == tar.TypeLink && earlier[h.Linkname] != nil {
+			section = earlier[h.Linkname]
+			added = uint64(section.Size())
+		}
+		l.stated.count(h.Name, added)
 
 		// A tar file does not say how many files it has, so the limits are checked as they come.
 		if err := l.stated.checkDirectory(); err != nil {
 			return listing{}, err
 		}
-		if h.Typeflag != tar.TypeReg && h.Typeflag != tar.TypeGNUSparse {
-			continue
-		}
-		start, _ := stream.Seek(0, io.SeekCurrent) // It cannot fail.
-		section := io.NewSectionReader(data, start, min(h.Size, data.Size()-start))
 		open := func() (source, error) { return sourceOf(section, func() {}), nil }
-		if isSparse(h) {
+		switch {
+		case isSparse(h):
 			open = func() (source, error) { return source{}, cannotOpen("it is a sparse file") }
+		case h.Typeflag == tar.TypeLink && earlier[h.Linkname] == nil:
+			open = func() (source, error) { return source{}, cannotOpen("it is a link to a file that we cannot read") }
+		case h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeLink:
+			earlier[h.Name] = section
+		default:
+			continue // It is a folder, a symbolic link or a device.
 		}
 		l.members = append(l.members, member{name: asUTF8(h.Name, charmap.Windows1252), stored: h.Name, open: open})
 	}

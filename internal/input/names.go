@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"path/filepath"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -64,7 +63,7 @@ func tidied(members []member) []member {
 	for _, m := range members {
 		m.name = strings.TrimPrefix(strings.ReplaceAll(m.name, `\`, "/"), "./")
 		isFolder := strings.HasSuffix(m.name, "/")
-		if isFolder || slices.ContainsFunc(strings.Split(m.name, "/"), isHidden) {
+		if isFolder || isHiddenPath(m.name) {
 			continue
 		}
 		if isTaken[m.name] {

@@ -174,17 +174,30 @@ func (w *Walker) inside(name string) []Entry {
 	var found []Entry
 	entries := w.expandOnce(file)
 	for _, e := range entries {
+		if e.Name == wanted && e.Err == nil {
+			return []Entry{e} // It is there, so a fault later in the packed file does not bear on it.
+		}
 		isAbove := e.Err != nil && strings.HasPrefix(wanted, e.Name+"/") // Its error is why the rest is not there.
 		if isAbove || e.Name == wanted || strings.HasPrefix(e.Name, strings.TrimSuffix(wanted, "/")+"/") {
 			found = append(found, e)
 		}
 	}
-	if found == nil && len(entries) > 0 && entries[0].IsPacked() {
-		missing := file.member(wanted[len(file.Path)+1:])
-		missing.Err = fmt.Errorf("there is no such file in %s; it has %s, for one", file.Name, Quote(entries[0].Name))
-		return []Entry{missing}
+	if found != nil {
+		return found
 	}
-	return found
+	missing := file.member(wanted[len(file.Path)+1:])
+	isPack := len(entries) == 0 || entries[0].IsPacked() // Any other file expands to itself.
+	switch {
+	case !isPack:
+		return nil
+	case isHiddenPath(missing.Members[0]):
+		missing.Err = cannotOpen("hidden files in a packed file are not read")
+	case len(entries) == 0:
+		missing.Err = fmt.Errorf("there is no such file in %s", file.Name)
+	default:
+		missing.Err = fmt.Errorf("there is no such file in %s; it has %s, for one", file.Name, Quote(entries[0].Name))
+	}
+	return []Entry{missing}
 }
 
 // expandOnce is Expand for a file that many names may lead into.
@@ -259,6 +272,9 @@ func isHidden(name string) bool {
 	}
 	return strings.HasPrefix(name, ".") || name == "__MACOSX"
 }
+
+// isHiddenPath reports whether a name in a packed file is hidden, or is in a hidden folder.
+func isHiddenPath(name string) bool { return slices.ContainsFunc(strings.Split(name, "/"), isHidden) }
 
 // realPath returns a path that is the same for any two names of one file.
 func (w *Walker) realPath(name string) string {

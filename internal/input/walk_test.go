@@ -1,6 +1,7 @@
 package input
 
 import (
+	"archive/tar"
 	"archive/zip"
 	"bytes"
 	"encoding/binary"
@@ -333,4 +334,39 @@ func TestAFailingDiskIsNotCalledADamagedFile(t *testing.T) {
 			t.Errorf("%s: the errors are %v and %v", name, err, l.fault)
 		}
 	}
+}
+
+func TestATapeInACutTarFileCanBeNamed(t *testing.T) {
+	cut := tarOf(file{"in/a.tap", image(1)}, file{"in/b.tap", image(2)})[:1024+100]
+	w := walkerOf(t, file{"cut.tar", cut}, file{"a.zip", zipOf(file{"cut.tar", cut})})
+	if in, err := w.Open(t.Context(), "cut.tar/in/a.tap"); err != nil || len(in.Image.Pulses) != 1 {
+		t.Errorf("the tape before the cut gives the error %v", err)
+	}
+	expect(t, tapesIn(t, w, "cut.tar/in/b.tap"), "cut.tar: this tar file is damaged or cut short")
+	expect(t, tapesIn(t, w, "cut.tar/in"), "cut.tar/in/a.tap: 1", "cut.tar: this tar file is damaged or cut short")
+	expect(t, tapesIn(t, w, "a.zip/cut.tar"), "a.zip/cut.tar/in/a.tap: 1", "a.zip/cut.tar: this tar file is damaged or cut short")
+}
+
+func TestANamedFileThatIsHiddenIsNotCalledMissing(t *testing.T) {
+	w := walkerOf(t,
+		file{"only.zip", zipOf(file{".a.tap", image(1)})},
+		file{"both.zip", zipOf(file{".old/a.tap", image(1)}, file{"b.tap", image(2)})},
+	)
+	expect(t, tapesIn(t, w, "only.zip/.a.tap"), "only.zip/.a.tap: hidden files in a packed file are not read; unpack it first")
+	expect(t, tapesIn(t, w, "both.zip/.old/a.tap"), "both.zip/.old/a.tap: hidden files in a packed file are not read")
+	expect(t, tapesIn(t, w, "only.zip/b.tap"), "only.zip/b.tap: there is no such file in only.zip")
+}
+
+func TestAHardLinkInATarFileIsReadAsItsFile(t *testing.T) {
+	var packed bytes.Buffer
+	links := tar.NewWriter(&packed)
+	links.WriteHeader(&tar.Header{Name: ".store/a.tap", Size: int64(len(image(1)))})
+	links.Write(image(1))
+	links.WriteHeader(&tar.Header{Name: "b.tap", Typeflag: tar.TypeLink, Linkname: ".store/a.tap"})
+	links.WriteHeader(&tar.Header{Name: "c.tap", Typeflag: tar.TypeLink, Linkname: "gone.tap"})
+	links.Close()
+	expect(t, tapesIn(t, walkerOf(t, file{"a.tar", packed.Bytes()}), "a.tar"),
+		"a.tar/b.tap: 1",
+		"a.tar/c.tap: it cannot be unpacked: it is a link to a file that we cannot read",
+	)
 }
