@@ -1,0 +1,68 @@
+// Package textfile reads text as people's editors save it.
+package textfile
+
+import (
+	"bytes"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+const byteOrderMark = "\uFEFF"
+
+var lineEndings = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
+// Decode returns the text of a file in UTF-8, with no byte-order mark, and a line feed to end each line.
+// The file may be in UTF-16 or UTF-8. A line that is in neither is taken to be in Windows-1252, which includes Latin-1.
+func Decode(data []byte) string {
+	if wide := utf16Of(data); wide != nil {
+		data, _ = wide.NewDecoder().Bytes(data) // It replaces what is invalid.
+	}
+	var text strings.Builder
+	for line := range strings.Lines(lineEndings.Replace(string(data))) {
+		line = strings.TrimPrefix(line, byteOrderMark) // Files that were joined have one each.
+		if !utf8.ValidString(line) {
+			line, _ = charmap.Windows1252.NewDecoder().String(line) // Every byte has a meaning.
+		}
+		text.WriteString(line)
+	}
+	return text.String()
+}
+
+// Append returns a file with more lines after its own bytes, in its encoding and with its line ending.
+// After Windows-1252 they are in UTF-8, which can hold any name, and which [Decode] reads there.
+func Append(data []byte, lines string) []byte {
+	own := data
+	wide := utf16Of(data)
+	if wide != nil {
+		own, _ = wide.NewDecoder().Bytes(data)
+	}
+	if text := Decode(data); text != "" && !strings.HasSuffix(text, "\n") {
+		lines = "\n" + lines
+	}
+	if bytes.Contains(own, []byte("\r\n")) {
+		lines = strings.ReplaceAll(lines, "\n", "\r\n")
+	}
+	if wide != nil {
+		lines, _ = wide.NewEncoder().String(lines)
+	}
+	return append(bytes.Clone(data), lines...)
+}
+
+// utf16Of returns the kind of UTF-16 that a file is in, or nil.
+// With no byte-order mark, the zero in the first character shows it.
+func utf16Of(data []byte) encoding.Encoding {
+	if len(data) < 2 {
+		return nil
+	}
+	switch first, second := data[0], data[1]; {
+	case first == 0xFF && second == 0xFE, first != 0 && second == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case first == 0xFE && second == 0xFF, first == 0 && second != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
