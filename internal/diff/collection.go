@@ -15,6 +15,9 @@ type Collection struct {
 	// Load returns a copy, or nil if it cannot be had.
 	Load func(i int) *Copy
 
+	// AreApart, if it is not nil, reports whether the owner of two copies says that they are of different tapes.
+	AreApart func(i, k int) bool
+
 	// Memo, if it is not nil, keeps the keys that pairs of different tapes share, to save their diffs the next time.
 	Memo Memo
 

@@ -67,10 +67,13 @@ func (g *grouper) grow(first int) (group *Group, references []int) {
 	// A copy may belong only through a later reference, so each reference brings its neighbours up again.
 	for at := 0; at < len(references); at++ {
 		for _, i := range g.near[references[at]] {
-			if g.groupOf[i] != nil {
+			if g.groupOf[i] != nil || g.isApartFrom(i, group) {
 				continue
 			}
 			belongs, addsMore := g.hold(i, group, references)
+			if belongs && addsMore && g.belongsApartFrom(i, group) {
+				continue
+			}
 			if belongs {
 				group.Members = append(group.Members, i)
 				g.groupOf[i] = group
@@ -85,8 +88,14 @@ func (g *grouper) grow(first int) (group *Group, references []int) {
 			group.VersionOf = version
 		}
 	}
+	if version := group.VersionOf; version != nil && g.areApart(version, group) {
+		group.VersionOf = nil
+	}
 	if group.VersionOf == nil {
 		group.MayBe = g.guess(group)
+	}
+	if other := g.groupOf[group.MayBe]; other != nil && g.areApart(other, group) {
+		group.MayBe = -1
 	}
 	return group, references
 }
@@ -119,6 +128,27 @@ func (g *grouper) hold(i int, group *Group, references []int) (belongs, addsMore
 		}
 	}
 	return belongs, true
+}
+
+// isApartFrom reports whether a copy is said to be of another tape than some member of a group.
+func (g *grouper) isApartFrom(i int, group *Group) bool {
+	return g.AreApart != nil && slices.ContainsFunc(group.Members, func(k int) bool { return g.AreApart(i, k) })
+}
+
+func (g *grouper) areApart(a, b *Group) bool {
+	return slices.ContainsFunc(a.Members, func(i int) bool { return g.isApartFrom(i, b) })
+}
+
+// belongsApartFrom reports whether all of a copy is in one that is said to be of another tape than a group.
+// What it would add to the group is then that other tape's.
+func (g *grouper) belongsApartFrom(i int, group *Group) bool {
+	return slices.ContainsFunc(g.near[i], func(k int) bool {
+		if !g.isApartFrom(k, group) {
+			return false
+		}
+		f := g.compare(k, i)
+		return f.IsOneTape() && f.covers
+	})
 }
 
 // first returns the first version of the group's tape.
