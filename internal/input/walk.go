@@ -148,7 +148,7 @@ func (v *visitor) visit(name string, isNamed bool) {
 		v.found = append(v.found, e)
 	}
 	for _, child := range children {
-		if !isHidden(child.Name()) {
+		if !IsHidden(child.Name()) {
 			v.visit(filepath.Join(name, child.Name()), false)
 		}
 	}
@@ -264,9 +264,9 @@ func (w *Walker) expandPack(e Entry) ([]Entry, error) {
 	return entries, nil
 }
 
-// isHidden reports whether a file or folder is one that some system keeps for itself, such as ".git" or "._side.tap".
+// IsHidden reports whether a file or folder is one that some system keeps for itself, such as ".git" or "._side.tap".
 // Several dots are the start of a title, as in "...and More.tap".
-func isHidden(name string) bool {
+func IsHidden(name string) bool {
 	if name == "." || strings.HasPrefix(name, "..") {
 		return false
 	}
@@ -274,7 +274,7 @@ func isHidden(name string) bool {
 }
 
 // isHiddenPath reports whether a name in a packed file is hidden, or is in a hidden folder.
-func isHiddenPath(name string) bool { return slices.ContainsFunc(strings.Split(name, "/"), isHidden) }
+func isHiddenPath(name string) bool { return slices.ContainsFunc(strings.Split(name, "/"), IsHidden) }
 
 // realPath returns a path that is the same for any two names of one file.
 func (w *Walker) realPath(name string) string {

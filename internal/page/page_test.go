@@ -225,7 +225,7 @@ func TestCollectionAndFastTape(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if names, _ := fs.Glob(files, "*"); name != "box archive.zip" || !slices.Equal(names, []string{"Hello.tap", "My Game.tap", "catalog.csv", "catalog.json", "index.html"}) {
+	if names, _ := fs.Glob(files, "*"); name != "box archive.zip" || !slices.Equal(names, []string{"Hello.tap", "My Game.tap", "catalog.csv", "catalog.json", "corrections.txt", "index.html"}) {
 		t.Errorf("%s holds %q", name, names)
 	}
 

@@ -1,27 +1,27 @@
-// Package dat reads lists of known dumps in Logiqx's XML form, such as TOSEC's.
+// Package dat reads lists of known dumps: Logiqx's XML, as TOSEC has it, MAME's software lists, and ClrMamePro's text.
 //
-// A datafile holds game elements, or in some lists machine elements. Each has a rom for each
-// of its files, with the name, the size and some hashes of the whole file.
+// Each of them has games, and each game has a "rom" for each of its files, with the name, the size and some hashes of the whole file.
 package dat
 
 import (
 	"cmp"
 	"crypto/md5"
 	"crypto/sha1"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/format/textfile"
 )
 
 // A Digest identifies a file. The hashes are in hexadecimal.
 type Digest struct {
-	Size  int64  `xml:"size,attr" json:"size"`
-	CRC32 string `xml:"crc,attr" json:"crc32,omitempty"`
-	MD5   string `xml:"md5,attr" json:"md5,omitempty"`
-	SHA1  string `xml:"sha1,attr" json:"sha1"`
+	Size  int64  `json:"size"`
+	CRC32 string `json:"crc32,omitempty"`
+	MD5   string `json:"md5,omitempty"`
+	SHA1  string `json:"sha1"`
 }
 
 // DigestOf returns that of a file.
@@ -31,65 +31,59 @@ func DigestOf(r io.Reader) (Digest, error) {
 	return Digest{size, fmt.Sprintf("%x", crc.Sum(nil)), fmt.Sprintf("%x", md.Sum(nil)), fmt.Sprintf("%x", sha.Sum(nil))}, err
 }
 
+// A Key is one hash of a file.
+type Key string
+
 // keys returns what a file may be listed by, the surest first. Some may be "".
-func (d Digest) keys() [3]string {
-	keys := [3]string{strings.ToLower(d.SHA1), strings.ToLower(d.MD5)}
+func (d Digest) keys() [3]Key {
+	keys := [3]Key{Key(strings.ToLower(d.SHA1)), Key(strings.ToLower(d.MD5))}
 	if d.CRC32 != "" {
-		keys[2] = fmt.Sprintf("%08s %d", strings.ToLower(d.CRC32), d.Size)
+		keys[2] = Key(fmt.Sprintf("%08s %d", strings.ToLower(d.CRC32), d.Size))
 	}
 	return keys
 }
 
-// A List gives the names of known dumps. The zero value has none.
-type List struct{ names map[string]string }
-
-// Read adds the dumps of a datafile. Of two names for one dump, the first stands.
-func (l *List) Read(r io.Reader) error {
-	type game struct {
-		Name string `xml:"name,attr"`
-		ROMs []struct {
-			Name string `xml:"name,attr"`
-			Digest
-		} `xml:"rom"`
-	}
-	var file struct {
-		XMLName  xml.Name `xml:"datafile"`
-		Games    []game   `xml:"game"`
-		Machines []game   `xml:"machine"`
-	}
-	decoder := xml.NewDecoder(r)
-	decoder.CharsetReader = fromLatin1
-	if err := decoder.Decode(&file); err == io.EOF {
-		return errors.New("this is no list of dumps in Logiqx's XML form")
-	} else if err != nil {
-		return fmt.Errorf("this is no list of dumps in Logiqx's XML form: %w", err)
-	}
-	if l.names == nil {
-		l.names = map[string]string{}
-	}
-	for _, g := range append(file.Games, file.Machines...) {
-		for _, rom := range g.ROMs {
-			keys := rom.keys()
-			if key := cmp.Or(keys[:]...); key != "" && l.names[key] == "" {
-				l.names[key] = cmp.Or(rom.Name, g.Name)
-			}
-		}
-	}
-	return nil
-}
-
-// fromLatin1 takes any encoding other than UTF-8 for ISO 8859-1, which is the one that older lists state.
-func fromLatin1(_ string, r io.Reader) (io.Reader, error) {
-	data, err := io.ReadAll(r)
-	var text strings.Builder
-	for _, c := range data {
-		text.WriteRune(rune(c))
-	}
-	return strings.NewReader(text.String()), err
-}
+// A List gives the file names of known dumps.
+type List map[Key]string
 
 // Name returns the file name under which a dump is listed, or "".
-func (l *List) Name(d Digest) string {
+func (l List) Name(d Digest) string {
 	keys := d.keys()
-	return cmp.Or(l.names[keys[0]], l.names[keys[1]], l.names[keys[2]])
+	return cmp.Or(l[keys[0]], l[keys[1]], l[keys[2]])
+}
+
+// Add takes in the dumps of another list. Of two names for one dump, the first stands.
+func (l List) Add(other List) {
+	for key, name := range other {
+		l[key] = cmp.Or(l[key], name)
+	}
+}
+
+// put adds one dump under its surest hash. One with no hash cannot be known.
+func (l List) put(name string, d Digest) {
+	keys := d.keys()
+	if key := cmp.Or(keys[:]...); key != "" {
+		l[key] = cmp.Or(l[key], name)
+	}
+}
+
+var errNoList = errors.New("this is no list of dumps in Logiqx's, MAME's or ClrMamePro's form")
+
+// Read returns the dumps of a list in any of the forms. If it is faulty, those before the fault come with the error.
+func Read(r io.Reader) (List, error) {
+	const largest = 256 << 20 // bytes. That is far more than any list of tapes has.
+
+	data, err := io.ReadAll(io.LimitReader(r, largest+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > largest {
+		return nil, fmt.Errorf("it is over the limit of %d MB for a list", largest>>20)
+	}
+	l := List{}
+	text := textfile.Decode(data)
+	if strings.HasPrefix(strings.TrimSpace(text), "<") {
+		return l, l.readXML(text)
+	}
+	return l, l.readText(text)
 }

@@ -71,3 +71,20 @@ func (t *Title) IsBroken() bool {
 	}
 	return t.ran && !t.started
 }
+
+// OnlyWaits reports whether all that is wrong with the i-th title is that its loader waits for data after the last that it has.
+func (t *Tape) OnlyWaits(i int) bool {
+	neverComes := func(b *readback.Block) bool { return b.Has(judge.NeverComes) }
+	isDamaged := func(b *readback.Block) bool { return !b.Intact() && !neverComes(b) }
+	waits := false
+	for _, p := range t.Titles[i].Programs {
+		switch {
+		case p.Intact():
+		case slices.ContainsFunc(p.Blocks, neverComes) && !slices.ContainsFunc(p.Blocks, isDamaged):
+			waits = true
+		default:
+			return false
+		}
+	}
+	return waits
+}

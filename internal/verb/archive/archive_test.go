@@ -3,11 +3,8 @@ package archive
 import (
 	"archive/zip"
 	"bytes"
-	"compress/gzip"
-	"crypto/md5"
 	"encoding/csv"
 	"fmt"
-	"hash/crc32"
 	"maps"
 	"os"
 	"path/filepath"
@@ -17,133 +14,8 @@ import (
 	"testing"
 
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
-	"github.com/wav2tap/wav2tap/internal/format/dat"
-	"github.com/wav2tap/wav2tap/internal/verb/deck"
-	"github.com/wav2tap/wav2tap/internal/verb/output"
 	"github.com/wav2tap/wav2tap/tape"
 )
-
-type files = map[string][]byte
-
-// A desk is a folder with "box" and "out" in it.
-type desk struct {
-	*testing.T
-	dir string
-	Options
-}
-
-func newDesk(t *testing.T, box files) *desk {
-	t.Parallel()
-	d := &desk{T: t, dir: t.TempDir()}
-	d.Options = Options{Inputs: []string{d.at("box")}, Folder: d.at("out"), Guard: output.NewGuard(nil, false)}
-	for name, data := range box {
-		d.write("box/"+name, data)
-	}
-	return d
-}
-
-func (d *desk) at(name string) string { return filepath.Join(d.dir, name) }
-
-func (d *desk) must(err error) {
-	d.Helper()
-	if err != nil {
-		d.Fatal(err)
-	}
-}
-
-func (d *desk) write(name string, data []byte) {
-	d.must(os.MkdirAll(filepath.Dir(d.at(name)), 0o777))
-	d.must(os.WriteFile(d.at(name), data, 0o666))
-}
-
-func (d *desk) read(name string) []byte {
-	d.Helper()
-	data, err := os.ReadFile(d.at(name))
-	d.must(err)
-	return data
-}
-
-// run wants a run to convert some number of inputs, and to leave just these TAPs, each given as "NAME: SUMMARY".
-func (d *desk) run(converted int, want ...string) *Outcome {
-	d.Helper()
-	o, err := Run(d.Options)
-	d.must(err)
-	var got []string
-	for _, t := range o.Tapes {
-		got = append(got, t.Name+": "+t.Summary)
-		for _, image := range t.images() {
-			if hashOf(d.read("out/"+image.Name)) != image.SHA1 {
-				d.Errorf("%s has another hash", image.Name)
-			}
-		}
-	}
-	if !slices.Equal(got, want) || o.Converted != converted {
-		d.Fatalf("%d were converted, and give\n%s\nwant %d, and\n%s", o.Converted, strings.Join(got, "\n"), converted, strings.Join(want, "\n"))
-	}
-	return o
-}
-
-func (d *desk) holds(want ...string) {
-	d.Helper()
-	entries, err := os.ReadDir(d.at("out"))
-	d.must(err)
-	var got []string
-	for _, e := range entries {
-		if !slices.Contains([]string{workName, indexName, tableName, catalogueName}, e.Name()) {
-			got = append(got, e.Name())
-		}
-	}
-	if !slices.Equal(got, want) {
-		d.Errorf("the folder has %q; want %q", got, want)
-	}
-}
-
-func program(name string, seed uint64) []tape.Pulse {
-	return fixture.Encode("accolade", fixture.File(name, seed, 1500))
-}
-
-func rom(name string, seed uint64) []tape.Pulse {
-	return fixture.Encode("rom", fixture.File(name, seed, 200))
-}
-
-// dump returns one of several images of a tape, with a hole at each of some times.
-func dump(take int, pulses []tape.Pulse, holes ...tape.Seconds) []byte {
-	var spans []tape.Span
-	for _, at := range holes {
-		spans = append(spans, tape.Span{Start: at, End: at + 0.05})
-	}
-	return fixture.TAP(slices.Concat([]tape.Pulse{tape.Second * tape.Pulse(take) / 10}, fixture.Holed(fixture.Tape(pulses), spans...)))
-}
-
-func recording(take int, pulses []tape.Pulse, holes ...tape.Span) []byte {
-	pulses = slices.Concat([]tape.Pulse{tape.Second * tape.Pulse(take) / 10}, fixture.Holed(fixture.Tape(pulses), holes...))
-	return fixture.WAV(fixture.Sound(pulses, deck.Wear{Hiss: 0.03, Seed: uint64(take)}))
-}
-
-func zipped(members files) []byte {
-	var file bytes.Buffer
-	z := zip.NewWriter(&file)
-	for _, name := range slices.Sorted(maps.Keys(members)) {
-		w, _ := z.Create(name)
-		w.Write(members[name])
-	}
-	z.Close()
-	return file.Bytes()
-}
-
-func gzipped(data []byte) []byte {
-	var file bytes.Buffer
-	z := gzip.NewWriter(&file)
-	z.Write(data)
-	z.Close()
-	return file.Bytes()
-}
-
-func otherVersion(name string, seed uint64) []tape.Pulse {
-	f := fixture.File(name, seed, 1500)
-	copy(f.Data[700:], "1986")
-	return fixture.Encode("accolade", f)
-}
 
 func TestABox(t *testing.T) {
 	force, dig, pinball, quest := program("ACTION FORCE", 1), program("DIG DUG", 2), program("PINBALL", 3), program("TROLL QUEST", 4)
@@ -166,8 +38,8 @@ func TestABox(t *testing.T) {
 	if len(o.Skipped) != 2 || len(o.Unreadable) != 1 || !strings.HasSuffix(o.Unreadable[0].Name, "cut.zip") {
 		t.Errorf("%d are skipped, and %d unreadable", len(o.Skipped), len(o.Unreadable))
 	}
-	if last := o.Tapes[4]; len(last.Again) != 1 || !strings.HasSuffix(last.Where(last.Again[0]), "side.wav, at 0:03: dropout") {
-		t.Errorf("to record again: %+v", last.Again)
+	if last := o.Tapes[4]; !slices.Equal(last.retakes(publicName), []string{"Troll Quest (box/b/side.wav), at 0:03: TROLL QUEST, dropout"}) {
+		t.Errorf("to record again: %q", last.Retakes())
 	}
 	before := files{}
 	for _, name := range []string{indexName, tableName, catalogueName} {
@@ -211,7 +83,7 @@ func TestWhatRestsOnOneCopy(t *testing.T) {
 func TestTapesThatShareAProgramStayApart(t *testing.T) {
 	a, b, c := program("A", 1), program("B", 2), program("C", 3)
 	d := newDesk(t, files{"ab.tap": dump(1, fixture.Tape(a, b)), "ac.tap": dump(1, fixture.Tape(a, c)), "a.tap": dump(1, a), "name.tap": dump(1, program("A", 4))})
-	d.run(4, "A.tap: verified, one copy; it may be a copy of A + C.tap", "A (2).tap: verified, one copy", "A + B.tap: verified, one copy", "A + C.tap: verified, one copy")
+	d.run(4, "A.tap: verified, one copy; it may be a copy of A + C.tap", "A (name).tap: verified, one copy", "A + B.tap: verified, one copy", "A + C.tap: verified, one copy")
 }
 
 func TestFullerCopySupersedesATAPAndLeavesIt(t *testing.T) {
@@ -281,7 +153,7 @@ func TestUsersFilesAreLeftAlone(t *testing.T) {
 	d.must(os.Remove(d.at("out/A (2).tap")))
 	d.write("box/b2.tap", dump(2, program("B", 2), 4))
 	want := []string{"A (2).tap: verified, one copy", "B.tap: verified; whole only when merged", "My name.tap: verified, one copy"}
-	if o := d.run(3, want...); len(o.Warnings) != 5 || o.Index != d.at("out/index (2).html") {
+	if o := d.run(1, want...); len(o.Warnings) != 5 || o.Index != d.at("out/index (2).html") {
 		t.Errorf("the page is %s, and the warnings are %q", o.Index, o.Warnings)
 	}
 	d.run(0, want...)
@@ -334,35 +206,6 @@ func TestRunThatIsStoppedLosesNothing(t *testing.T) {
 			t.Errorf("after %s, %d are read again, and give %q", name, o.Converted, taps)
 		}
 	}
-}
-
-func TestKnownDumps(t *testing.T) {
-	game, other := rom("GAME", 1), program("OTHER", 2)
-	first, second, bad := dump(1, game), dump(2, game), dump(1, other, 2)
-	list := fmt.Sprintf(`<?xml version="1.0" encoding="ISO-8859-1"?><datafile>
-		<game name="x"><rom name="Game (1986)(Caf%s).tap" sha1="%s"/></game>
-		<machine name="y"><rom name="../Game (1986)(-)[a].tap" md5="%X"/></machine>
-		<game name="z"><rom name="Other (19xx)(-)[b].tap" size="%d" crc="%x"/></game></datafile>`, "\xe9", hashOf(first), md5.Sum(second), len(bad), crc32.ChecksumIEEE(bad))
-	d := newDesk(t, files{"0.wav": recording(3, game), "1.tap": first, "2.tap": second, "bad.tap": bad})
-	d.must(d.List.Read(strings.NewReader(list)))
-	want := []string{"Game (1986)(Café).tap: verified, 3 copies agree; a known dump", "Other (19xx)(-)[b].tap: damaged"}
-	d.run(4, want...)
-	d.run(0, want...)
-	d.holds("Game (1986)(Café).tap", "Other (19xx)(-)[b].tap", "_Game (1986)(-)[a].tap")
-	if !bytes.Equal(d.read("out/Game (1986)(Café).tap"), first) || !bytes.Equal(d.read("out/_Game (1986)(-)[a].tap"), second) {
-		t.Error("a known dump has been changed")
-	}
-	d.write("box/mend.tap", dump(2, other, 4))
-	d.run(1, want[0], "Other (19xx)(-) (repaired).tap: verified; whole only when merged")
-
-	d.must(os.RemoveAll(d.at("out")))
-	d.must(os.Remove(d.at("box/mend.tap")))
-	known := d.List
-	d.List = dat.List{}
-	d.run(4, "Game.tap: verified, 3 copies agree", "Other [b].tap: damaged")
-	d.List = known
-	d.run(0, want[0], "Other [b].tap: damaged")
-	d.holds("Game (1986)(Café).tap", "Game.tap", "Other [b].tap", "_Game (1986)(-)[a].tap")
 }
 
 func TestNamesFromTapesStayText(t *testing.T) {

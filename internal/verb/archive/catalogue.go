@@ -1,11 +1,8 @@
 package archive
 
 import (
-	"bytes"
 	"crypto/sha1"
-	"encoding/json"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +10,7 @@ import (
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
+	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -37,7 +35,20 @@ type Catalogue struct {
 	Skipped    []*Source `json:"skipped"`
 	Unreadable []*Source `json:"unreadable"`
 	Pages      []File    `json:"pages"` // index.html and catalog.csv, as they were written
+
+	Naming Naming  `json:"names,omitempty"`
+	Lists  []Route `json:"lists,omitempty"` // The lists of dumps that have been given, the latest first.
+
+	// These say what has come of the owner's corrections.
+	Meanings  map[string]Hash `json:"meanings,omitempty"`  // The content that each name in them was found to mean.
+	Apart     []Pair          `json:"apart,omitempty"`     // Contents that have been kept in different tapes.
+	Inherited []Hash          `json:"inherited,omitempty"` // Corrections that have been copied from other archives.
 }
+
+// A Pair is two contents, the lesser first.
+type Pair [2]Hash
+
+func pairOf(a, b Hash) Pair { return Pair{min(a, b), max(a, b)} }
 
 // A Hash is a SHA-1 in hexadecimal.
 type Hash string
@@ -46,7 +57,7 @@ func hashOf(data []byte) Hash { return Hash(fmt.Sprintf("%x", sha1.Sum(data))) }
 
 // A File is one that was written to the archive's folder.
 type File struct {
-	Name string `json:"file"`
+	Name string `json:"file"` // It has slashes if the owner has moved it to a subfolder.
 	SHA1 Hash   `json:"sha1"`
 }
 
@@ -57,6 +68,7 @@ type Image struct {
 	Fingerprint string `json:"fingerprint"`
 	Data        Times  `json:"seconds"`          // from its first block to its last
 	Listed      bool   `json:"listed,omitempty"` // it is a known dump, byte for byte
+	Absent      bool   `json:"absent,omitempty"` // it is not in the folder as it was written, or cannot be read
 }
 
 // A Tape is one version of a tape.
@@ -75,7 +87,35 @@ type Tape struct {
 
 	Superseded []Image `json:"superseded,omitempty"` // TAPs that earlier runs made of its sources
 
+	NamedFor Reason `json:"named_for,omitempty"`
+	Details
+	Siding
+	Computer string  `json:"computer,omitempty"` // In words. It is "" if nothing shows it to be a Commodore.
+	Silences []Times `json:"silences,omitempty"` // Those in which programs may be missing.
+
 	Change Change `json:"-"`
+
+	cassette *cassette // It is nil unless the tape is a side of one.
+	sequel   *sequel   // It is the last that was proved, or nil.
+}
+
+// Details are what the owner says of a tape.
+type Details struct {
+	Given     string   `json:"name,omitempty"`
+	Year      string   `json:"year,omitempty"`
+	Publisher string   `json:"publisher,omitempty"`
+	Notes     []string `json:"notes,omitempty"`
+}
+
+// A Siding says which side of a cassette a tape is. It is empty unless another side is in the archive.
+type Siding struct {
+	Side       string   `json:"side,omitempty"` // It is "A", "B", "1" or the like.
+	Cassette   string   `json:"cassette,omitempty"`
+	OtherSides []string `json:"other_sides,omitempty"` // files
+
+	// These are set if a title loads only with the next side. The tape's own contents are then those of the two together.
+	GoesOnTo Hash      `json:"goes_on_to,omitempty"`
+	Alone    *Contents `json:"alone,omitempty"`
 }
 
 // A Change is what a run has done to a tape.
@@ -115,6 +155,10 @@ type Title struct {
 	Loader string         `json:"loader"`
 	Size   int            `json:"size"`
 	Status wav2tap.Status `json:"status"`
+
+	Fingerprint string   `json:"fingerprint,omitempty"`
+	OtherTapes  int      `json:"other_tapes,omitempty"` // How many have just the same title.
+	AlsoOn      []string `json:"also_on,omitempty"`     // The files of the first few of those.
 }
 
 // A Damage is where a title first goes wrong, in its best copy.
@@ -124,16 +168,21 @@ type Damage struct {
 	At     tape.Seconds `json:"at"`
 	Cause  string       `json:"cause,omitempty"`
 	Advice string       `json:"advice,omitempty"`
+	Waits  bool         `json:"waits,omitempty"` // Nothing is wrong with what it has, but its loader waits for more.
 }
 
 // A Source is an input.
 type Source struct {
-	Name string `json:"input"` // as it was named, with any members after it
+	Name  string      `json:"input"`           // as it was named, with any members after it
+	Label label.Label `json:"label,omitempty"` // The same, with nothing of where it lies on the owner's computer.
 	Place
 	Facts
-	Lacks  []Times `json:"lacks,omitempty"`  // where it does not bear out its tape, in that TAP's times
-	Longer bool    `json:"longer,omitempty"` // it has the tape as a part of another
-	Error  string  `json:"error,omitempty"`
+	Overwritten bool    `json:"overwritten,omitempty"` // Its file now holds something else.
+	Lacks       []Times `json:"lacks,omitempty"`       // where it does not bear out its tape, in that TAP's times
+	Longer      bool    `json:"longer,omitempty"`      // it has the tape as a part of another
+	Error       string  `json:"error,omitempty"`
+
+	wasRead bool // It was converted in this run.
 }
 
 // fileName returns the source's name without its members.
@@ -141,10 +190,15 @@ func (s *Source) fileName() string {
 	return strings.TrimSuffix(s.Name, strings.Join(append([]string{""}, s.Members...), "/"))
 }
 
+// A Route leads from the archive's folder to a file.
+type Route struct {
+	Path    string `json:"path"`
+	RawPath []byte `json:"path_bytes,omitempty"` // the same, if it is not UTF-8, which is all that a JSON string can hold
+}
+
 // A Place is where an input lies, and the size and time that its file had.
 type Place struct {
-	Path     string    `json:"path"`                 // from the archive's folder
-	RawPath  []byte    `json:"path_bytes,omitempty"` // the same, if it is not UTF-8, which is all that a JSON string can hold
+	Route
 	Members  []string  `json:"members,omitempty"`
 	Bytes    int64     `json:"bytes"`
 	Modified time.Time `json:"modified,omitzero"`
@@ -165,6 +219,7 @@ type Facts struct {
 	Read        diff.Read       `json:"read,omitzero"`
 	Warnings    []string        `json:"warnings,omitempty"`
 	Skipped     string          `json:"skipped,omitempty"` // why it is no tape
+	Doubted     bool            `json:"doubted,omitempty"` // Another archive has it as damaged, though it shows no damage itself.
 }
 
 func (f Facts) hash() Hash { return Hash(f.Digest.SHA1) }
@@ -174,69 +229,13 @@ func isIntact(v wav2tap.Verdict) bool { return v == wav2tap.Verified || v == wav
 // images returns all the tape's TAPs.
 func (t *Tape) images() []Image { return append([]Image{t.Image}, t.Also...) }
 
-// SourceName returns the name of the input that has some content, or else the tape's own.
-func (t *Tape) SourceName(h Hash) string {
+// IsDamaged reports whether the tape is.
+func (t *Tape) IsDamaged() bool { return !isIntact(t.Verdict) }
+
+// sourceWith returns the tape's first source that has some content, or nil.
+func (t *Tape) sourceWith(h Hash) *Source {
 	if i := slices.IndexFunc(t.Sources, func(s *Source) bool { return s.hash() == h }); i >= 0 {
-		return t.Sources[i].Name
+		return t.Sources[i]
 	}
-	return t.Name
-}
-
-var (
-	sealPattern = regexp.MustCompile(`"seal": "([0-9a-f]{40})"`)
-	noSeal      = Hash(strings.Repeat("0", 40))
-)
-
-func (c Catalogue) encode() ([]byte, error) {
-	c.Format, c.Version, c.Seal = formatName, formatVersion, noSeal
-	c.Tapes, c.Skipped, c.Unreadable, c.Pages = orEmpty(c.Tapes), orEmpty(c.Skipped), orEmpty(c.Unreadable), orEmpty(c.Pages)
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", " ")
-	err := encoder.Encode(c)
-	return bytes.Replace(text.Bytes(), []byte(noSeal), []byte(hashOf(text.Bytes())), 1), err
-}
-
-// orEmpty keeps a list from being written as null.
-func orEmpty[T any](list []T) []T { return append([]T{}, list...) }
-
-// isSealed reports whether a file is a catalogue just as it was written.
-func isSealed(text []byte) bool {
-	seal := sealPattern.FindSubmatch(text)
-	return seal != nil && hashOf(bytes.Replace(text, seal[1], []byte(noSeal), 1)) == Hash(seal[1])
-}
-
-// decode returns nil if a file is no catalogue of ours, or has been changed past reading.
-func decode(text []byte) (*Catalogue, error) {
-	var c Catalogue
-	err := json.Unmarshal(text, &c)
-	if c.Format == formatName && c.Version > formatVersion {
-		return nil, fmt.Errorf("it is in version %d of the format, and this wav2tap knows only %d; use a newer one", c.Version, formatVersion)
-	}
-	isBroken := func(t *Tape) bool {
-		if t == nil || slices.Contains(t.Sources, nil) {
-			return true
-		}
-		isMisnamed := func(i Image) bool { return !isPlainName(i.Name) }
-		return slices.ContainsFunc(slices.Concat(t.images(), t.Superseded), isMisnamed)
-	}
-	if err != nil || c.Format != formatName || slices.ContainsFunc(c.Tapes, isBroken) || slices.Contains(c.Skipped, nil) {
-		return nil, nil
-	}
-	for s := range c.sources {
-		if s.RawPath != nil {
-			s.Path = string(s.RawPath)
-		}
-	}
-	return &c, nil
-}
-
-// sources yields those of all the tapes, and the inputs that are no tapes.
-func (c *Catalogue) sources(yield func(*Source) bool) {
-	all := slices.Clone(c.Skipped)
-	for _, t := range c.Tapes {
-		all = append(all, t.Sources...)
-	}
-	slices.Values(all)(yield)
+	return nil
 }

@@ -27,6 +27,18 @@ type draft struct {
 	mayBe   *entry // A copy that it may belong with, though nothing shows it, or nil.
 }
 
+// homes returns the tapes that the draft's sources have been in until now.
+func (d *draft) homes() []*Tape {
+	var homes []*Tape
+	for _, e := range d.members {
+		for _, t := range e.homes {
+			homes = appendOnce(homes, t)
+		}
+	}
+	slices.SortFunc(homes, byName)
+	return homes
+}
+
 // A member is an entry of a group, with its copy loaded.
 type member struct {
 	*entry
@@ -234,19 +246,13 @@ func (a *archive) keepOldTAP(d *draft, best *diff.Copy) (*diff.Copy, error) {
 	if err != nil {
 		return nil, err
 	}
-	var homes []*Tape
-	for _, e := range d.members {
-		for _, t := range e.homes {
-			homes = appendOnce(homes, t)
-		}
-	}
-	slices.SortFunc(homes, byName)
-	for _, t := range homes {
+	for _, t := range d.homes() {
 		if t.SHA1 == hashOf(data) || t.IsDamaged() && d.IsDamaged() && d.hasNothingNewFor(t) {
 			d.old = t
 			return best, nil
 		}
-		if t.IsDamaged() || d.IsDamaged() {
+		bothWait := t.onlyWaits() && d.onlyWaits()
+		if (t.IsDamaged() || d.IsDamaged()) && !bothWait {
 			continue
 		}
 		old, err := a.copyOf(t)
@@ -266,8 +272,17 @@ func (a *archive) keepOldTAP(d *draft, best *diff.Copy) (*diff.Copy, error) {
 
 // hasNothingNewFor reports whether a draft has the same titles as a tape, and no source that the tape lacks.
 func (d *draft) hasNothingNewFor(t *Tape) bool {
+	isNoBetter := func(own, old Title) bool {
+		return own.Label == old.Label && (old.Status.IsIntact() || !own.Status.IsIntact())
+	}
+	if len(t.Sources) == 0 { // It was taken up without its record, so its own sources look new.
+		return slices.EqualFunc(d.Titles, t.Titles, isNoBetter)
+	}
+	isSame := func(own, old Title) bool {
+		return own.Label == old.Label && own.Size == old.Size && own.Status == old.Status
+	}
 	isNew := func(e *entry) bool { return e.isNew || !slices.Contains(e.homes, t) }
-	return slices.Equal(d.Titles, t.Titles) && !slices.ContainsFunc(d.members, isNew)
+	return slices.EqualFunc(d.Titles, t.Titles, isSame) && !slices.ContainsFunc(d.members, isNew)
 }
 
 // copyOf returns the TAP of a tape as a copy, or nil if nothing in it can be read.
@@ -324,7 +339,7 @@ func lacks(c *diff.Copy, bearsOut func(*diff.Block) bool) []Times {
 // bytesOf returns a draft's TAP.
 func (a *archive) bytesOf(d *draft) ([]byte, error) {
 	if d.old != nil {
-		return os.ReadFile(a.path(d.old.Name))
+		return a.bytesOfTape(d.old)
 	}
 	return os.ReadFile(d.path)
 }

@@ -6,8 +6,8 @@ import (
 )
 
 // enter puts in the catalogue each input that needs no comparing: it is no tape, or has the very content of a source
-// that is there. It returns the others. Among those are the orphans, whose tape is to be made again.
-func (a *archive) enter(sources, orphans []*Source) (fresh []*Source) {
+// that is there. It returns the others. Among those are the sources of any tape that is to be made again.
+func (a *archive) enter(sources []*Source) (fresh []*Source) {
 	a.Unreadable = slices.DeleteFunc(slices.Clone(sources), func(s *Source) bool { return s.Error == "" })
 	sources = slices.DeleteFunc(slices.Clone(sources), func(s *Source) bool { return s.Error != "" })
 	current := map[string]*Source{}
@@ -22,14 +22,17 @@ func (a *archive) enter(sources, orphans []*Source) (fresh []*Source) {
 	}
 	a.Skipped = slices.DeleteFunc(a.Skipped, func(s *Source) bool { return isListed[s.Path] || a.isGone(s) })
 	isSettled := map[Hash]bool{}
-	for _, t := range a.Tapes {
+	for _, t := range a.allTapes() {
 		a.refresh(t, current, byHash)
 		for _, s := range t.Sources {
 			isSettled[s.hash()] = true
 		}
 	}
-	for _, s := range orphans {
-		delete(isSettled, s.hash())
+	for _, t := range a.absent {
+		isGiven := slices.ContainsFunc(t.Sources, func(s *Source) bool { return byHash[s.hash()] != nil })
+		if isGiven && !a.isUnreadable[t] {
+			fresh = append(fresh, t.Sources...)
+		}
 	}
 	for _, s := range sources {
 		if s.Skipped != "" {
@@ -42,12 +45,12 @@ func (a *archive) enter(sources, orphans []*Source) (fresh []*Source) {
 }
 
 func (a *archive) isGone(s *Source) bool {
-	_, err := os.Stat(a.locate(s))
+	_, err := os.Stat(a.locate(s.Route))
 	return os.IsNotExist(err)
 }
 
 // refresh brings a tape's sources up to date, given this run's by their places and their contents. It gains those that
-// are copies of its own, and loses those that have been changed or moved. One that is merely out of reach stays,
+// are copies of its own, and loses the old places of those that have moved. One that is out of reach or overwritten stays,
 // as the record of where the tape came from.
 func (a *archive) refresh(t *Tape, current map[string]*Source, byHash map[Hash][]*Source) {
 	done := map[Hash]bool{}
@@ -63,8 +66,14 @@ func (a *archive) refresh(t *Tape, current map[string]*Source, byHash map[Hash][
 	t.Sources = slices.DeleteFunc(t.Sources, func(old *Source) bool {
 		isElsewhere := byHash[old.hash()] != nil
 		if now := current[old.key()]; now != nil {
+			old.Overwritten = now.hash() != old.hash()
+		}
+		if old.Overwritten {
 			t.Outlives = t.Outlives || !isElsewhere
-			return now.hash() != old.hash()
+			return isElsewhere
+		}
+		if current[old.key()] != nil {
+			return false
 		}
 		isRenamedMember := slices.ContainsFunc(byHash[old.hash()], func(s *Source) bool { return s.Path == old.Path })
 		return isRenamedMember || isElsewhere && a.isGone(old)

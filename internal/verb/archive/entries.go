@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
@@ -22,6 +23,9 @@ type entry struct {
 	homes   []*Tape   // The tapes of the catalogue that they are sources of.
 	isNew   bool
 
+	// isDoubted is set for a TAP that is known to be damaged. A TAP does not keep the doubts that it was written with.
+	isDoubted bool
+
 	// standIn is set if the entry is that tape's own TAP, which stands for those of its sources that are out of reach.
 	standIn *Tape
 
@@ -29,6 +33,22 @@ type entry struct {
 }
 
 func (e *entry) hash() Hash { return e.Facts.hash() }
+
+// contents returns the hashes by which the owner may mean the entry.
+func (e *entry) contents() []Hash {
+	hashes := []Hash{e.hash()}
+	for _, s := range e.sources {
+		hashes = append(hashes, s.hash())
+	}
+	return hashes
+}
+
+// doubt marks an entry as damaged, whatever its reading shows.
+func (e *entry) doubt() {
+	e.isDoubted = true
+	e.Contents.Verdict = wav2tap.Damaged
+	e.Sketch.Intact = false
+}
 
 // entries returns one for every source of the catalogue and every new one, the best first.
 func (a *archive) entries(fresh []*Source) ([]*entry, error) {
@@ -62,6 +82,11 @@ func (a *archive) entries(fresh []*Source) ([]*entry, error) {
 		return nil, err
 	}
 	all = slices.DeleteFunc(all, func(e *entry) bool { return e.reading == nil })
+	for _, e := range all {
+		if slices.ContainsFunc(e.sources, func(s *Source) bool { return s.Doubted }) {
+			e.doubt()
+		}
+	}
 
 	for _, t := range a.Tapes {
 		isInReach := func(s *Source) bool { return byHash[s.hash()].reading != nil }
@@ -73,14 +98,19 @@ func (a *archive) entries(fresh []*Source) ([]*entry, error) {
 		if err != nil {
 			return nil, err
 		}
-		if r != nil {
-			all = append(all, &entry{reading: r, sources: absent, homes: []*Tape{t}, standIn: t})
+		if r == nil {
+			continue
 		}
+		e := &entry{reading: r, sources: absent, homes: []*Tape{t}, standIn: t}
+		if t.IsDamaged() {
+			e.doubt()
+		}
+		all = append(all, e)
 	}
 	slices.SortFunc(all, func(x, y *entry) int {
 		return cmp.Or(diff.Better(x.Sketch, y.Sketch), cmp.Compare(x.hash(), y.hash()), len(x.sources)-len(y.sources))
 	})
-	return joinIdentical(all), nil
+	return a.joinIdentical(all), nil
 }
 
 func byPlace(a, b *Source) int { return cmp.Compare(a.key(), b.key()) }
@@ -93,7 +123,7 @@ func appendOnce(tapes []*Tape, t *Tape) []*Tape {
 }
 
 // joinIdentical makes one entry of those that are identical, as a diff could show nothing more of them.
-func joinIdentical(entries []*entry) []*entry {
+func (a *archive) joinIdentical(entries []*entry) []*entry {
 	var kept []*entry
 	byBlocks := map[string]*entry{}
 	for _, e := range entries {
@@ -104,7 +134,7 @@ func joinIdentical(entries []*entry) []*entry {
 		case first == nil:
 			byBlocks[e.Sketch.Blocks] = e
 			kept = append(kept, e)
-		case !first.Sketch.IsIdentical(e.Sketch):
+		case !first.Sketch.IsIdentical(e.Sketch), a.areApart(first, e):
 			kept = append(kept, e)
 		default:
 			first.sources = append(first.sources, e.sources...)
@@ -183,9 +213,9 @@ func (a *archive) copyOfEntry(e *entry) *diff.Copy {
 	}
 	if c != nil && e.standIn != nil {
 		c.Derived = true
-		if e.standIn.IsDamaged() { // A TAP does not keep the doubts that it was written with.
-			c.Verdict = judge.Damaged
-		}
+	}
+	if c != nil && e.isDoubted {
+		c.Verdict = judge.Damaged
 	}
 	return c
 }

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
-	"slices"
 	"strings"
+
+	"github.com/gofrs/flock"
 
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
@@ -26,15 +28,22 @@ type folder struct {
 	name  string // as the user gave it
 	real  string
 	guard *output.Guard
-	taken map[string]string // every name in it, by the same in small letters
+	taken map[string]string // every name directly in it, by the same in small letters
+	lock  *flock.Flock
 }
 
-func (f *folder) path(name string) string { return filepath.Join(f.name, name) }
+func (f *folder) path(name string) string { return filepath.Join(f.name, filepath.FromSlash(name)) }
 
+// open makes the folder if need be, and locks it. The system lifts the lock when the process ends, in whatever way.
 func (f *folder) open() error {
 	err := os.MkdirAll(f.path(workName), 0o777)
 	if err != nil {
 		return output.Describe(f.name, err)
+	}
+	f.lock = flock.New(f.inWork("lock"), flock.SetPermissions(0o666))
+	// An error means that there are no locks here, as in a browser and on some network drives. The run must do without.
+	if isLocked, err := f.lock.TryLock(); !isLocked && err == nil {
+		return fmt.Errorf("%s is in use by another wav2tap; run this one again when that has ended", f.name)
 	}
 	entries, err := os.ReadDir(f.name)
 	f.real, f.taken = input.RealPath(f.name), map[string]string{}
@@ -43,6 +52,8 @@ func (f *folder) open() error {
 	}
 	return err
 }
+
+func (f *folder) close() { _ = f.lock.Unlock() } // At worst it lasts until the process ends.
 
 func isPlainName(name string) bool { return filepath.IsLocal(name) && filepath.Base(name) == name }
 
@@ -60,7 +71,35 @@ func (f *folder) has(file File) bool {
 	return data != nil && hashOf(data) == file.SHA1
 }
 
-func (f *folder) isFree(name string) bool { return f.taken[strings.ToLower(name)] == "" }
+// isFree reports whether no file has a name. Directly in the folder, case does not count, as the archive may be copied anywhere.
+func (f *folder) isFree(name string) bool {
+	if isPlainName(name) {
+		return f.taken[strings.ToLower(name)] == ""
+	}
+	_, err := os.Lstat(f.path(name))
+	return errors.Is(err, fs.ErrNotExist)
+}
+
+// rename gives a file a name that is free, or that differs from its own only in case.
+func (f *folder) rename(old, name string) error {
+	if err := os.Rename(f.path(old), f.path(name)); err != nil {
+		return output.Describe(f.path(name), err)
+	}
+	delete(f.taken, strings.ToLower(old))
+	f.taken[strings.ToLower(name)] = name
+	return nil
+}
+
+// setAside renames "catalog.json" to "catalog (old).json", or to that with a number. It returns the new name.
+func (f *folder) setAside(name string) (string, error) {
+	ending := path.Ext(name)
+	first := strings.TrimSuffix(name, ending) + " (old)" + ending
+	aside := first
+	for n := 2; !f.isFree(aside); n++ {
+		aside = numbered(first, n)
+	}
+	return aside, f.rename(name, aside)
+}
 
 // put writes a file. Any that it replaces must be ours.
 func (f *folder) put(name string, data []byte) error {
@@ -95,53 +134,6 @@ func (f *folder) firstName(nth func(n int) string, isOurs func(name string) bool
 	for n := 1; ; n++ {
 		if name := nth(n); f.isFree(name) || isOurs(name) {
 			return name
-		}
-	}
-}
-
-// load returns the catalogue, and its file if that is ours to replace. One that is as it was written
-// stands before any that the user has changed. Of those, the one with the highest number is the latest.
-func (f *folder) load() (latest *Catalogue, own File, err error) {
-	latest = new(Catalogue)
-	for n := 1; n <= len(f.taken)+1; n++ {
-		name := numbered(catalogueName, n)
-		if f.isFree(name) {
-			continue
-		}
-		text, err := f.read(name)
-		if err != nil {
-			return nil, own, err
-		}
-		switch c, err := decode(text); {
-		case err != nil:
-			return nil, own, fmt.Errorf("%s: %w", f.path(name), err)
-		case c != nil && isSealed(text):
-			return c, File{name, hashOf(text)}, nil
-		case c != nil:
-			latest = c
-		}
-	}
-	return latest, own, nil
-}
-
-// workFile returns the path of one in the work folder.
-func (f *folder) workFile(h Hash, ending string) string {
-	return filepath.Join(f.name, workName, filepath.Base(string(h)+ending))
-}
-
-// tidy removes all work files but some, and any part of a file that a crash has left.
-func (f *folder) tidy(keep []string) {
-	slices.Sort(keep)
-	entries, _ := os.ReadDir(f.path(workName)) // they do no harm
-	for _, e := range entries {
-		path := filepath.Join(f.name, workName, e.Name())
-		if _, kept := slices.BinarySearch(keep, path); !kept && (workPattern.MatchString(e.Name()) || strings.HasPrefix(e.Name(), output.PartialPrefix)) {
-			os.Remove(path)
-		}
-	}
-	for _, name := range f.taken {
-		if strings.HasPrefix(name, output.PartialPrefix) {
-			os.Remove(f.path(name))
 		}
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,25 +12,44 @@ import (
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 )
 
-// stemOf names a tape for what is on it, or failing that for its first source.
-func stemOf(titles []Title, sources []*Source) string {
+// This file has the spelling of names. naming.go chooses them.
+
+const (
+	tapExtension  = ".tap"
+	dumpExtension = ".dmp" // of a DC2N dump
+
+	damageMark   = "[b]" // as in TOSEC
+	repairedMark = " (repaired)"
+)
+
+// titleNames returns the different names among some titles, as a file may have them.
+func titleNames(titles []Title) []string {
 	var names []string
 	for _, title := range titles {
-		if name := titleCase(strings.Join(strings.Fields(unfit.Replace(title.Name)), " ")); strings.ContainsFunc(name, isAlphanumeric) && !slices.Contains(names, name) {
+		name := titleCase(fitted(title.Name))
+		if strings.ContainsFunc(name, isAlphanumeric) && !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}
-	if len(names) > 3 {
-		names = append(names[:2], fmt.Sprintf("%d more", len(names)-2))
+	return names
+}
+
+// mostNames is how many titles a tape's name has. With more it has one fewer, and counts the rest.
+const mostNames = 3
+
+// titleStem names a tape for what is on it. It is "" if no title has a name.
+func titleStem(titles []Title) string {
+	names := titleNames(titles)
+	if len(names) > mostNames {
+		names = append(names[:mostNames-1], fmt.Sprintf("%d more", len(names)-mostNames+1))
 	}
-	if len(names) == 0 && len(sources) > 0 {
-		base := strings.TrimSuffix(path.Base(filepath.ToSlash(sources[0].Name)), ".gz")
-		names = []string{strings.TrimSuffix(base, path.Ext(base))}
-	}
-	return safe(strings.Join(names, " + "))
+	return strings.Join(names, " + ")
 }
 
 var unfit = strings.NewReplacer("/", "-", `\`, "-", ":", " ", "*", " ", "?", " ", `"`, " ", "<", " ", ">", " ", "|", " ")
+
+// fitted replaces the characters that some system's files cannot have in their names.
+func fitted(name string) string { return strings.Join(strings.Fields(unfit.Replace(name)), " ") }
 
 func isAlphanumeric(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
 
@@ -56,21 +74,38 @@ func safe(stem string) string {
 	return cmp.Or(extract.SafeStem(stem), "Unnamed")
 }
 
-// listedStem returns that of a name in a list of dumps.
-func listedStem(name string) string {
-	if strings.EqualFold(path.Ext(name), ".tap") {
-		name = strings.TrimSuffix(name, path.Ext(name))
+var brackets = strings.NewReplacer("(", " ", ")", " ")
+
+// withTag puts some words after a stem, in brackets.
+func withTag(stem, tag string) string {
+	tag = "(" + fitted(brackets.Replace(tag)) + ")"
+	if strings.HasSuffix(stem, ")") {
+		return stem + tag
 	}
-	return safe(name)
+	return strings.TrimSpace(stem + " " + tag)
 }
 
-// withoutDamageMark leaves it to [tapName] to say whether a listed dump is bad.
-func withoutDamageMark(stem string) string { return strings.TrimSuffix(stem, "[b]") }
+// withoutExtension returns a name without that of an image.
+func withoutExtension(name string) string {
+	if ending := strings.ToLower(path.Ext(name)); ending == tapExtension || ending == dumpExtension {
+		return name[:len(name)-len(ending)]
+	}
+	return name
+}
 
-var marks = regexp.MustCompile(`( ?\[(a\d*|b)\])*\.tap$`)
+// listedStem returns that of a name in a list of dumps.
+func listedStem(name string) string { return safe(withoutExtension(name)) }
+
+var marks = regexp.MustCompile(`( ?\[(a\d*|b)\])*$`)
 
 // withoutMarks returns the stem of a TAP's name.
-func withoutMarks(name string) string { return marks.ReplaceAllString(name, "") }
+func withoutMarks(name string) string { return marks.ReplaceAllString(withoutExtension(name), "") }
+
+func hasDamageMark(name string) bool { return strings.HasSuffix(withoutExtension(name), damageMark) }
+
+func hasVersionMark(name string) bool {
+	return strings.Contains(marks.FindString(withoutExtension(name)), "[a")
+}
 
 // tapName returns the n-th name that a tape may take, from 1. As in TOSEC, [a] marks another version and [b] a damaged copy.
 func tapName(stem string, isVersion, isDamaged bool, n int) string {
@@ -84,10 +119,10 @@ func tapName(stem string, isVersion, isDamaged bool, n int) string {
 		stem += fmt.Sprintf(" (%d)", n)
 	}
 	if isDamaged {
-		mark += "[b]"
+		mark += damageMark
 	}
 	if mark != "" && !strings.HasSuffix(stem, ")") && !strings.HasSuffix(stem, "]") {
 		stem += " "
 	}
-	return stem + mark + ".tap"
+	return stem + mark + tapExtension
 }

@@ -23,6 +23,9 @@ func (a *archive) regroup(fresh []*Source) error {
 	}
 	c := &diff.Collection{Context: pipeline.Usual.Context(context.Background())}
 	c.Load = func(i int) *diff.Copy { return a.copyOfEntry(entries[i]) }
+	if len(a.Apart) > 0 {
+		c.AreApart = func(i, k int) bool { return a.areApart(entries[i], entries[k]) }
+	}
 	for _, e := range entries {
 		c.Sketches = append(c.Sketches, e.Sketch)
 	}
@@ -54,7 +57,7 @@ func (a *archive) affected(clusters [][]int, entries []*entry) ([][]int, []*Tape
 	var queue []int
 	for n, cluster := range clusters {
 		for _, i := range cluster {
-			if entries[i].isNew || a.Comparison < comparison {
+			if a.needsSorting(entries[i]) {
 				queue = append(queue, n)
 			}
 			for _, t := range entries[i].homes {
@@ -80,6 +83,34 @@ func (a *archive) affected(clusters [][]int, entries []*entry) ([][]int, []*Tape
 		}
 	}
 	return chosen, slices.DeleteFunc(slices.Clone(a.Tapes), func(t *Tape) bool { return !isAffected[t] })
+}
+
+func (a *archive) needsSorting(e *entry) bool {
+	isUnsettled := func(h Hash) bool { return a.unsettled[h] }
+	return e.isNew || a.Comparison < comparison || slices.ContainsFunc(e.contents(), isUnsettled)
+}
+
+// unsettle has a tape's copies sorted again, though none of them is new.
+func (a *archive) unsettle(t *Tape) {
+	a.unsettled[t.SHA1] = true
+	for _, s := range t.Sources {
+		a.unsettled[s.hash()] = true
+	}
+}
+
+// areApart reports whether the owner says that two entries are of different tapes.
+func (a *archive) areApart(x, y *entry) bool {
+	if len(a.Apart) == 0 {
+		return false
+	}
+	for _, one := range x.contents() {
+		for _, other := range y.contents() {
+			if slices.Contains(a.Apart, pairOf(one, other)) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // draftCluster sorts one cluster into tapes, and returns a draft for each.

@@ -3,6 +3,7 @@ package archive
 import (
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/diff"
 )
@@ -24,13 +25,19 @@ func (a *archive) store(drafts []*draft, replaced []*Tape) error {
 			keeper[d.old] = d
 		}
 	}
+	remade := a.takeRemade(drafts)
+	staying := slices.DeleteFunc(a.allTapes(), func(t *Tape) bool { return slices.Contains(replaced, t) })
+	names := a.newNamer(drafts, staying, remade)
 	for _, isVersion := range []bool{false, true} { // A version is named after the first.
 		for _, d := range drafts {
 			if (d.base != nil) != isVersion {
 				continue
 			}
-			if err := a.add(d); err != nil {
+			if err := a.add(d, names); err != nil {
 				return err
+			}
+			for _, old := range remade[d] {
+				a.succeed(d.Tape, old)
 			}
 		}
 	}
@@ -53,6 +60,9 @@ func (a *archive) store(drafts []*draft, replaced []*Tape) error {
 func (d *draft) keep(old *Tape) {
 	d.Image = old.Image
 	d.Renamed = old.Renamed
+	d.NamedFor = old.NamedFor
+	d.Given = old.Given
+	d.sequel = old.sequel
 	d.Also = old.Also
 	d.Superseded = old.Superseded
 	if !old.IsDamaged() || len(d.members) == 1 && d.members[0].standIn != nil {
@@ -61,65 +71,101 @@ func (d *draft) keep(old *Tape) {
 }
 
 // add puts a draft in the catalogue, and writes its TAP if that is new.
-func (a *archive) add(d *draft) error {
+func (a *archive) add(d *draft, names *namer) error {
 	if d.base != nil {
 		d.VersionOf = d.base.Name
 	}
-	if d.old != nil {
-		d.Change = d.old.Change
-		if slices.ContainsFunc(d.Sources, func(s *Source) bool { return !d.old.hasContentOf(s) }) {
-			d.Change = Joined
+	if d.old == nil {
+		d.Change = Added
+		if err := names.name(d); err != nil {
+			return err
 		}
-		a.Tapes = append(a.Tapes, d.Tape)
-		return nil
+	} else if slices.ContainsFunc(d.Sources, func(s *Source) bool { return d.old.sourceWith(s.hash()) == nil }) {
+		d.Change = Joined
 	}
-	data, err := a.bytesOf(d)
+	a.Tapes = append(a.Tapes, d.Tape)
+	return nil
+}
+
+// takeRemade takes out of the absent tapes those that some draft has all of, and returns them by their drafts.
+func (a *archive) takeRemade(drafts []*draft) map[*draft][]*Tape {
+	remade := map[*draft][]*Tape{}
+	a.absent = slices.DeleteFunc(a.absent, func(t *Tape) bool {
+		i := slices.IndexFunc(drafts, func(d *draft) bool { return d.SHA1 == t.SHA1 })
+		if i < 0 {
+			i = slices.IndexFunc(drafts, func(d *draft) bool { return d.hasAllOf(t) })
+		}
+		if i < 0 || a.isUnreadable[t] {
+			return false
+		}
+		remade[drafts[i]] = append(remade[drafts[i]], t)
+		return true
+	})
+	return remade
+}
+
+// hasAllOf reports whether a draft is made of all an absent tape's sources, or of some that give the same data.
+func (d *draft) hasAllOf(t *Tape) bool {
+	sources := t.bestSources()
+	shared := 0
+	for _, s := range sources {
+		if own := d.sourceWith(s.hash()); own != nil && !own.Longer {
+			shared++
+		}
+	}
+	hasSameData := !d.IsDamaged() && d.Fingerprint == t.Fingerprint
+	return shared > 0 && (hasSameData || shared == len(sources) && !t.Outlives)
+}
+
+// succeed gives a tape the record of an absent one whose place it takes.
+func (a *archive) succeed(t, old *Tape) {
+	t.Also = append(t.Also, old.Also...)
+	t.Superseded = append(t.Superseded, old.Superseded...)
+	for _, s := range old.Sources {
+		if t.sourceWith(s.hash()) == nil {
+			t.Sources = append(t.Sources, s)
+		}
+	}
+	slices.SortFunc(t.Sources, byPlace)
+	a.repoint(old.Name, t.Name)
+}
+
+// isUnclaimed reports whether no file has a name, and no absent TAP has had it.
+func (a *archive) isUnclaimed(name string) bool {
+	isName := func(i Image) bool { return i.Absent && strings.EqualFold(i.Name, name) }
+	hasHadIt := func(t *Tape) bool { return isName(t.Image) || slices.ContainsFunc(t.Also, isName) }
+	return a.isFree(name) && !slices.ContainsFunc(a.absent, hasHadIt) && !slices.ContainsFunc(a.Tapes, hasHadIt)
+}
+
+// write puts an image under the first of some names that it may have.
+// A run that was stopped may have left these very bytes there.
+func (a *archive) write(data []byte, nth func(n int) string) (string, error) {
+	h := hashOf(data)
+	for n := 1; ; n++ {
+		name := nth(n)
+		isLeftOver := a.has(File{name, h}) && !a.isInput[filepath.Join(a.real, name)] && !a.ownNames()[name]
+		if a.isUnclaimed(name) || isLeftOver {
+			return name, a.put(name, data)
+		}
+	}
+}
+
+// reissue gives a tape a new TAP, which supersedes its own.
+func (a *archive) reissue(t *Tape, data []byte, stem string) error {
+	image, err := a.imageOf(data, false)
 	if err != nil {
 		return err
 	}
-	stem, isVersion := d.nameParts()
-	d.Change = Added
-	d.Name, err = a.write(data, func(n int) string { return tapName(stem, isVersion, d.IsDamaged(), n) })
-	if err == nil {
-		a.Tapes = append(a.Tapes, d.Tape)
+	image.Name, err = a.write(data, func(n int) string { return tapName(stem, false, t.IsDamaged(), n) })
+	if err != nil {
+		return err
 	}
-	return err
-}
-
-func (t *Tape) hasContentOf(s *Source) bool {
-	return slices.ContainsFunc(t.Sources, func(own *Source) bool { return own.hash() == s.hash() })
-}
-
-// nameParts returns the stem of a draft's name, and whether that needs a mark to tell it from its first version's.
-func (d *draft) nameParts() (stem string, isVersion bool) {
-	if d.stem != "" {
-		return d.stem, false
-	}
-	stem = d.ownStem()
-	if d.base == nil || stem != d.base.ownStem() {
-		return stem, false
-	}
-	if d.base.stem == "" && !d.base.Listed && !d.base.Renamed {
-		stem = withoutMarks(d.base.Name)
-	}
-	return stem, true
-}
-
-// ownStem names a draft for its titles, or failing that for the source that has the most of it.
-func (d *draft) ownStem() string {
-	sources := slices.DeleteFunc(slices.Clone(d.Sources), func(s *Source) bool { return s.Longer })
-	slices.SortStableFunc(sources, func(a, b *Source) int { return len(a.Lacks) - len(b.Lacks) })
-	return stemOf(d.Titles, sources)
-}
-
-// write puts a TAP under the first of some names that it may have.
-// A run that was stopped may have left these very bytes there.
-func (a *archive) write(data []byte, nth func(n int) string) (string, error) {
-	file := File{SHA1: hashOf(data)}
-	file.Name = a.firstName(nth, func(name string) bool {
-		return !a.isInput[filepath.Join(a.real, name)] && a.has(File{name, file.SHA1}) && !a.ownNames()[name]
-	})
-	return file.Name, a.put(file.Name, data)
+	a.repoint(t.Name, image.Name)
+	t.Superseded = append(t.Superseded, t.Image)
+	t.Image = image
+	t.Given = "" // The new file is still to be given the owner's name.
+	t.Change = Added
+	return nil
 }
 
 // supersede takes a tape out of the catalogue, if the drafts that have its sources have all its programs.
@@ -153,7 +199,7 @@ func (a *archive) supersede(t *Tape, drafts []*draft) error {
 	heir := slices.MinFunc(heirs, func(x, y *draft) int { return distance(x) - distance(y) })
 	heir.Superseded = slices.Concat(heir.Superseded, t.Superseded, t.images())
 	a.Tapes = slices.DeleteFunc(a.Tapes, func(other *Tape) bool { return other == t })
-	a.renamed(t.Name, heir.Name)
+	a.repoint(t.Name, heir.Name)
 	return nil
 }
 

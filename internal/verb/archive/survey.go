@@ -8,16 +8,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"sync"
-	"unicode/utf8"
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/bridge"
-	"github.com/wav2tap/wav2tap/internal/diff"
 	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/input"
 )
@@ -25,8 +21,9 @@ import (
 // A surveyor finds the facts of inputs, with the least work that it can.
 type surveyor struct {
 	*archive
-	byPlace map[string]*Source // the catalogue's
-	byHash  map[Hash]*Source
+	byPlace  map[string]*Source // the catalogue's
+	byHash   map[Hash]*Source
+	labeller labeller
 
 	mu       sync.Mutex
 	readings map[Hash]func() (*reading, error)
@@ -36,17 +33,21 @@ type surveyor struct {
 type unreadable struct{ error }
 
 // survey returns a source for each input, in order. It leaves the readings of new ones in the work folder.
-func (a *archive) survey(found []input.Entry, orphans []*Source) ([]*Source, error) {
+func (a *archive) survey(found []input.Entry) ([]*Source, error) {
 	v := &surveyor{archive: a, byPlace: map[string]*Source{}, byHash: map[Hash]*Source{}, readings: map[Hash]func() (*reading, error){}}
 	for _, s := range a.Skipped {
 		v.byPlace[s.key()] = s
 	}
-	for _, t := range a.Tapes {
+	for _, t := range a.allTapes() {
 		for _, s := range t.Sources {
-			v.byPlace[s.key()], v.byHash[s.hash()] = s, s
+			v.byHash[s.hash()] = s
+			if !s.Overwritten {
+				v.byPlace[s.key()] = s
+			}
 		}
 	}
-	files := a.filesOf(found, orphans)
+	v.labeller = newLabeller(a.Inputs)
+	files := a.filesOf(found)
 	a.walker.IsKnown = v.isKnown
 	lists, advance := make([][]*Source, len(files)), a.counter("listing", len(files))
 	par.Each(len(files), func(i int) {
@@ -67,14 +68,8 @@ func (a *archive) survey(found []input.Entry, orphans []*Source) ([]*Source, err
 	return sources, err
 }
 
-// filesOf returns the files that a walk found, but for the archive's own, and those of any orphans that are still there.
-func (a *archive) filesOf(found []input.Entry, orphans []*Source) []input.Entry {
-	for _, s := range orphans {
-		if e := a.walker.At(a.locate(s)); e.Err == nil {
-			e.Name = s.fileName()
-			found = append(found, e)
-		}
-	}
+// filesOf returns the files that a walk found, but for the archive's own.
+func (a *archive) filesOf(found []input.Entry) []input.Entry {
 	own := a.ownNames()
 	var files []input.Entry
 	for _, e := range found {
@@ -90,38 +85,6 @@ func (a *archive) filesOf(found []input.Entry, orphans []*Source) []input.Entry 
 		files = append(files, e)
 	}
 	return files
-}
-
-// placeOf returns where an entry lies, as the catalogue has it.
-func (a *archive) placeOf(e input.Entry) Place {
-	path := input.RealPath(e.Path)
-	if relative, err := filepath.Rel(a.real, path); err == nil {
-		path = relative
-	}
-	p := Place{Path: filepath.ToSlash(path), Members: e.Members}
-	if !utf8.ValidString(p.Path) {
-		p.RawPath = []byte(p.Path)
-	}
-	if e.Info != nil && e.Info.Mode().IsRegular() {
-		p.Bytes = e.Info.Size()
-		p.Modified = e.Info.ModTime().UTC()
-	}
-	return p
-}
-
-// entryOf returns the entry by which a source can be opened.
-func (a *archive) entryOf(s *Source) input.Entry {
-	e := a.walker.At(a.locate(s), s.Members...)
-	e.Name = s.Name
-	return e
-}
-
-// locate returns the path of an input's file.
-func (a *archive) locate(s *Source) string {
-	if path := filepath.FromSlash(s.Path); !filepath.IsAbs(path) {
-		return filepath.Join(a.real, path)
-	}
-	return filepath.FromSlash(s.Path)
 }
 
 // known returns the catalogue's entry for a place whose file has not changed, or nil.
@@ -146,7 +109,7 @@ func (v *surveyor) isKnown(e input.Entry) bool {
 func (v *surveyor) list(file input.Entry) []*Source {
 	var sources []*Source
 	for _, e := range v.walker.Expand(file) {
-		s := &Source{Name: e.Name, Place: v.placeOf(e)}
+		s := &Source{Name: e.Name, Label: v.labeller.labelOf(e), Place: v.placeOf(e)}
 		switch {
 		case e.Err != nil:
 			s.Error = e.Err.Error()
@@ -216,7 +179,7 @@ func (a *archive) convertNew(s *Source, c *input.Content, digest dat.Digest) (*r
 		return nil, unreadable{err}
 	}
 	defer in.Close()
-	a.converted.Add(1)
+	s.wasRead = true
 	return a.convert(in, digest)
 }
 
@@ -244,7 +207,7 @@ func (a *archive) convert(in *input.File, digest dat.Digest) (*reading, error) {
 	r.Facts.Read = c.Read
 	r.Facts.Warnings = bridge.Result(t).Warnings() // Those of the TAP that it would convert to are not the input's.
 	r.Sketch = c.Sketch()
-	r.Contents = contentsOf(t, func(int) (Hash, *diff.Block) { return h, nil })
+	r.Contents = contentsAlone(t, h)
 	encoded, err := c.Encode()
 	if err != nil {
 		return nil, err
@@ -254,45 +217,4 @@ func (a *archive) convert(in *input.File, digest dat.Digest) (*reading, error) {
 		a.guard.Put(a.workFile(h, copyEnding), encoded, true),
 		remember(&a.folder, a.workFile(h, readingEnding), r),
 	)
-}
-
-// isAsItWas reports whether an input is still there, with the same content.
-func (a *archive) isAsItWas(s *Source) bool {
-	info, err := os.Stat(a.locate(s))
-	if err == nil && s.isAsIn(Place{Bytes: info.Size(), Modified: info.ModTime()}) {
-		return true
-	}
-	c := a.reopen(s)
-	if c != nil {
-		c.Close()
-	}
-	return c != nil
-}
-
-// reopen returns the content of an input, or nil if it is no longer what it was.
-func (a *archive) reopen(s *Source) *input.Content {
-	info, err := os.Stat(a.locate(s))
-	if err != nil || !info.Mode().IsRegular() {
-		return nil
-	}
-	c, err := a.entryOf(s).Content()
-	if err != nil {
-		return nil
-	}
-	if !s.isAsIn(Place{Bytes: info.Size(), Modified: info.ModTime()}) {
-		if digest, _ := digestOf(c); digest != s.Digest {
-			c.Close()
-			return nil
-		}
-	}
-	return c
-}
-
-// openInput returns a source as an input, or nil if it is no longer what it was.
-func (a *archive) openInput(s *Source) *input.File {
-	if !a.isAsItWas(s) {
-		return nil
-	}
-	in, _ := a.entryOf(s).Open(context.Background())
-	return in
 }

@@ -2,19 +2,15 @@ package archive
 
 import (
 	"bytes"
-	"context"
 	"encoding/gob"
-	"fmt"
-	"image/png"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 
-	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/diff"
-	"github.com/wav2tap/wav2tap/internal/input"
-	"github.com/wav2tap/wav2tap/tape"
+	"github.com/wav2tap/wav2tap/internal/format/dat"
+	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
 // The work folder keeps what is slow to find, under the hash of what it was found from. Anything
@@ -23,6 +19,7 @@ import (
 const (
 	readingEnding = ".reading" // of a source
 	lookEnding    = ".look"    // of a TAP in the archive
+	listEnding    = ".list"    // of a list of dumps, by the hash of its path
 
 	// These last only until the run ends.
 	tapEnding    = ".converted"
@@ -30,7 +27,14 @@ const (
 	mergedEnding = ".merged"
 )
 
-var workPattern = regexp.MustCompile(`^[0-9a-f]{40}\.(reading|look|converted|copy|merged)$`)
+var workPattern = regexp.MustCompile(`^[0-9a-f]{40}\.(reading|look|list|converted|copy|merged)$`)
+
+// inWork returns the path of a file in the work folder.
+func (f *folder) inWork(name string) string {
+	return filepath.Join(f.name, workName, filepath.Base(name))
+}
+
+func (f *folder) workFile(h Hash, ending string) string { return f.inWork(string(h) + ending) }
 
 // A reading is an input, converted alone.
 type reading struct {
@@ -40,7 +44,7 @@ type reading struct {
 }
 
 // memoFile returns the path of the file that says which pairs of sources have been found to be different tapes.
-func (f *folder) memoFile() string { return f.path(filepath.Join(workName, "pairs")) }
+func (f *folder) memoFile() string { return f.inWork("pairs") }
 
 // recallWhole returns a reading only if its TAP and its copy are still there too. Otherwise it returns nil.
 func (f *folder) recallWhole(h Hash) *reading {
@@ -67,73 +71,46 @@ func (f *folder) recallCopy(h Hash) *diff.Copy {
 	return c
 }
 
-// A look is what a TAP shows when it is checked as it is, and loaded.
-type look struct {
-	Magic, Fingerprint string
-	Data               Times
-	Screens            [][]byte // as PNG files
+// A finding is any of the things that the work folder keeps.
+type finding interface {
+	reading | look | diff.Memo | dat.List
 }
 
-func recall[T reading | look | diff.Memo](path string) *T {
+// layout starts each of their files. Raise it when one of them gains a field, so that they are all found again.
+const layout = "wav2tap work 2\n"
+
+func recall[T finding](path string) *T {
 	var v T
 	data, err := os.ReadFile(path)
-	if err != nil || gob.NewDecoder(bytes.NewReader(data)).Decode(&v) != nil {
+	data, isCurrent := bytes.CutPrefix(data, []byte(layout))
+	if err != nil || !isCurrent || gob.NewDecoder(bytes.NewReader(data)).Decode(&v) != nil {
 		return nil
 	}
 	return &v
 }
 
-func remember[T reading | look | diff.Memo](f *folder, path string, v *T) error {
-	var data bytes.Buffer
-	if err := gob.NewEncoder(&data).Encode(v); err != nil {
+func remember[T finding](f *folder, path string, v *T) error {
+	data := bytes.NewBufferString(layout)
+	if err := gob.NewEncoder(data).Encode(v); err != nil {
 		return err
 	}
 	return f.guard.Put(path, data.Bytes(), true)
 }
 
-func openImage(name string, data []byte) (*input.File, error) {
-	return input.Read(context.Background(), name, bytes.NewReader(data), int64(len(data)))
-}
-
-// checkAsItIs judges a TAP as the verb check does.
-func checkAsItIs(data []byte, opts *wav2tap.Options) (*wav2tap.Tape, error) {
-	return wav2tap.Check(context.Background(), bytes.NewReader(data), int64(len(data)), opts)
-}
-
-// lookAt returns the look of a TAP. If too little of it is left to read, that is empty.
-func (f *folder) lookAt(h Hash, tap func() ([]byte, error)) (*look, error) {
-	if l := recall[look](f.workFile(h, lookEnding)); l != nil {
-		return l, nil
-	}
-	data, err := tap()
-	if err != nil {
-		return nil, err
-	}
-	l := new(look)
-	if t, err := checkAsItIs(data, &wav2tap.Options{EmulateAll: true}); err == nil {
-		l = newLook(t)
-	}
-	return l, remember(f, f.workFile(h, lookEnding), l)
-}
-
-func newLook(t *wav2tap.Tape) *look {
-	const mostScreens = 6
-
-	l := &look{Magic: fmt.Sprintf("%08x", t.Magic), Fingerprint: t.Fingerprint}
-	present := slices.DeleteFunc(slices.Clone(t.Blocks), func(b wav2tap.Block) bool { return b.Missing })
-	if len(present) > 0 {
-		l.Data = timesOf(tape.Span{Start: present[0].Start, End: present[len(present)-1].End})
-	}
-	for _, p := range t.Programs {
-		var file bytes.Buffer
-		if p.Run != nil && len(l.Screens) < mostScreens && png.Encode(&file, p.Run.Screen) == nil {
-			l.Screens = append(l.Screens, file.Bytes())
+// tidy removes all work files but some, and any part of a file that a crash has left.
+func (f *folder) tidy(keep []string) {
+	slices.Sort(keep)
+	entries, _ := os.ReadDir(f.path(workName)) // they do no harm
+	for _, e := range entries {
+		path := f.inWork(e.Name())
+		_, isKept := slices.BinarySearch(keep, path)
+		if !isKept && workPattern.MatchString(e.Name()) || output.IsPartial(e.Name()) {
+			os.Remove(path)
 		}
 	}
-	return l
-}
-
-// lookOf is lookAt for a TAP that is in the archive.
-func (f *folder) lookOf(file File) (*look, error) {
-	return f.lookAt(file.SHA1, func() ([]byte, error) { return os.ReadFile(f.path(file.Name)) })
+	for _, name := range f.taken {
+		if output.IsPartial(name) {
+			os.Remove(f.path(name))
+		}
+	}
 }

@@ -18,8 +18,17 @@ import (
 // Stdout is the name that stands for standard output, or for standard input.
 const Stdout = "-"
 
-// PartialPrefix starts the name of a file while it is being written.
-const PartialPrefix = ".wav2tap-"
+// While a file is being written, its name is a prefix and some random characters of Base32.
+const (
+	partialPrefix = ".wav2tap-"
+	partialLength = 10
+)
+
+// IsPartial reports whether a name is that of a file that was being written.
+func IsPartial(name string) bool {
+	random, found := strings.CutPrefix(name, partialPrefix)
+	return found && len(random) == partialLength && strings.Trim(random, "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567") == ""
+}
 
 // A Guard writes the files of one command.
 type Guard struct {
@@ -247,7 +256,7 @@ func (g *Guard) writeFile(path string, content func(io.Writer) error, replace bo
 func (g *Guard) createBeside(path string) (*os.File, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), PartialPrefix+rand.Text()[:10]), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), partialPrefix+rand.Text()[:partialLength]), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil {
 		g.partial[f.Name()] = f
 	}

@@ -1,0 +1,214 @@
+package archive
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/format/corrections"
+	"github.com/wav2tap/wav2tap/internal/format/textfile"
+	"github.com/wav2tap/wav2tap/internal/input"
+)
+
+// When one archive is archived into another, its TAPs are inputs like any others. This file carries over what they do not show.
+
+// An elder is another archive among the inputs.
+type elder struct {
+	*Catalogue
+	files map[string]*Source // They are by their names within it.
+}
+
+// inherit takes over the corrections of the archives among some sources, and what those know of their TAPs.
+func (a *archive) inherit(sources []*Source) error {
+	var more string
+	for _, e := range a.eldersAmong(sources) {
+		said := a.saidIn(e)
+		e.passOnDoubts()
+		if slices.ContainsFunc(said, func(c corrections.Correction) bool { return c.Key.NamesATape() }) {
+			e.skipSuperseded()
+		}
+		more += a.newLines(said, e)
+	}
+	if more == "" {
+		return nil
+	}
+	own, err := a.correctionsFile()
+	if err != nil {
+		return err
+	}
+	if own == nil {
+		own = []byte(corrections.Template)
+	}
+	if err := a.guard.Put(input.RealPath(a.path(corrections.FileName)), textfile.Append(own, more), true); err != nil {
+		return err
+	}
+	a.taken[corrections.FileName] = corrections.FileName
+	return a.readCorrections()
+}
+
+// correctionsFile returns the bytes of the archive's own, or nil if it has none. It follows a link.
+func (f *folder) correctionsFile() ([]byte, error) {
+	name := cmp.Or(f.taken[corrections.FileName], corrections.FileName) // Its case may differ.
+	data, err := os.ReadFile(f.path(name))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return data, err
+}
+
+// eldersAmong returns an elder for each folder that has a catalogue or corrections.
+func (a *archive) eldersAmong(sources []*Source) []elder {
+	nameOf := func(s *Source) string { return strings.Join(append([]string{s.Path}, s.Members...), "/") }
+	folders := map[string]bool{}
+	for _, s := range sources {
+		if folder, base := path.Split(nameOf(s)); base == catalogueName || base == corrections.FileName {
+			folders[folder] = true
+		}
+	}
+	var elders []elder
+	for _, folder := range slices.Sorted(maps.Keys(folders)) {
+		e := elder{files: map[string]*Source{}}
+		for _, s := range sources {
+			if name, isBelow := strings.CutPrefix(nameOf(s), folder); isBelow {
+				e.files[name] = s
+			}
+		}
+		e.Catalogue = a.catalogueOf(e)
+		elders = append(elders, e)
+	}
+	return elders
+}
+
+// catalogueOf returns an elder's latest. If it was handed on without one, each of its TAPs is taken for a tape.
+func (a *archive) catalogueOf(e elder) *Catalogue {
+	var latest *Catalogue
+	for n := 1; e.files[numbered(catalogueName, n)] != nil; n++ {
+		if c, _ := decode(a.textOf(e.files[numbered(catalogueName, n)])); c != nil { // That of a later release tells us nothing.
+			latest = c
+		}
+	}
+	if latest == nil {
+		latest = new(Catalogue)
+		for _, name := range slices.Sorted(maps.Keys(e.files)) {
+			if h := e.files[name].hash(); h != "" {
+				latest.Tapes = append(latest.Tapes, &Tape{Image: Image{File: File{name, h}}, Contents: Contents{Verdict: e.files[name].Verdict}})
+			}
+		}
+	}
+	return latest
+}
+
+// textOf returns the bytes of an input that is no tape, or nil if there is none or it cannot be read.
+func (a *archive) textOf(s *Source) []byte {
+	const largest = 256 << 20 // bytes. That is the catalogue of some 50,000 tapes.
+
+	if s == nil || s.Skipped == "" {
+		return nil
+	}
+	c, err := a.entryOf(s).Content()
+	if err != nil {
+		return nil
+	}
+	defer c.Close()
+	data, _ := io.ReadAll(io.LimitReader(c, largest)) // One that is cut gets its warning later.
+	return data
+}
+
+// sourceOf returns the input that is one of the elder's TAPs, or nil.
+func (e elder) sourceOf(image Image) *Source {
+	if s := e.files[image.Name]; s != nil && s.hash() == image.SHA1 {
+		return s
+	}
+	for _, name := range slices.Sorted(maps.Keys(e.files)) {
+		if e.files[name].hash() == image.SHA1 {
+			return e.files[name]
+		}
+	}
+	return nil
+}
+
+// passOnDoubts keeps a damaged tape from becoming a good one. A TAP does not keep the doubts that it was written with.
+func (e elder) passOnDoubts() {
+	for _, t := range e.Tapes {
+		for i, image := range slices.Concat([]Image{t.Image}, t.Superseded) {
+			isDamaged := i == 0 && t.IsDamaged() || hasDamageMark(image.Name)
+			if s := e.sourceOf(image); s != nil && isDamaged && isIntact(s.Verdict) {
+				s.Doubted = true
+			}
+		}
+	}
+}
+
+// skipSuperseded leaves out the TAPs that the elder has replaced. One of them may be the very merge that its owner has undone.
+func (e elder) skipSuperseded() {
+	for _, t := range e.Tapes {
+		for _, image := range t.Superseded {
+			if s := e.sourceOf(image); s != nil && image.SHA1 != t.SHA1 && e.sourceOf(t.Image) != nil {
+				s.Facts = Facts{Skipped: "its own archive has superseded it"}
+			}
+		}
+	}
+}
+
+// saidIn returns an elder's corrections, with each tape named by the SHA-1 of its TAP. A name given by renaming a file is one too.
+func (a *archive) saidIn(e elder) []corrections.Correction {
+	file := e.files[corrections.FileName]
+	said, mistakes := corrections.Parse(a.textOf(file))
+	f := newFinder(e.Tapes, nil)
+	meant, unknown := meanings(said, e.Meanings, f)
+	if len(said) > 0 { // Otherwise it is some other file of that name.
+		for _, m := range slices.Compact(slices.Concat(mistakes, unknown)) {
+			a.warnf("%s: %v. That is not carried over", file.Name, m)
+		}
+	}
+	tapOf := func(name string) string {
+		if t := f.tapeWith(meant[name]); t != nil && e.sourceOf(t.Image) != nil {
+			return string(t.SHA1)
+		}
+		return ""
+	}
+	var carried []corrections.Correction
+	for _, c := range said {
+		c.Tape = tapOf(c.Tape)
+		if c.Key.NamesATape() {
+			c.Value = tapOf(c.Value)
+		}
+		if c.Tape != "" && c.Value != "" && c.Value != c.Tape && c.Key != corrections.Forget {
+			carried = append(carried, c)
+		}
+	}
+	for _, t := range e.Tapes {
+		isNamed := func(c corrections.Correction) bool { return c.Tape == string(t.SHA1) && c.Key == corrections.Name }
+		if t.Renamed && e.sourceOf(t.Image) != nil && !slices.ContainsFunc(carried, isNamed) {
+			carried = append(carried, corrections.Correction{Tape: string(t.SHA1), Key: corrections.Name, Value: withoutMarks(path.Base(t.Name))})
+		}
+	}
+	return carried
+}
+
+// newLines returns the text of the corrections that have not been copied before. So the owner may change or delete the copies.
+func (a *archive) newLines(said []corrections.Correction, from elder) (lines string) {
+	for _, t := range from.Tapes {
+		var own []corrections.Correction
+		for _, c := range said {
+			if c.Tape != string(t.SHA1) {
+				continue
+			}
+			if h := hashOf(fmt.Append(nil, c.Tape, "\n", c.Key, "\n", c.Value)); !slices.Contains(a.Inherited, h) {
+				a.Inherited = append(a.Inherited, h)
+				own = append(own, c)
+			}
+		}
+		if own != nil {
+			lines += corrections.Format("From "+string(from.sourceOf(t.Image).Label), own)
+		}
+	}
+	return lines
+}

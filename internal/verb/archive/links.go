@@ -1,0 +1,110 @@
+package archive
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/base/par"
+)
+
+// link puts the tapes in order, and gives each what its TAP shows and what it has to do with the others.
+func (a *archive) link() error {
+	advance := a.counter("describing", len(a.Tapes))
+	err := par.Try(len(a.Tapes), func(i int) error {
+		defer advance(1)
+		l, err := a.lookOf(a.Tapes[i].Image)
+		if l != nil {
+			a.Tapes[i].describe(l)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	names := a.ownNames()
+	for _, t := range a.Tapes {
+		if !names[t.VersionOf] {
+			t.VersionOf, t.Unlike = "", ""
+		}
+		if !names[t.MayBe] || t.MayBe == t.Name {
+			t.MayBe = ""
+		}
+	}
+	a.linkSides()
+	linkTitles(a.Tapes)
+	return nil
+}
+
+func (t *Tape) describe(l *look) {
+	t.Computer = l.Computer
+	t.Silences = l.Silences
+	seen := l.Titles
+	for i := range t.Titles {
+		title := &t.Titles[i]
+		k := slices.IndexFunc(seen, func(other Title) bool { return other.Label == title.Label && other.Size == title.Size })
+		if k >= 0 {
+			title.Fingerprint = seen[k].Fingerprint
+			seen = seen[k+1:]
+		}
+	}
+}
+
+// linkSides sorts the tapes by name, but with the sides of a cassette together. It tells each side of the others.
+func (a *archive) linkSides() {
+	slices.SortFunc(a.Tapes, byName)
+	var ordered []*Tape
+	for _, t := range a.Tapes {
+		together := []*Tape{t}
+		if t.cassette != nil {
+			together = t.cassette.tapes()
+		}
+		if t == together[0] {
+			ordered = append(ordered, together...)
+		}
+		for _, side := range together {
+			if side.Side != t.Side {
+				t.OtherSides = append(t.OtherSides, side.Name)
+				t.Computer = cmp.Or(t.Computer, side.Computer) // A later side often has nothing but its own loader's data.
+			}
+		}
+	}
+	a.Tapes = ordered
+}
+
+// linkTitles tells each undamaged title which other tapes have just the same.
+func linkTitles(tapes []*Tape) {
+	const mostNamed = 5 // A magazine's boot program may be on hundreds.
+
+	counts := func(title Title) bool { return title.Fingerprint != "" && title.Status.IsIntact() }
+	holders := map[string][]*Tape{}
+	for _, t := range tapes {
+		for _, title := range t.Titles {
+			if counts(title) {
+				holders[title.Fingerprint] = appendOnce(holders[title.Fingerprint], t)
+			}
+		}
+	}
+	for _, t := range tapes {
+		for i := range t.Titles {
+			title := &t.Titles[i]
+			title.AlsoOn = nil
+			title.OtherTapes = 0
+			if !counts(*title) {
+				continue
+			}
+			title.OtherTapes = len(holders[title.Fingerprint]) - 1
+			for _, other := range holders[title.Fingerprint] {
+				if other != t && len(title.AlsoOn) < mostNamed {
+					title.AlsoOn = append(title.AlsoOn, other.Name)
+				}
+			}
+		}
+	}
+}
+
+// byName puts a tape before its other versions.
+func byName(a, b *Tape) int {
+	key := func(t *Tape) string { return strings.ToLower(strings.TrimSuffix(t.Name, tapExtension)) }
+	return cmp.Or(strings.Compare(key(a), key(b)), strings.Compare(a.Name, b.Name))
+}

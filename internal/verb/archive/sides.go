@@ -1,0 +1,184 @@
+package archive
+
+import (
+	"cmp"
+	"maps"
+	"path"
+	"slices"
+
+	"github.com/wav2tap/wav2tap/internal/format/corrections"
+	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
+)
+
+// A cassette is two or more sides that belong together.
+type cassette struct {
+	name  string // It is "" if the sources do not give one.
+	sides []side // They are in order. A side is there once for each of its versions.
+}
+
+// A side is a tape, and which side it is said to be.
+type side struct {
+	*Tape
+	claim label.Side
+}
+
+func (c *cassette) tapes() []*Tape {
+	var tapes []*Tape
+	for _, s := range c.sides {
+		tapes = append(tapes, s.Tape)
+	}
+	return tapes
+}
+
+// sideOf returns the side that a tape of the cassette is.
+func (c *cassette) sideOf(t *Tape) side {
+	return c.sides[slices.IndexFunc(c.sides, func(s side) bool { return s.Tape == t })]
+}
+
+// after returns the versions of the side that follows a tape's.
+func (c *cassette) after(t *Tape) []*Tape {
+	var next []*Tape
+	number := c.sideOf(t).claim.Number() + 1
+	for _, s := range c.sides {
+		if s.claim.Number() == number {
+			next = append(next, s.Tape)
+		}
+	}
+	return next
+}
+
+func newCassette(name string, sides []side) *cassette {
+	slices.SortStableFunc(sides, func(a, b side) int { return cmp.Or(a.claim.Number()-b.claim.Number(), byName(a.Tape, b.Tape)) })
+	return &cassette{name, sides}
+}
+
+// A shelving says which cassette each tape is a side of. It has no entry for a tape that stands alone.
+type shelving map[*Tape]*cassette
+
+func (s shelving) add(c *cassette) {
+	for _, t := range c.tapes() {
+		s[t] = c
+	}
+}
+
+// cassettesAmong finds the sides among some tapes: by the owner's word, then by their sources' names, and last by their own.
+func (a *archive) cassettesAmong(tapes []*Tape, isVersion func(*Tape) bool) shelving {
+	f := newFinder(tapes, nil)
+	found := shelving{}
+	for _, group := range joined(a.tapesSaidToBe(corrections.OtherSide, f)) {
+		found.add(cassetteOf(group))
+	}
+	different := a.tapesSaidToBe(corrections.DifferentFrom, f)
+	for _, sidesOf := range []func(*Tape) []side{sidesBySources, sidesByAnyName} {
+		var claims []side
+		for _, t := range tapes {
+			claims = append(claims, sidesOf(t)...)
+		}
+		for level := range len(label.Side{}.Keys) {
+			groups := map[string][]side{}
+			for _, s := range claims {
+				if found[s.Tape] == nil {
+					groups[s.claim.Keys[level]] = append(groups[s.claim.Keys[level]], s)
+				}
+			}
+			for _, key := range slices.Sorted(maps.Keys(groups)) {
+				free := slices.DeleteFunc(groups[key], func(s side) bool { return found[s.Tape] != nil })
+				sides := eachOnce(free)
+				if areOneCassette(sides, isVersion) && !hasAnyPair(sides, different) {
+					found.add(newCassette(slices.MinFunc(sides, bySide).claim.Cassette, sides))
+				}
+			}
+		}
+	}
+	return found
+}
+
+func bySide(a, b side) int {
+	return cmp.Or(a.claim.Number()-b.claim.Number(), cmp.Compare(a.claim.Cassette, b.claim.Cassette))
+}
+
+func sidesBySources(t *Tape) []side {
+	var sides []side
+	for _, s := range t.Sources {
+		if claim, found := s.Label.Side(); found && !s.Longer && !s.Overwritten {
+			sides = append(sides, side{t, claim})
+		}
+	}
+	return sides
+}
+
+func sidesByAnyName(t *Tape) []side {
+	sides := sidesBySources(t)
+	if claim, found := label.Label(path.Base(t.Name)).Side(); found {
+		sides = append(sides, side{t, claim})
+	}
+	return sides
+}
+
+// eachOnce keeps one claim of each tape. It drops a tape that is said to be both sides, as those are then copies of each other.
+func eachOnce(claims []side) []side {
+	var sides []side
+	for i, s := range claims {
+		isSameTape := func(other side) bool { return other.Tape == s.Tape }
+		isOtherSide := func(other side) bool { return isSameTape(other) && other.claim.Number() != s.claim.Number() }
+		if slices.IndexFunc(claims, isSameTape) == i && !slices.ContainsFunc(claims, isOtherSide) {
+			sides = append(sides, s)
+		}
+	}
+	return sides
+}
+
+// areOneCassette reports whether some claims are to several sides, and leave no doubt which tape each side is.
+// A side may have other versions, and damaged copies that were too worn to be matched.
+func areOneCassette(sides []side, isVersion func(*Tape) bool) bool {
+	wholeTapes := map[int]int{} // For each side that is claimed.
+	for _, s := range sides {
+		n := wholeTapes[s.claim.Number()]
+		if !isVersion(s.Tape) && (!s.IsDamaged() || s.onlyWaits()) {
+			n++
+		}
+		if n > 1 {
+			return false
+		}
+		wholeTapes[s.claim.Number()] = n
+	}
+	return len(wholeTapes) > 1
+}
+
+func hasAnyPair(sides []side, pairs [][2]*Tape) bool {
+	has := func(t *Tape) bool { return slices.ContainsFunc(sides, func(s side) bool { return s.Tape == t }) }
+	return slices.ContainsFunc(pairs, func(pair [2]*Tape) bool { return has(pair[0]) && has(pair[1]) })
+}
+
+// joined gathers pairs that share a tape into groups. Each has its tapes in the order in which they first come.
+func joined(pairs [][2]*Tape) (groups [][]*Tape) {
+	for _, pair := range pairs {
+		var group []*Tape
+		groups = slices.DeleteFunc(groups, func(old []*Tape) bool {
+			isTouched := slices.Contains(old, pair[0]) || slices.Contains(old, pair[1])
+			if isTouched {
+				group = append(group, old...)
+			}
+			return isTouched
+		})
+		groups = append(groups, appendOnce(appendOnce(group, pair[0]), pair[1]))
+	}
+	return groups
+}
+
+// cassetteOf returns the cassette that the owner says some tapes are. They are sides A, B and so on, unless their names say which.
+func cassetteOf(tapes []*Tape) *cassette {
+	var named, inOrder []side
+	numbers := map[int]bool{}
+	for i, t := range tapes {
+		inOrder = append(inOrder, side{t, label.Side{Mark: string(rune('A' + i))}})
+		if claims := sidesBySources(t); claims != nil {
+			named = append(named, claims[0])
+			numbers[claims[0].claim.Number()] = true
+		}
+	}
+	if len(numbers) == len(tapes) {
+		return newCassette("", named)
+	}
+	return newCassette("", inOrder)
+}
