@@ -95,8 +95,9 @@ type Tape struct {
 
 	Change Change `json:"-"`
 
-	cassette *cassette // It is nil unless the tape is a side of one.
-	sequel   *sequel   // It is the last that was proved, or nil.
+	cassette *cassette   // It is nil unless the tape is a side of one.
+	lastSide label.Label // It says which side the tape was in the last run, if its sources named the cassette.
+	sequel   *sequel     // It is the last that was proved, or nil.
 }
 
 // Details are what the owner says of a tape.

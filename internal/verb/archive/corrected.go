@@ -2,8 +2,11 @@ package archive
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
+	"os"
 	"path"
 	"slices"
 	"strings"
@@ -28,6 +31,20 @@ func (a *archive) readCorrections() error {
 	return nil
 }
 
+// correctionsName returns the name of their file, in whatever case it has.
+func (f *folder) correctionsName() string {
+	return cmp.Or(f.taken[corrections.FileName], corrections.FileName)
+}
+
+// correctionsFile returns its bytes, or nil if there is none. It follows a link.
+func (f *folder) correctionsFile() ([]byte, error) {
+	data, err := os.ReadFile(f.path(f.correctionsName()))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return data, err
+}
+
 func (a *archive) mistakef(line int, format string, args ...any) {
 	a.mistakes = append(a.mistakes, corrections.Mistake{Line: line, What: fmt.Sprintf(format, args...)})
 }
@@ -37,10 +54,11 @@ func (a *archive) mistakef(line int, format string, args ...any) {
 func meanings(said []corrections.Correction, before map[string]Hash, f *finder) (map[string]Hash, []corrections.Mistake) {
 	now := map[string]Hash{}
 	for _, c := range said {
-		for _, name := range []string{c.Tape, c.Value} {
-			if h := before[name]; f.knows(h) {
-				now[name] = h
-			}
+		if f.knows(before[c.Tape]) {
+			now[c.Tape] = before[c.Tape]
+		}
+		if c.Key.NamesATape() && f.knows(before[c.Value]) {
+			now[c.Value] = before[c.Value]
 		}
 	}
 	var mistakes []corrections.Mistake

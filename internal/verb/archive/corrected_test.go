@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/corrections"
 )
@@ -171,7 +172,9 @@ func TestCorrectionsSurviveInAnotherArchive(t *testing.T) {
 }
 
 func TestDamageSurvivesInAnotherArchive(t *testing.T) {
-	d := newDesk(t, files{"Game [b].tap": dump(1, program("GAME", 1)), corrections.FileName: []byte(corrections.Template)})
+	tap := dump(1, program("GAME", 1)) // It reads clearly, as a TAP may that was written with doubts.
+	old := &Tape{Image: Image{File: File{"Game.tap", hashOf(tap)}}, Contents: Contents{Verdict: wav2tap.Damaged}}
+	d := newDesk(t, files{"Game.tap": tap, tableName: table([]*Tape{old})})
 	for _, converted := range []int{1, 0} {
 		d.run(converted, "Game [b].tap: damaged")
 	}
@@ -187,4 +190,12 @@ func TestAbsentTapeCanBeForgotten(t *testing.T) {
 	for range 2 {
 		d.mistakes(d.refresh("B.tap: verified, one copy"))
 	}
+}
+
+func TestOwnersNamesSayWhichAreSides(t *testing.T) {
+	first, second := twoSides(1)
+	d := newDesk(t, files{"1.tap": dump(1, first), "2.tap": dump(1, second)})
+	d.names("2", "Game [b]")
+	d.say("tape: 1", "name: Hit, side 1", "tape: 2", "name: Hit, side 2")
+	d.refresh("Hit, side 1.tap: verified, one copy; side 1, which goes on on the next", "Hit, side 2.tap: unchecked, one copy; side 2")
 }

@@ -211,7 +211,7 @@ func (a *archive) copyOfEntry(e *entry) *diff.Copy {
 		a.restore(e)
 		c = a.recallCopy(e.hash())
 	}
-	if c != nil && e.standIn != nil {
+	if c != nil && (e.standIn != nil || e.isDoubted) {
 		c.Derived = true
 	}
 	if c != nil && e.isDoubted {

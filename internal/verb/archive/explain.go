@@ -100,6 +100,8 @@ func (t *Tape) condition() []string {
 		says = append(says, "All its data passes the checks that were saved with it.")
 	case t.Verdict == wav2tap.Unverified:
 		says = append(says, "No damage was found, but some of its data has no check that could prove it right.")
+	case t.onlyWaits():
+		says = append(says, "No damage was found, but a program waits for more than the tape has. The rest may be on another side.")
 	case len(t.Again) == 0:
 		says = append(says, "It was read with doubts, and may be wrong in places.")
 	default:

@@ -82,6 +82,10 @@ func (f *folder) isFree(name string) bool {
 
 // rename gives a file a name that is free, or that differs from its own only in case.
 func (f *folder) rename(old, name string) error {
+	own, _ := os.Lstat(f.path(old)) // If it is gone, the renaming says so.
+	if other, err := os.Lstat(f.path(name)); err == nil && !os.SameFile(own, other) {
+		return fmt.Errorf("%s cannot be renamed, as %s is in the way", f.path(old), name)
+	}
 	if err := os.Rename(f.path(old), f.path(name)); err != nil {
 		return output.Describe(f.path(name), err)
 	}

@@ -1,20 +1,18 @@
 package archive
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
-	"os"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/format/corrections"
 	"github.com/wav2tap/wav2tap/internal/format/textfile"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
 )
 
 // When one archive is archived into another, its TAPs are inputs like any others. This file carries over what they do not show.
@@ -29,7 +27,7 @@ type elder struct {
 func (a *archive) inherit(sources []*Source) error {
 	var more string
 	for _, e := range a.eldersAmong(sources) {
-		said := a.saidIn(e)
+		said := append(a.saidIn(e), e.implied()...)
 		e.passOnDoubts()
 		if slices.ContainsFunc(said, func(c corrections.Correction) bool { return c.Key.NamesATape() }) {
 			e.skipSuperseded()
@@ -46,29 +44,20 @@ func (a *archive) inherit(sources []*Source) error {
 	if own == nil {
 		own = []byte(corrections.Template)
 	}
-	if err := a.guard.Put(input.RealPath(a.path(corrections.FileName)), textfile.Append(own, more), true); err != nil {
+	name := a.correctionsName()
+	if err := a.guard.Put(input.RealPath(a.path(name)), textfile.Append(own, more), true); err != nil {
 		return err
 	}
-	a.taken[corrections.FileName] = corrections.FileName
+	a.taken[corrections.FileName] = name
 	return a.readCorrections()
 }
 
-// correctionsFile returns the bytes of the archive's own, or nil if it has none. It follows a link.
-func (f *folder) correctionsFile() ([]byte, error) {
-	name := cmp.Or(f.taken[corrections.FileName], corrections.FileName) // Its case may differ.
-	data, err := os.ReadFile(f.path(name))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	return data, err
-}
-
-// eldersAmong returns an elder for each folder that has a catalogue or corrections.
+// eldersAmong returns an elder for each folder that is an archive.
 func (a *archive) eldersAmong(sources []*Source) []elder {
 	nameOf := func(s *Source) string { return strings.Join(append([]string{s.Path}, s.Members...), "/") }
 	folders := map[string]bool{}
 	for _, s := range sources {
-		if folder, base := path.Split(nameOf(s)); base == catalogueName || base == corrections.FileName {
+		if folder, base := path.Split(nameOf(s)); slices.Contains([]string{catalogueName, tableName, corrections.FileName}, base) {
 			folders[folder] = true
 		}
 	}
@@ -80,13 +69,14 @@ func (a *archive) eldersAmong(sources []*Source) []elder {
 				e.files[name] = s
 			}
 		}
-		e.Catalogue = a.catalogueOf(e)
-		elders = append(elders, e)
+		if e.Catalogue = a.catalogueOf(e); e.Catalogue != nil {
+			elders = append(elders, e)
+		}
 	}
 	return elders
 }
 
-// catalogueOf returns an elder's latest. If it was handed on without one, each of its TAPs is taken for a tape.
+// catalogueOf returns an elder's latest, or nil if the folder is no archive.
 func (a *archive) catalogueOf(e elder) *Catalogue {
 	var latest *Catalogue
 	for n := 1; e.files[numbered(catalogueName, n)] != nil; n++ {
@@ -94,15 +84,28 @@ func (a *archive) catalogueOf(e elder) *Catalogue {
 			latest = c
 		}
 	}
-	if latest == nil {
-		latest = new(Catalogue)
-		for _, name := range slices.Sorted(maps.Keys(e.files)) {
-			if h := e.files[name].hash(); h != "" {
-				latest.Tapes = append(latest.Tapes, &Tape{Image: Image{File: File{name, h}}, Contents: Contents{Verdict: e.files[name].Verdict}})
-			}
+	if latest != nil {
+		return latest
+	}
+
+	// It may have been handed on without one. Each of its TAPs is then taken for a tape.
+	table := a.textOf(e.files[tableName])
+	if said, _ := corrections.Parse(a.textOf(e.files[corrections.FileName])); len(said) == 0 && !isTable(table) {
+		return nil
+	}
+	isDamaged := damagedIn(table)
+	c := new(Catalogue)
+	for _, name := range slices.Sorted(maps.Keys(e.files)) {
+		s := e.files[name]
+		t := &Tape{Image: Image{File: File{name, s.hash()}}, Contents: Contents{Verdict: s.Verdict}}
+		if isDamaged[t.SHA1] {
+			t.Verdict = wav2tap.Damaged
+		}
+		if t.SHA1 != "" {
+			c.Tapes = append(c.Tapes, t)
 		}
 	}
-	return latest
+	return c
 }
 
 // textOf returns the bytes of an input that is no tape, or nil if there is none or it cannot be read.
@@ -157,16 +160,14 @@ func (e elder) skipSuperseded() {
 	}
 }
 
-// saidIn returns an elder's corrections, with each tape named by the SHA-1 of its TAP. A name given by renaming a file is one too.
+// saidIn returns an elder's corrections, with each tape named by the SHA-1 of its TAP.
 func (a *archive) saidIn(e elder) []corrections.Correction {
 	file := e.files[corrections.FileName]
 	said, mistakes := corrections.Parse(a.textOf(file))
 	f := newFinder(e.Tapes, nil)
 	meant, unknown := meanings(said, e.Meanings, f)
-	if len(said) > 0 { // Otherwise it is some other file of that name.
-		for _, m := range slices.Compact(slices.Concat(mistakes, unknown)) {
-			a.warnf("%s: %v. That is not carried over", file.Name, m)
-		}
+	for _, m := range slices.Compact(slices.Concat(mistakes, unknown)) {
+		a.warnf("%s: %v. That is not carried over", file.Name, m)
 	}
 	tapOf := func(name string) string {
 		if t := f.tapeWith(meant[name]); t != nil && e.sourceOf(t.Image) != nil {
@@ -184,13 +185,45 @@ func (a *archive) saidIn(e elder) []corrections.Correction {
 			carried = append(carried, c)
 		}
 	}
+	return carried
+}
+
+// implied returns corrections for what an elder knows, and its TAPs would not show: that one has been renamed by hand,
+// or that some are sides though they are not named so.
+func (e elder) implied() (all []corrections.Correction) {
+	byName := map[string]*Tape{}
 	for _, t := range e.Tapes {
-		isNamed := func(c corrections.Correction) bool { return c.Tape == string(t.SHA1) && c.Key == corrections.Name }
-		if t.Renamed && e.sourceOf(t.Image) != nil && !slices.ContainsFunc(carried, isNamed) {
-			carried = append(carried, corrections.Correction{Tape: string(t.SHA1), Key: corrections.Name, Value: withoutMarks(path.Base(t.Name))})
+		if e.sourceOf(t.Image) != nil {
+			byName[t.Name] = t
 		}
 	}
-	return carried
+	for _, t := range e.Tapes {
+		say := func(key corrections.Key, value string) {
+			all = append(all, corrections.Correction{Tape: string(t.SHA1), Key: key, Value: value})
+		}
+		if byName[t.Name] == nil {
+			continue
+		}
+		if t.Renamed && t.Given == "" {
+			say(corrections.Name, withoutMarks(path.Base(t.Name)))
+		}
+		for _, name := range t.OtherSides {
+			other := byName[name]
+			if other == nil || t.VersionOf != "" || other.VersionOf != "" {
+				continue
+			}
+			if t.Side < other.Side && !areNamedAsSides(t, other) {
+				say(corrections.OtherSide, string(other.SHA1))
+			}
+		}
+	}
+	return all
+}
+
+func areNamedAsSides(a, b *Tape) bool {
+	one, isSide := label.Label(path.Base(a.Name)).Side()
+	other, isSideToo := label.Label(path.Base(b.Name)).Side()
+	return isSide && isSideToo && one.Cassette == other.Cassette
 }
 
 // newLines returns the text of the corrections that have not been copied before. So the owner may change or delete the copies.

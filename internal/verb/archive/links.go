@@ -22,16 +22,16 @@ func (a *archive) link() error {
 	if err != nil {
 		return err
 	}
+	a.linkSides()
 	names := a.ownNames()
 	for _, t := range a.Tapes {
 		if !names[t.VersionOf] {
 			t.VersionOf, t.Unlike = "", ""
 		}
-		if !names[t.MayBe] || t.MayBe == t.Name {
+		if !names[t.MayBe] || t.MayBe == t.Name || slices.Contains(t.OtherSides, t.MayBe) {
 			t.MayBe = ""
 		}
 	}
-	a.linkSides()
 	linkTitles(a.Tapes)
 	return nil
 }

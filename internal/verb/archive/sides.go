@@ -69,28 +69,39 @@ func (a *archive) cassettesAmong(tapes []*Tape, isVersion func(*Tape) bool) shel
 		found.add(cassetteOf(group))
 	}
 	different := a.tapesSaidToBe(corrections.DifferentFrom, f)
-	for _, sidesOf := range []func(*Tape) []side{sidesBySources, sidesByAnyName} {
-		var claims []side
-		for _, t := range tapes {
-			claims = append(claims, sidesOf(t)...)
+	mayBeOne := func(sides []side) bool { return areOneCassette(sides, isVersion) && !hasAnyPair(sides, different) }
+
+	var bySources, byNames []side
+	for _, t := range tapes {
+		bySources = append(bySources, sidesBySources(t)...)
+		// A side stays one when it is renamed, or when its recording's file is used for the next cassette.
+		byNames = append(byNames, sidesNamed(t, label.Label(path.Base(t.Name)), t.lastSide)...)
+	}
+	for _, c := range a.said {
+		if t := f.tapeWith(a.Meanings[c.Tape]); t != nil && c.Key == corrections.Name {
+			byNames = append(byNames, sidesNamed(t, label.Label(givenStem(c.Value)+tapExtension))...)
 		}
-		for level := range len(label.Side{}.Keys) {
-			groups := map[string][]side{}
-			for _, s := range claims {
-				if found[s.Tape] == nil {
-					groups[s.claim.Keys[level]] = append(groups[s.claim.Keys[level]], s)
-				}
-			}
-			for _, key := range slices.Sorted(maps.Keys(groups)) {
-				free := slices.DeleteFunc(groups[key], func(s side) bool { return found[s.Tape] != nil })
-				sides := eachOnce(free)
-				if areOneCassette(sides, isVersion) && !hasAnyPair(sides, different) {
-					found.add(newCassette(slices.MinFunc(sides, bySide).claim.Cassette, sides))
-				}
+	}
+	found.match(bySources, mayBeOne)
+	found.match(slices.Concat(bySources, byNames), mayBeOne)
+	return found
+}
+
+// match makes cassettes of the claims that have the same key, trying the surest keys first. It passes over tapes that are in one already.
+func (s shelving) match(claims []side, mayBeOne func([]side) bool) {
+	for level := range len(label.Side{}.Keys) {
+		groups := map[string][]side{}
+		for _, c := range claims {
+			key := c.claim.Keys[level]
+			groups[key] = append(groups[key], c)
+		}
+		for _, key := range slices.Sorted(maps.Keys(groups)) {
+			free := slices.DeleteFunc(groups[key], func(c side) bool { return s[c.Tape] != nil })
+			if sides := eachOnce(free); mayBeOne(sides) {
+				s.add(newCassette(slices.MinFunc(sides, bySide).claim.Cassette, sides))
 			}
 		}
 	}
-	return found
 }
 
 func bySide(a, b side) int {
@@ -100,17 +111,20 @@ func bySide(a, b side) int {
 func sidesBySources(t *Tape) []side {
 	var sides []side
 	for _, s := range t.Sources {
-		if claim, found := s.Label.Side(); found && !s.Longer && !s.Overwritten {
-			sides = append(sides, side{t, claim})
+		if !s.Longer && !s.Overwritten {
+			sides = append(sides, sidesNamed(t, s.Label)...)
 		}
 	}
 	return sides
 }
 
-func sidesByAnyName(t *Tape) []side {
-	sides := sidesBySources(t)
-	if claim, found := label.Label(path.Base(t.Name)).Side(); found {
-		sides = append(sides, side{t, claim})
+// sidesNamed returns the sides that some names of a tape say it is.
+func sidesNamed(t *Tape, names ...label.Label) []side {
+	var sides []side
+	for _, name := range names {
+		if claim, found := name.Side(); found {
+			sides = append(sides, side{t, claim})
+		}
 	}
 	return sides
 }

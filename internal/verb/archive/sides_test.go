@@ -113,3 +113,22 @@ func TestSharedSides(t *testing.T) {
 	d.Inputs = []string{fixture.Sample(t, "../cases/packed/sides")}
 	d.run(2, "Game (Side 1) - Alpha.tap: verified, one copy; side 1, which goes on on the next", "Game (Side 2) - Alpha.tap: verified, one copy; side 2")
 }
+
+func TestSidesStayTogetherWhateverTheyAreCalled(t *testing.T) {
+	first, second := twoSides(1)
+	d := newDesk(t, files{"Hit side A.tap": dump(1, first), "Hit side B.tap": dump(1, second)})
+	d.run(2, wholeFirst, wholeSecond)
+	d.move("out/Hit (Side A) - Game.tap", "out/Front.tap")
+	d.write("box/Hit side A.tap", dump(1, program("NEXT", 1)))
+	d.write("box/Hit side B.tap", dump(1, program("MORE", 2)))
+	isWhole := func(o *Outcome) {
+		t.Helper()
+		if front := o.Tapes[0]; front.IsDamaged() || !slices.Equal(front.OtherSides, []string{o.Tapes[1].Name}) {
+			t.Errorf("it is %s, and belongs with %q", front.Summary, front.OtherSides)
+		}
+	}
+	isWhole(d.names("Front", "Hit (Side B)", "Hit (Side A) - Next", "Hit (Side B) - More"))
+
+	d.Inputs, d.Folder = []string{d.at("out")}, d.at("second")
+	isWhole(d.names("Front", "Game (Side B)", "Hit (Side A) - Next", "Hit (Side B) - More"))
+}

@@ -63,6 +63,7 @@ func (d *draft) keep(old *Tape) {
 	d.NamedFor = old.NamedFor
 	d.Given = old.Given
 	d.sequel = old.sequel
+	d.lastSide = old.lastSide
 	d.Also = old.Also
 	d.Superseded = old.Superseded
 	if !old.IsDamaged() || len(d.members) == 1 && d.members[0].standIn != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/par"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
+	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -25,6 +26,9 @@ func (t *Tape) standAlone() {
 	if t.Alone != nil {
 		t.sequel = &sequel{t.GoesOnTo, t.Contents}
 		t.Contents = *t.Alone
+	}
+	if t.Cassette != "" {
+		t.lastSide = label.Label(withTag(t.Cassette, "Side "+t.Side) + tapExtension)
 	}
 	t.Siding = Siding{}
 }
