@@ -237,7 +237,10 @@ func (s Side) HasLegibleData() bool { return len(s.legible()) > 0 }
 // ClearEnds returns the number of pulses at the start of the side, and at its end, that are data and were read clearly.
 // If the whole side is, head is its length and tail is 0.
 func (s Side) ClearEnds() (head, tail int) {
-	isClearData := func(i int) bool { return s.PartAt(i).IsData() && s.IsClear(i) }
+	isClearData := func(i int) bool {
+		p := s.PartAt(i)
+		return p.IsData() && !p.Block.Garbled && s.IsClear(i)
+	}
 	for head < s.Len() && isClearData(s.From+head) {
 		head++
 	}

@@ -277,3 +277,15 @@ func TestStoredArchiveOpens(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// Pulses of any width are each read clearly from a recording, but they are no data that a good copy could contradict.
+func TestCleanCopyMendsOneThatIsScrambledInPart(t *testing.T) {
+	whole := fixture.Tape(rom("FIRST", 1), fixture.Encode("rom", fixture.File("SECOND", 2, 500)))
+	scrambled := slices.Clone(whole)
+	const from, to = 20_000, 4_000 // pulses before the end: from early in the data's first copy to late in its second
+	for i, b := range fixture.Bytes(3, from-to) {
+		scrambled[len(whole)-from+i] = tape.Pulse(20+int(b)%100) * fixture.Unit
+	}
+	d := newDesk(t, files{"good.tap": dump(1, whole), "bad.wav": recording(2, scrambled)})
+	d.names("First + Second")
+}
