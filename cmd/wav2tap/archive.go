@@ -132,7 +132,7 @@ func (c *console) listArchive(o *archive.Outcome, verbose bool) (status exitStat
 	}
 	var end message
 	end.Blank()
-	end.Linef("%s. %d new or mended, and %d with more copies.", archive.Tally(o.Tapes), changes[archive.Added], changes[archive.Joined])
+	end.Linef("%s. %d new or mended, and %d with more copies than before.", archive.Tally(o.Tapes), changes[archive.Added], changes[archive.Joined])
 	if o.Inputs > 0 {
 		end.Linef("%s", o.Account)
 	}

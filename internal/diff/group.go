@@ -94,9 +94,6 @@ func (g *grouper) grow(first int) (group *Group, references []int) {
 	if group.VersionOf == nil {
 		group.MayBe = g.guess(group)
 	}
-	if other := g.groupOf[group.MayBe]; other != nil && g.areApart(other, group) {
-		group.MayBe = -1
-	}
 	return group, references
 }
 

@@ -87,6 +87,8 @@ type Tape struct {
 
 	Superseded []Image `json:"superseded,omitempty"` // TAPs that earlier runs made of its sources
 
+	MadeAgain bool `json:"made_again,omitempty"` // Its TAP was away, and the first one may yet come back.
+
 	NamedFor Reason `json:"named_for,omitempty"`
 	Details
 	Siding

@@ -160,15 +160,15 @@ func (a *archive) correct() error {
 	var toName []*Tape
 	names := map[*Tape]corrections.Correction{}
 	for _, t := range a.Tapes {
-		t.Year = a.only(corrections.Year, said[t]).Value
-		t.Publisher = a.only(corrections.Publisher, said[t]).Value
+		t.Year = a.only(t, corrections.Year, said[t]).Value
+		t.Publisher = a.only(t, corrections.Publisher, said[t]).Value
 		t.Notes = nil
 		for _, c := range said[t] {
 			if c.Key == corrections.Note && !slices.Contains(t.Notes, c.Value) {
 				t.Notes = append(t.Notes, c.Value)
 			}
 		}
-		if names[t] = a.only(corrections.Name, said[t]); names[t].Value == "" {
+		if names[t] = a.only(t, corrections.Name, said[t]); names[t].Value == "" {
 			t.Given = ""
 		} else if names[t].Value != t.Given && !t.Absent {
 			toName = append(toName, t)
@@ -178,13 +178,13 @@ func (a *archive) correct() error {
 }
 
 // only returns the first of a tape's corrections that has some key. A later one that differs is a mistake.
-func (a *archive) only(key corrections.Key, said []corrections.Correction) (first corrections.Correction) {
+func (a *archive) only(t *Tape, key corrections.Key, said []corrections.Correction) (first corrections.Correction) {
 	for _, c := range said {
 		if c.Key != key {
 			continue
 		}
 		if first = cmp.Or(first, c); c.Value != first.Value {
-			a.mistakef(c.Line, "line %d gives this tape another %s; take out one of them", first.Line, key)
+			a.mistakef(c.Line, "this is about %s, and line %d gives that another %s; take out one of them, or name the tape by its TAP", t.Name, first.Line, key)
 		}
 	}
 	return first

@@ -92,7 +92,7 @@ func TestMistakes(t *testing.T) {
 	)
 	o := d.names("A", "B")
 	d.mistakes(o, `line 1: "absent.wav" is no TAP`, `line 4: "x.tap" could be`, "line 8: both are A.tap",
-		"line 9: there is a mine.tap already", "line 11: line 7 gives this tape another year", "line 12: A.tap is still in the archive")
+		"line 9: there is a mine.tap already", "line 11: this is about A.tap, and line 7 gives that another year", "line 12: A.tap is still in the archive")
 	if o.Tapes[0].Year != "1985" || string(d.read("out/Mine.tap")) != "mine" {
 		t.Errorf("the year is %q", o.Tapes[0].Year)
 	}
@@ -133,7 +133,7 @@ func TestOwnerSaysWhichAreSides(t *testing.T) {
 	d.say("tape: 1.tap", "other side: 2.tap", "tape: x side a", "different from: x side b")
 	want := []string{
 		"A.tap: verified, one copy", "B.tap: verified, one copy",
-		"Game (Side A).tap: verified, one copy; side A, which goes on on the next", "Game (Side B).tap: unchecked, one copy; side B",
+		"Game (Side A).tap: verified, one copy; side A, which loads with side B", "Game (Side B).tap: unchecked, one copy; side B",
 	}
 	d.run(4, want...)
 	d.say("tape: x side a", "different from: x side b", "tape: 1.tap", "different from: 2.tap")
@@ -197,5 +197,12 @@ func TestOwnersNamesSayWhichAreSides(t *testing.T) {
 	d := newDesk(t, files{"1.tap": dump(1, first), "2.tap": dump(1, second)})
 	d.names("2", "Game [b]")
 	d.say("tape: 1", "name: Hit, side 1", "tape: 2", "name: Hit, side 2")
-	d.refresh("Hit, side 1.tap: verified, one copy; side 1, which goes on on the next", "Hit, side 2.tap: unchecked, one copy; side 2")
+	d.refresh("Hit, side 1.tap: verified, one copy; side 1, which loads with side 2", "Hit, side 2.tap: unchecked, one copy; side 2")
+}
+
+func TestOwnerDeniesThatATapeMayBeACopy(t *testing.T) {
+	a, b, c := program("A", 1), program("B", 2), program("C", 3)
+	d := newDesk(t, files{"ab.tap": dump(1, fixture.Tape(a, b)), "ac.tap": dump(1, fixture.Tape(a, c)), "a.tap": dump(1, a)})
+	d.say("tape: ac.tap", "different from: a.tap")
+	d.run(3, "A.tap: verified, one copy", "A + B.tap: verified, one copy", "A + C.tap: verified, one copy")
 }

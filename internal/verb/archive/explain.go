@@ -23,7 +23,10 @@ func (t *Tape) WhyNamed() string {
 	case ForSources:
 		return "Named after what its recordings are called."
 	case ForSide:
-		return "Named as one side of a cassette, as its recordings or its owner say that it is."
+		if t.Cassette == "" {
+			return "Named as one side of a cassette, because the archive's owner says that it is one."
+		}
+		return "Named as one side of a cassette, because its recordings are named so."
 	case ForVersion:
 		return "Named after the tape of which it is another version. The mark [a] says so."
 	case ForList:
@@ -69,6 +72,8 @@ func (t *Tape) standing(s *Source, nameOf func(*Source) string) string {
 		says = "It is the same file as " + nameOf(first) + ", so it proves nothing more."
 	case first != s:
 		says = "It comes from the same playing of the cassette as " + nameOf(first) + ", so it proves nothing more."
+	case s.Lacks != nil && reads(t.Sources) == 1 && !t.Outlives:
+		says = "The tape was made from it. It is damaged at " + spansOf(s.Lacks) + "."
 	case s.Lacks != nil:
 		says = "It has the same data, but is damaged or has nothing at " + spansOf(s.Lacks) + "."
 	case reads(t.Sources) == 1:
@@ -111,8 +116,8 @@ func (t *Tape) condition() []string {
 	if t.Listed {
 		says = append(says, "Its file is byte for byte one that a list of known tapes has.")
 	}
-	if t.Alone != nil {
-		says = append(says, "A program goes on on the next side. The two were tried together in an emulator, and it loads.")
+	if next := t.sideAfter(); next != nil {
+		says = append(says, "A program continues with "+t.restOn(next)+". The two were tried together in an emulator, and it loads.")
 	}
 	if before := t.sideBefore(); before != nil {
 		says = append(says, "It has the rest of a program that starts on side "+before.Side+". The two were tried together in an emulator, and it loads.")

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/base/par"
+	"github.com/wav2tap/wav2tap/internal/format/corrections"
 )
 
 // link puts the tapes in order, and gives each what its TAP shows and what it has to do with the others.
@@ -23,17 +24,30 @@ func (a *archive) link() error {
 		return err
 	}
 	a.linkSides()
+	a.dropStaleLinks()
+	linkTitles(a.Tapes)
+	return nil
+}
+
+// dropStaleLinks takes back what the comparison said of two tapes, if one is gone or more is known of them now.
+func (a *archive) dropStaleLinks() {
 	names := a.ownNames()
 	for _, t := range a.Tapes {
 		if !names[t.VersionOf] {
 			t.VersionOf, t.Unlike = "", ""
 		}
-		if !names[t.MayBe] || t.MayBe == t.Name || slices.Contains(t.OtherSides, t.MayBe) {
+		isOwnTape := t.Alone != nil || slices.Contains(t.OtherSides, t.MayBe)
+		if !names[t.MayBe] || t.MayBe == t.Name || isOwnTape {
 			t.MayBe = ""
 		}
 	}
-	linkTitles(a.Tapes)
-	return nil
+	for _, pair := range a.tapesSaidToBe(corrections.DifferentFrom, newFinder(a.Tapes, nil)) {
+		for i, t := range pair {
+			if t.MayBe == pair[1-i].Name {
+				t.MayBe = ""
+			}
+		}
+	}
 }
 
 func (t *Tape) describe(l *look) {

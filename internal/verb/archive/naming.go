@@ -2,6 +2,7 @@ package archive
 
 import (
 	"cmp"
+	"os"
 	"path"
 	"slices"
 	"strings"
@@ -114,11 +115,13 @@ func (n *namer) name(d *draft) error {
 		return err
 	}
 	isDamaged := d.IsDamaged() && !d.Listed && !n.isWholeWithNextSide(d)
+	folder := n.folderOf(d)
 	var stem string
 	stem, d.NamedFor = n.stemOf(d)
-	nth := func(k int) string { return tapName(stem, d.NamedFor == ForVersion, isDamaged, k) }
+	nth := func(k int) string { return path.Join(folder, tapName(stem, d.NamedFor == ForVersion, isDamaged, k)) }
 	for _, old := range n.remade[d] {
-		if name := path.Base(old.Name); hasDamageMark(name) == isDamaged && n.isUnclaimed(name) && old.Listed == d.Listed {
+		name := path.Join(folder, path.Base(old.Name))
+		if hasDamageMark(name) == isDamaged && n.isUnclaimed(name) && old.Listed == d.Listed {
 			nth = func(k int) string { return numbered(name, k) }
 			d.NamedFor = old.NamedFor
 			d.Renamed = old.Renamed
@@ -126,6 +129,17 @@ func (n *namer) name(d *draft) error {
 	}
 	d.Name, err = n.write(data, nth)
 	return err
+}
+
+// folderOf returns the subfolder in which the owner has put the tape that a draft replaces, or else ".".
+func (n *namer) folderOf(d *draft) string {
+	for _, old := range slices.Concat(d.homes(), n.remade[d]) {
+		folder := path.Dir(old.Name)
+		if info, err := os.Lstat(n.path(folder)); err == nil && info.IsDir() && !n.isSpokenFor[old] {
+			return folder
+		}
+	}
+	return "."
 }
 
 func (n *namer) isWholeWithNextSide(d *draft) bool {
@@ -159,10 +173,18 @@ func (n *namer) stemOf(d *draft) (string, Reason) {
 		return safe(tag), ForSources
 	case tag == "" || n.rivalsOf(d) == 0 || label.Mentions(plain, tag):
 		return plain, reason
-	case label.Mentions(tag, plain):
+	case label.Mentions(tag, plain), namesFirstTitle(tag, d.Tape):
 		return safe(tag), ForSources
 	}
 	return safe(withTag(plain, tag)), ForTitlesAndSources
+}
+
+// namesFirstTitle reports whether some words say what a tape is, as "Input 64 1985-01" does.
+func namesFirstTitle(words string, t *Tape) bool {
+	const shortest = 4 // letters. A shorter title may be there by chance.
+
+	names := titleNames(t.Titles)
+	return len(names) > 0 && len(names[0]) >= shortest && label.Mentions(words, names[0])
 }
 
 func (n *namer) rivalsOf(d *draft) int {

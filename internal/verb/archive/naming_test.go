@@ -87,3 +87,8 @@ func TestLongSilenceIsPointedOut(t *testing.T) {
 	d := newDesk(t, files{"x.tap": dump(1, fixture.Tape(a, pause(14), b, c))})
 	d.run(1, "A + B + C.tap: verified, one copy; programs may be missing at 0:06-0:22")
 }
+
+func TestSourceThatSaysItAllIsTheName(t *testing.T) {
+	d := newDesk(t, files{"Input 64 1985-01.tap": dump(1, issue(1, 3)), "input64_8502.tap": dump(1, issue(2, 3))})
+	d.names("Input 64 1985-01", "input64_8502")
+}

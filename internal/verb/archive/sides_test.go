@@ -17,7 +17,7 @@ func twoSides(seed uint64) (first, second []tape.Pulse) {
 }
 
 const (
-	wholeFirst  = "Hit (Side A) - Game.tap: verified, one copy; side A, which goes on on the next"
+	wholeFirst  = "Hit (Side A) - Game.tap: verified, one copy; side A, which loads with side B"
 	wholeSecond = "Hit (Side B).tap: unchecked, one copy; side B"
 )
 
@@ -111,7 +111,7 @@ func TestSameProgramOnBothSidesIsOneTape(t *testing.T) {
 func TestSharedSides(t *testing.T) {
 	d := newDesk(t, nil)
 	d.Inputs = []string{fixture.Sample(t, "../cases/packed/sides")}
-	d.run(2, "Game (Side 1) - Alpha.tap: verified, one copy; side 1, which goes on on the next", "Game (Side 2) - Alpha.tap: verified, one copy; side 2")
+	d.run(2, "Game (Side 1) - Alpha.tap: verified, one copy; side 1, which loads with side 2", "Game (Side 2) - Alpha.tap: verified, one copy; side 2")
 }
 
 func TestSidesStayTogetherWhateverTheyAreCalled(t *testing.T) {

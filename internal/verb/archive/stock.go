@@ -22,28 +22,7 @@ func (a *archive) takeStock() error {
 	strangers := sync.OnceValue(a.strangers)
 	isThere := a.checkAll()
 	for _, t := range a.Tapes {
-		wasAbsent, oldName := t.Absent, t.Name
-		for _, image := range t.kept() {
-			if isThere[image] || a.follow(image, strangers()) {
-				image.Absent = false
-			} else if a.miss(image) && image == &t.Image {
-				a.isUnreadable[t] = true
-			}
-		}
-		if path.Base(t.Name) != path.Base(oldName) {
-			t.Renamed = true
-			t.NamedFor = ByOwner
-		}
-		if wasAbsent && !t.Absent {
-			a.unsettle(t) // Copies of it may have come meanwhile.
-		}
-		var superseded []Image
-		for _, image := range t.Superseded {
-			if !a.isFree(image.Name) || a.follow(&image, strangers()) {
-				superseded = append(superseded, image)
-			}
-		}
-		t.Superseded = superseded
+		a.takeStockOf(t, isThere, strangers)
 	}
 	a.absent = slices.DeleteFunc(slices.Clone(a.Tapes), func(t *Tape) bool { return !t.Absent })
 	a.Tapes = slices.DeleteFunc(a.Tapes, func(t *Tape) bool { return t.Absent })
@@ -51,6 +30,37 @@ func (a *archive) takeStock() error {
 		return a.takeUp(strangers())
 	}
 	return nil
+}
+
+// takeStockOf finds the files of one tape. It asks for the strangers only if it needs them, as they are slow to find.
+func (a *archive) takeStockOf(t *Tape, isThere map[*Image]bool, strangers func() map[Hash][]string) {
+	before := t.Image
+	for _, image := range t.kept() {
+		if isThere[image] || a.follow(image, strangers()) {
+			image.Absent = false
+		} else if a.miss(image) && image == &t.Image {
+			a.isUnreadable[t] = true
+		}
+	}
+	// If the first TAP is back, it stands where the owner has put it.
+	if t.MadeAgain && isThere[&t.Image] && a.follow(&t.Image, strangers()) {
+		t.Superseded = append(t.Superseded, before)
+		t.MadeAgain = false
+	}
+	if path.Base(t.Name) != path.Base(before.Name) {
+		t.Renamed = true
+		t.NamedFor = ByOwner
+	}
+	if before.Absent && !t.Absent {
+		a.unsettle(t) // Copies of it may have come meanwhile.
+	}
+	var superseded []Image
+	for _, image := range t.Superseded {
+		if !a.isFree(image.Name) || a.follow(&image, strangers()) {
+			superseded = append(superseded, image)
+		}
+	}
+	t.Superseded = superseded
 }
 
 // kept returns the tape's own TAP, and those beside it.

@@ -222,3 +222,25 @@ func TestEveryInputIsAccountedFor(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestTAPComesBackAfterItHasBeenMadeAgain(t *testing.T) {
+	d := newDesk(t, files{"a.tap": dump(1, program("A", 1))})
+	d.names("A")
+	d.move("out/A.tap", "lent.tap")
+	d.names("A")
+	d.move("lent.tap", "out/games/A.tap")
+	for range 2 {
+		if old := d.names("games/A").Tapes[0].Superseded; len(old) != 1 || old[0].Name != "A.tap" {
+			t.Errorf("it supersedes %v", old)
+		}
+	}
+}
+
+func TestMendedTapeStaysInItsSubfolder(t *testing.T) {
+	game := program("GAME", 1)
+	d := newDesk(t, files{"a.tap": dump(1, game, 2)})
+	d.names("Game [b]")
+	d.move("out/Game [b].tap", "out/games/Game [b].tap")
+	d.write("box/b.tap", dump(2, game, 4))
+	d.names("games/Game")
+}

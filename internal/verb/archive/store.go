@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -62,6 +63,7 @@ func (d *draft) keep(old *Tape) {
 	d.Renamed = old.Renamed
 	d.NamedFor = old.NamedFor
 	d.Given = old.Given
+	d.MadeAgain = old.MadeAgain
 	d.sequel = old.sequel
 	d.lastSide = old.lastSide
 	d.Also = old.Also
@@ -120,6 +122,7 @@ func (d *draft) hasAllOf(t *Tape) bool {
 
 // succeed gives a tape the record of an absent one whose place it takes.
 func (a *archive) succeed(t, old *Tape) {
+	t.MadeAgain = t.SHA1 == old.SHA1
 	t.Also = append(t.Also, old.Also...)
 	t.Superseded = append(t.Superseded, old.Superseded...)
 	for _, s := range old.Sources {
@@ -157,7 +160,7 @@ func (a *archive) reissue(t *Tape, data []byte, stem string) error {
 	if err != nil {
 		return err
 	}
-	image.Name, err = a.write(data, func(n int) string { return tapName(stem, false, t.IsDamaged(), n) })
+	image.Name, err = a.write(data, func(n int) string { return path.Join(path.Dir(t.Name), tapName(stem, false, t.IsDamaged(), n)) })
 	if err != nil {
 		return err
 	}

@@ -53,8 +53,8 @@ func (t *Tape) circumstances() (notes []string) {
 	if t.Listed {
 		notes = append(notes, "a known dump")
 	}
-	if t.Alone != nil {
-		notes = append(notes, "side "+t.Side+", which goes on on the next")
+	if next := t.sideAfter(); next != nil {
+		notes = append(notes, "side "+t.Side+", which loads with "+t.restOn(next))
 	} else if t.Side != "" {
 		notes = append(notes, "side "+t.Side)
 	}
@@ -62,6 +62,15 @@ func (t *Tape) circumstances() (notes []string) {
 		notes = append(notes, "programs may be missing at "+spansOf(t.Silences))
 	}
 	return notes
+}
+
+// restOn returns "side B", or "LEVELS on side B" if the part there has a name of its own. That lets a person see a wrong side.
+func (t *Tape) restOn(next *Tape) string {
+	name := next.Titles[0].Name
+	if name == "" || slices.ContainsFunc(t.Titles, func(own Title) bool { return own.Name == name }) {
+		return "side " + next.Side
+	}
+	return name + " on side " + next.Side
 }
 
 func spansOf(times []Times) string {

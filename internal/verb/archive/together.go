@@ -12,7 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A game may go on on its other side. Alone, its first side is damaged: the loader waits for data that never comes.
+// A game may continue on its other side. Alone, its first side is damaged: the loader waits for data that never comes.
 // Copies are compared as they are alone, and only then is each side tried with the next.
 
 // A sequel is a side on which a tape goes on, and what the tape's contents are with it.
@@ -206,15 +206,23 @@ func areIntact(sides []*Tape, n int) bool {
 	return true
 }
 
-// sideBefore returns the side that goes on on a tape, or nil.
+// sideAfter returns the side on which a tape goes on, or nil.
+func (t *Tape) sideAfter() *Tape {
+	return t.otherSide(func(other *Tape) bool { return other.SHA1 == t.GoesOnTo && len(other.Titles) > 0 })
+}
+
+// sideBefore returns the side that goes on with a tape, or nil.
 func (t *Tape) sideBefore() *Tape {
+	return t.otherSide(func(other *Tape) bool { return other.GoesOnTo == t.SHA1 })
+}
+
+func (t *Tape) otherSide(isWanted func(*Tape) bool) *Tape {
 	if t.cassette == nil {
 		return nil
 	}
-	for _, other := range t.cassette.tapes() {
-		if other.GoesOnTo == t.SHA1 {
-			return other
-		}
+	sides := t.cassette.tapes()
+	if i := slices.IndexFunc(sides, isWanted); i >= 0 {
+		return sides[i]
 	}
 	return nil
 }

@@ -51,7 +51,7 @@ func Mentions(name, other string) bool {
 }
 
 // copyMark matches the words by which people tell the recordings of one cassette apart, at the end of a name.
-var copyMark = regexp.MustCompile(`(?i)(^|[^\pL])(take|copy|try|read|rec|recording|dump|deck|track|pass|kopie)[\s_.#-]*(\d{1,2}|[a-z])?[)\]]?$`)
+var copyMark = regexp.MustCompile(`(?i)(^|[^\pL])(take|copy|try|retry|attempt|read|rec|recording|dump|deck|track|pass|kopie)[\s_.#-]*(\d{1,2}|[a-z])?[)\]]?$`)
 
 // withoutCopyMark returns "Game" for "Game (take 2)", and "" for "take2".
 func withoutCopyMark(name string) string {

@@ -21,6 +21,8 @@ func TestTelling(t *testing.T) {
 		"Elite.wav / Elite 2.wav":                                                    "Elite / Elite 2",
 		"box/mine.wav, box/other.tap":                                                "other",
 		"8501a.wav, unknown.wav / 8502a.wav":                                         "8501a / 8502a",
+		"Pinball side 1.wav, Pinball side 2.wav / Mag 4 retry.wav":                   "Pinball / Mag 4",
+		"Mag/Mag 4.wav / Mag/Mag 4.tap":                                              "Mag 4 / Mag 4",
 		"Taken.wav / Ready.wav":                                                      "Taken / Ready",
 	} {
 		var tapes [][]Label

@@ -42,7 +42,14 @@ func (l Label) phrases() []phrase {
 // canName reports whether a phrase may stand for a cassette. A piece of a name may if it has a number, or is long enough.
 func (p phrase) canName() bool {
 	const shortest = 4
-	return p.isWhole || len(p.key) >= shortest || len(p.key) > 1 && p.hasNumber()
+
+	if p.isWhole {
+		return true
+	}
+	if _, _, after, found := cutSideMark(p.text + " 1"); found && after == "" || withoutCopyMark(p.text) != p.text {
+		return false // It stops within a mark, as "Game side" does.
+	}
+	return len(p.key) >= shortest || len(p.key) > 1 && p.hasNumber()
 }
 
 func (p phrase) hasNumber() bool { return strings.ContainsFunc(p.key, unicode.IsDigit) }
@@ -120,5 +127,9 @@ func (w wording) compare(a, b phrase) int {
 // withFolder returns the name of the file after that of its folder, for when neither is enough.
 func (l Label) withFolder() string {
 	parts := l.parts()
-	return strings.Join(parts[max(0, len(parts)-2):], " ")
+	parts = parts[max(0, len(parts)-2):]
+	if file := parts[len(parts)-1]; Mentions(file, parts[0]) {
+		return file
+	}
+	return strings.Join(parts, " ")
 }
