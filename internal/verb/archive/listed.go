@@ -30,7 +30,7 @@ func (a *archive) prepare(d *draft) error {
 		if name == "" || listed || s.Longer {
 			continue
 		}
-		dump := a.bytesOfSource(s)
+		dump := a.bytesOfImage(s)
 		isFit := isFitAsItIs(d.Tape, s, dump)
 		switch {
 		case isFit && s.Lacks == nil:
@@ -39,7 +39,7 @@ func (a *archive) prepare(d *draft) error {
 			data = dump
 		case !isFit && d.stem == "":
 			d.stem = strings.TrimSuffix(listedStem(name), damageMark)
-			isOnlyConverted := tapfile.IsDC2N(dump) && isIntact(s.Verdict)
+			isOnlyConverted := (!s.Read.Image || tapfile.IsDC2N(dump)) && isIntact(s.Verdict)
 			if !d.IsDamaged() && !isOnlyConverted {
 				d.stem += repairedMark
 			}
@@ -55,8 +55,11 @@ func (a *archive) prepare(d *draft) error {
 	return a.guard.Put(d.path, data, true)
 }
 
-// bytesOfSource returns those of an image, or nil if it is no longer there.
-func (a *archive) bytesOfSource(s *Source) []byte {
+// bytesOfImage returns nil if a source is no longer there, or is a recording. MAME lists some of those.
+func (a *archive) bytesOfImage(s *Source) []byte {
+	if !s.Read.Image {
+		return nil
+	}
 	c := a.reopen(s)
 	if c == nil {
 		return nil
@@ -72,10 +75,7 @@ func (a *archive) bytesOfSource(s *Source) []byte {
 // isFitAsItIs reports whether a dump can be its tape's TAP: it is one, it needs no mending, and VICE plays it.
 // A side that waits for the next needs no mending.
 func isFitAsItIs(t *Tape, s *Source, dump []byte) bool {
-	if dump == nil || tapfile.IsDC2N(dump) {
-		return false
-	}
-	if !t.onlyWaits() && (t.IsDamaged() || !isIntact(s.Verdict) || s.AsItIs == wav2tap.Damaged) {
+	if dump == nil || tapfile.IsDC2N(dump) || isKnownToBeUnfit(t, s) {
 		return false
 	}
 	checked, err := checkAsItIs(dump, nil)
@@ -88,6 +88,11 @@ func isFitAsItIs(t *Tape, s *Source, dump []byte) bool {
 	return (isIntact(checked.Verdict) || onlyWaits) && !isUnplayable(checked)
 }
 
+func isKnownToBeUnfit(t *Tape, s *Source) bool {
+	isDamaged := t.IsDamaged() || !isIntact(s.Verdict) || s.AsItIs == wav2tap.Damaged
+	return isDamaged && !t.onlyWaits()
+}
+
 // keepListed stores each known dump among a tape's sources that is not there yet: a TAP if it is fit, and a DC2N dump in any case.
 // If the tape has a TAP of our making, that stays beside it.
 func (a *archive) keepListed(t *Tape) error {
@@ -97,7 +102,10 @@ func (a *archive) keepListed(t *Tape) error {
 		if name == "" || s.Longer || slices.ContainsFunc(t.images(), isKept) {
 			continue
 		}
-		dump := a.bytesOfSource(s)
+		if isTAPName(name) && isKnownToBeUnfit(t, s) {
+			continue // There is no need to unpack it in every run.
+		}
+		dump := a.bytesOfImage(s)
 		extension := tapExtension
 		if tapfile.IsDC2N(dump) {
 			extension = dumpExtension

@@ -152,3 +152,12 @@ func TestSharedLists(t *testing.T) {
 		})
 	}
 }
+
+func TestListedRecordingOnlyGivesItsName(t *testing.T) {
+	sound := recording(1, program("A", 1))
+	d := newDesk(t, files{"a.wav": sound})
+	d.write("list.dat", listOf("Ay.wav", sound))
+	d.NewLists = []string{d.at("list.dat")}
+	d.wantPlayable(d.names("Ay"))
+	d.holds("Ay.tap")
+}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 )
 
@@ -94,7 +95,12 @@ func withoutExtension(name string) string {
 }
 
 // listedStem returns that of a name in a list of dumps.
-func listedStem(name string) string { return safe(withoutExtension(name)) }
+func listedStem(name string) string {
+	if input.IsNamedAsTape(name) {
+		return safe(strings.TrimSuffix(name, path.Ext(name)))
+	}
+	return safe(withoutExtension(name))
+}
 
 var marks = regexp.MustCompile(`( ?\[(a\d*|b)\])*$`)
 

@@ -47,7 +47,14 @@ type namer struct {
 
 // newNamer takes the drafts, and the tapes that stay as they are.
 func (a *archive) newNamer(drafts []*draft, others []*Tape, remade map[*draft][]*Tape) *namer {
-	n := &namer{archive: a, drafts: drafts, remade: remade, telling: map[*Tape]string{}, families: map[string]int{}, isSpokenFor: map[*Tape]bool{}}
+	n := &namer{
+		archive:     a,
+		drafts:      drafts,
+		remade:      remade,
+		telling:     map[*Tape]string{},
+		families:    map[string]int{},
+		isSpokenFor: map[*Tape]bool{},
+	}
 	tapes := slices.Clone(others)
 	isVersion := map[*Tape]bool{}
 	for _, t := range others {
@@ -93,10 +100,11 @@ func (t *Tape) bestSources() []*Source {
 
 // plainStem names a tape for its titles, or failing that for the source that has the most of it.
 func plainStem(t *Tape) (string, Reason) {
-	if stem, sources := titleStem(t.Titles), t.bestSources(); stem != "" || len(sources) == 0 {
-		return safe(stem), ForTitles
+	stem := titleStem(t.Titles)
+	if sources := t.bestSources(); stem == "" && len(sources) > 0 {
+		return safe(sources[0].Label.Stem()), ForSources
 	}
-	return safe(t.bestSources()[0].Label.Stem()), ForSources
+	return safe(stem), ForTitles
 }
 
 // familyOf is the same for tapes that their titles do not tell apart. "A + B + 5 more" is no better than "A + B + 6 more".
@@ -171,7 +179,7 @@ func (n *namer) stemOf(d *draft) (string, Reason) {
 		return n.sideStem(d.Tape, n.cassettes[d.Tape]), ForSide
 	case tag != "" && n.Naming == AfterSources:
 		return safe(tag), ForSources
-	case tag == "" || n.rivalsOf(d) == 0 || label.Mentions(plain, tag):
+	case tag == "" || n.rivalsOf(d) == 0 || strings.EqualFold(plain, tag):
 		return plain, reason
 	case label.Mentions(tag, plain), namesFirstTitle(tag, d.Tape):
 		return safe(tag), ForSources

@@ -91,4 +91,8 @@ func TestLongSilenceIsPointedOut(t *testing.T) {
 func TestSourceThatSaysItAllIsTheName(t *testing.T) {
 	d := newDesk(t, files{"Input 64 1985-01.tap": dump(1, issue(1, 3)), "input64_8502.tap": dump(1, issue(2, 3))})
 	d.names("Input 64 1985-01", "input64_8502")
+
+	t.Log("A number that the titles have too still tells a tape apart.")
+	d.write("box/3.tap", dump(1, issue(3, 3)))
+	d.names("Input 64 + Rahmen + 3 more (3)", "Input 64 1985-01", "input64_8502")
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -131,4 +132,20 @@ func TestSidesStayTogetherWhateverTheyAreCalled(t *testing.T) {
 
 	d.Inputs, d.Folder = []string{d.at("out")}, d.at("second")
 	isWhole(d.names("Front", "Game (Side B)", "Hit (Side A) - Next", "Hit (Side B) - More"))
+}
+
+func TestGameOnThreeSides(t *testing.T) {
+	first, rest := twoSides(1)
+	const perPage, lead = 8 * (16 + 5 + 256 + 3), 8 * (300 - 16) // pulses
+	d := newDesk(t, files{
+		"Hit side 1.tap": dump(1, slices.Concat(first, rest[:lead+perPage])),
+		"Hit side 2.tap": dump(1, slices.Concat(rest[:lead], rest[lead+perPage:lead+2*perPage])),
+	})
+	if o := d.names("Hit (Side 1) - Game [b]", "Hit (Side 2)"); !o.Tapes[0].IsDamaged() {
+		t.Error("two sides are enough")
+	}
+	d.write("box/Hit side 3.tap", dump(1, slices.Concat(rest[:lead], rest[lead+2*perPage:])))
+	if o := d.names("Hit (Side 1) - Game", "Hit (Side 2)", "Hit (Side 3)"); o.Tapes[0].Verdict != wav2tap.Verified {
+		t.Error(o.Tapes[0].Summary)
+	}
 }

@@ -159,7 +159,7 @@ func (v *surveyor) examine(s *Source) error {
 	return err
 }
 
-// digestOf returns all that a list may know an image by. No list has recordings.
+// digestOf returns all that a list may know an image by. A recording is known only by its SHA-1, to save time.
 func digestOf(c *input.Content) (dat.Digest, error) {
 	if c.Kind() == input.Image {
 		return dat.DigestOf(c.Reader())

@@ -4,12 +4,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/base/par"
-	"github.com/wav2tap/wav2tap/internal/judge"
-	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
-	"github.com/wav2tap/wav2tap/tape"
 )
 
 // A game may continue on its other side. Alone, its first side is damaged: the loader waits for data that never comes.
@@ -88,7 +84,11 @@ func sequelOf(t *Tape, c *cassette, tap func(*Tape) ([]byte, error)) *sequel {
 		return t.sequel
 	}
 	for _, next := range later {
-		if contents, isBetter := tryTogether(t, c.from(next), tap); isBetter {
+		r := newTrial(t, c.from(next), tap)
+		if r == nil {
+			continue
+		}
+		if contents := r.contents(t.Contents); len(contents.Again) < len(t.Again) {
 			t.sequel = &sequel{next.SHA1, contents}
 			return t.sequel
 		}
@@ -96,114 +96,12 @@ func sequelOf(t *Tape, c *cassette, tap func(*Tape) ([]byte, error)) *sequel {
 	return nil
 }
 
-// from returns a side, and those after it for as long as each waits for the next.
+// from returns a side, and all those that follow it.
 func (c *cassette) from(t *Tape) []*Tape {
-	if next := c.after(t); t.onlyWaits() && next != nil {
+	if next := c.after(t); next != nil {
 		return append([]*Tape{t}, c.from(next[0])...)
 	}
 	return []*Tape{t}
-}
-
-// tryTogether loads each title that waits, with the later sides played after it. A side that cannot be read proves nothing.
-func tryTogether(t *Tape, later []*Tape, tap func(*Tape) ([]byte, error)) (c Contents, isBetter bool) {
-	var images []*wholeWaves
-	for _, side := range append([]*Tape{t}, later...) {
-		data, err := tap(side)
-		if err != nil || side.Absent {
-			return c, false
-		}
-		image, err := readWholeWaves(data)
-		if err != nil {
-			return c, false
-		}
-		images = append(images, image)
-	}
-	alone, err := checkAsItIs(images[0].encode(), nil)
-	if err != nil || len(alone.Titles) != len(t.Titles) || startsWithAGame(images[1]) {
-		return c, false
-	}
-
-	c = Contents{Machine: t.Machine, Titles: slices.Clone(t.Titles)}
-	again := t.Again // It has an entry for each damaged title, in order.
-	worst := judge.Good
-	for i := range c.Titles {
-		title := &c.Titles[i]
-		if !title.Status.IsIntact() && len(again) > 0 {
-			damage := again[0]
-			again = again[1:]
-			if whole := loadTogether(damage, extent(alone, i), images, later); whole != nil {
-				title.Status = whole.Status
-				title.Loader = whole.Loader
-				title.Size = whole.Size
-			} else {
-				c.Again = append(c.Again, damage)
-			}
-		}
-		worst = judge.Worse(worst, judge.Status(title.Status))
-	}
-	c.Verdict = wav2tap.Verdict(judge.VerdictOf(worst, worst == judge.Unchecked))
-	return c, len(c.Again) < len(t.Again)
-}
-
-// startsWithAGame reports whether a side starts with a whole game, loader and all. A loader that is left waiting
-// would take that game's data as readily as its own, so it would prove nothing.
-func startsWithAGame(side *wholeWaves) bool {
-	t, err := checkAsItIs(side.encode(), nil)
-	return err == nil && len(t.Titles) > 0 && len(t.Titles[0].Programs) > 1 && starts(t, t.Titles[0])
-}
-
-// starts reports whether a run shows that a title does.
-func starts(t *wav2tap.Tape, title wav2tap.Title) bool {
-	return slices.ContainsFunc(title.Programs, func(i int) bool {
-		r := t.Programs[i].Run
-		return r != nil && r.Outcome == string(run.Starts)
-	})
-}
-
-// extent returns the times from a title to the next, or to the end of the tape.
-func extent(t *wav2tap.Tape, i int) tape.Span {
-	span := tape.Span{Start: t.Titles[i].Start, End: t.Length}
-	if i+1 < len(t.Titles) {
-		span.End = t.Titles[i+1].Start
-	}
-	return span
-}
-
-// loadTogether returns the title at some times of the first image, as it is with the others after it. It returns nil unless it then starts.
-func loadTogether(damage Damage, at tape.Span, images []*wholeWaves, later []*Tape) *wav2tap.Title {
-	if !damage.Waits {
-		return nil
-	}
-	both := images[0].part(at)
-	laterTitles := 0
-	for i, image := range images[1:] {
-		both.pulses = slices.Concat(both.pulses, []tape.Pulse{tape.Second}, image.pulses)
-		laterTitles += len(later[i].Titles)
-	}
-	t, err := checkAsItIs(both.encode(), nil)
-	if err != nil || len(t.Titles) == 0 || !t.Titles[0].Status.IsIntact() {
-		return nil
-	}
-	whole := t.Titles[0]
-	untouched := len(t.Titles) - 1
-	if !starts(t, whole) || !areIntact(later, max(1, laterTitles-untouched)) {
-		return nil
-	}
-	return &whole
-}
-
-// areIntact reports whether the catalogue knows of no damage in the first n titles of some sides. Their TAPs may not show it all.
-func areIntact(sides []*Tape, n int) bool {
-	for _, t := range sides {
-		isDamaged := func(title Title) bool { return !title.Status.IsIntact() }
-		isUnplaced := t.IsDamaged() && len(t.Again) == 0
-		used := t.Titles[:min(n, len(t.Titles))]
-		if len(used) > 0 && !t.onlyWaits() && (isUnplaced || slices.ContainsFunc(used, isDamaged)) {
-			return false
-		}
-		n -= len(used)
-	}
-	return true
 }
 
 // sideAfter returns the side on which a tape goes on, or nil.
