@@ -159,9 +159,9 @@ type Title struct {
 	Size   int            `json:"size"`
 	Status wav2tap.Status `json:"status"`
 
-	Fingerprint string   `json:"fingerprint,omitempty"`
-	OtherTapes  int      `json:"other_tapes,omitempty"` // How many have just the same title.
-	AlsoOn      []string `json:"also_on,omitempty"`     // The files of the first few of those.
+	DataHash   Hash     `json:"data_hash,omitempty"`   // It is the same whatever name and format the title was saved with.
+	OtherTapes int      `json:"other_tapes,omitempty"` // How many have a title with that data.
+	AlsoOn     []string `json:"also_on,omitempty"`     // The files of the first few of those.
 }
 
 // A Damage is where a title first goes wrong, in its best copy.

@@ -58,7 +58,7 @@ func (t *Tape) describe(l *look) {
 		title := &t.Titles[i]
 		k := slices.IndexFunc(seen, func(other Title) bool { return other.Label == title.Label && other.Size == title.Size })
 		if k >= 0 {
-			title.Fingerprint = seen[k].Fingerprint
+			title.DataHash = seen[k].DataHash
 			seen = seen[k+1:]
 		}
 	}
@@ -86,16 +86,16 @@ func (a *archive) linkSides() {
 	a.Tapes = ordered
 }
 
-// linkTitles tells each undamaged title which other tapes have just the same.
+// linkTitles tells each undamaged title which other tapes have the same data.
 func linkTitles(tapes []*Tape) {
 	const mostNamed = 5 // A magazine's boot program may be on hundreds.
 
-	counts := func(title Title) bool { return title.Fingerprint != "" && title.Status.IsIntact() }
-	holders := map[string][]*Tape{}
+	counts := func(title Title) bool { return title.DataHash != "" && title.Status.IsIntact() }
+	holders := map[Hash][]*Tape{}
 	for _, t := range tapes {
 		for _, title := range t.Titles {
 			if counts(title) {
-				holders[title.Fingerprint] = appendOnce(holders[title.Fingerprint], t)
+				holders[title.DataHash] = appendOnce(holders[title.DataHash], t)
 			}
 		}
 	}
@@ -107,8 +107,8 @@ func linkTitles(tapes []*Tape) {
 			if !counts(*title) {
 				continue
 			}
-			title.OtherTapes = len(holders[title.Fingerprint]) - 1
-			for _, other := range holders[title.Fingerprint] {
+			title.OtherTapes = len(holders[title.DataHash]) - 1
+			for _, other := range holders[title.DataHash] {
 				if other != t && len(title.AlsoOn) < mostNamed {
 					title.AlsoOn = append(title.AlsoOn, other.Name)
 				}

@@ -84,7 +84,7 @@ func newLook(t *wav2tap.Tape) *look {
 		l.Data = timesOf(tape.Span{Start: present[0].Start, End: present[len(present)-1].End})
 	}
 	for _, title := range t.Titles {
-		l.Titles = append(l.Titles, Title{Label: title.Label, Size: title.Size, Fingerprint: title.Fingerprint})
+		l.Titles = append(l.Titles, Title{Label: title.Label, Size: title.Size, DataHash: dataHashOf(t, title)})
 	}
 	for _, p := range t.Programs {
 		var file bytes.Buffer
@@ -93,6 +93,21 @@ func newLook(t *wav2tap.Tape) *look {
 		}
 	}
 	return l
+}
+
+// dataHashOf returns a hash of a title's bytes, or of its pulses if some are in an unknown format. It is "" if it has neither.
+func dataHashOf(t *wav2tap.Tape, title wav2tap.Title) Hash {
+	var data []byte
+	for _, i := range title.Programs {
+		if t.Programs[i].Type == "unknown" {
+			return hashOf([]byte(title.Fingerprint))
+		}
+		data = append(data, t.Programs[i].Data...)
+	}
+	if len(data) == 0 {
+		return ""
+	}
+	return hashOf(data)
 }
 
 func isUnplayable(t *wav2tap.Tape) bool { return bridge.Result(t).FileFaults() != nil }

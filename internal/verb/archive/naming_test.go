@@ -96,3 +96,23 @@ func TestSourceThatSaysItAllIsTheName(t *testing.T) {
 	d.write("box/3.tap", dump(1, issue(3, 3)))
 	d.names("Input 64 + Rahmen + 3 more (3)", "Input 64 1985-01", "input64_8502")
 }
+
+func TestTitleIsFoundOnAnotherTapeUnderAnyNameAndFormat(t *testing.T) {
+	quest := fixture.File("QUEST", 1, 200)
+	backup := quest
+	backup.Name = []byte("BACKUP")
+	d := newDesk(t, files{
+		"1.tap": dump(1, fixture.Tape(fixture.Encode("rom", quest), rom("A", 2))),
+		"2.tap": dump(1, fixture.Tape(rom("B", 3), fixture.Encode("turbotape", backup))),
+		"3.tap": dump(1, fixture.Tape(rom("C", 4), rom("QUEST", 5))),
+	})
+	var got []string
+	for _, tape := range d.names("B + Backup", "C + Quest", "Quest + A").Tapes {
+		for _, title := range tape.Titles {
+			got = append(got, title.AlsoOnInWords())
+		}
+	}
+	if want := []string{"", "Quest + A.tap", "", "", "B + Backup.tap", ""}; !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -107,7 +108,10 @@ func (a *archive) follow(image *Image, strangers map[Hash][]string) bool {
 
 // miss marks an image as absent, with a warning if that is news. It reports whether its file is there, and cannot be read.
 func (a *archive) miss(image *Image) (isUnreadable bool) {
-	_, err := a.read(image.Name)
+	data, err := a.read(image.Name)
+	if _, missing := os.Lstat(a.path(image.Name)); data == nil && err == nil && missing == nil {
+		err = fmt.Errorf("%s is no plain file", a.path(image.Name))
+	}
 	switch name := a.path(image.Name); {
 	case image.Absent:
 	case err != nil:

@@ -67,12 +67,11 @@ func TestDeletedTAPIsMadeAgainUnderItsName(t *testing.T) {
 func TestTAPThatCannotBeReadIsAbsent(t *testing.T) {
 	d := newDesk(t, files{"a.tap": dump(1, program("A", 1))})
 	d.names("A")
-	d.must(os.Chmod(d.at("out/A.tap"), 0))
-	if _, err := os.ReadFile(d.at("out/A.tap")); err == nil {
-		t.Skip("this user can read any file")
-	}
+	d.move("out/A.tap", "lent.tap")
+	d.must(os.Mkdir(d.at("out/A.tap"), 0o777)) // Nobody can read this, whatever their rights.
 	d.warns(d.run(0, "A.tap: absent; verified, one copy"), "until it can be read")
-	d.must(os.Chmod(d.at("out/A.tap"), 0o666))
+	d.remove("out/A.tap")
+	d.move("lent.tap", "out/A.tap")
 	d.warns(d.run(0, "A.tap: verified, one copy"))
 	d.holds("A.tap")
 }

@@ -77,7 +77,7 @@ type finding interface {
 }
 
 // layout starts each of their files. Raise it when one of them gains a field, so that they are all found again.
-const layout = "wav2tap work 2\n"
+const layout = "wav2tap work 3\n"
 
 func recall[T finding](path string) *T {
 	var v T
