@@ -59,8 +59,8 @@ func (l List) Add(other List) {
 	}
 }
 
-// put adds one dump under its surest hash. One with no hash cannot be known.
-func (l List) put(name string, d Digest) {
+// Put adds one dump under its surest hash. One with no hash cannot be known.
+func (l List) Put(name string, d Digest) {
 	keys := d.keys()
 	if key := cmp.Or(keys[:]...); key != "" {
 		l[key] = cmp.Or(l[key], name)

@@ -64,5 +64,5 @@ func (l List) putROM(game string, rom fields) {
 	if err != nil {
 		size, _ = strconv.ParseInt(rom["size"], 0, 64) // MAME has some in hexadecimal. With no size, a CRC matches nothing.
 	}
-	l.put(cmp.Or(rom["name"], game), Digest{Size: size, CRC32: rom["crc"], MD5: rom["md5"], SHA1: rom["sha1"]})
+	l.Put(cmp.Or(rom["name"], game), Digest{Size: size, CRC32: rom["crc"], MD5: rom["md5"], SHA1: rom["sha1"]})
 }

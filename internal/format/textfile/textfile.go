@@ -24,16 +24,21 @@ func Decode(data []byte) string {
 	var text strings.Builder
 	for line := range strings.Lines(lineEndings.Replace(string(data))) {
 		line = strings.TrimPrefix(line, byteOrderMark) // Files that were joined have one each.
-		if !utf8.ValidString(line) {
-			line, _ = charmap.Windows1252.NewDecoder().String(line) // Every byte has a meaning.
-		}
-		text.WriteString(line)
+		text.WriteString(DecodeLine(line))
 	}
 	return text.String()
 }
 
+// DecodeLine returns in UTF-8 a line that is in that, or in Windows-1252.
+func DecodeLine(line string) string {
+	if !utf8.ValidString(line) {
+		line, _ = charmap.Windows1252.NewDecoder().String(line) // Every byte has a meaning.
+	}
+	return line
+}
+
 // Append returns a file with more lines after its own bytes, in its encoding and with its line ending.
-// After Windows-1252 they are in UTF-8, which can hold any name, and which [Decode] reads there.
+// If that is Windows-1252 and cannot hold them, they are in UTF-8, which [Decode] reads there too.
 func Append(data []byte, lines string) []byte {
 	own := data
 	wide := utf16Of(data)
@@ -48,6 +53,8 @@ func Append(data []byte, lines string) []byte {
 	}
 	if wide != nil {
 		lines, _ = wide.NewEncoder().String(lines)
+	} else if narrow, err := charmap.Windows1252.NewEncoder().String(lines); err == nil && !utf8.Valid(data) {
+		lines = narrow
 	}
 	return append(bytes.Clone(data), lines...)
 }

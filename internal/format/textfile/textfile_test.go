@@ -26,8 +26,8 @@ func TestEveryWayToSaveAText(t *testing.T) {
 	}
 }
 
-func TestAppendKeepsTheLineEnding(t *testing.T) {
-	if got := string(Append([]byte("a\r\n"), "b\n")); got != "a\r\nb\r\n" {
+func TestAppendKeepsTheLineEndingAndTheEncoding(t *testing.T) {
+	if got := string(Append([]byte("\xe4\r\n"), "ö\n")); got != "\xe4\r\n\xf6\r\n" {
 		t.Errorf("got %q", got)
 	}
 }

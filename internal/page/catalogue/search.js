@@ -14,11 +14,17 @@
  * @typedef {{item: HTMLElement, tapes: Tape[]}} Cassette
  */
 
+/** The letters that Unicode does not split into a plain one and an accent. @type {Record<string, string>} */
+const PLAIN = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d" };
+
 /**
  * Leaves out case, accents, spaces and punctuation, so that "pac man" finds "PAC-MAN" and "marchen" finds "Märchen".
  * @param {string} text
  */
-const fold = (text) => text.normalize("NFKD").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+function fold(text) {
+  const letters = text.normalize("NFKD").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+  return letters.replace(/[^a-z]/gu, (letter) => PLAIN[letter] ?? letter);
+}
 
 /**
  * @param {Element} parent

@@ -62,6 +62,9 @@ type archive struct {
 
 	unsettled map[Hash]bool // These contents are to be sorted again, though they are not new.
 
+	// mayPartOrphans says that the owner parts some inputs which are not known. Any TAP whose sources are lost may be one of theirs.
+	mayPartOrphans bool
+
 	warnings []string
 	mistakes []corrections.Mistake
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path"
 	"slices"
@@ -81,34 +80,51 @@ func meanings(said []corrections.Correction, before map[string]Hash, f *finder) 
 		}
 	}
 	for _, c := range said {
-		// A TAP that has been given a name is known by that, even if the catalogue has been lost since.
-		if _, err := f.find(c.Tape, nil); err != nil && now[c.Tape] == "" && c.Key == corrections.Name {
-			now[c.Tape], _ = f.find(givenStem(c.Value), nil)
-		}
-	}
-	for _, c := range said {
 		if c.Key != corrections.Forget { // Once that has been done, the name means nothing.
 			find(c.Tape, c.TapeLine, others[c.Tape])
 		} else if h, err := f.find(c.Tape, nil); err == nil && now[c.Tape] == "" {
 			now[c.Tape] = h
 		}
 	}
-	maps.DeleteFunc(now, func(_ string, h Hash) bool { return h == "" })
 	return now, mistakes
+}
+
+// meaningsByGivenNames makes up for meanings that are lost. A TAP that has the name which a correction gives is its tape,
+// whatever the name in the "tape" line may mean by now.
+func meaningsByGivenNames(said []corrections.Correction, f *finder) map[string]Hash {
+	found := map[string]Hash{}
+	for _, c := range said {
+		for _, t := range f.tapes {
+			if c.Key == corrections.Name && withoutMarks(path.Base(t.Name)) == withoutMarks(givenStem(c.Value)) {
+				found[c.Tape] = cmp.Or(found[c.Tape], f.anchorOf(t, nil))
+			}
+		}
+	}
+	return found
 }
 
 // keepApart finds the contents that the owner says are of different tapes. Where that has changed, they are sorted again.
 func (a *archive) keepApart(fresh []*Source) {
-	a.Meanings, _ = meanings(a.said, a.Meanings, newFinder(a.allTapes(), fresh)) // A name may be that of a TAP which is still to come.
+	f := newFinder(a.allTapes(), fresh)
+	if a.isLost && a.Meanings == nil {
+		a.Meanings = meaningsByGivenNames(a.said, f)
+	}
+	a.Meanings, _ = meanings(a.said, a.Meanings, f) // A name may be that of a TAP which is still to come.
 	var apart []Pair
 	for _, c := range a.said {
 		one, other := a.Meanings[c.Tape], a.Meanings[c.Value]
-		if c.Key.NamesATape() && one != "" && other != "" && !slices.Contains(apart, pairOf(one, other)) {
+		switch {
+		case !c.Key.NamesATape():
+		case one == "" || other == "":
+			a.mayPartOrphans = true
+		case !slices.Contains(apart, pairOf(one, other)):
 			apart = append(apart, pairOf(one, other))
 		}
 	}
 	for _, pair := range slices.Concat(apart, a.Apart) {
-		if slices.Contains(apart, pair) != slices.Contains(a.Apart, pair) {
+		hasChanged := slices.Contains(apart, pair) != slices.Contains(a.Apart, pair)
+		isStillOne := f.tapeWith(pair[0]) == f.tapeWith(pair[1]) // Its inputs may have been out of reach.
+		if hasChanged || isStillOne {
 			a.unsettled[pair[0]] = true
 			a.unsettled[pair[1]] = true
 		}
@@ -129,7 +145,7 @@ func (a *archive) tapesSaidToBe(key corrections.Key, f *finder) (pairs [][2]*Tap
 
 // forget finds what every name now means, and drops the absent tapes that the owner has given up.
 func (a *archive) forget() {
-	f := newFinder(a.Tapes, nil)
+	f := newFinder(slices.Clone(a.Tapes), nil)
 	a.Meanings, a.mistakes = meanings(a.said, a.Meanings, f)
 	for _, c := range a.said {
 		t := f.tapeWith(a.Meanings[c.Tape])
@@ -137,6 +153,7 @@ func (a *archive) forget() {
 		case c.Key != corrections.Forget || t == nil:
 		case t.Absent:
 			a.Tapes = slices.DeleteFunc(a.Tapes, func(other *Tape) bool { return other == t })
+			delete(a.Meanings, c.Tape)
 		default:
 			a.mistakef(c.Line, "%s is still in the archive; take it out first, and leave out its inputs", t.Name)
 		}

@@ -206,3 +206,66 @@ func TestOwnerDeniesThatATapeMayBeACopy(t *testing.T) {
 	d.say("tape: ac.tap", "different from: a.tap")
 	d.run(3, "A.tap: verified, one copy", "A + B.tap: verified, one copy", "A + C.tap: verified, one copy")
 }
+
+func TestPartedTapesStayApartWhenTheCatalogueIsLost(t *testing.T) {
+	game := program("GAME", 1)
+	for _, lines := range [][]string{{"tape: x.tap", "different from: y.tap"}, {"tape: Game (x)", "different from: Game (y)"}} {
+		t.Run(lines[0], func(t *testing.T) {
+			d := newDesk(t, files{"x.tap": dump(1, game, 2), "y.tap": dump(2, game, 4)})
+			d.say("tape: x.tap", "different from: y.tap")
+			d.names("Game (x)[b]", "Game (y)[b]")
+			d.say(lines...)
+			d.remove("out/"+catalogueName, "out/"+workName)
+			d.refresh("Game (x)[b].tap: damaged", "Game (y)[b].tap: damaged")
+			for range 2 {
+				d.mistakes(d.names("Game (x)[b]", "Game (y)[b]"))
+			}
+			d.holds("Game (x)[b].tap", "Game (y)[b].tap", "catalog (old).csv", "index (old).html")
+		})
+	}
+}
+
+func TestTapesArePartedOnceTheirInputsAreBack(t *testing.T) {
+	d := newDesk(t, files{"x.tap": dump(1, program("A", 1)), "y.tap": dump(2, program("A", 1))})
+	d.names("A")
+	d.move("box", "away")
+	d.say("tape: x.tap", "different from: y.tap")
+	d.mistakes(d.refresh("A.tap: verified, 2 copies agree"), "line 2: both are A.tap")
+	d.move("away", "box")
+	o, err := Run(d.Options)
+	d.must(err)
+	if d.mistakes(o); len(o.Tapes) != 2 || !slices.Equal(o.Tapes[0].Titles[0].AlsoOn, []string{o.Tapes[1].Name}) {
+		t.Errorf("the first of %s has %+v", Tally(o.Tapes), o.Tapes[0].Titles)
+	}
+}
+
+func TestCorrectionStaysWithItsTapeWhenItsInputIsOverwritten(t *testing.T) {
+	d := newDesk(t, files{"rec.tap": dump(1, program("A", 1))})
+	d.say("tape: rec.tap", "name: Old")
+	d.names("Old")
+	d.write("box/rec.tap", dump(2, program("B", 2)))
+	d.names("B", "Old")
+	d.remove("out/"+catalogueName, "out/"+workName)
+	for range 2 {
+		if o := d.names("B", "Old"); o.Tapes[1].Titles[0].Name != "A" || len(o.Failures) > 0 {
+			t.Error(o.Tapes[1].Titles, o.Failures)
+		}
+	}
+}
+
+func TestNamesSurviveInAnotherArchive(t *testing.T) {
+	listed, holed := dump(1, program("A", 1)), dump(1, program("B", 2), 2)
+	d := newDesk(t, files{"a.tap": listed, "b.tap": holed, "c.tap": dump(1, program("C", 3)), "e.tap": dump(1, program("E", 4))})
+	d.write("list.dat", slices.Concat(listOf("Ay (1985).tap", listed), []byte("\n"), listOf("Bee (1986).tap", holed)))
+	d.NewLists = []string{d.at("list.dat")}
+	d.say("tape: e.tap", "note: Lent.")
+	d.names("Ay (1985)", "Bee (1986)[b]", "C", "E")
+	d.move("out/C.tap", "out/Sea.tap")
+	d.remove("out/E.tap")
+
+	d.NewLists, d.Inputs, d.Folder = nil, []string{d.at("out")}, d.at("second")
+	d.warns(d.names("Ay (1985)", "Bee (1986)[b]", "Sea"), "line 2 is about a tape whose TAP is absent")
+	if !bytes.Equal(d.read("second/Ay (1985).tap"), listed) {
+		t.Error("the known dump has been changed")
+	}
+}

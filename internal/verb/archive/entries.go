@@ -40,8 +40,16 @@ func (e *entry) contents() []Hash {
 	for _, s := range e.sources {
 		hashes = append(hashes, s.hash())
 	}
+	for _, t := range e.homes {
+		if len(t.Sources) == 0 {
+			hashes = append(hashes, t.SHA1)
+		}
+	}
 	return hashes
 }
+
+// isOrphan reports whether the entry is a TAP of the archive whose sources are not known.
+func (e *entry) isOrphan() bool { return e.standIn != nil && len(e.standIn.Sources) == 0 }
 
 // doubt marks an entry as damaged, whatever its reading shows.
 func (e *entry) doubt() {
@@ -82,13 +90,21 @@ func (a *archive) entries(fresh []*Source) ([]*entry, error) {
 		return nil, err
 	}
 	all = slices.DeleteFunc(all, func(e *entry) bool { return e.reading == nil })
+	slices.SortFunc(all, byWorth)
+	byConversion := map[Hash]*entry{}
 	for _, e := range all {
+		byConversion[Hash(e.Facts.Read.Converted)] = e
 		if slices.ContainsFunc(e.sources, func(s *Source) bool { return s.Doubted }) {
 			e.doubt()
 		}
 	}
 
 	for _, t := range a.Tapes {
+		// A TAP that was taken up without its record needs no stand-in, if some source converts to its very bytes.
+		if e := byConversion[t.SHA1]; e != nil && len(t.Sources) == 0 {
+			e.homes = appendOnce(e.homes, t)
+			continue
+		}
 		isInReach := func(s *Source) bool { return byHash[s.hash()].reading != nil }
 		absent := slices.DeleteFunc(slices.Clone(t.Sources), isInReach)
 		if len(absent) == 0 && len(t.Sources) > 0 && !t.Outlives {
@@ -107,10 +123,12 @@ func (a *archive) entries(fresh []*Source) ([]*entry, error) {
 		}
 		all = append(all, e)
 	}
-	slices.SortFunc(all, func(x, y *entry) int {
-		return cmp.Or(diff.Better(x.Sketch, y.Sketch), cmp.Compare(x.hash(), y.hash()), len(x.sources)-len(y.sources))
-	})
+	slices.SortFunc(all, byWorth)
 	return a.joinIdentical(all), nil
+}
+
+func byWorth(x, y *entry) int {
+	return cmp.Or(diff.Better(x.Sketch, y.Sketch), cmp.Compare(x.hash(), y.hash()), len(x.sources)-len(y.sources))
 }
 
 func byPlace(a, b *Source) int { return cmp.Compare(a.key(), b.key()) }

@@ -34,7 +34,7 @@ func (t *Tape) WhyNamed() string {
 	case ByOwner:
 		return "Named by the archive's owner."
 	case AsFound:
-		return "It had this name when it was found in the archive's folder."
+		return "It had this name already. The catalogue does not record why."
 	}
 	return programs + "."
 }
@@ -50,6 +50,8 @@ func (t *Tape) reason() Reason {
 		return ForList
 	case hasVersionMark(t.Name):
 		return ForVersion
+	case !isNamedForItsTitles(t):
+		return AsFound
 	}
 	_, reason := plainStem(t)
 	return reason

@@ -10,6 +10,7 @@ import (
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/format/corrections"
+	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/format/textfile"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
@@ -29,6 +30,7 @@ func (a *archive) inherit(sources []*Source) error {
 	for _, e := range a.eldersAmong(sources) {
 		said := append(a.saidIn(e), e.implied()...)
 		e.passOnDoubts()
+		a.passOnKnownDumps(e)
 		if slices.ContainsFunc(said, func(c corrections.Correction) bool { return c.Key.NamesATape() }) {
 			e.skipSuperseded()
 		}
@@ -149,6 +151,17 @@ func (e elder) passOnDoubts() {
 	}
 }
 
+// passOnKnownDumps has those of an elder kept as they are, though its lists are not at hand.
+func (a *archive) passOnKnownDumps(e elder) {
+	for _, t := range e.Tapes {
+		for _, image := range t.images() {
+			if image.Listed {
+				a.known.Put(path.Base(image.Name), dat.Digest{SHA1: string(image.SHA1)})
+			}
+		}
+	}
+}
+
 // skipSuperseded leaves out the TAPs that the elder has replaced. One of them may be the very merge that its owner has undone.
 func (e elder) skipSuperseded() {
 	for _, t := range e.Tapes {
@@ -165,6 +178,9 @@ func (a *archive) saidIn(e elder) []corrections.Correction {
 	file := e.files[corrections.FileName]
 	said, mistakes := corrections.Parse(a.textOf(file))
 	f := newFinder(e.Tapes, nil)
+	if e.Format == "" { // It has come without its catalogue.
+		e.Meanings = meaningsByGivenNames(said, f)
+	}
 	meant, unknown := meanings(said, e.Meanings, f)
 	for _, m := range slices.Compact(slices.Concat(mistakes, unknown)) {
 		a.warnf("%s: %v. That is not carried over", file.Name, m)
@@ -181,14 +197,21 @@ func (a *archive) saidIn(e elder) []corrections.Correction {
 		if c.Key.NamesATape() {
 			c.Value = tapOf(c.Value)
 		}
-		if c.Tape != "" && c.Value != "" && c.Value != c.Tape && c.Key != corrections.Forget {
+		hasHadWarning := func(m corrections.Mistake) bool { return m.Line == c.Line || m.Line == c.TapeLine }
+		switch {
+		case c.Key == corrections.Forget, slices.ContainsFunc(unknown, hasHadWarning):
+		case c.Tape == "" || c.Value == "":
+			a.warnf("%s: line %d is about a tape whose TAP is absent. That is not carried over", file.Name, c.Line)
+		case c.Value == c.Tape:
+			a.warnf("%s: line %d is about two tapes whose TAPs are the same. That is not carried over", file.Name, c.Line)
+		default:
 			carried = append(carried, c)
 		}
 	}
 	return carried
 }
 
-// implied returns corrections for what an elder knows, and its TAPs would not show: that one has been renamed by hand,
+// implied returns corrections for what an elder knows, and its TAPs would not show: that one has its name from its owner or a list,
 // or that some are sides though they are not named so.
 func (e elder) implied() (all []corrections.Correction) {
 	byName := map[string]*Tape{}
@@ -204,8 +227,10 @@ func (e elder) implied() (all []corrections.Correction) {
 		if byName[t.Name] == nil {
 			continue
 		}
-		if t.Renamed && t.Given == "" {
-			say(corrections.Name, withoutMarks(path.Base(t.Name)))
+		now := path.Base(string(e.sourceOf(t.Image).Label)) // It may have been renamed since the elder's last run.
+		isOwnName := t.Renamed || now != path.Base(t.Name) || t.NamedFor == ForList && !t.Listed
+		if isOwnName && t.Given == "" {
+			say(corrections.Name, withoutMarks(now))
 		}
 		for _, name := range t.OtherSides {
 			other := byName[name]

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/format/textfile"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
 )
@@ -57,8 +58,11 @@ func labelOfFile(name string) string {
 }
 
 func withMembers(file string, members []string) label.Label {
-	name := strings.Join(append([]string{filepath.ToSlash(file)}, members...), "/")
-	return label.Label(strings.ToValidUTF8(name, "\uFFFD"))
+	parts := append(strings.Split(filepath.ToSlash(file), "/"), members...)
+	for i, part := range parts {
+		parts[i] = textfile.DecodeLine(part) // Names from an old computer may be in Latin-1.
+	}
+	return label.Label(strings.Join(parts, "/"))
 }
 
 func publicName(s *Source) string { return string(s.Label) }

@@ -53,6 +53,7 @@ func (a *archive) dropStaleLinks() {
 func (t *Tape) describe(l *look) {
 	t.Computer = l.Computer
 	t.Silences = l.Silences
+	t.Titles = slices.Clone(t.Titles) // Two tapes that have been parted may share them.
 	seen := l.Titles
 	for i := range t.Titles {
 		title := &t.Titles[i]

@@ -31,7 +31,7 @@ const (
 	ForVersion          Reason = "version"
 	ForList             Reason = "list"
 	ByOwner             Reason = "owner"
-	AsFound             Reason = "found" // The catalogue was lost.
+	AsFound             Reason = "found" // Nothing records why, as when the catalogue was lost.
 )
 
 // A namer chooses the names of one run's drafts, with all the other tapes in view.
@@ -227,16 +227,21 @@ func (n *namer) forerunner(d *draft) *Tape {
 	for _, old := range slices.Concat(d.homes(), n.remade[d]) {
 		isMended := hasDamageMark(old.Name) && !d.IsDamaged()
 		switch {
-		case n.isSpokenFor[old]:
+		case n.isSpokenFor[old], old.NamedFor == ForVersion:
 		case old.Renamed:
 			return old
-		case isMended && old.NamedFor == ForSources:
+		case isMended && (old.reason() == ForSources || !isNamedForItsTitles(old)):
 			return old
 		case isMended && old.NamedFor == ForTitlesAndSources && titleStem(old.Titles) == titleStem(d.Titles):
 			return old
 		}
 	}
 	return nil
+}
+
+func isNamedForItsTitles(t *Tape) bool {
+	plain, _ := plainStem(t)
+	return strings.HasPrefix(path.Base(t.Name), plain)
 }
 
 // sideStem returns a name such as "Hits (Side A) - Elite". The sides of a cassette then stand together in any list of files.

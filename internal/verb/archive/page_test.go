@@ -104,7 +104,7 @@ func TestPageSaysWhichComputer(t *testing.T) {
 func TestPageInABrowser(t *testing.T) {
 	d := newDesk(t, archivistsBox())
 	tab := browser.Start(t)
-	d.say("tape: 8503a", "year: 1985", "publisher: Heise", "note: Märzausgabe")
+	d.say("tape: 8503a", "year: 1985", "publisher: Heise", "note: Märzausgabe, Straße")
 	o := d.names(archivistsNames("(8506a)[b]")...)
 	tab.Open(o.Index)
 	tab.Picture("catalogue")
@@ -121,7 +121,7 @@ func TestPageInABrowser(t *testing.T) {
 	tab.Picture("catalogue-open")
 
 	t.Log("What the owner has said is found too.")
-	tab.Press("/heise marz")
+	tab.Press("/heise marz strasse")
 	tab.Await(shown + `.join() == "Input 64 + Rahmen + 4 more (8503)"`)
 
 	t.Log("A link opens a tape that the search has hidden.")

@@ -23,7 +23,7 @@ func (a *archive) regroup(fresh []*Source) error {
 	}
 	c := &diff.Collection{Context: pipeline.Usual.Context(context.Background())}
 	c.Load = func(i int) *diff.Copy { return a.copyOfEntry(entries[i]) }
-	if len(a.Apart) > 0 {
+	if len(a.Apart) > 0 || a.mayPartOrphans {
 		c.AreApart = func(i, k int) bool { return a.areApart(entries[i], entries[k]) }
 	}
 	for _, e := range entries {
@@ -100,6 +100,10 @@ func (a *archive) unsettle(t *Tape) {
 
 // areApart reports whether the owner says that two entries are of different tapes.
 func (a *archive) areApart(x, y *entry) bool {
+	// Nothing shows which of two such tapes an orphan was made of, so it must mend neither.
+	if x.isOrphan() && a.mayBeParted(y) || y.isOrphan() && a.mayBeParted(x) {
+		return true
+	}
 	if len(a.Apart) == 0 {
 		return false
 	}
@@ -111,6 +115,16 @@ func (a *archive) areApart(x, y *entry) bool {
 		}
 	}
 	return false
+}
+
+// mayBeParted reports whether the owner says, or may be saying, that one of an entry's sources is different from some other.
+func (a *archive) mayBeParted(e *entry) bool {
+	if e.isOrphan() {
+		return a.mayPartOrphans
+	}
+	return slices.ContainsFunc(a.Apart, func(pair Pair) bool {
+		return slices.ContainsFunc(e.sources, func(s *Source) bool { return slices.Contains(pair[:], s.hash()) })
+	})
 }
 
 // draftCluster sorts one cluster into tapes, and returns a draft for each.

@@ -105,7 +105,7 @@ func (t *Tape) retakes(nameOf func(*Source) string) []string {
 	var lines []string
 	for _, d := range t.Again {
 		cassette := t.called()
-		if s := t.sourceWith(d.Source); s != nil {
+		if s := t.sourceWith(d.Source); s != nil && !s.Overwritten {
 			cassette += " (" + nameOf(s) + ")"
 		}
 		lines = append(lines, fmt.Sprintf("%s, at %s: %s, %s", cassette, words.Clock(d.At), d.Title, t.causeOf(d)))
