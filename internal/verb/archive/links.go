@@ -2,6 +2,8 @@ package archive
 
 import (
 	"cmp"
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -118,8 +120,13 @@ func linkTitles(tapes []*Tape) {
 	}
 }
 
-// byName puts a tape before its other versions.
+var digits = regexp.MustCompile(`\d+`)
+
+// byName puts a tape before its other versions, and issue 2 before issue 10.
 func byName(a, b *Tape) int {
-	key := func(t *Tape) string { return strings.ToLower(strings.TrimSuffix(t.Name, tapExtension)) }
+	key := func(t *Tape) string {
+		name := strings.ToLower(strings.TrimSuffix(t.Name, tapExtension))
+		return digits.ReplaceAllStringFunc(name, func(number string) string { return fmt.Sprintf("%010s", number) })
+	}
 	return cmp.Or(strings.Compare(key(a), key(b)), strings.Compare(a.Name, b.Name))
 }

@@ -94,7 +94,8 @@ func TestSourceThatSaysItAllIsTheName(t *testing.T) {
 
 	t.Log("A number that the titles have too still tells a tape apart.")
 	d.write("box/3.tap", dump(1, issue(3, 3)))
-	d.names("Input 64 + Rahmen + 3 more (3)", "Input 64 1985-01", "input64_8502")
+	d.write("box/10.tap", dump(1, issue(10, 3)))
+	d.names("Input 64 + Rahmen + 3 more (3)", "Input 64 + Rahmen + 3 more (10)", "Input 64 1985-01", "input64_8502")
 }
 
 func TestTitleIsFoundOnAnotherTapeUnderAnyNameAndFormat(t *testing.T) {
