@@ -14,6 +14,8 @@ import (
 
 	"github.com/bodgit/sevenzip"
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/wav2tap/wav2tap/internal/format/textfile"
 )
 
 // The kinds of file that hold others, and that we read.
@@ -213,7 +215,7 @@ func listTar(data *io.SectionReader) (listing, error) {
 		default:
 			continue // It is a folder, a symbolic link or a device.
 		}
-		l.members = append(l.members, member{name: asUTF8(h.Name, charmap.Windows1252), stored: h.Name, open: open})
+		l.members = append(l.members, member{name: textfile.AsUTF8(h.Name, charmap.Windows1252), stored: h.Name, open: open})
 	}
 	return l, nil
 }

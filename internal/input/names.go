@@ -11,6 +11,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/wav2tap/wav2tap/internal/format/textfile"
 )
 
 // zipName returns the name of a file in a ZIP file, in UTF-8.
@@ -21,7 +23,7 @@ func zipName(f *zip.File) string {
 	if name, found := unicodePath(f); found {
 		return name
 	}
-	return asUTF8(f.Name, charmap.CodePage437)
+	return textfile.AsUTF8(f.Name, charmap.CodePage437)
 }
 
 // unicodePath returns the name in a file's Unicode Path field, if it has one that belongs to its present name.
@@ -42,18 +44,6 @@ func unicodePath(f *zip.File) (name string, found bool) {
 		extra = extra[end:]
 	}
 	return "", false
-}
-
-// asUTF8 returns a name that is in UTF-8 already, or else in some code page.
-func asUTF8(name string, page *charmap.Charmap) string {
-	if utf8.ValidString(name) {
-		return name
-	}
-	var text strings.Builder
-	for _, b := range []byte(name) {
-		text.WriteRune(page.DecodeByte(b))
-	}
-	return text.String()
 }
 
 // tidied returns the members that are not hidden. Their names have slashes between folders, and no two are alike.

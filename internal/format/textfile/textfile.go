@@ -24,17 +24,21 @@ func Decode(data []byte) string {
 	var text strings.Builder
 	for line := range strings.Lines(lineEndings.Replace(string(data))) {
 		line = strings.TrimPrefix(line, byteOrderMark) // Files that were joined have one each.
-		text.WriteString(DecodeLine(line))
+		text.WriteString(AsUTF8(line, charmap.Windows1252))
 	}
 	return text.String()
 }
 
-// DecodeLine returns in UTF-8 a line that is in that, or in Windows-1252.
-func DecodeLine(line string) string {
-	if !utf8.ValidString(line) {
-		line, _ = charmap.Windows1252.NewDecoder().String(line) // Every byte has a meaning.
+// AsUTF8 returns some text that is in UTF-8 already, or else in a code page.
+func AsUTF8(text string, page *charmap.Charmap) string {
+	if utf8.ValidString(text) {
+		return text
 	}
-	return line
+	var decoded strings.Builder
+	for _, b := range []byte(text) {
+		decoded.WriteRune(page.DecodeByte(b))
+	}
+	return decoded.String()
 }
 
 // Append returns a file with more lines after its own bytes, in its encoding and with its line ending.

@@ -85,14 +85,7 @@ func Backed(agree int, backings []Backing) string {
 	if agree > 1 {
 		return fmt.Sprintf("%d copies agree", agree)
 	}
-	spans := map[merge.Support][]tape.Span{}
-	for i, b := range backings {
-		if own := spans[b.Support]; i > 0 && backings[i-1].Support == b.Support {
-			own[len(own)-1].End = b.End
-		} else {
-			spans[b.Support] = append(own, b.Span)
-		}
-	}
+	spans := BySupport(backings)
 	var parts []string
 	for _, say := range backingWords {
 		at := spans[say.support]
@@ -107,6 +100,19 @@ func Backed(agree int, backings []Backing) string {
 		}
 	}
 	return strings.Join(parts, "; ")
+}
+
+// BySupport returns the times that rest on each kind of support. It joins those that follow each other.
+func BySupport(backings []Backing) map[merge.Support][]tape.Span {
+	spans := map[merge.Support][]tape.Span{}
+	for i, b := range backings {
+		if own := spans[b.Support]; i > 0 && backings[i-1].Support == b.Support {
+			own[len(own)-1].End = b.End
+		} else {
+			spans[b.Support] = append(own, b.Span)
+		}
+	}
+	return spans
 }
 
 // backingWords say what one time of a tape rests on, or several, or the whole of it. The worst come first.

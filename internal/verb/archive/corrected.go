@@ -95,7 +95,7 @@ func meaningsByGivenNames(said []corrections.Correction, f *finder) map[string]H
 	found := map[string]Hash{}
 	for _, c := range said {
 		for _, t := range f.tapes {
-			if c.Key == corrections.Name && withoutMarks(path.Base(t.Name)) == withoutMarks(givenStem(c.Value)) {
+			if c.Key == corrections.Name && t.bareName() == withoutMarks(givenStem(c.Value)) {
 				found[c.Tape] = cmp.Or(found[c.Tape], f.anchorOf(t, nil))
 			}
 		}
@@ -234,8 +234,7 @@ func (a *archive) giveNames(tapes []*Tape, names map[*Tape]corrections.Correctio
 		if err := a.rename(t.Name, name); err != nil {
 			return err
 		}
-		a.repoint(t.Name, name)
-		t.Name = name
+		a.setName(&t.Image, name)
 		t.Given = names[t].Value
 		t.NamedFor = ByOwner
 	}
@@ -252,8 +251,7 @@ func (a *archive) vacate(name string, images []*Image) error {
 		if err != nil {
 			return err
 		}
-		a.repoint(image.Name, aside)
-		image.Name = aside
+		a.setName(image, aside)
 	}
 	return nil
 }

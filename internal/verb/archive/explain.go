@@ -144,20 +144,13 @@ func (t *Tape) support() []string {
 	case agree > 1:
 		return []string{fmt.Sprintf("%d separate copies agree on all of it.", agree)}
 	}
-	times := map[merge.Support][]Times{}
-	for i, b := range backings {
-		if own := times[b.Support]; i > 0 && backings[i-1].Support == b.Support {
-			own[len(own)-1][1] = b.End
-		} else {
-			times[b.Support] = append(own, timesOf(b.Span))
-		}
-	}
+	times := words.BySupport(backings)
 	var says []string
 	if at := times[merge.Mended]; at != nil {
-		says = append(says, "No copy was whole at "+spansOf(at)+", so that is merged from several.")
+		says = append(says, "No copy was whole at "+words.Spans(at)+", so that is merged from several.")
 	}
 	if at := times[merge.Single]; at != nil {
-		says = append(says, "Only one copy was whole at "+spansOf(at)+".")
+		says = append(says, "Only one copy was whole at "+words.Spans(at)+".")
 	}
 	return says
 }

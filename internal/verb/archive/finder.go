@@ -96,7 +96,7 @@ func (f *finder) index() {
 		sources = append(sources, t.Sources...)
 		names := []string{t.Given}
 		for _, image := range slices.Concat(t.images(), t.Superseded) {
-			names = append(names, image.Name, withoutExtension(image.Name), withoutMarks(image.Name), string(image.SHA1))
+			names = append(names, image.Name, withoutExtension(image.Name), withoutMarks(image.Name))
 		}
 		for _, name := range names {
 			for _, tail := range tails(spelling(name)) {
@@ -106,7 +106,7 @@ func (f *finder) index() {
 	}
 	for _, s := range sources {
 		bare := path.Join(path.Dir(string(s.Label)), s.Label.Stem())
-		for _, name := range []string{s.Name, string(s.Label), bare, string(s.hash())} {
+		for _, name := range []string{s.Name, string(s.Label), bare} {
 			for _, tail := range tails(spelling(name)) {
 				f.sourcesByName[tail] = append(f.sourcesByName[tail], s)
 			}
@@ -119,7 +119,7 @@ func (f *finder) index() {
 func (f *finder) find(name string, avoid []Hash) (Hash, error) {
 	f.index()
 	key := spelling(name)
-	if _, isHash := f.byContent[Hash(key)]; isHash || f.isLoose[Hash(key)] {
+	if f.knows(Hash(key)) {
 		return Hash(key), nil
 	}
 	tapes := f.tapesByName[key]

@@ -98,10 +98,7 @@ func (f *folder) rename(old, name string) error {
 func (f *folder) setAside(name string) (string, error) {
 	ending := path.Ext(name)
 	first := strings.TrimSuffix(name, ending) + " (old)" + ending
-	aside := first
-	for n := 2; !f.isFree(aside); n++ {
-		aside = numbered(first, n)
-	}
+	aside := f.firstName(func(n int) string { return numbered(first, n) }, f.isFree)
 	return aside, f.rename(name, aside)
 }
 

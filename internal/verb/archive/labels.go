@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/wav2tap/wav2tap/internal/format/textfile"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/verb/archive/label"
@@ -60,7 +62,7 @@ func labelOfFile(name string) string {
 func withMembers(file string, members []string) label.Label {
 	parts := append(strings.Split(filepath.ToSlash(file), "/"), members...)
 	for i, part := range parts {
-		parts[i] = textfile.DecodeLine(part) // Names from an old computer may be in Latin-1.
+		parts[i] = textfile.AsUTF8(part, charmap.Windows1252) // Names from an old computer may be in Latin-1.
 	}
 	return label.Label(strings.Join(parts, "/"))
 }

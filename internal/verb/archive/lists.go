@@ -2,9 +2,7 @@ package archive
 
 import (
 	"errors"
-	"path"
 	"slices"
-	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/dat"
 	"github.com/wav2tap/wav2tap/internal/input"
@@ -18,7 +16,7 @@ type namedList struct {
 
 // IsListName reports whether a file is named as a list of dumps.
 func IsListName(name string) bool {
-	ending := strings.ToLower(path.Ext(strings.TrimSuffix(name, ".gz")))
+	ending := input.Ending(name)
 	return ending == ".dat" || ending == ".xml"
 }
 

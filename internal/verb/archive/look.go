@@ -10,8 +10,10 @@ import (
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/bridge"
+	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -99,7 +101,7 @@ func newLook(t *wav2tap.Tape) *look {
 func dataHashOf(t *wav2tap.Tape, title wav2tap.Title) Hash {
 	var data []byte
 	for _, i := range title.Programs {
-		if t.Programs[i].Type == "unknown" {
+		if t.Programs[i].Type == string(readback.NotKnown) {
 			return hashOf([]byte(title.Fingerprint))
 		}
 		data = append(data, t.Programs[i].Data...)
@@ -115,7 +117,7 @@ func isUnplayable(t *wav2tap.Tape) bool { return bridge.Result(t).FileFaults() !
 // computerOf says in words what a tape is for. A TAP's header is no evidence, as it names a C64 unless it is told otherwise.
 func computerOf(t *wav2tap.Tape) string {
 	evidence := bridge.Result(t).Evidence
-	isKnown := func(b wav2tap.Block) bool { return b.Kind != "unknown" }
+	isKnown := func(b wav2tap.Block) bool { return b.Kind != string(loader.Unknown) }
 	switch {
 	case evidence.Mixed:
 		return evidence.Listed("and", machine.Name)

@@ -107,6 +107,9 @@ var marks = regexp.MustCompile(`( ?\[(a\d*|b)\])*$`)
 // withoutMarks returns the stem of a TAP's name.
 func withoutMarks(name string) string { return marks.ReplaceAllString(withoutExtension(name), "") }
 
+// bareName returns that of a tape's file, without its folder, its marks or its extension.
+func (t *Tape) bareName() string { return withoutMarks(path.Base(t.Name)) }
+
 func hasDamageMark(name string) bool { return strings.HasSuffix(withoutExtension(name), damageMark) }
 
 func hasVersionMark(name string) bool {

@@ -174,7 +174,7 @@ func (n *namer) stemOf(d *draft) (string, Reason) {
 	case old != nil:
 		n.isSpokenFor[old] = true
 		d.Renamed = old.Renamed
-		return withoutMarks(path.Base(old.Name)), old.reason()
+		return old.bareName(), old.reason()
 	case n.cassettes[d.Tape] != nil:
 		return n.sideStem(d.Tape, n.cassettes[d.Tape]), ForSide
 	case tag != "" && n.Naming == AfterSources:
@@ -215,7 +215,7 @@ func (n *namer) isNamedAsItsBase(d *draft) bool {
 // stemOfBase returns that of a draft's first version. A name from a list or from the owner is that version's alone.
 func (n *namer) stemOfBase(d *draft) string {
 	if base := d.base; base.stem == "" && !base.Listed && !base.Renamed && base.NamedFor != ByOwner {
-		return withoutMarks(path.Base(base.Name))
+		return base.bareName()
 	}
 	stem, _ := plainStem(d.Tape)
 	return stem

@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -49,7 +48,7 @@ func (a *archive) outcome(sources []*Source, badLists input.Failures) *Outcome {
 func (f *folder) failuresOf(mistakes []corrections.Mistake) (failures input.Failures) {
 	slices.SortStableFunc(mistakes, func(a, b corrections.Mistake) int { return a.Line - b.Line })
 	for _, m := range slices.Compact(mistakes) {
-		failures = append(failures, input.Failure{Name: f.path(corrections.FileName), Err: errors.New(m.Error())})
+		failures = append(failures, input.Failure{Name: f.path(corrections.FileName), Err: m})
 	}
 	return failures
 }

@@ -2,7 +2,6 @@ package archive
 
 import (
 	"bytes"
-	"path"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/tape"
@@ -82,5 +81,5 @@ func (a *archive) makePlayable(t *Tape) error {
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return a.reissue(t, data, withoutMarks(path.Base(t.Name))+repairedMark)
+	return a.reissue(t, data, t.bareName()+repairedMark)
 }

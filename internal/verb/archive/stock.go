@@ -100,8 +100,7 @@ func (a *archive) follow(image *Image, strangers map[Hash][]string) bool {
 	}
 	isOnlyMoved := func(name string) bool { return path.Base(name) == path.Base(image.Name) }
 	i := max(0, slices.IndexFunc(names, isOnlyMoved))
-	a.repoint(image.Name, names[i])
-	image.Name = names[i]
+	a.setName(image, names[i])
 	strangers[image.SHA1] = slices.Delete(names, i, i+1)
 	return true
 }
@@ -227,6 +226,12 @@ func (a *archive) ownNames() map[string]bool {
 		}
 	}
 	return names
+}
+
+// setName records that an image's file has a new name.
+func (a *archive) setName(image *Image, name string) {
+	a.repoint(image.Name, name)
+	image.Name = name
 }
 
 // repoint keeps the tapes that speak of another pointing to it, when its file has a new name.

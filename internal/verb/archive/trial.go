@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/bridge"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/stage/run"
 	"github.com/wav2tap/wav2tap/tape"
@@ -59,7 +60,7 @@ func (r *trial) contents(own Contents) Contents {
 		if !title.Status.IsIntact() && len(again) > 0 {
 			damage := again[0]
 			again = again[1:]
-			if both := r.load(damage, extent(alone, i)); both != nil {
+			if both := r.load(damage, bridge.Result(alone).Extent(i)); both != nil {
 				title.Status = both.Titles[0].Status
 				title.Loader = both.Titles[0].Loader
 				title.Size = both.Titles[0].Size
@@ -112,15 +113,6 @@ func starts(t *wav2tap.Tape, title wav2tap.Title) bool {
 		r := t.Programs[i].Run
 		return r != nil && r.Outcome == string(run.Starts)
 	})
-}
-
-// extent returns the times from a title to the next, or to the end of the tape.
-func extent(t *wav2tap.Tape, i int) tape.Span {
-	span := tape.Span{Start: t.Titles[i].Start, End: t.Length}
-	if i+1 < len(t.Titles) {
-		span.End = t.Titles[i+1].Start
-	}
-	return span
 }
 
 // areIntact reports whether the catalogue knows of no damage in the first n titles of some sides. Their TAPs may not show it all.
