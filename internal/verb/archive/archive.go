@@ -114,7 +114,7 @@ func (a *archive) run(found []input.Entry, lists []namedList) ([]*Source, error)
 	if err := a.rememberLists(lists); err != nil {
 		return nil, err
 	}
-	if err := a.takeStock(); err != nil { // Which TAPs have been moved, or are absent?
+	if err := a.takeStock(found); err != nil { // Which TAPs have been moved, or are absent?
 		return nil, err
 	}
 	sources, err := a.survey(found) // Each new input is converted alone.

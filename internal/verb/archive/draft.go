@@ -35,7 +35,7 @@ func (d *draft) homes() []*Tape {
 			homes = appendOnce(homes, t)
 		}
 	}
-	slices.SortFunc(homes, byName)
+	sortByName(homes)
 	return homes
 }
 

@@ -8,8 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/wav2tap/wav2tap/internal/format/textfile"
 )
 
 var (
@@ -40,7 +38,7 @@ func isSealed(text []byte) bool {
 // decode returns nil if a file is no catalogue of ours, or has been changed past reading.
 func decode(text []byte) (*Catalogue, error) {
 	var c Catalogue
-	err := json.Unmarshal([]byte(textfile.Decode(text)), &c)
+	err := json.Unmarshal(text, &c)
 	if c.Format == formatName && c.Version > formatVersion {
 		return nil, fmt.Errorf("it is in version %d of the format, and this wav2tap knows only %d; use a newer one", c.Version, formatVersion)
 	}

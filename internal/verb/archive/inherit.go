@@ -82,7 +82,8 @@ func (a *archive) eldersAmong(sources []*Source) []elder {
 func (a *archive) catalogueOf(e elder) *Catalogue {
 	var latest *Catalogue
 	for n := 1; e.files[numbered(catalogueName, n)] != nil; n++ {
-		if c, _ := decode(a.textOf(e.files[numbered(catalogueName, n)])); c != nil { // That of a later release tells us nothing.
+		text := textfile.Decode(a.textOf(e.files[numbered(catalogueName, n)]))
+		if c, _ := decode([]byte(text)); c != nil { // That of a later release tells us nothing.
 			latest = c
 		}
 	}

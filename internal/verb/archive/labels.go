@@ -16,13 +16,14 @@ import (
 // An archive is made to be handed to others. So its names, its page and its table know an input only by its label,
 // which says nothing of where it lies on the owner's computer.
 
-// A labeller knows the names that were given as inputs.
-type labeller map[string]bool
+// A labeller has, for each name that was given as an input, what to call it if it is a folder.
+type labeller map[string]string
 
 func newLabeller(inputs []string) labeller {
 	l := labeller{}
 	for _, name := range inputs {
-		l[filepath.Clean(name)] = true
+		name = filepath.Clean(name)
+		l[name] = folderLabel(name)
 	}
 	return l
 }
@@ -32,8 +33,9 @@ func (l labeller) labelOf(e input.Entry) label.Label {
 	file := filepath.Clean(e.Path)
 	name := labelOfFile(file)
 	for below, folder := file, filepath.Dir(file); folder != below; below, folder = folder, filepath.Dir(folder) {
-		if relative, err := filepath.Rel(folder, file); l[folder] && err == nil {
-			name = filepath.Join(folderLabel(folder), relative)
+		if top, isGiven := l[folder]; isGiven {
+			relative, _ := filepath.Rel(folder, file) // The file is below the folder.
+			name = filepath.Join(top, relative)
 		}
 	}
 	return withMembers(name, e.Members)

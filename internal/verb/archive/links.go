@@ -69,7 +69,7 @@ func (t *Tape) describe(l *look) {
 
 // linkSides sorts the tapes by name, but with the sides of a cassette together. It tells each side of the others.
 func (a *archive) linkSides() {
-	slices.SortFunc(a.Tapes, byName)
+	sortByName(a.Tapes)
 	var ordered []*Tape
 	for _, t := range a.Tapes {
 		together := []*Tape{t}
@@ -122,11 +122,17 @@ func linkTitles(tapes []*Tape) {
 
 var digits = regexp.MustCompile(`\d+`)
 
-// byName puts a tape before its other versions, and issue 2 before issue 10.
-func byName(a, b *Tape) int {
-	key := func(t *Tape) string {
-		name := strings.ToLower(strings.TrimSuffix(t.Name, tapExtension))
-		return digits.ReplaceAllStringFunc(name, func(number string) string { return fmt.Sprintf("%010s", number) })
+// orderOf returns what a tape is sorted by. It puts a tape before its other versions, and issue 2 before issue 10.
+func orderOf(t *Tape) string {
+	name := strings.ToLower(strings.TrimSuffix(t.Name, tapExtension))
+	padded := digits.ReplaceAllStringFunc(name, func(number string) string { return fmt.Sprintf("%010s", number) })
+	return padded + "\x00" + t.Name
+}
+
+func sortByName(tapes []*Tape) {
+	order := map[*Tape]string{}
+	for _, t := range tapes {
+		order[t] = orderOf(t)
 	}
-	return cmp.Or(strings.Compare(key(a), key(b)), strings.Compare(a.Name, b.Name))
+	slices.SortFunc(tapes, func(a, b *Tape) int { return strings.Compare(order[a], order[b]) })
 }

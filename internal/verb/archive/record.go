@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/wav2tap/wav2tap/internal/format/textfile"
 )
@@ -18,20 +19,21 @@ import (
 type record struct {
 	*Catalogue // It is nil if the file holds none.
 	name       string
-	text       []byte
+	raw        []byte // The file's bytes.
+	text       []byte // The same in UTF-8, with line feeds.
 }
 
 // isAsWritten reports whether nothing has been changed in it, but perhaps its encoding or its line endings.
 func (r record) isAsWritten() bool {
-	return r.Catalogue != nil && isSealed([]byte(textfile.Decode(r.text)))
+	return r.Catalogue != nil && isSealed(r.text)
 }
 
 // isBroken reports whether it holds no catalogue, and is not some other program's JSON either.
 func (r record) isBroken() bool {
-	return r.Catalogue == nil && (!json.Valid([]byte(textfile.Decode(r.text))) || r.namesFormat())
+	return r.Catalogue == nil && (!json.Valid(r.text) || r.namesFormat())
 }
 
-func (r record) namesFormat() bool { return strings.Contains(textfile.Decode(r.text), formatName) }
+func (r record) namesFormat() bool { return bytes.Contains(r.text, []byte(formatName)) }
 
 // records returns catalog.json and its numbered fellows, in order.
 func (f *folder) records() ([]record, error) {
@@ -45,7 +47,7 @@ func (f *folder) records() ([]record, error) {
 		if err != nil {
 			return nil, err
 		}
-		if r.text != nil {
+		if r.raw != nil {
 			all = append(all, r)
 		}
 	}
@@ -53,15 +55,16 @@ func (f *folder) records() ([]record, error) {
 }
 
 func (f *folder) readRecord(name string) (record, error) {
-	text, err := f.read(name)
+	raw, err := f.read(name)
 	if err != nil {
 		return record{}, err
 	}
+	text := []byte(textfile.Decode(raw))
 	c, err := decode(text)
 	if err != nil {
 		return record{}, fmt.Errorf("%s: %w", f.path(name), err)
 	}
-	return record{c, name, text}, nil
+	return record{c, name, raw, text}, nil
 }
 
 const spareName = workName + "/" + catalogueName
@@ -76,8 +79,8 @@ func (a *archive) load() error {
 	switch i := slices.IndexFunc(all, record.isAsWritten); {
 	case i >= 0:
 		a.Catalogue = all[i].Catalogue
-		a.own = File{all[i].name, hashOf(all[i].text)}
-		if !isSealed(all[i].text) {
+		a.own = File{all[i].name, hashOf(all[i].raw)}
+		if !isSealed(all[i].raw) {
 			a.warnf("%s has been saved with a byte-order mark, or in another encoding or line ending. Nothing is lost, and it is written anew", a.path(a.own.Name))
 		}
 	case len(all) > 0 && all[len(all)-1].Catalogue != nil:
@@ -101,8 +104,9 @@ func (a *archive) recover(records []record) error {
 		return err
 	}
 	a.Catalogue = new(Catalogue)
+	strangers := sync.OnceValue(a.strangers)
 	isFirstRunStopped := spare.Catalogue != nil && len(spare.Pages) == 0 && !slices.ContainsFunc(records, record.namesFormat)
-	if isFirstRunStopped || !a.hasBeenArchive(records) {
+	if isFirstRunStopped || !a.hasBeenArchive(records, strangers) {
 		empty, err := a.encoded()
 		return cmp.Or(err, a.saveSpare(empty)) // It shows, if this run is stopped, that no catalogue has been lost.
 	}
@@ -118,7 +122,9 @@ func (a *archive) recover(records []record) error {
 		}
 		fate = fmt.Sprintf("%s is cut short or damaged, and has been set aside as %s", a.path(r.name), aside)
 	}
-	if spare.Catalogue != nil && a.hasAnyTAPOf(spare.Catalogue) {
+	// A folder that has none of the spare's TAPs has been emptied, to start afresh.
+	isInFolder := func(t *Tape) bool { return strangers()[t.SHA1] != nil }
+	if spare.Catalogue != nil && slices.ContainsFunc(spare.Tapes, isInFolder) {
 		a.Catalogue = spare.Catalogue
 		a.warnf("%s. It is restored from its spare in %s, and the TAPs keep their names", fate, a.path(workName))
 	} else {
@@ -128,7 +134,7 @@ func (a *archive) recover(records []record) error {
 }
 
 // hasBeenArchive reports whether something shows that the folder is not new to us.
-func (a *archive) hasBeenArchive(records []record) bool {
+func (a *archive) hasBeenArchive(records []record, strangers func() map[Hash][]string) bool {
 	table, _ := a.read(tableName) // What cannot be read shows nothing.
 	work, _ := os.ReadDir(a.path(workName))
 	isLook := func(e os.DirEntry) bool { return strings.HasSuffix(e.Name(), lookEnding) }
@@ -138,13 +144,7 @@ func (a *archive) hasBeenArchive(records []record) bool {
 	case slices.ContainsFunc(records, record.namesFormat), isTable(table):
 		return true
 	}
-	return slices.ContainsFunc(work, isLook) && len(a.strangers()) > 0
-}
-
-// hasAnyTAPOf reports whether a catalogue is still that of the folder, which may have been emptied to start afresh.
-func (a *archive) hasAnyTAPOf(c *Catalogue) bool {
-	strangers := a.strangers()
-	return slices.ContainsFunc(c.Tapes, func(t *Tape) bool { return strangers[t.SHA1] != nil })
+	return slices.ContainsFunc(work, isLook) && len(strangers()) > 0
 }
 
 func (a *archive) encoded() ([]byte, error) {

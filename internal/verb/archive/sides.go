@@ -48,7 +48,9 @@ func (c *cassette) after(t *Tape) []*Tape {
 }
 
 func newCassette(name string, sides []side) *cassette {
-	slices.SortStableFunc(sides, func(a, b side) int { return cmp.Or(a.claim.Number()-b.claim.Number(), byName(a.Tape, b.Tape)) })
+	slices.SortStableFunc(sides, func(a, b side) int {
+		return cmp.Or(a.claim.Number()-b.claim.Number(), cmp.Compare(orderOf(a.Tape), orderOf(b.Tape)))
+	})
 	return &cassette{name, sides}
 }
 

@@ -19,7 +19,7 @@ import (
 
 // takeStock holds the catalogue against the folder. It follows a TAP that has been renamed or moved,
 // and sets apart the tapes whose TAPs are absent.
-func (a *archive) takeStock() error {
+func (a *archive) takeStock(inputs []input.Entry) error {
 	strangers := sync.OnceValue(a.strangers)
 	isThere := a.checkAll()
 	for _, t := range a.Tapes {
@@ -28,7 +28,7 @@ func (a *archive) takeStock() error {
 	a.absent = slices.DeleteFunc(slices.Clone(a.Tapes), func(t *Tape) bool { return !t.Absent })
 	a.Tapes = slices.DeleteFunc(a.Tapes, func(t *Tape) bool { return t.Absent })
 	if a.isLost {
-		return a.takeUp(strangers())
+		return a.takeUp(strangers(), inputs)
 	}
 	return nil
 }
@@ -144,9 +144,11 @@ func (a *archive) strangers() map[Hash][]string {
 			if _, err := os.Stat(filepath.Join(full, catalogueName)); err == nil || input.IsHidden(e.Name()) {
 				return fs.SkipDir
 			}
+		case input.IsHidden(e.Name()):
 		case isTAPName(name) || strings.EqualFold(path.Ext(name), dumpExtension):
-			if data, _ := a.read(name); data != nil && !input.IsHidden(e.Name()) {
-				found[hashOf(data)] = append(found[hashOf(data)], name)
+			if data, _ := a.read(name); data != nil {
+				h := hashOf(data)
+				found[h] = append(found[h], name)
 			}
 		}
 		return nil
@@ -156,11 +158,11 @@ func (a *archive) strangers() map[Hash][]string {
 
 // takeUp makes a tape of each TAP that a lost catalogue may have had. One that is among the inputs stays an input,
 // unless catalog.csv shows that it is ours.
-func (a *archive) takeUp(strangers map[Hash][]string) error {
+func (a *archive) takeUp(strangers map[Hash][]string, inputs []input.Entry) error {
 	table, _ := a.read(tableName) // It only adds to what the TAPs show.
 	isDamaged := damagedIn(table)
 	isAmongInputs := map[string]bool{}
-	for _, e := range a.walker.Files(a.Inputs, a.Folder) {
+	for _, e := range inputs {
 		isAmongInputs[a.routeTo(e.Path).Path] = true
 	}
 	hashes := slices.Sorted(maps.Keys(strangers))

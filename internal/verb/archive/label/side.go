@@ -28,6 +28,8 @@ func (s Side) Number() int {
 // sideMark matches "Side A", "side_1" and "sideb", and the same in the languages of most tapes.
 var sideMark = regexp.MustCompile(`(?i)(side|seite|face|lato|cara|kant|sida|strona)[\s_.#-]*(one|two|[ab1-4])($|[^\pL\pN])`)
 
+var numberWords = strings.NewReplacer("ONE", "1", "TWO", "2")
+
 // Side returns the side that a label names, in its file's name or in a folder's.
 func (l Label) Side() (Side, bool) {
 	parts := l.parts()
@@ -57,7 +59,7 @@ func cutSideMark(name string) (before, mark, after string, found bool) {
 		if !startsWord(name, at[0]) {
 			continue
 		}
-		mark = strings.NewReplacer("ONE", "1", "TWO", "2").Replace(strings.ToUpper(name[at[4]:at[5]]))
+		mark = numberWords.Replace(strings.ToUpper(name[at[4]:at[5]]))
 		return tidy(name[:at[0]]), mark, tidy(name[at[5]:]), true
 	}
 	return "", "", "", false
