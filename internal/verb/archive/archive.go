@@ -54,7 +54,7 @@ type archive struct {
 	mu sync.Mutex // for what follows, and the folder's names
 	*Catalogue
 	own    File // the catalogue's, if there is one that may be replaced
-	isLost bool // The catalogue was, so the folder may have files of ours that it does not name.
+	isLost bool // The catalogue was lost, so the folder may have files of ours that the new one does not name.
 
 	// The tapes whose TAPs are absent wait here while the others are sorted.
 	absent       []*Tape
@@ -62,7 +62,8 @@ type archive struct {
 
 	unsettled map[Hash]bool // These contents are to be sorted again, though they are not new.
 
-	// mayPartOrphans says that the owner parts some inputs which are not known. Any TAP whose sources are lost may be one of theirs.
+	// mayPartOrphans is set if a correction parts two inputs, and the catalogue does not know one of them.
+	// Any TAP whose sources are lost may then have been made of that input.
 	mayPartOrphans bool
 
 	warnings []string
@@ -159,6 +160,7 @@ func (a *archive) finish() error {
 	}
 	a.Tapes = a.allTapes()
 	a.absent = nil
+	a.Meanings, a.mistakes = meanings(a.said, a.Meanings, newFinder(a.Tapes, nil)) // Every TAP has its name by now.
 	a.forget()
 	if err := a.joinSides(); err != nil {
 		return err

@@ -91,15 +91,15 @@ type Tape struct {
 
 	NamedFor Reason `json:"named_for,omitempty"`
 	Details
-	Siding
+	SideInfo
 	Computer string  `json:"computer,omitempty"` // In words. It is "" if nothing shows it to be a Commodore.
 	Silences []Times `json:"silences,omitempty"` // Those in which programs may be missing.
 
 	Change Change `json:"-"`
 
-	cassette *cassette   // It is nil unless the tape is a side of one.
-	lastSide label.Label // It says which side the tape was in the last run, if its sources named the cassette.
-	sequel   *sequel     // It is the last that was proved, or nil.
+	cassette     *cassette     // It is nil unless the tape is a side of one.
+	lastSide     label.Label   // It says which side the tape was in the last run, if its sources named the cassette.
+	continuation *continuation // It is the last that was proved, or nil.
 }
 
 // Details are what the owner says of a tape.
@@ -110,8 +110,8 @@ type Details struct {
 	Notes     []string `json:"notes,omitempty"`
 }
 
-// A Siding says which side of a cassette a tape is. It is empty unless another side is in the archive.
-type Siding struct {
+// A SideInfo says which side of a cassette a tape is. It is empty unless another side is in the archive.
+type SideInfo struct {
 	Side       string   `json:"side,omitempty"` // It is "A", "B", "1" or the like.
 	Cassette   string   `json:"cassette,omitempty"`
 	OtherSides []string `json:"other_sides,omitempty"` // files

@@ -80,10 +80,13 @@ func meanings(said []corrections.Correction, before map[string]Hash, f *finder) 
 		}
 	}
 	for _, c := range said {
-		if c.Key != corrections.Forget { // Once that has been done, the name means nothing.
+		if c.Key != corrections.Forget {
 			find(c.Tape, c.TapeLine, others[c.Tape])
-		} else if h, err := f.find(c.Tape, nil); err == nil && now[c.Tape] == "" {
-			now[c.Tape] = h
+			continue
+		}
+		// The name of a tape that has been forgotten means nothing, and that is no mistake.
+		if h, err := f.find(c.Tape, nil); err == nil {
+			now[c.Tape] = cmp.Or(now[c.Tape], h)
 		}
 	}
 	return now, mistakes
@@ -143,10 +146,9 @@ func (a *archive) tapesSaidToBe(key corrections.Key, f *finder) (pairs [][2]*Tap
 	return pairs
 }
 
-// forget finds what every name now means, and drops the absent tapes that the owner has given up.
+// forget drops the absent tapes that the owner has given up.
 func (a *archive) forget() {
-	f := newFinder(slices.Clone(a.Tapes), nil)
-	a.Meanings, a.mistakes = meanings(a.said, a.Meanings, f)
+	f := newFinder(a.Tapes, nil)
 	for _, c := range a.said {
 		t := f.tapeWith(a.Meanings[c.Tape])
 		switch {
@@ -177,15 +179,16 @@ func (a *archive) correct() error {
 	var toName []*Tape
 	names := map[*Tape]corrections.Correction{}
 	for _, t := range a.Tapes {
-		t.Year = a.only(t, corrections.Year, said[t]).Value
-		t.Publisher = a.only(t, corrections.Publisher, said[t]).Value
+		t.Year = a.soleCorrection(t, corrections.Year, said[t]).Value
+		t.Publisher = a.soleCorrection(t, corrections.Publisher, said[t]).Value
 		t.Notes = nil
 		for _, c := range said[t] {
 			if c.Key == corrections.Note && !slices.Contains(t.Notes, c.Value) {
 				t.Notes = append(t.Notes, c.Value)
 			}
 		}
-		if names[t] = a.only(t, corrections.Name, said[t]); names[t].Value == "" {
+		names[t] = a.soleCorrection(t, corrections.Name, said[t])
+		if names[t].Value == "" {
 			t.Given = ""
 		} else if names[t].Value != t.Given && !t.Absent {
 			toName = append(toName, t)
@@ -194,14 +197,16 @@ func (a *archive) correct() error {
 	return a.giveNames(toName, names)
 }
 
-// only returns the first of a tape's corrections that has some key. A later one that differs is a mistake.
-func (a *archive) only(t *Tape, key corrections.Key, said []corrections.Correction) (first corrections.Correction) {
+// soleCorrection returns the first of a tape's corrections that has some key. A later one that differs is a mistake.
+func (a *archive) soleCorrection(t *Tape, key corrections.Key, said []corrections.Correction) (first corrections.Correction) {
 	for _, c := range said {
 		if c.Key != key {
 			continue
 		}
-		if first = cmp.Or(first, c); c.Value != first.Value {
-			a.mistakef(c.Line, "this is about %s, and line %d gives that another %s; take out one of them, or name the tape by its TAP", t.Name, first.Line, key)
+		first = cmp.Or(first, c)
+		if c.Value != first.Value {
+			const advice = "take out one of them, or name the tape by its TAP"
+			a.mistakef(c.Line, "this is about %s, and line %d gives that another %s; %s", t.Name, first.Line, key, advice)
 		}
 	}
 	return first
@@ -212,7 +217,7 @@ func givenStem(name string) string {
 	return safe(strings.TrimSuffix(fitted(withoutExtension(name)), damageMark))
 }
 
-// giveNames renames some TAPs. One may be to take the name that another gives up, so any that is in the way moves first.
+// giveNames renames some TAPs. Two may swap their names, so one that is still to be renamed is first moved out of the way.
 func (a *archive) giveNames(tapes []*Tape, names map[*Tape]corrections.Correction) error {
 	slices.SortFunc(tapes, func(x, y *Tape) int { return names[x].Line - names[y].Line })
 	for i, t := range tapes {

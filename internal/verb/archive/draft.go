@@ -271,6 +271,7 @@ func (a *archive) keepOldTAP(d *draft, best *diff.Copy) (*diff.Copy, error) {
 }
 
 // hasNothingNewFor reports whether a draft has the same titles as a tape, and no source that the tape lacks.
+// If the tape's sources are not known, it reports whether the draft mends none of its titles.
 func (d *draft) hasNothingNewFor(t *Tape) bool {
 	isNoBetter := func(own, old Title) bool {
 		return own.Label == old.Label && (old.Status.IsIntact() || !own.Status.IsIntact())

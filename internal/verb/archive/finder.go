@@ -61,6 +61,7 @@ func (f *finder) tapeWith(h Hash) *Tape { return f.byContent[h] }
 func (f *finder) knows(h Hash) bool { return f.byContent[h] != nil || f.isLoose[h] }
 
 // anchorOf returns a content by which a tape can be found again, even once it has been mended or renamed.
+// That is its best source that is not to be avoided, or else its TAP.
 func (f *finder) anchorOf(t *Tape, avoid []Hash) Hash {
 	for _, s := range t.bestSources() {
 		if f.tapeWith(s.hash()) == t && !slices.Contains(avoid, s.hash()) {
@@ -115,7 +116,7 @@ func (f *finder) index() {
 }
 
 // find returns the content that a name means. That is the name of a TAP in the archive, or else of an input, or a SHA-1.
-// For a TAP it returns an anchor, and avoids some.
+// For a TAP it returns the content that [finder.anchorOf] chooses.
 func (f *finder) find(name string, avoid []Hash) (Hash, error) {
 	f.index()
 	key := spelling(name)
@@ -123,7 +124,8 @@ func (f *finder) find(name string, avoid []Hash) (Hash, error) {
 		return Hash(key), nil
 	}
 	tapes := f.tapesByName[key]
-	if i := slices.IndexFunc(tapes, func(t *Tape) bool { return spelling(withoutExtension(t.Name)) == withoutExtension(key) }); i >= 0 {
+	hasJustThatName := func(t *Tape) bool { return spelling(withoutExtension(t.Name)) == withoutExtension(key) }
+	if i := slices.IndexFunc(tapes, hasJustThatName); i >= 0 {
 		tapes = tapes[i : i+1]
 	}
 	if len(tapes) == 1 {
@@ -136,15 +138,7 @@ func (f *finder) find(name string, avoid []Hash) (Hash, error) {
 }
 
 func (f *finder) findInput(name string) (Hash, error) {
-	sources := f.sourcesByName[spelling(name)]
-	for _, tail := range tails(spelling(name)) { // It may be a whole path, of which we know only the end.
-		if sources == nil {
-			isThatFile := func(s *Source) bool { return spelling(string(s.Label)) == tail }
-			if slices.ContainsFunc(f.sourcesByName[tail], isThatFile) {
-				sources = f.sourcesByName[tail]
-			}
-		}
-	}
+	sources := f.sourcesCalled(spelling(name))
 	if current := slices.DeleteFunc(slices.Clone(sources), func(s *Source) bool { return s.Overwritten }); len(current) > 0 {
 		sources = current
 	}
@@ -159,6 +153,20 @@ func (f *finder) findInput(name string) (Hash, error) {
 		}
 	}
 	return first.hash(), nil
+}
+
+// sourcesCalled returns those whose names end in a spelling. Failing that, it may be a whole path that ends in a label.
+func (f *finder) sourcesCalled(key string) []*Source {
+	if sources := f.sourcesByName[key]; sources != nil {
+		return sources
+	}
+	for _, tail := range tails(key) {
+		hasThatLabel := func(s *Source) bool { return spelling(string(s.Label)) == tail }
+		if slices.ContainsFunc(f.sourcesByName[tail], hasThatLabel) {
+			return f.sourcesByName[tail]
+		}
+	}
+	return nil
 }
 
 func ambiguous(name, one, other string) error {

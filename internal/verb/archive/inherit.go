@@ -18,8 +18,8 @@ import (
 
 // When one archive is archived into another, its TAPs are inputs like any others. This file carries over what they do not show.
 
-// An elder is another archive among the inputs.
-type elder struct {
+// An inputArchive is another archive among the inputs.
+type inputArchive struct {
 	*Catalogue
 	files map[string]*Source // They are by their names within it.
 }
@@ -27,8 +27,8 @@ type elder struct {
 // inherit takes over the corrections of the archives among some sources, and what those know of their TAPs.
 func (a *archive) inherit(sources []*Source) error {
 	var more string
-	for _, e := range a.eldersAmong(sources) {
-		said := append(a.saidIn(e), e.implied()...)
+	for _, e := range a.archivesAmong(sources) {
+		said := slices.Concat(a.saidIn(e), e.impliedNames(), e.impliedSides())
 		e.passOnDoubts()
 		a.passOnKnownDumps(e)
 		if slices.ContainsFunc(said, func(c corrections.Correction) bool { return c.Key.NamesATape() }) {
@@ -54,8 +54,8 @@ func (a *archive) inherit(sources []*Source) error {
 	return a.readCorrections()
 }
 
-// eldersAmong returns an elder for each folder that is an archive.
-func (a *archive) eldersAmong(sources []*Source) []elder {
+// archivesAmong returns one for each folder that is an archive.
+func (a *archive) archivesAmong(sources []*Source) []inputArchive {
 	nameOf := func(s *Source) string { return strings.Join(append([]string{s.Path}, s.Members...), "/") }
 	folders := map[string]bool{}
 	for _, s := range sources {
@@ -63,23 +63,23 @@ func (a *archive) eldersAmong(sources []*Source) []elder {
 			folders[folder] = true
 		}
 	}
-	var elders []elder
+	var archives []inputArchive
 	for _, folder := range slices.Sorted(maps.Keys(folders)) {
-		e := elder{files: map[string]*Source{}}
+		e := inputArchive{files: map[string]*Source{}}
 		for _, s := range sources {
 			if name, isBelow := strings.CutPrefix(nameOf(s), folder); isBelow {
 				e.files[name] = s
 			}
 		}
 		if e.Catalogue = a.catalogueOf(e); e.Catalogue != nil {
-			elders = append(elders, e)
+			archives = append(archives, e)
 		}
 	}
-	return elders
+	return archives
 }
 
-// catalogueOf returns an elder's latest, or nil if the folder is no archive.
-func (a *archive) catalogueOf(e elder) *Catalogue {
+// catalogueOf returns an input archive's latest, or nil if the folder is no archive.
+func (a *archive) catalogueOf(e inputArchive) *Catalogue {
 	var latest *Catalogue
 	for n := 1; e.files[numbered(catalogueName, n)] != nil; n++ {
 		text := textfile.Decode(a.textOf(e.files[numbered(catalogueName, n)]))
@@ -127,8 +127,8 @@ func (a *archive) textOf(s *Source) []byte {
 	return data
 }
 
-// sourceOf returns the input that is one of the elder's TAPs, or nil.
-func (e elder) sourceOf(image Image) *Source {
+// sourceOf returns the input that is one of the input archive's TAPs, or nil.
+func (e inputArchive) sourceOf(image Image) *Source {
 	if s := e.files[image.Name]; s != nil && s.hash() == image.SHA1 {
 		return s
 	}
@@ -141,7 +141,7 @@ func (e elder) sourceOf(image Image) *Source {
 }
 
 // passOnDoubts keeps a damaged tape from becoming a good one. A TAP does not keep the doubts that it was written with.
-func (e elder) passOnDoubts() {
+func (e inputArchive) passOnDoubts() {
 	for _, t := range e.Tapes {
 		for i, image := range slices.Concat([]Image{t.Image}, t.Superseded) {
 			isDamaged := i == 0 && t.IsDamaged() || hasDamageMark(image.Name)
@@ -152,8 +152,8 @@ func (e elder) passOnDoubts() {
 	}
 }
 
-// passOnKnownDumps has those of an elder kept as they are, though its lists are not at hand.
-func (a *archive) passOnKnownDumps(e elder) {
+// passOnKnownDumps has those of an input archive kept as they are, though its lists are not at hand.
+func (a *archive) passOnKnownDumps(e inputArchive) {
 	for _, t := range e.Tapes {
 		for _, image := range t.images() {
 			if image.Listed {
@@ -163,8 +163,8 @@ func (a *archive) passOnKnownDumps(e elder) {
 	}
 }
 
-// skipSuperseded leaves out the TAPs that the elder has replaced. One of them may be the very merge that its owner has undone.
-func (e elder) skipSuperseded() {
+// skipSuperseded leaves out the TAPs that the input archive has replaced. One of them may be the very merge that its owner has undone.
+func (e inputArchive) skipSuperseded() {
 	for _, t := range e.Tapes {
 		for _, image := range t.Superseded {
 			if s := e.sourceOf(image); s != nil && image.SHA1 != t.SHA1 && e.sourceOf(t.Image) != nil {
@@ -174,8 +174,8 @@ func (e elder) skipSuperseded() {
 	}
 }
 
-// saidIn returns an elder's corrections, with each tape named by the SHA-1 of its TAP.
-func (a *archive) saidIn(e elder) []corrections.Correction {
+// saidIn returns an input archive's corrections, with each tape named by the SHA-1 of its TAP.
+func (a *archive) saidIn(e inputArchive) []corrections.Correction {
 	file := e.files[corrections.FileName]
 	said, mistakes := corrections.Parse(a.textOf(file))
 	f := newFinder(e.Tapes, nil)
@@ -212,34 +212,39 @@ func (a *archive) saidIn(e elder) []corrections.Correction {
 	return carried
 }
 
-// implied returns corrections for what an elder knows, and its TAPs would not show: that one has its name from its owner or a list,
-// or that some are sides though they are not named so.
-func (e elder) implied() (all []corrections.Correction) {
-	byName := map[string]*Tape{}
+// impliedNames returns a correction for each name that a TAP's titles would not give it again: the owner's, or a list's.
+func (e inputArchive) impliedNames() (all []corrections.Correction) {
 	for _, t := range e.Tapes {
-		if e.sourceOf(t.Image) != nil {
-			byName[t.Name] = t
+		s := e.sourceOf(t.Image)
+		if s == nil || t.Given != "" {
+			continue
+		}
+		now := path.Base(string(s.Label))
+		isRenamed := t.Renamed || now != path.Base(t.Name) // That may have been done since the input archive's last run.
+		isMendedDump := t.NamedFor == ForList && !t.Listed
+		if isRenamed || isMendedDump {
+			all = append(all, corrections.Correction{Tape: string(t.SHA1), Key: corrections.Name, Value: withoutMarks(now)})
+		}
+	}
+	return all
+}
+
+// impliedSides returns a correction for each two sides whose TAPs are not named as such.
+func (e inputArchive) impliedSides() (all []corrections.Correction) {
+	firstVersions := map[string]*Tape{} // Those that are among the inputs, by their names.
+	for _, t := range e.Tapes {
+		if t.VersionOf == "" && e.sourceOf(t.Image) != nil {
+			firstVersions[t.Name] = t
 		}
 	}
 	for _, t := range e.Tapes {
-		say := func(key corrections.Key, value string) {
-			all = append(all, corrections.Correction{Tape: string(t.SHA1), Key: key, Value: value})
-		}
-		if byName[t.Name] == nil {
+		if firstVersions[t.Name] == nil {
 			continue
 		}
-		now := path.Base(string(e.sourceOf(t.Image).Label)) // It may have been renamed since the elder's last run.
-		isOwnName := t.Renamed || now != path.Base(t.Name) || t.NamedFor == ForList && !t.Listed
-		if isOwnName && t.Given == "" {
-			say(corrections.Name, withoutMarks(now))
-		}
 		for _, name := range t.OtherSides {
-			other := byName[name]
-			if other == nil || t.VersionOf != "" || other.VersionOf != "" {
-				continue
-			}
-			if t.Side < other.Side && !areNamedAsSides(t, other) {
-				say(corrections.OtherSide, string(other.SHA1))
+			other := firstVersions[name]
+			if other != nil && t.Side < other.Side && !areNamedAsSides(t, other) {
+				all = append(all, corrections.Correction{Tape: string(t.SHA1), Key: corrections.OtherSide, Value: string(other.SHA1)})
 			}
 		}
 	}
@@ -253,7 +258,7 @@ func areNamedAsSides(a, b *Tape) bool {
 }
 
 // newLines returns the text of the corrections that have not been copied before. So the owner may change or delete the copies.
-func (a *archive) newLines(said []corrections.Correction, from elder) (lines string) {
+func (a *archive) newLines(said []corrections.Correction, from inputArchive) (lines string) {
 	for _, t := range from.Tapes {
 		var own []corrections.Correction
 		for _, c := range said {

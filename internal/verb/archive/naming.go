@@ -38,7 +38,7 @@ const (
 type namer struct {
 	*archive
 	drafts      []*draft
-	cassettes   shelving
+	cassettes   cassettesByTape
 	remade      map[*draft][]*Tape // The absent tapes whose place each draft takes.
 	telling     map[*Tape]string   // What tells its sources from those of all other tapes.
 	families    map[string]int     // How many tapes would get each name.
@@ -157,7 +157,7 @@ func (n *namer) isWholeWithNextSide(d *draft) bool {
 		}
 		return n.bytesOfTape(t)
 	}
-	s := sequelOf(d.Tape, n.cassettes[d.Tape], tap)
+	s := continuationOf(d.Tape, n.cassettes[d.Tape], tap)
 	return s != nil && isIntact(s.Verdict)
 }
 

@@ -35,7 +35,9 @@ func (a *archive) page() ([]byte, error) {
 		}
 		c := &page.Cassettes[len(page.Cassettes)-1]
 		c.Sides = append(c.Sides, p.tape(t, cmp.Or(l, new(look))))
-		page.Retakes = append(page.Retakes, p.retakes(t)...)
+		for _, place := range t.placesToRetake(publicName) {
+			page.Retakes = append(page.Retakes, catalogue.Retake{Tape: p.links[t.Name], Where: place.where, Advice: place.advice})
+		}
 	}
 	for _, s := range a.Unreadable {
 		page.Unreadable = append(page.Unreadable, catalogue.Input{Name: publicName(s), Says: words.Sentence(s.public(s.Error))})
@@ -117,16 +119,4 @@ func fileOf(image Image) catalogue.File {
 		Magic:       image.Magic,
 		Fingerprint: image.Fingerprint,
 	}
-}
-
-func (p pager) retakes(t *Tape) []catalogue.Retake {
-	var all []catalogue.Retake
-	for i, line := range t.retakes(publicName) {
-		r := catalogue.Retake{Tape: p.links[t.Name], Where: line[len(t.called()):]}
-		if i < len(t.Again) {
-			r.Advice = t.Again[i].Advice
-		}
-		all = append(all, r)
-	}
-	return all
 }

@@ -86,7 +86,7 @@ func (a *archive) load() error {
 	case len(all) > 0 && all[len(all)-1].Catalogue != nil:
 		a.Catalogue = all[len(all)-1].Catalogue
 	default:
-		if err := a.recover(all); err != nil {
+		if err := a.recoverCatalogue(all); err != nil {
 			return err
 		}
 	}
@@ -97,8 +97,8 @@ func (a *archive) load() error {
 	return nil
 }
 
-// recover starts a catalogue where none can be read. If there has been one, it falls back on the spare.
-func (a *archive) recover(records []record) error {
+// recoverCatalogue starts a catalogue where none can be read. If there has been one, it falls back on the spare.
+func (a *archive) recoverCatalogue(records []record) error {
 	spare, err := a.readRecord(spareName)
 	if err != nil {
 		return err
@@ -108,7 +108,10 @@ func (a *archive) recover(records []record) error {
 	isFirstRunStopped := spare.Catalogue != nil && len(spare.Pages) == 0 && !slices.ContainsFunc(records, record.namesFormat)
 	if isFirstRunStopped || !a.hasBeenArchive(records, strangers) {
 		empty, err := a.encoded()
-		return cmp.Or(err, a.saveSpare(empty)) // It shows, if this run is stopped, that no catalogue has been lost.
+		if err != nil {
+			return err
+		}
+		return a.saveSpare(empty) // It shows, if this run is stopped, that no catalogue has been lost.
 	}
 	a.isLost = true
 	fate := a.path(catalogueName) + " is missing"

@@ -23,9 +23,7 @@ func (a *archive) regroup(fresh []*Source) error {
 	}
 	c := &diff.Collection{Context: pipeline.Usual.Context(context.Background())}
 	c.Load = func(i int) *diff.Copy { return a.copyOfEntry(entries[i]) }
-	if len(a.Apart) > 0 || a.mayPartOrphans {
-		c.AreApart = func(i, k int) bool { return a.areApart(entries[i], entries[k]) }
-	}
+	c.AreApart = func(i, k int) bool { return a.areApart(entries[i], entries[k]) }
 	for _, e := range entries {
 		c.Sketches = append(c.Sketches, e.Sketch)
 	}
@@ -100,7 +98,7 @@ func (a *archive) unsettle(t *Tape) {
 
 // areApart reports whether the owner says that two entries are of different tapes.
 func (a *archive) areApart(x, y *entry) bool {
-	// Nothing shows which of two such tapes an orphan was made of, so it must mend neither.
+	// An orphan may have been made of either of two tapes that the owner has parted, so it must mend neither.
 	if x.isOrphan() && a.mayBeParted(y) || y.isOrphan() && a.mayBeParted(x) {
 		return true
 	}

@@ -54,20 +54,20 @@ func newCassette(name string, sides []side) *cassette {
 	return &cassette{name, sides}
 }
 
-// A shelving says which cassette each tape is a side of. It has no entry for a tape that stands alone.
-type shelving map[*Tape]*cassette
+// A cassettesByTape says which cassette each tape is a side of. It has no entry for a tape that stands alone.
+type cassettesByTape map[*Tape]*cassette
 
-func (s shelving) add(c *cassette) {
+func (s cassettesByTape) add(c *cassette) {
 	for _, t := range c.tapes() {
 		s[t] = c
 	}
 }
 
 // cassettesAmong finds the sides among some tapes: by the owner's word, then by their sources' names, and last by their own.
-func (a *archive) cassettesAmong(tapes []*Tape, isVersion func(*Tape) bool) shelving {
+func (a *archive) cassettesAmong(tapes []*Tape, isVersion func(*Tape) bool) cassettesByTape {
 	f := newFinder(tapes, nil)
-	found := shelving{}
-	for _, group := range joined(a.tapesSaidToBe(corrections.OtherSide, f)) {
+	found := cassettesByTape{}
+	for _, group := range groupsOf(a.tapesSaidToBe(corrections.OtherSide, f)) {
 		found.add(cassetteOf(group))
 	}
 	different := a.tapesSaidToBe(corrections.DifferentFrom, f)
@@ -90,7 +90,7 @@ func (a *archive) cassettesAmong(tapes []*Tape, isVersion func(*Tape) bool) shel
 }
 
 // match makes cassettes of the claims that have the same key, trying the surest keys first. It passes over tapes that are in one already.
-func (s shelving) match(claims []side, mayBeOne func([]side) bool) {
+func (s cassettesByTape) match(claims []side, mayBeOne func([]side) bool) {
 	for level := range len(label.Side{}.Keys) {
 		groups := map[string][]side{}
 		for _, c := range claims {
@@ -166,8 +166,8 @@ func hasAnyPair(sides []side, pairs [][2]*Tape) bool {
 	return slices.ContainsFunc(pairs, func(pair [2]*Tape) bool { return has(pair[0]) && has(pair[1]) })
 }
 
-// joined gathers pairs that share a tape into groups. Each has its tapes in the order in which they first come.
-func joined(pairs [][2]*Tape) (groups [][]*Tape) {
+// groupsOf gathers pairs that share a tape into groups. Each has its tapes in the order in which they first come.
+func groupsOf(pairs [][2]*Tape) (groups [][]*Tape) {
 	for _, pair := range pairs {
 		var group []*Tape
 		groups = slices.DeleteFunc(groups, func(old []*Tape) bool {

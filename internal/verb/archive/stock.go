@@ -39,11 +39,11 @@ func (a *archive) takeStockOf(t *Tape, isThere map[*Image]bool, strangers func()
 	for _, image := range t.kept() {
 		if isThere[image] || a.follow(image, strangers()) {
 			image.Absent = false
-		} else if a.miss(image) && image == &t.Image {
+		} else if a.markAbsent(image) && image == &t.Image {
 			a.isUnreadable[t] = true
 		}
 	}
-	// If the first TAP is back, it stands where the owner has put it.
+	// If the TAP that was away is back, it takes the place of the one that was made again.
 	if t.MadeAgain && isThere[&t.Image] && a.follow(&t.Image, strangers()) {
 		t.Superseded = append(t.Superseded, before)
 		t.MadeAgain = false
@@ -105,13 +105,14 @@ func (a *archive) follow(image *Image, strangers map[Hash][]string) bool {
 	return true
 }
 
-// miss marks an image as absent, with a warning if that is news. It reports whether its file is there, and cannot be read.
-func (a *archive) miss(image *Image) (isUnreadable bool) {
-	data, err := a.read(image.Name)
-	if _, missing := os.Lstat(a.path(image.Name)); data == nil && err == nil && missing == nil {
-		err = fmt.Errorf("%s is no plain file", a.path(image.Name))
+// markAbsent marks an image as absent, with a warning if that is news. It reports whether its file is there, and cannot be read.
+func (a *archive) markAbsent(image *Image) (isUnreadable bool) {
+	_, err := a.read(image.Name)
+	name := a.path(image.Name)
+	if info, _ := os.Lstat(name); err == nil && info != nil && !info.Mode().IsRegular() {
+		err = fmt.Errorf("%s is no plain file", name)
 	}
-	switch name := a.path(image.Name); {
+	switch {
 	case image.Absent:
 	case err != nil:
 		a.warnf("%v. Its tape is listed as absent until it can be read", err)
@@ -188,7 +189,7 @@ func (a *archive) takeUp(strangers map[Hash][]string, inputs []input.Entry) erro
 	return err
 }
 
-// byMarks puts first the name that does not say "damaged". Of two for the same bytes, that is the later.
+// byMarks puts first the name that does not say "damaged". If two files have the same bytes, that one was written later.
 func byMarks(a, b string) int { return strings.Count(a, damageMark) - strings.Count(b, damageMark) }
 
 // tapeAt returns the tape that a TAP in the folder is, as far as it shows that itself. It returns nil if the file is no tape.

@@ -64,7 +64,7 @@ func (d *draft) keep(old *Tape) {
 	d.NamedFor = old.NamedFor
 	d.Given = old.Given
 	d.MadeAgain = old.MadeAgain
-	d.sequel = old.sequel
+	d.continuation = old.continuation
 	d.lastSide = old.lastSide
 	d.Also = old.Also
 	d.Superseded = old.Superseded

@@ -103,17 +103,32 @@ func (t *Tape) Retakes() []string { return t.retakes(givenName) }
 
 func (t *Tape) retakes(nameOf func(*Source) string) []string {
 	var lines []string
-	for _, d := range t.Again {
-		cassette := t.called()
-		if s := t.sourceWith(d.Source); s != nil && !s.Overwritten {
-			cassette += " (" + nameOf(s) + ")"
-		}
-		lines = append(lines, fmt.Sprintf("%s, at %s: %s, %s", cassette, words.Clock(d.At), d.Title, t.causeOf(d)))
-	}
-	if t.IsDamaged() && len(t.Again) == 0 {
-		lines = append(lines, t.called()+", all of it: it was read with doubts, and its TAP does not show where")
+	for _, place := range t.placesToRetake(nameOf) {
+		lines = append(lines, t.called()+place.where)
 	}
 	return lines
+}
+
+// A retake is a place on a tape that is to be recorded again.
+type retake struct {
+	where  string // It follows the tape's name.
+	advice string
+}
+
+func (t *Tape) placesToRetake(nameOf func(*Source) string) []retake {
+	if t.IsDamaged() && len(t.Again) == 0 {
+		return []retake{{where: ", all of it: it was read with doubts, and its TAP does not show where"}}
+	}
+	var places []retake
+	for _, d := range t.Again {
+		file := ""
+		if s := t.sourceWith(d.Source); s != nil && !s.Overwritten {
+			file = " (" + nameOf(s) + ")"
+		}
+		where := fmt.Sprintf("%s, at %s: %s, %s", file, words.Clock(d.At), d.Title, t.causeOf(d))
+		places = append(places, retake{where, d.Advice})
+	}
+	return places
 }
 
 func (t *Tape) causeOf(d Damage) string {

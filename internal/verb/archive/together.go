@@ -11,8 +11,8 @@ import (
 // A game may continue on its other side. Alone, its first side is damaged: the loader waits for data that never comes.
 // Copies are compared as they are alone, and only then is each side tried with the next.
 
-// A sequel is a side on which a tape goes on, and what the tape's contents are with it.
-type sequel struct {
+// A continuation is a side on which a tape goes on, and what the tape's contents are with it.
+type continuation struct {
 	next Hash
 	Contents
 }
@@ -20,13 +20,13 @@ type sequel struct {
 // standAlone takes back what a tape has from its other sides. It keeps the proof, to save the trial.
 func (t *Tape) standAlone() {
 	if t.Alone != nil {
-		t.sequel = &sequel{t.GoesOnTo, t.Contents}
+		t.continuation = &continuation{t.GoesOnTo, t.Contents}
 		t.Contents = *t.Alone
 	}
 	if t.Cassette != "" {
 		t.lastSide = label.Label(withTag(t.Cassette, "Side "+t.Side) + tapExtension)
 	}
-	t.Siding = Siding{}
+	t.SideInfo = SideInfo{}
 }
 
 // onlyWaits reports whether all the tape's damage is that loaders wait for more.
@@ -37,14 +37,14 @@ func (c Contents) onlyWaits() bool {
 // joinSides tells each tape which side it is, and gives it the contents that it has with the next.
 func (a *archive) joinSides() error {
 	cassettes := a.cassettesAmong(a.Tapes, func(t *Tape) bool { return t.VersionOf != "" })
-	sequels := make([]*sequel, len(a.Tapes))
-	par.Each(len(a.Tapes), func(i int) { sequels[i] = sequelOf(a.Tapes[i], cassettes[a.Tapes[i]], a.bytesOfTape) })
+	continuations := make([]*continuation, len(a.Tapes))
+	par.Each(len(a.Tapes), func(i int) { continuations[i] = continuationOf(a.Tapes[i], cassettes[a.Tapes[i]], a.bytesOfTape) })
 	for i, t := range a.Tapes {
 		if t.cassette = cassettes[t]; t.cassette != nil {
 			t.Side = t.cassette.sideOf(t).claim.Mark
 			t.Cassette = t.cassette.name
 		}
-		if s := sequels[i]; s != nil {
+		if s := continuations[i]; s != nil {
 			t.GoesOnTo = s.next
 			t.Alone = new(t.Contents)
 			t.Contents = s.Contents
@@ -56,7 +56,7 @@ func (a *archive) joinSides() error {
 func (a *archive) bytesOfTape(t *Tape) ([]byte, error) { return os.ReadFile(a.path(t.Name)) }
 
 // dropDamageMarks stores anew each side that was named as damaged before its other side came.
-func (a *archive) dropDamageMarks(cassettes shelving) error {
+func (a *archive) dropDamageMarks(cassettes cassettesByTape) error {
 	for _, t := range a.Tapes {
 		isOurName := !t.Renamed && !t.Listed
 		if t.Alone == nil || t.IsDamaged() || t.Absent || !hasDamageMark(t.Name) || !isOurName {
@@ -74,14 +74,14 @@ func (a *archive) dropDamageMarks(cassettes shelving) error {
 	return nil
 }
 
-// sequelOf returns the side with which some title of a tape loads, and that it waits for alone. It is nil if there is none.
-func sequelOf(t *Tape, c *cassette, tap func(*Tape) ([]byte, error)) *sequel {
+// continuationOf returns the side with which some title of a tape loads, and that it waits for alone. It is nil if there is none.
+func continuationOf(t *Tape, c *cassette, tap func(*Tape) ([]byte, error)) *continuation {
 	if c == nil || !slices.ContainsFunc(t.Again, func(d Damage) bool { return d.Waits }) {
 		return nil
 	}
 	later := c.after(t)
-	if t.sequel != nil && slices.ContainsFunc(later, func(next *Tape) bool { return next.SHA1 == t.sequel.next }) {
-		return t.sequel
+	if t.continuation != nil && slices.ContainsFunc(later, func(next *Tape) bool { return next.SHA1 == t.continuation.next }) {
+		return t.continuation
 	}
 	for _, next := range later {
 		r := newTrial(t, c.from(next), tap)
@@ -89,8 +89,8 @@ func sequelOf(t *Tape, c *cassette, tap func(*Tape) ([]byte, error)) *sequel {
 			continue
 		}
 		if contents := r.contents(t.Contents); len(contents.Again) < len(t.Again) {
-			t.sequel = &sequel{next.SHA1, contents}
-			return t.sequel
+			t.continuation = &continuation{next.SHA1, contents}
+			return t.continuation
 		}
 	}
 	return nil

@@ -59,11 +59,12 @@ func withoutCopyMark(name string) string {
 	if at == nil {
 		return name
 	}
-	start, end, isLettered := at[4], at[5], at[6] >= 0 && unicode.IsLetter(rune(name[at[6]]))
-	if isLettered && at[6] == end { // It is another word, such as "taken".
-		return name
+	wordStart, wordEnd := at[4], at[5] // Those of "take".
+	numberStart := at[6]               // That of its number or letter, or −1.
+	if numberStart == wordEnd && unicode.IsLetter(rune(name[numberStart])) {
+		return name // It is another word, such as "taken".
 	}
-	return tidy(name[:start])
+	return tidy(name[:wordStart])
 }
 
 // tidy takes the punctuation off the ends of a piece of a name, and closes a bracket that was cut.

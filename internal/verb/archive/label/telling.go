@@ -46,10 +46,17 @@ func (p phrase) canName() bool {
 	if p.isWhole {
 		return true
 	}
-	if _, _, after, found := cutSideMark(p.text + " 1"); found && after == "" || withoutCopyMark(p.text) != p.text {
-		return false // It stops within a mark, as "Game side" does.
+	if p.stopsInAMark() {
+		return false
 	}
 	return len(p.key) >= shortest || len(p.key) > 1 && p.hasNumber()
+}
+
+// stopsInAMark reports whether a phrase ends as "Game side" or "Game take" does.
+func (p phrase) stopsInAMark() bool {
+	_, _, after, found := cutSideMark(p.text + " 1") // With a number, "side" would be a mark.
+	endsInSide := found && after == ""
+	return endsInSide || withoutCopyMark(p.text) != p.text
 }
 
 func (p phrase) hasNumber() bool { return strings.ContainsFunc(p.key, unicode.IsDigit) }
