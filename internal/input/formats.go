@@ -81,7 +81,7 @@ func listZIP(data *io.SectionReader) (listing, error) {
 			}
 			return source{stream: r, release: func() { r.Close() }}, nil
 		}
-		l.members = append(l.members, member{name: zipName(f), stored: f.Name, open: open})
+		l.members = append(l.members, member{name: zipName(f), stored: f.Name, size: f.FileInfo().Size(), open: open})
 	}
 	return l, nil
 }
@@ -139,7 +139,7 @@ func list7z(data *io.SectionReader) (l listing, err error) {
 			}
 			return sourceOf(sections[i], func() {}), nil
 		}
-		l.members = append(l.members, member{name: f.Name, stored: f.Name, open: open})
+		l.members = append(l.members, member{name: f.Name, stored: f.Name, size: f.FileInfo().Size(), open: open})
 	}
 	l.close = unpacked.close
 	return l, nil
@@ -215,7 +215,8 @@ func listTar(data *io.SectionReader) (listing, error) {
 		default:
 			continue // It is a folder, a symbolic link or a device.
 		}
-		l.members = append(l.members, member{name: textfile.AsUTF8(h.Name, charmap.Windows1252), stored: h.Name, open: open})
+		name := textfile.AsUTF8(h.Name, charmap.Windows1252)
+		l.members = append(l.members, member{name: name, stored: h.Name, size: section.Size(), open: open})
 	}
 	return l, nil
 }

@@ -24,6 +24,9 @@ type File struct {
 	Warnings []string
 	Cut      bool // The file ends before its header or its last frame says that it does.
 
+	// Lost has the times at which the recorder is known to have lost samples. Only whoever recorded it can set them.
+	Lost []tape.Span
+
 	files  []io.Closer
 	length tape.Seconds // of an image
 }

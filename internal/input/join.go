@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
 // OpenJoined opens one input that plays some entries in turn, with nothing between them.
@@ -76,6 +77,10 @@ func (j joinedSource) ReadAt(dst [][]float32, frame int64) error {
 func (in *File) Reversed() *File {
 	other := *in
 	other.Sound = backward{in.Sound}
+	other.Lost = nil
+	for _, loss := range in.Lost {
+		other.Lost = append(other.Lost, tape.Span{Start: in.Length() - loss.End, End: in.Length() - loss.Start})
+	}
 	return &other
 }
 

@@ -52,12 +52,25 @@ func (e Entry) OpenContent(ctx context.Context, c *Content) (*File, error) {
 		}
 		return openOnly(ctx, entries, packName)
 	}
+	in, err := e.read(ctx, c)
+	if err == nil && e.walker.Admit != nil {
+		err = e.walker.Admit(in)
+	}
+	if err != nil {
+		in.Close()
+		return nil, err
+	}
+	return in, nil
+}
+
+// read opens some content that is no packed file.
+func (e Entry) read(ctx context.Context, c *Content) (*File, error) {
 	in, err := Read(ctx, e.Name, c, c.Size())
 	if errors.Is(err, audio.ErrNotAudio) {
 		return nil, whatItIs(e.Name, c, err)
 	}
-	if kind, isForeign := errors.AsType[wavfile.Unsupported](err); isForeign && e.walker.FFmpeg {
-		return throughFFmpeg(e.Name, c, kind)
+	if kind, isForeign := errors.AsType[wavfile.Unsupported](err); isForeign && e.walker.Foreign != nil {
+		return e.walker.Foreign(e.Name, c, kind)
 	}
 	return in, explain(e.Path, err)
 }

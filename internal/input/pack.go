@@ -34,6 +34,7 @@ type listing struct {
 type member struct {
 	name   string
 	stored string // Its name as the directory has it.
+	size   int64
 	open   func() (source, error)
 }
 

@@ -28,22 +28,32 @@ const largestFile, largestContainer = 1 << 18, 1 << 20
 // ErrTooLong is the error for a file that no tape could hold.
 var ErrTooLong = errors.New("the file is too long for a tape")
 
+// IsNamedAsPrograms reports whether a name has the ending of a program or of a container of programs.
+func IsNamedAsPrograms(name string) bool { return slices.Contains(programEndings, Ending(name)) }
+
+// ProgramsAmong returns the entries of a collection that hold programs. Text must plainly be BASIC to count.
+func ProgramsAmong(entries []Entry) []Entry {
+	return withoutCopies(slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return !e.holdsPrograms(false) }))
+}
+
 // IsTape reports whether an entry is a recording or an image. A program may start as sound does, by chance.
 func (e Entry) IsTape(c *Content) bool {
 	kind := c.Kind()
-	return kind == Image || kind == Recording && !slices.Contains(programEndings, Ending(e.Name))
+	return kind == Image || kind == Recording && !IsNamedAsPrograms(e.Name)
 }
 
 // HoldsPrograms reports whether an entry is a program, a listing or a container of programs.
 // In a packed file, text must plainly be BASIC to count, as notes may have numbered lines too.
-func (e Entry) HoldsPrograms() bool {
+func (e Entry) HoldsPrograms() bool { return e.holdsPrograms(!e.IsPacked()) }
+
+func (e Entry) holdsPrograms(trustsListingName bool) bool {
 	isNamedAsListing := slices.Contains(listingEndings, Ending(e.Name))
 	switch {
 	case e.Err != nil || e.Kind == Image || e.Kind == Unseen:
 		return false
-	case slices.Contains(programEndings, Ending(e.Name)), isNamedAsListing && e.Kind == Other && !e.IsPacked():
+	case IsNamedAsPrograms(e.Name), isNamedAsListing && e.Kind == Other && trustsListingName:
 		return true
-	case e.Kind != Other || e.IsPacked() && !isNamedAsListing:
+	case e.Kind != Other, e.Size > largestContainer, e.IsPacked() && !isNamedAsListing:
 		return false
 	}
 	c, err := e.Content()

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 )
 
 // A Walker finds the inputs that some names lead to: in folders, and in the ZIP, 7z and tar files among them.
@@ -20,8 +22,11 @@ import (
 type Walker struct {
 	FS fs.FS
 
-	// FFmpeg lets sound that we cannot decode be read through that program, if it is installed.
-	FFmpeg bool
+	// Foreign, if set, opens sound of a kind that we have no decoder for.
+	Foreign func(name string, c *Content, kind wavfile.Unsupported) (*File, error)
+
+	// Admit, if set, may refuse an input that has been opened.
+	Admit func(*File) error
 
 	// IsKnown, if set, says which entries the caller has seen before. The walk does not look into those.
 	IsKnown func(Entry) bool
@@ -34,8 +39,9 @@ type Walker struct {
 	expanded map[string][]Entry // The members of packed files that names have led into, by path.
 }
 
-// OnDisk returns a walker of the computer's own files. There the name "-" is standard input.
-func OnDisk() *Walker { return &Walker{FS: disk{}, FFmpeg: true} }
+// OnDisk returns a walker of the computer's own files. There the name "-" is standard input,
+// and sound that we cannot decode is read through ffmpeg, if that is installed.
+func OnDisk() *Walker { return &Walker{FS: disk{}, Foreign: throughFFmpeg} }
 
 // Close releases the packed files that are still open.
 func (w *Walker) Close() { w.packs.close() }
@@ -46,6 +52,7 @@ type Entry struct {
 	Path    string      // That of the file on the file system.
 	Members []string    // The names that lead from that file to this one, if it is packed.
 	Info    fs.FileInfo // That of the file on the file system.
+	Size    int64       // Its bytes, before any gzip is undone. For a packed one, only Expand knows them.
 	Kind    Kind
 	Err     error // Why it cannot be read, if that is known already.
 
@@ -66,7 +73,11 @@ func (e Entry) isStream() bool {
 
 // Given returns the entry for a file that is at hand, and is on no file system.
 func (w *Walker) Given(name string, data *io.SectionReader) Entry {
-	return Entry{Name: name, Path: name, walker: w, given: data, serial: w.givens.Add(1)}
+	e := Entry{Name: name, Path: name, walker: w, given: data, serial: w.givens.Add(1)}
+	if data != nil {
+		e.Size = data.Size()
+	}
+	return e
 }
 
 // At returns the entry for a file, or for what some members lead to within it. It does not look into the file.
@@ -74,6 +85,9 @@ func (w *Walker) At(path string, members ...string) Entry {
 	e := Entry{Name: path, Path: path, walker: w}
 	e.Info, e.Err = fs.Stat(w.FS, path)
 	e.Err = explain(path, e.Err)
+	if e.Err == nil && members == nil {
+		e.Size = e.Info.Size()
+	}
 	for _, name := range members {
 		e = e.member(name)
 	}
@@ -251,7 +265,9 @@ func (w *Walker) expandPack(e Entry) ([]Entry, error) {
 	defer p.release()
 	var entries []Entry
 	for _, m := range p.members {
-		inner, err := w.expand(e.member(m.name))
+		member := e.member(m.name)
+		member.Size = m.size
+		inner, err := w.expand(member)
 		if err != nil {
 			return nil, err
 		}

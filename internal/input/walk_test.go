@@ -268,7 +268,7 @@ func TestSoundThatNeedsFFmpegReadsInsideAZIP(t *testing.T) {
 	}
 	sound, _ := os.ReadFile(path)
 	w := walkerOf(t, file{"a.zip", zipOf(file{"a.m4a", sound})})
-	w.FFmpeg = true
+	w.Foreign = OnDisk().Foreign
 	in, err := w.Open(t.Context(), "a.zip")
 	if err != nil {
 		t.Fatal(err)

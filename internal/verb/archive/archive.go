@@ -4,6 +4,7 @@
 package archive
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -25,6 +26,7 @@ type Options struct {
 	Inputs []string // They are files and folders. With none, the catalogue is only brought up to date.
 	Folder string
 	Guard  *output.Guard
+	Walker *input.Walker // It opens the inputs, and is closed by the run. It is nil for [input.OnDisk].
 
 	// The archive remembers these for later runs.
 	NewLists    []string // They are lists of known dumps, or folders or packed files of those.
@@ -75,7 +77,7 @@ func Run(o Options) (*Outcome, error) {
 	a := &archive{
 		Options:      o,
 		folder:       folder{name: o.Folder, guard: o.Guard},
-		walker:       input.OnDisk(),
+		walker:       cmp.Or(o.Walker, input.OnDisk()),
 		isInput:      map[string]bool{},
 		isUnreadable: map[*Tape]bool{},
 		unsettled:    map[Hash]bool{},

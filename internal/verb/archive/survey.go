@@ -115,6 +115,8 @@ func (v *surveyor) list(file input.Entry) []*Source {
 			s.Error = e.Err.Error()
 		case e.Kind == input.Other && input.IsNamedAsTape(s.Name):
 			s.Error = "its name is that of a recording or a TAP image, but it does not start like one"
+		case e.Kind == input.Other && input.IsNamedAsPrograms(s.Name):
+			s.Skipped = "it holds programs, and an archive keeps only tapes"
 		case e.Kind == input.Other:
 			s.Skipped = "not a tape"
 		}
