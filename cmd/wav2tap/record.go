@@ -166,6 +166,7 @@ func (a *app) record(args []string, o *recordOptions) error {
 		var t *wav2tap.Tape
 		if err == nil {
 			defer in.Close()
+			in.Lost = capture.Lost()
 			t, err = m.read(wav2tap.Decode, in, &o.options)
 		}
 		if err != nil {

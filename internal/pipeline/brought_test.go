@@ -8,11 +8,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wav2tap/wav2tap/dsp"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
+	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -181,6 +183,39 @@ func TestAnotherMachinesTape(t *testing.T) {
 		r := convert(t, fixture.WAV(takeOf(pulses)), usual)
 		if r.Verdict() != judge.Unverified || len(r.Warnings()) != 1 || !strings.HasSuffix(r.Warnings()[0], want) {
 			t.Errorf("%s, with the warnings %q; want %q", r.Verdict(), r.Warnings(), want)
+		}
+	}
+}
+
+func TestLossInTheRecorderIsNotBlamedOnTheTape(t *testing.T) {
+	t.Parallel()
+	pulses := fixture.Tape(fixture.Encode("turbotape", fixture.File("TORN", 3, 1500)))
+	const size = fixture.Rate / 20
+	when := tape.Duration(pulses) - 3
+	at := int(when * fixture.Rate)
+	zeroed := takeOf(pulses)
+	clear(zeroed[at : at+size])
+	spliced := slices.Delete(takeOf(pulses), at, at+size)
+	for name, c := range map[string]struct {
+		samples dsp.Source
+		lost    []tape.Span
+	}{
+		"filled with zeros":        {zeroed, nil},
+		"reported by the recorder": {spliced, []tape.Span{{Start: when - 0.1, End: when + 0.15}}},
+	} {
+		wav := fixture.WAV(c.samples)
+		in, err := input.Read(t.Context(), name, bytes.NewReader(wav), int64(len(wav)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		in.Lost = c.lost
+		r, err := pipeline.Convert(t.Context(), in, usual)
+		if err != nil {
+			t.Fatal(err)
+		}
+		steps := strings.Join(words.Next(r.Tape, nil, words.Hint.String), " ")
+		if !strings.Contains(steps, judge.LostSamples.Name) || strings.Contains(steps, "Clean the head") {
+			t.Errorf("%s: it says %q", name, steps)
 		}
 	}
 }

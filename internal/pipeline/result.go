@@ -72,7 +72,7 @@ func (d *draft) diagnose(t *catalog.Tape, s Settings) (*Result, error) {
 	if d.backward {
 		r.TapeWarnings = append(r.TapeWarnings, "it plays backward, as from the wrong side of the tape; it is read the right way round, and times count from its end")
 	}
-	return r, diagnose.Causes(t, d.recording)
+	return r, diagnose.Causes(t, d.recording, d.in.Lost)
 }
 
 // polarityOf returns "normal" or "inverted", or "mixed" if programs differ.

@@ -24,7 +24,8 @@ import (
 const lowestRate tape.Hertz = 11025
 
 // Causes records the likely cause of the damage in each block of a tape, where the samples show one.
-func Causes(t *catalog.Tape, rec *rescue.Recording) error {
+// The recorder is known to have lost samples at some times.
+func Causes(t *catalog.Tape, rec *rescue.Recording, lost []tape.Span) error {
 	allJumps := sync.OnceValue(func() (times []tape.Seconds) {
 		for _, s := range t.Stretches {
 			times = append(times, jumps(s)...)
@@ -35,6 +36,8 @@ func Causes(t *catalog.Tape, rec *rescue.Recording) error {
 		b := t.Blocks[i]
 		switch {
 		case b.Intact() || b.Missing:
+		case touchesAny(b.Span, lost):
+			b.Cause = judge.LostSamples
 		case rec.FileRate < lowestRate && (b.Format == nil || !b.Format.IsROM()):
 			b.Cause = judge.LowRate
 		default:
@@ -107,6 +110,8 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Restored) (judge
 			return judge.Cause{}, nil
 		}
 		return judge.Mastered, nil
+	case hasCutOut(untouched[0], usual, rate):
+		return judge.LostSamples, nil
 	case local && slices.Min(near) < dip*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > hole && local:
 		return judge.Dropout, nil
 	case shareOf(untouched[0], func(v float32) bool { return vec.Abs(v) > fullScale }) > clipped:

@@ -92,6 +92,9 @@ func TestCapture(t *testing.T) {
 			if math.Abs(float64(capture.Length()-c.length)) > 0.11 || !strings.Contains(faults, c.fault) || c.fault == "" && faults != "" {
 				t.Errorf("%s: stopped at %v as %s, with the faults %q", name, capture.Length(), capture.Reason, faults)
 			}
+			if isLoss := strings.Contains(c.fault, "lost"); isLoss != (len(capture.Lost()) == 1) {
+				t.Errorf("%s: the losses are at %v", name, capture.Lost())
+			}
 			if n := min(len(kept), len(signal)); !bytes.Equal(kept[:n], signal[:n]) {
 				t.Errorf("%s: samples were dropped", name)
 			}

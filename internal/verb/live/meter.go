@@ -18,6 +18,7 @@ type Meter struct {
 	mu     sync.Mutex
 	frames int64
 	faults []string
+	lost   []tape.Span
 	ear    ear
 }
 
@@ -26,13 +27,15 @@ func NewMeter(f wavfile.Format) *Meter { return &Meter{ear: ear{format: f}} }
 
 // Hear takes the next samples, which came at some time.
 func (m *Meter) Hear(c Chunk, when time.Time) {
-	if c.Overflow {
-		m.fault("samples were lost at %v: the input overflowed", m.Length())
-	}
+	start := m.Length()
 	m.mu.Lock()
 	m.frames += int64(len(c.Data) / m.ear.format.FrameSize())
 	m.ear.listen(c.Data)
 	m.mu.Unlock()
+	if c.Overflow {
+		m.fault("samples were lost at %v: the input overflowed", start)
+		m.noteLoss(tape.Span{Start: start, End: m.Length()})
+	}
 	m.noteLag(m.clock.observe(when, m.Length()))
 }
 
@@ -47,9 +50,29 @@ func (m *Meter) Quiet() tape.Seconds {
 }
 
 func (m *Meter) noteLag(l lag) {
-	if l.lost > 0 {
-		m.fault("about %s s of samples were lost at %v: the input fell behind the clock", strings.TrimSuffix(fmt.Sprintf("%.2f", float64(l.lost)), "0"), l.at)
+	if l.lost <= 0 {
+		return
 	}
+	seconds := strings.TrimSuffix(fmt.Sprintf("%.2f", float64(l.lost)), "0")
+	m.fault("about %s s of samples were lost at %v: the input fell behind the clock", seconds, l.at)
+	m.noteLoss(tape.Span{Start: max(0, l.at-buffered), End: l.at + buffered}) // A buffer blurs its time.
+}
+
+func (m *Meter) noteLoss(at tape.Span) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if last := len(m.lost) - 1; last >= 0 && m.lost[last].End == at.Start {
+		m.lost[last].End = at.End
+	} else {
+		m.lost = append(m.lost, at)
+	}
+}
+
+// Lost returns the times within which samples have been lost so far.
+func (m *Meter) Lost() []tape.Span {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return slices.Clone(m.lost)
 }
 
 func (m *Meter) fault(format string, args ...any) {
