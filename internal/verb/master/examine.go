@@ -45,7 +45,7 @@ func (j *Job) examineDamage(s *source, chosen []title) {
 	}
 	var damaged []string
 	for _, t := range chosen {
-		if t.isDamaged {
+		if t.isDamaged() {
 			damaged = append(damaged, t.label)
 		}
 	}

@@ -39,8 +39,11 @@ func (j *Job) countFast(pieces []piece) int {
 // makeFast returns the fast tape for some pulses, which start with a piece.
 func (j *Job) makeFast(ctx context.Context, t deck.Tape, first piece) (deck.Tape, error) {
 	if why := j.whySlow(first); why != "" {
-		j.warn(first.name, why)
-		if first.machine.Platform == tape.C64 {
+		isC64 := first.machine.Platform == tape.C64
+		if isC64 || !j.MayBeSlow {
+			j.warn(first.name, why)
+		}
+		if isC64 {
 			t = t.InWaves() // VICE plays no half-waves on a C64.
 		}
 		return t, nil

@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/base/index"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/fasttape"
 	"github.com/wav2tap/wav2tap/internal/verb/pick"
@@ -52,6 +53,13 @@ type Job struct {
 	Options
 	Titles   []string                                 // that are wanted, as package pick takes them; nil for all
 	Progress func(input, stage string, share float64) // in reading a tape; it may be nil
+
+	// MayBeSlow says that Fast is only for what is a C64's, so another machine's titles need no warning.
+	MayBeSlow bool
+
+	// Known has the statuses of some titles in the recording that an image was made from, by their fingerprints.
+	// The image may not show all the doubt that there was.
+	Known map[string]judge.Status
 
 	sources []*source
 	made    Result
@@ -123,6 +131,29 @@ func (j *Job) warn(name, warning string) {
 	j.made.Warnings = append(j.made.Warnings, input.Label(name)+": "+warning)
 }
 
+// A Title is one that may be chosen for the tape.
+type Title struct {
+	Label  string
+	Source string // The name of its file.
+	Status judge.Status
+	Size   int // The bytes in its programs, as far as they are known.
+}
+
+// Listed returns the titles of all that has been added, in the order of their numbers.
+func (j *Job) Listed() []Title {
+	var all []Title
+	for _, s := range j.sources {
+		for _, t := range s.titles {
+			listed := Title{Label: cmp.Or(t.label, t.name), Source: s.name, Status: t.status}
+			for _, f := range t.files {
+				listed.Size += len(f.Data)
+			}
+			all = append(all, listed)
+		}
+	}
+	return all
+}
+
 // Finish returns the tape.
 func (j *Job) Finish(ctx context.Context) (*Result, error) {
 	pieces, err := j.choose()
@@ -168,7 +199,7 @@ type piece struct {
 func (p piece) chosen() []title { return p.titles[p.From:p.To] }
 
 func (p piece) isDamaged() bool {
-	return slices.ContainsFunc(p.chosen(), func(t title) bool { return t.isDamaged })
+	return slices.ContainsFunc(p.chosen(), title.isDamaged)
 }
 
 // choose returns the pieces that go on the tape. On a fast tape, a damaged title is a piece by itself.

@@ -1,6 +1,7 @@
 package master
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/format/petscii"
 	"github.com/wav2tap/wav2tap/internal/format/rom"
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
@@ -37,12 +39,14 @@ type source struct {
 
 // A title is one of a tape, or one file of a container.
 type title struct {
-	name      string
-	label     string    // for messages, even if it has no name
-	extent    tape.Span // on its tape, up to the next title
-	files     []loader.File
-	isDamaged bool
+	name   string
+	label  string    // for messages, even if it has no name
+	extent tape.Span // on its tape, up to the next title
+	files  []loader.File
+	status judge.Status
 }
+
+func (t title) isDamaged() bool { return !t.status.Intact() }
 
 // readPrograms reads a program, a listing or a container.
 func (j *Job) readPrograms(e input.Entry, content *input.Content) (*source, error) {
@@ -60,7 +64,7 @@ func (j *Job) readPrograms(e input.Entry, content *input.Content) (*source, erro
 	s.machine = s.evidence.ChooseUnless(j.Machine)
 	for i := range files {
 		files[i].Relocatable = j.isRelocatable(files[i], s)
-		s.titles = append(s.titles, title{name: petscii.Plain(files[i].Name), files: files[i : i+1]})
+		s.titles = append(s.titles, title{name: petscii.Plain(files[i].Name), files: files[i : i+1], status: judge.Good})
 	}
 	format, err := loader.ByID(j.Loader, s.machine)
 	s.cut = func(r index.Range) (deck.Tape, error) { return encode(files[r.From:r.To], format, s.machine) }
@@ -116,7 +120,7 @@ func (j *Job) readTape(ctx context.Context, e input.Entry, content *input.Conten
 	if len(r.Titles) == 0 {
 		return nil, errors.New("no title can be found in this recording")
 	}
-	s := convertedSource(in.Name, r.Tape)
+	s := j.convertedSource(in.Name, r.Tape)
 	s.kind = input.Recording
 	s.faults.Warnings = r.Warnings()
 	return s, nil
@@ -137,11 +141,12 @@ func (j *Job) readImage(ctx context.Context, in *input.File, settings pipeline.S
 		if j.Machine != nil {
 			m = *j.Machine
 		}
-		s := &source{name: in.Name, kind: input.Image, machine: m, titles: []title{{}}, isUnread: true}
+		s := &source{name: in.Name, kind: input.Image, machine: m, isUnread: true}
+		s.titles = []title{{status: judge.Unchecked}}
 		s.cut = func(index.Range) (deck.Tape, error) { return whole.Scaled(input.Scale(in.Image, m)), nil }
 		return s, nil
 	}
-	s := convertedSource(in.Name, r.Tape)
+	s := j.convertedSource(in.Name, r.Tape)
 	s.kind = input.Image
 	if !j.Fast {
 		if r.Machine != in.Image.Machine { // It may then keep its values or its times. Reading it has shown which.
@@ -153,10 +158,13 @@ func (j *Job) readImage(ctx context.Context, in *input.File, settings pipeline.S
 }
 
 // convertedSource returns the source for a tape as it has been restored.
-func convertedSource(name string, t *catalog.Tape) *source {
+func (j *Job) convertedSource(name string, t *catalog.Tape) *source {
 	s := &source{name: name, machine: t.Machine, evidence: t.Evidence}
 	for i, listed := range t.Titles {
-		own := title{name: listed.Name, label: words.Title(listed), extent: t.Extent(i), isDamaged: !listed.Status().Intact()}
+		own := title{name: listed.Name, label: words.Title(listed), extent: t.Extent(i), status: listed.Status()}
+		if j.Known != nil {
+			own.status = judge.Worse(own.status, cmp.Or(j.Known[t.Fingerprint(listed)], judge.Good))
+		}
 		for _, p := range listed.Programs {
 			if p.Type == readback.PRG && p.Placed && (p.HasHeader() || p == listed.Main()) {
 				own.files = append(own.files, loader.File{Name: p.Name, Load: p.Load, Data: p.Data})
