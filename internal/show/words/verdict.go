@@ -75,11 +75,18 @@ func (h Hint) String() string { return strings.TrimSpace(h.Fact + " " + h.Comman
 // OnPage is String for the page, whose reader may never have heard of a TAP file.
 func (h Hint) OnPage() string { return strings.TrimSpace(h.Fact + " " + h.Page) }
 
+// CanBeMadeToLoad reports whether a tape has a save that needs Turbo Tape, and on a fast tape would not.
+// A damaged one would only be copied.
+func CanBeMadeToLoad(t *catalog.Tape) bool {
+	isIntact := func(title *catalog.Title) bool { return title.Status().Intact() }
+	return t.Machine.Platform == tape.C64 && slices.ContainsFunc(t.BareSaves(), isIntact)
+}
+
 // Hints returns advice about the tape as a whole.
 func Hints(t *catalog.Tape) (hints []Hint) {
 	if bare := t.BareSaves(); len(bare) > 0 {
 		hint := Hint{Fact: "The Turbo Tape saves (" + some(bare, Title, "more title") + ") have no loader in front of them: load Turbo Tape 250, or a cartridge that has it, first."}
-		if t.Machine.Platform == tape.C64 {
+		if CanBeMadeToLoad(t) {
 			hint.Command = "Or make a tape that loads by itself: wav2tap play THIS.tap --fast -o NEW.tap"
 			hint.Page = "Or make a fast tape of them, which loads by itself."
 		}
