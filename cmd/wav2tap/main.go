@@ -16,13 +16,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/release"
 	"github.com/wav2tap/wav2tap/internal/show/text"
 	"github.com/wav2tap/wav2tap/internal/verb/device"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
 // version is the release. The release script may set it with the linker.
-var version = "1.1.0"
+var version = release.Version
 
 // An exitStatus ends a command that has already said what there is to say.
 type exitStatus int

@@ -105,6 +105,7 @@ func (r Read) Is(other Read) bool {
 	case r.Image && other.Image:
 		return r.sharesJitter(other)
 	case !r.Image && !other.Image:
+		r.Own = other.Own // One recording may be in two files, such as a WAV and a FLAC.
 		return r == other
 	}
 	// An image may keep the very times of a recording. Nobody starts two recordings within a millisecond of one place.

@@ -5,6 +5,7 @@ package page
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"embed"
 	"encoding/base64"
@@ -19,6 +20,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/wav2tap/wav2tap/internal/release"
 )
 
 //go:embed assets
@@ -27,6 +30,7 @@ var assets embed.FS
 const engine = "github.com/wav2tap/wav2tap/internal/page/engine"
 
 // Write compiles the engine and writes the page. It must run within this module.
+// The version is for the footer, and is "" for that of this release.
 func Write(w io.Writer, version string) error {
 	folder, err := os.MkdirTemp("", "wav2tap-page")
 	if err != nil {
@@ -53,8 +57,16 @@ func Write(w io.Writer, version string) error {
 		Imports           template.HTML
 		Parts             parts
 	}{
-		Version: version, Licences: licences, Style: template.CSS(asset("page.css")), Check: template.JS(asset("check.js")), Imports: importMap(),
-		Parts: parts{Engine: packed(wasm), Worker: string(glue) + string(asset("disk.js")) + string(asset("worker.js")), Worklet: scriptURL("worklet.js")},
+		Version:  cmp.Or(version, release.Version),
+		Licences: licences,
+		Style:    template.CSS(asset("page.css")),
+		Check:    template.JS(asset("check.js")),
+		Imports:  importMap(),
+		Parts: parts{
+			Engine:  packed(wasm),
+			Worker:  string(slices.Concat(glue, asset("blobs.js"), asset("disk.js"), asset("worker.js"))),
+			Worklet: scriptURL("worklet.js"),
+		},
 	})
 }
 

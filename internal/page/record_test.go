@@ -2,7 +2,6 @@ package page_test
 
 import (
 	"bytes"
-	"encoding/base64"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -13,6 +12,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/dev/browser"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
@@ -42,9 +42,6 @@ func record(tab *browser.Tab) {
 	tab.Click("#record")
 	tab.Await(says("entries", "NAME100 bytes✓ good") + " && " + says("levels", "Right") + ` && /^\d/.test(document.getElementById("clarity").textContent)`)
 }
-
-// The buttons of the first recording in the list.
-const readKept, saveKept, deleteKept = "#kept-list button", "#kept-list button:nth-of-type(2)", "#kept-list button:nth-of-type(3)"
 
 // watchTracks leaves the latest input in window.track.
 const watchTracks = `const get = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
@@ -85,10 +82,12 @@ func TestRecord(t *testing.T) {
 	t.Log("It is read when it stops, and the list says what is on it.")
 	first.Raise()
 	first.Await(says("faults", "Samples were lost"))
-	first.Expect(`!document.getElementById("faults").textContent.includes("speech")`)
+	first.Expect(`!document.getElementById("recorder").textContent.includes("speech")`)
 	first.Click("#stop")
 	drawn(first, "tape 2")
 	first.Picture("recorded")
+	first.Expect(says("next", "no fault of the tape's") + " && !" + isShownAs(wav2tap.Verified))
+	second.Await(says("kept-list", "A LONG LIVE NAME") + ` && !document.querySelector("` + deleteKept + `").disabled`)
 	for _, button := range []string{"#save-tap", "#save-sound"} {
 		if name, saved := first.Save(button); !holdsLive(t, saved) {
 			t.Errorf("%s lacks the program", name)
@@ -106,6 +105,13 @@ func TestRecord(t *testing.T) {
 	first.Await(says("recorder-title", "No sound is coming in") + ` && document.querySelector(".dead").checkVisibility()`)
 	first.Run(`track.dispatchEvent(new Event("ended"))`)
 	first.Await(idle + ` && /stops at 0:0\d, as the input stopped/.test(document.body.innerText) && !document.body.innerText.includes("blank")`)
+
+	t.Log("It does not look complete later.")
+	second.Open(path)
+	second.Await(idle + " && " + says("kept-list", "Was it unplugged?"))
+	if name, _ := second.Save(saveKept); !strings.Contains(name, "incomplete") {
+		t.Errorf("it is saved as %s", name)
+	}
 }
 
 func TestRecordingOfAKilledTab(t *testing.T) {
@@ -139,56 +145,104 @@ func TestFullStorage(t *testing.T) {
 	tab.Do(chromedp.Navigate(server.URL))
 	tab.Await(idle)
 	record(tab)
-	tab.Await(says("faults", "storage is full"))
+	tab.Await(says("unstored", "storage is full"))
+
+	t.Log("Later warnings do not push that out.")
+	tab.Run(`let lost = 0; Object.defineProperty(MediaStreamTrack.prototype, "stats", { get: () => ({ totalFrames: ++lost }) })`)
+	tab.Await(says("faults", "earlier places") + " && " + says("unstored", "storage is full"))
 
 	t.Log("The whole of it outlasts Cancel, and leaving asks first.")
-	tab.Run(`const post = Worker.prototype.postMessage; Worker.prototype.postMessage = function (message) { if (message.job != "sniff") post.call(this, message) }`)
+	tab.Run(`const post = Worker.prototype.postMessage; Worker.prototype.postMessage = function (message) { if (message.job != "read" || window.mayRead) post.call(this, message) }`)
 	tab.Click("#stop")
 	tab.Click("#cancel")
 	tab.Await(idle + " && " + says("kept-list", "lost when this page closes") + " && " + asks)
 	tab.Picture("full")
+	tab.Run(`window.mayRead = true`)
+	tab.Click(readKept)
+	drawn(tab, "tape 2")
+	tab.Expect(says("warnings", "lost when this page closes") + " && " + says("kept-list", "LIVE NAME"))
+	tab.Save("#save-tap")
+	tab.Expect(asks)
 	name, whole := tab.Save(saveKept)
 	if strings.Contains(name, "incomplete") || !holdsLive(t, whole) {
 		t.Errorf("%s lacks the program", name)
 	}
-	tab.Await(idle + " && !" + asks)
+	tab.Await("!" + asks + " && !" + says("warnings", "lost when this page closes"))
 
 	t.Log("What was stored is not offered as the whole.")
 	other := tab.Another()
 	other.Do(chromedp.Navigate(server.URL))
 	other.Await(idle + " && " + says("kept-list", "is not in it"))
+	other.Expect(says("kept-list", "Not read yet") + " && !" + says("kept-list", "LIVE NAME"))
 	if name, part := other.Save(saveKept); !strings.Contains(name, "incomplete") || bytes.Equal(part, whole) { // a hole keeps its length
 		t.Errorf("%s is offered, with %d of %d bytes", name, len(part), len(whole))
 	}
+	other.Click(readKept)
+	other.Await(idle + ` && document.body.innerText.includes("is not in it") && !/this page (has|closes)/.test(document.body.innerText)`)
 }
 
-// The first release stored no more than this. Its second recording has a hole, where storage was full for a while.
-func TestRecordingsOfTheFirstRelease(t *testing.T) {
-	t.Parallel()
-	const header, chunk = 44, 11025 * 2
-	wav := fixture.WAV(fixture.Sound(fixture.Tape(fixture.Encode("accolade", live), []tape.Pulse{2 * tape.Second}), deck.Wear{}))
-	samples := wav[bytes.Index(wav, []byte("data"))+8:]
-	tab, path := open(t)
-	tab.Run(fmt.Sprintf(`const samples = Uint8Array.from(atob(%q), (c) => c.charCodeAt(0)), size = %d, request = indexedDB.open("wav2tap", 1);
-		await new Promise((resolve) => (request.onsuccess = resolve));
-		const transaction = request.result.transaction(["recordings", "chunks"], "readwrite");
-		for (const id of [1e12, 2e12]) {
-			transaction.objectStore("recordings").put({ id, rate: 44100, channels: 1, bytes: samples.length, faults: [] });
-			for (let at = 0; at < samples.length; at += size) {
-				if (id == 2e12 || at != size * Math.floor(samples.length / size - 3)) transaction.objectStore("chunks").put(samples.slice(at, at + size).buffer, [id, at]);
-			}
-		}
-		await new Promise((resolve) => (transaction.oncomplete = resolve))`, base64.StdEncoding.EncodeToString(samples), chunk))
+func TestBusyPageLosesNoSamples(t *testing.T) {
+	for name, setUp := range map[string]string{"track processor": "", "Web Audio": "delete window.MediaStreamTrackProcessor"} {
+		t.Run(name, func(t *testing.T) {
+			tab, _ := openWithDeck(t)
+			// Chunks are timed by the capture, if they are a quarter of a second apart however late the page takes them.
+			tab.Run(setUp + `; window.times = []; const post = Worker.prototype.postMessage;
+				Worker.prototype.postMessage = function (message) {
+					if (message.request?.chunk) times.push(message.request.chunk.when);
+					post.call(this, message);
+				}`)
+			tab.Click("#record")
+			tab.Await(`times.length > 2`)
+			tab.Run(`window.before = times.length;
+				for (const end = Date.now() + 4000; Date.now() < end; );
+				document.getElementById("stop").click()`)
+			tab.Await(idle)
+			tab.Expect(`times.length >= before + 12`)
+			tab.Expect(`times.slice(before).every((when, i) => when - times[before + i - 1] < 2000)`)
+		})
+	}
+}
+
+// fakeInputs makes the inputs whose labels are in window.busy fail, and leaves out those in window.absent.
+const fakeInputs = `const media = navigator.mediaDevices;
+	const get = media.getUserMedia.bind(media), enumerate = media.enumerateDevices.bind(media);
+	window.labels = (await enumerate()).filter(({ kind }) => kind == "audioinput").map(({ label }) => label);
+	media.enumerateDevices = async () => (await enumerate()).filter(({ label }) => !absent.includes(label));
+	media.getUserMedia = async (asked) => {
+		const stream = await get(asked), [track] = stream.getTracks();
+		if (!busy.includes(track.label)) return (window.track = track), stream;
+		track.stop();
+		throw new DOMException("Could not start audio source", "NotReadableError");
+	};
+	window.busy = []; window.absent = [];`
+
+func TestNoInputIsADeadEnd(t *testing.T) {
+	const listed = `[...document.getElementById("next-device").options].map(({ value }) => value)`
+	const pick = `const list = document.getElementById("next-device"); list.value = %s; list.dispatchEvent(new Event("change"))`
+	tab, path := openWithDeck(t)
+
+	t.Log("A player that is plugged in later is listed.")
+	tab.Run(fakeInputs + `absent = [labels[1]]`)
+	tab.Click("#choose-input")
+	tab.Await(idle + " && " + listed + ".length == labels.length - 1")
+	tab.Run(`absent = []; navigator.mediaDevices.dispatchEvent(new Event("devicechange"))`)
+	tab.Await(listed + ".includes(labels[1])")
+	tab.Run(fmt.Sprintf(pick, "labels[1]"))
+
+	t.Log("If the remembered input is busy, and the usual one too, the others can still be listed.")
 	tab.Open(path)
-	tab.Await(idle)
-	if name, saved := tab.Save(saveKept); strings.Contains(name, "incomplete") || !bytes.Equal(saved[header:], samples) {
-		t.Errorf("%s is not whole", name)
-	}
-	tab.Await(idle)
-	tab.Click("#kept-list li:last-child button")
-	drawn(tab, "(incomplete)")
-	tab.Expect(says("headline", "is missing") + " && " + says("next", "could not store"))
-	if _, saved := tab.Save("#save-sound"); len(saved[header:]) != len(samples) {
-		t.Error("the hole has been closed up")
-	}
+	tab.Run(fakeInputs + `busy = labels.slice(0, 2)`)
+	tab.Click("#choose-input")
+	tab.Await(idle + ` && document.getElementById("trouble").hidden && ` + listed + ".length == labels.length")
+
+	t.Log("Record names the busy one, and takes no other unasked.")
+	tab.Open(path)
+	tab.Run(fakeInputs + `busy = [labels[1]]`)
+	tab.Click("#record")
+	tab.Await(idle + ` && document.getElementById("trouble").textContent.includes(labels[1]) && track.readyState == "ended"`)
+	tab.Expect(says("trouble", "choose another input") + ` && document.getElementById("next-device").checkVisibility()`)
+	tab.Picture("busy")
+	tab.Run(fmt.Sprintf(pick, "labels[2]"))
+	tab.Click("#record")
+	tab.Await(says("levels", "dB") + ` && track.label == labels[2]`)
 }

@@ -110,9 +110,30 @@ func (tab *Tab) Click(selector string) {
 // Drop drags files onto the page.
 func (tab *Tab) Drop(paths ...string) {
 	tab.t.Helper()
+	tab.dropAt(50, 50, paths)
+}
+
+// DropOn drags files onto the top of an element, which may be a frame.
+func (tab *Tab) DropOn(selector string, paths ...string) {
+	tab.t.Helper()
+	element := fmt.Sprintf("document.querySelector(%q)", selector)
+	tab.Run(element + `.scrollIntoView(); await new Promise(requestAnimationFrame)`)
+	top, err := chromedp.Run(tab.Context, chromedp.Evaluate[float64](element+".getBoundingClientRect().top"))
+	tab.must(err)
+	tab.dropAt(640, top+20, paths)
+}
+
+// Pick gives files, or a folder, to a file picker.
+func (tab *Tab) Pick(selector string, paths ...string) {
+	tab.t.Helper()
+	tab.Do(chromedp.SetUploadFiles(chromedp.CSS(selector), paths))
+}
+
+func (tab *Tab) dropAt(x, y float64, paths []string) {
+	tab.t.Helper()
 	for _, step := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
 		data := &input.DragData{Items: []*input.DragDataItem{}, Files: paths, DragOperationsMask: 1}
-		_, err := chromedp.Call(tab.Context, input.DispatchDragEvent, input.DispatchDragEventParams{Type: step, X: 50, Y: 50, Data: data})
+		_, err := chromedp.Call(tab.Context, input.DispatchDragEvent, input.DispatchDragEventParams{Type: step, X: x, Y: y, Data: data})
 		tab.must(err)
 	}
 }

@@ -1,31 +1,77 @@
-// Gives the engine a file system in memory, with the calls of Node's that Go uses. So `archive` runs here as it does in the command.
+// Gives the engine a file system, with the calls of Node's that Go uses. So `archive` runs here as in the command.
+//
+// Every file is a Blob, which a browser may keep on disk.
 
-/**
- * A file of the user's is read in place, through a window of `bytes` that starts at `from`. Any other has all its bytes there.
- * @typedef {{bytes: Uint8Array, size: number, blob?: Blob, from: number, folder?: boolean}} Stored
- */
-
-/** By their paths. @type {Map<string, Stored>} */
-const disk = new Map();
-/** @type {Map<number, {file: Stored, at: number}>} */
-const opened = new Map();
-let descriptors = 100;
-
+const HOME = "/given"; // It is the current folder, and has only what the user gave, so no name of theirs is taken.
 const FLAGS = { O_WRONLY: 1, O_RDWR: 2, O_CREAT: 64, O_EXCL: 128, O_TRUNC: 512, O_APPEND: 1024, O_DIRECTORY: 65536 };
+const PIECE = 1 << 20; // bytes. Each call to the browser costs about a millisecond.
 
-/**
- * @param {string} path
- * @param {Partial<Stored>} [content]
- */
-function create(path, content) {
-  const file = { bytes: new Uint8Array(0), size: 0, from: 0, ...content }, parent = path.slice(0, path.lastIndexOf("/")) || "/";
-  disk.set(path, file);
-  if (!disk.has(parent)) create(parent, { folder: true });
-  return file;
+/** The most bytes that may be written to one file. */
+let largest = Infinity;
+
+class StoredFile {
+  #blob;
+  /** What has been written, and is not yet in the blob. @type {Uint8Array<ArrayBuffer>[]} */
+  #fresh = [];
+
+  /** @param {Blob} blob */
+  constructor(blob = new Blob()) {
+    this.#blob = blob;
+    this.size = blob.size;
+  }
+
+  /** Returns all of the file. */
+  content() {
+    if (this.#fresh.length > 0) this.#blob = new Blob([this.#blob, ...this.#fresh.splice(0)]);
+    return this.#blob;
+  }
+
+  /** @param {Uint8Array} bytes */
+  append(bytes) {
+    if (this.size + bytes.length > largest) fail("EFBIG");
+    this.#fresh.push(bytes.slice());
+    this.size += bytes.length;
+    if (this.size - this.#blob.size > 8 * PIECE) this.content();
+  }
 }
 
-/** @param {string} name */
-const resolve = (name) => "/" + name.split("/").filter((part) => part !== "" && part !== ".").join("/");
+/** A file that is open. It keeps the piece that was read last. */
+class OpenFile {
+  at = 0;
+  /** @type {Uint8Array} */
+  #piece = new Uint8Array(0);
+  #from = 0;
+
+  /** @param {StoredFile} file */
+  constructor(file) {
+    this.file = file;
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} length
+   */
+  async read(from, length) {
+    const to = Math.min(from + length, this.file.size);
+    if (to <= from) return new Uint8Array(0);
+    if (from < this.#from || to > this.#from + this.#piece.length) {
+      const wanted = this.file.content().slice(from, Math.max(to, from + PIECE));
+      this.#piece = await readInto(new Uint8Array(wanted.size), wanted);
+      this.#from = from;
+    }
+    return this.#piece.subarray(from - this.#from, to - this.#from);
+  }
+}
+
+/** What stands for every folder. */
+const FOLDER = new StoredFile();
+
+/** The files and folders, by their paths. @type {Map<string, StoredFile>} */
+const disk = new Map([["/", FOLDER], ["/tmp", FOLDER], [HOME, FOLDER]]);
+
+/** @type {Map<number, OpenFile>} */
+const opened = new Map();
+let lastDescriptor = 100;
 
 /**
  * @param {string} code
@@ -35,31 +81,66 @@ function fail(code) {
   throw Object.assign(new Error(code), { code });
 }
 
-const at = (/** @type {string} */ name) => disk.get(resolve(name)) ?? fail("ENOENT");
-const handle = (/** @type {number} */ fd) => opened.get(fd) ?? fail("EBADF");
-const vacant = (/** @type {string} */ name) => (disk.has(resolve(name)) ? fail("EEXIST") : resolve(name));
+/** @param {string} name */
+function resolve(name) {
+  const whole = name.startsWith("/") ? name : `${HOME}/${name}`;
+  return "/" + whole.split("/").filter((part) => part !== "" && part !== ".").join("/");
+}
 
-/** @param {Stored} file */
-const statOf = ({ size, folder }) => ({
-  size, mode: folder ? 0o40777 : 0o100666, isDirectory: () => Boolean(folder),
-  dev: 0, ino: 0, nlink: 1, uid: 0, gid: 0, rdev: 0, blksize: 0, blocks: 0, atimeMs: 0, mtimeMs: 0, ctimeMs: 0,
-});
+/**
+ * Adds a file or a folder, and the folders above it. It never replaces one.
+ * @param {string} name
+ * @param {StoredFile} file
+ */
+function create(name, file) {
+  const path = resolve(name);
+  if (disk.has(path)) fail("EEXIST");
+  disk.set(path, file);
+  const parent = path.slice(0, path.lastIndexOf("/")) || "/";
+  if (!disk.has(parent)) create(parent, FOLDER);
+}
+
+/** @param {string} name */
+const at = (name) => disk.get(resolve(name)) ?? fail("ENOENT");
+
+/** @param {number} fd */
+const openAs = (fd) => opened.get(fd) ?? fail("EBADF");
+
+/** @param {StoredFile} file */
+function statOf(file) {
+  const unused = { dev: 0, ino: 0, uid: 0, gid: 0, rdev: 0, blksize: 0, blocks: 0, atimeMs: 0, mtimeMs: 0, ctimeMs: 0 };
+  const isFolder = file === FOLDER;
+  return { ...unused, nlink: 1, size: file.size, mode: isFolder ? 0o40777 : 0o100666, isDirectory: () => isFolder };
+}
 
 const calls = {
   stat: (/** @type {string} */ name) => statOf(at(name)),
   lstat: (/** @type {string} */ name) => statOf(at(name)),
-  fstat: (/** @type {number} */ fd) => statOf(handle(fd).file),
+  fstat: (/** @type {number} */ fd) => statOf(openAs(fd).file),
   fsync: () => {},
-  close: (/** @type {number} */ fd) => void opened.delete(fd),
-  mkdir: (/** @type {string} */ name) => void create(vacant(name), { folder: true }),
-  unlink: (/** @type {string} */ name) => void (disk.delete(resolve(name)) || fail("ENOENT")),
-  link: (/** @type {string} */ old, /** @type {string} */ name) => void disk.set(vacant(name), at(old)),
-  rename: (/** @type {string} */ old, /** @type {string} */ name) => void disk.set(resolve(name), at(old)).delete(resolve(old)),
+  mkdir: (/** @type {string} */ name) => create(name, FOLDER),
+  link: (/** @type {string} */ old, /** @type {string} */ name) => create(name, at(old)),
+
+  /** @param {string} name */
+  unlink(name) {
+    if (!disk.delete(resolve(name))) fail("ENOENT");
+  },
+
+  /**
+   * @param {string} old
+   * @param {string} name
+   */
+  rename(old, name) {
+    const file = at(old);
+    disk.delete(resolve(old));
+    disk.set(resolve(name), file);
+  },
 
   /** @param {string} name */
   readdir(name) {
     const prefix = resolve(name).replace(/\/?$/, "/");
-    return [...disk.keys()].filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length)).filter((rest) => rest !== "" && !rest.includes("/"));
+    const below = [...disk.keys()].filter((path) => path.startsWith(prefix) && path !== prefix);
+    return below.map((path) => path.slice(prefix.length)).filter((rest) => !rest.includes("/"));
   },
 
   /**
@@ -67,8 +148,17 @@ const calls = {
    * @param {number} flags
    */
   open(name, flags) {
-    opened.set(++descriptors, { file: flags & FLAGS.O_CREAT ? create(flags & FLAGS.O_EXCL ? vacant(name) : resolve(name)) : at(name), at: 0 });
-    return descriptors;
+    const mayReplace = flags & FLAGS.O_CREAT && !(flags & FLAGS.O_EXCL);
+    if (mayReplace) disk.delete(resolve(name));
+    if (flags & FLAGS.O_CREAT) create(name, new StoredFile());
+    opened.set(++lastDescriptor, new OpenFile(at(name)));
+    return lastDescriptor;
+  },
+
+  /** @param {number} fd */
+  close(fd) {
+    openAs(fd).file.content();
+    opened.delete(fd);
   },
 
   /**
@@ -79,14 +169,11 @@ const calls = {
    * @param {number | null} position
    */
   async read(fd, buffer, offset, length, position) {
-    const WINDOW = 1 << 20, open = handle(fd), from = position ?? open.at, n = Math.max(0, Math.min(length, open.file.size - from));
-    let { file } = open;
-    if (file.blob && n > 0 && (from < file.from || from + n > file.from + file.bytes.length)) { // the window goes with the descriptor
-      file = open.file = { ...file, from, bytes: new Uint8Array(await file.blob.slice(from, from + Math.max(n, WINDOW)).arrayBuffer()) };
-    }
-    buffer.set(file.bytes.subarray(from - file.from, from - file.from + n), offset);
-    if (position === null) open.at += n;
-    return n;
+    const open = openAs(fd);
+    const bytes = await open.read(position ?? open.at, length);
+    buffer.set(bytes, offset);
+    if (position === null) open.at += bytes.length;
+    return bytes.length;
   },
 
   /**
@@ -97,21 +184,34 @@ const calls = {
    * @param {number} length
    */
   write(fd, buffer, offset, length) {
-    const { file } = handle(fd), old = file.bytes;
-    if (file.size + length > old.length) (file.bytes = new Uint8Array(Math.ceil(1.5 * file.size) + length)).set(old);
-    file.bytes.set(buffer.subarray(offset, offset + length), file.size);
-    file.size += length;
+    openAs(fd).file.append(buffer.subarray(offset, offset + length));
     return length;
   },
 };
 
-// Go's own script has left stubs here, and its writeSync still takes Go's last words to the console.
-Object.assign(fs, { constants: FLAGS }, Object.fromEntries(Object.entries(calls).map(([name, call]) => [name, (/** @type {unknown[]} */ ...args) => {
-  const callback = /** @type {(error: unknown, value?: unknown) => void} */ (args.pop());
-  Promise.resolve().then(() => Reflect.apply(call, null, args)).then((value) => callback(null, value), (error) => callback({ code: typeof error.code === "string" ? error.code : "EIO" }));
-}])));
-Object.assign(process, { cwd: () => "/" });
-Object.assign(path, { resolve });
-create("/tmp", { folder: true });
+/**
+ * Returns a call as Node has it, with a callback for its last argument.
+ * @param {Function} call
+ */
+function withCallback(call) {
+  return (/** @type {unknown[]} */ ...args) => {
+    const callback = /** @type {(error: {code: string} | null, value?: unknown) => void} */ (args.pop());
+    Promise.resolve().then(() => call(...args)).then(
+      (value) => callback(null, value),
+      (error) => callback({ code: typeof error.code === "string" ? error.code : "EIO" }),
+    );
+  };
+}
 
-globalThis.mount = (name, blob) => void create(resolve(name), { blob, size: blob.size });
+// Go's own script has left stubs here, and its writeSync still takes Go's last words to the console.
+for (const [name, call] of Object.entries(calls)) Object.assign(fs, { [name]: withCallback(call) });
+Object.assign(fs, { constants: FLAGS });
+Object.assign(process, { cwd: () => HOME });
+Object.assign(path, { resolve });
+
+globalThis.mount = (sources, mostBytes) => {
+  largest = mostBytes;
+  for (const { path, file } of sources) create(`./${path}`, new StoredFile(file));
+};
+
+globalThis.fileAt = (name) => at(name).content();

@@ -35,7 +35,18 @@ export function make(tag, properties, ...children) {
  * @param {string[]} lines
  */
 export function list(id, lines) {
-  if ($(id).textContent !== lines.join("")) $(id).replaceChildren(...lines.map((line) => make("li", {}, line)));
+  if ($(id).textContent === lines.join("")) return;
+  $(id).replaceChildren(...lines.map((line) => make("li", {}, line)));
+}
+
+/**
+ * Gives an element some text, or hides it if there is none.
+ * @param {HTMLElement} element
+ * @param {string} text
+ */
+export function say(element, text) {
+  element.hidden = text === "";
+  if (element.textContent !== text) element.textContent = text;
 }
 
 /**
@@ -47,24 +58,3 @@ export function save(content, name) {
   make("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
-
-/** @param {number} seconds */
-export const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
-
-/** @param {unknown} error */
-export const messageOf = (error) => (error instanceof Error ? error.message || error.name : String(error));
-
-/** @param {string} name of a file, or of a result */
-export const stemOf = (name) => name.replace(/\.[a-z]\w{1,3}(\.gz)?$/i, "");
-
-/**
- * @template T
- * @param {Promise<T>} promise
- * @param {AbortSignal} signal
- * @returns {Promise<T>}
- */
-export const unlessCancelled = (promise, signal) => new Promise((resolve, reject) => {
-  promise.then(resolve, reject);
-  if (signal.aborted) reject(signal.reason);
-  signal.addEventListener("abort", () => reject(signal.reason));
-});

@@ -1,92 +1,84 @@
-// Turns what is dropped or chosen into orders.
+// Turns what is dropped or chosen into results.
 
-import { stemOf } from "page/dom.js";
-import { enqueue } from "page/queue.js";
+import { $, find } from "page/dom.js";
+import { enqueue, troubles } from "page/queue.js";
+import { droppedItems, itemOf, pickedItems, sourcesOf } from "page/sources.js";
 import { produce } from "page/takes.js";
-
-const PROGRAM = /\.(prg|seq|[ps]00|t64|d64)$/i, PACKED = /\.(zip|7z|tar|tar\.gz|tgz)$/i;
-
-/**
- * A name that starts with one dot is hidden. One with several, such as "...and More.tap", is a title.
- * @param {string} name
- */
-const isHidden = (name) => name.startsWith(".") && !name.startsWith("..");
+import { messageOf, nameFor, stemOf } from "page/words.js";
+import { sort } from "page/work.js";
 
 /**
- * @param {FileSystemEntry} entry
- * @returns {Promise<Source[]>} the files in it, but for hidden ones
+ * Lets files be dropped anywhere on a window: the page's own, or that of its frame.
+ * @param {Window} target
  */
-async function walk(entry) {
-  if (isHidden(entry.name)) return [];
-  if (entry.isFile) {
-    const file = await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject));
-    return [{ path: entry.fullPath.slice(1), file }];
-  }
-  const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader(), found = [];
-  for (;;) {
-    /** @type {FileSystemEntry[]} */
-    const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
-    if (batch.length === 0) return found;
-    for (const inner of batch) found.push(...(await walk(inner)));
-  }
+export function acceptDrops(target) {
+  const hasFiles = (/** @type {DragEvent} */ event) => event.dataTransfer?.types.includes("Files");
+  target.addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return; // Text may be dragged within the editor.
+    event.preventDefault();
+    document.body.classList.add("dragging");
+  });
+  target.addEventListener("dragleave", () => document.body.classList.remove("dragging"));
+  target.addEventListener("drop", (event) => {
+    if (!event.dataTransfer || !hasFiles(event)) return;
+    event.preventDefault();
+    document.body.classList.remove("dragging");
+    add(droppedItems(event.dataTransfer));
+  });
 }
 
 /**
- * Is like walk, for Chromium, which will not list an entry for a page from disk.
- * @param {FileSystemHandle} handle
- * @param {string} path
- * @returns {Promise<Source[]>}
+ * Lets a button open a file picker.
+ * @param {string} buttonID
+ * @param {string} pickerID
  */
-async function walkHandle(handle, path) {
-  if (isHidden(handle.name)) return [];
-  if (handle instanceof FileSystemFileHandle) return [{ path, file: await handle.getFile() }];
-  const found = [];
-  for await (const inner of /** @type {FileSystemDirectoryHandle} */ (handle).values()) found.push(...(await walkHandle(inner, `${path}/${inner.name}`)));
-  return found;
+export function acceptPicks(buttonID, pickerID) {
+  const picker = find(pickerID, HTMLInputElement);
+  $(buttonID).onclick = () => picker.click();
+  picker.onchange = () => {
+    add(pickedItems([...(picker.files ?? [])]));
+    picker.value = "";
+  };
 }
 
-/** @param {string[]} names */
-const nameFor = (names) => (names.length > 1 ? `${stemOf(names[0])} and ${names.length - 1} more` : names[0]);
+/** @param {import("page/sources.js").Item[]} items */
+function add(items) {
+  if (items.length === 0) return;
+  const names = items.map(({ name }) => name);
+  const name = nameFor(names);
+
+  /** @param {AbortSignal} signal */
+  async function task(signal) {
+    const sources = await sourcesOf(items);
+    if (sources.length === 0) throw new Error("There are no files in it.");
+    for (const sorted of await sort(name, sources, signal)) await carryOut(orderOf(sorted, sources), signal);
+  }
+  enqueue(names.join(", "), task, `${name} could not be read`);
+}
 
 /**
- * Programs become one fast tape, and one tape is read. Several, or a folder or packed file, become an archive.
- * @param {File[]} files
- * @param {{name: string, list: () => Promise<Source[]>}[]} folders
+ * @param {Sorted} sorted
+ * @param {Source[]} sources
+ * @returns {Order}
  */
-export function add(files, folders = []) {
-  const sourcesOf = (/** @type {File[]} */ list) => list.map((file) => ({ path: file.name, file }));
-  const programs = files.filter((file) => PROGRAM.test(file.name)), tapes = files.filter((file) => !programs.includes(file));
-  const names = [...folders, ...tapes].map(({ name }) => name);
-  if (programs.length > 0) {
-    const name = nameFor(programs.map((file) => file.name));
-    enqueue(name, async (signal) => void (await produce({ job: "master", name, files: sourcesOf(programs) }, signal)), `No tape could be made of ${name}`);
-  }
-  if (names.length > 0) {
-    const job = names.length > 1 || folders.length > 0 || PACKED.test(names[0]) ? "archive" : "read";
-    enqueue(names.join(", "), async (signal) => {
-      const inFolders = await Promise.all(folders.map(({ list }) => list()));
-      await produce({ job, name: nameFor(names), files: [...inFolders.flat(), ...sourcesOf(tapes)] }, signal);
-    }, `${nameFor(names)} could not be read`);
-  }
+function orderOf({ job, files: indexes, isAside }, sources) {
+  const files = indexes.map((i) => sources[i]);
+  const name = nameFor([...new Set(files.map(itemOf))]);
+  if (isAside) return { job, files, name: `${stemOf(name)} programs`, settings: { titles: [] } };
+  return { job, files, name, settings: {} };
 }
 
-addEventListener("dragover", (event) => {
-  event.preventDefault();
-  document.body.classList.add("dragging");
-});
-addEventListener("dragleave", () => document.body.classList.remove("dragging"));
-addEventListener("drop", (event) => {
-  event.preventDefault();
-  document.body.classList.remove("dragging");
-  const files = [], folders = [];
-  for (const item of event.dataTransfer?.items ?? []) {
-    const entry = item.webkitGetAsEntry(), file = item.getAsFile();
-    if (entry?.isDirectory) {
-      const handle = item.getAsFileSystemHandle?.().catch(() => null);
-      folders.push({ name: entry.name, list: () => Promise.resolve(handle).then((folder) => (folder ? walkHandle(folder, entry.name) : walk(entry))) });
-    } else if (file) {
-      files.push(file);
-    }
+/**
+ * Does one of the orders of a drop. If it fails, the others are still done.
+ * @param {Order} order
+ * @param {AbortSignal} signal
+ */
+async function carryOut(order, signal) {
+  try {
+    await produce(order, signal);
+  } catch (error) {
+    signal.throwIfAborted();
+    const title = order.job === "master" ? `No tape could be made of ${order.name}` : `${order.name} could not be read`;
+    troubles.push({ title, text: messageOf(error) });
   }
-  add(files, folders);
-});
+}

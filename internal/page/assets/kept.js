@@ -1,120 +1,148 @@
-// The list of recordings: those in the browser's storage, and those that only this tab has whole.
+// The user's recordings: those in the browser's storage, and those that only this tab has whole.
 
-import { $, clock, find, make, messageOf, save } from "page/dom.js";
-import { enqueue, waiting } from "page/queue.js";
+import { waiting } from "page/queue.js";
 import { secondsOf } from "page/sound.js";
 import * as store from "page/store.js";
-import { produce } from "page/takes.js";
+import { produce, rename, takeOf } from "page/takes.js";
+import { clock, messageOf } from "page/words.js";
 
-/** Those that storage could not take whole, by their ids. @type {Map<number, Loaded & {saved: boolean}>} */
+/**
+ * Those that storage could not take whole, by their ids.
+ * @type {Map<number, Loaded & {isSaved: boolean}>}
+ */
 const held = new Map();
 
 /** @param {Loaded} recording */
-export const hold = (recording) => void held.set(recording.kept.id, { ...recording, saved: false });
-
-export const holdsUnsaved = () => [...held.values()].some(({ saved }) => !saved);
-
-/** @param {number} id */
-export function markSaved(id) {
-  const recording = held.get(id);
-  if (recording) recording.saved = true;
+export function hold(recording) {
+  held.set(recording.kept.id, { ...recording, isSaved: false });
 }
 
-/** Why a recording may end before its cassette does. @type {Partial<Record<Stop, string>>} */
+export const holdsUnsaved = () => [...held.values()].some(({ isSaved }) => !isSaved);
+
+/** @param {number | undefined} id */
+export function markSaved(id) {
+  const recording = id && held.get(id);
+  if (recording) recording.isSaved = true;
+}
+
+/**
+ * Says that only this tab has a recording whole, for as long as that is so. Otherwise it is "".
+ * @param {number | undefined} id
+ */
+export function heldWarning(id) {
+  const recording = id && held.get(id);
+  if (!recording || recording.isSaved) return "";
+  return "The browser could not store all of this recording, so it is lost when this page closes. Save it as a WAV.";
+}
+
+/** Returns all the recordings, the newest first. */
+export async function allKept() {
+  const stored = await store.all().catch(() => []);
+  const whole = [...held.values()].map(({ kept }) => kept);
+  return [...stored.filter(({ id }) => !held.has(id)), ...whole].sort((a, b) => b.id - a.id);
+}
+
+/** @param {number} id */
+export const load = async (id) => held.get(id) ?? store.load(id);
+
+/** @param {number} id */
+export async function discard(id) {
+  await store.remove(id).catch((error) => {
+    if (!held.has(id)) throw error; // Otherwise storage may never have worked.
+  });
+  held.delete(id);
+}
+
+/**
+ * Why a recording may end before its cassette does.
+ * @type {Record<Exclude<Stop, "user">, string>}
+ */
 const STOPS = {
-  open: "the page was closed, or the browser's storage was full",
+  open: "the page was closed, or the browser's storage was full.",
   unplugged: "the input stopped. Was it unplugged?",
-  silence: "the tape had been silent for 30 seconds",
-  length: "it was as long as this browser can take",
-  switched: "you chose another input",
+  silence: "the tape had been silent for 30 seconds.",
+  length: "it was as long as this browser can take.",
+  switched: "you chose another input.",
 };
 
 /**
  * Says where a recording stops, unless the user stopped it.
  * @param {Kept} kept
  */
-function stopOf(kept) {
-  const why = STOPS[kept.stop ?? "user"];
-  return why ? `The recording stops at ${clock(secondsOf(kept))}, as ${why}${why.endsWith("?") ? "" : "."} Whatever comes later on the cassette is not in it.` : "";
+function endingOf(kept) {
+  if (kept.stop === "user") return "";
+  return `The recording stops at ${clock(secondsOf(kept, kept.bytes))}, as ${STOPS[kept.stop]} ` +
+    "Whatever comes later on the cassette is not in it.";
 }
 
 /** @param {Kept} kept */
-function gapsOf(kept) {
-  const times = (kept.holes ?? []).map((hole) => hole.map((bytes) => clock(secondsOf({ ...kept, bytes }))).join("–"));
-  return times.length > 0 ? `The browser could not store ${times.join(" and ")}, which is silence here. Whatever played then is not in it.` : "";
-}
+const isCutOff = ({ stop }) => stop !== "user" && stop !== "silence";
 
 /** @param {Kept} kept */
-function nameOf(kept) {
-  const local = new Date(kept.id - new Date(kept.id).getTimezoneOffset() * 60_000).toISOString();
-  const isPart = kept.stop === "open" || (kept.holes ?? []).length > 0;
-  return `${kept.name || `tape ${local.slice(0, 10)} ${local.slice(11, 19).replaceAll(":", ".")}`}${isPart ? " (incomplete)" : ""}.wav`;
-}
+export const isIncomplete = (kept) => isCutOff(kept) || kept.holes.length > 0;
 
 /**
  * @param {Kept} kept
- * @param {Partial<Kept>} change
+ * @returns {Span[]} in seconds
  */
-async function amend(kept, change) {
-  Object.assign(kept, change);
-  await store.amend(kept.id, change).catch(() => {}); // a full store loses only these words
+const holesOf = (kept) => kept.holes.map(([from, to]) => [secondsOf(kept, from), secondsOf(kept, to)]);
+
+/**
+ * Says what a recording lacks, or is "" if it is complete.
+ * @param {Kept} kept
+ */
+export function lacksOf(kept) {
+  const sentences = isCutOff(kept) ? [endingOf(kept)] : [];
+  const holes = holesOf(kept).map((hole) => hole.map(clock).join("–"));
+  if (holes.length > 0) {
+    sentences.push(`The browser could not store ${holes.join(" and ")}. Whatever played then is not in it.`);
+  }
+  return sentences.join(" ");
 }
 
 /**
+ * Returns the name of a recording's file.
+ * @param {Kept} kept
+ */
+export function nameOf(kept) {
+  const offset = new Date(kept.id).getTimezoneOffset() * 60_000;
+  const [day, time] = new Date(kept.id - offset).toISOString().slice(0, 19).split("T");
+  const stem = kept.name || `tape ${day} ${time.replaceAll(":", ".")}`;
+  return `${stem}${isIncomplete(kept) ? " (incomplete)" : ""}.wav`;
+}
+
+/**
+ * Names a recording, and its result with it.
+ * @param {Kept} kept
+ * @param {string} name
+ */
+export async function setName(kept, name) {
+  kept.name = name;
+  const take = takeOf(kept.id);
+  if (take) rename(take, nameOf(kept));
+  await store.amend(kept.id, { name }).catch(() => {}); // A full store loses only the name.
+}
+
+/**
+ * Reads a recording, and notes what is on it.
  * @param {Loaded} recording
  * @param {AbortSignal} signal
  */
 export async function readRecording({ kept, sound }, signal) {
-  const name = (waiting[0] = nameOf(kept)), stops = stopOf(kept), gaps = gapsOf(kept);
-  try {
-    const { outcome } = await produce({ job: "read", name, files: [{ path: name, file: sound }], stops, gaps, faults: kept.faults, recording: kept.id }, signal);
-    await amend(kept, { verdict: outcome.verdict, contents: outcome.contents });
-  } catch (error) {
-    throw kept.stop === "unplugged" ? new Error(`${stops} No program was read before then.`) : new Error(`${stops} ${gaps} ${messageOf(error)}`.trim());
-  }
-}
-
-/** @param {Kept} kept */
-const load = async (kept) => held.get(kept.id) ?? store.load(kept);
-
-/** @param {Kept} kept */
-async function discard(kept) {
-  await store.remove(kept).catch((error) => {
-    if (!held.has(kept.id)) throw error;
+  const { id, faults, losses } = kept;
+  const name = nameOf(kept);
+  const earlier = takeOf(id);
+  const recorded = { ending: endingOf(kept), isCutOff: isCutOff(kept), holes: holesOf(kept), losses, faults };
+  const files = [{ path: name, file: sound, recorded }];
+  /** @type {Order} */
+  const order = { job: "read", name, files, settings: earlier?.settings ?? {}, recording: id };
+  waiting[0] = name; // A new recording had none when it was queued.
+  const { outcome } = await produce(order, signal, earlier).catch((error) => {
+    const cause = kept.stop === "unplugged" ? "No program was read before then." : messageOf(error);
+    throw new Error(`${lacksOf(kept)} ${cause}`.trim());
   });
-  held.delete(kept.id);
-}
-
-/**
- * @param {Kept} kept
- * @param {boolean} inUse by another tab
- */
-function rowOf(kept, inUse) {
-  const when = `${new Date(kept.id).toLocaleString()}, ${clock(secondsOf(kept))} long`;
-  const button = (/** @type {string} */ text, /** @type {() => void} */ onclick) => make("button", { ariaLabel: `${text}: ${when}`, disabled: inUse, onclick }, text);
-  const name = make("input", { value: kept.name ?? "", placeholder: "Name it", ariaLabel: `Name: ${when}`, disabled: inUse, onchange: () => amend(kept, { name: name.value.trim() }) });
-  let warning = inUse ? "Another tab is using it." : `${kept.stop === "open" ? stopOf(kept) : ""} ${gapsOf(kept)}`.trim();
-  if (held.has(kept.id)) warning = "The browser could not store all of it, so it is lost when this page closes. Save it.";
-  return make("li", {},
-    make("p", {}, make("b", {}, kept.verdict ? `${kept.contents}: ${kept.verdict}` : "Not read yet"), ` · ${when}`),
-    make("p", { className: "warning", hidden: !warning }, warning),
-    make("div", { className: "row buttons" }, name,
-      button("Read", () => enqueue(nameOf(kept), async (signal) => readRecording(await load(kept), signal))),
-      button("Save as WAV", () => enqueue("", async () => {
-        const recording = await load(kept);
-        save(recording.sound, nameOf(recording.kept));
-        markSaved(kept.id);
-      }, "It could not be saved")),
-      button("Delete", () => confirm(`Delete the recording of ${when}? This cannot be undone.`) && enqueue("", () => discard(kept), "It could not be deleted"))));
-}
-
-/** @param {boolean} open whether there is room to show the list unasked */
-export async function renderKept(open) {
-  const stored = waiting.length > 0 ? [] : await store.all().catch(() => []), inUse = await store.inUse();
-  const all = [...stored.filter(({ id }) => !held.has(id)), ...[...held.values()].map(({ kept }) => kept)].sort((a, b) => b.id - a.id);
-  $("kept").hidden = all.length === 0 || waiting.length > 0;
-  find("kept", HTMLDetailsElement).open = open || holdsUnsaved();
-  $("kept-count").textContent = String(all.length);
-  $("kept-risk").hidden = await store.isPersistent();
-  $("kept-list").replaceChildren(...all.map((kept) => rowOf(kept, inUse.includes(kept.id))));
+  const found = { verdict: outcome.verdict, contents: outcome.contents };
+  Object.assign(kept, found);
+  if (held.has(id)) return; // The part that is in storage may lack those titles.
+  await store.amend(id, { ...found, stop: kept.stop, holes: kept.holes }).catch(() => {});
 }

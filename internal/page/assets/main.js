@@ -1,39 +1,62 @@
 // Joins the page's parts.
 
-import { $, find, make } from "page/dom.js";
-import { add } from "page/drop.js";
+import { $, make } from "page/dom.js";
+import { acceptDrops, acceptPicks } from "page/drop.js";
 import { chooseInput } from "page/inputs.js";
-import { holdsUnsaved, readRecording, renderKept } from "page/kept.js";
+import { holdsUnsaved, readRecording } from "page/kept.js";
+import { renderMerge } from "page/merge.js";
+import { isPlaying } from "page/player.js";
 import { cancel, enqueue, onChange, troubles, waiting } from "page/queue.js";
 import { record } from "page/recorder.js";
-import { showResult } from "page/result.js";
-import { hasUnsaved, renderTakes, shown } from "page/takes.js";
+import { renderResult } from "page/result.js";
+import { renderShelf } from "page/shelf.js";
+import { hasUnsaved, renderTabs, shown } from "page/takes.js";
 
-/** @param {boolean} focus whether to move the focus to what is new, if nothing more is to be done */
-async function render(focus) {
-  const idle = waiting.length === 0, take = idle && troubles.length === 0 ? shown : null;
-  $("start").hidden = !idle;
+/** @param {boolean} hasEnded whether something has just ended, so that the focus goes to what came of it */
+async function render(hasEnded) {
+  const isIdle = waiting.length === 0;
+  const take = isIdle && troubles.length === 0 ? shown : null;
+  $("start").hidden = !isIdle;
   $("start").className = take ? "compact" : "";
-  $("trouble").hidden = troubles.length === 0;
-  $("trouble").replaceChildren(...troubles.flatMap(({ title, text }) => [make("h2", {}, title), make("p", {}, text)]));
-  renderTakes(take);
-  const drawn = Promise.all([showResult(take), renderKept(!take)]);
-  if (focus && idle) $(troubles.length ? "trouble" : take ? "headline" : "choose").focus();
+  renderTroubles();
+  renderTabs(take);
+  renderMerge(take);
+  const drawn = Promise.all([renderResult(take), renderShelf(!take)]);
+  if (hasEnded && isIdle) firstOf(take).focus();
   await drawn;
   if (waiting.length === 0) document.body.dataset.state = "idle";
 }
 
-const picker = find("files", HTMLInputElement);
-picker.onchange = () => {
-  add([...(picker.files ?? [])]);
-  picker.value = "";
-};
-$("choose").onclick = () => picker.click();
+function renderTroubles() {
+  const parts = troubles.flatMap(({ title, text }) => [make("h2", {}, title), make("p", {}, text)]);
+  const text = parts.map((part) => part.textContent).join("");
+  $("trouble").hidden = troubles.length === 0;
+  if ($("trouble").textContent !== text) $("trouble").replaceChildren(...parts);
+}
+
+/**
+ * Returns what the user should read first.
+ * @param {Take | null} take the one on show
+ */
+function firstOf(take) {
+  if (troubles.length > 0) return $("trouble");
+  return $(take ? "headline" : "choose");
+}
+
+/** @param {AbortSignal} signal */
+async function recordAndRead(signal) {
+  await readRecording(await record(signal), signal);
+}
+
+acceptDrops(window);
+acceptPicks("choose", "files");
+acceptPicks("choose-folder", "folder");
 $("cancel").onclick = cancel;
 $("choose-input").onclick = () => enqueue("", chooseInput, "No input could be chosen");
-$("record").onclick = () => enqueue("", async (signal) => readRecording(await record(signal), signal), "The tape could not be recorded and read");
+$("record").onclick = () => enqueue("", recordAndRead, "The tape could not be recorded and read");
 addEventListener("beforeunload", (event) => {
-  if (waiting.length > 0 || holdsUnsaved() || hasUnsaved()) event.preventDefault();
+  const isBusy = waiting.length > 0 || isPlaying();
+  if (isBusy || holdsUnsaved() || hasUnsaved()) event.preventDefault();
 });
 
 onChange(render);

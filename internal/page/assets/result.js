@@ -1,117 +1,98 @@
-// Shows a result. Below its verdict is the command's own report, or an archive's catalogue.
+// Shows a result: its verdict, what can be saved of it, and what more can be made of it.
 
-import { $, find, list, save, stemOf } from "page/dom.js";
-import { markSaved } from "page/kept.js";
-import { enqueue } from "page/queue.js";
+import { showChoices } from "page/choices.js";
+import { $, list, save } from "page/dom.js";
+import { showEditor } from "page/editor.js";
+import { showReport } from "page/frame.js";
+import { heldWarning, markSaved } from "page/kept.js";
+import { setSound } from "page/player.js";
+import { enqueue, refresh } from "page/queue.js";
 import { produce, remove } from "page/takes.js";
+import { stemOf } from "page/words.js";
 
-const frame = find("report", HTMLIFrameElement), player = find("player", HTMLAudioElement), machine = find("machine", HTMLSelectElement);
+/**
+ * The take that the controls were last set for. They are set only once, as they hold what the user is doing.
+ * @type {Take | null}
+ */
+let drawn = null;
+let reportIsDrawn = Promise.resolve();
 
 /** @param {Take | null} take */
-export async function showResult(take) {
+export async function renderResult(take) {
   $("result").hidden = !take;
-  frame.hidden = !take?.outcome.report;
-  setSound(take?.outcome.wav);
+  $("editor").hidden = !take?.drafts.length;
+  $("report").hidden = !take?.outcome.report;
   if (!take) return;
-  const { outcome } = take;
-  $("result").className = `card ${outcome.verdict}`;
   $("result-name").textContent = take.name;
+  list("warnings", [heldWarning(take.recording), ...(take.outcome.warnings ?? [])].filter(Boolean));
+  if (take !== drawn) draw(take);
+  await reportIsDrawn;
+}
+
+/** @param {Take} take */
+function draw(take) {
+  const { outcome } = take;
+  drawn = take;
+  $("result").className = `card ${outcome.asks ? "offer" : outcome.verdict}`;
   $("headline").textContent = outcome.headline;
   $("summary").textContent = outcome.summary;
   list("next", outcome.next ?? []);
-  list("warnings", [...(take.faults ?? []), ...(outcome.warnings ?? [])]);
+  setSound(outcome.wav);
   offerFiles(take);
   offerOrders(take);
-  if (!outcome.report) return;
-  frame.srcdoc = await outcome.report.text();
-  await new Promise((resolve) => frame.addEventListener("load", resolve, { once: true }));
-  if (frame.contentDocument) fit(frame.contentDocument, take);
-}
-
-/** @param {Blob | undefined} sound */
-function setSound(sound) {
-  player.pause();
-  URL.revokeObjectURL(player.src);
-  $("playing").hidden = !sound;
-  if (sound) player.src = URL.createObjectURL(sound);
-  else player.removeAttribute("src");
+  showChoices(take);
+  showEditor(take);
+  reportIsDrawn = showReport(outcome);
 }
 
 /** @param {Take} take */
 function offerFiles(take) {
-  const { outcome, recording } = take, stem = stemOf(take.name);
-  /** @type {[string, Blob | undefined, string][]} */
-  const offers = [
-    ["save-archive", outcome.archive, `${stem} archive.zip`],
-    ["save-tap", outcome.tap, stem + (outcome.repaired && /\.tap$/i.test(take.name) ? "-repaired.tap" : ".tap")],
-    ["save-wav", outcome.wav, `${stem}.wav`],
-    ["save-programs", outcome.programs, `${stem} programs.zip`],
-    ["save-report", outcome.archive ? undefined : outcome.report, `${stem} report.html`],
-    ["save-sound", recording ? take.files[0].file : undefined, take.name],
-  ];
-  for (const [button, content, name] of offers) {
-    $(button).hidden = !content;
-    $(button).onclick = () => {
-      if (content) save(content, name);
-      take.saved = true;
-      if (recording && button === "save-sound") markSaved(recording);
+  const { outcome, recording } = take;
+  const isRepairedTAP = outcome.repaired && /\.tap$/i.test(take.name);
+  const keepsAll = () => (take.isSaved = true);
+
+  /**
+   * @param {string} id of the button
+   * @param {Blob | undefined} content
+   * @param {string} ending
+   * @param {() => void} [afterwards]
+   */
+  function offer(id, content, ending, afterwards) {
+    $(id).hidden = !content;
+    if (!content) return;
+    $(id).onclick = () => {
+      save(content, stemOf(take.name) + ending); // It may have been named since it was drawn.
+      afterwards?.();
+      refresh();
     };
   }
+  offer("save-archive", outcome.archive, " archive.zip", keepsAll);
+  offer("save-tap", outcome.tap, isRepairedTAP ? "-repaired.tap" : ".tap", keepsAll);
+  offer("save-wav", outcome.wav, ".wav", keepsAll);
+  offer("save-programs", outcome.programs, " programs.zip");
+  offer("save-report", outcome.archive ? undefined : outcome.report, " report.html");
+  offer("save-sound", recording ? take.files[0].file : undefined, ".wav", () => markSaved(recording));
 }
 
-/**
- * Sets the controls that make something more of a result. While Computer shows another than was read, nothing can be saved.
- * @param {Take} take
- */
+/** @param {Take} take */
 function offerOrders(take) {
-  const { outcome } = take, again = (/** @type {Partial<Order>} */ change) => enqueue(take.name, async (signal) => void (await produce({ ...take, ...change }, signal, take)));
-  const showChoice = () => {
-    $("read-as").hidden = machine.value === outcome.machine;
-    find("saves", HTMLFieldSetElement).disabled = take.job === "read" && machine.value !== outcome.machine;
-  };
-  if (outcome.machine && ![...machine.options].some(({ value }) => value === outcome.machine)) machine.add(new Option(outcome.machine, outcome.machine));
-  $("computer").hidden = take.job !== "read";
-  $("evidence").textContent = outcome.evidence;
-  machine.value = outcome.machine;
-  machine.onchange = showChoice;
-  showChoice();
-  $("read-as").onclick = () => again({ machine: machine.value });
+  const { outcome } = take;
   $("screens").hidden = !outcome.unseen;
-  $("screens").onclick = () => again({ screens: true });
-  $("make-fast").hidden = !outcome.canBeFast;
-  $("make-fast").onclick = () => {
-    const name = `${stemOf(take.name)} fast`, files = [{ path: `${name}.tap`, file: outcome.tap ?? new Blob() }];
-    enqueue(name, async (signal) => void (await produce({ job: "master", name, files }, signal)), "No fast tape could be made");
+  $("screens").onclick = () => {
+    const order = { ...take, settings: { ...take.settings, screens: true } };
+    enqueue(take.name, (signal) => produce(order, signal, take));
   };
+  $("make-tape").hidden = !outcome.statuses;
+  $("make-tape").textContent = outcome.canBeFast ? "Make a fast tape" : "Make a tape";
+  $("make-tape").onclick = () => makeTape(take);
   $("remove").onclick = () => remove(take);
 }
 
-/**
- * Makes a report part of this page: the verdict is given above it, the titles come first, and the page scrolls as one.
- * @param {Document} report
- * @param {Take} take
- */
-function fit(report, take) {
-  const programs = report.getElementById("programs-section"), facts = report.querySelector(".facts");
-  if (programs && facts) {
-    programs.append(facts);
-    report.querySelector("header")?.replaceWith(programs);
-  }
-  report.querySelector("h1")?.remove();
-  report.body.style.cssText = "padding: 0; max-width: none; overflow: hidden; display: flow-root";
-  new ResizeObserver(() => (frame.style.height = `${report.body.offsetHeight}px`)).observe(report.body);
-  for (const link of report.querySelectorAll("a")) {
-    link.onclick = (event) => {
-      event.preventDefault();
-      const href = link.getAttribute("href") ?? "", name = decodeURIComponent(href.slice("./".length));
-      if (href.startsWith("#")) report.getElementById(href.slice(1))?.scrollIntoView();
-      else if (take.outcome.taps?.[name]) save(take.outcome.taps[name], name);
-    };
-  }
-  for (const type of ["dragover", "drop"]) {
-    report.addEventListener(type, (event) => {
-      event.preventDefault();
-      dispatchEvent(new DragEvent(type, { dataTransfer: /** @type {DragEvent} */ (event).dataTransfer }));
-    });
-  }
+/** @param {Take} take one that has been read */
+function makeTape({ name: own, outcome, settings }) {
+  const name = `${stemOf(own)} ${outcome.canBeFast ? "fast" : "copy"}`;
+  const files = [{ path: own, file: outcome.tap ?? new Blob() }];
+  /** @type {Order} */
+  const order = { job: "master", name, files, settings: { machine: settings.machine, statuses: outcome.statuses } };
+  enqueue(name, (signal) => produce(order, signal), "No tape could be made");
 }

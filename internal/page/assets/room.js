@@ -1,10 +1,16 @@
 // How much this browser is thought to have room for. One that runs out may close the tab with no word.
 
+const MINUTE = 60;
+const HOUR = 60 * MINUTE;
+
 // Only some browsers tell, and none tells of more than it would give a tab.
-const gigabytes = Math.min(8, navigator.deviceMemory ?? (matchMedia("(pointer: coarse)").matches ? 2 : 8));
+const guess = matchMedia("(pointer: coarse)").matches ? 2 : 8;
+const gigabytes = Math.min(8, navigator.deviceMemory ?? guess);
 
-/** Seconds of tape that the engine takes at once. */
-export const longest = gigabytes * 30 * 60;
-
-/** The browser's own decoder holds the file and all its samples in memory. */
-export const decoder = { seconds: gigabytes * 8 * 60, bytes: gigabytes * 100e6 };
+/** @type {Room} */
+export const room = {
+  tape: gigabytes * 30 * MINUTE,
+  collection: gigabytes * 4 * HOUR,
+  decoded: gigabytes * 8 * MINUTE,
+  file: gigabytes * 100e6,
+};

@@ -1,20 +1,28 @@
 // Makes WAV files: of a recording, and of what only the browser can decode.
 
-import { decoder } from "page/room.js";
-
 /** @param {number} sample from -1 to 1 */
 export const toPCM = (sample) => Math.max(-32768, Math.min(32767, Math.round(sample * 32768)));
+
+/**
+ * Returns how long some bytes of 16-bit samples play.
+ * @param {SoundFormat} format
+ * @param {number} bytes
+ */
+export const secondsOf = ({ channels, rate }, bytes) => bytes / (2 * channels * rate);
 
 /**
  * @param {SoundFormat} format
  * @param {Blob[]} parts interleaved 16-bit samples
  */
 export function wavFile({ rate, channels }, parts) {
+  const PCM = 1;
+  const BITS = 16;
   const size = parts.reduce((sum, part) => sum + part.size, 0);
-  const words = (/** @type {number[]} */ ...values) => new Uint32Array(values);
-  const PCM = 1, BITS = 16, frame = 2 * channels;
-  const header = ["RIFF", words(36 + size), "WAVEfmt ", words(16, PCM | (channels << 16), rate, rate * frame, frame | (BITS << 16)), "data", words(size)];
-  return new Blob([...header, ...parts], { type: "audio/wav" });
+  const frame = 2 * channels;
+  const longs = (/** @type {number[]} */ ...values) => new Uint32Array(values);
+  const shorts = (/** @type {number[]} */ ...values) => new Uint16Array(values);
+  const format = ["fmt ", longs(16), shorts(PCM, channels), longs(rate, rate * frame), shorts(frame, BITS)];
+  return new Blob(["RIFF", longs(36 + size), "WAVE", ...format, "data", longs(size), ...parts], { type: "audio/wav" });
 }
 
 /**
@@ -34,35 +42,40 @@ function lengthOf(file) {
 }
 
 /**
- * Decodes a file with the browser's own decoder. It returns null if that does not know the file.
- * @param {Blob} file
- * @param {number} rate the file's own, as the browser resamples to any other
+ * Decodes a file with the browser's own decoder. It fails if that does not know the file.
+ * @param {Encoded} encoded
  * @param {AbortSignal} signal
+ * @returns {Promise<Decoded>}
  */
-export async function decode(file, rate, signal) {
+export async function decode({ file, rate, longest }, signal) {
   const LEAST_BYTES_A_SECOND = 4000;
-  const stated = await lengthOf(file);
-  if (Number.isNaN(stated)) return null;
-  const seconds = Number.isFinite(stated) ? stated : file.size / LEAST_BYTES_A_SECOND;
-  if (seconds > decoder.seconds || file.size > decoder.bytes) {
-    throw new Error(`This browser can unpack only ${decoder.seconds / 60} minutes or ${decoder.bytes / 1e6} MB of such a file. ` +
-      "Save it as WAV or FLAC with a sound editor such as Audacity, and drop that here.");
-  }
-  const sound = await new OfflineAudioContext(1, 1, rate).decodeAudioData(await file.arrayBuffer()).catch(() => null);
-  if (!sound) return null;
-  const channels = Math.min(2, sound.numberOfChannels), step = 10 * rate, parts = [];
-  for (let from = 0; from < sound.length; from += step) {
-    const samples = new Int16Array(Math.min(step, sound.length - from) * channels);
-    for (let c = 0; c < channels; c++) {
-      const x = sound.getChannelData(c);
-      for (let i = c, at = from; i < samples.length; i += channels, at++) samples[i] = toPCM(x[at]);
-    }
-    parts.push(new Blob([samples]));
-    await parts[parts.length - 1].slice(0, 1).arrayBuffer(); // lets the page breathe, and is not slowed in a hidden tab as a timer is
-    signal.throwIfAborted();
-  }
-  return wavFile({ rate, channels }, parts);
+  const length = await lengthOf(file);
+  if (Number.isNaN(length)) return { refusal: "unknown" };
+  const stated = Number.isFinite(length) ? length : 0;
+  if ((stated || file.size / LEAST_BYTES_A_SECOND) > longest) return { refusal: "too long" };
+  const sound = await new OfflineAudioContext(1, 1, rate).decodeAudioData(await file.arrayBuffer());
+  return { wav: await wavOf(sound, signal), stated };
 }
 
-/** @param {Kept} kept */
-export const secondsOf = ({ bytes, channels, rate }) => bytes / (2 * channels * rate);
+/**
+ * @param {AudioBuffer} sound
+ * @param {AbortSignal} signal
+ */
+async function wavOf(sound, signal) {
+  const channels = Math.min(2, sound.numberOfChannels);
+  const step = 10 * sound.sampleRate;
+  const parts = [];
+  for (let from = 0; from < sound.length; from += step) {
+    const frames = Math.min(step, sound.length - from);
+    const samples = new Int16Array(frames * channels);
+    for (let c = 0; c < channels; c++) {
+      const x = sound.getChannelData(c);
+      for (let i = 0; i < frames; i++) samples[i * channels + c] = toPCM(x[from + i]);
+    }
+    const part = new Blob([samples]);
+    parts.push(part);
+    await part.slice(0, 1).arrayBuffer(); // This lets the page breathe. A timer would be slowed in a hidden tab.
+    signal.throwIfAborted();
+  }
+  return wavFile({ rate: sound.sampleRate, channels }, parts);
+}

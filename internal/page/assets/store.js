@@ -3,8 +3,14 @@
 // Users' recordings are in this layout: a later one must go on reading it, as docs/browser.md says.
 
 import { wavFile } from "page/sound.js";
+import { asKept } from "page/stored.js";
 
 const VERSION = 1;
+
+/** The error for a recording that is no longer there. */
+export class Gone extends Error {
+  message = "The recording has been deleted, perhaps in another tab.";
+}
 
 /**
  * @template T
@@ -23,14 +29,15 @@ async function open() {
   const request = indexedDB.open("wav2tap", VERSION);
   request.onupgradeneeded = () => {
     request.result.createObjectStore("recordings", { keyPath: "id" });
-    request.result.createObjectStore("chunks"); // by [id, the byte that it starts at]
+    request.result.createObjectStore("chunks"); // Its keys are [id, the byte that the chunk starts at].
   };
   return result(request);
 }
 
 /** @param {IDBTransactionMode} mode */
 async function begin(mode) {
-  const transaction = (await (database ??= open())).transaction(["recordings", "chunks"], mode);
+  database ??= open();
+  const transaction = (await database).transaction(["recordings", "chunks"], mode);
   /** @type {Promise<Event>} */
   const done = new Promise((resolve, reject) => {
     transaction.oncomplete = resolve;
@@ -39,11 +46,19 @@ async function begin(mode) {
   return { recordings: transaction.objectStore("recordings"), chunks: transaction.objectStore("chunks"), done };
 }
 
+const otherTabs = new BroadcastChannel("wav2tap recordings");
+const announce = () => otherTabs.postMessage("changed");
+
+/** @param {() => void} callback is called when another tab has changed the list of recordings */
+export function onChange(callback) {
+  otherTabs.onmessage = () => callback();
+}
+
 /**
- * @param {Kept} kept
- * @param {number} from
+ * @param {number} id
+ * @param {number} from a byte
  */
-const chunksOf = ({ id }, from = 0) => IDBKeyRange.bound([id, from], [id, Infinity]);
+const chunksOf = (id, from = 0) => IDBKeyRange.bound([id, from], [id, Infinity]);
 
 /**
  * Stores a recording as it now is, with the samples that end it.
@@ -51,15 +66,18 @@ const chunksOf = ({ id }, from = 0) => IDBKeyRange.bound([id, from], [id, Infini
  * @param {ArrayBuffer} samples
  */
 export async function append(kept, samples) {
+  const from = kept.bytes - samples.byteLength;
   const { recordings, chunks, done } = await begin("readwrite");
   recordings.put(kept);
-  if (samples.byteLength > 0) chunks.put(samples, [kept.id, kept.bytes - samples.byteLength]);
+  if (samples.byteLength > 0) chunks.put(samples, [kept.id, from]);
   await done;
+  if (from === 0) announce();
 }
 
-/** @returns {Promise<Kept[]>} the oldest first */
+/** @returns {Promise<Kept[]>} */
 export async function all() {
-  return result((await begin("readonly")).recordings.getAll());
+  const { recordings } = await begin("readonly");
+  return (await result(recordings.getAll())).map(asKept);
 }
 
 /**
@@ -69,71 +87,104 @@ export async function all() {
  */
 export async function amend(id, change) {
   const { recordings, done } = await begin("readwrite");
-  const kept = await result(recordings.get(id));
-  if (kept) recordings.put({ ...kept, ...change });
+  const stored = await result(recordings.get(id));
+  if (stored) recordings.put({ ...asKept(stored), ...change });
   await done;
+  announce();
 }
 
 // A recording that a tab is making or loading has a lock of its own, which ends with that tab.
 const LOCK = "wav2tap recording ";
 
 /**
- * Keeps every tab from deleting a recording, and returns what ends that.
+ * The ids of those that this tab has claimed.
+ * @type {Set<number>}
+ */
+const own = new Set();
+
+/**
+ * Keeps other tabs from deleting a recording, and returns what ends that.
  * @param {number} id
  */
 export function claim(id) {
   /** @type {PromiseWithResolvers<void>} */
   const { promise, resolve } = Promise.withResolvers();
   const released = navigator.locks?.request(LOCK + id, { mode: "shared" }, () => promise).catch(() => {});
+  own.add(id);
   return async () => {
     resolve();
     await released;
+    own.delete(id);
+    announce();
   };
 }
 
-/** @returns {Promise<number[]>} the ids of those that are claimed */
+/** @returns {Promise<number[]>} the ids of those that other tabs have claimed */
 export async function inUse() {
   const locks = await navigator.locks?.query().catch(() => undefined);
-  return (locks?.held ?? []).map(({ name = "" }) => Number(name.slice(LOCK.length)));
+  const ids = (locks?.held ?? []).map(({ name = "" }) => Number(name.slice(LOCK.length)));
+  return ids.filter((id) => !own.has(id));
 }
 
 /** Reports whether the browser has agreed not to clear the recordings by itself. */
 export const isPersistent = async () => (await navigator.storage?.persisted?.().catch(() => false)) ?? false;
 
-/** @param {Kept} kept */
-export async function remove(kept) {
-  if ((await inUse()).includes(kept.id)) throw new Error("Another tab is using this recording.");
+/** @param {number} id */
+export async function remove(id) {
+  if ((await inUse()).includes(id)) throw new Error("Another tab is using this recording.");
   const { recordings, chunks, done } = await begin("readwrite");
-  recordings.delete(kept.id);
-  chunks.delete(chunksOf(kept));
+  recordings.delete(id);
+  chunks.delete(chunksOf(id));
   await done;
+  announce();
 }
 
 /**
- * Returns a recording as its chunks have it, with silence in any hole between them. It is read a minute at a time, which the browser may then keep on disk.
- * @param {Kept} kept
+ * Returns a recording as its chunks have it, with silence in any hole between them.
+ * @param {number} id
  * @returns {Promise<Loaded>}
  */
-export async function load(kept) {
-  const BATCH = 240, release = claim(kept.id), parts = [];
-  /** @type {[number, number][]} */
-  const holes = [];
-  let bytes = 0;
+export async function load(id) {
+  const release = claim(id);
   try {
-    for (let more = true; more; ) {
-      const { chunks } = await begin("readonly"), range = chunksOf(kept, bytes), pieces = [];
-      const [keys, batch] = await Promise.all([result(chunks.getAllKeys(range, BATCH)), result(chunks.getAll(range, BATCH))]);
-      for (const [i, key] of keys.entries()) {
-        const from = /** @type {number[]} */ (key)[1];
-        if (from > bytes) holes.push([bytes, from]);
-        pieces.push(new ArrayBuffer(from - bytes), batch[i]);
-        bytes = from + batch[i].byteLength;
-      }
-      parts.push(new Blob(pieces));
-      more = keys.length === BATCH;
-    }
+    const { parts, holes, bytes } = await readChunks(id);
+    const { recordings } = await begin("readonly");
+    const stored = await result(recordings.get(id)); // If it is there now, it was there for all the chunks.
+    if (!stored) throw new Gone();
+    if (bytes === 0) throw new Error("The browser could store none of it.");
+    const kept = asKept(stored);
+    const stop = bytes < kept.bytes ? "open" : kept.stop;
+    return { kept: { ...kept, bytes, holes, stop }, sound: wavFile(kept, parts) };
   } finally {
     await release();
   }
-  return { kept: { ...kept, bytes, holes, stop: bytes < kept.bytes ? "open" : kept.stop }, sound: wavFile(kept, parts) };
+}
+
+/**
+ * Reads a recording a minute at a time, which the browser may then keep on disk.
+ * @param {number} id
+ */
+async function readChunks(id) {
+  const BATCH = 240; // chunks
+  const parts = [];
+  /** @type {Span[]} */
+  const holes = [];
+  let bytes = 0;
+  for (;;) {
+    const { chunks } = await begin("readonly");
+    const range = chunksOf(id, bytes);
+    const [keys, batch] = await Promise.all([
+      result(chunks.getAllKeys(range, BATCH)),
+      result(chunks.getAll(range, BATCH)),
+    ]);
+    const pieces = [];
+    for (const [i, key] of keys.entries()) {
+      const from = /** @type {number[]} */ (key)[1];
+      if (from > bytes) holes.push([bytes, from]);
+      pieces.push(new ArrayBuffer(from - bytes), batch[i]);
+      bytes = from + batch[i].byteLength;
+    }
+    parts.push(new Blob(pieces));
+    if (keys.length < BATCH) return { parts, holes, bytes };
+  }
 }

@@ -1,20 +1,15 @@
-// Keeps the results, and offers to merge those that are of one tape.
+// Keeps the results, and shows a tab for each.
 
-import { $, find, make, stemOf } from "page/dom.js";
+import { $, make } from "page/dom.js";
 import { enqueue, waiting } from "page/queue.js";
+import { distinct, stemOf } from "page/words.js";
 import { match, work } from "page/work.js";
 
 /** @type {Take[]} */
 const takes = [];
+
 /** @type {Take | null} */
 export let shown = null;
-/**
- * The takes that each one may be merged with, itself included.
- * @type {Map<Take, Take[]>}
- */
-const offers = new Map();
-
-export const hasUnsaved = () => takes.some((take) => !take.saved);
 
 /**
  * Does an order, and shows what comes of it: in place of an earlier result, or as a new one.
@@ -23,24 +18,74 @@ export const hasUnsaved = () => takes.some((take) => !take.saved);
  * @param {Take} [earlier]
  */
 export async function produce(order, signal, earlier) {
-  const more = waiting.length - 1, done = await work(more > 0 ? `${order.name}, and ${more} more` : order.name, order, signal);
-  shown = Object.assign(earlier ?? {}, order, done, { name: earlier?.name ?? distinct(order.name), saved: false });
-  if (!earlier) takes.push(shown);
-  if (shown.outcome.copy) await matchTakes(signal);
-  return shown;
+  const more = waiting.length - 1;
+  const outcome = await work(more > 0 ? `${order.name}, and ${more} more` : order.name, order, signal);
+  /** @type {Take} */
+  const take = {
+    ...order,
+    name: earlier?.name ?? freeName(order.name),
+    outcome,
+    isSaved: false,
+    drafts: draftsOf(outcome, earlier?.drafts ?? []),
+    mergesWith: [],
+    sameReads: [],
+  };
+  if (earlier) takes[takes.indexOf(earlier)] = take;
+  else takes.push(take);
+  shown = take;
+  if (outcome.copy) await matchTakes(signal);
+  return take;
 }
 
-/** @param {string} name */
-function distinct(name) {
-  const stem = stemOf(name), isTaken = (/** @type {string} */ text) => takes.some((take) => stemOf(take.name) === text);
-  let free = stem;
-  for (let n = 2; isTaken(free); n++) free = `${stem} (${n})`;
-  return free + name.slice(stem.length);
+/**
+ * Returns a draft for each damaged listing. What the user has typed outlasts a new reading.
+ * @param {Outcome} outcome
+ * @param {Draft[]} earlier
+ */
+function draftsOf({ listings }, earlier) {
+  const edited = earlier.filter((draft) => draft.text !== draft.listing.text);
+  const fresh = (listings ?? []).filter(({ text }) => !edited.some((draft) => draft.listing.text === text));
+  return [...edited, ...fresh.map((listing) => ({ listing, text: listing.text, savedText: listing.text }))];
 }
+
+/**
+ * Returns a name that no other result has, whatever its ending, so that their files differ too.
+ * @param {string} name
+ * @param {Take} [own]
+ */
+function freeName(name, own) {
+  const stems = takes.filter((take) => take !== own).map((take) => stemOf(take.name));
+  return distinct(name, (other) => stems.includes(stemOf(other)), (n) => `(${n})`);
+}
+
+/** @param {number} id of a recording */
+export const takeOf = (id) => takes.find(({ recording }) => recording === id);
+
+/**
+ * @param {Take} take
+ * @param {string} name
+ */
+export function rename(take, name) {
+  take.name = freeName(name, take);
+}
+
+/**
+ * Says what would be lost with a result, or is "" if nothing would.
+ * @param {Take} take
+ */
+function unsavedIn({ outcome, isSaved, drafts }) {
+  if (drafts.some((draft) => draft.text !== draft.savedText)) return "Your changes to its listing have not been saved.";
+  if (outcome.archive && !isSaved) return "Its archive has not been saved.";
+  if (outcome.tap && !isSaved) return "Its TAP file has not been saved.";
+  return "";
+}
+
+export const hasUnsaved = () => takes.some(unsavedIn);
 
 /** @param {Take} take */
 export function remove(take) {
-  if (!take.saved && !confirm(`Remove ${take.name}? Nothing of it has been saved.`)) return;
+  const unsaved = unsavedIn(take);
+  if (unsaved && !confirm(`Remove ${take.name}? ${unsaved}`)) return;
   enqueue("", async (signal) => {
     takes.splice(takes.indexOf(take), 1);
     shown = takes.at(-1) ?? null;
@@ -53,36 +98,32 @@ export function remove(take) {
  * @param {AbortSignal} signal
  */
 async function matchTakes(signal) {
-  offers.clear();
   const singles = takes.filter((take) => take.outcome.copy);
-  if (singles.length < 2) return;
-  const matches = await match(singles.flatMap((take) => take.outcome.copy ?? []), signal).catch(() => []);
-  matches.forEach((indexes, i) => offers.set(singles[i], (indexes ?? []).map((k) => singles[k])));
+  const copies = singles.flatMap((take) => take.outcome.copy ?? []);
+  const offers = copies.length < 2 ? [] : await match(copies, signal).catch(() => []);
+  const takesAt = (/** @type {number[] | null | undefined} */ indexes) => (indexes ?? []).map((i) => singles[i]);
+  for (const [i, take] of singles.entries()) {
+    take.mergesWith = takesAt(offers[i]?.merge);
+    take.sameReads = takesAt(offers[i]?.sameRead);
+  }
 }
 
-/** @param {Take | null} take the one on show */
-function renderMerge(take) {
-  const copies = (take && offers.get(take)) ?? [], boxes = copies.map(() => make("input", { type: "checkbox", checked: true }));
-  const chosen = () => copies.filter((_, i) => boxes[i].checked), button = find("merge-now", HTMLButtonElement);
-  $("merge").hidden = copies.length < 2;
-  $("merge-list").replaceChildren(...copies.map((copy, i) => make("label", {}, boxes[i], ` ${copy.name}`)));
-  $("merge-list").onchange = () => (button.disabled = chosen().length < 2);
-  button.disabled = false;
-  button.onclick = () => {
-    const all = chosen(), name = `${stemOf(all[0].name)} merged`;
-    const files = all.map((copy) => ({ ...copy.files[0], path: copy.name })), stops = all.every((copy) => copy.stops) ? "None of these recordings was ended by hand, so the rest of the cassette may be in none of them." : "";
-    enqueue(name, async (signal) => void (await produce({ job: "read", name, files, stops, machine: take?.machine }, signal)), "They could not be merged");
-  };
-}
+/** What each tab says, so that they are made again only if that changes. */
+let drawnTabs = "";
 
-/** @param {Take | null} take the one on show */
-export function renderTakes(take) {
-  const marks = { verified: "✓", unchecked: "○", damaged: "✗" };
-  $("takes").hidden = waiting.length > 0 || takes.every((other) => other === take);
-  $("takes").replaceChildren(...takes.map((other) => make("button", {
-    ariaCurrent: String(other === take),
-    title: other.outcome.headline,
-    onclick: () => enqueue("", async () => void (shown = other)),
-  }, `${marks[other.outcome.verdict]} ${other.name}`)));
-  renderMerge(take);
+/** @param {Take | null} current the one on show */
+export function renderTabs(current) {
+  const MARKS = { verified: "✓", unchecked: "○", damaged: "✗" };
+  $("takes").hidden = waiting.length > 0 || takes.every((take) => take === current);
+  const tabs = takes.map((take) => ({
+    textContent: `${MARKS[take.outcome.verdict]} ${take.name}`,
+    title: take.outcome.headline,
+    ariaCurrent: String(take === current),
+  }));
+  if (JSON.stringify(tabs) === drawnTabs) return;
+  drawnTabs = JSON.stringify(tabs);
+  $("takes").replaceChildren(...tabs.map((tab, i) => {
+    const onclick = tab.ariaCurrent === "true" ? null : () => enqueue("", async () => (shown = takes[i]));
+    return make("button", { ...tab, onclick });
+  }));
 }

@@ -1,13 +1,14 @@
-// Has the engine do an order, with a progress bar and a way to cancel.
+// Has the engine do a job, with a progress bar and a way to cancel.
 
-import { $, find, unlessCancelled } from "page/dom.js";
+import { $, find } from "page/dom.js";
 import { Engine } from "page/engine.js";
-import { longest } from "page/room.js";
-import { decode } from "page/sound.js";
+import { room } from "page/room.js";
+import { unlessCancelled } from "page/waits.js";
 
 /** @type {Record<string, string>} */
 const STAGES = {
-  asking: "The browser is asking whether this page may use the “microphone”, which is its word for any sound input. Allow it, beside the address bar.",
+  asking: "The browser is asking whether this page may use the “microphone”, which is its word for any sound input. " +
+    "Allow it, beside the address bar.",
   opening: "Opening…",
   decoding: "Unpacking the sound…",
   reading: "Listening to the tape…",
@@ -49,62 +50,70 @@ export async function showing(title, stage, task, signal) {
 }
 
 /**
- * Returns a source as the engine can read it, which may take the browser's own decoder.
- * @param {Source} source
- * @param {Engine} engine
- * @param {AbortSignal} signal
- * @returns {Promise<Source>}
+ * Gives a task an engine of its own. Memory that an engine has taken is freed only when it ends.
+ * @template T
+ * @param {(engine: Engine) => Promise<T>} task
  */
-async function readable(source, engine, signal) {
-  const foreign = await engine.ask("sniff", source);
-  if (!foreign) return source;
-  progress("decoding");
-  const file = await decode(source.file, foreign.rate, signal);
-  if (!file) throw new Error(foreign.refusal);
-  return { path: source.path, file, encoding: foreign.encoding };
-}
-
-/**
- * @param {Order} order
- * @param {Engine} engine
- * @param {AbortSignal} signal
- */
-async function ask({ job, files, machine = "", screens = false, stops = "", gaps = "" }, engine, signal) {
-  const ready = [];
-  for (const source of files) {
-    const opened = readable(source, engine, signal);
-    ready.push(await (job === "archive" ? opened.catch((/** @type {Error} */ error) => ({ ...source, refusal: error.message })) : opened));
+async function withEngine(task) {
+  const engine = new Engine(progress);
+  try {
+    return await task(engine);
+  } finally {
+    engine.stop();
   }
-  const answer = await engine.ask(job, { files: ready, settings: { machine, screens, stops, gaps, longest } });
-  if ("message" in answer) throw new Error(answer.message);
-  return { files: ready, outcome: answer };
 }
 
 /**
- * Does an order. It returns the files too, as the engine can read them again.
+ * Throws the engine's answer, if that is a failure.
+ * @template {object} T
+ * @param {T | Failure} answer
+ * @returns {T}
+ */
+function unlessFailed(answer) {
+  if ("message" in answer) throw new Error(answer.message);
+  return answer;
+}
+
+/**
+ * Says what is to be done with some files.
+ * @param {string} title
+ * @param {Source[]} files
+ * @param {AbortSignal} signal
+ * @returns {Promise<Sorted[]>}
+ */
+export async function sort(title, files, signal) {
+  const request = { files, settings: {}, room };
+  return unlessFailed(await withEngine((engine) => showing(title, "opening", engine.ask("sort", request), signal)));
+}
+
+/**
+ * Does an order.
  * @param {string} title
  * @param {Order} order
  * @param {AbortSignal} signal
+ * @returns {Promise<Outcome>}
  */
-export async function work(title, order, signal) {
-  const engine = new Engine(progress);
-  try {
-    return await showing(title, "opening", ask(order, engine, signal), signal);
-  } finally {
-    engine.stop();
-  }
+export async function work(title, { job, files, settings }, signal) {
+  const request = { files, settings, room };
+  return unlessFailed(await withEngine((engine) => showing(title, "opening", engine.ask(job, request), signal)));
 }
 
 /**
- * Sorts some takes into tapes. For each, it returns the indexes of those that it may be merged with.
+ * Turns a listing into a program. That takes a moment, so no progress is shown.
+ * @param {Source} listing
+ * @param {Settings} settings
+ * @returns {Promise<Outcome>}
+ */
+export async function programOf(listing, settings) {
+  return unlessFailed(await withEngine((engine) => engine.ask("program", { files: [listing], settings, room })));
+}
+
+/**
+ * Sorts some takes into tapes, and returns an offer for each.
  * @param {Blob[]} copies
  * @param {AbortSignal} signal
  */
-export async function match(copies, signal) {
-  const engine = new Engine();
-  try {
-    return await showing("Looking for other recordings of this tape", "comparing", engine.ask("match", { copies }), signal);
-  } finally {
-    engine.stop();
-  }
+export function match(copies, signal) {
+  const title = "Looking for other recordings of this tape";
+  return withEngine((engine) => showing(title, "comparing", engine.ask("match", { copies }), signal));
 }

@@ -9,20 +9,15 @@ globalThis.nextJob = async () => {
   return jobs.splice(0, 1)[0];
 };
 
-// Whatever Go has touched lives until its own collector runs, and Chromium is slow to free what it has read whole.
-// Either would hold hundreds of megabytes. So files are streamed here, into one buffer.
+// Whatever Go has touched lives until its own collector runs. So all that it reads passes through one buffer.
 let buffer = new Uint8Array(0);
 
-globalThis.readBytes = async (file, from, size) => {
-  const reader = file.slice(from, from + size).stream().getReader();
+globalThis.readBytes = (file, from, size) => {
   if (buffer.length < size) buffer = new Uint8Array(size);
-  for (let filled = 0; ; ) {
-    const { value } = await reader.read();
-    if (!value) return buffer.subarray(0, filled);
-    buffer.set(value, filled);
-    filled += value.length;
-  }
+  return readInto(buffer, file.slice(from, from + size));
 };
+
+globalThis.decodeSound = (file, rate, longest) => askPage({ decode: { file, rate, longest } });
 
 // Go reports its death on the console, and the first line says why.
 let lastWords = "";

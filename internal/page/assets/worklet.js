@@ -1,9 +1,9 @@
-// Runs in the audio thread, and passes on each block of the input.
+// Runs in the audio thread, and passes on each block of the input. It is timed here, as the page may be busy.
 
 class Catcher extends AudioWorkletProcessor {
   /** @param {Float32Array[][]} inputs */
-  process([input]) {
-    if (input.length > 0) this.port.postMessage(input);
+  process([planes]) {
+    if (planes.length > 0) this.port.postMessage({ planes, when: Date.now() });
     return true;
   }
 }

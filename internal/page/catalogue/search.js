@@ -30,7 +30,9 @@ function fold(text) {
  * @param {Element} parent
  * @param {string} selector
  */
-const textsIn = (parent, selector) => [...parent.querySelectorAll(selector)].map((element) => element.textContent ?? "");
+function textsIn(parent, selector) {
+  return [...parent.querySelectorAll(selector)].map((element) => element.textContent ?? "");
+}
 
 /**
  * @param {HTMLElement} item

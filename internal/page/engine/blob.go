@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"sync"
@@ -48,35 +49,33 @@ func (b *blob) ReadAt(p []byte, offset int64) (n int, err error) {
 	return copy(p, b.window[offset-b.from:]), nil
 }
 
+// reading guards the worker's one buffer.
+var reading sync.Mutex
+
 func (b *blob) fill() error {
+	reading.Lock()
+	defer reading.Unlock()
 	content, ok := await(js.Global().Call("readBytes", b.file, b.from, len(b.window)))
 	if !ok || js.CopyBytesToGo(b.window, content) < len(b.window) {
-		return errors.New("the browser cannot read the file; was it moved or changed?")
+		return errors.New("the browser cannot read the file, which may have been moved or changed")
 	}
 	return nil
 }
 
-// await returns a promise's value, or else its reason and false.
-func await(promise js.Value) (value js.Value, ok bool) {
-	settled := make(chan struct{})
-	settle := func(kept bool) js.Func {
-		return js.FuncOf(func(_ js.Value, args []js.Value) any {
-			value, ok = args[0], kept
-			close(settled)
-			return nil
-		})
+// toBlob returns some bytes as a Blob of a media type. It takes them in pieces, so that a large file is never in memory.
+// If they cannot all be read, the Blob is cut short.
+func toBlob(content io.Reader, mediaType string) js.Value {
+	pieces := js.Global().Get("Array").New()
+	piece := make([]byte, 1<<20)
+	for {
+		n, err := io.ReadFull(content, piece)
+		array := js.Global().Get("Uint8Array").New(n)
+		js.CopyBytesToJS(array, piece[:n])
+		pieces.Call("push", js.Global().Get("Blob").New(js.Global().Get("Array").Call("of", array)))
+		if err != nil {
+			break
+		}
 	}
-	keep, fail := settle(true), settle(false)
-	defer keep.Release()
-	defer fail.Release()
-	promise.Call("then", keep, fail)
-	<-settled
-	return value, ok
-}
-
-// toBlob returns some bytes as a Blob of a media type.
-func toBlob(content []byte, mediaType string) js.Value {
-	array := js.Global().Get("Uint8Array").New(len(content))
-	js.CopyBytesToJS(array, content)
-	return js.Global().Get("Blob").New(js.Global().Get("Array").Call("of", array), toJS(map[string]string{"type": mediaType}))
+	options := map[string]string{"type": cmp.Or(mediaType, "application/octet-stream")}
+	return js.Global().Get("Blob").New(pieces, toJS(options))
 }

@@ -4,95 +4,79 @@
 package main
 
 import (
-	"encoding/json"
+	"bytes"
 	"runtime/debug"
 	"syscall/js"
 	"time"
 
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
 	"github.com/wav2tap/wav2tap/internal/page/job"
-	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/live"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
+// A handler answers one kind of request.
+type handler func(request js.Value) js.Value
+
 func main() {
-	debug.SetGCPercent(50) // memory that WebAssembly has once taken is never given back
-	e := new(engine)
-	jobs := map[string]func(request js.Value) js.Value{
-		"read": making(job.Read), "archive": making(job.Archive), "master": making(job.Master), "match": match,
-		"sniff": func(request js.Value) js.Value { return toJS(job.Sniff(fileOf(request))) }, "hear": e.hear, "follow": e.follow,
+	debug.SetGCPercent(50) // Memory that WebAssembly has once taken is never given back.
+	r := new(recording)
+	handlers := map[string]handler{"sort": sort, "match": match, "hear": r.hear, "follow": r.follow}
+	for name, do := range job.ByName {
+		handlers[string(name)] = making(do)
 	}
 	for {
 		next, _ := await(js.Global().Call("nextJob"))
-		tell("answer", jobs[next.Get("job").String()](next.Get("request")))
+		tell("answer", handlers[next.Get("job").String()](next.Get("request")))
 	}
 }
 
-// tell sends the page an object with one key.
-func tell(key string, value js.Value) {
-	message := js.Global().Get("Object").New()
-	message.Set(key, value)
-	js.Global().Call("postMessage", message)
+// requestOf returns the request for a job, and puts its files in the worker's file system.
+func requestOf(value js.Value) *job.Request {
+	r := fromJS[*job.Request](value)
+	r.Browser = &browser{longest: r.Room.Decoded}
+	for i := range r.Files {
+		r.Files[i].SectionReader = open(value.Get("files").Index(i).Get("file"))
+	}
+	js.Global().Call("mount", value.Get("files"), r.Room.File)
+	return r
 }
 
-// toJS returns a value as JavaScript has it.
-func toJS[T any](v T) js.Value {
-	text, err := json.Marshal(v)
+type failure struct {
+	Message string `json:"message"`
+}
+
+func failed(err error) js.Value { return toJS(failure{job.InWords(err)}) }
+
+func sort(request js.Value) js.Value {
+	orders, err := job.Sort(requestOf(request))
 	if err != nil {
-		panic(err)
+		return failed(err)
 	}
-	return js.Global().Get("JSON").Call("parse", string(text))
+	return toJS(orders)
 }
 
-type progress struct {
-	Stage string  `json:"stage"`
-	Share float64 `json:"share"`
+var mediaTypes = map[job.Kind]string{
+	job.WAV:      "audio/wav",
+	job.Programs: "application/zip",
+	job.Packed:   "application/zip",
+	job.Report:   "text/html",
 }
 
-func fromJS[T any](value js.Value) (v T) {
-	if err := json.Unmarshal([]byte(js.Global().Get("JSON").Call("stringify", value).String()), &v); err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func fileOf(source js.Value) job.File {
-	f := fromJS[job.File](source)
-	f.SectionReader = open(source.Get("file"))
-	return f
-}
-
-var mediaTypes = map[job.Kind]string{job.TAP: "application/octet-stream", job.WAV: "audio/wav", job.Programs: "application/zip", job.Packed: "application/zip", job.Report: "text/html"}
-
-// making returns what answers the requests for a job. Its files are also put at their paths in the worker's file system.
-func making(do job.Job) func(request js.Value) js.Value {
+// making returns the handler for a job.
+func making(do job.Job) handler {
 	return func(request js.Value) js.Value {
-		var files []job.File
-		for i := range request.Get("files").Length() {
-			source := request.Get("files").Index(i)
-			files = append(files, fileOf(source))
-			js.Global().Call("mount", source.Get("path"), source.Get("file"))
-		}
-		var told time.Time
-		var toldStage string
-		outcome, err := do(files, fromJS[job.Settings](request.Get("settings")), func(stage string, share float64) {
-			if stage != toldStage || time.Since(told) > 100*time.Millisecond {
-				told, toldStage = time.Now(), stage
-				tell("progress", toJS(progress{Stage: stage, Share: share}))
-			}
-		})
+		outcome, err := do(requestOf(request))
 		if err != nil {
-			return toJS(map[string]string{"message": words.Sentence(err.Error())})
+			return failed(err)
 		}
-		answer, taps := toJS(outcome), js.Global().Get("Object").New()
+		answer := toJS(outcome)
 		for kind, content := range outcome.Files {
-			answer.Set(string(kind), toBlob(content, mediaTypes[kind]))
+			answer.Set(string(kind), toBlob(bytes.NewReader(content), mediaTypes[kind]))
 		}
-		for name, content := range outcome.TAPs {
-			taps.Set(name, toBlob(content, mediaTypes[job.TAP]))
+		for name, path := range outcome.TAPs {
+			answer.Get("taps").Set(name, js.Global().Call("fileAt", path))
 		}
-		answer.Set("taps", taps)
 		return answer
 	}
 }
@@ -105,27 +89,28 @@ func match(request js.Value) js.Value {
 	return toJS(job.Match(files))
 }
 
-// An engine is what lasts from one request to the next, while a tape is recorded.
-type engine struct {
+// A recording is what lasts from one request to the next, while a tape is recorded.
+type recording struct {
 	meter    *live.Meter
 	follower live.Follower
 }
 
-func (e *engine) hear(request js.Value) js.Value {
+func (r *recording) hear(request js.Value) js.Value {
 	chunk := request.Get("chunk")
-	if e.meter == nil {
-		e.meter = live.NewMeter(wavfile.PCM16(tape.Hertz(chunk.Get("rate").Float()), chunk.Get("channels").Int()))
-	}
 	if chunk.IsNull() {
-		e.meter.Finish()
-	} else {
-		data := make([]byte, chunk.Get("samples").Get("byteLength").Int())
-		js.CopyBytesToGo(data, js.Global().Get("Uint8Array").New(chunk.Get("samples")))
-		e.meter.Hear(live.Chunk{Data: data, Overflow: chunk.Get("torn").Bool()}, time.UnixMilli(int64(chunk.Get("when").Float())))
+		r.meter.Finish()
+		return toJS(job.Look(r.meter))
 	}
-	return toJS(job.Look(e.meter))
+	if r.meter == nil {
+		r.meter = live.NewMeter(wavfile.PCM16(tape.Hertz(chunk.Get("rate").Float()), chunk.Get("channels").Int()))
+	}
+	data := make([]byte, chunk.Get("samples").Get("byteLength").Int())
+	js.CopyBytesToGo(data, js.Global().Get("Uint8Array").New(chunk.Get("samples")))
+	when := time.UnixMilli(int64(chunk.Get("when").Float()))
+	r.meter.Hear(live.Chunk{Data: data, Overflow: chunk.Get("torn").Bool()}, when)
+	return toJS(job.Look(r.meter))
 }
 
-func (e *engine) follow(request js.Value) js.Value {
-	return toJS(job.Follow(&e.follower, open(request.Get("recording"))))
+func (r *recording) follow(request js.Value) js.Value {
+	return toJS(job.Follow(&r.follower, open(request.Get("recording"))))
 }

@@ -4,71 +4,101 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
+	"path"
 	"strings"
 
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/archive"
-	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/internal/verb/output"
 )
 
-// Archive groups some files into tapes, as the command does. They must lie at their paths in the current folder.
-func Archive(files []File, _ Settings, progress Progress) (*Outcome, error) {
-	const folder = "/.archive"
-	job := archive.Options{Folder: folder, Guard: output.NewGuard(nil, false)}
-	job.Progress = func(stage string, done, of int) { progress(stage, float64(done)/float64(of)) }
-	o := &Outcome{Files: map[Kind][]byte{}, TAPs: map[string][]byte{}}
-	for _, f := range files {
-		if f.Refusal != "" {
-			o.Warnings = append(o.Warnings, f.Path+": "+f.Refusal)
-		} else {
-			job.Inputs = append(job.Inputs, f.Path)
-		}
+// archiveFolder is hidden, so no folder that the user gives has its name.
+const archiveFolder = ".wav2tap archive"
+
+// Archive groups some files into tapes, as the command does.
+func Archive(r *Request) (*Outcome, error) {
+	options := archive.Options{Folder: archiveFolder, Guard: output.NewGuard(nil, false), Walker: r.newWalker()}
+	options.Progress = func(stage string, done, of int) { r.Browser.Progress(stage, float64(done)/float64(of)) }
+	for _, f := range r.Files {
+		options.Inputs = append(options.Inputs, asInput(f.Path))
 	}
-	errNone := func() error {
-		return errors.New(strings.TrimSuffix(strings.Join(append([]string{"there is no tape in it."}, o.Warnings...), " "), "."))
-	}
-	if job.Inputs == nil {
-		return nil, errNone()
-	}
-	made, err := archive.Run(job)
+	made, err := archive.Run(options)
 	if err != nil {
 		return nil, err
 	}
-	for _, s := range made.Unreadable {
-		o.Warnings = append(o.Warnings, s.Name+": "+words.Sentence(s.Error))
-	}
-	for _, s := range made.Skipped[:min(len(made.Skipped), 3)] {
-		o.Warnings = append(o.Warnings, s.Name+" is left out: "+s.Skipped+".")
-	}
+	o := &Outcome{Verdict: made.Verdict(), Headline: archive.Tally(made.Tapes)}
+	o.warnOfInputs(made)
+	skipped := whySkipped(made)
 	if len(made.Tapes) == 0 {
-		return nil, errNone()
+		all := append([]string{"there is no tape in it."}, firstFew(append(o.Warnings, skipped...), "more file")...)
+		return nil, errors.New(strings.TrimSuffix(strings.Join(all, " "), "."))
 	}
-	o.Headline, o.Summary = archive.Tally(made.Tapes), fmt.Sprintf("From %s. Copies of one tape are merged, and versions are kept apart.", words.Count(made.Inputs, "file"))
+	if n := len(made.Unreadable); n > 0 {
+		o.Headline += "; " + words.Count(n, "file") + " could not be read"
+	}
+	o.Warnings = append(firstFew(o.Warnings, "more warning"), firstFew(skipped, "more such file")...)
+	o.Summary = fmt.Sprintf("From %s. Copies of one tape are merged, and versions are kept apart.",
+		words.Count(made.Inputs, "file"))
 	o.Next = []string{"The ZIP file has the best TAP of each tape, and the catalogue below as index.html."}
-	o.Verdict = made.Verdict()
-	return o, o.pack(folder)
+	return o, o.pack()
 }
 
-// pack gives an outcome the files of an archive.
-func (o *Outcome) pack(folder string) error {
-	entries, err := os.ReadDir(folder)
-	var all []extract.Output
+// asInput keeps a file's name from being taken for standard input.
+func asInput(name string) string {
+	if name == input.Stdin {
+		return "./" + name
+	}
+	return name
+}
+
+// warnOfInputs names each input that could not be read, or has a fault.
+func (o *Outcome) warnOfInputs(made *archive.Outcome) {
+	for _, s := range made.Unreadable {
+		o.warnOf(s.Name, s.Error)
+	}
+	for _, t := range made.Tapes {
+		for _, s := range t.Sources {
+			for _, warning := range s.Warnings {
+				o.warnOf(s.Name, warning)
+			}
+		}
+	}
+}
+
+func whySkipped(made *archive.Outcome) []string {
+	var sentences []string
+	for _, s := range made.Skipped {
+		sentences = append(sentences, s.Name+" is left out: "+s.Skipped+".")
+	}
+	return sentences
+}
+
+// pack gives an outcome the files of the archive. Only one of them at a time is in memory, besides the ZIP file.
+func (o *Outcome) pack() error {
+	entries, err := os.ReadDir(archiveFolder)
+	if err != nil {
+		return err
+	}
+	o.Files = map[Kind][]byte{}
+	o.TAPs = map[string]string{}
+	p := newPacker()
 	for _, e := range entries {
-		if e.IsDir() || err != nil {
+		if e.IsDir() {
 			continue
 		}
-		f := extract.Output{Name: e.Name()}
-		f.Content, err = os.ReadFile(filepath.Join(folder, f.Name))
-		if all = append(all, f); f.Name == "index.html" {
-			o.Files[Report] = f.Content
-		} else if strings.HasSuffix(f.Name, ".tap") {
-			o.TAPs[f.Name] = f.Content
+		file := path.Join(archiveFolder, e.Name())
+		content, err := os.ReadFile(file)
+		if err != nil {
+			return err
+		}
+		p.add(e.Name(), content)
+		if e.Name() == "index.html" {
+			o.Files[Report] = content
+		} else if strings.HasSuffix(e.Name(), ".tap") {
+			o.TAPs[e.Name()] = file
 		}
 	}
-	if err == nil {
-		o.Files[Packed], err = zipped(all)
-	}
+	o.Files[Packed], err = p.finish()
 	return err
 }

@@ -1,91 +1,75 @@
 package job
 
 import (
-	"bytes"
-	"encoding/binary"
+	"context"
 	"errors"
+	"fmt"
 	"io"
-	"slices"
 
-	"github.com/wav2tap/wav2tap/audio"
 	"github.com/wav2tap/wav2tap/internal/format/wavfile"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A Foreign is sound that only the browser may be able to decode.
-type Foreign struct {
-	Encoding string `json:"encoding"`
-	Rate     uint32 `json:"rate"`    // to decode it at
-	Refusal  string `json:"refusal"` // to give if it cannot
+// Decoded is sound that the browser has decoded.
+type Decoded struct {
+	WAV    *io.SectionReader
+	Stated tape.Seconds // How long the browser took the file to be before that, or 0 if it could not tell.
 }
 
-// Sniff returns nil unless a file is such sound. The browser does not tell a file's rate, and resamples to whatever it is asked for.
-func Sniff(f File) *Foreign {
-	const usualRate, export = 48000, " Open it in a sound editor such as Audacity, and export it as FLAC."
-	_, err := audio.New(f, min(f.Size(), headSize))
-	kind, isForeign := errors.AsType[wavfile.Unsupported](err)
-	if !isForeign {
-		return nil
-	}
-	foreign := &Foreign{Encoding: string(kind) + ", decoded by the browser", Refusal: "This is " + string(kind) + ", which this browser cannot decode." + export}
-	head := bytesAt(f, 0, headSize)
+// The errors of a browser's decoder.
+var (
+	ErrCannotDecode = errors.New("the browser cannot decode it")
+	ErrTooLong      = errors.New("the browser has no room to decode it")
+)
+
+// openForeign opens sound that only the browser may be able to decode.
+func (r *Request) openForeign(name string, c *input.Content, kind wavfile.Unsupported) (*input.File, error) {
+	layout := layoutOf(c.SectionReader)
 	switch {
-	case isMP4(head):
-		index := indexOfMP4(f)
-		foreign.Rate = numberAfter(index, "mp4a", 24, binary.BigEndian) >> 16
-		if index == nil {
-			foreign.Refusal = "This M4A or MP4 file is cut short: the index at its end is missing, and nothing can be read without that. Copy it from the phone again."
-		} else if bytes.Contains(index, []byte("alac")) {
-			foreign.Refusal = "This is Apple Lossless (ALAC), which this browser cannot decode." + export
-		}
-	case bytes.HasPrefix(head, []byte("OggS")):
-		foreign.Rate = numberAfter(head, "\x01vorbis", 5, binary.LittleEndian)
-	default:
-		foreign.Rate = numberAfter(head, "fmt ", 8, binary.LittleEndian)
+	case layout.lacksIndex:
+		return nil, errors.New("this M4A or MP4 file is cut short: the index at its end is missing, " +
+			"and nothing can be read without that. Copy it from the phone again")
+	case c.Size() > r.Room.File:
+		return nil, r.refusal(ErrTooLong, kind, layout)
 	}
-	if foreign.Rate < 32000 || foreign.Rate > 96000 { // a low one may be half of the true one, and no browser need take a higher
-		foreign.Rate = usualRate
+	r.Browser.Progress("decoding", 0)
+	decoded, err := r.Browser.Decode(c.Reader(), layout.rate)
+	if err != nil {
+		return nil, r.refusal(err, kind, layout)
 	}
-	return foreign
+	in, err := input.Read(context.Background(), name, decoded.WAV, decoded.WAV.Size())
+	if err != nil {
+		return nil, err
+	}
+	in.Encoding = string(kind) + ", decoded by the browser"
+
+	// A browser decodes as far as it can, and does not say if it has stopped early.
+	const padding tape.Seconds = 0.5 // An encoder may add so much, which the decoder takes off.
+	switch {
+	case layout.statesLength && decoded.Stated > in.Length()+padding:
+		in.Cut = true
+		in.Warnings = append(in.Warnings, fmt.Sprintf(
+			"the file is cut short or damaged: it gives %v of the %v that its header states", in.Length(), decoded.Stated))
+	case layout.isCut:
+		in.Cut = true
+		in.Warnings = append(in.Warnings, fmt.Sprintf("the file is cut short at %v", in.Length()))
+	}
+	return in, nil
 }
 
-const headSize = 64 << 10
+// refusal says why the browser has not decoded a file, and what to do about it.
+func (r *Request) refusal(err error, kind wavfile.Unsupported, l layout) error {
+	const export = "Open it in a sound editor such as Audacity, and export it as FLAC"
 
-func bytesAt(f File, at, size int64) []byte {
-	data, _ := io.ReadAll(io.NewSectionReader(f, at, size)) // the decoder meets any error again
-	return data
-}
-
-// numberAfter returns the four bytes that lie so far after a tag, or 0.
-func numberAfter(data []byte, tag string, skip int, order binary.ByteOrder) uint32 {
-	_, rest, _ := bytes.Cut(data, []byte(tag))
-	if len(rest) < skip+4 {
-		return 0
+	switch {
+	case errors.Is(err, ErrTooLong):
+		return fmt.Errorf("this browser can decode only %.0f minutes or %d MB of such a file. %s",
+			minutes(r.Room.Decoded), r.Room.File/1e6, export)
+	case l.isALAC:
+		return errors.New("this is Apple Lossless (ALAC), which this browser cannot decode. " + export)
+	case l.isCut:
+		return errors.New("the file is cut short, and this browser cannot decode what is left. " + export)
 	}
-	return order.Uint32(rest[skip:])
-}
-
-// indexOfMP4 returns the start of the box that describes the tracks, or nil if the file ends before that does.
-func indexOfMP4(f File) []byte {
-	const header, enough = 16, 4 << 20
-	for at := int64(0); ; {
-		box := bytesAt(f, at, header)
-		if len(box) < header {
-			return nil
-		}
-		size := int64(binary.BigEndian.Uint32(box))
-		if size == 1 {
-			size = int64(binary.BigEndian.Uint64(box[8:]))
-		}
-		if size < 8 || size > f.Size()-at {
-			return nil
-		} else if string(box[4:8]) == "moov" {
-			return bytesAt(f, at, min(size, enough))
-		}
-		at += size
-	}
-}
-
-// isMP4 reports whether a file starts with a box of MP4's, or of QuickTime's, from which that format comes.
-func isMP4(head []byte) bool {
-	return len(head) >= 8 && slices.Contains([]string{"ftyp", "moov", "mdat", "wide"}, string(head[4:8]))
+	return fmt.Errorf("this is %s, which this browser cannot decode. %s", string(kind), export)
 }

@@ -6,38 +6,76 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/wav2tap/wav2tap"
+	"github.com/wav2tap/wav2tap/internal/input"
+	"github.com/wav2tap/wav2tap/internal/judge"
+	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A File is one that the user chose.
+// A Job makes something of some files. Its errors are in words for the user.
+type Job func(*Request) (*Outcome, error)
+
+// A Request is all that a job is given.
+type Request struct {
+	Files    []File   `json:"files"`
+	Settings Settings `json:"settings"`
+	Room     Room     `json:"room"`
+	Browser  Browser  `json:"-"`
+}
+
+// A File is one that the user chose, or a recording that the page made. It also lies at its path in the current folder.
 type File struct {
-	Path     string `json:"path"`
-	Encoding string `json:"encoding"` // if the browser has decoded it
-	Refusal  string `json:"refusal"`  // if it could not
+	Path     string    `json:"path"`     // No two files of a request have the same. It has slashes only if it is in a folder.
+	Recorded *Recorded `json:"recorded"` // It is nil unless the page made it.
 
 	*io.SectionReader `json:"-"`
 }
 
-// Settings say how to read.
+// Settings are what the user has chosen.
 type Settings struct {
-	Machine string       `json:"machine"` // "" to guess
-	Screens bool         `json:"screens"` // of every C64 program
-	Stops   string       `json:"stops"`   // where and why a recording ends before the cassette, in sentences
-	Gaps    string       `json:"gaps"`    // likewise, what is missing within it
-	Longest tape.Seconds `json:"longest"` // that the browser has room for, in all
+	Machine string `json:"machine"` // It is "" to guess.
+	Screens bool   `json:"screens"` // Every C64 program is to be run for its screen.
+	Titles  []int  `json:"titles"`  // The indexes of those that go on a tape, or nil for all.
+
+	// Statuses are those of the outcome whose TAP is to be made into another tape.
+	Statuses Statuses `json:"statuses"`
 }
 
-// A Job makes something of some files. Its errors are in words for the user.
-type Job func(files []File, s Settings, progress Progress) (*Outcome, error)
+// Statuses has those of a tape's titles, by their fingerprints.
+type Statuses map[string]judge.Status
 
-// Progress is told what share of a stage is done.
-type Progress func(stage string, share float64)
+// machine returns the one that has been chosen, or nil.
+func (s Settings) machine() (*tape.Machine, error) {
+	if s.Machine == "" {
+		return nil, nil
+	}
+	m, err := tape.ParseMachine(s.Machine)
+	return &m, err
+}
 
-// An Outcome is what a job has made.
+// A Browser is what a job needs of the page.
+type Browser interface {
+	// Progress is told what share of a stage is done.
+	Progress(stage string, share float64)
+
+	// Decode has the browser decode some sound at a rate. Its errors are ErrCannotDecode and ErrTooLong.
+	Decode(sound io.Reader, rate tape.Hertz) (Decoded, error)
+}
+
+// newWalker returns what opens the request's files, with the browser's decoder and within its room.
+func (r *Request) newWalker() *input.Walker {
+	w := input.OnDisk()
+	w.Foreign = r.openForeign
+	w.Admit = func(in *input.File) error { return r.Room.admit(in.Length()) }
+	return w
+}
+
+// An Outcome is what a job has made. If it has no files, it asks the user to choose something first.
 type Outcome struct {
 	Verdict  wav2tap.Verdict `json:"verdict"`
 	Headline string          `json:"headline"`
@@ -45,16 +83,43 @@ type Outcome struct {
 	Next     []string        `json:"next"`
 	Warnings []string        `json:"warnings"`
 
-	// Of a tape that has been read.
-	Contents  string `json:"contents"`
-	Machine   string `json:"machine"`
-	Evidence  string `json:"evidence"`
-	Repaired  bool   `json:"repaired"`
-	Unseen    bool   `json:"unseen"`    // some program could be run for its screen, and was not
-	CanBeFast bool   `json:"canBeFast"` // it has saves that a fast tape would load sooner, or at all
+	// These are of a tape that has been read or made.
+	Machine  string `json:"machine"`
+	Evidence string `json:"evidence"`
 
+	// These are of a tape that has been read.
+	Contents  string    `json:"contents"`
+	Repaired  bool      `json:"repaired"`
+	Unseen    bool      `json:"unseen"`    // Some program could be run for its screen, and was not.
+	CanBeFast bool      `json:"canBeFast"` // It has saves that a fast tape would load sooner, or at all.
+	Statuses  Statuses  `json:"statuses"`  // It is nil if there is no title that a tape could be made of.
+	Listings  []Listing `json:"listings"`  // Those of its damaged BASIC programs.
+
+	// These are of a tape that is made.
+	Titles []Title  `json:"titles"`
+	Asks   Question `json:"asks"`
+
+	TAPs  map[string]string `json:"taps"` // The paths of an archive's TAPs, by their names.
 	Files map[Kind][]byte   `json:"-"`
-	TAPs  map[string][]byte `json:"-"` // of an archive, by their names
+}
+
+// warn adds some warnings, as sentences.
+func (o *Outcome) warn(warnings ...string) {
+	for _, warning := range warnings {
+		o.Warnings = append(o.Warnings, words.Sentence(warning))
+	}
+}
+
+// warnOf adds a warning about a file, whose name keeps its case.
+func (o *Outcome) warnOf(name, warning string) {
+	o.Warnings = append(o.Warnings, name+": "+words.Sentence(warning))
+}
+
+// withholdTick keeps an outcome that lacks something from being shown as verified.
+func (o *Outcome) withholdTick() {
+	if o.Verdict == wav2tap.Verified {
+		o.Verdict = wav2tap.Unverified
+	}
 }
 
 // A Kind is a file that an outcome may have, by its key there.
@@ -64,22 +129,53 @@ type Kind string
 const (
 	TAP      Kind = "tap"
 	WAV      Kind = "wav"
+	PRG      Kind = "prg"
 	Programs Kind = "programs" // a ZIP file
 	Report   Kind = "report"
 	Packed   Kind = "archive" // a ZIP file
 	Copy     Kind = "copy"    // what Match needs of a single take
 )
 
-func zipped(files []extract.Output) ([]byte, error) {
-	var packed bytes.Buffer
-	z := zip.NewWriter(&packed)
-	for _, f := range files {
-		if w, err := z.CreateHeader(&zip.FileHeader{Name: f.Name, Modified: time.Now(), Method: zip.Deflate}); err == nil {
-			w.Write(f.Content) // Close reports any error
-		}
-	}
-	err := z.Close()
-	return packed.Bytes(), err
+// A packer makes a ZIP file in memory.
+type packer struct {
+	packed bytes.Buffer
+	writer *zip.Writer
 }
+
+func newPacker() *packer {
+	p := new(packer)
+	p.writer = zip.NewWriter(&p.packed)
+	return p
+}
+
+func (p *packer) add(name string, content []byte) {
+	w, err := p.writer.CreateHeader(&zip.FileHeader{Name: name, Modified: time.Now(), Method: zip.Deflate})
+	if err == nil {
+		w.Write(content) // Closing the writer reports any error.
+	}
+}
+
+func (p *packer) finish() ([]byte, error) {
+	err := p.writer.Close()
+	return p.packed.Bytes(), err
+}
+
+func zipped(files []extract.Output) ([]byte, error) {
+	p := newPacker()
+	for _, f := range files {
+		p.add(f.Name, f.Content)
+	}
+	return p.finish()
+}
+
+// InWords returns a job's error as a sentence. One that starts with the name of a file keeps its case.
+func InWords(err error) string {
+	if _, isNamed := err.(input.Failures); isNamed {
+		return withStop(err.Error())
+	}
+	return words.Sentence(err.Error())
+}
+
+func withStop(text string) string { return strings.TrimSuffix(text, ".") + "." }
 
 var errEmpty = errors.New("the file is empty")

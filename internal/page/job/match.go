@@ -12,9 +12,14 @@ import (
 	"github.com/wav2tap/wav2tap/internal/pipeline"
 )
 
-// Match sorts some takes into tapes, as an archive would. Each file is the Copy of a take's outcome.
-// For each take it returns those that it may be merged with, itself included. No two of them are of one read.
-func Match(files []File) [][]int {
+// An Offer has the other takes of one take's tape, by their indexes.
+type Offer struct {
+	Merge    []int `json:"merge"`    // Those that it may be merged with, itself included. No two are of one read.
+	SameRead []int `json:"sameRead"` // Those that cannot confirm or mend it.
+}
+
+// Match sorts some takes into tapes, as an archive would. Each file is the Copy of a take's outcome, and gets an offer.
+func Match(files []File) []Offer {
 	var takes []take
 	for i, f := range files {
 		if c := f.copy(); c != nil {
@@ -29,7 +34,7 @@ func Match(files []File) [][]int {
 	}
 	c.Index()
 
-	offers := make([][]int, len(files))
+	offers := make([]Offer, len(files))
 	for _, cluster := range c.Clusters() {
 		for _, group := range c.Groups(cluster) {
 			var members []take
@@ -38,7 +43,7 @@ func Match(files []File) [][]int {
 			}
 			// A cassette comes after any longer tape that it is a part of, so its own copies are what is offered.
 			for _, t := range members {
-				offers[t.file] = otherReads(t, members)
+				offers[t.file] = Offer{Merge: otherReads(t, members), SameRead: sameReads(t, members)}
 			}
 		}
 	}
@@ -64,13 +69,13 @@ func encodedCopy(t *wav2tap.Tape, f File) ([]byte, error) {
 // identity returns a hash of the file's size and of some of its middle. To hash all of a side would take seconds.
 func (f File) identity() string {
 	const sample = 1 << 20
-	middle := bytesAt(f, max(0, f.Size()/2-sample), 2*sample)
+	middle := bytesAt(f.SectionReader, max(0, f.Size()/2-sample), 2*sample)
 	return fmt.Sprintf("%d %x", f.Size(), sha1.Sum(middle))
 }
 
 // copy returns nil if the file cannot be read.
 func (f File) copy() *diff.Copy {
-	c, _ := diff.Decode(bytesAt(f, 0, f.Size()))
+	c, _ := diff.Decode(bytesAt(f.SectionReader, 0, f.Size()))
 	return c
 }
 
@@ -87,5 +92,16 @@ func otherReads(own take, members []take) []int {
 		files = append(files, t.file)
 	}
 	slices.Sort(files)
+	return files
+}
+
+// sameReads returns the files of the other members that are of a take's own read.
+func sameReads(own take, members []take) []int {
+	var files []int
+	for _, t := range members {
+		if t.file != own.file && t.read.Is(own.read) {
+			files = append(files, t.file)
+		}
+	}
 	return files
 }

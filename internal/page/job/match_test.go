@@ -1,8 +1,6 @@
 package job
 
 import (
-	"bytes"
-	"io"
 	"reflect"
 	"testing"
 
@@ -10,17 +8,11 @@ import (
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 )
 
-func fileWith(data []byte) File {
-	return File{Path: "take", SectionReader: io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))}
-}
-
 func copyOf(t *testing.T, data []byte, machine string) File {
 	t.Helper()
-	o, err := Read([]File{fileWith(data)}, Settings{Machine: machine, Longest: 600}, func(string, float64) {})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return fileWith(o.Files[Copy])
+	r := requestFor(fileWith("take", data))
+	r.Settings.Machine = machine
+	return fileWith("", do(t, Read, r).Files[Copy])
 }
 
 func TestMergeIsOfferedOnlyForOtherReadsOfOneTape(t *testing.T) {
@@ -34,7 +26,8 @@ func TestMergeIsOfferedOnlyForOtherReadsOfOneTape(t *testing.T) {
 	for _, tap := range [][]byte{first, box.Dump(other, holed).TAP, box.Dump(own, nil).TAP, first} {
 		copies = append(copies, copyOf(t, tap, ""))
 	}
-	if got, want := Match(copies), [][]int{{0, 2}, {1}, {0, 2}, {2, 3}}; !reflect.DeepEqual(got, want) {
+	want := []Offer{{[]int{0, 2}, []int{3}}, {[]int{1}, nil}, {[]int{0, 2}, nil}, {[]int{2, 3}, []int{0}}}
+	if got := Match(copies); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v; want %v", got, want)
 	}
 }
@@ -46,7 +39,8 @@ func TestFileReadForAnotherComputerIsTheSameRead(t *testing.T) {
 		"image":     fixture.TAP(pulses),
 	} {
 		copies := []File{copyOf(t, data, "c64-pal"), copyOf(t, data, "c64-ntsc")}
-		if got, want := Match(copies), [][]int{{0}, {1}}; !reflect.DeepEqual(got, want) {
+		want := []Offer{{[]int{0}, []int{1}}, {[]int{1}, []int{0}}}
+		if got := Match(copies); !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %v; want %v", kind, got, want)
 		}
 	}

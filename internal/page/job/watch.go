@@ -20,6 +20,7 @@ type View struct {
 	Skew       *tape.Pulse  `json:"skew"`       // of the right channel, if the two are alike
 	Quiet      tape.Seconds `json:"quiet"`
 	Faults     []string     `json:"faults"`
+	Losses     []Range      `json:"losses"`
 }
 
 // A Level is how loud a channel is.
@@ -45,6 +46,9 @@ func Look(m *live.Meter) View {
 	}
 	for _, fault := range m.Faults() {
 		v.Faults = append(v.Faults, words.Sentence(fault))
+	}
+	for _, loss := range m.Lost() {
+		v.Losses = append(v.Losses, Range{loss.Start, loss.End})
 	}
 	return v
 }

@@ -1,0 +1,117 @@
+// Lets the user mend a damaged listing, and save it as a program or make a tape of it.
+
+import { $, find, list, save, say } from "page/dom.js";
+import { enqueue } from "page/queue.js";
+import { produce } from "page/takes.js";
+import { count, messageOf } from "page/words.js";
+import { programOf } from "page/work.js";
+
+const DOUBT = /‹[^‹›\n]*›?|›/g; // A mark counts until both its halves are gone.
+
+const area = find("listing", HTMLTextAreaElement);
+const which = find("which-listing", HTMLSelectElement);
+
+/** @param {Take} take */
+export function showEditor({ drafts }) {
+  if (drafts.length === 0) return;
+  which.replaceChildren(...drafts.map(({ listing }) => new Option(listing.name)));
+  which.onchange = () => edit(drafts[which.selectedIndex]);
+  $("listings").hidden = drafts.length === 1;
+  $("editor-name").textContent = drafts.length === 1 ? `the listing of ${which.value}` : "the damaged listings";
+  edit(drafts[0]);
+}
+
+/** @param {Draft} draft */
+function edit(draft) {
+  area.value = draft.text;
+  area.setSelectionRange(0, 0);
+  area.oninput = () => {
+    draft.text = area.value;
+    showDoubts();
+  };
+  showDoubts();
+  tell("", []);
+  $("next-doubt").onclick = selectNextDoubt;
+  $("save-listing").onclick = () => saveDraft(draft, sourceOf(draft).file, ".txt");
+  $("save-program").onclick = () => withProgram(draft, (prg) => saveDraft(draft, prg, ".prg"));
+  $("tape-listing").onclick = () => withProgram(draft, () => makeTape(draft));
+}
+
+const doubts = () => [...area.value.matchAll(DOUBT)];
+
+function showDoubts() {
+  const left = doubts().length;
+  $("doubts").textContent = left === 0 ? "No doubt is left." : `${count(left, "doubt")} to go.`;
+  find("next-doubt", HTMLButtonElement).disabled = left === 0;
+}
+
+function selectNextDoubt() {
+  const all = doubts();
+  const next = all.find(({ index }) => index >= area.selectionEnd) ?? all[0];
+  area.focus();
+  area.setSelectionRange(next.index, next.index + next[0].length);
+
+  // Not every browser scrolls to a selection that a script has made. No line is folded, so each has the same height.
+  const lines = area.value.split("\n").length;
+  const before = area.value.slice(0, next.index).split("\n");
+  const longest = Math.max(...area.value.split("\n").map((line) => line.length));
+  area.scrollTop = (area.scrollHeight * before.length) / lines - area.clientHeight / 2;
+  area.scrollLeft = (area.scrollWidth * before[before.length - 1].length) / longest - area.clientWidth / 2;
+}
+
+/**
+ * @param {string} fault why no program can be made, or ""
+ * @param {string[]} warnings
+ */
+function tell(fault, warnings) {
+  say($("listing-fault"), fault);
+  list("listing-warnings", warnings);
+}
+
+/**
+ * @param {Draft} draft
+ * @returns {Source}
+ */
+function sourceOf({ listing, text }) {
+  return { path: `${listing.name}.txt`, file: new Blob([text], { type: "text/plain" }) };
+}
+
+/**
+ * Goes on only if the text is a program. Otherwise it says what is wrong, beside the text.
+ * @param {Draft} draft
+ * @param {(prg: Blob) => void} next
+ */
+async function withProgram(draft, next) {
+  const buttons = $("editing");
+  if (buttons.ariaBusy === "true") return;
+  buttons.ariaBusy = "true";
+  area.readOnly = true; // What is saved must be what was checked.
+  try {
+    const { prg, warnings } = await programOf(sourceOf(draft), { machine: draft.listing.machine });
+    tell("", warnings ?? []);
+    if (prg) next(prg);
+  } catch (error) {
+    tell(messageOf(error), []);
+  } finally {
+    buttons.ariaBusy = "false";
+    area.readOnly = false;
+  }
+}
+
+/**
+ * @param {Draft} draft
+ * @param {Blob} content
+ * @param {string} ending
+ */
+function saveDraft(draft, content, ending) {
+  save(content, draft.listing.name + ending);
+  draft.savedText = draft.text;
+}
+
+/** @param {Draft} draft */
+function makeTape(draft) {
+  const { name, machine } = draft.listing;
+  /** @type {Order} */
+  const order = { job: "master", name: `${name} mended`, files: [sourceOf(draft)], settings: { machine } };
+  enqueue(order.name, (signal) => produce(order, signal), "No tape could be made");
+}
