@@ -1,4 +1,5 @@
-// Package browser drives headless Chromium for tests.
+// Package browser drives browsers for tests. A Tab is a page in headless Chromium.
+// A Window can do less, and is a page in Firefox or WebKit.
 package browser
 
 import (
