@@ -13,6 +13,11 @@ func TestFirefox(t *testing.T) {
 	saveDemo(t, browser.Firefox(t))
 }
 
+func TestWebKit(t *testing.T) {
+	t.Parallel()
+	saveDemo(t, browser.WebKit(t))
+}
+
 // saveDemo takes a recording through the page, and checks that the saved TAP is the command's.
 func saveDemo(t *testing.T, window *browser.Window) {
 	t.Log("The browser's version is", window.Version)
