@@ -1,8 +1,9 @@
 // The choices under a result: its computer, and which titles go on a tape.
 //
-// While they differ from what was made, nothing can be saved. So what is saved is always what is shown.
+// While they differ from what was made, nothing can be saved or played. So a tape is always the one that is shown.
 
 import { $, find, make } from "page/dom.js";
+import { isPlaying } from "page/player.js";
 import { enqueue } from "page/queue.js";
 import { produce } from "page/takes.js";
 import { count } from "page/words.js";
@@ -21,7 +22,8 @@ export function showChoices(take) {
   function update() {
     const isPending = isMachineNew() || areTitlesNew();
     $("titles-count").textContent = `${ticked().length} of ${titles.length}`;
-    $("apply").hidden = !isPending;
+    $("apply").hidden = !isPending && !outcome.asks;
+    $("playing").hidden = !outcome.wav || (isPending && !isPlaying());
     find("apply", HTMLButtonElement).disabled = titles.length > 0 && ticked().length === 0;
     find("saves", HTMLFieldSetElement).disabled = isPending;
   }

@@ -1,6 +1,6 @@
 // Plays a tape into a recorder. A break spoils the cassette's copy, so nothing stops it unasked.
 
-import { $, find } from "page/dom.js";
+import { find } from "page/dom.js";
 
 const player = find("player", HTMLAudioElement);
 
@@ -16,7 +16,6 @@ export function mayInterrupt() {
 /** @param {Blob | undefined} sound */
 export function setSound(sound) {
   URL.revokeObjectURL(player.src);
-  $("playing").hidden = !sound;
   if (sound) player.src = URL.createObjectURL(sound);
   else player.removeAttribute("src");
 }

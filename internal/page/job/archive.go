@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/input"
@@ -52,12 +53,17 @@ func asInput(name string) string {
 	return name
 }
 
-// warnOfInputs names each input that could not be read, or has a fault.
+// warnOfInputs names each input that could not be read, or has a fault such as being cut short.
+// The outcome is not green while some tape has only such inputs.
 func (o *Outcome) warnOfInputs(made *archive.Outcome) {
 	for _, s := range made.Unreadable {
 		o.warnOf(s.Name, s.Error)
 	}
+	isFaultless := func(s *archive.Source) bool { return len(s.Warnings) == 0 }
 	for _, t := range made.Tapes {
+		if !slices.ContainsFunc(t.Sources, isFaultless) {
+			o.withholdTick()
+		}
 		for _, s := range t.Sources {
 			for _, warning := range s.Warnings {
 				o.warnOf(s.Name, warning)

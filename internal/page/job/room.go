@@ -51,6 +51,20 @@ func (r Room) admitCollection(entries []input.Entry) error {
 	return nil
 }
 
+// admitPrograms returns an error if there is no room to list the programs in some entries, which are all held at once.
+func (r Room) admitPrograms(entries []input.Entry) error {
+	most := r.File / 20 // The list has a row for each, and 40 MB of disks is thousands.
+	var size int64
+	for _, e := range entries {
+		size += e.Size
+	}
+	if size > most {
+		return fmt.Errorf("these are %d MB of programs, far more than a cassette holds. Choose the files that you want",
+			size/1e6)
+	}
+	return nil
+}
+
 // roughLength returns about how long an entry plays. It goes by the size of one that would be slow to open.
 func roughLength(e input.Entry) tape.Seconds {
 	const ( // bytes a second

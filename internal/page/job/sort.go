@@ -59,13 +59,13 @@ func Sort(r *Request) ([]Order, error) {
 		collection = append(collection, own...)
 	}
 	if len(programs) > 0 && !slices.ContainsFunc(collection, isTape) {
-		return []Order{{Job: ToMaster, Files: all}}, nil
+		return []Order{{Job: ToMaster, Files: all}}, r.Room.admitPrograms(programs)
 	}
 	var orders []Order
 	if loosePrograms != nil {
 		orders = append(orders, Order{Job: ToMaster, Files: loosePrograms})
 	}
-	if otherPrograms != nil {
+	if otherPrograms != nil && r.Room.admitPrograms(programs) == nil { // In any case the catalogue lists them.
 		orders = append(orders, Order{Job: ToMaster, Files: otherPrograms, IsAside: true})
 	}
 	if len(rest) == 1 && r.isLoose(rest[0], collection) && !input.IsNamedAsPacked(collection[0].Name) {
