@@ -17,11 +17,11 @@ export default [
   },
   {
     files: ["assets/*.js", "catalogue/*.js"],
-    ignores: ["assets/{worker,worklet,disk,blobs}.js"],
+    ignores: ["assets/{worker,worklet,disk,blobs,puller}.js"],
     languageOptions: { globals: globals.browser },
   },
   {
-    files: ["assets/{worker,disk,blobs}.js"],
+    files: ["assets/{worker,disk,blobs,puller}.js"],
     languageOptions: { globals: { ...globals.worker, ...ofGo, ...ofBlobs } },
   },
   { files: ["assets/worklet.js"], languageOptions: { globals: globals.audioWorklet } },

@@ -65,6 +65,7 @@ func Write(w io.Writer, version string) error {
 		Parts: parts{
 			Engine:  packed(wasm),
 			Worker:  string(slices.Concat(glue, asset("blobs.js"), asset("disk.js"), asset("worker.js"))),
+			Puller:  string(asset("puller.js")),
 			Worklet: scriptURL("worklet.js"),
 		},
 	})
@@ -74,6 +75,7 @@ func Write(w io.Writer, version string) error {
 type parts struct {
 	Engine  []byte `json:"engine"`
 	Worker  string `json:"worker"`
+	Puller  string `json:"puller"`
 	Worklet string `json:"worklet"`
 }
 

@@ -152,7 +152,7 @@ func TestFullStorage(t *testing.T) {
 	tab.Await(says("faults", "earlier places") + " && " + says("unstored", "storage is full"))
 
 	t.Log("The whole of it outlasts Cancel, and leaving asks first.")
-	tab.Run(`const post = Worker.prototype.postMessage; Worker.prototype.postMessage = function (message) { if (message.job != "read" || window.mayRead) post.call(this, message) }`)
+	tab.Run(`const post = Worker.prototype.postMessage; Worker.prototype.postMessage = function (message, transfer) { if (message.job != "read" || window.mayRead) post.call(this, message, transfer) }`)
 	tab.Click("#stop")
 	tab.Click("#cancel")
 	tab.Await(idle + " && " + says("kept-list", "lost when this page closes") + " && " + asks)
@@ -185,11 +185,11 @@ func TestBusyPageLosesNoSamples(t *testing.T) {
 	for name, setUp := range map[string]string{"track processor": "", "Web Audio": "delete window.MediaStreamTrackProcessor"} {
 		t.Run(name, func(t *testing.T) {
 			tab, _ := openWithDeck(t)
-			// Chunks are timed by the capture, if they are a quarter of a second apart however late the page takes them.
+			// If chunks were timed as the page takes them, there would be a gap of four seconds among them.
 			tab.Run(setUp + `; window.times = []; const post = Worker.prototype.postMessage;
-				Worker.prototype.postMessage = function (message) {
+				Worker.prototype.postMessage = function (message, transfer) {
 					if (message.request?.chunk) times.push(message.request.chunk.when);
-					post.call(this, message);
+					post.call(this, message, transfer);
 				}`)
 			tab.Click("#record")
 			tab.Await(`times.length > 2`)

@@ -3,10 +3,13 @@
 import { $ } from "page/dom.js";
 import { decode } from "page/sound.js";
 
-/** @type {{engine: string, worker: string, worklet: string}} */
+/** @type {{engine: string, worker: string, puller: string, worklet: string}} */
 export const parts = JSON.parse($("parts").textContent);
 
-const script = URL.createObjectURL(new Blob([parts.worker], { type: "text/javascript" }));
+/** @param {string} script for a worker */
+export const urlOf = (script) => URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+
+const script = urlOf(parts.worker);
 
 async function compile() {
   const packed = new Blob([Uint8Array.from(atob(parts.engine), (c) => c.charCodeAt(0))]);

@@ -1,8 +1,8 @@
 // Turns a sound input into chunks of 16-bit samples, and notices holes in it.
 //
-// Samples are timed where they are captured. The page may be too busy to take them for a while, and that loses none.
+// Another thread takes the samples, and times them. So the page may be busy for a while, and lose none.
 
-import { parts } from "page/engine.js";
+import { parts, urlOf } from "page/engine.js";
 import { toPCM } from "page/sound.js";
 import { sleep } from "page/waits.js";
 
@@ -10,6 +10,8 @@ const CHUNK = 0.25; // seconds
 
 // A browser that runs short of samples puts in exact zeros. A tape's own pauses fade, or last longer.
 const HOLE = { least: 0.001, most: 0.2, loud: 0.01 }; // seconds, and the level just before
+
+const puller = urlOf(parts.puller);
 
 export class Input {
   /** @type {Int16Array<ArrayBuffer> | null} */
@@ -19,9 +21,10 @@ export class Input {
   #zeros = 0; // frames
   #level = 0; // of the last few frames that were not zero
   #dropped = 0; // frames, by the browser's own count
-  #when = 0; // milliseconds on the capture's clock, of the last frame
-  #leastDelay = Infinity; // milliseconds, from that clock to the page's
+  #when = 0; // that the last frame came, in milliseconds since 1970
   #closed = false;
+  /** @type {Worker | undefined} */
+  #worker;
   /** @type {AudioContext | undefined} */
   #context;
   /** @type {SoundFormat} */
@@ -41,47 +44,35 @@ export class Input {
    * where the input's differs or the machine is busy; so it is only the second choice.
    */
   async open() {
-    if (typeof MediaStreamTrackProcessor !== "undefined") {
-      const HELD = 6000; // blocks of 10 ms, if the page is kept busy
-      this.#pull(new MediaStreamTrackProcessor({ track: this.track, maxBufferSize: HELD }).readable.getReader());
-      return;
-    }
+    if (typeof MediaStreamTrackProcessor !== "undefined") this.#openProcessor();
+    else await this.#openWebAudio();
+  }
+
+  #openProcessor() {
+    const HELD = 6000; // blocks of about 10 ms, until the worker has started
+    const { readable } = new MediaStreamTrackProcessor({ track: this.track, maxBufferSize: HELD });
+    this.#worker = new Worker(puller);
+    this.#worker.onmessage = ({ data }) => this.#add(data);
+    this.#worker.postMessage(readable, [readable]);
+  }
+
+  async #openWebAudio() {
     const context = new AudioContext({ latencyHint: "playback" });
     this.#context = context;
     await context.audioWorklet.addModule(parts.worklet);
     const catcher = new AudioWorkletNode(context, "catcher");
-    catcher.port.onmessage = ({ data }) => this.#add(data.planes, context.sampleRate, data.when);
+    catcher.port.onmessage = ({ data }) => this.#add(data);
     this.source = context.createMediaStreamSource(new MediaStream([this.track]));
     this.source.connect(catcher).connect(context.destination); // It gives silence, and keeps the graph running.
   }
 
-  /** @param {ReadableStreamDefaultReader<AudioData>} reader */
-  async #pull(reader) {
-    for (;;) {
-      const { value: block } = await reader.read();
-      if (!block) return;
-      const planes = [];
-      for (let planeIndex = 0; planeIndex < block.numberOfChannels; planeIndex++) {
-        planes.push(new Float32Array(block.numberOfFrames));
-        block.copyTo(planes[planeIndex], { planeIndex, format: "f32-planar" });
-      }
-      this.#add(planes, block.sampleRate, block.timestamp / 1000);
-      block.close();
-    }
-  }
-
-  /**
-   * @param {Float32Array[]} planes
-   * @param {number} rate
-   * @param {number} when the first frame was captured, in milliseconds
-   */
-  #add(planes, rate, when) {
+  /** @param {Block} block */
+  #add({ planes, rate, when }) {
     if (this.#closed) return;
     if (!this.#samples) {
       this.#format = { rate, channels: Math.min(2, planes.length) };
       this.#samples = new Int16Array(Math.round(CHUNK * rate) * this.#format.channels);
     }
-    this.#leastDelay = Math.min(this.#leastDelay, performance.now() - when);
     for (let i = 0; i < planes[0].length; i++) {
       let size = 0;
       for (let c = 0; c < this.#format.channels; c++) {
@@ -89,7 +80,7 @@ export class Input {
         this.#samples[this.#filled++] = toPCM(sample);
         size += Math.abs(sample);
       }
-      this.#when = when + (1000 * i) / rate;
+      this.#when = when - (1000 * (planes[0].length - 1 - i)) / rate;
       this.#watch(size);
       if (this.#filled === this.#samples.length) this.#send();
     }
@@ -122,7 +113,7 @@ export class Input {
   /** Passes on the samples up to now, some of which may still be waiting for the page, and lets go of the device. */
   async close() {
     const PATIENCE = 200; // milliseconds with no samples
-    const end = performance.now() - this.#leastDelay;
+    const end = Date.now();
     while (this.#when < end) {
       const before = this.#when;
       await sleep(PATIENCE);
@@ -131,6 +122,7 @@ export class Input {
     this.#send();
     this.#closed = true;
     this.track.stop();
+    this.#worker?.terminate();
     this.#context?.close();
   }
 }

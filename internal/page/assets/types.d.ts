@@ -56,7 +56,10 @@ type Decoded = { wav: Blob; stated: number } | { refusal: "unknown" | "too long"
 
 interface SoundFormat { rate: number; channels: number }
 
-/** Interleaved 16-bit samples, when the last was captured in milliseconds, and whether some are missing among them. */
+/** The samples of each channel as the browser gives them, and when they came in milliseconds. */
+interface Block { planes: Float32Array[]; rate: number; when: number }
+
+/** Interleaved 16-bit samples, when the last came in milliseconds, and whether some are missing among them. */
 interface Chunk extends SoundFormat { samples: ArrayBuffer; when: number; torn: boolean }
 
 interface Level { peak: number; warning: string }
@@ -165,6 +168,7 @@ declare var fs: object, process: object, path: object;
 declare var nextJob: () => Promise<Job>;
 
 // In the audio thread.
+declare var sampleRate: number;
 declare class AudioWorkletProcessor { port: MessagePort }
 declare function registerProcessor(name: string, processor: new () => AudioWorkletProcessor): void;
 

@@ -3,7 +3,7 @@
 class Catcher extends AudioWorkletProcessor {
   /** @param {Float32Array[][]} inputs */
   process([planes]) {
-    if (planes.length > 0) this.port.postMessage({ planes, when: Date.now() });
+    if (planes.length > 0) this.port.postMessage({ planes, rate: sampleRate, when: Date.now() });
     return true;
   }
 }
