@@ -135,7 +135,7 @@ func TestTooLargeACollectionIsRefusedAtOnce(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	small := []byte(`<script>Object.defineProperty(navigator, "deviceMemory", {value: 0.01})</script><header>`) // 144 s, and 1 MB
+	small := []byte(`<script>Object.defineProperty(navigator, "deviceMemory", {value: 0.01})</script><header>`) // 108 s, and 1 MB
 	tab := browser.Start(t)
 	tab.Open(fixture.Save(t, "small.html", bytes.Replace(html, []byte("<header>"), small, 1)))
 	tab.Await(idle)

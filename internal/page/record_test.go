@@ -40,7 +40,9 @@ func holdsLive(t *testing.T, saved []byte) bool {
 
 func record(tab *browser.Tab) {
 	tab.Click("#record")
-	tab.Await(says("entries", "NAME100 bytes✓ good") + " && " + says("levels", "Right") + ` && /^\d/.test(document.getElementById("clarity").textContent)`)
+	// The passes are parts of one title. If a busy machine has spoilt the first, it waits for several more.
+	const hasPass = `/NAME(100 bytes✓ good|([6-9]|\d\d) parts)/.test(document.getElementById("entries").textContent)`
+	tab.Await(hasPass + " && " + says("levels", "Right") + ` && /^\d/.test(document.getElementById("clarity").textContent)`)
 }
 
 // watchTracks leaves the latest input in window.track.

@@ -10,7 +10,7 @@ const gigabytes = Math.min(8, navigator.deviceMemory ?? guess);
 /** @type {Room} */
 export const room = {
   tape: gigabytes * 30 * MINUTE,
-  collection: gigabytes * 4 * HOUR,
+  collection: gigabytes * 3 * HOUR, // Chromium takes about 100 MB for each hour.
   decoded: gigabytes * 8 * MINUTE,
   file: gigabytes * 100e6,
 };

@@ -87,11 +87,11 @@ func (r *Request) startTape(walker *input.Walker, o *Outcome) (*master.Job, erro
 	job.Known = r.Settings.Statuses
 	job.Progress = func(_, stage string, share float64) { r.Browser.Progress(stage, share) }
 
-	entries := slices.Concat(r.expand(walker)...)
-	wanted := entries
-	if programs := input.ProgramsAmong(entries); len(programs) > 0 {
+	all := r.expand(walker)
+	wanted := all.others()
+	if programs := all.programs(); len(programs) > 0 {
 		wanted = programs
-		o.nameOthers(entries, programs)
+		o.nameOthers(all.others())
 	}
 	for _, e := range wanted {
 		if err = job.Add(context.Background(), e); err != nil {
@@ -105,20 +105,14 @@ func (r *Request) startTape(walker *input.Walker, o *Outcome) (*master.Job, erro
 	return job, nil
 }
 
-// nameOthers says which of some entries are not among the programs, and so are not on the tape.
-func (o *Outcome) nameOthers(entries, programs []input.Entry) {
-	isProgram := map[string]bool{}
-	for _, e := range programs {
-		isProgram[e.Name] = true
+// nameOthers says which entries hold no programs, and so are not on the tape.
+func (o *Outcome) nameOthers(others []input.Entry) {
+	var names []string
+	for _, e := range others {
+		names = append(names, e.Name)
 	}
-	var others []string
-	for _, e := range entries {
-		if !isProgram[e.Name] {
-			others = append(others, e.Name)
-		}
-	}
-	if others != nil {
-		o.Next = append(o.Next, "Not on the tape: "+words.Some(others, "more file")+".")
+	if names != nil {
+		o.Next = append(o.Next, "Not on the tape: "+words.Some(names, "more file")+".")
 	}
 }
 

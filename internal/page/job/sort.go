@@ -2,7 +2,6 @@ package job
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/input"
 )
@@ -35,56 +34,26 @@ var ByName = map[Name]Job{ToRead: Read, ToArchive: Archive, ToMaster: Master, To
 func Sort(r *Request) ([]Order, error) {
 	walker := new(input.Walker) // It decodes nothing.
 	defer walker.Close()
-	entries := r.expand(walker)
-	programs := input.ProgramsAmong(slices.Concat(entries...))
-	holdsPrograms := map[string]bool{}
-	for _, e := range programs {
-		holdsPrograms[e.Name] = true
+	all := r.expand(walker)
+	mayHaveTape := slices.ContainsFunc(all.others(), input.Entry.MayBeTape)
+	if programs := all.programs(); len(programs) > 0 && !mayHaveTape {
+		return []Order{all.order(ToMaster)}, r.Room.admitPrograms(programs)
 	}
-	isProgram := func(e input.Entry) bool { return holdsPrograms[e.Name] }
-	isTape := func(e input.Entry) bool { return e.MayBeTape() && !isProgram(e) }
 
-	var all, loosePrograms, otherPrograms, rest []int
-	var collection []input.Entry
-	for i, own := range entries {
-		all = append(all, i)
-		if r.isLoose(i, own) && isProgram(own[0]) {
-			loosePrograms = append(loosePrograms, i)
-			continue
-		}
-		if slices.ContainsFunc(own, isProgram) {
-			otherPrograms = append(otherPrograms, i)
-		}
-		rest = append(rest, i)
-		collection = append(collection, own...)
-	}
-	if len(programs) > 0 && !slices.ContainsFunc(collection, isTape) {
-		return []Order{{Job: ToMaster, Files: all}}, r.Room.admitPrograms(programs)
-	}
 	var orders []Order
-	if loosePrograms != nil {
-		orders = append(orders, Order{Job: ToMaster, Files: loosePrograms})
+	loosePrograms := all.where(given.isLooseProgram)
+	if len(loosePrograms) > 0 {
+		orders = append(orders, loosePrograms.order(ToMaster))
 	}
-	if otherPrograms != nil && r.Room.admitPrograms(programs) == nil { // In any case the catalogue lists them.
-		orders = append(orders, Order{Job: ToMaster, Files: otherPrograms, IsAside: true})
+	rest := all.where(func(g given) bool { return !g.isLooseProgram() })
+	aside := rest.where(func(g given) bool { return len(g.programs) > 0 })
+	if len(aside) > 0 && r.Room.admitPrograms(aside.programs()) == nil { // In any case the catalogue lists them.
+		order := aside.order(ToMaster)
+		order.IsAside = true
+		orders = append(orders, order)
 	}
-	if len(rest) == 1 && r.isLoose(rest[0], collection) && !input.IsNamedAsPacked(collection[0].Name) {
-		return append(orders, Order{Job: ToRead, Files: rest}), nil
+	if len(rest) == 1 && rest[0].isLoose {
+		return append(orders, rest.order(ToRead)), nil
 	}
-	return append(orders, Order{Job: ToArchive, Files: rest}), r.Room.admitCollection(collection)
-}
-
-// expand returns the entries of each file: itself, or all that is packed in it.
-func (r *Request) expand(walker *input.Walker) [][]input.Entry {
-	var entries [][]input.Entry
-	for i, f := range r.Files {
-		r.Browser.Progress("listing", float64(i)/float64(len(r.Files)))
-		entries = append(entries, walker.Expand(walker.Given(f.Path, f.SectionReader)))
-	}
-	return entries
-}
-
-// isLoose reports whether the i-th file, which has some entries, is in no folder and is no packed file.
-func (r *Request) isLoose(i int, entries []input.Entry) bool {
-	return !strings.Contains(r.Files[i].Path, "/") && len(entries) == 1 && !entries[0].IsPacked()
+	return append(orders, rest.order(ToArchive)), r.Room.admitCollection(rest.others())
 }
