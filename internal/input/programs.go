@@ -80,12 +80,18 @@ func showsPrograms(content []byte) bool {
 // Standard input that is nothing else is a PRG.
 func (e Entry) Programs(c *Content, machine basic.Target) (container.Contents, error) {
 	held, err := e.readPrograms(c, machine)
-	for _, f := range held.Files { // These are the names that extract gives.
-		if bytes.HasSuffix(f.Name, []byte(".DAMAGED")) || bytes.HasSuffix(f.Name, []byte(".BAD")) {
+	for _, f := range held.Files {
+		if IsNamedAsDamaged(f) {
 			held.Warnings = append(held.Warnings, petscii.Plain(f.Name)+" is damaged, by its name, and what is made of it will not show where")
 		}
 	}
 	return held, err
+}
+
+// IsNamedAsDamaged reports whether a file has a name that extract gives to a damaged program.
+func IsNamedAsDamaged(f loader.File) bool {
+	hasEnding := func(ending string) bool { return bytes.HasSuffix(f.Name, []byte(ending)) }
+	return slices.ContainsFunc([]string{".DAMAGED", ".DAMAGED-LISTABLE", ".BAD"}, hasEnding)
 }
 
 func (e Entry) readPrograms(c *Content, machine basic.Target) (container.Contents, error) {

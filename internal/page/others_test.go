@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"testing"
 
+	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/dev/browser"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 )
@@ -37,6 +38,7 @@ func saveDemo(t *testing.T, window *browser.Window) {
 	window.Choose("#files", demo)
 	window.Await(idle + ` && document.getElementById("headline").textContent.includes("perfectly")`)
 	window.Await(`document.getElementById("report").contentDocument.body?.dataset.ready`)
+	window.Expect(isShownAs(wav2tap.Verified))
 
 	name, image := window.Save("#save-tap")
 	if name != "demo.tap" {

@@ -32,7 +32,7 @@ func Archive(r *Request) (*Outcome, error) {
 	o.warnOfInputs(made)
 	skipped := whySkipped(made)
 	if len(made.Tapes) == 0 {
-		all := append([]string{"there is no tape in it."}, firstFew(append(o.Warnings, skipped...), "more file")...)
+		all := append([]string{"no tape in it could be read."}, firstFew(append(o.Warnings, skipped...), "more file")...)
 		return nil, errors.New(strings.TrimSuffix(strings.Join(all, " "), "."))
 	}
 	if n := len(made.Unreadable); n > 0 {

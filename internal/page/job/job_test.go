@@ -12,6 +12,7 @@ import (
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/format/container"
+	"github.com/wav2tap/wav2tap/internal/format/tapfile"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/verb/deck"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
@@ -114,6 +115,35 @@ func TestTapeIsNoBetterThanTheRecordingThatItIsMadeOf(t *testing.T) {
 		if isFast := strings.Contains(o.Headline, "fast"); o.Verdict != want || isFast != status.Intact() {
 			t.Errorf("of a title that is %s, it is %s: %s", status, o.Verdict, o.Headline)
 		}
+	}
+}
+
+func TestTapeOfAProgramThatWasSavedAsDamagedIsDamaged(t *testing.T) {
+	program := container.Bytes(fixture.File("", 1, 600))
+	for name, want := range map[string]wav2tap.Verdict{
+		"A.prg": wav2tap.Verified, "A.damaged.prg": wav2tap.Damaged, "A.damaged-listable.prg": wav2tap.Damaged,
+	} {
+		if o := do(t, Master, requestFor(fileWith(name, program))); o.Verdict != want {
+			t.Errorf("that of %s is %s", name, o.Verdict)
+		}
+	}
+}
+
+func TestTapeOfAnImageInHalfWavesPlaysInVICE(t *testing.T) {
+	whole := deck.Tape{Pulses: fixture.Tape(fixture.Encode("rom", fixture.File("TINY", 1, 20)))}
+	var halves []tape.Pulse
+	for _, p := range whole.Pulses {
+		halves = append(halves, p/2, p/2)
+	}
+	var image bytes.Buffer
+	if err := (deck.Tape{Pulses: halves, Halves: true}).WriteTAP(&image, tape.Machine{}); err != nil {
+		t.Fatal(err)
+	}
+	read := do(t, Read, requestFor(fileWith("a.tap", image.Bytes())))
+	made := do(t, Master, requestFor(fileWith("a.tap", read.Files[TAP])))
+	steps := strings.Join(read.Next, " ")
+	if version := made.Files[TAP][tapfile.VersionAt]; !strings.Contains(steps, "a tape that you make") || version != 1 {
+		t.Errorf("the tape is of version %d, and the advice is: %s", version, steps)
 	}
 }
 

@@ -170,10 +170,16 @@ func (o *Outcome) describeTape(made *wav2tap.Mastered) error {
 	if made.Fast {
 		o.Headline = "The fast tape is ready"
 	}
-	if slices.ContainsFunc(o.Titles, func(t Title) bool { return t.IsChosen && t.Status == judge.Unchecked }) {
+	worst := judge.Good
+	for _, t := range o.Titles {
+		if t.IsChosen {
+			worst = judge.Worse(worst, t.Status)
+		}
+	}
+	if worst == judge.Unchecked {
 		o.withholdTick()
 	}
-	if made.Damaged {
+	if made.Damaged || !worst.Intact() {
 		o.Verdict = wav2tap.Damaged
 		o.Headline += ", but its source is damaged"
 	}

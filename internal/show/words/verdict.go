@@ -108,7 +108,11 @@ func Hints(t *catalog.Tape) (hints []Hint) {
 		hints = append(hints, Hint{Fact: "Speech or music at " + some(t.SpeechOrMusic, Times, "more place") + " is left out."})
 	}
 	for _, fact := range t.FileFaults() {
-		hints = append(hints, Hint{Fact: Sentence(fact), Command: "Converting with --tap-version 1 gives one that it does."})
+		hint := Hint{Fact: Sentence(fact), Command: "Converting with --tap-version 1 gives one that it does."}
+		if t.Machine.Platform == tape.C64 {
+			hint.Page = "It does play a tape that you make of this one, on the wav2tap page."
+		}
+		hints = append(hints, hint)
 	}
 	if len(t.LeftOut) > 0 {
 		hints = append(hints, Hint{
