@@ -33,8 +33,11 @@ func IsNamedAsPrograms(name string) bool { return slices.Contains(programEndings
 
 // ProgramsAmong returns the entries of a collection that hold programs. Text must plainly be BASIC to count.
 func ProgramsAmong(entries []Entry) []Entry {
-	return withoutCopies(slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return !e.holdsPrograms(false) }))
+	return slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return !e.holdsPrograms(false) })
 }
+
+// IsNamedAsListing reports whether a name has the ending of a listing, which other text may have too.
+func IsNamedAsListing(name string) bool { return slices.Contains(listingEndings, Ending(name)) }
 
 // IsTape reports whether an entry is a recording or an image. A program may start as sound does, by chance.
 func (e Entry) IsTape(c *Content) bool {
@@ -47,7 +50,7 @@ func (e Entry) IsTape(c *Content) bool {
 func (e Entry) HoldsPrograms() bool { return e.holdsPrograms(!e.IsPacked()) }
 
 func (e Entry) holdsPrograms(trustsListingName bool) bool {
-	isNamedAsListing := slices.Contains(listingEndings, Ending(e.Name))
+	isNamedAsListing := IsNamedAsListing(e.Name)
 	switch {
 	case e.Err != nil || e.Kind == Image || e.Kind == Unseen:
 		return false
@@ -103,7 +106,7 @@ func (e Entry) readPrograms(c *Content, machine basic.Target) (container.Content
 	name, ending := petscii.Name(filepath.Base(WithoutEnding(e.Name))), Ending(e.Name)
 	isSEQ := ending == ".seq" || ending == ".s00"
 	isNamed := isSEQ || ending == ".prg"
-	isListing := slices.Contains(listingEndings, ending)
+	isListing := IsNamedAsListing(e.Name)
 	if !isListing && !isNamed && !isContainer {
 		isListing = basic.IsPlainlyListing(textfile.Decode(content))
 	}
@@ -154,7 +157,7 @@ func (w *Walker) FindLoadable(name string) []Entry {
 	if e := w.At(name); e.Err == nil && e.Info.IsDir() {
 		return []Entry{e}
 	}
-	return withoutCopies(w.Find(name, "", Entry.isLoadable))
+	return WithoutCopies(w.Find(name, "", Entry.isLoadable))
 }
 
 // LoadableIn returns the tapes and programs in an entry's content. It is false if that is no packed file.
@@ -163,19 +166,19 @@ func (e Entry) LoadableIn(c *Content) (entries []Entry, isPacked bool) {
 		return nil, false
 	}
 	entries = e.walker.Expand(e.walker.Given(e.Name, c.SectionReader))
-	return withoutCopies(slices.DeleteFunc(entries, func(e Entry) bool { return !e.isLoadable() })), true
+	return WithoutCopies(slices.DeleteFunc(entries, func(e Entry) bool { return !e.isLoadable() })), true
 }
 
 func (e Entry) isLoadable() bool { return e.MayBeTape() || e.HoldsPrograms() }
 
-// withoutCopies drops each listing that has a PRG of its name beside it, and each recording that has a TAP.
-func withoutCopies(entries []Entry) []Entry {
+// WithoutCopies drops each listing that has a PRG of its name beside it, and each recording that has a TAP.
+func WithoutCopies(entries []Entry) []Entry {
 	has := map[string]bool{}
 	for _, e := range entries {
 		has[WithoutEnding(e.Name)+Ending(e.Name)] = true
 	}
 	return slices.DeleteFunc(entries, func(e Entry) bool {
-		if slices.Contains(listingEndings, Ending(e.Name)) {
+		if IsNamedAsListing(e.Name) {
 			return has[WithoutEnding(e.Name)+".prg"]
 		}
 		return e.Kind == Recording && Ending(e.Name) != ".tap" && has[WithoutEnding(e.Name)+".tap"]

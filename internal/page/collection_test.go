@@ -7,9 +7,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/chromedp/chromedp"
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/dev/browser"
@@ -72,13 +75,6 @@ func TestCollection(t *testing.T) {
 	tab.Await(isArchived("box (4)"))
 }
 
-func must(content []byte, err error) []byte {
-	if err != nil {
-		panic(err)
-	}
-	return content
-}
-
 func TestFilesOfOneNameAreAllRead(t *testing.T) {
 	t.Parallel()
 	var files, folders []string
@@ -95,6 +91,36 @@ func TestFilesOfOneNameAreAllRead(t *testing.T) {
 	if _, names := savedArchive(t, tab); !slices.Equal(names[:3], []string{"Alpha.tap", "Bravo.tap", "Delta.tap"}) {
 		t.Errorf("the archive holds %q", names)
 	}
+}
+
+func TestDroppedFolderLosesNoOddName(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows has no such names")
+	}
+	files := map[string][]byte{}
+	for seed, name := range []string{"plain.tap", `12" mix.tap`, "why?.tap", "Games etc./a.tap", "...and more.tap"} {
+		files[name] = fixture.TAP(game(fmt.Sprint("GAME ", seed), uint64(seed)))
+	}
+	odd := folderOf(t, "odd", files)
+	isWhole := idle + " && " + says("headline", "5 tapes: 5 verified") + " && " + isShownAs(wav2tap.Verified)
+	tab, _ := open(t)
+	tab.Drop(odd)
+	tab.Await(isWhole + ` && document.getElementById("folder").hidden`)
+	tab.DropOn("#report", odd)
+	tab.Await(isWhole + " && " + says("result-name", "odd (2)"))
+
+	t.Log("From disk, Chromium lists only one folder whole. With more, the page says so.")
+	other := folderOf(t, "other", map[string][]byte{"a.tap": files["plain.tap"]})
+	tab.Drop(odd, other)
+	tab.Await(idle + " && " + says("warnings", "may have hidden files") + " && !" + isShownAs(wav2tap.Verified))
+
+	t.Log("From a server it lists them all.")
+	served := tab.Another()
+	served.Do(chromedp.Navigate(serve(t)))
+	served.Await(idle)
+	served.Drop(odd, other)
+	served.Await(isWhole + " && " + says("summary", "From 6 files"))
 }
 
 func TestProgramsInAFolderOrZIP(t *testing.T) {

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"sync"
@@ -40,6 +42,21 @@ func open(t testing.TB, options ...chromedp.ExecAllocatorOption) (*browser.Tab, 
 	first.Open(path)
 	first.Await(idle)
 	return first, path
+}
+
+// serve returns the address of the page on a server, which ends with the test.
+func serve(t *testing.T) string {
+	html := must(built())
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.Write(html) }))
+	t.Cleanup(server.Close)
+	return server.URL
+}
+
+func must(content []byte, err error) []byte {
+	if err != nil {
+		panic(err)
+	}
+	return content
 }
 
 const (

@@ -3,8 +3,6 @@ package page_test
 import (
 	"bytes"
 	"fmt"
-	"net/http"
-	"net/http/httptest"
 	"slices"
 	"strings"
 	"testing"
@@ -81,8 +79,10 @@ func TestRecord(t *testing.T) {
 	second.Open(path)
 	second.Await(idle + " && " + says("kept-list", "Another tab is using it") + ` && document.querySelector("` + deleteKept + `").disabled`)
 
-	t.Log("It is read when it stops, and the list says what is on it.")
+	t.Log("It is read when it stops, after what was dropped meanwhile. The list says what is on it.")
 	first.Raise()
+	first.Drop(fixture.Save(t, "late.tap", fixture.TAP(game("LATE", 1))))
+	first.Await(says("queued", "late.tap"))
 	first.Await(says("faults", "Samples were lost"))
 	first.Expect(`!document.getElementById("recorder").textContent.includes("speech")`)
 	first.Click("#stop")
@@ -140,11 +140,9 @@ func TestRecordingOfAKilledTab(t *testing.T) {
 
 func TestFullStorage(t *testing.T) {
 	tab, _ := openWithDeck(t)
-	html, _ := built()
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.Write(html) }))
-	defer server.Close()
-	tab.Limit(server.URL, 200_000)
-	tab.Do(chromedp.Navigate(server.URL))
+	address := serve(t)
+	tab.Limit(address, 200_000)
+	tab.Do(chromedp.Navigate(address))
 	tab.Await(idle)
 	record(tab)
 	tab.Await(says("unstored", "storage is full"))
@@ -173,7 +171,7 @@ func TestFullStorage(t *testing.T) {
 
 	t.Log("What was stored is not offered as the whole.")
 	other := tab.Another()
-	other.Do(chromedp.Navigate(server.URL))
+	other.Do(chromedp.Navigate(address))
 	other.Await(idle + " && " + says("kept-list", "is not in it"))
 	other.Expect(says("kept-list", "Not read yet") + " && !" + says("kept-list", "LIVE NAME"))
 	if name, part := other.Save(saveKept); !strings.Contains(name, "incomplete") || bytes.Equal(part, whole) { // a hole keeps its length

@@ -14,6 +14,7 @@ import (
 	"github.com/wav2tap/wav2tap/internal/dev/browser"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture"
 	"github.com/wav2tap/wav2tap/internal/dev/fixture/digitized"
+	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/container"
 	"github.com/wav2tap/wav2tap/internal/format/loader"
 	"github.com/wav2tap/wav2tap/internal/pipeline"
@@ -167,4 +168,22 @@ func TestDamagedListingIsMendedByHand(t *testing.T) {
 	tab.Await("!" + asks)
 	tab.Do(chromedp.EmulateViewport(360, 640))
 	tab.Await(`document.documentElement.scrollWidth <= 360`)
+}
+
+func TestHalfMendedListingOpensInTheEditor(t *testing.T) {
+	t.Parallel()
+	tab, _ := open(t)
+	tab.Drop(fixture.Save(t, "QUEST.damaged.txt", []byte("10 PRINT\"HEL‹??›\"\r\n20 END\r\n"+basic.SizeNote(21))))
+	tab.Await(idle + " && " + says("headline", "Mend the listing") + " && " + says("doubts", "1 doubt"))
+	tab.Click("#next-doubt")
+	tab.Press("L")
+
+	t.Log("A size that is not the original's gets a warning.")
+	name, saved := tab.Save("#save-program")
+	if name != "QUEST.prg" || !bytes.Contains(saved, []byte(`"HELL"`)) {
+		t.Errorf("%s has %q", name, saved)
+	}
+	tab.Expect(says("listing-warnings", "has 20 bytes, and the whole program had 21"))
+	tab.Click("#tape-listing")
+	tab.Await(idle + " && " + says("warnings", "had 21") + " && " + isShownAs(wav2tap.Unverified))
 }

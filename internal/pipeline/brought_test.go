@@ -196,10 +196,16 @@ func TestLossInTheRecorderIsNotBlamedOnTheTape(t *testing.T) {
 	zeroed := takeOf(pulses)
 	clear(zeroed[at : at+size])
 	spliced := slices.Delete(takeOf(pulses), at, at+size)
+	rom := fixture.Tape(fixture.Encode("rom", fixture.File("TORN", 3, 600)))
+	inPieces := takeOf(rom)
+	for _, beforeEnd := range []int{4, 10} { // The same bytes of both copies, each of which goes on after its hole.
+		clear(inPieces[len(inPieces)-beforeEnd*fixture.Rate:][:fixture.Rate])
+	}
 	for name, c := range map[string]struct {
 		samples dsp.Source
 		lost    []tape.Span
 	}{
+		"in pieces":                {inPieces, nil},
 		"filled with zeros":        {zeroed, nil},
 		"reported by the recorder": {spliced, []tape.Span{{Start: when - 0.1, End: when + 0.15}}},
 	} {

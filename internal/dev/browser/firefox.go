@@ -16,14 +16,8 @@ import (
 //go:embed firefox.prefs
 var firefoxPrefs string
 
-// A Pref is one of the settings that Firefox lists in about:config.
-type Pref struct {
-	Name  string
-	Value string // as in JavaScript: true, 2 or "text"
-}
-
 // Firefox starts a headless Firefox, which ends with the test, and returns its window.
-func Firefox(t testing.TB, more ...Pref) *Window {
+func Firefox(t testing.TB) *Window {
 	t.Helper()
 	fixture.Slow(t)
 	program := need(t, "firefox-esr")
@@ -32,9 +26,6 @@ func Firefox(t testing.TB, more ...Pref) *Window {
 	profile := t.TempDir()
 
 	prefs := firefoxPrefs + fmt.Sprintf("user_pref(\"browser.download.dir\", %q);\n", w.downloads)
-	for _, pref := range more {
-		prefs += fmt.Sprintf("user_pref(%q, %s);\n", pref.Name, pref.Value)
-	}
 	w.must(os.WriteFile(filepath.Join(profile, "user.js"), []byte(prefs), 0o666))
 
 	cmd := exec.Command(program, "--headless", "--marionette", "--no-remote", "--profile", profile)

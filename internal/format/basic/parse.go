@@ -29,16 +29,22 @@ func Parse(text string, machine Target) (*Parsed, error) {
 		return nil, errors.New("it has no lines of BASIC")
 	}
 	p := &Parsed{Load: target.start, Data: append(link(target.start, lines), s.end...)}
-	for _, warning := range []string{ofTarget, ofSpelling, syntaxWarning(lines, target.dialect)} {
-		if warning != "" {
-			p.Warnings = append(p.Warnings, warning)
-		}
-	}
+	p.warn(ofTarget, ofSpelling, syntaxWarning(lines, target.dialect))
 	p.place(s.rows)
+	p.warn(sizeWarning(text, len(p.Data)))
 	if over := int(p.Load) + len(p.Data) - memory; over > 0 {
 		return nil, fmt.Errorf("the program is too long: it runs %d bytes past the end of memory", over)
 	}
 	return p, nil
+}
+
+// warn adds those of some warnings that are not "".
+func (p *Parsed) warn(warnings ...string) {
+	for _, warning := range warnings {
+		if warning != "" {
+			p.Warnings = append(p.Warnings, warning)
+		}
+	}
 }
 
 // tokenized returns the lines of a source, in the order of their numbers unless it says otherwise.

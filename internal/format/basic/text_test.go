@@ -279,3 +279,12 @@ func FuzzListing(f *testing.F) {
 		}
 	})
 }
+
+func TestMendedListingIsHeldToItsSize(t *testing.T) {
+	for line, want := range map[string]int{"10 END": 0, "10 END:END": 1} {
+		p, err := basic.Parse(line+"\n"+basic.SizeNote(8), basic.Target{})
+		if err != nil || len(p.Warnings) != want {
+			t.Errorf("%s gives %v, %v", line, p, err)
+		}
+	}
+}

@@ -22,7 +22,7 @@ export function showChoices(take) {
   function update() {
     const isPending = isMachineNew() || areTitlesNew();
     $("titles-count").textContent = `${ticked().length} of ${titles.length}`;
-    $("apply").hidden = !isPending && !outcome.asks;
+    $("apply").hidden = !isPending && outcome.asks !== "titles";
     $("playing").hidden = !outcome.wav || (isPending && !isPlaying());
     find("apply", HTMLButtonElement).disabled = titles.length > 0 && ticked().length === 0;
     find("saves", HTMLFieldSetElement).disabled = isPending;
@@ -68,10 +68,17 @@ function showTitles({ titles, asks }, boxes) {
   const details = find("titles", HTMLDetailsElement);
   details.hidden = boxes.length < 2 && asks !== "titles";
   details.open = asks === "titles" || boxes.some((box) => !box.checked);
-  const hasSeveralSources = new Set(titles?.map(({ source }) => source)).size > 1;
-  const rows = (titles ?? []).map(({ label, source, size, status }, i) => {
+  const varies = (/** @type {keyof Title} */ key) => new Set(titles?.map((title) => title[key])).size > 1;
+  const showsSource = varies("source");
+  const showsComputer = varies("computer");
+  const rows = (titles ?? []).map(({ label, source, computer, size, status }, i) => {
     const isDamaged = status === "bad" || status === "unsure";
-    const facts = [size > 0 && count(size, "byte"), hasSeveralSources && source, isDamaged && "damaged"];
+    const facts = [
+      size > 0 && count(size, "byte"),
+      showsComputer && computer,
+      showsSource && source,
+      isDamaged && "damaged",
+    ];
     const about = make("span", { className: "note" }, facts.filter(Boolean).join(" · "));
     return make("li", {}, make("label", {}, boxes[i], ` ${label || "(no name)"} `, about));
   });

@@ -2,29 +2,57 @@
 
 import { $, find } from "page/dom.js";
 import { enqueue, troubles } from "page/queue.js";
-import { droppedItems, itemOf, pickedItems, sourcesOf } from "page/sources.js";
+import { droppedItems, hasOnlyHandles, itemOf, pickedItems, sourcesOf } from "page/sources.js";
 import { produce } from "page/takes.js";
 import { messageOf, nameFor, stemOf } from "page/words.js";
 import { sort } from "page/work.js";
+
+// Where handles would hide some files, the picker for folders covers the page during a drag.
+// One folder that is dropped on that is listed whole, as if it had been chosen.
+const cover = find("folder", HTMLInputElement);
+
+/** @param {boolean} isDragging */
+function showDrag(isDragging) {
+  document.body.classList.toggle("dragging", isDragging);
+  cover.hidden = !(isDragging && hasOnlyHandles);
+}
 
 /**
  * Lets files be dropped anywhere on a window: the page's own, or that of its frame.
  * @param {Window} target
  */
 export function acceptDrops(target) {
-  const hasFiles = (/** @type {DragEvent} */ event) => event.dataTransfer?.types.includes("Files");
-  target.addEventListener("dragover", (event) => {
-    if (!hasFiles(event)) return; // Text may be dragged within the editor.
-    event.preventDefault();
-    document.body.classList.add("dragging");
+  target.addEventListener("dragenter", dragOver);
+  target.addEventListener("dragover", dragOver);
+  target.addEventListener("drop", drop);
+  target.addEventListener("dragleave", (event) => {
+    if (cover.hidden || event.target === cover) showDrag(false);
   });
-  target.addEventListener("dragleave", () => document.body.classList.remove("dragging"));
-  target.addEventListener("drop", (event) => {
-    if (!event.dataTransfer || !hasFiles(event)) return;
-    event.preventDefault();
-    document.body.classList.remove("dragging");
-    add(droppedItems(event.dataTransfer));
-  });
+  target.addEventListener("pointermove", () => showDrag(false)); // There is none during a drag, so that has ended.
+}
+
+/**
+ * Text may be dragged too, within the editor.
+ * @param {DragEvent} event
+ */
+const hasFiles = (event) => event.dataTransfer?.types.includes("Files");
+
+/** @param {DragEvent} event */
+function dragOver(event) {
+  if (!hasFiles(event)) return;
+  if (event.target !== cover) event.preventDefault(); // That accepts the files itself.
+  showDrag(true);
+}
+
+/** @param {DragEvent} event */
+function drop(event) {
+  if (!event.dataTransfer || !hasFiles(event)) return;
+  const { items } = event.dataTransfer;
+  setTimeout(() => showDrag(false));
+  const isOneFolder = items.length === 1 && items[0].webkitGetAsEntry()?.isDirectory;
+  if (isOneFolder && event.target === cover) return;
+  event.preventDefault();
+  add(droppedItems(event.dataTransfer));
 }
 
 /**

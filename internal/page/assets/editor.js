@@ -12,8 +12,9 @@ const area = find("listing", HTMLTextAreaElement);
 const which = find("which-listing", HTMLSelectElement);
 
 /** @param {Take} take */
-export function showEditor({ drafts }) {
+export function showEditor({ drafts, outcome }) {
   if (drafts.length === 0) return;
+  if (outcome.asks === "listing") find("editor", HTMLDetailsElement).open = true;
   which.replaceChildren(...drafts.map(({ listing }) => new Option(listing.name)));
   which.onchange = () => edit(drafts[which.selectedIndex]);
   $("listings").hidden = drafts.length === 1;
@@ -56,7 +57,8 @@ function selectNextDoubt() {
   const before = area.value.slice(0, next.index).split("\n");
   const longest = Math.max(...area.value.split("\n").map((line) => line.length));
   area.scrollTop = (area.scrollHeight * before.length) / lines - area.clientHeight / 2;
-  area.scrollLeft = (area.scrollWidth * before[before.length - 1].length) / longest - area.clientWidth / 2;
+  const left = (area.scrollWidth * before[before.length - 1].length) / longest;
+  area.scrollLeft = left - 0.8 * area.clientWidth; // So the line's number stays in view, if it can.
 }
 
 /**

@@ -1,6 +1,5 @@
 // The user's recordings: those in the browser's storage, and those that only this tab has whole.
 
-import { waiting } from "page/queue.js";
 import { secondsOf } from "page/sound.js";
 import * as store from "page/store.js";
 import { produce, rename, takeOf } from "page/takes.js";
@@ -136,7 +135,6 @@ export async function readRecording({ kept, sound }, signal) {
   const files = [{ path: name, file: sound, recorded }];
   /** @type {Order} */
   const order = { job: "read", name, files, settings: earlier?.settings ?? {}, recording: id };
-  waiting[0] = name; // A new recording had none when it was queued.
   const { outcome } = await produce(order, signal, earlier).catch((error) => {
     const cause = kept.stop === "unplugged" ? "No program was read before then." : messageOf(error);
     throw new Error(`${lacksOf(kept)} ${cause}`.trim());

@@ -1,9 +1,9 @@
 // Joins the page's parts.
 
-import { $, make } from "page/dom.js";
+import { $, make, say } from "page/dom.js";
 import { acceptDrops, acceptPicks } from "page/drop.js";
 import { chooseInput } from "page/inputs.js";
-import { holdsUnsaved, readRecording } from "page/kept.js";
+import { holdsUnsaved, nameOf, readRecording } from "page/kept.js";
 import { renderMerge } from "page/merge.js";
 import { isPlaying } from "page/player.js";
 import { cancel, enqueue, onChange, troubles, waiting } from "page/queue.js";
@@ -18,6 +18,8 @@ async function render(hasEnded) {
   const take = isIdle && troubles.length === 0 ? shown : null;
   $("start").hidden = !isIdle;
   $("start").className = take ? "compact" : "";
+  const queued = waiting.filter(Boolean).join(", ");
+  say($("queued"), queued && `To be read once you have stopped: ${queued}.`);
   renderTroubles();
   renderTabs(take);
   renderMerge(take);
@@ -45,7 +47,8 @@ function firstOf(take) {
 
 /** @param {AbortSignal} signal */
 async function recordAndRead(signal) {
-  await readRecording(await record(signal), signal);
+  const recording = await record(signal);
+  enqueue(nameOf(recording.kept), (next) => readRecording(recording, next));
 }
 
 acceptDrops(window);
@@ -53,7 +56,7 @@ acceptPicks("choose", "files");
 acceptPicks("choose-folder", "folder");
 $("cancel").onclick = cancel;
 $("choose-input").onclick = () => enqueue("", chooseInput, "No input could be chosen");
-$("record").onclick = () => enqueue("", recordAndRead, "The tape could not be recorded and read");
+$("record").onclick = () => enqueue("", recordAndRead, "Nothing could be recorded");
 addEventListener("beforeunload", (event) => {
   const isBusy = waiting.length > 0 || isPlaying();
   if (isBusy || holdsUnsaved() || hasUnsaved()) event.preventDefault();

@@ -40,6 +40,7 @@ export function enqueue(name, task, failure = `${name} could not be read`) {
   if (waiting.length === 0) troubles.length = 0;
   waiting.push(name);
   document.body.dataset.state = "busy";
+  if (waiting.length > 1) refresh(); // Its turn may be long in coming.
   queue = queue.then(async () => {
     try {
       await render(false);

@@ -28,8 +28,12 @@ class Row {
     this.kept = kept;
   }
 
+  get #start() {
+    return new Date(this.kept.id).toLocaleString();
+  }
+
   get #when() {
-    return `${new Date(this.kept.id).toLocaleString()}, ${clock(secondsOf(this.kept, this.kept.bytes))} long`;
+    return `${this.#start}, ${clock(secondsOf(this.kept, this.kept.bytes))} long`;
   }
 
   /**
@@ -38,7 +42,7 @@ class Row {
    */
   update(kept, isInUse) {
     this.kept = kept;
-    this.#about.replaceChildren(make("b", {}, contentsOf(kept)), ` · ${this.#when}`);
+    this.#about.replaceChildren(make("b", {}, contentsOf(kept)), ` · ${isInUse ? this.#start : this.#when}`);
     const warning = `${recordings.heldWarning(kept.id)} ${recordings.lacksOf(kept)}`.trim();
     say(this.#warning, isInUse ? "Another tab is using it." : warning);
     const isTyping = document.hasFocus() && document.activeElement === this.#name;
@@ -72,7 +76,8 @@ class Row {
   }
 
   async #delete() {
-    if (!confirm(`Delete the recording of ${this.#when}? This cannot be undone.`)) return;
+    const called = this.kept.name ? `“${this.kept.name}”, ` : "";
+    if (!confirm(`Delete ${called}the recording of ${this.#when}? This cannot be undone.`)) return;
     await recordings.discard(this.kept.id);
   }
 
@@ -97,8 +102,8 @@ class Row {
 /** @param {Kept} kept */
 function contentsOf(kept) {
   if (!kept.verdict) return "Not read yet";
-  const isOnlyIncomplete = recordings.isIncomplete(kept) && kept.verdict !== "damaged";
-  return `${kept.contents}: ${isOnlyIncomplete ? "incomplete" : kept.verdict}`;
+  if (kept.verdict === "damaged") return kept.contents ?? ""; // They count the damaged titles.
+  return `${kept.contents}: ${recordings.isIncomplete(kept) ? "incomplete" : kept.verdict}`;
 }
 
 /**

@@ -7,6 +7,12 @@ import { distinct, messageOf } from "page/words.js";
  * @typedef {{name: string, list: (name: string) => Promise<Source[]>}} Item
  */
 
+/**
+ * For a page from disk, Chromium lists a dropped folder only through its handle. That silently leaves out any name
+ * that Windows would not take.
+ */
+export const hasOnlyHandles = location.protocol === "file:" && "getAsFileSystemHandle" in DataTransferItem.prototype;
+
 const byName = new Intl.Collator("en", { numeric: true });
 
 /**
@@ -74,13 +80,14 @@ const fileItem = (file) => ({ name: file.name, list: async (path) => [{ path, fi
  * @returns {Item}
  */
 function folderItem(entry, item) {
-  // Chromium will not list an entry for a page from disk, but it has handles.
-  const asked = item.getAsFileSystemHandle?.().catch(() => null);
+  const asked = hasOnlyHandles ? item.getAsFileSystemHandle?.().catch(() => null) : null;
   return {
     name: entry.name,
     async list(path) {
       const handle = await asked;
-      return walk(handle ? branchOfHandle(handle) : branchOfEntry(entry), path);
+      if (!handle) return walk(branchOfEntry(entry), path);
+      const sources = await walk(branchOfHandle(handle), path);
+      return sources.map((source) => ({ ...source, isFromFilteredFolder: true }));
     },
   };
 }

@@ -2,7 +2,7 @@
 
 import { $, make } from "page/dom.js";
 import { enqueue, waiting } from "page/queue.js";
-import { distinct, stemOf } from "page/words.js";
+import { distinct } from "page/words.js";
 import { match, work } from "page/work.js";
 
 /** @type {Take[]} */
@@ -49,13 +49,13 @@ function draftsOf({ listings }, earlier) {
 }
 
 /**
- * Returns a name that no other result has, whatever its ending, so that their files differ too.
+ * Returns a name that no other result has.
  * @param {string} name
  * @param {Take} [own]
  */
 function freeName(name, own) {
-  const stems = takes.filter((take) => take !== own).map((take) => stemOf(take.name));
-  return distinct(name, (other) => stems.includes(stemOf(other)), (n) => `(${n})`);
+  const isTaken = (/** @type {string} */ other) => takes.some((take) => take !== own && take.name === other);
+  return distinct(name, isTaken, (n) => `(${n})`);
 }
 
 /** @param {number} id of a recording */

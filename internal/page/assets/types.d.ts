@@ -11,7 +11,7 @@ type Span = [number, number];
 interface Room { tape: number; collection: number; decoded: number; file: number }
 interface Settings { machine?: string; screens?: boolean; titles?: number[]; statuses?: Record<string, Status> | null }
 interface Recorded { ending: string; isCutOff: boolean; holes: Span[]; losses: Span[]; faults: string[] }
-interface Source { path: string; file: Blob; recorded?: Recorded }
+interface Source { path: string; file: Blob; recorded?: Recorded; isFromFilteredFolder?: boolean }
 interface JobRequest { files: Source[]; settings: Settings; room: Room }
 
 // What it answers.
@@ -20,7 +20,7 @@ interface Failure { message: string }
 interface Sorted { job: Order["job"]; files: number[]; isAside: boolean }
 interface Offer { merge: number[] | null; sameRead: number[] | null }
 interface Listing { name: string; text: string; machine: string }
-interface Title { label: string; source: string; status: Status; size: number; isChosen: boolean }
+interface Title { label: string; source: string; computer: string; status: Status; size: number; isChosen: boolean }
 
 interface Outcome {
   verdict: Verdict;
@@ -37,7 +37,7 @@ interface Outcome {
   statuses: Record<string, Status> | null;
   listings: Listing[] | null;
   titles: Title[] | null;
-  asks: "" | "titles" | "computer";
+  asks: "" | "titles" | "computer" | "listing";
   taps: Record<string, Blob> | null;
   copy?: Blob;
   tap?: Blob;

@@ -29,16 +29,19 @@ func Archive(r *Request) (*Outcome, error) {
 		return nil, err
 	}
 	o := &Outcome{Verdict: made.Verdict(), Headline: archive.Tally(made.Tapes)}
-	o.warnOfInputs(made)
-	skipped := whySkipped(made)
+	failed, leftOut := unused(made)
 	if len(made.Tapes) == 0 {
-		all := append([]string{"no tape in it could be read."}, firstFew(append(o.Warnings, skipped...), "more file")...)
-		return nil, errors.New(strings.TrimSuffix(strings.Join(all, " "), "."))
+		why := strings.Join(firstFew(append(failed, leftOut...), "more file"), " ")
+		return nil, errors.New(strings.TrimSpace("no tape in it could be read. " + why))
 	}
-	if n := len(made.Unreadable); n > 0 {
-		o.Headline += "; " + words.Count(n, "file") + " could not be read"
+	if len(failed) > 0 {
+		o.Headline += "; " + words.Count(len(failed), "file") + " could not be read"
+		o.withholdTick()
 	}
-	o.Warnings = append(firstFew(o.Warnings, "more warning"), firstFew(skipped, "more such file")...)
+	o.warnOfFaults(made.Tapes)
+	o.Warnings = slices.Concat(
+		firstFew(failed, "more such file"), firstFew(o.Warnings, "more warning"), firstFew(leftOut, "more such file"))
+	r.warnIfPartial(o)
 	o.Summary = fmt.Sprintf("From %s. Copies of one tape are merged, and versions are kept apart.",
 		words.Count(made.Inputs, "file"))
 	o.Next = []string{"The ZIP file has the best TAP of each tape, and the catalogue below as index.html."}
@@ -53,31 +56,36 @@ func asInput(name string) string {
 	return name
 }
 
-// warnOfInputs names each input that could not be read, or has a fault such as being cut short.
-// The outcome is not green while some tape has only such inputs.
-func (o *Outcome) warnOfInputs(made *archive.Outcome) {
+// unused says why each of some inputs gave no tape. Those that failed include recordings in which nothing was heard.
+// The rest were left out, as they are other kinds of file.
+func unused(made *archive.Outcome) (failed, leftOut []string) {
 	for _, s := range made.Unreadable {
-		o.warnOf(s.Name, s.Error)
+		failed = append(failed, s.Name+": "+words.Sentence(s.Error))
 	}
+	for _, s := range made.Skipped {
+		if wasRead := s.Digest.SHA1 != ""; wasRead {
+			failed = append(failed, s.Name+": "+words.Sentence(s.Skipped))
+		} else {
+			leftOut = append(leftOut, s.Name+" is left out: "+s.Skipped+".")
+		}
+	}
+	return failed, leftOut
+}
+
+// warnOfFaults names each input that has a fault, such as being cut short.
+// The outcome is not green while some tape has only such inputs.
+func (o *Outcome) warnOfFaults(tapes []*archive.Tape) {
 	isFaultless := func(s *archive.Source) bool { return len(s.Warnings) == 0 }
-	for _, t := range made.Tapes {
+	for _, t := range tapes {
 		if !slices.ContainsFunc(t.Sources, isFaultless) {
 			o.withholdTick()
 		}
 		for _, s := range t.Sources {
 			for _, warning := range s.Warnings {
-				o.warnOf(s.Name, warning)
+				o.Warnings = append(o.Warnings, s.Name+": "+words.Sentence(warning))
 			}
 		}
 	}
-}
-
-func whySkipped(made *archive.Outcome) []string {
-	var sentences []string
-	for _, s := range made.Skipped {
-		sentences = append(sentences, s.Name+" is left out: "+s.Skipped+".")
-	}
-	return sentences
 }
 
 // pack gives an outcome the files of the archive. Only one of them at a time is in memory, besides the ZIP file.

@@ -28,7 +28,7 @@ func (r *Request) expand(walker *input.Walker) givens {
 		entries = append(entries, walker.Expand(walker.Given(f.Path, f.SectionReader)))
 	}
 	isProgram := map[string]bool{}
-	for _, e := range input.ProgramsAmong(slices.Concat(entries...)) { // A listing does not count beside its own PRG.
+	for _, e := range input.ProgramsAmong(slices.Concat(entries...)) {
 		isProgram[e.Name] = true
 	}
 	var all givens
@@ -73,4 +73,18 @@ func (gs givens) order(job Name) Order {
 		order.Files = append(order.Files, g.index)
 	}
 	return order
+}
+
+// spares returns the names of the listings that lie beside a PRG of their name, in a folder or a packed file.
+// As a rule they are the same program, but the owner may have changed one.
+func (gs givens) spares() map[string]bool {
+	programs := gs.where(func(g given) bool { return !g.isLoose }).programs()
+	isSpare := map[string]bool{}
+	for _, e := range programs {
+		isSpare[e.Name] = true
+	}
+	for _, e := range input.WithoutCopies(programs) {
+		delete(isSpare, e.Name)
+	}
+	return isSpare
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,6 +33,9 @@ type Request struct {
 type File struct {
 	Path     string    `json:"path"`     // No two files of a request have the same. It has slashes only if it is in a folder.
 	Recorded *Recorded `json:"recorded"` // It is nil unless the page made it.
+
+	// IsFromFilteredFolder says that the browser has listed its folder in a way that leaves out some names.
+	IsFromFilteredFolder bool `json:"isFromFilteredFolder"`
 
 	*io.SectionReader `json:"-"`
 }
@@ -110,9 +114,13 @@ func (o *Outcome) warn(warnings ...string) {
 	}
 }
 
-// warnOf adds a warning about a file, whose name keeps its case.
-func (o *Outcome) warnOf(name, warning string) {
-	o.Warnings = append(o.Warnings, name+": "+words.Sentence(warning))
+// warnIfPartial says that a folder may have had more files than the browser has passed on.
+func (r *Request) warnIfPartial(o *Outcome) {
+	if slices.ContainsFunc(r.Files, func(f File) bool { return f.IsFromFilteredFolder }) {
+		o.withholdTick()
+		o.warn("This browser may have hidden files with unusual names, such as those with ? or \". " +
+			"Check the count, or give one folder at a time: then it hides none.")
+	}
 }
 
 // withholdTick keeps an outcome that lacks something from being shown as verified.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -155,7 +156,7 @@ func TestTapeThatCannotBeMadeAsksForAChoice(t *testing.T) {
 	for i := range 9 {
 		many = append(many, program(fmt.Sprint(i, ".prg"), 40_000))
 	}
-	for why, files := range map[string][]File{"room for a tape of 5 minutes": many, "for one computer": {forC64, forVIC}} {
+	for why, files := range map[string][]File{"room for 5 minutes": many, "for different computers": {forC64, forVIC}} {
 		r := requestFor(files...)
 		if o := do(t, Master, r); o.Asks != WhichTitles || !strings.Contains(o.Summary, why) || o.Files != nil {
 			t.Errorf("%s: it says %s", why, o.Summary)
@@ -169,6 +170,38 @@ func TestTapeThatCannotBeMadeAsksForAChoice(t *testing.T) {
 	o := do(t, Master, requestFor(program("good.prg", 600), fileWith("empty.prg", nil)))
 	if o.Verdict == wav2tap.Verified || len(o.Warnings) != 1 || !strings.HasPrefix(o.Warnings[0], "empty.prg: ") {
 		t.Errorf("with a bad file it is %s, and warns of %q", o.Verdict, o.Warnings)
+	}
+}
+
+func TestListingBesideItsPRGCanBeChosen(t *testing.T) {
+	program := container.Bytes(fixture.BASIC("", "PRINT"))
+	for folder, want := range map[string][]bool{"box/": {true, false}, "": {true, true}} {
+		o := do(t, Master, requestFor(fileWith(folder+"a.prg", program), fileWith(folder+"a.txt", []byte("10 end\n"))))
+		if len(o.Titles) != 2 || o.Titles[0].IsChosen != want[0] || o.Titles[1].IsChosen != want[1] {
+			t.Errorf("in %q the titles are %v", folder, o.Titles)
+		}
+	}
+}
+
+func TestArchiveIsNotGreenIfARecordingGaveNothing(t *testing.T) {
+	t.Chdir(t.TempDir())
+	var files []File
+	for name, content := range map[string][]byte{
+		"good.tap":  fixture.TAP(fixture.Encode("accolade", fixture.File("GAME", 1, 300))),
+		"blank.wav": fixture.WAV(fixture.Sound(fixture.Tape(), deck.Wear{})),
+		"a.txt":     []byte("Notes"),
+	} {
+		if err := os.WriteFile(name, content, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		files = append(files, fileWith(name, content))
+	}
+	o := do(t, Archive, requestFor(files...))
+	if o.Verdict != wav2tap.Unverified || !strings.HasSuffix(o.Headline, "; 1 file could not be read") {
+		t.Errorf("it is %s: %s", o.Verdict, o.Headline)
+	}
+	if len(o.Warnings) != 2 || !strings.HasPrefix(o.Warnings[0], "blank.wav") {
+		t.Errorf("it warns of %q", o.Warnings)
 	}
 }
 

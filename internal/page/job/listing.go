@@ -1,10 +1,13 @@
 package job
 
 import (
+	"path"
 	"strings"
 
 	"github.com/wav2tap/wav2tap/internal/format/basic"
 	"github.com/wav2tap/wav2tap/internal/format/container"
+	"github.com/wav2tap/wav2tap/internal/format/textfile"
+	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/stage/catalog"
 	"github.com/wav2tap/wav2tap/internal/stage/readback"
 	"github.com/wav2tap/wav2tap/internal/verb/extract"
@@ -57,4 +60,19 @@ func Program(r *Request) (*Outcome, error) {
 	o := &Outcome{Files: map[Kind][]byte{PRG: container.Bytes(held.Files[0])}}
 	o.warn(held.Warnings...)
 	return o, nil
+}
+
+// listingIn returns the listing that an entry is, for the editor. It is false if it is none.
+func listingIn(e input.Entry, machine string) (Listing, bool) {
+	if !input.IsNamedAsListing(e.Name) {
+		return Listing{}, false
+	}
+	content, err := e.Content()
+	if err != nil {
+		return Listing{}, false
+	}
+	defer content.Close()
+	text := textfile.Decode(bytesAt(content.SectionReader, 0, content.Size()))
+	name := strings.TrimSuffix(path.Base(input.WithoutEnding(e.Name)), ".damaged")
+	return Listing{Name: name, Text: strings.ReplaceAll(text, "\r\n", "\n"), Machine: machine}, basic.IsListing(text)
 }

@@ -2,6 +2,7 @@ package job
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,53 +11,81 @@ import (
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/format/machine"
-	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
 	"github.com/wav2tap/wav2tap/internal/verb/master"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
-// A Title is one that may go on a tape.
-type Title struct {
-	Label    string       `json:"label"`
-	Source   string       `json:"source"`
-	Status   judge.Status `json:"status"`
-	Size     int          `json:"size"`
-	IsChosen bool         `json:"isChosen"`
-}
-
-// A Question is what the user has to choose before a tape can be made.
+// A Question is what the user has to do before a tape can be made.
 type Question string
 
 // The questions.
 const (
 	WhichTitles   Question = "titles"
 	WhichComputer Question = "computer"
+	MendListing   Question = "listing"
 )
+
+var questions = map[Question]string{
+	WhichTitles:   "Choose the titles for the tape",
+	WhichComputer: "Choose the computer for the tape",
+	MendListing:   "Mend the listing first",
+}
 
 // Master makes one tape of the chosen titles of some programs, or of one TAP. It is a fast one, if they are a C64's.
 func Master(r *Request) (*Outcome, error) {
 	walker := r.newWalker()
 	defer walker.Close()
-	o := &Outcome{Verdict: wav2tap.Verified, Machine: r.Settings.Machine}
-	job, err := r.startTape(walker, o)
+	job, err := r.newTape()
 	if err != nil {
 		return nil, err
 	}
-	o.choose(job, r.Settings.Titles)
+	o := &Outcome{Verdict: wav2tap.Verified, Machine: r.Settings.Machine}
+	all := r.expand(walker)
+	err = o.addAll(job, all)
+	switch {
+	case job.Listed() == nil && o.Listings != nil:
+		o.Warnings = nil
+		return o.ask(MendListing, InWords(err)), nil
+	case job.Listed() == nil:
+		return nil, cmp.Or(err, errors.New("there is no program in it"))
+	}
+	r.warnIfPartial(o)
+	o.choose(job, r.Settings.Titles, all.spares())
+	return r.finishTape(job, o)
+}
+
+func (r *Request) newTape() (*master.Job, error) {
+	stated, err := r.Settings.machine()
+	if err != nil {
+		return nil, err
+	}
+	job, err := master.New(master.Options{Fast: true, Machine: stated})
+	if err != nil {
+		return nil, err
+	}
+	job.MayBeSlow = true
+	job.Known = r.Settings.Statuses
+	job.Progress = func(_, stage string, share float64) { r.Browser.Progress(stage, share) }
+	return job, nil
+}
+
+// finishTape makes the tape of the chosen titles, or asks for what it needs to know.
+func (r *Request) finishTape(job *master.Job, o *Outcome) (*Outcome, error) {
 	longest := r.Room.Tape / 4 // Its sound is made whole, and takes more room than a recording that is read in place.
-	tooLong := fmt.Sprintf("This browser has room for a tape of %.0f minutes, and these titles take more.", minutes(longest))
-	if job.Titles == nil {
-		return o.ask(WhichTitles, "These programs are no tapes, but a tape can be made of them."), nil
-	} else if leastLength(o.Titles) > longest {
+	tooLong := fmt.Sprintf("This browser has room for %.0f minutes of tape, and these titles take more.", minutes(longest))
+	switch {
+	case job.Titles == nil:
+		return o.ask(WhichTitles, "These programs are not tapes, but a tape can be made of them."), nil
+	case leastLength(o.Titles) > longest:
 		return o.ask(WhichTitles, tooLong), nil
 	}
 	r.Browser.Progress("loading", 0)
 	made, err := job.Finish(context.Background())
 	switch {
 	case errors.Is(err, master.ErrMixed):
-		return o.ask(WhichTitles, InWords(err)+" Choose the titles for one computer."), nil
+		return o.ask(WhichTitles, "These programs are for different computers, and a tape is for one."), nil
 	case err != nil && len(o.Titles) > 1: // The others may do without the one that is at fault.
 		return o.ask(WhichTitles, InWords(err)), nil
 	case err != nil:
@@ -73,78 +102,10 @@ func Master(r *Request) (*Outcome, error) {
 	return o, o.describeTape((*wav2tap.Mastered)(made))
 }
 
-// startTape reads the programs among the files, or if there are none the tapes. One that fails is left out, unless all do.
-func (r *Request) startTape(walker *input.Walker, o *Outcome) (*master.Job, error) {
-	stated, err := r.Settings.machine()
-	if err != nil {
-		return nil, err
-	}
-	job, err := master.New(master.Options{Fast: true, Machine: stated})
-	if err != nil {
-		return nil, err
-	}
-	job.MayBeSlow = true
-	job.Known = r.Settings.Statuses
-	job.Progress = func(_, stage string, share float64) { r.Browser.Progress(stage, share) }
-
-	all := r.expand(walker)
-	wanted := all.others()
-	if programs := all.programs(); len(programs) > 0 {
-		wanted = programs
-		o.nameOthers(all.others())
-	}
-	for _, e := range wanted {
-		if err = job.Add(context.Background(), e); err != nil {
-			o.Warnings = append(o.Warnings, InWords(err)+" It is left out.")
-			o.withholdTick()
-		}
-	}
-	if job.Listed() == nil {
-		return nil, err
-	}
-	return job, nil
-}
-
-// nameOthers says which entries hold no programs, and so are not on the tape.
-func (o *Outcome) nameOthers(others []input.Entry) {
-	var names []string
-	for _, e := range others {
-		names = append(names, e.Name)
-	}
-	if names != nil {
-		o.Next = append(o.Next, "Not on the tape: "+words.Some(names, "more file")+".")
-	}
-}
-
-// choose lists a job's titles, and tells it which of them are wanted. Nil wants all.
-func (o *Outcome) choose(job *master.Job, wanted []int) {
-	for i, t := range job.Listed() {
-		title := Title{Label: t.Label, Source: t.Source, Status: t.Status, Size: t.Size}
-		title.IsChosen = wanted == nil || slices.Contains(wanted, i)
-		if title.IsChosen {
-			job.Titles = append(job.Titles, fmt.Sprint("#", i+1))
-		}
-		o.Titles = append(o.Titles, title)
-	}
-}
-
-// leastLength returns how long the chosen titles play at the least. It spares making a tape that is sure to be too long.
-func leastLength(titles []Title) tape.Seconds {
-	const leader, bytesASecond = 5, 1000 // No format here has a shorter leader, in seconds, or is faster.
-
-	var length tape.Seconds
-	for _, t := range titles {
-		if t.IsChosen {
-			length += leader + tape.Seconds(t.Size)/bytesASecond
-		}
-	}
-	return length
-}
-
 func (o *Outcome) ask(q Question, why string) *Outcome {
 	o.Verdict = wav2tap.Unverified
 	o.Asks = q
-	o.Headline = "Choose the " + string(q) + " for the tape"
+	o.Headline = questions[q]
 	o.Summary = why
 	o.Next = nil
 	return o

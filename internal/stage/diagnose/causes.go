@@ -36,7 +36,7 @@ func Causes(t *catalog.Tape, rec *rescue.Recording, lost []tape.Span) error {
 		b := t.Blocks[i]
 		switch {
 		case b.Intact() || b.Missing:
-		case touchesAny(b.Span, lost):
+		case touchesAny(b.Span, lost), followsCutOut(b.Start, rec.Untouched):
 			b.Cause = judge.LostSamples
 		case rec.FileRate < lowestRate && (b.Format == nil || !b.Format.IsROM()):
 			b.Cause = judge.LowRate

@@ -3,6 +3,8 @@ package diagnose
 import (
 	"slices"
 
+	"github.com/wav2tap/wav2tap/dsp"
+	"github.com/wav2tap/wav2tap/internal/signal/tone"
 	"github.com/wav2tap/wav2tap/internal/signal/vec"
 	"github.com/wav2tap/wav2tap/tape"
 )
@@ -14,6 +16,24 @@ func touchesAny(block tape.Span, lost []tape.Span) bool {
 	return slices.ContainsFunc(lost, func(loss tape.Span) bool {
 		return loss.Start-margin < block.End && block.Start < loss.End+margin
 	})
+}
+
+// followsCutOut reports whether a signal has come back from exact zeros just before some time.
+// A block that starts there is what was left of one.
+func followsCutOut(start tape.Seconds, sound dsp.Source) bool {
+	const before = 0.1 // seconds: a reader finds its step again in less
+
+	n := int64(before * float64(sound.Rate()))
+	first := int64(float64(start)*float64(sound.Rate())) - n
+	if first < 0 {
+		return false
+	}
+	channels, err := tone.Read(sound, first, int(2*n))
+	if err != nil {
+		return false // Whoever reads it next meets the error again.
+	}
+	x := channels[0]
+	return hasCutOut(x[:n+1], vec.Peak(x)/2, sound.Rate())
 }
 
 // hasCutOut reports whether a signal of some usual level turns to exact zeros from one sample to the next, or back.

@@ -3,7 +3,6 @@ package extract
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -162,7 +161,7 @@ func Listing(p *readback.Program) string {
 	}
 	text := basicOf(p).Text(!p.Intact())
 	if size := p.StatedSize(); text != "" && !p.Intact() && size > 0 {
-		text += fmt.Sprintf("; The whole program had %d bytes.\n", size)
+		text += basic.SizeNote(size)
 	}
 	return text
 }

@@ -133,10 +133,11 @@ func (j *Job) warn(name, warning string) {
 
 // A Title is one that may be chosen for the tape.
 type Title struct {
-	Label  string
-	Source string       // The name of its file.
-	Status judge.Status // For a program, it goes by its name and by any faults of its container.
-	Size   int          // The bytes in its programs, as far as they are known.
+	Label    string
+	Source   string // The name of its file.
+	Platform tape.Platform
+	Status   judge.Status // For a program, it goes by its name and by any faults of its container.
+	Size     int          // The bytes in its programs, as far as they are known.
 }
 
 // Listed returns the titles of all that has been added, in the order of their numbers.
@@ -144,7 +145,7 @@ func (j *Job) Listed() []Title {
 	var all []Title
 	for _, s := range j.sources {
 		for _, t := range s.titles {
-			listed := Title{Label: cmp.Or(t.label, t.name), Source: s.name, Status: t.status}
+			listed := Title{Label: cmp.Or(t.label, t.name), Source: s.name, Platform: s.machine.Platform, Status: t.status}
 			if len(s.faults.Warnings) > 0 {
 				listed.Status = judge.Worse(listed.Status, judge.Unchecked)
 			}
