@@ -114,6 +114,8 @@ func TestDroppedFolderLosesNoOddName(t *testing.T) {
 	other := folderOf(t, "other", map[string][]byte{"a.tap": files["plain.tap"]})
 	tab.Drop(odd, other)
 	tab.Await(idle + " && " + says("warnings", "may have hidden files") + " && !" + isShownAs(wav2tap.Verified))
+	tab.Drop(folderOf(t, "hidden", map[string][]byte{"a?": nil}), filepath.Join(other, "a.tap"))
+	tab.Await(idle + " && " + says("result-name", "a.tap") + " && " + says("warnings", "may have hidden files"))
 
 	t.Log("From a server it lists them all.")
 	served := tab.Another()

@@ -74,12 +74,15 @@ function add(items) {
   if (items.length === 0) return;
   const names = items.map(({ name }) => name);
   const name = nameFor(names);
+  const isFiltered = items.some((item) => item.isFiltered);
 
   /** @param {AbortSignal} signal */
   async function task(signal) {
     const sources = await sourcesOf(items);
-    if (sources.length === 0) throw new Error("There are no files in it.");
-    for (const sorted of await sort(name, sources, signal)) await carryOut(orderOf(sorted, sources), signal);
+    if (sources.length === 0) throw new Error("The browser shows no files in it.");
+    for (const sorted of await sort(name, sources, signal)) {
+      await carryOut({ ...orderOf(sorted, sources), isFiltered }, signal);
+    }
   }
   enqueue(names.join(", "), task, `${name} could not be read`);
 }

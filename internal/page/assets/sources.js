@@ -4,7 +4,7 @@ import { distinct, messageOf } from "page/words.js";
 
 /**
  * One file or folder that the user has given. It lists its files under any name.
- * @typedef {{name: string, list: (name: string) => Promise<Source[]>}} Item
+ * @typedef {{name: string, isFiltered?: boolean, list: (name: string) => Promise<Source[]>}} Item
  */
 
 /**
@@ -83,11 +83,10 @@ function folderItem(entry, item) {
   const asked = hasOnlyHandles ? item.getAsFileSystemHandle?.().catch(() => null) : null;
   return {
     name: entry.name,
+    isFiltered: hasOnlyHandles,
     async list(path) {
       const handle = await asked;
-      if (!handle) return walk(branchOfEntry(entry), path);
-      const sources = await walk(branchOfHandle(handle), path);
-      return sources.map((source) => ({ ...source, isFromFilteredFolder: true }));
+      return walk(handle ? branchOfHandle(handle) : branchOfEntry(entry), path);
     },
   };
 }

@@ -11,8 +11,8 @@ type Span = [number, number];
 interface Room { tape: number; collection: number; decoded: number; file: number }
 interface Settings { machine?: string; screens?: boolean; titles?: number[]; statuses?: Record<string, Status> | null }
 interface Recorded { ending: string; isCutOff: boolean; holes: Span[]; losses: Span[]; faults: string[] }
-interface Source { path: string; file: Blob; recorded?: Recorded; isFromFilteredFolder?: boolean }
-interface JobRequest { files: Source[]; settings: Settings; room: Room }
+interface Source { path: string; file: Blob; recorded?: Recorded }
+interface JobRequest { files: Source[]; settings: Settings; room: Room; isFiltered?: boolean }
 
 // What it answers.
 
@@ -134,6 +134,7 @@ interface Order {
   name: string;
   files: Source[];
   settings: Settings;
+  isFiltered?: boolean;
   /** The id of the recording that it reads, if it reads one. */
   recording?: number;
 }

@@ -93,8 +93,8 @@ export async function sort(title, files, signal) {
  * @param {AbortSignal} signal
  * @returns {Promise<Outcome>}
  */
-export async function work(title, { job, files, settings }, signal) {
-  const request = { files, settings, room };
+export async function work(title, { job, files, settings, isFiltered }, signal) {
+  const request = { files, settings, room, isFiltered };
   return unlessFailed(await withEngine((engine) => showing(title, "opening", engine.ask(job, request), signal)));
 }
 

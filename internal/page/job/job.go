@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"slices"
 	"strings"
 	"time"
 
@@ -26,16 +25,17 @@ type Request struct {
 	Files    []File   `json:"files"`
 	Settings Settings `json:"settings"`
 	Room     Room     `json:"room"`
-	Browser  Browser  `json:"-"`
+
+	// IsFiltered says that a folder was given too, which the browser lists in a way that leaves out some names.
+	IsFiltered bool `json:"isFiltered"`
+
+	Browser Browser `json:"-"`
 }
 
 // A File is one that the user chose, or a recording that the page made. It also lies at its path in the current folder.
 type File struct {
 	Path     string    `json:"path"`     // No two files of a request have the same. It has slashes only if it is in a folder.
 	Recorded *Recorded `json:"recorded"` // It is nil unless the page made it.
-
-	// IsFromFilteredFolder says that the browser has listed its folder in a way that leaves out some names.
-	IsFromFilteredFolder bool `json:"isFromFilteredFolder"`
 
 	*io.SectionReader `json:"-"`
 }
@@ -116,10 +116,10 @@ func (o *Outcome) warn(warnings ...string) {
 
 // warnIfPartial says that a folder may have had more files than the browser has passed on.
 func (r *Request) warnIfPartial(o *Outcome) {
-	if slices.ContainsFunc(r.Files, func(f File) bool { return f.IsFromFilteredFolder }) {
+	if r.IsFiltered {
 		o.withholdTick()
-		o.warn("This browser may have hidden files with unusual names, such as those with ? or \". " +
-			"Check the count, or give one folder at a time: then it hides none.")
+		o.warn("This browser may have hidden files of the folder that have unusual names, such as with a question mark. " +
+			"Drop each folder by itself: then it hides none.")
 	}
 }
 
