@@ -173,6 +173,15 @@ func TestTapeThatCannotBeMadeAsksForAChoice(t *testing.T) {
 	}
 }
 
+func TestTitleIsChosenByItsPlaceWhateverItsName(t *testing.T) {
+	program := container.Bytes(fixture.File("", 1, 600))
+	r := requestFor(fileWith("#2.prg", program), fileWith("last.prg", program))
+	r.Settings.Titles = []int{1}
+	if o := do(t, Master, r); !strings.HasPrefix(o.Next[0], "LAST:") {
+		t.Errorf("it says %q", o.Next)
+	}
+}
+
 func TestListingBesideItsPRGCanBeChosen(t *testing.T) {
 	program := container.Bytes(fixture.BASIC("", "PRINT"))
 	for folder, want := range map[string][]bool{"box/": {true, false}, "": {true, true}} {

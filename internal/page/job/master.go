@@ -76,7 +76,7 @@ func (r *Request) finishTape(job *master.Job, o *Outcome) (*Outcome, error) {
 	longest := r.Room.Tape / 4 // Its sound is made whole, and takes more room than a recording that is read in place.
 	tooLong := fmt.Sprintf("This browser has room for %.0f minutes of tape, and these titles take more.", minutes(longest))
 	switch {
-	case job.Titles == nil:
+	case job.Chosen == nil:
 		return o.ask(WhichTitles, "These programs are not tapes, but a tape can be made of them."), nil
 	case leastLength(o.Titles) > longest:
 		return o.ask(WhichTitles, tooLong), nil

@@ -2,7 +2,6 @@ package job
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/wav2tap/wav2tap/internal/format/machine"
@@ -71,7 +70,7 @@ func (o *Outcome) choose(job *master.Job, wanted []int, isSpare map[string]bool)
 			title.IsChosen = true
 		}
 		if title.IsChosen {
-			job.Titles = append(job.Titles, fmt.Sprint("#", i+1))
+			job.Chosen = append(job.Chosen, i)
 		}
 		o.Titles = append(o.Titles, title)
 	}

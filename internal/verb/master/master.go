@@ -54,6 +54,9 @@ type Job struct {
 	Titles   []string                                 // that are wanted, as package pick takes them; nil for all
 	Progress func(input, stage string, share float64) // in reading a tape; it may be nil
 
+	// Chosen, if it is not nil, stands in for Titles. It has some indexes into what Listed returns, in order.
+	Chosen []int
+
 	// MayBeSlow says that Fast is only for what is a C64's, so another machine's titles need no warning.
 	MayBeSlow bool
 
@@ -222,9 +225,12 @@ func (j *Job) choose() ([]piece, error) {
 	if all == nil {
 		return nil, errors.New("none of the recordings holds a tape")
 	}
-	chosen, err := pick.Titles(names, j.Titles)
-	if err != nil {
-		return nil, failure(all[0].name, err)
+	chosen := j.Chosen
+	if chosen == nil {
+		var err error
+		if chosen, err = pick.Titles(names, j.Titles); err != nil {
+			return nil, failure(all[0].name, err)
+		}
 	}
 	pieces := []piece{all[chosen[0]]}
 	for _, i := range chosen[1:] {
