@@ -147,4 +147,10 @@ var (
 	LowRate     = Cause{Name: "the sample rate is too low for this format", Advice: "Record again at 44100 Hz."}
 	Hiss        = Cause{Name: "hiss", Advice: "Clean the head, record again a little louder, and merge the recordings."}
 	Mastered    = Cause{Name: "a fault in what was saved, as the signal is clear", Advice: "Look for another copy of the tape, and merge."}
+
+	// CutOut is a dropout to exact zeros, which no tape gives.
+	CutOut = Cause{
+		Name:   Dropout.Name,
+		Advice: "It is total silence, which comes from the recorder and not from the tape. " + LostSamples.Advice,
+	}
 )

@@ -220,7 +220,7 @@ func TestLossInTheRecorderIsNotBlamedOnTheTape(t *testing.T) {
 			t.Fatal(err)
 		}
 		steps := strings.Join(words.Next(r.Tape, nil, words.Hint.String), " ")
-		if !strings.Contains(steps, judge.LostSamples.Name) || strings.Contains(steps, "Clean the head") {
+		if !strings.Contains(steps, judge.LostSamples.Advice) || strings.Contains(steps, "Clean the head") {
 			t.Errorf("%s: it says %q", name, steps)
 		}
 	}

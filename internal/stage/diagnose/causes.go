@@ -36,13 +36,16 @@ func Causes(t *catalog.Tape, rec *rescue.Recording, lost []tape.Span) error {
 		b := t.Blocks[i]
 		switch {
 		case b.Intact() || b.Missing:
-		case touchesAny(b.Span, lost), followsCutOut(b.Start, rec.Untouched):
+		case touchesAny(b.Span, lost):
 			b.Cause = judge.LostSamples
+		case followsCutOut(b.Start, rec.Untouched):
+			b.Cause = judge.CutOut
 		case rec.FileRate < lowestRate && (b.Format == nil || !b.Format.IsROM()):
 			b.Cause = judge.LowRate
 		default:
 			b.Cause, err = cause(rec, b, t.StretchOf(b))
-			if b.Cause != judge.Stopped && b.Cause != judge.Dropout && jumpsNear(b.Span, allJumps()) {
+			isPlain := b.Cause == judge.Stopped || b.Cause == judge.Dropout || b.Cause == judge.CutOut
+			if !isPlain && jumpsNear(b.Span, allJumps()) {
 				b.Cause = judge.LostSamples
 			}
 		}
@@ -111,7 +114,7 @@ func cause(rec *rescue.Recording, b *readback.Block, s *restore.Restored) (judge
 		}
 		return judge.Mastered, nil
 	case hasCutOut(untouched[0], usual, rate):
-		return judge.LostSamples, nil
+		return judge.CutOut, nil
 	case local && slices.Min(near) < dip*usual && lowShare(near, usual) > 2*lowShare(levels, usual) || lowShare(levels, usual/4) > hole && local:
 		return judge.Dropout, nil
 	case shareOf(untouched[0], func(v float32) bool { return vec.Abs(v) > fullScale }) > clipped:
