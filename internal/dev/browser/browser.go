@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -33,10 +32,7 @@ type Tab struct {
 func Start(t testing.TB, more ...chromedp.ExecAllocatorOption) *Tab {
 	const patience = 5 * time.Minute // only a hang takes this long
 	fixture.Slow(t)
-	path, err := exec.LookPath("chromium")
-	if err != nil {
-		fixture.LackTool(t, "chromium")
-	}
+	path := need(t, "chromium")
 	tab := &Tab{t: t, downloads: t.TempDir()}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.WindowSize(1280, 1000), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
@@ -48,7 +44,7 @@ func Start(t testing.TB, more ...chromedp.ExecAllocatorOption) *Tab {
 	tab.Context, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
 	tab.Do()
-	_, err = chromedp.CallBrowser(tab.Context, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: tab.downloads})
+	_, err := chromedp.CallBrowser(tab.Context, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: tab.downloads})
 	tab.must(err)
 	return tab
 }
@@ -149,9 +145,7 @@ func (tab *Tab) holds(expression string) bool {
 // Expect fails the test unless some JavaScript is true.
 func (tab *Tab) Expect(expression string) {
 	tab.t.Helper()
-	if !tab.holds(expression) {
-		tab.t.Errorf("not true: %s\n%s", expression, tab.Text())
-	}
+	expect(tab.t, tab, expression)
 }
 
 const poll = 30 * time.Millisecond
@@ -159,11 +153,7 @@ const poll = 30 * time.Millisecond
 // Await waits until some JavaScript is true.
 func (tab *Tab) Await(expression string) {
 	tab.t.Helper()
-	for start := time.Now(); !tab.holds(expression); time.Sleep(poll) {
-		if time.Since(start) > time.Minute {
-			tab.t.Fatalf("never true: %s\n%s", expression, tab.Text())
-		}
-	}
+	await(tab.t, tab, expression)
 }
 
 // Text returns what the page says.
@@ -179,11 +169,7 @@ func (tab *Tab) Save(selector string) (name string, content []byte) {
 	for ; tab.Context.Err() == nil; time.Sleep(poll) {
 		files, _ := os.ReadDir(tab.downloads)
 		if len(files) == 1 && !strings.HasSuffix(files[0].Name(), ".crdownload") && files[0].Name()[0] != '.' {
-			path := filepath.Join(tab.downloads, files[0].Name())
-			content, err := os.ReadFile(path)
-			tab.must(err)
-			tab.must(os.Remove(path))
-			return files[0].Name(), content
+			return files[0].Name(), takeDownload(tab.t, tab.downloads, files[0].Name())
 		}
 	}
 	tab.t.Fatalf("%s saved nothing", selector)

@@ -23,7 +23,7 @@ func (w *Window) Save(selector string) (name string, content []byte) {
 	w.Run(noteBlobSize)
 	w.Click(selector)
 	w.Await("window.nextBlobSize != null")
-	size := Value[int64](w, "window.nextBlobSize")
+	size := valueOf[int64](w, "window.nextBlobSize")
 	saved := eventually(func() bool {
 		name = finishedDownload(w.downloads, size)
 		return name != ""
@@ -31,12 +31,7 @@ func (w *Window) Save(selector string) (name string, content []byte) {
 	if !saved {
 		w.t.Fatalf("%s saved no file of %d bytes\n%s", selector, size, w.Text())
 	}
-
-	path := filepath.Join(w.downloads, name)
-	content, err := os.ReadFile(path)
-	w.must(err)
-	w.must(os.Remove(path))
-	return name, content
+	return name, takeDownload(w.t, w.downloads, name)
 }
 
 // finishedDownload returns the name of the only file in a folder if it has reached its size, and otherwise "".

@@ -50,8 +50,8 @@ func (w *Window) Run(script string) {
 	w.must(err)
 }
 
-// Value returns the value of an expression in JavaScript, by way of JSON. A promise is waited for.
-func Value[T any](w *Window, expression string) T {
+// valueOf returns the value of an expression in JavaScript, by way of JSON. A promise is waited for.
+func valueOf[T any](w *Window, expression string) T {
 	w.t.Helper()
 	result, err := w.execute("return (" + expression + ")")
 	w.must(err)
@@ -62,29 +62,25 @@ func Value[T any](w *Window, expression string) T {
 
 func (w *Window) holds(expression string) bool {
 	w.t.Helper()
-	return Value[bool](w, "Boolean("+expression+")")
+	return valueOf[bool](w, "Boolean("+expression+")")
 }
 
 // Expect fails the test unless some JavaScript is true.
 func (w *Window) Expect(expression string) {
 	w.t.Helper()
-	if !w.holds(expression) {
-		w.t.Errorf("not true: %s\n%s", expression, w.Text())
-	}
+	expect(w.t, w, expression)
 }
 
 // Await waits until some JavaScript is true.
 func (w *Window) Await(expression string) {
 	w.t.Helper()
-	if !eventually(func() bool { return w.holds(expression) }) {
-		w.t.Fatalf("never true: %s\n%s", expression, w.Text())
-	}
+	await(w.t, w, expression)
 }
 
 // Text returns what the page says.
 func (w *Window) Text() string {
 	w.t.Helper()
-	return Value[string](w, "document.body.innerText")
+	return valueOf[string](w, "document.body.innerText")
 }
 
 // find returns the browser's name for an element.

@@ -4,8 +4,7 @@
 
 import { $, find, make } from "page/dom.js";
 import { isPlaying } from "page/player.js";
-import { enqueue } from "page/queue.js";
-import { produce } from "page/takes.js";
+import { submit } from "page/takes.js";
 import { count } from "page/words.js";
 
 const machine = find("machine", HTMLSelectElement);
@@ -46,7 +45,7 @@ export function showChoices(take) {
     if (isMachineNew()) settings.machine = machine.value;
     if (areTitlesNew()) settings.titles = ticked();
     const failure = take.job === "master" ? "No tape could be made" : undefined;
-    enqueue(take.name, (signal) => produce({ ...take, settings }, signal, take), failure);
+    submit({ ...take, settings }, { failure, earlier: take });
   };
   update();
 }

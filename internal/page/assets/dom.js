@@ -30,13 +30,22 @@ export function make(tag, properties, ...children) {
 }
 
 /**
- * Fills a list. One that would not change is left alone, so that a screen reader does not repeat it.
+ * Gives an element new children. If its text would not change it is left alone, so a screen reader does not repeat it.
+ * @param {string} id
+ * @param {HTMLElement[]} children
+ */
+export function fill(id, children) {
+  const text = children.map((child) => child.textContent).join("");
+  if ($(id).textContent !== text) $(id).replaceChildren(...children);
+}
+
+/**
+ * Fills a list.
  * @param {string} id
  * @param {string[]} lines
  */
 export function list(id, lines) {
-  if ($(id).textContent === lines.join("")) return;
-  $(id).replaceChildren(...lines.map((line) => make("li", {}, line)));
+  fill(id, lines.map((line) => make("li", {}, line)));
 }
 
 /**

@@ -13,6 +13,7 @@ const cover = find("folder", HTMLInputElement);
 
 /** @param {boolean} isDragging */
 function showDrag(isDragging) {
+  if (isDragging === document.body.classList.contains("dragging")) return; // Every move of the pointer comes here.
   document.body.classList.toggle("dragging", isDragging);
   cover.hidden = !(isDragging && hasOnlyHandles);
 }
@@ -28,7 +29,7 @@ export function acceptDrops(target) {
   target.addEventListener("dragleave", (event) => {
     if (cover.hidden || event.target === cover) showDrag(false);
   });
-  target.addEventListener("pointermove", () => showDrag(false)); // There is none during a drag, so that has ended.
+  target.addEventListener("pointermove", () => showDrag(false)); // This never fires during a drag.
 }
 
 /**
@@ -40,7 +41,7 @@ const hasFiles = (event) => event.dataTransfer?.types.includes("Files");
 /** @param {DragEvent} event */
 function dragOver(event) {
   if (!hasFiles(event)) return;
-  if (event.target !== cover) event.preventDefault(); // That accepts the files itself.
+  if (event.target !== cover) event.preventDefault(); // The picker accepts files by itself.
   showDrag(true);
 }
 
@@ -50,7 +51,7 @@ function drop(event) {
   const { items } = event.dataTransfer;
   setTimeout(() => showDrag(false));
   const isOneFolder = items.length === 1 && items[0].webkitGetAsEntry()?.isDirectory;
-  if (isOneFolder && event.target === cover) return;
+  if (isOneFolder && event.target === cover) return; // The picker lists it, and then calls its onchange.
   event.preventDefault();
   add(droppedItems(event.dataTransfer));
 }

@@ -1,8 +1,7 @@
 // Lets the user mend a damaged listing, and save it as a program or make a tape of it.
 
 import { $, find, list, save, say } from "page/dom.js";
-import { enqueue } from "page/queue.js";
-import { produce } from "page/takes.js";
+import { submit } from "page/takes.js";
 import { count, messageOf } from "page/words.js";
 import { programOf } from "page/work.js";
 
@@ -51,13 +50,22 @@ function selectNextDoubt() {
   const next = all.find(({ index }) => index >= area.selectionEnd) ?? all[0];
   area.focus();
   area.setSelectionRange(next.index, next.index + next[0].length);
+  scrollToPlace(next.index);
+}
 
-  // Not every browser scrolls to a selection that a script has made. No line is folded, so each has the same height.
-  const lines = area.value.split("\n").length;
-  const before = area.value.slice(0, next.index).split("\n");
-  const longest = Math.max(...area.value.split("\n").map((line) => line.length));
-  area.scrollTop = (area.scrollHeight * before.length) / lines - area.clientHeight / 2;
-  const left = (area.scrollWidth * before[before.length - 1].length) / longest;
+/**
+ * Not every browser scrolls to a selection that a script has made. No line is folded, so each has the same height.
+ * @param {number} index of a character in the text
+ */
+function scrollToPlace(index) {
+  const lines = area.value.split("\n");
+  const longest = Math.max(...lines.map((line) => line.length));
+  const linesSoFar = area.value.slice(0, index).split("\n");
+  const row = linesSoFar.length;
+  const column = linesSoFar[row - 1].length;
+  const top = (area.scrollHeight * row) / lines.length;
+  const left = (area.scrollWidth * column) / longest;
+  area.scrollTop = top - area.clientHeight / 2;
   area.scrollLeft = left - 0.8 * area.clientWidth; // So the line's number stays in view, if it can.
 }
 
@@ -113,7 +121,6 @@ function saveDraft(draft, content, ending) {
 /** @param {Draft} draft */
 function makeTape(draft) {
   const { name, machine } = draft.listing;
-  /** @type {Order} */
-  const order = { job: "master", name: `${name} mended`, files: [sourceOf(draft)], settings: { machine } };
-  enqueue(order.name, (signal) => produce(order, signal), "No tape could be made");
+  const files = [sourceOf(draft)];
+  submit({ job: "master", name: `${name} mended`, files, settings: { machine } }, { failure: "No tape could be made" });
 }

@@ -21,7 +21,7 @@ export class Input {
   #zeros = 0; // frames
   #level = 0; // of the last few frames that were not zero
   #dropped = 0; // frames, by the browser's own count
-  #when = 0; // that the last frame came, in milliseconds since 1970
+  #when = 0; // when the latest frame came, in milliseconds since 1970
   #closed = false;
   /** @type {Worker | undefined} */
   #worker;
@@ -73,17 +73,20 @@ export class Input {
       this.#format = { rate, channels: Math.min(2, planes.length) };
       this.#samples = new Int16Array(Math.round(CHUNK * rate) * this.#format.channels);
     }
-    for (let i = 0; i < planes[0].length; i++) {
+    const frames = planes[0].length;
+    for (let i = 0; i < frames; i++) {
       let size = 0;
       for (let c = 0; c < this.#format.channels; c++) {
         const sample = (planes[c] ?? planes[0])[i];
         this.#samples[this.#filled++] = toPCM(sample);
         size += Math.abs(sample);
       }
-      this.#when = when - (1000 * (planes[0].length - 1 - i)) / rate;
       this.#watch(size);
-      if (this.#filled === this.#samples.length) this.#send();
+      if (this.#filled < this.#samples.length) continue;
+      const framesAfter = frames - 1 - i;
+      this.#send(when - (1000 * framesAfter) / rate);
     }
+    this.#when = when;
   }
 
   /** @param {number} size the sum of a frame's magnitudes */
@@ -99,12 +102,13 @@ export class Input {
     this.#zeros = 0;
   }
 
-  #send() {
+  /** @param {number} when the last of the samples came */
+  #send(when) {
     if (!this.#samples || this.#filled === 0) return;
     const { totalFrames = 0, deliveredFrames = 0 } = this.track.stats ?? {};
     const dropped = totalFrames - deliveredFrames;
     const samples = this.#samples.slice(0, this.#filled).buffer;
-    this.take({ ...this.#format, samples, when: this.#when, torn: this.#torn || dropped > this.#dropped });
+    this.take({ ...this.#format, samples, when, torn: this.#torn || dropped > this.#dropped });
     this.#filled = 0;
     this.#torn = false;
     this.#dropped = dropped;
@@ -119,7 +123,7 @@ export class Input {
       await sleep(PATIENCE);
       if (this.#when === before) break;
     }
-    this.#send();
+    this.#send(this.#when);
     this.#closed = true;
     this.track.stop();
     this.#worker?.terminate();

@@ -47,7 +47,7 @@ export const load = async (id) => held.get(id) ?? store.load(id);
 /** @param {number} id */
 export async function discard(id) {
   await store.remove(id).catch((error) => {
-    if (!held.has(id)) throw error; // Otherwise storage may never have worked.
+    if (!held.has(id)) throw error; // One that this tab holds may never have reached storage.
   });
   held.delete(id);
 }

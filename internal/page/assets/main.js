@@ -1,15 +1,15 @@
 // Joins the page's parts.
 
-import { $, make, say } from "page/dom.js";
+import { $, fill, make, say } from "page/dom.js";
 import { acceptDrops, acceptPicks } from "page/drop.js";
 import { chooseInput } from "page/inputs.js";
 import { holdsUnsaved, nameOf, readRecording } from "page/kept.js";
+import { renderKeptList } from "page/kept-list.js";
 import { renderMerge } from "page/merge.js";
 import { isPlaying } from "page/player.js";
 import { cancel, enqueue, onChange, troubles, waiting } from "page/queue.js";
 import { record } from "page/recorder.js";
 import { renderResult } from "page/result.js";
-import { renderShelf } from "page/shelf.js";
 import { hasUnsaved, renderTabs, shown } from "page/takes.js";
 
 /** @param {boolean} hasEnded whether something has just ended, so that the focus goes to what came of it */
@@ -23,17 +23,15 @@ async function render(hasEnded) {
   renderTroubles();
   renderTabs(take);
   renderMerge(take);
-  const drawn = Promise.all([renderResult(take), renderShelf(!take)]);
+  const drawn = Promise.all([renderResult(take), renderKeptList(!take)]);
   if (hasEnded && isIdle) firstOf(take).focus();
   await drawn;
   if (waiting.length === 0) document.body.dataset.state = "idle";
 }
 
 function renderTroubles() {
-  const parts = troubles.flatMap(({ title, text }) => [make("h2", {}, title), make("p", {}, text)]);
-  const text = parts.map((part) => part.textContent).join("");
   $("trouble").hidden = troubles.length === 0;
-  if ($("trouble").textContent !== text) $("trouble").replaceChildren(...parts);
+  fill("trouble", troubles.flatMap(({ title, text }) => [make("h2", {}, title), make("p", {}, text)]));
 }
 
 /**

@@ -1,8 +1,7 @@
 // Offers to merge the results that are of one tape.
 
 import { $, find, make, say } from "page/dom.js";
-import { enqueue } from "page/queue.js";
-import { produce } from "page/takes.js";
+import { submit } from "page/takes.js";
 import { stemOf } from "page/words.js";
 
 const button = find("merge-now", HTMLButtonElement);
@@ -55,7 +54,5 @@ function merge(copies, shown) {
   const name = `${stemOf(copies[0].name)} merged`;
   const files = copies.map((copy) => ({ ...copy.files[0], path: copy.name }));
   const machine = [shown, ...copies].map(({ settings }) => settings.machine).find(Boolean); // as the user chose it
-  /** @type {Order} */
-  const order = { job: "read", name, files, settings: { machine } };
-  enqueue(name, (signal) => produce(order, signal), "They could not be merged");
+  submit({ job: "read", name, files, settings: { machine } }, { failure: "They could not be merged" });
 }

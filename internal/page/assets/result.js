@@ -6,8 +6,8 @@ import { showEditor } from "page/editor.js";
 import { showReport } from "page/frame.js";
 import { heldWarning, markSaved } from "page/kept.js";
 import { setSound } from "page/player.js";
-import { enqueue, refresh } from "page/queue.js";
-import { produce, remove } from "page/takes.js";
+import { refresh } from "page/queue.js";
+import { remove, submit } from "page/takes.js";
 import { stemOf } from "page/words.js";
 
 /**
@@ -78,10 +78,7 @@ function offerFiles(take) {
 function offerOrders(take) {
   const { outcome } = take;
   $("screens").hidden = !outcome.unseen;
-  $("screens").onclick = () => {
-    const order = { ...take, settings: { ...take.settings, screens: true } };
-    enqueue(take.name, (signal) => produce(order, signal, take));
-  };
+  $("screens").onclick = () => submit({ ...take, settings: { ...take.settings, screens: true } }, { earlier: take });
   $("make-tape").hidden = !outcome.statuses;
   $("make-tape").textContent = outcome.canBeFast ? "Make a fast tape" : "Make a tape";
   $("make-tape").onclick = () => makeTape(take);
@@ -89,10 +86,10 @@ function offerOrders(take) {
 }
 
 /** @param {Take} take one that has been read */
-function makeTape({ name: own, outcome, settings }) {
-  const name = `${stemOf(own)} ${outcome.canBeFast ? "fast" : "copy"}`;
-  const files = [{ path: own, file: outcome.tap ?? new Blob() }];
-  /** @type {Order} */
-  const order = { job: "master", name, files, settings: { machine: settings.machine, statuses: outcome.statuses } };
-  enqueue(name, (signal) => produce(order, signal), "No tape could be made");
+function makeTape(take) {
+  const { outcome } = take;
+  const name = `${stemOf(take.name)} ${outcome.canBeFast ? "fast" : "copy"}`;
+  const files = [{ path: take.name, file: outcome.tap ?? new Blob() }];
+  const settings = { machine: take.settings.machine, statuses: outcome.statuses };
+  submit({ job: "master", name, files, settings }, { failure: "No tape could be made" });
 }

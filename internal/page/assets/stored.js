@@ -1,6 +1,6 @@
 // Reads what any release has stored of a recording.
 
-/** Earlier releases stored this warning with the part of a recording that it was not true of. */
+/** When storage was full, earlier releases stored this warning. It is false once that page has closed. */
 const ONLY_THIS_PAGE = "Only this page has the whole recording";
 
 /**
@@ -12,7 +12,7 @@ export function asKept(stored) {
   const faults = stored.faults.filter((fault) => !fault.includes(ONLY_THIS_PAGE));
   /** @type {Kept} */
   const kept = { stop: "user", holes: [], losses: faults.flatMap(lossIn), ...stored, faults };
-  if (faults.length < stored.faults.length) { // These were found in the whole.
+  if (faults.length < stored.faults.length) { // They describe the whole recording, and storage has only a part.
     delete kept.verdict;
     delete kept.contents;
   }

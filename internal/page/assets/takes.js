@@ -38,6 +38,15 @@ export async function produce(order, signal, earlier) {
 }
 
 /**
+ * Does an order in its turn.
+ * @param {Order} order
+ * @param {{failure?: string, earlier?: Take}} options the title of the message if it fails, and a result to replace
+ */
+export function submit(order, { failure, earlier }) {
+  enqueue(order.name, (signal) => produce(order, signal, earlier), failure);
+}
+
+/**
  * Returns a draft for each damaged listing. What the user has typed outlasts a new reading.
  * @param {Outcome} outcome
  * @param {Draft[]} earlier

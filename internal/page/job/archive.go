@@ -36,12 +36,12 @@ func Archive(r *Request) (*Outcome, error) {
 	}
 	if len(failed) > 0 {
 		o.Headline += "; " + words.Count(len(failed), "file") + " could not be read"
-		o.withholdTick()
+		o.capAtUnchecked()
 	}
 	o.warnOfFaults(made.Tapes)
 	o.Warnings = slices.Concat(
 		firstFew(failed, "more such file"), firstFew(o.Warnings, "more warning"), firstFew(leftOut, "more such file"))
-	r.warnIfPartial(o)
+	r.warnIfFiltered(o)
 	o.Summary = fmt.Sprintf("From %s. Copies of one tape are merged, and versions are kept apart.",
 		words.Count(made.Inputs, "file"))
 	o.Next = []string{"The ZIP file has the best TAP of each tape, and the catalogue below as index.html."}
@@ -78,7 +78,7 @@ func (o *Outcome) warnOfFaults(tapes []*archive.Tape) {
 	isFaultless := func(s *archive.Source) bool { return len(s.Warnings) == 0 }
 	for _, t := range tapes {
 		if !slices.ContainsFunc(t.Sources, isFaultless) {
-			o.withholdTick()
+			o.capAtUnchecked()
 		}
 		for _, s := range t.Sources {
 			for _, warning := range s.Warnings {

@@ -29,7 +29,7 @@ func judged(t *wav2tap.Tape, l lacks, repaired bool) *Outcome {
 		o.Summary += " Some of it was repaired."
 	}
 	if l.worst != "" {
-		o.withholdTick()
+		o.capAtUnchecked()
 	}
 	o.Next = slices.DeleteFunc(slices.Concat(l.sentences, steps), func(step string) bool { return step == "" })
 	return o
@@ -73,8 +73,10 @@ func isCommodore(t *wav2tap.Tape) bool {
 // isMended reports whether a tape is merged, and is better than each of its copies.
 func isMended(t *wav2tap.Tape) bool {
 	isAsGood := func(c wav2tap.Copy) bool {
-		isOnlyOneDamaged := c.Alone.Verdict == wav2tap.Damaged && t.Verdict != wav2tap.Damaged
-		return !isOnlyOneDamaged && countIntact(c.Alone) >= countIntact(t)
+		if c.Alone.Verdict == wav2tap.Damaged && t.Verdict != wav2tap.Damaged {
+			return false
+		}
+		return countIntact(c.Alone) >= countIntact(t)
 	}
 	return t.Copies != nil && !slices.ContainsFunc(t.Copies.Each, isAsGood)
 }

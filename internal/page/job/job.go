@@ -2,18 +2,14 @@
 package job
 
 import (
-	"archive/zip"
-	"bytes"
 	"errors"
 	"io"
 	"strings"
-	"time"
 
 	"github.com/wav2tap/wav2tap"
 	"github.com/wav2tap/wav2tap/internal/input"
 	"github.com/wav2tap/wav2tap/internal/judge"
 	"github.com/wav2tap/wav2tap/internal/show/words"
-	"github.com/wav2tap/wav2tap/internal/verb/extract"
 	"github.com/wav2tap/wav2tap/tape"
 )
 
@@ -92,12 +88,14 @@ type Outcome struct {
 	Evidence string `json:"evidence"`
 
 	// These are of a tape that has been read.
-	Contents  string    `json:"contents"`
-	Repaired  bool      `json:"repaired"`
-	Unseen    bool      `json:"unseen"`    // Some program could be run for its screen, and was not.
-	CanBeFast bool      `json:"canBeFast"` // It has saves that a fast tape would load sooner, or at all.
-	Statuses  Statuses  `json:"statuses"`  // It is nil if there is no title that a tape could be made of.
-	Listings  []Listing `json:"listings"`  // Those of its damaged BASIC programs.
+	Contents  string   `json:"contents"`
+	Repaired  bool     `json:"repaired"`
+	Unseen    bool     `json:"unseen"`    // Some program could be run for its screen, and was not.
+	CanBeFast bool     `json:"canBeFast"` // It has saves that a fast tape would load sooner, or at all.
+	Statuses  Statuses `json:"statuses"`  // It is nil if there is no title that a tape could be made of.
+
+	// Listings are for the editor: a tape's damaged BASIC programs, or dropped listings that have faults.
+	Listings []Listing `json:"listings"`
 
 	// These are of a tape that is made.
 	Titles []Title  `json:"titles"`
@@ -114,17 +112,17 @@ func (o *Outcome) warn(warnings ...string) {
 	}
 }
 
-// warnIfPartial says that a folder may have had more files than the browser has passed on.
-func (r *Request) warnIfPartial(o *Outcome) {
+// warnIfFiltered says that a folder may have had more files than the browser has passed on.
+func (r *Request) warnIfFiltered(o *Outcome) {
 	if r.IsFiltered {
-		o.withholdTick()
+		o.capAtUnchecked()
 		o.warn("This browser may have hidden files of the folder that have unusual names, such as with a question mark. " +
 			"Drop each folder by itself: then it hides none.")
 	}
 }
 
-// withholdTick keeps an outcome that lacks something from being shown as verified.
-func (o *Outcome) withholdTick() {
+// capAtUnchecked keeps an outcome that lacks something from being shown as verified, in green.
+func (o *Outcome) capAtUnchecked() {
 	if o.Verdict == wav2tap.Verified {
 		o.Verdict = wav2tap.Unverified
 	}
@@ -143,38 +141,6 @@ const (
 	Packed   Kind = "archive" // a ZIP file
 	Copy     Kind = "copy"    // what Match needs of a single take
 )
-
-// A packer makes a ZIP file in memory.
-type packer struct {
-	packed bytes.Buffer
-	writer *zip.Writer
-}
-
-func newPacker() *packer {
-	p := new(packer)
-	p.writer = zip.NewWriter(&p.packed)
-	return p
-}
-
-func (p *packer) add(name string, content []byte) {
-	w, err := p.writer.CreateHeader(&zip.FileHeader{Name: name, Modified: time.Now(), Method: zip.Deflate})
-	if err == nil {
-		w.Write(content) // Closing the writer reports any error.
-	}
-}
-
-func (p *packer) finish() ([]byte, error) {
-	err := p.writer.Close()
-	return p.packed.Bytes(), err
-}
-
-func zipped(files []extract.Output) ([]byte, error) {
-	p := newPacker()
-	for _, f := range files {
-		p.add(f.Name, f.Content)
-	}
-	return p.finish()
-}
 
 // InWords returns a job's error as a sentence. One that starts with the name of a file keeps its case.
 func InWords(err error) string {

@@ -146,6 +146,9 @@ func (c mergedCopy) has(i int) bool { return i < 0 || i >= len(c.blocks) || c.bl
 // hasLossBefore reports whether the copy lost samples between the i-th block and the one before.
 // If it lacks either, it goes by the nearest that it has.
 func (c mergedCopy) hasLossBefore(i int) bool {
+	if len(c.lost) == 0 { // That is usual, and a tape may have thousands of blocks.
+		return false
+	}
 	between := tape.Span{End: tape.Seconds(math.Inf(1))}
 	for k, b := range c.blocks {
 		if b != nil && k < i {

@@ -44,15 +44,16 @@ func Master(r *Request) (*Outcome, error) {
 	o := &Outcome{Verdict: wav2tap.Verified, Machine: r.Settings.Machine}
 	all := r.expand(walker)
 	err = o.addAll(job, all)
+	listed := job.Listed()
 	switch {
-	case job.Listed() == nil && o.Listings != nil:
-		o.Warnings = nil
+	case listed == nil && o.Listings != nil:
+		o.Warnings = nil // The summary gives the fault.
 		return o.ask(MendListing, InWords(err)), nil
-	case job.Listed() == nil:
+	case listed == nil:
 		return nil, cmp.Or(err, errors.New("there is no program in it"))
 	}
-	r.warnIfPartial(o)
-	o.choose(job, r.Settings.Titles, all.spares())
+	r.warnIfFiltered(o)
+	job.Chosen = o.choose(listed, r.Settings.Titles, all.spares())
 	return r.finishTape(job, o)
 }
 
@@ -138,7 +139,7 @@ func (o *Outcome) describeTape(made *wav2tap.Mastered) error {
 		}
 	}
 	if worst == judge.Unchecked {
-		o.withholdTick()
+		o.capAtUnchecked()
 	}
 	if made.Damaged || !worst.Intact() {
 		o.Verdict = wav2tap.Damaged

@@ -39,7 +39,7 @@ func Read(r *Request) (*Outcome, error) {
 	}
 	r.Browser.Progress("drawing", 0)
 	o := r.describe(t, inputs)
-	r.warnIfPartial(o)
+	r.warnIfFiltered(o)
 	return o, r.addFiles(o, t, inputs[0].Name)
 }
 

@@ -33,8 +33,6 @@ func (r Room) admit(length tape.Seconds) error {
 
 // admitCollection returns an error if there is no room to make an archive of some entries.
 func (r Room) admitCollection(entries []input.Entry) error {
-	const instead = "Give it in parts, or use the wav2tap command, which has no such limit"
-
 	var length tape.Seconds
 	for _, e := range entries {
 		isTooLarge := e.IsPacked() && e.MayBeTape() && e.Size > r.File
@@ -45,8 +43,9 @@ func (r Room) admitCollection(entries []input.Entry) error {
 		length += roughLength(e)
 	}
 	if length > r.Collection {
-		return fmt.Errorf("this is about %.0f hours of tape, and this browser has room for %.0f. %s",
-			math.Ceil(minutes(length)/60), minutes(r.Collection)/60, instead)
+		return fmt.Errorf("this is about %.0f hours of tape, and this browser has room for %.0f. "+
+			"Give it in parts, or use the wav2tap command, which has no such limit",
+			math.Ceil(minutes(length)/60), minutes(r.Collection)/60)
 	}
 	return nil
 }

@@ -41,12 +41,12 @@ func Sort(r *Request) ([]Order, error) {
 	}
 
 	var orders []Order
-	loosePrograms := all.where(given.isLooseProgram)
+	loosePrograms := all.where(droppedFile.isLooseProgram)
 	if len(loosePrograms) > 0 {
 		orders = append(orders, loosePrograms.order(ToMaster))
 	}
-	rest := all.where(func(g given) bool { return !g.isLooseProgram() })
-	aside := rest.where(func(g given) bool { return len(g.programs) > 0 })
+	rest := all.where(func(d droppedFile) bool { return !d.isLooseProgram() })
+	aside := rest.where(func(d droppedFile) bool { return len(d.programs) > 0 })
 	if len(aside) > 0 && r.Room.admitPrograms(aside.programs()) == nil { // In any case the catalogue lists them.
 		order := aside.order(ToMaster)
 		order.IsAside = true

@@ -24,7 +24,7 @@ type Title struct {
 
 // addAll gives a job the programs among some files, or if there are none the tapes.
 // One that fails is left out with a warning, and if it is a listing goes to the editor. The last such error is returned.
-func (o *Outcome) addAll(job *master.Job, all givens) (last error) {
+func (o *Outcome) addAll(job *master.Job, all droppedFiles) (last error) {
 	wanted := all.others()
 	if programs := all.programs(); len(programs) > 0 {
 		wanted = programs
@@ -37,7 +37,7 @@ func (o *Outcome) addAll(job *master.Job, all givens) (last error) {
 		}
 		last = err
 		o.Warnings = append(o.Warnings, InWords(err)+" It is left out.")
-		o.withholdTick()
+		o.capAtUnchecked()
 		if listing, isListing := listingIn(e, o.Machine); isListing {
 			o.Listings = append(o.Listings, listing)
 		}
@@ -56,10 +56,11 @@ func (o *Outcome) nameOthers(others []input.Entry) {
 	}
 }
 
-// choose lists a job's titles, and tells it which of them are wanted. Nil wants all but those from spare listings.
-func (o *Outcome) choose(job *master.Job, wanted []int, isSpare map[string]bool) {
+// choose gives an outcome some titles, and returns the indexes of those that go on the tape.
+// If wanted is nil, that is all but those from spare listings.
+func (o *Outcome) choose(listed []master.Title, wanted []int, isSpare map[string]bool) (chosen []int) {
 	var passedOver []string
-	for i, t := range job.Listed() {
+	for i, t := range listed {
 		title := Title{Label: t.Label, Source: t.Source, Computer: machine.Name(t.Platform), Status: t.Status, Size: t.Size}
 		switch {
 		case wanted != nil:
@@ -70,7 +71,7 @@ func (o *Outcome) choose(job *master.Job, wanted []int, isSpare map[string]bool)
 			title.IsChosen = true
 		}
 		if title.IsChosen {
-			job.Chosen = append(job.Chosen, i)
+			chosen = append(chosen, i)
 		}
 		o.Titles = append(o.Titles, title)
 	}
@@ -78,6 +79,7 @@ func (o *Outcome) choose(job *master.Job, wanted []int, isSpare map[string]bool)
 		o.Next = append(o.Next, "A listing that has a PRG file of its name is left off, unless you choose it below: "+
 			words.Some(passedOver, "more listing")+".")
 	}
+	return chosen
 }
 
 // leastLength returns how long the chosen titles play at the least. It spares making a tape that is sure to be too long.

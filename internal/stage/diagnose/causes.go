@@ -44,8 +44,8 @@ func Causes(t *catalog.Tape, rec *rescue.Recording, lost []tape.Span) error {
 			b.Cause = judge.LowRate
 		default:
 			b.Cause, err = cause(rec, b, t.StretchOf(b))
-			isPlain := b.Cause == judge.Stopped || b.Cause == judge.Dropout || b.Cause == judge.CutOut
-			if !isPlain && jumpsNear(b.Span, allJumps()) {
+			isCertain := b.Cause == judge.Stopped || b.Cause == judge.Dropout || b.Cause == judge.CutOut
+			if !isCertain && jumpsNear(b.Span, allJumps()) {
 				b.Cause = judge.LostSamples
 			}
 		}

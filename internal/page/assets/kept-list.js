@@ -113,13 +113,13 @@ function contentsOf(kept) {
 const rows = new Map();
 
 /**
- * Whether the list was last shown unasked. It is opened or folded only when that changes.
+ * Whether there was room for the list when it was last drawn. It is opened or folded only when that changes.
  * @type {boolean | undefined}
  */
-let wasWanted;
+let hadRoom;
 
 /** @param {boolean} hasRoom whether no result is on show */
-export async function renderShelf(hasRoom) {
+export async function renderKeptList(hasRoom) {
   if (waiting.length > 0) {
     details.hidden = true;
     say($("kept-gone"), "");
@@ -134,8 +134,8 @@ export async function renderShelf(hasRoom) {
     row.update(kept, inUse.includes(kept.id));
   }
   details.hidden = all.length === 0 || waiting.length > 0;
-  if (hasRoom !== wasWanted) details.open = hasRoom || recordings.holdsUnsaved();
-  wasWanted = hasRoom;
+  if (hasRoom !== hadRoom) details.open = hasRoom || recordings.holdsUnsaved();
+  hadRoom = hasRoom;
   $("kept-count").textContent = String(all.length);
   $("kept-risk").hidden = isPersistent;
 }
@@ -147,13 +147,22 @@ export async function renderShelf(hasRoom) {
 function dropRows(all) {
   for (const [id, row] of rows) {
     if (all.some((kept) => kept.id === id)) continue;
-    if (row.element.contains(document.activeElement)) {
-      const neighbour = all.find((kept) => kept.id < id) ?? all.at(-1);
-      (rows.get(neighbour?.id ?? NaN) ?? $("record")).focus();
-    }
+    if (row.element.contains(document.activeElement)) focusBeside(id, all);
     row.element.remove();
     rows.delete(id);
   }
+}
+
+/**
+ * Gives the focus to the row below a recording's, or else to the last. With no row left, it goes to Record.
+ * @param {number} id
+ * @param {Kept[]} all those that are left, in the order of the list
+ */
+function focusBeside(id, all) {
+  const neighbour = all.find((kept) => kept.id < id) ?? all.at(-1);
+  const row = neighbour && rows.get(neighbour.id);
+  if (row) row.focus();
+  else $("record").focus();
 }
 
 // Another tab may change the recordings. One that crashes sends no word, so they are also listed on coming back.
